@@ -1,0 +1,1 @@
+"""ROS 2 nodes, launch support, reports and the command line of gossip coverage."""

@@ -1,0 +1,66 @@
+"""`gossip-coverage COMMAND SOURCE`.
+
+Each command is a module with `add_arguments(parser)` and `run(arguments) -> Outcome`.
+"""
+
+import argparse
+import contextlib
+import importlib
+import json
+import logging
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from gossip_coverage_core.errors import InputError
+
+from .outcome import Outcome
+
+COMMANDS = {
+    "init": "write a commented scenario for a map",
+    "graph": "draw what will be covered, and what will not",
+    "simulate": "run a fleet in the discrete-event simulator",
+    "demo": "run a fleet as ROS 2 processes on this machine",
+    "plan": "compute a partition centrally, with a lower bound on the best one",
+    "compare": "run Monte Carlo trials of the three partitioning rules",
+    "report": "turn a run log into an HTML page or a GIF",
+    "world": "make the Stage world and the Gazebo SDF of a map",
+    "stress": "run seeded fault scenarios and check the guarantees",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; see `{self.prog} --help`")
+
+
+def _parse(words: Sequence[str]) -> argparse.Namespace:
+    parser = _Parser(prog="gossip-coverage", description="Divide a map among a fleet of robots.")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
+        if words and words[0] == name:  # Importing the other commands would only slow the start.
+            module = importlib.import_module(f"{__name__}.{name}")
+            module.add_arguments(command)
+            command.add_argument(
+                "--json", action="store_true", help="print one JSON object, and all else on stderr"
+            )
+            command.set_defaults(run=module.run)
+    return parser.parse_args(words)
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    """Exits 0 on success, 1 where a run fell short, 2 on bad input and 130 on Ctrl-C."""
+    logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
+    try:
+        arguments = _parse(sys.argv[1:] if words is None else words)
+        with contextlib.redirect_stdout(sys.stderr if arguments.json else sys.stdout):
+            outcome: Outcome = arguments.run(arguments)
+    except (InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    if arguments.json:
+        print(json.dumps(outcome.values, allow_nan=False))
+    return 0 if outcome.succeeded else 1

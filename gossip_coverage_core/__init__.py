@@ -1,0 +1,1 @@
+"""Discrete gossip coverage (Durham, Carli, Frasca and Bullo), free of ROS."""

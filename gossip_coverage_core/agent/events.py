@@ -1,0 +1,168 @@
+"""All that passes between an agent and its host: events go in, and actions come out.
+
+Robots are named by id, and places by vertex.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from ..arrays import Vertices
+
+if TYPE_CHECKING:
+    from ..rules import Split
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    """A place to visit. Every robot that hears a task must give it the same 63-bit id."""
+
+    id: int
+    vertex: int
+    x: float = 0.0
+    y: float = 0.0
+
+
+# Events
+
+
+@dataclass(frozen=True, slots=True)
+class Tick:
+    """Time has passed. Due at `Agent.wakeup`, and harmless at any other time."""
+
+
+@dataclass(frozen=True, slots=True)
+class Moved:
+    """The robot is now at this vertex. It drives nowhere before the first one."""
+
+    vertex: int
+
+
+@dataclass(frozen=True, slots=True)
+class LinkUp:
+    """The pair's Poisson process fired. The lower id opens the meeting; the other ignores this."""
+
+    peer: int
+
+
+@dataclass(frozen=True, slots=True)
+class Received:
+    """Bytes from the radio, of any origin."""
+
+    frame: bytes
+
+
+@dataclass(frozen=True, slots=True)
+class Solved:
+    """The answer to `Solve`, which the agent checks. None where the solver failed."""
+
+    request: int
+    split: Split | None
+
+
+@dataclass(frozen=True, slots=True)
+class Arrived:
+    goal: int
+
+
+@dataclass(frozen=True, slots=True)
+class DriveFailed:
+    """The navigator tried and gave up. One that is merely not ready keeps the goal instead."""
+
+    goal: int
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class TaskHeard:
+    """Someone asked for a visit.
+
+    Where the place cannot be served, `problem` says why and the task's vertex is the nearest one,
+    whose owner reports the refusal.
+    """
+
+    task: Task
+    problem: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Command:
+    """An operator's order."""
+
+    name: Literal["pause", "resume", "leave", "join"]
+
+
+Event = Tick | Moved | LinkUp | Received | Solved | Arrived | DriveFailed | TaskHeard | Command
+
+
+# Actions
+
+
+@dataclass(frozen=True, slots=True)
+class Send:
+    peer: int
+    frame: bytes
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Solve:
+    """Apply the rule to two regions, the lower id's first, and answer with `Solved`."""
+
+    request: int
+    regions: tuple[Vertices, Vertices]
+    speeds: tuple[float, float]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Drive:
+    """Drop any earlier goal and follow this path, then answer with `Arrived` or `DriveFailed`.
+
+    The path starts at the robot's vertex, and may hold nothing else. Where `task` is set, the
+    drive is for that task, whose exact place lies in the last vertex's cell.
+    """
+
+    goal: int
+    path: Vertices
+    task: Task | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Halt:
+    """Drop the goal and stand still."""
+
+
+@dataclass(frozen=True, slots=True)
+class Save:
+    """What the robot must remember has changed: store `Agent.snapshot()`."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class TerritoryChanged:
+    territory: Vertices
+    cause: Literal["exchange", "news", "takeover"]
+
+
+@dataclass(frozen=True, slots=True)
+class Met:
+    """A meeting has been decided. Only the lower id reports it, so each counts once."""
+
+    peer: int
+    exchanged: bool
+
+
+@dataclass(frozen=True, slots=True)
+class TookOver:
+    """This neighbour was silent past the timeout, and the robot has taken its territory."""
+
+    peer: int
+
+
+@dataclass(frozen=True, slots=True)
+class TaskReport:
+    task: Task
+    status: Literal["accepted", "done", "failed", "refused"]
+    reason: str = ""
+
+
+Action = Send | Solve | Drive | Halt | Save | TerritoryChanged | Met | TookOver | TaskReport

@@ -1,0 +1,147 @@
+"""The one description of a fleet, checked and placed on its graph."""
+
+from __future__ import annotations
+
+import zlib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from .arrays import Owners, Vertices
+
+if TYPE_CHECKING:
+    from .floor import Floor
+    from .graph import Graph
+
+Rule = Literal["pairwise", "gossip-lloyd", "lloyd"]
+Motion = Literal["uniform", "boundary", "seek"]
+WhenSettled = Literal["roam", "station", "patrol"]
+
+FIRST_GUEST_ID = 2**16
+
+
+def guest_id(name: str) -> int:
+    """The id of a robot that the scenario does not list. Listed robots count from 0."""
+    return FIRST_GUEST_ID + zlib.crc32(name.encode()) % (2**31 - FIRST_GUEST_ID)
+
+
+@dataclass(frozen=True, eq=False)
+class Robot:
+    id: int
+    name: str
+    start: int
+    """The vertex it starts on."""
+    pose: tuple[float, float, float] | None = None
+    """Start x, y (m) and yaw (rad) in the map frame. None on a graph with no positions."""
+    speed: float = 0.4
+    """m/s."""
+    wait: float = 3.5
+    """τ, seconds spent at each destination."""
+    physical: bool = False
+    reach: Vertices | None = None
+    """The connected part of the graph that it may drive on. None for all of it."""
+
+
+@dataclass(frozen=True)
+class Outage:
+    """A robot stops at `at` seconds, and starts again `duration` later (never, where None)."""
+
+    robot: str
+    at: float
+    duration: float | None = None
+    keeps_state: bool = True
+
+
+@dataclass(frozen=True)
+class RadioPartition:
+    """For a while, `robots` and the rest of the fleet cannot hear each other."""
+
+    robots: tuple[str, ...]
+    at: float
+    duration: float
+
+
+@dataclass(frozen=True)
+class Join:
+    """A robot that the scenario does not list appears, on a random vertex."""
+
+    robot: str
+    at: float
+
+
+@dataclass(frozen=True)
+class Leave:
+    """A robot hands its territory over, and joins again `duration` later (never, where None)."""
+
+    robot: str
+    at: float
+    duration: float | None = None
+
+
+@dataclass(frozen=True)
+class Faults:
+    """What the simulator does to the fleet. Shares are probabilities, and times are seconds."""
+
+    loss: float = 0.0
+    repeat: float = 0.0
+    corrupt: float = 0.0
+    delay: float = 0.0
+    """Each frame is held for a random time up to this, which also reorders frames."""
+    bad_solver: float = 0.0
+    clock_skew: float = 0.0
+    """Clocks start anywhere, and run fast or slow by up to this share."""
+    until: float | None = None
+    """When the frame and solver faults stop. None for never."""
+    partitions: tuple[RadioPartition, ...] = ()
+    outages: tuple[Outage, ...] = ()
+    joins: tuple[Join, ...] = ()
+    leaves: tuple[Leave, ...] = ()
+
+
+@dataclass(frozen=True)
+class Tasks:
+    rate: float = 0.0
+    """Tasks per second that the simulator draws from φ, over the whole floor."""
+    service_time: float = 0.0
+    """Seconds that a robot stays at a task."""
+    queue_limit: int = 32
+    """A robot with this many open tasks refuses new ones."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    name: str
+    graph: Graph
+    robots: tuple[Robot, ...]
+    """`robots[i].id == i`."""
+    initial_owner: Owners
+    """A connected partition: the Voronoi partition of the starts, unless the file gives one."""
+    floor: Floor | None = None
+    """The occupancy map behind the graph. None where the graph came from a graph file."""
+    path: Path | None = None
+    """The file that it was read from."""
+    cell_size: float = 0.6
+    """m. On a graph file, the median edge length."""
+    robot_radius: float = 0.22
+    comm_range: float = 2.5
+    """r_comm, in metres along the graph."""
+    comm_rate: float = 0.3
+    """λ_comm, meetings per second of a pair in range."""
+    rule: Rule = "pairwise"
+    motion: Motion = "boundary"
+    settled: WhenSettled = "roam"
+    budget: float | None = None
+    """Seconds that one run of the rule may take. None for no limit."""
+    solver: Literal["broker", "robot"] = "broker"
+    link: Literal["broker", "direct"] = "broker"
+    timeout: float | None = None
+    """Seconds of silence after which a neighbour counts as dead. None derives it from the map."""
+    key_file: Path | None = None
+    """Holds the fleet key that signs frames. Only hosts on real radios read it."""
+    seed: int = 0
+    time_limit: float = 86400.0
+    """Simulated seconds after which a run that has not converged gives up."""
+    duration: float = 0.0
+    """Simulated seconds that a run lasts at least, to watch a settled fleet at work."""
+    tasks: Tasks = field(default_factory=Tasks)
+    faults: Faults = field(default_factory=Faults)

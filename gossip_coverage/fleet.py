@@ -1,0 +1,81 @@
+"""From a scenario to the nodes that run it. `demo` and the launch files start the same list."""
+
+import itertools
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from gossip_coverage_core.errors import InputError
+from gossip_coverage_core.scenario import Scenario
+
+RUN_LOG = "run.jsonl"
+
+Parameters = Mapping[str, str | float | bool | list[str]]
+
+
+@dataclass(frozen=True)
+class NodeSpec:
+    """One process. The node takes the executable's name."""
+
+    executable: str
+    parameters: Parameters
+    robot: str | None = None
+    """The robot that it runs on, whose name is the usual namespace. None for a central node."""
+
+
+def fleet_nodes(
+    scenario: Scenario,
+    *,
+    navigator: str = "builtin",
+    use_sim_time: bool = True,
+    speedup: float = 1.0,
+    run_folder: Path | None = None,
+    rehearsal: bool = True,
+) -> list[NodeSpec]:
+    """The monitor, the broker and the built-in robots where needed, and a node for each robot.
+
+    Each node loads `scenario.path`, so save a scenario that has overrides first. `speedup` is how
+    much faster than real time /clock runs. The run log goes to `run_folder`. So does the robots'
+    state in a rehearsal, which therefore starts afresh and suffers the scenario's frame loss.
+    """
+    if scenario.rule == "lloyd":
+        raise InputError("the rule lloyd is synchronous, so nodes cannot run it: use `simulate`")
+    if scenario.graph.xy is None:
+        raise InputError(f"{scenario.name} has no positions to drive to: use `simulate`")
+    shared: Parameters = {
+        "scenario": str(scenario.path),
+        "use_sim_time": use_sim_time,
+        "speedup": float(speedup),
+    }
+
+    def in_run_folder(name: str) -> str:
+        return str(run_folder.resolve() / name) if run_folder else ""
+
+    nodes = [NodeSpec("coverage_monitor", {**shared, "run_log": in_run_folder(RUN_LOG)})]
+    if scenario.link == "broker":
+        nodes.append(NodeSpec("gossip_broker", shared))
+    for robot in scenario.robots:
+        own = {**shared, "robot": robot.name, "navigator": navigator}
+        if rehearsal:
+            own["state_file"] = in_run_folder(f"state/{robot.name}.state")
+            own["loss"] = float(scenario.faults.loss)
+        nodes.append(NodeSpec("coverage_node", own, robot.name))
+    if navigator == "builtin":
+        nodes.append(NodeSpec("sim_robots", {**shared, "use_sim_time": False}))
+    return nodes
+
+
+def new_run_folder(scenario: Scenario, parent: Path = Path("runs")) -> Path:
+    """Makes a folder that no earlier run has used."""
+    name = "".join(c if c.isalnum() else "_" for c in scenario.name[:64])
+    stem = f"{name}-{time.strftime('%Y%m%d-%H%M%S')}"
+    repeats = itertools.count(2)
+    folder = parent / stem
+    while True:
+        try:
+            folder.mkdir(parents=True)
+        except FileExistsError:
+            folder = parent / f"{stem}-{next(repeats)}"
+        else:
+            return folder

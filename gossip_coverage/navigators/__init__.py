@@ -1,0 +1,92 @@
+"""How a coverage node drives its robot. Positions are metres and radians in the map frame."""
+
+from __future__ import annotations
+
+import importlib
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from gossip_coverage_core.agent.events import Arrived, DriveFailed
+from gossip_coverage_core.arrays import Floats
+from gossip_coverage_core.scenario import Robot, Scenario
+
+if TYPE_CHECKING:
+    from rclpy.node import Node
+
+NAVIGATORS = {"builtin": "BuiltinNavigator", "nav2": "Nav2Navigator"}
+"""The class in each module of this package that the `navigator` parameter can name."""
+
+
+class Pose(NamedTuple):
+    x: float
+    y: float
+    yaw: float
+
+
+@dataclass(frozen=True)
+class Peer:
+    """Another robot, as its last beacon described it."""
+
+    name: str
+    pose: Pose
+    intent: bytes
+    """Its navigator's `intent`. It came over the radio, so it may be anything."""
+    heard: float
+    """When the beacon came, in seconds on this robot's clock."""
+
+
+class Navigator(ABC):
+    """Every call comes from the node's executor thread, and none but `close` may block."""
+
+    minds_traffic = False
+    """Whether `update` needs the other robots. Listening to their beacons costs CPU."""
+
+    beacon_period = 1.0
+    """Seconds between beacons at most. A new vertex or a new `intent` is announced at once."""
+
+    @property
+    @abstractmethod
+    def pose(self) -> Pose | None:
+        """Where the robot is. None until it is localised."""
+
+    @property
+    def intent(self) -> bytes:
+        """Up to 512 bytes that this robot's beacons carry to the other robots' navigators."""
+        return b""
+
+    @property
+    def problem(self) -> str | None:
+        """What keeps the robot from driving, for /diagnostics."""
+        return None
+
+    @abstractmethod
+    def follow(self, goal: int, route: Floats) -> None:
+        """Drop any earlier goal and drive along `route`, a (k, 2) polyline with k >= 1.
+
+        It starts at the robot's vertex, which is near the robot and may be behind it. A navigator
+        that is not ready keeps the goal until it is.
+        """
+
+    @abstractmethod
+    def cancel(self) -> None:
+        """Drop the goal, which then has no result, and stand still."""
+
+    @abstractmethod
+    def update(self, now: float, peers: Mapping[int, Peer]) -> Arrived | DriveFailed | None:
+        """Called ten times a second of the node's clock. Returns each goal's result once."""
+
+    def close(self) -> None:
+        """Stop the robot before the process ends. ROS still works, but the node spins no more."""
+        self.cancel()
+
+
+def make_navigator(kind: str, node: Node, scenario: Scenario, robot: Robot) -> Navigator:
+    """Imports only the navigator that is asked for, as each needs ROS packages of its own.
+
+    A navigator may add parameters and topics to `node`. A guest's `robot.pose` is None.
+    """
+    module = importlib.import_module(f"{__name__}.{kind}")
+    navigator: Navigator = getattr(module, NAVIGATORS[kind])(node, scenario, robot)
+    return navigator

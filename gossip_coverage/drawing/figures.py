@@ -1,0 +1,21 @@
+"""What all Matplotlib figures share."""
+
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from gossip_coverage_core.outputs import prepare_output
+
+SIGNATURE = "gossip_coverage"
+
+
+def plain(text: str) -> str:
+    """A user's text, which Matplotlib must not read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    """Writes a PNG. It replaces no file but an earlier picture of this package's."""
+    prepare_output(path, SIGNATURE.encode(), "picture from gossip-coverage")
+    figure.tight_layout()
+    figure.savefig(path, format="png", metadata={"Software": SIGNATURE})

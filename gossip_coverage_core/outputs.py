@@ -1,0 +1,52 @@
+"""Files that this package writes, and may later read again."""
+
+import codecs
+import json
+from pathlib import Path
+from typing import Any, TextIO
+
+from .errors import InputError
+
+DAMAGE = (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError)
+"""What using JSON of the wrong shape can raise."""
+
+
+def prepare_output(path: Path, signature: bytes, kind: str) -> None:
+    """Makes the folder, and refuses a path that holds anything but an earlier output of this kind.
+
+    Such an output has `signature` in its first kilobyte.
+    """
+    if path.is_dir():
+        raise InputError(f"{path} is a folder: give a file name for the {kind}")
+    if path.is_file():
+        with path.open("rb") as file:
+            start = file.read(1024)
+        if start and signature not in start:
+            raise InputError(f"{path} exists and is not a {kind}: choose another name")
+    path.parent.mkdir(parents=True, exist_ok=True)
+
+
+def open_text(path: Path, kind: str) -> TextIO:
+    """Also opens a file that an editor or a Windows shell saved with a byte-order mark."""
+    if not path.is_file():
+        raise InputError(f"there is no file {path}: give the path of a {kind}")
+    with path.open("rb") as file:
+        wide = file.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+    return path.open(encoding="utf-16" if wide else "utf-8-sig", errors="replace")
+
+
+def check_format(text: str, path: str | Path, name: str, version: int) -> dict[str, Any]:
+    """The JSON object in `text`, if it is in the format `name` and no newer than `version`."""
+    try:
+        fields: dict[str, Any] = json.loads(text)
+        ours, newer = fields["format"] == name, fields["version"] > version
+    except DAMAGE:
+        ours = newer = False
+    if not ours:
+        raise InputError(f"{path} is not a {name} file, or is damaged: check the path")
+    if newer:
+        raise InputError(
+            f"{path} has format version {fields['version']}, and this program reads up to "
+            f"{version}: update gossip_coverage"
+        )
+    return fields

@@ -1,0 +1,11 @@
+"""The run log: one JSON object a line, a header and then events in the order of time.
+
+The header holds the graph and the map, so a log needs no other file. docs/reports.md lists the
+fields.
+"""
+
+from .floor_image import FloorImage
+from .reader import RunLog, read_run_log
+from .writer import RunLogWriter
+
+__all__ = ["FloorImage", "RunLog", "RunLogWriter", "read_run_log"]

@@ -1,0 +1,181 @@
+"""Reads a run log, also one that a crash cut short."""
+
+from __future__ import annotations
+
+import json
+import logging
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Owners, Vertices
+from ..errors import InputError
+from ..graph import Graph
+from ..outputs import DAMAGE, check_format, open_text
+from .floor_image import FloorImage
+from .writer import FORMAT, VERSION
+
+
+class Claim(NamedTuple):
+    t: float
+    robot: int
+    vertices: Vertices
+
+
+class Meeting(NamedTuple):
+    t: float
+    i: int
+    j: int
+    exchanged: bool
+
+
+class Fault(NamedTuple):
+    t: float
+    kind: str
+    robot: int | None
+    detail: str
+
+
+class TaskEvent(NamedTuple):
+    t: float
+    task: str
+    robot: int | None
+    vertex: int
+    status: str
+    reason: str
+
+
+@dataclass(eq=False)
+class RunLog:
+    """Events are in the order of time. Claims may overlap, leave gaps or be disconnected."""
+
+    name: str
+    source: str
+    settings: dict[str, Any]
+    graph: Graph
+    image: FloorImage | None
+    initial_owner: Owners
+    names: dict[int, str]
+    """Of every robot that any event mentions."""
+    speeds: dict[int, float]
+    """m/s, of the robots that the scenario listed."""
+    claims: list[Claim] = field(default_factory=list)
+    poses: dict[int, list[tuple[float, float, float]]] = field(
+        default_factory=lambda: defaultdict(list)
+    )
+    """(t, x, y) by robot."""
+    visits: dict[int, list[tuple[float, int]]] = field(default_factory=lambda: defaultdict(list))
+    """(t, vertex) by robot."""
+    meetings: list[Meeting] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+    tasks: list[TaskEvent] = field(default_factory=list)
+    duration: float = 0.0
+    converged: bool | None = None
+    """None where the log was cut short."""
+
+
+def read_run_log(path: str | Path) -> RunLog:
+    """Skips damaged events with a warning. Raises InputError where the header is unusable."""
+    with open_text(Path(path), "run log") as file:
+        lines = (line for line in file if line.strip())
+        header = check_format(next(lines, ""), path, FORMAT, VERSION)
+        try:
+            log = _from_header(header)
+        except DAMAGE as error:
+            raise InputError(f"{path} has a damaged header ({error}): repeat the run") from error
+        skipped = _add_events(log, lines)
+    if skipped:
+        logging.getLogger(__name__).warning("%s: skipped %d damaged line(s)", path, skipped)
+    return log
+
+
+def _from_header(header: dict[str, Any]) -> RunLog:
+    fields, robots = header["graph"], header["robots"]
+    n = len(fields["phi"])
+    edges = np.array(fields["edges"], np.int32).reshape(-1, 2)
+    graph = Graph.from_edges(n, edges, fields["weights"], fields["phi"], fields["xy"])
+    owner = np.array(header["owner"], np.int32)
+    if owner.shape != (n,) or owner.min() < 0 or owner.max() >= len(robots):
+        raise ValueError("the partition does not match the graph and the robots")
+    speeds = {i: _finite(robot["speed"]) for i, robot in enumerate(robots)}
+    if min(speeds.values()) <= 0:
+        raise ValueError("a speed is not positive")
+    return RunLog(
+        name=str(header["name"]),
+        source=str(header["source"]),
+        settings=dict(header["settings"]),
+        graph=graph,
+        image=None if header["map"] is None else FloorImage.from_json(header["map"], n),
+        initial_owner=owner,
+        names={i: str(robot["name"]) for i, robot in enumerate(robots)},
+        speeds=speeds,
+    )
+
+
+def _add_events(log: RunLog, lines: Iterable[str]) -> int:
+    """Returns the number of lines that made no sense."""
+    skipped = 0
+    for line in lines:
+        try:
+            event = json.loads(line)
+            # A ROS clock can step back, and a replay must not.
+            t = max(log.duration, _finite(event["t"]))
+            _add_event(log, t, event)
+            log.duration = t
+        except DAMAGE:
+            skipped += 1
+    return skipped
+
+
+def _add_event(log: RunLog, t: float, event: dict[str, Any]) -> None:
+    """Ignores kinds that it does not know, so that new ones need no new version."""
+    robot = None if event.get("robot") is None else _robot(log, event["robot"])
+    match event["event"], robot:
+        case "visit", int(robot):
+            visit = (t, _vertex(log, event["vertex"]))
+            log.visits[robot].append(visit)
+        case "pose", int(robot):
+            pose = (t, _finite(event["x"]), _finite(event["y"]))
+            log.poses[robot].append(pose)
+        case "territory", int(robot):
+            vertices = sorted({_vertex(log, vertex) for vertex in event["vertices"]})
+            log.claims.append(Claim(t, robot, np.array(vertices, np.int32)))
+        case "robot", int(robot):
+            log.names[robot] = str(event["name"])
+        case "meeting", _:
+            i, j = (_robot(log, id) for id in event["robots"])
+            log.meetings.append(Meeting(t, i, j, bool(event["exchanged"])))
+        case "fault", _:
+            log.faults.append(Fault(t, str(event["kind"]), robot, str(event["detail"])))
+        case "task", _:
+            task, status, reason = (str(event[key]) for key in ("task", "status", "reason"))
+            vertex = _vertex(log, event["vertex"])
+            log.tasks.append(TaskEvent(t, task, robot, vertex, status, reason))
+        case "end", _:
+            log.converged = bool(event["converged"])
+
+
+def _robot(log: RunLog, value: Any) -> int:
+    id = int(value)
+    if id not in log.names:
+        if not 0 <= id < 2**31:
+            raise ValueError(f"no robot {id}")
+        log.names[id] = f"robot {id}"
+    return id
+
+
+def _vertex(log: RunLog, value: Any) -> int:
+    if not 0 <= value < log.graph.n:
+        raise ValueError(f"no vertex {value}")
+    return int(value)
+
+
+def _finite(value: Any) -> float:
+    if not math.isfinite(value):
+        raise ValueError(f"{value} is not a number")
+    return float(value)

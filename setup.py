@@ -1,6 +1,8 @@
 from pathlib import Path
 
-from setuptools import find_packages, setup
+import Cython
+from Cython.Build import cythonize
+from setuptools import Extension, find_packages, setup
 
 PACKAGE = "gossip_coverage"
 SHARE = f"share/{PACKAGE}"
@@ -20,6 +22,22 @@ def shared(folder: str) -> tuple[str, list[str]]:
     return f"{SHARE}/{folder}", files
 
 
+def kernel() -> list[Extension]:
+    """No -march flag: one build runs on every CPU, and picks its vector instructions there."""
+    folder = "gossip_coverage_core/kernel"
+    modules = Extension(
+        "*",
+        [f"{folder}/*.pyx"],
+        include_dirs=[folder],
+        # A fused multiply-add rounds differently, and ARM robots would disagree with x86 ones.
+        extra_compile_args=["-O3", "-ffp-contract=off"],
+    )
+    directives = {"language_level": 3, "cdivision": True, "wraparound": False, "boundscheck": False}
+    if not Cython.__version__.startswith("0."):  # 0.29.28 cannot read `noexcept`, and implies it.
+        directives["legacy_implicit_noexcept"] = True
+    return cythonize(modules, build_dir="build/cython", compiler_directives=directives, quiet=True)
+
+
 setup(
     name=PACKAGE,
     version="0.1.0",
@@ -27,6 +45,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=["gossip_coverage*"]),
+    ext_modules=kernel(),
     package_data={"": ["py.typed", "*.pyi", "*.html", "*.css", "*.js"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),

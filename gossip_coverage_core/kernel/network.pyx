@@ -1,0 +1,284 @@
+"""A graph in compact form, and shortest paths on it.
+
+Python callers name vertices by their ids in the whole graph. The C methods count from 0 within the
+network, in the same order. Methods for Python keep the GIL, which guards the scratch arrays.
+"""
+
+import numpy as np
+
+from libc.math cimport INFINITY
+
+from .support cimport Entry, pop, push
+
+
+cdef object as_region(const int32_t* vertices, int32_t count):
+    """A sorted copy with no repeats."""
+    array = np.empty(count, np.int32)
+    cdef int32_t[::1] view = array
+    cdef int32_t i, kept = 0
+    for i in range(count):
+        view[i] = vertices[i]
+    array.sort()
+    for i in range(count):
+        if i == 0 or view[i] != view[kept - 1]:
+            view[kept] = view[i]
+            kept += 1
+    return array[:kept]
+
+
+cdef class Network:
+    @staticmethod
+    def from_csr(
+        const int64_t[::1] first,
+        const int32_t[::1] head,
+        const double[::1] length,
+        const double[::1] phi,
+    ):
+        cdef Network whole = Network.__new__(Network)
+        cdef int64_t i
+        whole.allocate(phi.shape[0], head.shape[0])
+        for i in range(whole.size):
+            whole.ids[i], whole.phi[i], whole.first[i + 1] = i, phi[i], first[i + 1]
+        for i in range(head.shape[0]):
+            whole.head[i], whole.length[i] = head[i], length[i]
+        whole.find_step()
+        return whole
+
+    def induced(self, const int32_t[::1] region):
+        """The subgraph of the whole graph on a sorted region, in O(|region|)."""
+        cdef Network part = Network.__new__(Network)
+        cdef int32_t i, v, size = region.shape[0]
+        cdef int64_t arc, arcs = 0
+        for i in range(size):
+            v = self.index_of(region[i])
+            arcs += self.first[v + 1] - self.first[v]
+        part.allocate(size, arcs)
+        for i in range(size):
+            self.local[region[i]] = i
+        arcs = 0
+        for i in range(size):
+            v = region[i]
+            for arc in range(self.first[v], self.first[v + 1]):
+                part.head[arcs], part.length[arcs] = self.local[self.head[arc]], self.length[arc]
+                arcs += part.head[arcs] >= 0
+            part.ids[i], part.phi[i], part.first[i + 1] = v, self.phi[v], arcs
+        for i in range(size):
+            self.local[region[i]] = -1
+        part.find_step()
+        return part
+
+    def border(self, const int32_t[::1] region, bint outside):
+        """The inner or outer ends of the whole graph's edges that leave a region, as a region."""
+        cdef Memory memory = Memory()
+        cdef int32_t i, v, count = 0
+        cdef int64_t arc, arcs = 0
+        for i in range(region.shape[0]):
+            v = self.index_of(region[i])
+            arcs += self.first[v + 1] - self.first[v]
+        cdef int32_t* ends = <int32_t*>memory.take(arcs, sizeof(int32_t))
+        for i in range(region.shape[0]):
+            self.local[region[i]] = i
+        for i in range(region.shape[0]):
+            v = region[i]
+            for arc in range(self.first[v], self.first[v + 1]):
+                ends[count] = self.head[arc] if outside else v
+                count += self.local[self.head[arc]] < 0
+        for i in range(region.shape[0]):
+            self.local[region[i]] = -1
+        return as_region(ends, count)
+
+    def distances(self, const int32_t[::1] sources):
+        """From the nearest source to each vertex."""
+        array = np.empty(self.size)
+        cdef double[::1] view = array
+        cdef int32_t v
+        self.search_from(sources)
+        for v in range(self.size):
+            view[v] = self.distance[v]
+        return array
+
+    def nearest(self, const int32_t[::1] sources):
+        """For each vertex, the index of the nearest source: the lowest in a tie, -1 for none."""
+        array = np.full(self.size, -1, np.int32)
+        cdef int32_t[::1] view = array
+        cdef int32_t i
+        self.search_from(sources)
+        for i in range(self.reached):
+            view[self.visited[i]] = self.winner[self.visited[i]]
+        return array
+
+    def one_center_cost(self, int32_t center):
+        cdef int32_t source = self.index_of(center)
+        self.start(&source, 1)
+        self.spread(INFINITY, -1)
+        return self.cost()
+
+    def path(self, int32_t source, int32_t target):
+        """A shortest path with both its ends, or None."""
+        source, target = self.index_of(source), self.index_of(target)
+        self.start(&target, 1)  # Backwards, so that the parents lead forwards.
+        self.spread(INFINITY, source)
+        if self.distance[source] == INFINITY:
+            return None
+        vertices = [self.ids[source]]
+        while source != target:
+            source = self.parent[source]
+            vertices.append(self.ids[source])
+        return np.array(vertices, np.int32)
+
+    def ball(self, int32_t center, double radius):
+        """The region of the whole graph that is nearer than `radius`."""
+        cdef int32_t source = self.index_of(center)
+        self.start(&source, 1)
+        self.spread(radius, -1)
+        return as_region(self.visited, self.reached if radius > 0 else 0)
+
+    def components(self):
+        """A label for each vertex. Connected parts count from 0, by their lowest vertex."""
+        array = np.full(self.size, -1, np.int32)
+        cdef int32_t[::1] label = array
+        cdef int32_t i, v, count = 0
+        for v in range(self.size):
+            if label[v] < 0:
+                self.start(&v, 1)
+                self.breadth_first(INFINITY, -1)
+                for i in range(self.reached):
+                    label[self.visited[i]] = count
+                count += 1
+        return array
+
+    def is_connected(self):
+        cdef int32_t source = 0
+        self.start(&source, min(self.size, 1))
+        self.breadth_first(INFINITY, -1)
+        return self.reached == self.size > 0
+
+    cdef int allocate(self, int32_t size, int64_t arcs) except -1:
+        cdef int32_t v
+        self.memory = Memory()
+        self.size = size
+        self.ids = <int32_t*>self.memory.take(size, sizeof(int32_t))
+        self.phi = <double*>self.memory.take(size, sizeof(double))
+        self.first = <int64_t*>self.memory.take(size + 1, sizeof(int64_t))
+        self.head = <int32_t*>self.memory.take(arcs, sizeof(int32_t))
+        self.length = <double*>self.memory.take(arcs, sizeof(double))
+        self.local = <int32_t*>self.memory.take(size, sizeof(int32_t))
+        self.distance = <double*>self.memory.take(size, sizeof(double))
+        self.winner = <int32_t*>self.memory.take(size, sizeof(int32_t))
+        self.parent = <int32_t*>self.memory.take(size, sizeof(int32_t))
+        self.visited = <int32_t*>self.memory.take(size, sizeof(int32_t))
+        self.heap.entries = <Entry*>self.memory.take(size + arcs, sizeof(Entry))
+        self.first[0] = 0
+        for v in range(size):
+            self.local[v], self.distance[v] = -1, INFINITY
+        return 0
+
+    cdef void find_step(self) nogil:
+        cdef int64_t arc, arcs = self.first[self.size]
+        self.step = self.length[0] if arcs else 1
+        for arc in range(arcs):
+            if self.length[arc] != self.step:
+                self.step = 0
+                return
+
+    cdef int32_t index_of(self, int32_t vertex) except -1:
+        if 0 <= vertex < self.size and self.ids[vertex] == vertex:
+            return vertex
+        cdef int32_t middle, low = 0, high = self.size
+        while low < high:
+            middle = low + (high - low) // 2
+            if self.ids[middle] < vertex:
+                low = middle + 1
+            else:
+                high = middle
+        if low == self.size or self.ids[low] != vertex:
+            raise IndexError(f"vertex {vertex} is not in the graph or region")
+        return low
+
+    cdef int search_from(self, const int32_t[::1] sources) except -1:
+        cdef Memory memory = Memory()
+        cdef int32_t* indices = <int32_t*>memory.take(sources.shape[0], sizeof(int32_t))
+        cdef int32_t i
+        for i in range(sources.shape[0]):
+            indices[i] = self.index_of(sources[i])
+        self.start(indices, sources.shape[0])
+        self.spread(INFINITY, -1)
+        return 0
+
+    cdef void start(self, const int32_t* sources, int32_t count) nogil:
+        """Clears only what the last search touched, so a short search is cheap on a large graph."""
+        cdef int32_t i, v
+        for i in range(self.reached):
+            self.distance[self.visited[i]] = INFINITY
+        self.reached = 0
+        for i in range(count):
+            v = sources[i]
+            if self.distance[v] != 0:
+                self.distance[v], self.winner[v], self.visited[self.reached] = 0, i, v
+                self.reached += 1
+
+    cdef void spread(self, double radius, int32_t target) nogil:
+        """Goes on from `start` to all that is nearer than `radius`, or until `target` is found."""
+        if self.step:
+            self.breadth_first(radius, target)
+        else:
+            self.dijkstra(radius, target, NULL)
+
+    cdef void breadth_first(self, double radius, int32_t target) nogil:
+        """The queue stays ordered by winner within each level, so ties go to the first source."""
+        cdef int32_t u, v, done = 0, level_end = 0, level = 0, reached = self.reached
+        cdef int64_t arc
+        cdef double further = 0
+        while done < reached:
+            if done == level_end:
+                level, level_end = level + 1, reached
+                further = level * self.step  # A running sum would gather rounding errors.
+            u = self.visited[done]
+            if u == target or further >= radius:
+                break
+            done += 1
+            for arc in range(self.first[u], self.first[u + 1]):
+                v = self.head[arc]
+                if self.distance[v] == INFINITY:
+                    self.distance[v], self.winner[v], self.parent[v] = further, self.winner[u], u
+                    self.visited[reached] = v
+                    reached += 1
+        self.reached = reached
+
+    cdef void dijkstra(self, double radius, int32_t target, const double* pace) nogil:
+        """With `pace`, source i takes pace[i] per unit of length, and fronts block each other."""
+        cdef int32_t i, u, v
+        cdef int64_t arc
+        cdef double further, slowness
+        cdef Entry nearest
+        self.heap.size = 0
+        for i in range(self.reached):
+            push(&self.heap, 0, self.visited[i])
+        while self.heap.size:
+            nearest = pop(&self.heap)
+            u = nearest.item
+            if nearest.key > self.distance[u]:
+                continue
+            if u == target:
+                break
+            slowness = pace[self.winner[u]] if pace else 1
+            for arc in range(self.first[u], self.first[u + 1]):
+                v = self.head[arc]
+                further = nearest.key + slowness * self.length[arc]
+                if further < self.distance[v] and further < radius:
+                    if self.distance[v] == INFINITY:
+                        self.visited[self.reached] = v
+                        self.reached += 1
+                    self.distance[v], self.winner[v], self.parent[v] = further, self.winner[u], u
+                    push(&self.heap, further, v)
+                # Where rounding swallows an edge, v may be settled, and then must keep its winner.
+                elif further == self.distance[v] > nearest.key and self.winner[u] < self.winner[v]:
+                    self.winner[v], self.parent[v] = self.winner[u], u
+
+    cdef double cost(self) nogil:
+        """Σ φ·distance after a search, summed in vertex order so that all CPUs round alike."""
+        cdef double total = 0
+        cdef int32_t v
+        for v in range(self.size):
+            total += self.phi[v] * self.distance[v]
+        return total

@@ -1,0 +1,55 @@
+"""Distances and paths, in the whole graph or within a region. Regions are sorted."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Floats, Vertices
+from .graph import Graph
+from .kernel.network import Network
+
+
+def as_vertices(vertices: ArrayLike) -> Vertices:
+    """In the layout that the kernel reads. Copies only where it must."""
+    return np.ascontiguousarray(vertices, np.int32)
+
+
+def subgraph(graph: Graph, region: ArrayLike | None) -> Network:
+    return graph.network if region is None else graph.network.induced(as_vertices(region))
+
+
+def distances(graph: Graph, sources: ArrayLike, within: Vertices | None = None) -> Floats:
+    """From the nearest source to each vertex of `within`, or of the graph. inf where cut off."""
+    return subgraph(graph, within).distances(as_vertices(sources))
+
+
+def shortest_path(
+    graph: Graph, source: int, target: int, within: Vertices | None = None
+) -> Vertices | None:
+    """With both its ends. None where there is none, as when an end is outside `within`."""
+    try:
+        return subgraph(graph, within).path(source, target)
+    except IndexError:
+        return None
+
+
+def ball(graph: Graph, vertex: int, radius: float) -> Vertices:
+    """The region at a graph distance under `radius`."""
+    return graph.network.ball(vertex, radius)
+
+
+def pieces(graph: Graph, region: Vertices) -> list[Vertices]:
+    """The connected parts of a region: the largest first, and in a tie the lowest vertex first."""
+    region = as_vertices(region)
+    network = subgraph(graph, region)
+    if network.is_connected():
+        return [region]
+    labels = network.components()
+    parts = np.split(region[np.argsort(labels, kind="stable")], np.cumsum(np.bincount(labels)))
+    return sorted(parts[:-1], key=len, reverse=True)
+
+
+def ring(graph: Graph, region: Vertices) -> Vertices:
+    """The vertices outside a region that touch it."""
+    return graph.network.border(as_vertices(region), outside=True)

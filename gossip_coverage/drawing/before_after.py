@@ -43,7 +43,7 @@ def _draw(
     """Paints a partition and marks its centroids. Returns H_expected, if it has one."""
     axes.imshow(canvas.paint(owner, colours))
     axes.set_axis_off()
-    regions = [region for robot, region in territories(owner).items() if robot >= 0]
+    regions = territories(owner).values()
     parts = [pieces(graph, region) for region in regions]
     centroids = [centroid(graph, largest) for largest, *_ in parts]
     x, y = canvas.pixels(canvas.xy[[vertex for vertex, _ in centroids]]).T

@@ -14,10 +14,10 @@ def layout(graph: Graph) -> Floats:
 
     Distances to a few pivots, each far from the others, stand in for all pairs.
     """
-    rows = [distances(graph, np.zeros(1, np.int32))]
+    rows = [distances(graph, [0])]
     while len(rows) < min(PIVOTS, graph.n):
         farthest = np.min(rows, axis=0).argmax()
-        rows.append(distances(graph, np.array([farthest], np.int32)))
+        rows.append(distances(graph, [farthest]))
     squares = np.nan_to_num(np.transpose(rows), posinf=0.0) ** 2
     squares -= squares.mean(axis=0)
     squares -= squares.mean(axis=1, keepdims=True)

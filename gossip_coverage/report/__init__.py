@@ -1,0 +1,6 @@
+"""Shows a run: as one HTML page that needs no network, or as a GIF."""
+
+from .gif import write_gif
+from .page import write_report
+
+__all__ = ["write_gif", "write_report"]

@@ -1,0 +1,179 @@
+// Charts over the run's time. Each has a cursor at the replay's moment, and a click moves it.
+
+function svgNode(tag, attributes, ...children) {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  Object.entries(attributes).forEach(([name, value]) => node.setAttribute(name, value));
+  node.append(...children);
+  return node;
+}
+
+/** The smallest round step that cuts `span` into at most `parts` parts. */
+function roundStep(span, parts) {
+  const power = 10 ** Math.floor(Math.log10(span / parts));
+  return [1, 2, 5, 10].map((factor) => factor * power).find((step) => span / step <= parts);
+}
+
+class TimeChart {
+  robotMarks = [];
+
+  /** `readout(view)` gives the text that stands above the chart. */
+  constructor(box, seek, { left = 46, readout } = {}) {
+    Object.assign(this, { box, left, readout });
+    [this.right, this.bottom] = [box.clientWidth - 10, box.clientHeight - 20];
+    this.svg = svgNode("svg", {});
+    box.replaceChildren(this.svg);
+    this.svg.onpointerdown = this.svg.onpointermove = ({ buttons, clientX }) => {
+      const x = clientX - box.getBoundingClientRect().left;
+      if (buttons === 1) seek((duration * (x - left)) / (this.right - left));
+    };
+    this.drawTimeAxis();
+    this.cursor = this.add("line", { class: "cursor", y1: 4, y2: this.bottom });
+  }
+
+  x(t) {
+    return this.left + (t / duration) * (this.right - this.left);
+  }
+
+  add(tag, attributes, ...children) {
+    return this.svg.insertBefore(svgNode(tag, attributes, ...children), this.cursor ?? null);
+  }
+
+  addFor(robot, tag, attributes) {
+    this.robotMarks.push([robot, this.add(tag, attributes)]);
+  }
+
+  drawTimeAxis() {
+    const parts = Math.max(2, (this.right - this.left) / 60);
+    const steps = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600];
+    const step = steps.find((s) => duration / s <= parts) ?? 3600 * roundStep(duration / 3600, parts);
+    for (let t = 0; this.x(t) <= this.right - 6; t += step) {
+      this.add("text", { x: this.x(t), y: this.bottom + 15, "text-anchor": "middle" }, clock(t));
+    }
+  }
+
+  /** Chooses the vertical scale so that all these values fit, and draws it. */
+  fit(values, unit = "") {
+    const [least, most] = [lowest(values), highest(values)];
+    const step = roundStep(most - least || Math.abs(most) || 1, this.bottom / 36);
+    const first = Math.floor(least / step);
+    const last = Math.max(first + 1, Math.ceil(most / step));
+    this.y = (value) => this.bottom - ((value / step - first) / (last - first)) * (this.bottom - 10);
+    const digits = Math.max(0, -Math.floor(Math.log10(step)));
+    for (let k = first; k <= last; k++) {
+      const [value, y] = [k * step, this.y(k * step)];
+      const text = most < 1e4 ? number(value, digits) : `${number(value / 1e3, +(step < 1e3))}k`;
+      this.add("path", { class: "grid", d: `M${this.left} ${y}H${this.right}` });
+      this.add("text", { x: this.left - 6, y: y + 4, "text-anchor": "end" }, text + unit);
+    }
+  }
+
+  /** The path of a cost that holds from each {t, cost} to the next. A null cost is a gap. */
+  steps(points) {
+    const step = ({ t, cost }, k) => {
+      const start = points[k - 1]?.cost == null ? `M${this.x(t)} ` : "V";
+      return cost == null ? "" : `${start}${this.y(cost)}H${this.x(points[k + 1]?.t ?? duration)}`;
+    };
+    return points.map(step).join("");
+  }
+
+  update(view) {
+    for (const end of ["x1", "x2"]) this.cursor.setAttribute(end, this.x(view.t));
+    if (this.readout) this.box.parentNode.querySelector("output").value = this.readout(view);
+    if (view.focus === this.focus) return;
+    this.focus = view.focus;
+    for (const [robot, mark] of this.robotMarks) {
+      mark.classList.toggle("dimmed", Boolean(view.focus) && robot !== view.focus);
+    }
+  }
+}
+
+function costChart(seek) {
+  const readout = ({ t }) => metres(latest(run.totals, t).cost);
+  const chart = new TimeChart(find("#cost .chart"), seek, { readout });
+  run.totals.forEach(({ t, regular }, k) => {
+    const [x, end] = [chart.x(t), chart.x(run.totals[k + 1]?.t ?? duration)];
+    if (!regular) chart.add("rect", { class: "irregular", x, width: end - x, y: 10, height: chart.bottom - 10 });
+  });
+  const levels = Object.entries({ best: run.plan?.cost, bound: run.plan?.bound });
+  const costs = [...run.totals.map((total) => total.cost), ...levels.map(([, cost]) => cost)];
+  chart.fit(costs.filter((cost) => cost != null), " m");
+  for (const [name, cost] of levels) chart.add("path", { class: name, d: chart.steps([{ t: 0, cost }]) });
+  chart.add("path", { d: chart.steps(run.totals) });
+  return chart;
+}
+
+function robotCostChart(seek) {
+  const readout = ({ t, focus }) =>
+    focus ? `${focus.name}: ${number(latest(focus.holdings, t)?.cost, 1)}` : "";
+  const chart = new TimeChart(find("#robot-costs .chart"), seek, { readout });
+  chart.fit([0, ...run.robots.flatMap((robot) => robot.holdings.map(({ cost }) => cost))]);
+  for (const robot of run.robots) {
+    const points = robot.holdings.map(({ t, size, cost }) => ({ t, cost: size ? cost : null }));
+    chart.addFor(robot, "path", { d: chart.steps(points), style: `stroke: ${rgb(robot.colour)}` });
+  }
+  return chart;
+}
+
+function idlenessChart(seek) {
+  const { times, means, worsts, worst } = run.idleness;
+  const readout = ({ t }) => {
+    const k = countUntil(times, t, (time) => time) - 1;
+    return `mean ${timeSpan(means[k])}, worst ${timeSpan(worsts[k])}`;
+  };
+  const chart = new TimeChart(find("#idleness .chart"), seek, { readout });
+  const [unit, seconds] = worst > 300 ? [" min", 60] : [" s", 1];
+  chart.fit([0, worst / seconds], unit);
+  for (const [name, ages] of Object.entries({ worst: worsts, mean: means })) {
+    const points = ages.map((age, k) => [chart.x(times[k]), chart.y(age / seconds)]);
+    chart.add("path", { class: name, d: `M${points.join("L")}` });
+  }
+  return chart;
+}
+
+function responseChart(seek) {
+  const readout = ({ t }) =>
+    `${run.tasks.filter((task) => task.requested <= t && t < (task.closed ?? Infinity)).length} open`;
+  const chart = new TimeChart(find("#responses .chart"), seek, { readout });
+  chart.fit([0, ...doneTasks.map(responseTime)], " s");
+  for (const task of doneTasks) {
+    const robot = robotById.get(task.robot);
+    const [cx, cy] = [chart.x(task.requested), chart.y(responseTime(task))];
+    chart.addFor(robot, "circle", { cx, cy, r: 3, fill: rgb(robot?.colour ?? INK) });
+  }
+  return chart;
+}
+
+function timeline(seek) {
+  const lanes = [
+    ["Meetings", meetings.map(({ t }) => t), "ticks quiet"],
+    ["Exchanges", exchanges.map(({ t }) => t), "ticks"],
+    ["Tasks", run.tasks.map(({ requested }) => requested), "ticks worst"],
+    ["Faults", run.faults.map(({ t }) => t), null],
+  ].filter(([, times]) => times.length);
+  const box = find("#timeline");
+  box.style.height = `${26 + 18 * lanes.length}px`;
+  const chart = new TimeChart(box, seek, { left: 72 });
+  lanes.forEach(([name, times, style], lane) => {
+    const y = 6 + 18 * lane;
+    const columns = times.map((t) => Math.round(chart.x(t)) + 0.5);
+    chart.add("text", { x: 0, y: y + 10 }, name);
+    chart.add("path", { class: "grid", d: `M${chart.left} ${y + 6}H${chart.right}` });
+    if (style) {
+      chart.add("path", { class: style, d: [...new Set(columns)].map((x) => `M${x} ${y}v12`).join("") });
+    } else {
+      new Map(columns.map((x, k) => [x, run.faults[k]])).forEach((fault, x) => {
+        const words = [clock(fault.t), robotById.get(fault.robot)?.name, fault.kind, fault.detail];
+        const tooltip = svgNode("title", {}, words.filter(Boolean).join(" · "));
+        chart.add("path", { class: "fault", d: `M${x} ${y - 1}l7 13h-14z` }, tooltip);
+      });
+    }
+  });
+  return chart;
+}
+
+function drawCharts(seek) {
+  const charts = [timeline, costChart, robotCostChart];
+  if (run.idleness) charts.push(idlenessChart);
+  if (doneTasks.length) charts.push(responseChart);
+  return charts.map((draw) => draw(seek));
+}

@@ -1,0 +1,61 @@
+// The run, and the helpers that the other scripts share. All scripts are joined into one.
+// Names in the run are users' text: they reach the page as text nodes, never as markup.
+"use strict";
+
+const run = JSON.parse(document.getElementById("run").textContent);
+const robotById = new Map(run.robots.map((robot) => [robot.id, robot]));
+const duration = Math.max(run.duration, 1);
+const meetings = run.meetings.map(([t, i, j, exchanged]) => ({ t, i, j, exchanged }));
+const exchanges = meetings.filter((meeting) => meeting.exchanged);
+const doneTasks = run.tasks.filter((task) => task.status === "done");
+
+const find = (selector) => document.querySelector(selector);
+const rgb = (colour) => `rgb(${colour.join(",")})`;
+const responseTime = (task) => task.closed - task.requested;
+const highest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
+const lowest = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
+
+function element(tag, properties = {}, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children);
+  return node;
+}
+
+/** Fills a legend from [class of the sample or null, text] pairs, skipping false entries. */
+function fillLegend(list, entries) {
+  const item = ([className, text]) =>
+    element("li", {}, className ? element("i", { className }) : "", text);
+  list.replaceChildren(...entries.filter(Boolean).map(item));
+}
+
+/** How many of the items, which are in the order of time, have happened by time t. */
+function countUntil(items, t, timeOf = (item) => item.t) {
+  let [low, high] = [0, items.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (timeOf(items[middle]) <= t) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+const latest = (items, t) => items[countUntil(items, t) - 1];
+
+function number(value, digits = 0) {
+  const options = { minimumFractionDigits: digits, maximumFractionDigits: digits };
+  return value == null ? "–" : value.toLocaleString("en", options);
+}
+
+const metres = (value) => (value == null ? "–" : `${number(value, 2)} m`);
+const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+function timeSpan(seconds) {
+  if (seconds < 120) return `${number(seconds, seconds < 10 ? 1 : 0)} s`;
+  return seconds < 7200 ? `${number(seconds / 60, 1)} min` : `${number(seconds / 3600, 1)} h`;
+}
+
+function clock(seconds) {
+  const pad = (value) => String(Math.floor(value)).padStart(2, "0");
+  const [hours, minutes] = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60];
+  return `${hours ? `${hours}:${pad(minutes)}` : minutes}:${pad(seconds % 60)}`;
+}

@@ -1,0 +1,165 @@
+"""Who owned what, and at what cost, from the robots' own claims."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from gossip_coverage_core.arrays import Owners, Vertices
+from gossip_coverage_core.graph import Graph
+from gossip_coverage_core.partition import adjacent_pairs, centroid, territories
+from gossip_coverage_core.paths import pieces
+from gossip_coverage_core.runlog import RunLog
+
+from ..drawing.colours import Colour, territory_colours
+
+UNCLAIMED, CONTESTED = -1, -2
+IN_FLIGHT = 2.0
+"""Seconds for which claims may disagree just because an exchange's reply is on its way."""
+
+
+class Holding(NamedTuple):
+    """A robot's territory from `t` on."""
+
+    t: float
+    size: int
+    centroid: int | None
+    """Of the largest piece. None where the territory is empty."""
+    cost: float
+    """H_one, summed over the pieces."""
+    connected: bool
+
+
+class Total(NamedTuple):
+    """The fleet's cost from `t` on."""
+
+    t: float
+    cost: float
+    """The mean distance to a centroid over all that is claimed: H_expected, if `regular`."""
+    regular: bool
+    """Whether the claims are a connected partition."""
+
+
+class Handover(NamedTuple):
+    t: float
+    vertices: Vertices
+    owners: Owners
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    graph: Graph
+    handovers: list[Handover]
+    holdings: dict[int, list[Holding]]
+    totals: list[Total]
+
+    @classmethod
+    def of(cls, log: RunLog) -> History:
+        claims = _Claims(log.graph)
+        holdings: dict[int, list[Holding]] = {robot: [] for robot in log.names}
+        handovers, totals = [], []
+        initial = [(0.0, *claim) for claim in territories(log.initial_owner).items()]
+        later = itertools.groupby(log.claims, key=lambda claim: claim.t)
+        for group in itertools.chain([initial], (list(group) for _, group in later)):
+            for t, robot, vertices in group:
+                holdings[robot].append(claims.replace(t, robot, vertices))
+            handovers.append(claims.handover(t))
+            totals.append(claims.total(t))
+        return cls(log.graph, handovers, holdings, _without_blips(totals))
+
+    @property
+    def final_count(self) -> int:
+        """How many robots hold a territory at the end."""
+        return sum(bool(held and held[-1].size) for held in self.holdings.values())
+
+    def owners_at(self, times: Sequence[float]) -> Iterator[Owners]:
+        """Each vertex's robot, or UNCLAIMED or CONTESTED, at each of these rising times."""
+        owner = np.full(self.graph.n, UNCLAIMED, np.int32)
+        done = 0
+        for t in times:
+            while done < len(self.handovers) and self.handovers[done].t <= t:
+                owner[self.handovers[done].vertices] = self.handovers[done].owners
+                done += 1
+            yield owner.copy()
+
+    def colours(self) -> dict[int, Colour]:
+        """One colour per robot for the whole run. Neighbours at the end matter most."""
+        times = [handover.t for handover in self.handovers]
+        samples = [*times[:: math.ceil(len(times) / 50)], times[-1]]
+        weights = [50, *[1] * (len(samples) - 2), 1000]
+        adjacent: Counter[tuple[int, int]] = Counter()
+        for owner, weight in zip(self.owners_at(samples), weights, strict=True):
+            adjacent.update(dict.fromkeys(adjacent_pairs(self.graph, owner), weight))
+        return territory_colours(self.holdings, adjacent)
+
+
+class _Claims:
+    """All robots' current claims. A change costs time in the size of the territory alone."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+        self._claims: dict[int, tuple[Vertices, Holding]] = {}
+        self._claimants = np.zeros(graph.n, np.int32)
+        self._id_sum = np.zeros(graph.n, np.int64)  # The owner, where there is one claimant.
+        self._shown = np.full(graph.n, UNCLAIMED, np.int32)
+        self._touched: list[Vertices] = []
+        self._cost = self._claimed_phi = 0.0
+        self._flaws = graph.n  # Vertices without exactly one claimant, and split territories.
+
+    def replace(self, t: float, robot: int, vertices: Vertices) -> Holding:
+        parts = pieces(self._graph, vertices) if len(vertices) else []
+        centroids = [centroid(self._graph, part) for part in parts]
+        cost = sum(cost for _, cost in centroids)
+        holding = Holding(
+            t, len(vertices), centroids[0][0] if parts else None, cost, len(parts) < 2
+        )
+        if robot in self._claims:
+            self._count(robot, -1)
+        self._claims[robot] = vertices, holding
+        self._count(robot, +1)
+        return holding
+
+    def handover(self, t: float) -> Handover:
+        """What has changed hands since the last call."""
+        vertices = np.unique(np.concatenate(self._touched))
+        self._touched = []
+        claimants = self._claimants[vertices]
+        owners = np.select(
+            [claimants == 0, claimants > 1], [UNCLAIMED, CONTESTED], self._id_sum[vertices]
+        ).astype(np.int32)
+        changed = owners != self._shown[vertices]
+        self._shown[vertices] = owners
+        return Handover(t, vertices[changed], owners[changed])
+
+    def total(self, t: float) -> Total:
+        anything = any(holding.size for _, holding in self._claims.values())
+        return Total(t, self._cost / self._claimed_phi if anything else math.nan, not self._flaws)
+
+    def _count(self, robot: int, sign: int) -> None:
+        vertices, holding = self._claims[robot]
+        self._flaws -= int(np.count_nonzero(self._claimants[vertices] != 1))
+        self._claimants[vertices] += sign
+        self._flaws += int(np.count_nonzero(self._claimants[vertices] != 1))
+        self._flaws += sign * (not holding.connected)
+        self._id_sum[vertices] += sign * robot
+        self._cost += sign * holding.cost
+        self._claimed_phi += sign * float(self._graph.phi[vertices].sum())
+        self._touched.append(vertices)
+
+
+def _without_blips(totals: list[Total]) -> list[Total]:
+    """Leaves out the moments between the two halves of an exchange."""
+    spells = [list(spell) for _, spell in itertools.groupby(totals, lambda total: total.regular)]
+    ends = [spell[0].t for spell in spells[1:]] + [math.inf]
+    return [
+        total
+        for spell, end in zip(spells, ends, strict=True)
+        if spell[0].regular or end - spell[0].t > IN_FLIGHT
+        for total in spell
+    ]

@@ -1,0 +1,203 @@
+// The map: the floor, painted pixel by pixel, and the robots, links and tasks on it.
+
+const [UNCLAIMED, CONTESTED] = [-1, -2];
+const INK = [35, 40, 51];
+const [FRESH, STALE] = [[255, 243, 205], [143, 29, 63]];
+
+/** An opaque colour as one little-endian word of ImageData. */
+const pixel = ([red, green, blue]) => (255 << 24) | (blue << 16) | (green << 8) | red;
+
+/** Who owns each vertex, and when it was last visited, at any moment of the run. */
+class FloorState {
+  owner = new Int32Array(run.points.length).fill(UNCLAIMED);
+  applied = 0;
+
+  moveTo(t) {
+    const due = countUntil(run.handovers, t);
+    if (due < this.applied) {
+      this.owner.fill(UNCLAIMED);
+      this.applied = 0;
+    }
+    for (const { vertices, owners } of run.handovers.slice(this.applied, due)) {
+      vertices.forEach((vertex, k) => (this.owner[vertex] = owners[k]));
+    }
+    this.applied = due;
+  }
+
+  lastVisits(t) {
+    const visited = new Float64Array(run.points.length);
+    for (const { track } of run.robots.filter((robot) => robot.track)) {
+      for (let k = 0; track.t[k] <= t; k++) {
+        const vertex = track.vertex[k];
+        if (vertex >= 0) visited[vertex] = Math.max(visited[vertex], track.t[k]);
+      }
+    }
+    return visited;
+  }
+}
+
+/** The floor as a picture, in which each vertex's pixels take that vertex's colour. */
+class FloorPicture {
+  constructor({ width, height, values, lengths }) {
+    this.canvas = element("canvas", { width, height });
+    this.image = new ImageData(width, height);
+    this.pixels = new Int32Array(this.image.data.buffer);
+    const upward = new Int32Array(width * height);
+    let end = 0;
+    values.forEach((value, k) => upward.fill(value, end, (end += lengths[k])));
+    this.cells = new Int32Array(width * height);
+    for (let row = 0; row < height; row++) {
+      this.cells.set(upward.subarray(row * width, (row + 1) * width), (height - 1 - row) * width);
+    }
+    this.cells.forEach((cell, k) => cell < 0 && (this.pixels[k] = pixel(run.backdrop[cell])));
+  }
+
+  paint(owner, fills) {
+    const { cells, pixels } = this;
+    const { width } = this.canvas;
+    const ink = pixel(INK);
+    const differs = (cell, other) => other >= 0 && owner[other] !== owner[cell];
+    for (let k = 0; k < cells.length; k++) {
+      const cell = cells[k];
+      if (cell < 0) continue;
+      const x = k % width;
+      const onBorder =
+        (x > 0 && differs(cell, cells[k - 1])) ||
+        (x < width - 1 && differs(cell, cells[k + 1])) ||
+        (k >= width && differs(cell, cells[k - width])) ||
+        (k + width < cells.length && differs(cell, cells[k + width]));
+      const hatched = owner[cell] === CONTESTED && (x + (k - x) / width) % 10 < 2;
+      pixels[k] = onBorder || hatched ? ink : fills[cell];
+    }
+    this.canvas.getContext("2d").putImageData(this.image, 0, 0);
+  }
+}
+
+function positionAt(track, t) {
+  const next = track ? countUntil(track.t, t, (time) => time) : 0;
+  if (next === 0) return track?.t[0] < 2 ? [track.x[0], track.y[0]] : null;
+  const [a, b] = [next - 1, Math.min(next, track.t.length - 1)];
+  const share = a === b ? 0 : (t - track.t[a]) / (track.t[b] - track.t[a]);
+  return [track.x, track.y].map((axis) => axis[a] + share * (axis[b] - axis[a]));
+}
+
+class MapView {
+  state = new FloorState();
+  picture = new FloorPicture(run.image);
+  radius = Math.max(2, Math.min(9, 36 / Math.sqrt(run.robots.length)));
+  stalest = run.idleness ? Math.max(1, run.idleness.worst) : 1;
+
+  constructor(canvas) {
+    this.canvas = canvas;
+    this.pen = canvas.getContext("2d");
+  }
+
+  draw({ t, layer, speed, focus }) {
+    this.state.moveTo(t);
+    const look = layer === "idleness" ? `at ${t}` : `${this.state.applied} ${focus?.id}`;
+    if (look !== this.painted) {
+      const fills = layer === "idleness" ? this.idlenessFills(t) : this.territoryFills(focus);
+      this.picture.paint(this.state.owner, fills);
+      this.painted = look;
+    }
+    this.drawFloor();
+    const places = new Map(run.robots.map((robot) => [robot.id, positionAt(robot.track, t)]));
+    // At any speed, a meeting stays in view for a quarter of a second.
+    const recent = [t - Math.max(1, speed / 4), t].map((time) => countUntil(meetings, time));
+    run.robots.forEach((robot) => this.drawCentroid(latest(robot.holdings, t)?.centroid));
+    meetings.slice(...recent).forEach((meeting) => this.drawLink(meeting, places));
+    run.tasks.forEach((task) => this.drawTask(task, t));
+    run.robots.forEach((robot) => this.drawRobot(robot, places.get(robot.id), t, focus));
+  }
+
+  /** The robot that owns the floor under a pointer event, if any. */
+  robotAt({ offsetX, offsetY }) {
+    const x = Math.floor((offsetX - this.left) / this.scale);
+    const y = Math.floor((offsetY - this.top) / this.scale);
+    const cell = x >= 0 && x < run.image.width ? this.picture.cells[y * run.image.width + x] : -1;
+    return robotById.get(this.state.owner[cell]);
+  }
+
+  territoryFills(focus) {
+    const fills = new Map([[UNCLAIMED, pixel([200, 203, 209])], [CONTESTED, pixel([255, 255, 255])]]);
+    for (const robot of run.robots) {
+      const fade = focus && robot !== focus ? 0.55 : 0;
+      fills.set(robot.id, pixel(robot.colour.map((value) => value + fade * (255 - value))));
+    }
+    return this.state.owner.map((owner) => fills.get(owner));
+  }
+
+  idlenessFills(t) {
+    return Int32Array.from(this.state.lastVisits(t), (visited) => {
+      const share = Math.min(1, (t - visited) / this.stalest);
+      return pixel(FRESH.map((value, k) => value + share * (STALE[k] - value)));
+    });
+  }
+
+  drawFloor() {
+    const { canvas, pen } = this;
+    const { width, height } = run.image;
+    canvas.width = canvas.clientWidth * devicePixelRatio;
+    canvas.height = canvas.clientHeight * devicePixelRatio;
+    this.scale = Math.min(canvas.clientWidth / width, canvas.clientHeight / height);
+    this.left = (canvas.clientWidth - width * this.scale) / 2;
+    this.top = (canvas.clientHeight - height * this.scale) / 2;
+    pen.scale(devicePixelRatio, devicePixelRatio);
+    pen.imageSmoothingQuality = "high";
+    pen.lineCap = pen.lineJoin = "round";
+    pen.drawImage(this.picture.canvas, this.left, this.top, width * this.scale, height * this.scale);
+  }
+
+  onScreen([x, y]) {
+    return [this.left + x * this.scale, this.top + y * this.scale];
+  }
+
+  /** Strokes a path twice, light on dark, so that it shows on any colour. */
+  outline(path, width) {
+    for (const [style, extra] of [[rgb(INK), 2], ["white", 0]]) {
+      Object.assign(this.pen, { strokeStyle: style, lineWidth: width + extra }).stroke(path);
+    }
+  }
+
+  drawCentroid(vertex) {
+    if (vertex == null) return;
+    const [x, y] = this.onScreen(run.points[vertex]);
+    const arm = this.radius;
+    const cross = `M${x - arm / 2} ${y - arm / 2}l${arm} ${arm}m0 ${-arm}l${-arm} ${arm}`;
+    this.outline(new Path2D(cross), this.radius / 4);
+  }
+
+  drawLink({ i, j, exchanged }, places) {
+    if (!places.get(i) || !places.get(j)) return;
+    const line = new Path2D(`M${this.onScreen(places.get(i))}L${this.onScreen(places.get(j))}`);
+    this.pen.setLineDash(exchanged ? [] : [0.1, 6]);
+    this.outline(line, exchanged ? 3.5 : 2);
+    this.pen.setLineDash([]);
+  }
+
+  drawTask({ vertex, requested, closed }, t) {
+    if (t < requested || t >= (closed ?? Infinity)) return;
+    const [x, y] = this.onScreen(run.points[vertex]);
+    const diamond = new Path2D(`M${x} ${y - 6}l6 6l-6 6l-6 -6z`);
+    this.outline(diamond, 2);
+    Object.assign(this.pen, { fillStyle: rgb(INK) }).fill(diamond);
+  }
+
+  drawRobot(robot, place, t, focus) {
+    if (!place) return;
+    const { pen } = this;
+    const [x, y] = this.onScreen(place);
+    const disc = new Path2D();
+    disc.arc(x, y, 0.75 * this.radius, 0, 2 * Math.PI);
+    pen.globalAlpha = latest(robot.holdings, t)?.size ? 1 : 0.45;
+    this.outline(disc, this.radius / 2);
+    Object.assign(pen, { fillStyle: rgb(robot.colour) }).fill(disc);
+    if (robot === focus || run.robots.length <= 12) {
+      Object.assign(pen, { font: "600 11px system-ui, sans-serif", textAlign: "center" });
+      const label = [robot.name, x, y > 26 ? y - this.radius - 6 : y + this.radius + 14, 140];
+      Object.assign(pen, { strokeStyle: "white", lineWidth: 3 }).strokeText(...label);
+      Object.assign(pen, { fillStyle: rgb(INK) }).fillText(...label);
+    }
+    pen.globalAlpha = 1;
+  }
+}

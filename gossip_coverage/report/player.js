@@ -1,0 +1,72 @@
+// Play, pause and scrub. Every control changes `view`, and all that moves is drawn from it.
+
+const SPEEDS = [1, 3, 10, 30, 100, 300, 1000];
+
+const view = {
+  t: duration,
+  playing: false,
+  speed: SPEEDS.find((speed) => duration / speed <= 45) ?? SPEEDS.at(-1),
+  layer: "territories",
+  focus: undefined,
+};
+const mapView = new MapView(find("#map"));
+let charts = [];
+let frameRequest;
+
+function change(changes) {
+  Object.assign(view, changes);
+  find("#play").textContent = view.playing ? "Pause" : "Play";
+  find("#scrub").value = view.t;
+  find("#clock").value = `${clock(view.t)} / ${clock(duration)}`;
+  charts.forEach((chart) => chart.update(view));
+  mapView.draw(view);
+}
+
+const seek = (t) => change({ t: Math.max(0, Math.min(duration, t)) });
+const focusOn = (focus) => focus !== view.focus && change({ focus });
+
+function advance(before) {
+  frameRequest = requestAnimationFrame(() => {
+    const now = performance.now();
+    const t = Math.min(duration, view.t + (view.speed * (now - before)) / 1000);
+    change({ t, playing: t < duration });
+    if (view.playing) advance(now);
+  });
+}
+
+function togglePlay() {
+  cancelAnimationFrame(frameRequest);
+  change({ playing: !view.playing, t: view.t < duration ? view.t : 0 });
+  if (view.playing) advance(performance.now());
+}
+
+function connectControls() {
+  find("#play").onclick = togglePlay;
+  find("#scrub").max = duration;
+  find("#scrub").oninput = ({ target }) => seek(Number(target.value));
+  find("#speed").append(...SPEEDS.map((speed) => new Option(`${speed}×`, speed)));
+  find("#speed").value = view.speed;
+  find("#speed").onchange = ({ target }) => change({ speed: Number(target.value) });
+  find("#layer").hidden = !run.idleness || run.thinned;
+  find("#layer").onchange = ({ target }) => {
+    showMapLegend(target.value);
+    change({ layer: target.value });
+  };
+  find("#map").onpointermove = (event) => focusOn(mapView.robotAt(event));
+  find("#map").onpointerleave = () => focusOn(undefined);
+}
+
+function layOut() {
+  charts = drawCharts(seek);
+  change({});
+}
+
+showHeader();
+showFigures();
+showChartLegends();
+showMapLegend(view.layer);
+showRobots(focusOn);
+showIncidents(seek);
+connectControls();
+layOut();
+new ResizeObserver(layOut).observe(find("#charts"));

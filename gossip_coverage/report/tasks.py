@@ -1,0 +1,27 @@
+"""What became of each task."""
+
+from dataclasses import dataclass
+
+from gossip_coverage_core.runlog import RunLog
+
+
+@dataclass
+class TaskStory:
+    vertex: int
+    requested: float
+    closed: float | None = None
+    status: str = "open"
+    """Or done, failed or refused."""
+    robot: int | None = None
+    reason: str = ""
+
+
+def task_stories(log: RunLog) -> list[TaskStory]:
+    """In the order of request. Under faults a task may be reported twice: the first `done` wins."""
+    stories: dict[str, TaskStory] = {}
+    for event in log.tasks:
+        story = stories.setdefault(event.task, TaskStory(event.vertex, event.t))
+        if story.status != "done" and event.status in ("done", "failed", "refused"):
+            story.closed, story.status = event.t, event.status
+            story.robot, story.reason = event.robot, event.reason
+    return list(stories.values())

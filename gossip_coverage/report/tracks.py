@@ -1,0 +1,85 @@
+"""Where the robots were, and how long the floor waited for them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from gossip_coverage_core.arrays import Floats, Vertices
+from gossip_coverage_core.idleness import Idleness
+from gossip_coverage_core.runlog import RunLog
+
+NO_VISIT = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """Points between which a robot moves in straight lines."""
+
+    times: Floats
+    xy: Floats
+    vertices: Vertices
+    """The vertex visited at each point, or NO_VISIT."""
+
+    def position(self, t: float) -> Floats:
+        return np.array([np.interp(t, self.times, axis) for axis in self.xy.T])
+
+
+def tracks_of(log: RunLog, vertex_xy: Floats) -> dict[int, Track]:
+    tracks = {robot: _along_edges(log, robot, vertex_xy) for robot in log.visits}
+    nearest = KDTree(vertex_xy)
+    for robot, poses in log.poses.items():
+        points = np.array(poses)
+        _, vertices = nearest.query(points[:, 1:])
+        tracks[robot] = Track(points[:, 0], points[:, 1:], vertices.astype(np.int32))
+    return tracks
+
+
+def _along_edges(log: RunLog, robot: int, vertex_xy: Floats) -> Track:
+    """Visits tell only of arrivals. Departures are added, or waits would look like crawling."""
+    visits = np.array(log.visits[robot])
+    times, vertices = visits[:, 0], visits[:, 1].astype(np.int32)
+    if len(visits) == 1:
+        return Track(times, vertex_xy[vertices], vertices)
+    lengths = np.asarray(log.graph.matrix[vertices[:-1], vertices[1:]]).ravel()
+    departures = times[1:] - lengths / log.speeds.get(robot, log.speeds[0])
+    waits = np.flatnonzero(departures > times[:-1] + 0.1)
+    return Track(
+        np.insert(times, waits + 1, departures[waits]),
+        vertex_xy[np.insert(vertices, waits + 1, vertices[waits])],
+        np.insert(vertices, waits + 1, NO_VISIT),
+    )
+
+
+@dataclass(frozen=True)
+class IdlenessCurve:
+    """Seconds since the last visit: at each of `times`, and over the whole run."""
+
+    times: list[float]
+    means: list[float]
+    worsts: list[float]
+    mean: float
+    worst: float
+
+
+def idleness_curve(log: RunLog, tracks: dict[int, Track], samples: int = 400) -> IdlenessCurve:
+    visits = sorted(
+        (
+            visit
+            for track in tracks.values()
+            for visit in zip(track.times.tolist(), track.vertices.tolist(), strict=True)
+            if visit[1] != NO_VISIT
+        ),
+        reverse=True,
+    )
+    idleness = Idleness(log.graph)
+    times = np.linspace(0, log.duration, samples).tolist()
+    means, worsts = [], []
+    for t in times:
+        while visits and visits[-1][0] <= t:
+            idleness.visit(*visits.pop())
+        ages = idleness.ages(t)
+        means.append(float(np.average(ages, weights=log.graph.phi)))
+        worsts.append(float(ages.max()))
+    end = log.duration
+    return IdlenessCurve(times, means, worsts, idleness.mean(end), idleness.worst(end))

@@ -1,0 +1,95 @@
+"""A lower bound on k-median, by Lagrangian relaxation.
+
+Drop the demand that each customer j be served exactly once, and pay a price λ_j for serving it
+instead. A site i is then worth the sum over j of max(0, λ_j - cost_ij), the best k sites are simply
+those worth most, and
+
+    L(λ) = sum of all λ_j - worth of the best k sites
+
+is at most the optimum, whatever the prices. The search for good prices decides only how tight the
+bound is, never whether it holds.
+"""
+
+import time
+
+import numpy as np
+
+from ..arrays import Floats, Vertices
+from .table import CostTable
+
+STEPS_PER_ROUND = 50
+SMOOTHING = 0.05
+"""The weight of the newest step in the running means."""
+
+
+class Relaxation:
+    """Raises L(λ) by the volume algorithm.
+
+    Each step starts at the best prices so far, and goes along a running mean of subgradients.
+    """
+
+    def __init__(self, table: CostTable, count: int) -> None:
+        self._table = table
+        self._count = count
+        self._prices = table.costs[:, min(table.site_count // count, table.costs.shape[1]) // 2]
+        self._direction = np.zeros(len(self._prices))
+        self._pace = 0.1
+        self.value = -np.inf
+        """The highest L(λ) so far."""
+        self.openings = np.zeros(table.site_count)
+        """How often each site has lately been among the best k: a hint at the optimum."""
+
+    @property
+    def stalled(self) -> bool:
+        return self._pace < 1e-4
+
+    def improve(self, upper_bound: float, deadline: float) -> None:
+        """One round of steps, sized by the gap to the cost of a known solution."""
+        weights = self._table.weights
+        market = _Market(self._table, self._prices)
+        prices = self._prices
+        for _ in range(STEPS_PER_ROUND):
+            value, opened, unserved = market.clear(prices, self._count)
+            if value > self.value:
+                self._pace = min(2.0, self._pace * 1.1)
+                self.value, self._prices = value, prices
+            else:
+                self._pace *= 0.98
+            self._direction += SMOOTHING * (unserved - self._direction)
+            self.openings *= 1 - SMOOTHING
+            self.openings[opened] += SMOOTHING
+            norm = float(np.sum(weights * self._direction**2))
+            if norm == 0 or time.monotonic() > deadline:
+                return
+            step = self._pace * (upper_bound - self.value) / norm
+            prices = np.clip(self._prices + step * weights * self._direction, 0, market.ceilings)
+
+
+class _Market:
+    """The few entries of the table that matter while prices stay near the given ones."""
+
+    def __init__(self, table: CostTable, prices: Floats) -> None:
+        headroom = 0.15 * (prices + table.weights * prices.sum() / table.weights.sum())
+        # Above its last listed cost, a customer would add to the worth of sites that it omits.
+        self.ceilings = np.minimum(prices + headroom, table.costs[:, -1])
+        matters = table.costs < self.ceilings[:, np.newaxis]
+        self._lengths = matters.sum(axis=1)
+        self._ends = np.cumsum(self._lengths)
+        self._sites, self._costs = table.sites[matters].astype(np.intp), table.costs[matters]
+        self._site_count = table.site_count
+
+    def clear(self, prices: Floats, count: int) -> tuple[float, Vertices, Floats]:
+        """L(λ), the best sites, and the subgradient: 1 less the times each customer is served."""
+        profits = np.repeat(prices, self._lengths)
+        profits -= self._costs
+        np.maximum(profits, 0, out=profits)
+        worth = np.bincount(self._sites, profits, self._site_count)
+        opened = np.argsort(-worth, kind="stable")[:count].astype(np.int32)
+        is_open = np.zeros(self._site_count, bool)
+        is_open[opened] = True
+        offers = np.flatnonzero(is_open[self._sites])
+        served = np.searchsorted(self._ends, offers[profits[offers] > 0], side="right")
+        unserved = 1.0 - np.bincount(served, minlength=len(prices))
+        # A price at its ceiling cannot follow the subgradient upward.
+        unserved[(prices >= self.ceilings) & (unserved > 0)] = 0
+        return float(prices.sum() - worth[opened].sum()), opened, unserved

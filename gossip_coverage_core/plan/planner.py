@@ -1,0 +1,151 @@
+"""Searches for the best partition within a time and a memory limit.
+
+The best partition is the Voronoi partition of the best k centers, so this is the k-median problem.
+Swaps improve a solution, the relaxation bounds it from below and hints at better ones, and the
+pairwise rule has the last word, on the whole graph.
+"""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Owners, Vertices
+from ..errors import InputError
+from ..graph import Graph
+from ..partition import adjacent_pairs, centroid, territories, voronoi
+from ..paths import distances, pieces
+from ..rules import pairwise_partition
+from .bound import Relaxation
+from .swaps import Solution, descend
+from .table import CostTable, build_table
+
+BYTES_PER_ENTRY = 64
+"""The most that an entry of the cost table takes, with its index and the swaps' work arrays."""
+ENTRIES_PER_SECOND = 150_000
+"""A table larger than this, per second of the time limit, leaves too few steps to be of use."""
+ROUNDS = 60
+ROUNDING = 1e-9
+"""The share taken off the bound, which is far more than floating-point sums can add to it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    owner: Owners
+    centroids: Vertices
+    cost: float
+    """H_expected, in metres."""
+    lower_bound: float | None
+    """No partition among as many robots has a lower H_expected. None where limits left none."""
+    limited: bool
+    """Whether more time or memory might give a better partition or bound."""
+
+
+def plan_partition(
+    graph: Graph, count: int, *, seconds: float = 60.0, megabytes: float = 1000.0, seed: int = 0
+) -> Plan:
+    """Divides a connected graph among `count` robots of equal speed.
+
+    The same arguments give the same plan, unless time runs out. `megabytes` is on top of what the
+    graph takes.
+    """
+    if not 1 <= count <= graph.n:
+        raise InputError(f"cannot plan for {count} robots: use from 1 to {graph.n}, one per vertex")
+    if len(pieces(graph, np.arange(graph.n, dtype=np.int32))) > 1:
+        raise InputError("the graph is not connected: plan for one part of it at a time")
+    start = time.monotonic()
+    search_end, end = start + 0.8 * seconds, start + seconds
+    rng = np.random.default_rng(seed)
+    centers = _spread(graph, count, rng, start + 0.1 * seconds)
+    bound, limited = (0.0, False) if count == graph.n else (None, True)
+    entries = min(megabytes * 1e6 / BYTES_PER_ENTRY, seconds * ENTRIES_PER_SECOND)
+    if count < graph.n and (table := _table(graph, count, entries, rng, start + 0.5 * seconds)):
+        found, value = _search(table, centers, rng, search_end)
+        centers = min(found, centers, key=lambda sites: distances(graph, sites) @ graph.phi)
+        value = value * (1 - ROUNDING) - table.pooling_cost
+        bound = value / float(graph.phi.sum()) if value > 0 else None
+        limited = table.pooling_cost > 0 or time.monotonic() > search_end
+    owner = voronoi(graph, np.sort(centers))
+    _trade(graph, owner, end)
+    centroids, costs = _centroids(graph, owner)
+    cost = costs / float(graph.phi.sum())
+    return Plan(owner, centroids, cost, bound, limited or time.monotonic() > end)
+
+
+def _spread(graph: Graph, count: int, rng: np.random.Generator, deadline: float) -> Vertices:
+    """Distinct vertices, drawn far from each other and then centred by a few rounds of Lloyd."""
+    centers = rng.integers(graph.n, size=1, dtype=np.int32)
+    while len(centers) < count:
+        need = distances(graph, centers) * graph.phi
+        batch = min(count - len(centers), 1 + len(centers) // 4)
+        drawn = rng.choice(graph.n, batch, replace=False, p=need / need.sum())
+        centers = np.concatenate([centers, drawn.astype(np.int32)])
+    for _ in range(5):
+        if time.monotonic() < deadline:
+            centers, _ = _centroids(graph, voronoi(graph, centers))
+    return np.sort(centers)
+
+
+def _centroids(graph: Graph, owner: Owners) -> tuple[Vertices, float]:
+    found = [centroid(graph, region) for region in territories(owner).values()]
+    return np.array([vertex for vertex, _ in found], np.int32), sum(cost for _, cost in found)
+
+
+def _table(
+    graph: Graph, count: int, entries: float, rng: np.random.Generator, deadline: float
+) -> CostTable | None:
+    """The most exact table with at most this many entries, if one is of any use."""
+    # A customer is seldom served from beyond a few territories away. Small tables can afford more.
+    width = min(graph.n, max(4 * graph.n // count, int(min(entries, 250_000)) // graph.n))
+    customers = int(entries // width)
+    if customers >= graph.n:
+        return build_table(graph, np.arange(graph.n, dtype=np.int32), width, deadline)
+    if customers < 4 * count:
+        return None
+    halfway = (time.monotonic() + deadline) / 2
+    return build_table(graph, _spread(graph, customers, rng, halfway), width, deadline)
+
+
+def _search(
+    table: CostTable, centers: Vertices, rng: np.random.Generator, deadline: float
+) -> tuple[Vertices, float]:
+    """The best centers found, and a lower bound on any centers' cost by the table."""
+    best = descend(table, centers, (time.monotonic() + deadline) / 2)
+    relaxation = Relaxation(table, len(centers))
+    for turn in range(ROUNDS):
+        if not relaxation.stalled:
+            relaxation.improve(best.cost, deadline)
+        if relaxation.value > best.cost * (1 - 1e-5) or time.monotonic() > deadline:
+            break
+        start = _shaken(best, relaxation, rng, thoroughly=turn % 2 == 0)
+        best = min(descend(table, start, deadline), best, key=lambda solution: solution.cost)
+    return best.centers, relaxation.value
+
+
+def _shaken(
+    best: Solution, relaxation: Relaxation, rng: np.random.Generator, thoroughly: bool
+) -> Vertices:
+    """Replaces all centers, or a few, with sites that the relaxation likes to open."""
+    count = len(best.centers)
+    kept = rng.permutation(best.centers)[count if thoroughly else rng.integers(2, 6) :]
+    odds = relaxation.openings**2 + 1e-9
+    odds[kept] = 0
+    drawn = rng.choice(len(odds), count - len(kept), replace=False, p=odds / odds.sum())
+    return np.concatenate([kept, drawn.astype(np.int32)])
+
+
+def _trade(graph: Graph, owner: Owners, deadline: float) -> None:
+    """Applies the pairwise rule until the partition is pairwise-optimal, or time runs out."""
+    regions = territories(owner)
+    changed = set(regions)
+    while changed:
+        pairs = [pair for pair in adjacent_pairs(graph, owner) if changed.intersection(pair)]
+        changed = set()
+        for i, j in pairs:
+            if (seconds := deadline - time.monotonic()) <= 0:
+                return
+            split = pairwise_partition(graph, regions[i], regions[j], seconds)
+            if not np.array_equal(split.regions[0], regions[i]):
+                regions[i], regions[j] = split.regions
+                owner[regions[i]], owner[regions[j]] = i, j
+                changed.update((i, j))

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import zlib
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from .arrays import Owners, Vertices
 
@@ -120,6 +121,10 @@ class Scenario:
     """The occupancy map behind the graph. None where the graph came from a graph file."""
     path: Path | None = None
     """The file that it was read from."""
+    site_keys: Mapping[str, Any] = field(default_factory=dict)
+    """The scenario keys that describe the place, with absolute paths, for saving it again."""
+    vertex_names: tuple[str, ...] | None = None
+    """What a graph file calls each vertex. None on a map."""
     cell_size: float = 0.6
     """m. On a graph file, the median edge length."""
     robot_radius: float = 0.22

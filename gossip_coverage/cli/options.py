@@ -1,0 +1,46 @@
+"""The arguments that commands share. Each one overrides the scenario key of its name."""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any, get_args
+
+from gossip_coverage_core.inputs import load_scenario
+from gossip_coverage_core.scenario import Motion, Rule, Scenario, WhenSettled
+
+
+def add_source(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "source",
+        metavar="SOURCE",
+        help="a bundled scenario (square, lab, campus, warehouse), a scenario file, "
+        "a map_server YAML or a graph file",
+    )
+    _add(parser, "--cell-size", "side of a cell (0.6 on a bare map)", metavar="METRES")
+    _add(parser, "--robot-radius", "room that a robot needs (0.22)", metavar="METRES")
+
+
+def add_fleet(parser: ArgumentParser) -> None:
+    _add(parser, "--robots", "how many robots (4 on a bare map)", metavar="N")
+    _add(parser, "--seed", "seed of every random draw, starts included (0)", metavar="N")
+
+
+def add_run(parser: ArgumentParser) -> None:
+    _add(parser, "--rule", "how two robots divide their territories", choices=get_args(Rule))
+    _add(parser, "--motion", "where robots go to meet", choices=get_args(Motion))
+    _add(parser, "--settled", "what robots do once settled", choices=get_args(WhenSettled))
+    _add(parser, "--loss", "share of frames that the radio drops, from 0 to 1", metavar="SHARE")
+    _add(parser, "--duration", "simulated time that a run lasts at least", metavar="SECONDS")
+    _add(parser, "--time-limit", "simulated time after which a run gives up", metavar="SECONDS")
+
+
+def overrides_from(arguments: Namespace) -> dict[str, Any]:
+    return {key: getattr(arguments, key) for key in arguments.scenario_keys}
+
+
+def scenario_from(arguments: Namespace) -> Scenario:
+    return load_scenario(arguments.source, **overrides_from(arguments))
+
+
+def _add(parser: ArgumentParser, flag: str, summary: str, **options: Any) -> None:
+    """The value stays text, for the scenario's schema to check like a value from a file."""
+    key = parser.add_argument(flag, help=summary, **options).dest
+    parser.set_defaults(scenario_keys=(*(parser.get_default("scenario_keys") or ()), key))

@@ -1,0 +1,8 @@
+"""From an occupancy map to the graph that robots divide, and back to places on the floor."""
+
+from .build import cover
+from .floor import Floor
+from .raster import Raster
+from .zones import Polygon, Priority, Stencil, Zone
+
+__all__ = ["Floor", "Polygon", "Priority", "Raster", "Stencil", "Zone", "cover"]

@@ -1,0 +1,47 @@
+"""The way along an edge whose straight line passes too near an obstacle."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from ..arrays import Floats, Mask
+from .clearance import Room, least_room
+from .raster import spots_of
+
+
+def detour(room: Room, allowed: Mask, box: tuple[slice, slice], ends: Floats) -> Floats:
+    """The spots at which to turn between `ends`, over the `allowed` pixels of `box`."""
+    pixels = spots_of(allowed, box)
+    first, last = (int(np.argmin(np.abs(pixels - end).sum(axis=1))) for end in ends)
+    _, toward = csgraph.dijkstra(
+        _steps(allowed, room[box]), directed=False, indices=last, return_predecessors=True
+    )
+    path = [first]
+    while path[-1] != last:
+        path.append(toward[path[-1]])
+    return _straightened(np.vstack([ends[0], pixels[path], ends[1]]), room)[1:-1]
+
+
+def _steps(allowed: Mask, room: Room) -> sparse.csr_matrix:
+    """Steps between touching pixels. Tight places cost more, which keeps the way off the walls."""
+    count = int(allowed.sum())
+    number = np.full(allowed.shape, -1)
+    number[allowed] = np.arange(count)
+    one = np.concatenate([number[:, :-1].ravel(), number[:-1].ravel()])
+    other = np.concatenate([number[:, 1:].ravel(), number[1:].ravel()])
+    both = (one >= 0) & (other >= 0)
+    one, other = one[both], other[both]
+    cost = 1 / room[allowed].astype(float)
+    return sparse.csr_matrix((cost[one] + cost[other], (one, other)), shape=(count, count))
+
+
+def _straightened(spots: Floats, room: Room) -> Floats:
+    """Cuts every corner that can be cut without coming nearer to an obstacle."""
+    room_on_step = least_room(room, spots[:-1], spots[1:])
+    kept = [0]
+    while (here := kept[-1]) < len(spots) - 1:
+        ahead = spots[here + 1 :]
+        direct = least_room(room, np.broadcast_to(spots[here], ahead.shape), ahead)
+        no_worse = direct >= np.minimum.accumulate(room_on_step[here:])
+        kept.append(here + 1 + int(np.flatnonzero(no_worse)[-1]))
+    return spots[kept]

@@ -1,0 +1,123 @@
+"""Places a scenario's robots on its graph, and gives each its first territory."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .. import partition, paths
+from ..arrays import Owners, Vertices
+from ..errors import InputError
+from ..floor import Polygon
+from ..graph import Graph
+from ..scenario import Robot, Scenario, guest_id
+from .schema import robot_name
+from .site import Keys, Site
+from .starts import complete_starts, given_start
+from .values import Where
+
+_DEFAULT_COUNT = 4
+
+
+def place_fleet(site: Site, keys: Keys) -> tuple[tuple[Robot, ...], Owners]:
+    """The robots and the initial partition. Robots with no start stand on a given centroid."""
+    graph, owner = site.graph, _given_partition(site.graph, keys)
+    default_count = site.robots or min(_DEFAULT_COUNT, graph.n)
+    listed = keys.get("robots", default_count if owner is None else int(owner.max()) + 1)
+    entries = [{}] * listed if isinstance(listed, int) else listed
+    _check_count(site, keys, len(entries), owner)
+    names = _names(entries)
+    given = [given_start(site, name, entry) for name, entry in zip(names, entries, strict=True)]
+    for index, region in ({} if owner is None else partition.territories(owner)).items():
+        if given[index] is None:
+            given[index] = int(partition.centroid(graph, region)[0])
+    starts = complete_starts(site, given, keys.get("seed", Scenario.seed))
+    robots = tuple(
+        _robot(graph, index, names[index], starts[index], {**keys, **entry})
+        for index, entry in enumerate(entries)
+    )
+    if keys.get("confine"):
+        robots = tuple(_confined(site, robot) if robot.physical else robot for robot in robots)
+    return robots, _voronoi(graph, robots) if owner is None else owner
+
+
+def with_starts(scenario: Scenario, vertices: Sequence[int] | Vertices) -> Scenario:
+    """The same fleet on other vertices, with their Voronoi partition."""
+    robots = tuple(
+        replace(robot, start=int(vertex), pose=_pose_on(scenario.graph, int(vertex)))
+        for robot, vertex in zip(scenario.robots, vertices, strict=True)
+    )
+    return replace(scenario, robots=robots, initial_owner=_voronoi(scenario.graph, robots))
+
+
+def guest_robot(scenario: Scenario, name: str, start_vertex: int) -> Robot:
+    """A robot that the scenario does not list. It is as slow as the slowest one that it does."""
+    robot_name(name, Where(key="a robot's name"))
+    slowest = min(scenario.robots, key=lambda robot: robot.speed)
+    pose = _pose_on(scenario.graph, start_vertex)
+    return Robot(guest_id(name), name, int(start_vertex), pose, slowest.speed, slowest.wait)
+
+
+def _given_partition(graph: Graph, keys: Keys) -> Owners | None:
+    if "initial_partition" not in keys:
+        return None
+    from ..plan.file import load_partition  # Most nodes never need the planner's package.
+
+    return load_partition(keys["initial_partition"], graph)
+
+
+def _check_count(site: Site, keys: Keys, count: int, owner: Owners | None) -> None:
+    if count > site.graph.n:
+        places, fix = ("cells", " or a smaller cell size") if site.floor else ("vertices", "")
+        raise InputError(
+            f"there are more robots ({count}) than {places} ({site.graph.n}); use fewer robots{fix}"
+        )
+    if owner is not None and owner.max() + 1 != count:
+        raise InputError(
+            f"{keys['initial_partition']} has {owner.max() + 1} territories for {count} robots; "
+            f"plan again with --robots {count}"
+        )
+
+
+def _names(entries: Sequence[Keys]) -> list[str]:
+    names = [entry.get("name", f"robot{index}") for index, entry in enumerate(entries)]
+    name, count = Counter(names).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{count} robots are named {name}; give each a name of its own")
+    return names
+
+
+def _robot(graph: Graph, index: int, name: str, start: int, keys: Keys) -> Robot:
+    pose = _pose_on(graph, start)
+    if "start" in keys:
+        x, y, yaw = (*keys["start"], 0.0)[:3]
+        pose = x, y, yaw
+    speed, wait = keys.get("speed", Robot.speed), keys.get("tau", Robot.wait)
+    return Robot(index, name, start, pose, speed, wait, keys.get("physical", False))
+
+
+def _pose_on(graph: Graph, vertex: int) -> tuple[float, float, float] | None:
+    if graph.xy is None:
+        return None
+    x, y = graph.xy[vertex].tolist()
+    return round(x, 6), round(y, 6), 0.0
+
+
+def _confined(site: Site, robot: Robot) -> Robot:
+    xy = site.graph.xy
+    if "room" not in site.keys or xy is None:
+        raise InputError("confine needs a `room` on a map; add the polygon of the real room")
+    inside = np.flatnonzero(Polygon(site.keys["room"]).share(xy[:, 0], xy[:, 1]))
+    if robot.start not in inside:
+        raise InputError(f"{robot.name} is physical, and starts outside the room; move it in")
+    pieces = paths.pieces(site.graph, inside.astype(np.int32))
+    return replace(robot, reach=next(piece for piece in pieces if robot.start in piece))
+
+
+def _voronoi(graph: Graph, robots: Sequence[Robot]) -> Owners:
+    first_on: dict[int, str] = {}
+    for robot in robots:
+        if (other := first_on.setdefault(robot.start, robot.name)) != robot.name:
+            raise InputError(f"{other} and {robot.name} start on the same vertex; move them apart")
+    return partition.voronoi(graph, np.array([robot.start for robot in robots], dtype=np.int32))

@@ -1,0 +1,76 @@
+"""What every reader of graph files returns, and the tidying that they share."""
+
+import logging
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...arrays import Floats
+from ...errors import InputError
+from ...limits import EDGES, VERTICES
+from ..text import shown
+
+log = logging.getLogger(__name__)
+
+Edge = tuple[str, str, float]
+"""The names of both ends, and the length."""
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A graph as its file gives it, which may be in several parts."""
+
+    names: Sequence[str]
+    edges: NDArray[np.int64]
+    weights: Floats
+    xy: Floats | None = None
+    robots: int | None = None
+    """The size of fleet that the file asks for."""
+    cell_size: float | None = None
+    """Set for a grid."""
+
+
+def is_integer(name: str) -> bool:
+    return re.fullmatch(r"[+-]?\d{1,30}", name, re.ASCII) is not None
+
+
+def connect(
+    path: Path,
+    names: Sequence[str],
+    listed: Iterable[Edge],
+    positions: Mapping[str, Sequence[float]] | None = None,
+) -> Network:
+    """Orders vertices by id where all ids are integers. Keeps each pair's shortest edge."""
+    VERTICES.check(len(names), path, "use a smaller graph")
+    if all(map(is_integer, names)):
+        names = sorted(names, key=int)
+    number = {name: index for index, name in enumerate(names)}
+    lengths: dict[tuple[int, int], float] = {}
+    loops, conflicts = [], []
+    for source, target, length in listed:
+        u, v = sorted((number[source], number[target]))
+        if u == v:
+            loops.append(source)
+        elif lengths.setdefault((u, v), length) != length:
+            conflicts.append((source, target))
+            lengths[u, v] = min(lengths[u, v], length)
+    if not lengths:
+        raise InputError(f"{path} has no edge between two vertices; list at least one")
+    EDGES.check(len(lengths), path, "use a smaller graph")
+    if loops:
+        log.warning(
+            "%s: ignoring %d edge(s) from a vertex to itself, the first at %s",
+            *(path, len(loops), shown(loops[0])),
+        )
+    if conflicts:
+        log.warning(
+            "%s: %d edge(s) repeat with another weight, the first %s; the least weight counts",
+            *(path, len(conflicts), shown(conflicts[0])),
+        )
+    pairs = sorted(lengths)
+    xy = np.array([positions[name] for name in names], dtype=float) if positions else None
+    return Network(names, np.array(pairs), np.array([lengths[pair] for pair in pairs]), xy)

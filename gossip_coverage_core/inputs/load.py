@@ -1,0 +1,151 @@
+"""From a name or a file, and overrides, to a checked `Scenario`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..floor import Floor
+from ..graph import Graph
+from ..limits import YAML_BYTES
+from ..resources import share_folder
+from ..scenario import Faults, Join, Leave, Outage, RadioPartition, Robot, Scenario, Tasks
+from .fleet import place_fleet
+from .graph_files import GRAPH_SUFFIXES
+from .map_server import is_map
+from .schema import FIELD_OF_KEY, SETTINGS, read_keys
+from .site import Keys, Site, read_site
+from .text import check_file, nearest
+from .values import Where
+from .yaml_file import read_yaml
+
+_IMAGE_SUFFIXES = (".pgm", ".png", ".bmp", ".jpg", ".jpeg")
+
+
+def load_scenario(source: str | Path, **overrides: Any) -> Scenario:
+    """Reads a bundled scenario's name, a scenario file, a map_server YAML or a graph file.
+
+    Overrides are scenario keys, and `loss` for `faults.loss`. None means not given. A count in
+    `robots` keeps the first of the robots that the file lists, or adds more beside them.
+    """
+    path = _find(source)
+    keys = _keys(path, overrides)
+    site = read_site(keys)
+    robots, owner = place_fleet(site, keys)
+    given = {key: keys[key] for key in SETTINGS if key in keys}
+    settings = {**_defaults(site, robots), **given}
+    _check_range(site.graph, settings["r_comm"])
+    return Scenario(
+        name=keys.get("name", path.stem.removesuffix(".map")),
+        graph=site.graph,
+        robots=robots,
+        initial_owner=owner,
+        floor=site.floor,
+        path=path,
+        site_keys=site.keys,
+        vertex_names=site.vertex_names,
+        cell_size=site.cell_size,
+        robot_radius=site.robot_radius,
+        tasks=Tasks(**keys.get("tasks", {})),
+        faults=_faults(keys.get("faults", {}), robots),
+        **{FIELD_OF_KEY.get(key, key): value for key, value in settings.items()},
+    )
+
+
+def load_graph(source: str | Path, **overrides: Any) -> tuple[Graph, Floor | None]:
+    """The graph that `load_scenario` would give, without placing the robots."""
+    site = read_site(_keys(_find(source), overrides))
+    return site.graph, site.floor
+
+
+def _find(source: str | Path) -> Path:
+    path = Path(source)
+    if path.suffix.lower() in _IMAGE_SUFFIXES:
+        raise InputError(f"{path} is an image; name the map's YAML, which gives its resolution")
+    if path.is_file():
+        return path.absolute()
+    if path.name == str(source) and not path.suffix:
+        files = (share_folder() / "maps").glob("*.yaml")
+        bundled = {file.stem: file for file in sorted(files) if "." not in file.stem}
+        if path.name in bundled:
+            return bundled[path.name]
+        match = nearest(path.name, [*bundled, *(file.name for file in Path().glob("*.yaml"))])
+        fix = f"did you mean {match}?" if match else f"name a file, or one of {', '.join(bundled)}"
+        raise InputError(f"{path} is neither a file nor a bundled scenario; {fix}")
+    check_file(path, YAML_BYTES)
+    return path.absolute()
+
+
+def _keys(path: Path, overrides: Keys) -> dict[str, Any]:
+    keys = _file_keys(path)
+    given = {key: value for key, value in overrides.items() if value is not None}
+    if "loss" in given:
+        given["faults"] = {**given.get("faults", {}), "loss": given.pop("loss")}
+    for key, value in read_keys(given, Where()).items():
+        if isinstance(value, dict):
+            value = {**keys.get(key, {}), **value}
+        elif key == "robots" and isinstance(value, int) and isinstance(keys.get(key), list):
+            value = (keys[key] + [{}] * value)[:value]
+        keys[key] = value
+    if ("map" in keys) == ("graph" in keys):
+        raise InputError(f"{path} needs either `map: FILE.yaml` or `graph: FILE`; give exactly one")
+    return keys
+
+
+def _file_keys(path: Path) -> dict[str, Any]:
+    if path.suffix.lower() in GRAPH_SUFFIXES:
+        return {"graph": path}
+    document = read_yaml(path)
+    return {"map": path} if is_map(document) else read_keys(document, Where(path))
+
+
+def _defaults(site: Site, robots: Sequence[Robot]) -> dict[str, Any]:
+    """The paper's lab values, stretched for a coarser graph and a slower fleet."""
+    longest = float(site.graph.weights.max(initial=0))
+    scale = max(1.0, site.cell_size / Scenario.cell_size, longest / (4 * Scenario.cell_size))
+    slowness = max(1.0, Robot.speed / min(robot.speed for robot in robots))
+    return {
+        "motion": "seek",
+        "r_comm": round(Scenario.comm_range * scale, 6),
+        "time_limit": round(Scenario.time_limit * scale * slowness, 0),
+    }
+
+
+def _check_range(graph: Graph, comm_range: float) -> None:
+    longest = graph.weights.max(initial=0)
+    if comm_range <= longest:
+        raise InputError(
+            f"r_comm is {comm_range:g} m, so robots at the ends of the longest edge "
+            f"({longest:g} m) could never meet; raise r_comm above that"
+        )
+
+
+def _faults(keys: Keys, robots: Sequence[Robot]) -> Faults:
+    faults = Faults(
+        **{
+            **keys,
+            "partitions": tuple(
+                RadioPartition(tuple(each["robots"]), each["at"], each["duration"])
+                for each in keys.get("partitions", ())
+            ),
+            "outages": tuple(Outage(**each) for each in keys.get("outages", ())),
+            "joins": tuple(Join(**each) for each in keys.get("joins", ())),
+            "leaves": tuple(Leave(**each) for each in keys.get("leaves", ())),
+        }
+    )
+    _check_names(faults, {robot.name for robot in robots})
+    return faults
+
+
+def _check_names(faults: Faults, fleet: set[str]) -> None:
+    for join in faults.joins:
+        if join.robot in fleet:
+            raise InputError(f"faults.joins adds {join.robot} a second time; give it a new name")
+        fleet.add(join.robot)
+    named = [name for split in faults.partitions for name in split.robots]
+    named += [outage.robot for outage in faults.outages] + [leave.robot for leave in faults.leaves]
+    for name in named:
+        if name not in fleet:
+            match = nearest(name, fleet)
+            fix = f"did you mean {match}?" if match else "add it to robots"
+            raise InputError(f"faults names {name}, which is not in the fleet; {fix}")

@@ -1,0 +1,144 @@
+"""Reads a map's YAML and image to the values that Nav2's map_server (Jazzy) would publish."""
+
+import logging
+import math
+from collections.abc import Mapping
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from ..floor.raster import FREE, OCCUPIED, UNKNOWN, Raster, bands
+from . import values
+from .images import read_image
+from .text import nearest, shown
+from .values import Where
+from .yaml_file import read_yaml
+
+log = logging.getLogger(__name__)
+
+Levels = NDArray[np.int8]
+"""The occupancy that each of the 256 grey levels stands for."""
+
+_UNEXPLORED_GREY = 205
+"""What map savers write for unknown space."""
+
+
+def _origin(value: Any, where: Where) -> tuple[float, float, float]:
+    if not isinstance(value, list) or len(value) != 3:
+        raise where.needs("[x, y, yaw], with decimal points", value)
+    x, y = (values.number()(value[index], where.at(index)) for index in (0, 1))
+    # Some map savers write nan.
+    return x, y, values.parse_number(str(value[2]).replace(",", ".")) or 0.0
+
+
+_FIELDS = {
+    "image": values.text,
+    "resolution": values.number(1e-4, 1e4),
+    "origin": _origin,
+    "negate": values.flag,
+    "occupied_thresh": values.number(0, 1),
+    "free_thresh": values.number(0, 1),
+    "mode": values.choice(("trinary", "scale", "raw")),
+}
+_read_keys = values.record(_FIELDS, required=[key for key in _FIELDS if key != "mode"])
+
+
+def is_map(document: Mapping[str, Any]) -> bool:
+    """Whether a YAML file is map_server's, and not a scenario."""
+    return not _FIELDS.keys().isdisjoint(document) and not {"map", "graph"} & document.keys()
+
+
+def read_map(path: Path) -> Raster:
+    keys = _keys(path)
+    levels = _levels(keys)
+    raster, shades = _raster(path, keys, levels)
+    if shades[_UNEXPLORED_GREY] and levels[_UNEXPLORED_GREY] == FREE:
+        log.warning(
+            "%s: grey 205 reads as free under free_thresh %g, as in Nav2, so unexplored space "
+            "will be covered; set free_thresh to 0.196 (and mode to trinary) to leave it out",
+            *(path, keys["free_thresh"]),
+        )
+    if shades[(levels > FREE) & (levels < OCCUPIED)].any():
+        log.warning("%s: pixels that are neither free nor occupied count as obstacles", path)
+    return raster
+
+
+def read_keep_out(path: Path) -> Raster:
+    keys = _keys(path)
+    return _raster(path, keys, _levels(keys))[0]
+
+
+def read_greyscale(path: Path) -> Raster:
+    """A mask whose every shade counts, from 0 for white to 100 for black, whatever its mode."""
+    keys = {**_keys(path), "mode": "scale", "free_thresh": 0.0, "occupied_thresh": 1.0}
+    return _raster(path, keys, _levels(keys))[0]
+
+
+def _keys(path: Path) -> dict[str, Any]:
+    document = read_yaml(path)
+    for key in sorted(document.keys() - _FIELDS.keys()):
+        # map_server ignores keys that other tools add, so only a likely slip is an error.
+        if not nearest(key, _FIELDS.keys() - document.keys()):
+            log.warning("%s: ignoring the key %s, as map_server does", path, shown(key))
+            del document[key]
+    keys = {"mode": "trinary", **_read_keys(document, Where(path))}
+    if abs(math.remainder(keys["origin"][2], math.tau)) > 1e-6:
+        log.warning(
+            "%s: ignoring the origin's yaw of %g rad, as Nav2's costmaps and AMCL do; "
+            "set it to 0 so that RViz draws the map where the robots take it to be",
+            *(path, keys["origin"][2]),
+        )
+    return keys
+
+
+def _levels(keys: Mapping[str, Any]) -> Levels:
+    grey = np.arange(256, dtype=np.float32)
+    if keys["mode"] == "raw":
+        return np.where(grey <= OCCUPIED, grey, UNKNOWN).astype(np.int8)
+    # Single precision, as in map_server: it decides the shades that lie on a threshold.
+    free, occupied = np.float32(keys["free_thresh"]), np.float32(keys["occupied_thresh"])
+    light = grey / np.float32(255)
+    darkness = light if keys["negate"] else np.float32(1) - light
+    levels = np.full(256, UNKNOWN, dtype=np.int8)
+    levels[darkness >= occupied] = OCCUPIED
+    levels[darkness <= free] = FREE
+    if keys["mode"] == "scale":
+        between = levels == UNKNOWN
+        span = np.float32(keys["occupied_thresh"] - keys["free_thresh"])
+        levels[between] = np.floor((darkness[between] - free) / span * np.float32(100) + 0.5)
+    return levels
+
+
+def _raster(path: Path, keys: Mapping[str, Any], levels: Levels) -> tuple[Raster, NDArray[Any]]:
+    """The map, and how many pixels it has of each grey level."""
+    grey, see_through = read_image(_image_path(path, keys["image"]))
+    occupancy = np.empty(grey.shape, dtype=np.int8)
+    top_down = occupancy[::-1]
+    shades = np.zeros(256, dtype=np.int64)
+    for rows in bands(grey.shape):
+        top_down[rows] = levels[grey[rows]]
+        counted = grey[rows].ravel()
+        if see_through is not None and keys["mode"] != "raw":
+            top_down[rows][see_through[rows]] = UNKNOWN
+            counted = grey[rows][~see_through[rows]]
+        shades += np.bincount(counted, minlength=256)
+    return Raster(path, keys["resolution"], keys["origin"][:2], occupancy), shades
+
+
+def _image_path(yaml_path: Path, name: str) -> Path:
+    folder = yaml_path.parent
+    if (folder / name).exists():
+        return folder / name
+    beside = folder / PureWindowsPath(name).name  # Splits at either kind of slash.
+    if beside.is_file():
+        log.warning(
+            "%s: the image %s does not exist, so %s is used; correct `image` for map_server's sake",
+            *(yaml_path, name, beside),
+        )
+        return beside
+    match = nearest(beside.name, (f.name for f in folder.iterdir() if f.suffix != yaml_path.suffix))
+    fix = f"did you mean {match}? Correct `image`" if match else "put it beside the YAML"
+    raise InputError(f"{yaml_path} names the image {name}, which does not exist; {fix}")

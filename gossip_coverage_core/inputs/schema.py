@@ -1,0 +1,158 @@
+"""The keys of a scenario file, and what each may hold."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, get_args
+
+from ..errors import InputError
+from ..limits import ROBOTS
+from ..scenario import Motion, Rule, WhenSettled
+from .values import Reader, Where, choice, flag, integer, number, path, record, several, text
+
+VERSION = 1
+
+FIELD_OF_KEY = {"r_comm": "comm_range", "lambda_comm": "comm_rate", "tau": "wait"}
+"""Files use the paper's symbols, and the code plain words."""
+
+_positive = number(0, 1e18, above=True)
+_seconds = number(0, 1e18)
+_share = number(0, 1)
+_polygon = several(several(number(), "[x, y]", 2, 2), "three or more corners [x, y]", 3, 10_000)
+
+
+def robot_name(value: Any, where: Where) -> str:
+    """A name becomes a ROS namespace, where a leading underscore would hide its topics."""
+    if not isinstance(value, str) or not re.fullmatch(r"[A-Za-z](?!.*__)\w{0,63}", value, re.ASCII):
+        raise where.needs(
+            "a ROS name: a letter, then up to 63 letters, digits or single underscores", value
+        )
+    return value
+
+
+def _version(value: Any, where: Where) -> int:
+    version: int = integer(1)(value, where)
+    if version > VERSION:
+        raise InputError(
+            f"{where} is {version}, and this program reads up to {VERSION}; update gossip_coverage"
+        )
+    return version
+
+
+def _zones(**fields: Reader) -> Reader:
+    """One zone or a list of them. A bare file name stands for a mask."""
+    read_keys = record({"polygon": _polygon, "mask": path, **fields}, required=list(fields))
+
+    def zone(value: Any, where: Where) -> Any:
+        keys = read_keys(value if isinstance(value, Mapping | list) else {"mask": value}, where)
+        if ("polygon" in keys) == ("mask" in keys):
+            raise InputError(f"{where} needs either a polygon or a mask; give exactly one")
+        return keys
+
+    def read(value: Any, where: Where) -> Any:
+        listed = value if isinstance(value, list | tuple) else [value]
+        return several(zone, "up to 1,000 zones", high=1000)(listed, where)
+
+    return read
+
+
+_ABILITIES = {"speed": number(1e-6), "tau": _positive}
+_robot = record(
+    {
+        "name": robot_name,
+        "start": several(number(), "[x, y] or [x, y, yaw], with decimal points", 2, 3),
+        "vertex": text,
+        **_ABILITIES,
+        "physical": flag,
+    },
+    synonyms={"wait": "tau", "pose": "start", "position": "start", "x": "start", "v": "speed"},
+)
+
+
+def _robots(value: Any, where: Where) -> Any:
+    """A count, or a list in which a bare name stands for a robot."""
+    if not isinstance(value, list | tuple | Mapping):
+        return integer(1, ROBOTS.most)(value, where)
+    ROBOTS.check(len(value), where, "list fewer")
+
+    def robot(each: Any, where: Where) -> Any:
+        return _robot({"name": each} if isinstance(each, str) else each, where)
+
+    return several(robot, "a count, or a list with a `-` before each robot", low=1)(value, where)
+
+
+def _events(*required: str, **optional: Reader) -> Reader:
+    known = {"robot": robot_name, "robots": several(robot_name, low=1), "duration": _positive}
+    fields = {key: known[key] for key in required} | {"at": _seconds} | optional
+    return several(record(fields, required=(*required, "at")))
+
+
+_faults = record(
+    {
+        **dict.fromkeys(("loss", "repeat", "corrupt", "bad_solver"), _share),
+        "delay": _seconds,
+        "clock_skew": number(0, 0.9),
+        "until": _seconds,
+        "partitions": _events("robots", "duration"),
+        "outages": _events("robot", duration=_positive, keeps_state=flag),
+        "joins": _events("robot"),
+        "leaves": _events("robot", duration=_positive),
+    }
+)
+
+SITE: dict[str, Reader] = {
+    "map": path,
+    "graph": path,
+    "cell_size": number(1e-4),
+    "robot_radius": number(0),
+    "keep_out": _zones(),
+    "priorities": _zones(priority=number(1e-6, 1e6)),
+    "room": _polygon,
+}
+
+SETTINGS: dict[str, Reader] = {
+    "r_comm": _positive,
+    "lambda_comm": number(0, 1e3, above=True),
+    "rule": choice(get_args(Rule)),
+    "motion": choice(get_args(Motion)),
+    "settled": choice(get_args(WhenSettled)),
+    "budget": _positive,
+    "solver": choice(("broker", "robot")),
+    "link": choice(("broker", "direct")),
+    "timeout": _positive,
+    "key_file": path,
+    "seed": integer(0),
+    "time_limit": _positive,
+    "duration": _seconds,
+}
+"""The keys that are fields of `Scenario` as they stand."""
+
+_FIELDS: dict[str, Reader] = {
+    "version": _version,
+    "name": text,
+    **SITE,
+    "robots": _robots,
+    **_ABILITIES,
+    "confine": flag,
+    "initial_partition": path,
+    **SETTINGS,
+    "tasks": record({"rate": number(0, 1e3), "service_time": _seconds, "queue_limit": integer(1)}),
+    "faults": _faults,
+}
+
+_SYNONYMS = {
+    **{field: key for key, field in FIELD_OF_KEY.items()},
+    "range": "r_comm",
+    "lambda": "lambda_comm",
+    "phi": "priorities",
+    "resolution": "cell_size",
+    "when_settled": "settled",
+    "loss": "faults.loss",
+}
+
+
+def read_keys(document: Mapping[str, Any], where: Where) -> dict[str, Any]:
+    """Checks every value. The version comes first, as a newer file may have newer keys."""
+    if document.get("version") is not None:
+        _version(document["version"], where.at("version"))
+    keys: dict[str, Any] = record(_FIELDS, synonyms=_SYNONYMS)(document, where)
+    return keys

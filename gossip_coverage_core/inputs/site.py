@@ -1,0 +1,112 @@
+"""The place that a scenario describes: its graph, and the map or graph file behind it."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..floor import Floor, Polygon, Priority, Stencil, cover
+from ..floor.zones import priority_at
+from ..graph import Graph
+from ..regions import choose_region
+from ..scenario import Scenario
+from .graph_files import Network, read_network
+from .map_server import read_greyscale, read_keep_out, read_map
+from .schema import SITE
+from .text import shown
+
+log = logging.getLogger(__name__)
+
+Keys = Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    graph: Graph
+    cell_size: float
+    robot_radius: float
+    keys: Keys
+    """The scenario keys that give this site again."""
+    floor: Floor | None = None
+    vertex_names: tuple[str, ...] | None = None
+    robots: int | None = None
+    """The size of fleet that a graph file asks for."""
+
+
+def read_site(keys: Keys) -> Site:
+    """Where the place has separate regions, the robots that `keys` lists choose among them."""
+    robots = keys["robots"] if isinstance(keys.get("robots"), list) else []
+    own = {key: keys[key] for key in SITE if key in keys}
+    own.setdefault("robot_radius", Scenario.robot_radius)
+    return _from_map(own, robots) if "map" in keys else _from_graph_file(own, robots)
+
+
+def _from_map(keys: dict[str, Any], robots: Sequence[Keys]) -> Site:
+    raster = read_map(keys["map"])
+    cell_size = keys.setdefault("cell_size", max(Scenario.cell_size, raster.resolution))
+    keep_out = [
+        Stencil(read_keep_out(zone["mask"])) if "mask" in zone else Polygon(zone["polygon"])
+        for zone in keys.get("keep_out", ())
+    ]
+    starts = [robot["start"] for robot in robots if "start" in robot]
+    radius = keys["robot_radius"]
+    graph, floor = cover(raster, cell_size, radius, keep_out, _priorities(keys), starts)
+    return Site(graph, cell_size, radius, keys, floor)
+
+
+def _from_graph_file(keys: dict[str, Any], robots: Sequence[Keys]) -> Site:
+    path = keys["graph"]
+    network = read_network(path, keys.get("cell_size"))
+    if keys.get("keep_out"):
+        raise InputError(f"keep_out needs a map; remove those edges from {path} instead")
+    if keys.get("priorities") and network.xy is None:
+        raise InputError(f"priorities need positions, and {path} has none; add them")
+    if network.cell_size is None and keys.pop("cell_size", None):
+        log.warning("%s: ignoring the cell size, as the file gives the length of each edge", path)
+    starts = _start_vertices(path, network, robots)
+    region = choose_region(network.edges, np.ones(len(network.names)), starts)
+    if left_out := int((~region.kept).sum()):
+        log.warning(
+            "%s: %d of %d vertices are cut off from %s, and are left out",
+            *(path, left_out, len(network.names), region.description),
+        )
+    inside = region.kept[network.edges[:, 0]]
+    edges, weights = region.number[network.edges[inside]], network.weights[inside]
+    if not len(edges):
+        raise InputError(f"the robots start on a vertex of {path} that has no edge; move them")
+    xy = None if network.xy is None else network.xy[region.kept]
+    phi = None if xy is None else priority_at(_priorities(keys), xy[:, 0], xy[:, 1])
+    names = tuple(network.names[index] for index in np.flatnonzero(region.kept))
+    graph = Graph.from_edges(len(names), edges, weights, phi, xy)
+    median = float(np.median(weights))
+    return Site(graph, median, keys["robot_radius"], keys, None, names, network.robots)
+
+
+def _start_vertices(path: Path, network: Network, robots: Sequence[Keys]) -> list[int]:
+    number = {name: index for index, name in enumerate(network.names)} if robots else {}
+    starts = []
+    for robot in robots:
+        if "vertex" in robot:
+            if robot["vertex"] not in number:
+                raise InputError(
+                    f"{path} has no vertex {shown(robot['vertex'])} for a robot to start on; "
+                    f"name one as the file does, such as {shown(network.names[0])}"
+                )
+            starts.append(number[robot["vertex"]])
+        elif "start" in robot and network.xy is not None:
+            starts.append(int(np.argmin(((network.xy - robot["start"][:2]) ** 2).sum(axis=1))))
+    return starts
+
+
+def _priorities(keys: Keys) -> list[Priority]:
+    return [
+        Priority(
+            Stencil(read_greyscale(zone["mask"])) if "mask" in zone else Polygon(zone["polygon"]),
+            zone["priority"],
+        )
+        for zone in keys.get("priorities", ())
+    ]

@@ -1,0 +1,66 @@
+"""The one place that opens users' files, and decodes the text ones."""
+
+import codecs
+import difflib
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..errors import InputError
+from ..limits import Limit
+
+_MARKS = (  # UTF-32's little-endian mark begins with UTF-16's.
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def nearest(word: str, options: Iterable[str]) -> str | None:
+    """The option that `word` is most likely a slip for."""
+    by_lower = {option.lower(): option for option in sorted(options)}
+    matches = difflib.get_close_matches(word.lower()[:100], by_lower, n=1)
+    return by_lower[matches[0]] if matches else None
+
+
+def shown(value: object) -> str:
+    """A user's value for a message: on one line, and short."""
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def check_file(path: Path, size: Limit) -> None:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder; name a file in it")
+    if not path.exists():
+        siblings = path.parent.iterdir() if path.parent.is_dir() else ()
+        match = nearest(path.name, (sibling.name for sibling in siblings))
+        fix = f"did you mean {path.with_name(match)}?" if match else "check the path"
+        raise InputError(f"{path} does not exist; {fix}")
+    if not path.is_file():
+        raise InputError(f"{path} is a device or a pipe; save its content to a file")
+    size.check(path.stat().st_size, path, "check that it is the right file")
+
+
+def read_text(path: Path, size: Limit) -> str:
+    """Unicode in any of its usual encodings, with line ends made `\\n`."""
+    check_file(path, size)
+    try:
+        data = path.read_bytes()
+        text = data.decode(_encoding(data))
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}; check its permissions") from None
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].count(b"\n") + 1
+        raise InputError(f"{path}, line {line}: not UTF-8 text; save the file as UTF-8") from None
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # With no mark, UTF-16 shows by the zero half of its first character.
+    if data[1:2] == b"\0":
+        return "utf-16-le"
+    return "utf-16-be" if data[:1] == b"\0" else "utf-8-sig"

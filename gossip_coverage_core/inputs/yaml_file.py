@@ -1,0 +1,96 @@
+"""Reads YAML into lists, dicts, strings and None, within limits.
+
+Scalars stay text until the schema says what they are. YAML 1.1 would guess, and take `1e-2` for a
+word, the name `no` for a boolean and `010` for eight.
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ..errors import InputError
+from ..limits import YAML_ALIASED, YAML_BYTES, YAML_DEPTH
+from .text import read_text, shown
+
+_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_NULLS = ("", "~", "null", "Null", "NULL")
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    """The file's keys, in lower case, and their values."""
+    text = read_text(path, YAML_BYTES)
+    try:
+        documents = _Builder(path, yaml.parse(text, Loader=_LOADER)).documents()
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise InputError(
+            f"{path}, line {line}: not valid YAML ({error.problem}); "
+            "write `key: value`, indent with spaces, and start titles and comments with #"
+        ) from None
+    except yaml.YAMLError:
+        raise InputError(f"{path} holds control characters; save it as plain text") from None
+    if len(documents) > 1:
+        raise InputError(f"{path} holds {len(documents)} YAML documents; remove the extra `---`")
+    if not documents or not isinstance(documents[0], dict):
+        raise InputError(f"{path} has no `key: value` lines; name a scenario or a map's YAML")
+    return documents[0]
+
+
+class _Builder:
+    def __init__(self, path: Path, events: Iterator[yaml.Event]) -> None:
+        self._path = path
+        self._events = events
+        self._anchors: dict[str | None, tuple[Any, int]] = {}
+        self._values = 0
+        self._aliased = 0
+
+    def documents(self) -> list[Any]:
+        starts = (event for event in self._events if isinstance(event, yaml.DocumentStartEvent))
+        documents = [self._value(next(self._events), 0) for _ in starts]
+        return [document for document in documents if document is not None]
+
+    def _value(self, event: Any, depth: int) -> Any:
+        YAML_DEPTH.check(depth, self._path, "check its brackets and indentation")
+        if isinstance(event, yaml.AliasEvent):
+            return self._alias(event)
+        before = self._values
+        self._values += 1
+        value: Any
+        if isinstance(event, yaml.ScalarEvent):
+            value = None if not event.style and event.value in _NULLS else event.value
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = [self._value(item, depth + 1) for item in self._items()]
+        else:
+            value = self._mapping(depth + 1)
+        if event.anchor:
+            self._anchors[event.anchor] = value, self._values - before
+        return value
+
+    def _items(self) -> Iterator[yaml.Event]:
+        while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
+            yield event
+
+    def _alias(self, event: yaml.AliasEvent) -> Any:
+        if event.anchor not in self._anchors:
+            raise self._error(event, f"*{event.anchor} names no earlier value; define it with &")
+        value, size = self._anchors[event.anchor]
+        self._values += size
+        self._aliased += size
+        YAML_ALIASED.check(self._aliased, self._path, "write the values out")
+        return value
+
+    def _mapping(self, depth: int) -> dict[str, Any]:
+        mapping: dict[str, Any] = {}
+        for event in self._items():
+            key = self._value(event, depth)
+            if not isinstance(key, str):
+                raise self._error(event, "a key must be a word; check the brackets and colons")
+            if (key := key.strip().lower()) in mapping:
+                raise self._error(event, f"{shown(key)} is given twice; remove one")
+            mapping[key] = self._value(next(self._events), depth)
+        return {**mapping.pop("<<"), **mapping} if isinstance(mapping.get("<<"), dict) else mapping
+
+    def _error(self, event: Any, problem: str) -> InputError:
+        return InputError(f"{self._path}, line {event.start_mark.line + 1}: {problem}")

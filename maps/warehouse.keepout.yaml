@@ -1,0 +1,8 @@
+# A Nav2 keep-out mask for the loading dock, where forklifts work.
+image: warehouse.keepout.png
+mode: trinary
+resolution: 0.05
+origin: [-0.2, -0.2, 0.0]
+negate: 0
+occupied_thresh: 0.65
+free_thresh: 0.196

@@ -140,7 +140,6 @@ class Save:
 @dataclass(frozen=True, slots=True, eq=False)
 class TerritoryChanged:
     territory: Vertices
-    cause: Literal["exchange", "news", "takeover"]
 
 
 @dataclass(frozen=True, slots=True)

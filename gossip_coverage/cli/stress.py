@@ -1,0 +1,61 @@
+"""`gossip-coverage stress`: the fault simulator, over many seeds."""
+
+import argparse
+from pathlib import Path
+
+from joblib import Parallel, delayed
+from rich.console import Console
+from rich.progress import track
+
+from gossip_coverage_core.errors import InputError
+from gossip_coverage_core.runlog import RunLogWriter
+from gossip_coverage_core.simulator import InvariantError
+from gossip_coverage_core.simulator.stress import random_scenario, run_trial
+
+from .outcome import Outcome
+
+_BATCH = 200
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seeds", type=int, default=10_000, help="how many (default: 10000)")
+    parser.add_argument("--first", type=int, default=0, help="the first seed (default: 0)")
+    parser.add_argument("--jobs", type=int, default=-1, help="processes (default: one per core)")
+    parser.add_argument("--log", type=Path, help="with --seeds 1, write the run log here")
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    if arguments.seeds < 1 or arguments.jobs == 0:
+        raise InputError("--seeds and --jobs must be 1 or more")
+    if arguments.log and arguments.seeds != 1:
+        raise InputError("a run log holds one run: give --seeds 1 with --log")
+    seeds = range(arguments.first, arguments.first + arguments.seeds)
+    batches = [seeds[start : start + _BATCH] for start in range(0, len(seeds), _BATCH)]
+    failures: dict[int, str] = {}
+    with Parallel(arguments.jobs if len(seeds) > 1 else 1) as parallel:
+        for batch in track(batches, "seeds", console=Console(stderr=True), transient=True):
+            verdicts = parallel(delayed(_broken_guarantee)(seed, arguments.log) for seed in batch)
+            failures.update(
+                (s, broken) for s, broken in zip(batch, verdicts, strict=True) if broken
+            )
+    for seed, broken in failures.items():
+        print(f"seed {seed}: {broken}; replay it with --first {seed} --seeds 1 --log FILE")
+    print(f"{len(seeds)} seeds, {len(failures)} failed")
+    return Outcome({"seeds": len(seeds), "failures": failures}, succeeded=not failures)
+
+
+def _broken_guarantee(seed: int, log_path: Path | None) -> str | None:
+    scenario = random_scenario(seed)
+    try:
+        if log_path is None:
+            run_trial(scenario)
+        else:
+            with RunLogWriter(log_path, scenario, "simulate") as log:
+                run_trial(scenario, log)
+    except InvariantError as error:
+        return str(error)
+    except Exception as error:
+        if log_path:
+            raise
+        return f"crashed with {error!r}"
+    return None

@@ -1,0 +1,146 @@
+"""One robot's record of who owns each vertex.
+
+An entry is a stamp and an owner in one integer, stamp on top, and of two entries for a vertex the
+higher wins. Merging is therefore a maximum: pages may be lost, repeated or reordered, and ledgers
+that have seen the same pages agree. No vertex is ever without an owner.
+
+A trade stamps all that it covers above every entry it saw, at a multiple of `_TRADE_STEP`. A
+takeover adds one to each stamp, so it beats what the taker knew, and loses to any trade that the
+silent robot made since.
+"""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Owners, Vertices
+
+Entries = NDArray[np.int64]
+
+_OWNER_BITS = 31
+_OWNER_MASK = 2**_OWNER_BITS - 1
+_TRADE_STEP = 16
+_MAX_STAMP = 2**32 - 1
+_RUN = np.dtype([("first", "<u4"), ("length", "<u4"), ("entry", "<i8")])
+
+BYTES_PER_RUN = _RUN.itemsize
+
+
+class Page(NamedTuple):
+    """Some of a ledger's entries, as they travel."""
+
+    vertices: Vertices
+    entries: Entries
+
+    def to_bytes(self) -> bytes:
+        """Runs of consecutive vertices with the same entry."""
+        vertices, entries = self
+        if not vertices.size:
+            return b""
+        breaks = np.ones(vertices.size + 1, bool)
+        breaks[1:-1] = (vertices[1:] - vertices[:-1] != 1) | (entries[1:] != entries[:-1])
+        bounds = breaks.nonzero()[0]
+        firsts = bounds[:-1]
+        runs = np.empty(firsts.size, _RUN)
+        runs["first"], runs["entry"] = vertices[firsts], entries[firsts]
+        runs["length"] = bounds[1:] - firsts
+        return runs.tobytes()
+
+    @classmethod
+    def from_bytes(cls, data: bytes, n: int) -> Page:
+        """Raises ValueError unless the runs ascend within `n` vertices, which bounds the size."""
+        if not data:
+            return BLANK
+        runs = np.frombuffer(data, _RUN)
+        firsts, lengths = runs["first"].astype(np.int64), runs["length"].astype(np.int64)
+        ends = firsts + lengths
+        if ends[-1] > n or (firsts[1:] < ends[:-1]).any() or runs["entry"].min() < 0:
+            raise ValueError("the ledger's runs do not fit the graph")
+        shifts = (ends - lengths.cumsum()).repeat(lengths)
+        vertices = (np.arange(shifts.size) + shifts).astype(np.int32)
+        return cls(vertices, runs["entry"].repeat(lengths))
+
+
+BLANK = Page(np.empty(0, np.int32), np.empty(0, np.int64))
+
+
+def owners_in(entries: Entries) -> Owners:
+    return (entries & _OWNER_MASK).astype(np.int32)
+
+
+class Ledger:
+    """Once a territory has been looked up, keeping it current costs its size, not the graph's."""
+
+    def __init__(self, entries: Entries | Owners) -> None:
+        """A plain partition is a ledger too, with every stamp zero."""
+        self.entries: Entries = entries.astype(np.int64)
+        self.revision = 0
+        """Rises with every change."""
+        self._territories: dict[int, Vertices] = {}
+        self._digests: dict[int, int] = {}
+
+    def owners(self, vertices: Vertices) -> Owners:
+        return owners_in(self.entries[vertices])
+
+    def owner(self, vertex: int) -> int:
+        return self.entries.item(vertex) & _OWNER_MASK
+
+    def territory(self, robot: int) -> Vertices:
+        if robot not in self._territories:
+            owned = np.flatnonzero(owners_in(self.entries) == robot)
+            self._territories[robot] = owned.astype(np.int32)
+        return self._territories[robot]
+
+    def digest(self, robot: int) -> int:
+        """32 bits that are equal in two ledgers that hold the same entries for this robot."""
+        if robot not in self._digests:
+            territory = self.territory(robot)
+            self._digests[robot] = zlib.crc32(
+                self.entries[territory].tobytes(), zlib.crc32(territory.tobytes())
+            )
+        return self._digests[robot]
+
+    def pair_digest(self, i: int, j: int) -> int:
+        return self.digest(min(i, j)) << 32 | self.digest(max(i, j))
+
+    def page(self, vertices: Vertices) -> Page:
+        return Page(vertices, self.entries[vertices])
+
+    def merge(self, page: Page) -> None:
+        if not page.vertices.size:
+            return
+        newer = page.entries > self.entries[page.vertices]
+        vertices, entries = page.vertices[newer], page.entries[newer]
+        if not vertices.size:
+            return
+        losers, winners = self.owners(vertices), owners_in(entries)
+        self.entries[vertices] = entries
+        self.revision += 1
+        for robot in {*losers.tolist(), *winners.tolist()} & self._territories.keys():
+            before = self._territories[robot]
+            gained = vertices[(winners == robot) & (losers != robot)]
+            after = np.concatenate((before[self.owners(before) == robot], gained))
+            after.sort()
+            self._territories[robot] = after
+            self._digests.pop(robot, None)
+
+    def trade(self, regions: Mapping[int, Vertices]) -> Page:
+        """Gives each robot its region, and returns the page that says so."""
+        union = np.sort(np.concatenate(list(regions.values())))
+        latest = int(self.entries[union].max()) >> _OWNER_BITS
+        stamp = min((latest // _TRADE_STEP + 1) * _TRADE_STEP, _MAX_STAMP)
+        entries = np.empty(union.size, np.int64)
+        for robot, region in regions.items():
+            entries[union.searchsorted(region)] = stamp << _OWNER_BITS | robot
+        page = Page(union, entries)
+        self.merge(page)
+        return page
+
+    def take_over(self, robot: int, region: Vertices) -> None:
+        stamps = np.minimum((self.entries[region] >> _OWNER_BITS) + 1, _MAX_STAMP)
+        self.merge(Page(region, stamps << _OWNER_BITS | robot))

@@ -1,0 +1,115 @@
+"""What a robot knows of the robots around it: who is settled with it, and who has gone silent.
+
+Every time here is read from the robot's own clock. No time crosses the radio.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from .. import paths
+from ..arrays import Vertices
+from ..graph import Graph
+from ..scenario import Scenario
+from .ledger import Ledger, owners_in
+
+_CROSSINGS_PER_TIMEOUT = 16
+_OVERDUE_SHARE = 1 / 3
+_SEARCHES_BEFORE_TAKEOVER = 2
+
+
+@lru_cache(1)
+def crossing_time(scenario: Scenario) -> float:
+    """Seconds for the slowest robot to cross the map, wait there and get a link."""
+    far_end = int(paths.distances(scenario.graph, np.zeros(1, np.int32)).argmax())
+    length = float(paths.distances(scenario.graph, np.array([far_end], np.int32)).max())
+    trip = max(length / robot.speed + robot.wait for robot in scenario.robots)
+    return trip + 1 / scenario.comm_rate
+
+
+def silence_timeout(scenario: Scenario) -> float:
+    """Seconds of silence after which a neighbour counts as dead."""
+    return scenario.timeout or _CROSSINGS_PER_TIMEOUT * crossing_time(scenario)
+
+
+@dataclass(slots=True)
+class Accord:
+    """How the last meeting with a peer ended."""
+
+    digest: int
+    settled: bool
+    time: float
+
+
+class Neighbours:
+    """The owners of the vertices that touch a robot's territory, going by its ledger.
+
+    A robot with no territory has every owner for a neighbour, so it inherits from a dead fleet.
+    """
+
+    def __init__(self, graph: Graph, robot: int, ledger: Ledger, timeout: float) -> None:
+        self._graph = graph
+        self._robot = robot
+        self._ledger = ledger
+        self._timeout = timeout
+        self._searches: dict[int, int] = {}
+        self.heard: dict[int, float] = {}
+        """For each neighbour, when it last spoke or else became one."""
+        self.accords: dict[int, Accord] = {}
+        self.ring: Vertices = np.empty(0, np.int32)
+
+    def refresh(self, now: float) -> None:
+        """Follows a change in the ledger."""
+        territory = self._ledger.territory(self._robot)
+        self.ring = paths.ring(self._graph, territory) if territory.size else territory
+        owners = (
+            self._ledger.owners(self.ring) if territory.size else owners_in(self._ledger.entries)
+        )
+        self.heard = {peer: self.heard.get(peer, now) for peer in sorted(set(owners.tolist()))}
+        self._searches = {peer: self._searches.get(peer, 0) for peer in self.heard}
+
+    def restart_timers(self, now: float) -> None:
+        for peer in self.heard:
+            self.hear(now, peer)
+
+    def hear(self, now: float, peer: int) -> None:
+        if peer in self.heard:
+            self.heard[peer] = now
+            self._searches[peer] = 0
+
+    def searched_in_vain(self, peer: int) -> None:
+        if peer in self._searches:
+            self._searches[peer] += 1
+
+    def is_settled(self, peer: int) -> bool:
+        accord = self.accords.get(peer)
+        return (
+            accord is not None
+            and accord.settled
+            and accord.digest == self._ledger.pair_digest(self._robot, peer)
+        )
+
+    def unsettled(self) -> list[int]:
+        """The neighbours that the rule may still improve on."""
+        return [peer for peer in self.heard if not self.is_settled(peer)]
+
+    def overdue(self, now: float) -> list[int]:
+        """The neighbours to go and look for, longest silent first. They will be looking too."""
+        late = [
+            peer for peer in self.heard if now >= self.heard[peer] + _OVERDUE_SHARE * self._timeout
+        ]
+        return sorted(late, key=self.heard.__getitem__)
+
+    def presumed_dead(self, now: float) -> int | None:
+        """Silence alone proves nothing to a robot that is paused or stuck: it must have looked."""
+        for peer, searches in self._searches.items():
+            if searches >= _SEARCHES_BEFORE_TAKEOVER and now >= self.heard[peer] + self._timeout:
+                return peer
+        return None
+
+    def estate(self, peer: int) -> Vertices:
+        """The parts of a neighbour's territory that touch this robot's."""
+        pieces = paths.pieces(self._graph, self._ledger.territory(peer))
+        touching = [piece for piece in pieces if np.isin(piece, self.ring).any()]
+        return np.sort(np.concatenate(touching or pieces[:1]))

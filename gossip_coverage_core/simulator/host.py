@@ -1,0 +1,71 @@
+"""One simulated robot: an agent, with a body, a clock and a disk."""
+
+import math
+import random
+from collections.abc import Callable
+
+from ..agent import Agent, Snapshot
+from ..agent.events import Event, Moved, Tick
+from ..scenario import Robot, Scenario
+from .body import Body
+from .timeline import Timeline
+
+_MAX_CLOCK_OFFSET = 1e6
+
+
+class Host:
+    """`deliver(host, event)` is the simulation's way in to the agent, so that it sees every step."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        robot: Robot,
+        timeline: Timeline,
+        deliver: Callable[["Host", Event], None],
+    ) -> None:
+        self._scenario = scenario
+        self._timeline = timeline
+        self._deliver = deliver
+        self._rng = random.Random(f"{scenario.seed} robot {robot.id}")
+        self._clock_offset, self._clock_rate = 0.0, 1.0
+        self._alarm = math.inf
+        self._has_disk = any(outage.robot == robot.name for outage in scenario.faults.outages)
+        self._saved: Snapshot | None = None
+        self.robot = robot
+        self.body = Body(scenario.graph, robot, timeline, lambda event: deliver(self, event))
+        self.agent: Agent | None = None
+        """None while it is switched off."""
+
+    def boot(self, *, with_state: bool) -> Agent:
+        if skew := self._scenario.faults.clock_skew:
+            self._clock_offset = self._rng.uniform(0, _MAX_CLOCK_OFFSET)
+            self._clock_rate = self._rng.uniform(1 - skew, 1 + skew)
+        if not with_state:
+            self._saved = None
+        self.agent = Agent(self._scenario, self.robot, self._rng, saved=self._saved)
+        self._timeline.at(self._timeline.now, self._deliver, self, Moved(self.body.vertex))
+        return self.agent
+
+    def crash(self) -> None:
+        self.agent = None
+        self.body.halt()
+
+    def save(self) -> None:
+        if self._has_disk and self.agent:
+            self._saved = self.agent.snapshot()
+
+    def clock(self) -> float:
+        return self._clock_offset + self._clock_rate * self._timeline.now
+
+    def set_alarm(self, wakeup: float) -> None:
+        """Only ever brings the alarm forward: an early Tick is harmless, and sets the next."""
+        # The extra nanosecond keeps rounding from leaving the robot's clock just short of it.
+        due = max((wakeup - self._clock_offset) / self._clock_rate + 1e-9, self._timeline.now)
+        if due < self._alarm:
+            self._alarm = due
+            self._timeline.at(due, self._ring, due)
+
+    def _ring(self, due: float) -> None:
+        if due == self._alarm:
+            self._alarm = math.inf
+            self._deliver(self, Tick())

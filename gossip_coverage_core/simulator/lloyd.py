@@ -1,0 +1,59 @@
+"""Decentralized Lloyd (Section V-D): synchronous rounds over perfect links, with no agents."""
+
+import numpy as np
+
+from .. import partition, paths
+from ..errors import InputError
+from ..rules import lloyd_step
+from ..runlog import RunLogWriter
+from ..scenario import Faults, Scenario
+from .convergence import Referee
+from .result import Result
+
+
+def run_lloyd(scenario: Scenario, log: RunLogWriter | None) -> Result:
+    """A round takes as long as the longest drive to a new centroid, and the wait there.
+
+    In it, every adjacent pair meets, and a pair exchanges if a vertex passes between the two.
+    """
+    if scenario.faults != Faults() or scenario.tasks.rate:
+        raise InputError(
+            "rule lloyd is synchronous, and models no faults or tasks: "
+            "remove them, or use rule gossip-lloyd"
+        )
+    graph, owner, referee = scenario.graph, scenario.initial_owner, Referee(scenario)
+    initial_cost, at = referee.cost, [robot.start for robot in scenario.robots]
+    now, meetings, exchanges = 0.0, 0, 0
+    while not (converged := np.array_equal(step := lloyd_step(graph, owner), owner)):
+        if now >= scenario.time_limit:
+            break
+        now += max(
+            paths.distances(graph, np.array([at[robot.id]], np.int32))[referee.centroids[robot.id]]
+            / robot.speed
+            + robot.wait
+            for robot in scenario.robots
+        )
+        at = [referee.centroids[robot.id] for robot in scenario.robots]
+        meetings += len(partition.adjacent_pairs(graph, owner))
+        moved = np.sort(np.stack((owner, step))[:, owner != step], axis=0)
+        exchanges += np.unique(moved, axis=1).shape[1]
+        owner = step
+        for robot, territory in partition.territories(owner).items():
+            referee.update(robot, territory)
+            if log:
+                log.visit(now, robot, at[robot])
+                log.territory(now, robot, territory)
+    if log:
+        log.end(now, converged)
+    return Result(
+        owner=owner,
+        robots=[robot.name for robot in scenario.robots],
+        centroids=[referee.centroids[robot.id] for robot in scenario.robots],
+        initial_cost=initial_cost,
+        cost=referee.cost,
+        converged=converged,
+        sim_time=float(now),
+        meetings=meetings,
+        exchanges=exchanges,
+        duration=float(now),
+    )

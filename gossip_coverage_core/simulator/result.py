@@ -1,0 +1,35 @@
+"""What a simulated run came to."""
+
+from dataclasses import dataclass, field
+
+from ..arrays import Owners
+from .workload import TaskRecord
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    owner: Owners
+    """An index into `robots` for each vertex, or -1 where not exactly one robot claims it."""
+    robots: list[str]
+    """The scenario's robots, then the guests in the order that they joined."""
+    centroids: list[int | None]
+    """None for a robot with no territory."""
+    initial_cost: float
+    cost: float
+    """H_expected, in metres."""
+    converged: bool
+    sim_time: float
+    """Seconds to convergence, or to the time limit. Meetings and exchanges are counted to here."""
+    meetings: int
+    exchanges: int
+    duration: float
+    """Seconds in the whole run, over which all that follows is measured."""
+    takeovers: int = 0
+    unclaimed_share: float = 0.0
+    """The share of vertex-time that no robot claimed for itself."""
+    bytes_per_meeting: float = 0.0
+    dropped_frames: int = 0
+    """Those that arrived and were refused."""
+    mean_idleness: float | None = None
+    worst_idleness: float | None = None
+    tasks: list[TaskRecord] = field(default_factory=list)

@@ -1,0 +1,132 @@
+"""Keeps a run's figures and its log, and makes the checks that only hold with no faults."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..agent import Agent
+from ..agent.events import Met, TaskReport
+from ..idleness import Idleness
+from ..runlog import RunLogWriter
+from ..scenario import Faults, Robot, Scenario
+from .convergence import Referee
+from .invariants import FaultFreeChecks, require
+from .result import Result
+from .workload import TaskRecord
+
+
+class Tally:
+    def __init__(self, scenario: Scenario, log: RunLogWriter | None) -> None:
+        self._scenario = scenario
+        self._log = log
+        self._referee = Referee(scenario)
+        self._initial_cost = self._referee.cost
+        self._idleness = Idleness(scenario.graph)
+        # A timeout that the user chose may be too short, which is a fault of its own.
+        fault_free = scenario.faults == Faults() and scenario.timeout in (None, np.inf)
+        self._checks = FaultFreeChecks(scenario, self._referee) if fault_free else None
+        self._unchecked_pairs: list[tuple[int, int]] = []
+        self._leaving: set[int] = set()
+        self._meetings = self._exchanges = self._takeovers = 0
+        self._changed_at, self._meetings_by_then = 0.0, 0
+        self._changed = False
+        self._unclaimed_seconds = 0.0
+        self.bytes_sent = 0
+        self.dropped_frames = 0
+
+    def visit(self, now: float, robot: int, vertex: int) -> None:
+        self._idleness.visit(now, vertex)
+        if self._log:
+            self._log.visit(now, robot, vertex)
+
+    def claim(self, now: float, robot: int, agent: Agent | None) -> None:
+        """The robot's territory or its mode has changed. With no agent, it is switched off."""
+        self._unclaimed_seconds += self._referee.unclaimed * (now - self._changed_at)
+        self._changed_at, self._changed = now, True
+        self._leaving.discard(robot)
+        if agent is None or agent.mode == "away":
+            self._referee.remove(robot)
+        else:
+            self._referee.update(robot, agent.territory)
+            if agent.mode == "leaving":
+                self._leaving.add(robot)
+        if self._log:
+            self._log.territory(now, robot, agent.territory if agent else np.empty(0, np.int32))
+
+    def met(self, now: float, robot: int, meeting: Met) -> None:
+        self._meetings += 1
+        if meeting.exchanged:
+            self._exchanges += 1
+            self._unchecked_pairs.append((robot, meeting.peer))
+        if self._log:
+            self._log.meeting(now, robot, meeting.peer, meeting.exchanged)
+
+    def took_over(self, now: float, robot: int, silent: str) -> None:
+        require(self._checks is None, "a live robot was taken for dead")
+        self._takeovers += 1
+        self.fault(now, "takeover", robot, f"from {silent}")
+
+    def joined(self, now: float, robot: Robot) -> None:
+        if self._log:
+            self._log.robot(now, robot.id, robot.name)
+        self.fault(now, "join", robot.id)
+
+    def fault(self, now: float, kind: str, robot: int | None, detail: str = "") -> None:
+        if self._log:
+            self._log.fault(now, kind, robot, detail)
+
+    def requested(self, record: TaskRecord) -> None:
+        if self._log:
+            task = record.task
+            self._log.task(record.requested, task.id, None, task.vertex, "requested", "")
+
+    def reported(self, now: float, robot: int, report: TaskReport, record: TaskRecord) -> None:
+        if self._checks:
+            self._checks.after_report(record)
+        if self._log:
+            task = report.task
+            self._log.task(now, task.id, robot, task.vertex, report.status, report.reason)
+
+    def end_instant(self) -> None:
+        """All that happens at this time has happened, so a fault-free exchange is complete."""
+        if self._changed:
+            self._changed, self._meetings_by_then = False, self._meetings
+        while self._unchecked_pairs:
+            pair = self._unchecked_pairs.pop()
+            if self._checks:
+                self._checks.after_exchange(*pair)
+
+    @property
+    def converged(self) -> bool:
+        return not self._leaving and self._referee.converged
+
+    def result(
+        self, now: float, converged: bool, robots: Sequence[Robot], tasks: list[TaskRecord]
+    ) -> Result:
+        if self._log:
+            self._log.end(now, converged)
+        referee = self._referee
+        by_id, owner = referee.owner, np.full(self._scenario.graph.n, -1, np.int32)
+        for index, robot in enumerate(robots):
+            if (claim := referee.claims.get(robot.id)) is not None:
+                owner[claim[by_id[claim] == robot.id]] = index
+        unclaimed = self._unclaimed_seconds + referee.unclaimed * (now - self._changed_at)
+        return Result(
+            owner=owner,
+            robots=[robot.name for robot in robots],
+            centroids=[referee.centroids.get(robot.id) for robot in robots],
+            initial_cost=self._initial_cost,
+            cost=referee.cost,
+            converged=converged,
+            sim_time=self._changed_at if converged else now,
+            meetings=self._meetings_by_then if converged else self._meetings,
+            exchanges=self._exchanges,
+            duration=now,
+            takeovers=self._takeovers,
+            unclaimed_share=unclaimed / (now * self._scenario.graph.n) if now else 0.0,
+            bytes_per_meeting=self.bytes_sent / max(self._meetings, 1),
+            dropped_frames=self.dropped_frames,
+            mean_idleness=self._idleness.mean(now),
+            worst_idleness=self._idleness.worst(now),
+            tasks=tasks,
+        )

@@ -1,0 +1,68 @@
+"""Tasks drawn from φ, and what became of each."""
+
+import itertools
+import random
+from dataclasses import dataclass, field
+
+from ..agent.events import Task, TaskReport
+from ..graph import Graph
+
+
+@dataclass(slots=True)
+class TaskRecord:
+    task: Task
+    requested: float
+    status: str = "requested"
+    """The last report, until one says done, failed or refused."""
+    response_time: float | None = None
+    """Seconds from the request until it was first done, the service time included."""
+    distance: float | None = None
+    """Metres that its robot drove from setting out for it."""
+    times_done: int = 0
+    witnesses: set[int] = field(default_factory=set)
+    """The robots that heard the request, less those that have since died, forgotten or left."""
+
+
+class Workload:
+    def __init__(self, graph: Graph, rng: random.Random) -> None:
+        self._graph = graph
+        self._rng = rng
+        self._cumulative_phi: list[float] = []
+        self._open: dict[int, TaskRecord] = {}
+        self._set_out: dict[tuple[int, int], float] = {}
+        self.records: list[TaskRecord] = []
+
+    def draw(self, now: float) -> TaskRecord:
+        if not self._cumulative_phi:
+            self._cumulative_phi = list(itertools.accumulate(self._graph.phi.tolist()))
+        (vertex,) = self._rng.choices(range(self._graph.n), cum_weights=self._cumulative_phi)
+        x, y = (0.0, 0.0) if self._graph.xy is None else self._graph.xy[vertex].tolist()
+        record = TaskRecord(Task(len(self.records), vertex, x, y), now)
+        self.records.append(record)
+        self._open[record.task.id] = record
+        return record
+
+    def set_out(self, robot: int, task: Task, odometer: float) -> None:
+        self._set_out.setdefault((robot, task.id), odometer)
+
+    def report(self, now: float, robot: int, report: TaskReport, odometer: float) -> TaskRecord:
+        record = self.records[report.task.id]
+        if report.status == "done":
+            record.times_done += 1
+        if report.task.id in self._open:
+            record.status = report.status
+            if report.status != "accepted":
+                del self._open[report.task.id]
+            if report.status == "done":
+                record.response_time = now - record.requested
+                record.distance = odometer - self._set_out.pop((robot, report.task.id))
+        return record
+
+    def lose_witness(self, robot: int) -> None:
+        for record in self._open.values():
+            record.witnesses.discard(robot)
+
+    @property
+    def owed(self) -> bool:
+        """Whether a task is open that the fleet still knows of, and so must get round to."""
+        return any(record.witnesses for record in self._open.values())

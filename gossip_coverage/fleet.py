@@ -6,10 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.scenario import Scenario
 
 RUN_LOG = "run.jsonl"
+MAX_SPEEDUP = 1000.0
 
 Parameters = Mapping[str, str | float | bool | list[str]]
 
@@ -23,6 +26,10 @@ class NodeSpec:
     robot: str | None = None
     """The robot that it runs on, whose name is the usual namespace. None for a central node."""
 
+    @property
+    def label(self) -> str:
+        return f"{self.robot}.{self.executable}" if self.robot else self.executable
+
 
 def fleet_nodes(
     scenario: Scenario,
@@ -32,17 +39,16 @@ def fleet_nodes(
     speedup: float = 1.0,
     run_folder: Path | None = None,
     rehearsal: bool = True,
+    until_converged: bool = False,
 ) -> list[NodeSpec]:
     """The monitor, the broker and the built-in robots where needed, and a node for each robot.
 
     Each node loads `scenario.path`, so save a scenario that has overrides first. `speedup` is how
     much faster than real time /clock runs. The run log goes to `run_folder`. So does the robots'
     state in a rehearsal, which therefore starts afresh and suffers the scenario's frame loss.
+    With `until_converged`, the monitor exits when the run is over.
     """
-    if scenario.rule == "lloyd":
-        raise InputError("the rule lloyd is synchronous, so nodes cannot run it: use `simulate`")
-    if scenario.graph.xy is None:
-        raise InputError(f"{scenario.name} has no positions to drive to: use `simulate`")
+    check_drivable(scenario)
     shared: Parameters = {
         "scenario": str(scenario.path),
         "use_sim_time": use_sim_time,
@@ -52,7 +58,8 @@ def fleet_nodes(
     def in_run_folder(name: str) -> str:
         return str(run_folder.resolve() / name) if run_folder else ""
 
-    nodes = [NodeSpec("coverage_monitor", {**shared, "run_log": in_run_folder(RUN_LOG)})]
+    monitor = {**shared, "run_log": in_run_folder(RUN_LOG), "until_converged": until_converged}
+    nodes = [NodeSpec("coverage_monitor", monitor)]
     if scenario.link == "broker":
         nodes.append(NodeSpec("gossip_broker", shared))
     for robot in scenario.robots:
@@ -64,6 +71,17 @@ def fleet_nodes(
     if navigator == "builtin":
         nodes.append(NodeSpec("sim_robots", {**shared, "use_sim_time": False}))
     return nodes
+
+
+def check_drivable(scenario: Scenario) -> None:
+    """Refuses what only the discrete-event simulator can run."""
+    xy = scenario.graph.xy
+    if scenario.rule == "lloyd":
+        raise InputError("the rule lloyd is synchronous, so nodes cannot run it: use `simulate`")
+    if xy is None:
+        raise InputError(f"{scenario.name} has no positions to drive to: use `simulate`")
+    if len(np.unique(xy, axis=0)) < len(xy):
+        raise InputError(f"two vertices of {scenario.name} share a position: merge or move them")
 
 
 def new_run_folder(scenario: Scenario, parent: Path = Path("runs")) -> Path:

@@ -34,7 +34,7 @@ class Peer:
     intent: bytes
     """Its navigator's `intent`. It came over the radio, so it may be anything."""
     heard: float
-    """When the beacon came, in seconds on this robot's clock."""
+    """When the beacon came, on the same clock as `now` in `update`."""
 
 
 class Navigator(ABC):
@@ -75,7 +75,10 @@ class Navigator(ABC):
 
     @abstractmethod
     def update(self, now: float, peers: Mapping[int, Peer]) -> Arrived | DriveFailed | None:
-        """Called ten times a second of the node's clock. Returns each goal's result once."""
+        """Called ten times a second of the node's clock. Returns each goal's result once.
+
+        `now` counts the seconds of that clock from the node's start, and never steps back.
+        """
 
     def close(self) -> None:
         """Stop the robot before the process ends. ROS still works, but the node spins no more."""

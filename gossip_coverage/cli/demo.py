@@ -1,0 +1,134 @@
+"""`gossip-coverage demo`: the fleet as separate ROS 2 processes, on loopback."""
+
+import argparse
+import dataclasses
+import importlib.util
+import logging
+import shlex
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from rich.console import Console
+from rich.text import Text
+
+from gossip_coverage_core.errors import InputError
+from gossip_coverage_core.inputs import save_scenario
+from gossip_coverage_core.runlog import read_run_log
+from gossip_coverage_core.scenario import Faults, Scenario
+
+from ..drawing.before_after import save_before_after
+from ..fleet import MAX_SPEEDUP, RUN_LOG, check_drivable, fleet_nodes, new_run_folder
+from ..loopback import MAX_PROCESSES, private_domain
+from ..report import write_report
+from ..run_result import run_result
+from ..supervisor import Supervisor
+from . import options
+from .outcome import Outcome
+
+_MAX_ROBOTS = MAX_PROCESSES - 4  # The monitor, the broker, sim_robots and this process.
+_STALL = 180.0  # s of real time in which the fleet's clock must move
+_LINE_PERIOD = 5.0  # s between lines of progress, where the output is no terminal
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_source(parser)
+    options.add_fleet(parser)
+    options.add_run(parser)
+    parser.add_argument(
+        "--speedup",
+        type=float,
+        default=30.0,
+        metavar="FACTOR",
+        help="how many times faster than real time the clock runs (30)",
+    )
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    scenario = options.scenario_from(arguments)
+    _check(scenario, arguments.speedup)
+    folder = new_run_folder(scenario)
+    scenario = dataclasses.replace(scenario, path=(folder / "scenario.yaml").resolve())
+    save_scenario(scenario, folder / "scenario.yaml")
+    _run_fleet(scenario, folder, arguments.speedup)
+
+    result = run_result(scenario, read_run_log(folder / RUN_LOG))
+    _print_summary(scenario, result)
+    picture, report = folder / "before_after.png", folder / "report.html"
+    save_before_after(scenario, np.array(result["owner"], np.int32), picture)
+    write_report(folder / RUN_LOG, report)
+    print(f"picture: {picture}\nreport: {report}")
+    files = {"log": str(folder / RUN_LOG), "picture": str(picture), "report": str(report)}
+    return Outcome({**result, **files}, succeeded=result["converged"])
+
+
+def _check(scenario: Scenario, speedup: float) -> None:
+    if importlib.util.find_spec("rclpy") is None:
+        install = f"{shlex.quote(sys.executable)} -m pip install 'gossip_coverage[ros]'"
+        raise InputError(f"the demo needs ROS 2: source your installation, or run {install}")
+    check_drivable(scenario)
+    if len(scenario.robots) > _MAX_ROBOTS:
+        raise InputError(f"the demo runs up to {_MAX_ROBOTS} robots: use `simulate` for more")
+    if not 1 <= speedup <= MAX_SPEEDUP:
+        raise InputError(f"--speedup must be from 1 to {MAX_SPEEDUP:g}, not {speedup:g}")
+    if scenario.faults != Faults(loss=scenario.faults.loss):
+        logging.getLogger(__name__).warning(
+            "of the scenario's faults the demo injects only loss, throughout: see `simulate`"
+        )
+
+
+def _run_fleet(scenario: Scenario, folder: Path, speedup: float) -> None:
+    nodes = fleet_nodes(scenario, speedup=speedup, run_folder=folder, until_converged=True)
+    print(f"{scenario.name}: {len(scenario.robots)} robots on {scenario.graph.n} vertices")
+    with private_domain() as domain, Supervisor(folder / "nodes") as supervisor:
+        print(f"starting {len(nodes)} ROS 2 nodes on loopback, in domain {domain}", flush=True)
+        for node in nodes:
+            supervisor.start(node)
+        _follow(supervisor)
+
+
+def _follow(supervisor: Supervisor) -> None:
+    """Shows progress until the monitor ends the run."""
+    from ..nodes.watcher import Watcher  # Only now is ROS known to be installed.
+
+    console, progress = Console(highlight=False), ""
+    moved = printed = time.monotonic()
+    with Watcher() as watcher, console.status("waiting for the nodes") as spinner:
+        while supervisor.processes["coverage_monitor"].poll() is None:
+            supervisor.check()
+            watcher.listen(timeout=0.5)
+            now = time.monotonic()
+            if float(watcher.status.get("time", 0)) and _progress(watcher.status) != progress:
+                progress, moved = _progress(watcher.status), now
+                spinner.update(Text(progress))
+                if not console.is_terminal and now > printed + _LINE_PERIOD:
+                    print(progress, flush=True)
+                    printed = now
+            if now > moved + _STALL:
+                raise TimeoutError(f"the fleet has stalled: see {supervisor.output('sim_robots')}")
+    supervisor.check()
+
+
+def _progress(status: dict[str, str]) -> str:
+    line = "{:6.0f} s  cost {:.3f} m  {meetings} meetings  {exchanges} exchanges"
+    if int(status["tasks_done"]) or int(status["tasks_open"]):
+        line += "  {tasks_done} tasks done, {tasks_open} open"
+    return line.format(float(status["time"]), float(status["cost"]), **status)
+
+
+def _print_summary(scenario: Scenario, result: dict[str, Any]) -> None:
+    print("cost: {initial_cost:.3f} m at first, {cost:.3f} m at the end".format(**result))
+    print(verdict(scenario, result))
+    tasks = result["tasks"]
+    if tasks["requested"]:
+        print("tasks: {requested} requested, {done} done, {refused} refused".format(**tasks))
+
+
+def verdict(scenario: Scenario, result: dict[str, Any]) -> str:
+    effort = "{sim_time:.0f} s, {meetings} meetings and {exchanges} exchanges".format(**result)
+    if not result["converged"]:
+        return f"not converged after {effort}: raise --time-limit, or try --motion seek"
+    state = "pairwise-optimal" if scenario.rule == "pairwise" else f"settled by {scenario.rule}"
+    return f"the partition is {state}, after {effort}"

@@ -1,0 +1,76 @@
+"""What a robot and the broker tell each other, inside the same envelope as all other frames."""
+
+import math
+import struct
+
+import numpy as np
+
+from gossip_coverage_core.agent.events import LinkUp, Solve, Solved
+from gossip_coverage_core.agent.frames import Codec, FrameError
+from gossip_coverage_core.arrays import Vertices
+from gossip_coverage_core.rules import Split
+
+# Each starts with a letter for its kind. Two regions follow a request or a split: the first one's
+# size is the last field, and every vertex takes four bytes.
+_LINK_UP = struct.Struct("<cI")  # L, peer
+_REQUEST = struct.Struct("<cIQddI")  # R, robot, request, speeds
+_SPLIT = struct.Struct("<cQiid?I")  # S, request, centres, cost, exact
+_FAILED = struct.Struct("<cQ")  # F, request
+
+
+class BrokerCodec:
+    """The decoders raise FrameError, and nothing else, on any bytes."""
+
+    def __init__(self, codec: Codec, vertex_count: int) -> None:
+        self._codec = codec
+        self._n = vertex_count
+
+    def encode_request(self, robot: int, solve: Solve) -> bytes:
+        fields = _REQUEST.pack(b"R", robot, solve.request, *solve.speeds, len(solve.regions[0]))
+        return self._codec.seal(fields + _pack_regions(solve.regions))
+
+    def decode_request(self, frame: bytes) -> tuple[int, Solve]:
+        body = self._codec.unseal(frame)
+        if body[:1] != b"R" or len(body) < _REQUEST.size:
+            raise FrameError("malformed")
+        _, robot, request, speed_i, speed_j, first_size = _REQUEST.unpack_from(body)
+        if not (0 < speed_i < math.inf and 0 < speed_j < math.inf):
+            raise FrameError("malformed")
+        regions = self._unpack_regions(body[_REQUEST.size :], first_size)
+        return robot, Solve(request, regions, (speed_i, speed_j))
+
+    def encode_event(self, event: LinkUp | Solved) -> bytes:
+        if isinstance(event, LinkUp):
+            return self._codec.seal(_LINK_UP.pack(b"L", event.peer))
+        if (split := event.split) is None:
+            return self._codec.seal(_FAILED.pack(b"F", event.request))
+        first_size = len(split.regions[0])
+        fields = _SPLIT.pack(
+            b"S", event.request, *split.centers, split.cost, split.exact, first_size
+        )
+        return self._codec.seal(fields + _pack_regions(split.regions))
+
+    def decode_event(self, frame: bytes) -> LinkUp | Solved:
+        body = self._codec.unseal(frame)
+        if body[:1] == b"L" and len(body) == _LINK_UP.size:
+            return LinkUp(_LINK_UP.unpack(body)[1])
+        if body[:1] == b"F" and len(body) == _FAILED.size:
+            return Solved(_FAILED.unpack(body)[1], None)
+        if body[:1] != b"S" or len(body) < _SPLIT.size:
+            raise FrameError("malformed")
+        _, request, center_i, center_j, cost, exact, first_size = _SPLIT.unpack_from(body)
+        regions = self._unpack_regions(body[_SPLIT.size :], first_size)
+        return Solved(request, Split(regions, (center_i, center_j), cost, exact))
+
+    def _unpack_regions(self, data: bytes, first_size: int) -> tuple[Vertices, Vertices]:
+        if len(data) % 4 or len(data) < 4 * first_size:
+            raise FrameError("malformed")
+        vertices = np.frombuffer(data, "<u4")
+        if vertices.max(initial=0) >= self._n or np.unique(vertices).size < vertices.size:
+            raise FrameError("malformed")
+        signed = vertices.astype(np.int32)
+        return np.sort(signed[:first_size]), np.sort(signed[first_size:])
+
+
+def _pack_regions(regions: tuple[Vertices, Vertices]) -> bytes:
+    return np.concatenate(regions).astype("<u4").tobytes()

@@ -1,0 +1,32 @@
+"""What the coverage node, the broker and the monitor all start from."""
+
+from collections import Counter
+
+from rclpy.node import Node
+
+from gossip_coverage_core.agent.frames import Codec
+
+from .fleet_key import read_key
+from .parameters import declare_scenario, declare_speedup
+from .places import Places
+from .roster import Roster
+from .timing import Stopwatch
+
+_SILENCE = 10.0  # s of real time without a beacon, after which a robot is taken off the roster
+
+
+class Context:
+    def __init__(self, node: Node) -> None:
+        self.node = node
+        self.scenario = declare_scenario(node)
+        self.real_second = max(declare_speedup(node), 1.0)
+        """A second of real time, on the node's clock. A fast clock makes no message faster."""
+        self.watch = Stopwatch(node)
+        self.places = Places(self.scenario)
+        self.key = read_key(self.scenario)
+        self.codec = Codec(self.scenario.graph, self.key)
+        self.roster = Roster(
+            node, self.scenario, self.codec, self.watch, _SILENCE * self.real_second
+        )
+        self.dropped: Counter[str] = self.roster.dropped
+        """Frames, by reason."""

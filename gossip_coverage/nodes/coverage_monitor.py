@@ -1,0 +1,148 @@
+"""`coverage_monitor`: listens to the fleet, shows it and writes the run log. No robot needs it."""
+
+import os
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import GridCells
+from rclpy.node import Node
+
+from gossip_coverage_core.agent.events import Task
+from gossip_coverage_core.agent.frames import Beacon
+from gossip_coverage_core.runlog import RunLogWriter
+
+from . import diagnostics, topics
+from .context import Context
+from .display import Display
+from .fleet_record import FleetRecord
+from .messages import LATCHED, RELIABLE, status_message, values_of, xy_of
+from .parameters import declare
+from .process import run_node
+from .timing import ros_time, wall_timer
+
+_REVIEW_PERIOD = 0.5  # s of real time
+
+
+class CoverageMonitor:
+    def __init__(self, node: Node) -> None:
+        self._context = context = Context(node)
+        path = declare(node, "run_log", "", "Where to write the run log. Empty for nowhere.")
+        self._until_converged = declare(
+            node,
+            "until_converged",
+            False,
+            "Exit once the fleet has converged and the scenario's duration is over, "
+            "or at its time limit.",
+        )
+        log = RunLogWriter(Path(path or os.devnull).expanduser(), context.scenario, "ros")
+        self._record = FleetRecord(context.scenario, log)
+        self._display = Display(context, self._record)
+        self._diagnostics = diagnostics.Diagnostics(node)
+        self._status = node.create_publisher(DiagnosticArray, topics.STATUS, LATCHED)
+        self._ids: dict[str, int] = {}
+        self._was_converged = False
+        context.roster.listen(self._on_beacon)
+        node.create_subscription(PoseStamped, topics.TASK, self._on_task, RELIABLE)
+        for topic, take in (
+            (topics.EVENTS, self._take_event),
+            (topics.TASK_REPORTS, self._take_task),
+        ):
+            node.create_subscription(
+                DiagnosticArray, topic, partial(self._on_report, take), RELIABLE
+            )
+        wall_timer(node, _REVIEW_PERIOD, self._review)
+        wall_timer(node, diagnostics.PERIOD, self._diagnose)
+
+    def close(self) -> None:
+        self._record.close(self._context.watch.now())
+
+    def _on_beacon(self, now: float, beacon: Beacon) -> None:
+        self._record.beacon(now, beacon)
+        if beacon.name not in self._ids:  # Only now is it known to share the map and the key.
+            self._ids[beacon.name] = beacon.sender
+            on_territory = partial(self._on_territory, beacon.sender)
+            topic = topics.territory(beacon.name)
+            self._context.node.create_subscription(GridCells, topic, on_territory, LATCHED)
+
+    def _on_territory(self, robot: int, message: GridCells) -> None:
+        territory = self._context.places.vertices_at(xy_of(message.cells))
+        self._record.claim(self._context.watch.now(), robot, territory)
+
+    def _on_task(self, message: PoseStamped) -> None:
+        task = self._context.places.task(message).task
+        self._record.task(self._context.watch.now(), task, None, "requested")
+
+    def _on_report(
+        self, take: Callable[[float, int, str, dict[str, str]], None], message: DiagnosticArray
+    ) -> None:
+        for status in message.status:
+            try:
+                robot = self._ids[status.hardware_id]
+                take(self._context.watch.now(), robot, status.message, values_of(status))
+            except (KeyError, ValueError):
+                self._context.dropped["report"] += 1
+
+    def _take_event(self, now: float, robot: int, kind: str, values: dict[str, str]) -> None:
+        if kind in ("meeting", "exchange"):
+            self._record.meeting(now, robot, int(values["peer"]), kind == "exchange")
+        elif kind == "takeover":
+            peer = int(values["peer"])
+            self._record.takeover(now, robot, self._context.roster.names.get(peer, str(peer)))
+        else:
+            self._record.command(now, robot, kind)
+
+    def _take_task(self, now: float, robot: int, status: str, values: dict[str, str]) -> None:
+        task = Task(
+            int(values["id"]), int(values["vertex"]), float(values["x"]), float(values["y"])
+        )
+        self._record.task(now, task, robot, status, values["reason"])
+
+    def _review(self) -> None:
+        now, scenario = self._context.watch.now(), self._context.scenario
+        for robot in self._context.roster.drop_silent(now):
+            self._record.silence(now, robot)
+        converged = self._record.converged
+        self._publish_status(now, converged)
+        # The second look gives the report of the last exchange time to arrive.
+        finished = converged and self._was_converged and now >= scenario.duration
+        self._was_converged = converged
+        if self._until_converged and (
+            finished or now > max(scenario.time_limit, scenario.duration)
+        ):
+            raise SystemExit
+
+    def _publish_status(self, now: float, converged: bool) -> None:
+        node, record = self._context.node, self._record
+        goal = "pairwise-optimal" if self._context.scenario.rule == "pairwise" else "settled"
+        self._display.caption = text = f"cost {record.referee.cost:.3f} m" + f", {goal}" * converged
+        if converged and not self._was_converged:
+            node.get_logger().info(f"converged after {now:.0f} s: {text}")
+        values = {
+            "time": now,
+            "cost": record.referee.cost,
+            "converged": converged,
+            "robots": len(self._context.roster.peers),
+            "unclaimed": record.referee.unclaimed,
+            **record.counts,
+            "tasks_open": sum(task.open for task in record.tasks.values()),
+            "mean_idleness": record.idleness.mean(now),
+            "worst_idleness": record.idleness.worst(now),
+        }
+        self._status.publish(status_message(ros_time(node), "fleet", "", text, values))
+
+    def _diagnose(self) -> None:
+        roster = self._context.roster
+        silent = [name for robot, name in roster.names.items() if robot not in roster.peers]
+        problem = f"no beacon from {', '.join(silent)}" if silent else None
+        self._diagnostics.publish({"robots": len(roster.peers)}, self._context.dropped, [problem])
+
+
+def main() -> None:
+    run_node("coverage_monitor", CoverageMonitor)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,124 @@
+"""The monitor's picture of the fleet, which it also writes to the run log."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from gossip_coverage_core import partition
+from gossip_coverage_core.agent.events import Task
+from gossip_coverage_core.agent.frames import Beacon
+from gossip_coverage_core.arrays import Vertices
+from gossip_coverage_core.idleness import Idleness
+from gossip_coverage_core.runlog import RunLogWriter
+from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.simulator.convergence import Referee
+
+_NOTHING: Vertices = np.empty(0, np.int32)
+_POSE_PERIOD = 0.5  # s between logged poses of one robot, at least
+_MAX_TASKS = 1024
+
+
+@dataclass(frozen=True)
+class TaskState:
+    task: Task
+    status: str
+    reason: str
+    since: float
+
+    @property
+    def open(self) -> bool:
+        return self.status in ("requested", "accepted")
+
+
+class FleetRecord:
+    """Times are seconds since the run began."""
+
+    def __init__(self, scenario: Scenario, log: RunLogWriter) -> None:
+        self._log = log
+        self._known = {robot.id for robot in scenario.robots}
+        self._presumed = partition.territories(scenario.initial_owner)
+        """The initial territories of the robots that have not yet claimed one."""
+        self._silent: dict[int, Vertices] = {}
+        self._leaving: set[int] = set()
+        self._pose_due: dict[int, float] = {}
+        self.referee = Referee(scenario)
+        self.idleness = Idleness(scenario.graph)
+        self.revision = 0
+        """Rises with every change of territory."""
+        self.counts = Counter({"meetings": 0, "exchanges": 0, "takeovers": 0, "tasks_done": 0})
+        self.last_met: dict[tuple[int, int], float] = {}
+        self.tasks: dict[int, TaskState] = {}
+
+    @property
+    def converged(self) -> bool:
+        leaving = self._leaving & self.referee.claims.keys()
+        return not self._presumed and not leaving and self.referee.converged
+
+    def beacon(self, t: float, beacon: Beacon) -> None:
+        robot = beacon.sender
+        if robot not in self._known:
+            self._known.add(robot)
+            self._log.robot(t, robot, beacon.name)
+            self._log.fault(t, "join", robot)
+        if robot in self._silent:
+            self._log.fault(t, "return", robot)
+            self._set_claim(t, robot, self._silent.pop(robot))
+        self.idleness.visit(t, beacon.vertex)
+        if t >= self._pose_due.get(robot, 0.0):
+            self._pose_due[robot] = t + _POSE_PERIOD
+            self._log.pose(t, robot, beacon.x, beacon.y)
+
+    def silence(self, t: float, robot: int) -> None:
+        """Dead or out of reach. Its claim counts again once it is heard."""
+        self._log.fault(t, "silence", robot, "no beacon")
+        self._silent[robot] = self.referee.claims.get(robot, _NOTHING)
+        self._set_claim(t, robot, _NOTHING)
+
+    def claim(self, t: float, robot: int, territory: Vertices) -> None:
+        self._presumed.pop(robot, None)
+        if robot in self._silent:
+            self._silent[robot] = territory
+        elif not np.array_equal(territory, self.referee.claims.get(robot, _NOTHING)):
+            self._set_claim(t, robot, territory)
+        # The fleet has moved on without a robot that never came, or died before the monitor did.
+        for absent, presumed in list(self._presumed.items()):
+            if np.isin(presumed, territory).any():
+                del self._presumed[absent]
+                self._set_claim(t, absent, _NOTHING)
+
+    def meeting(self, t: float, i: int, j: int, exchanged: bool) -> None:
+        self.counts.update(meetings=1, exchanges=int(exchanged))
+        self.last_met[i, j] = t
+        self._log.meeting(t, i, j, exchanged)
+
+    def takeover(self, t: float, robot: int, silent_name: str) -> None:
+        self.counts["takeovers"] += 1
+        self._log.fault(t, "takeover", robot, f"from {silent_name}")
+
+    def command(self, t: float, robot: int, name: str) -> None:
+        if name == "leave":
+            self._leaving.add(robot)
+        elif name == "join":
+            self._leaving.discard(robot)
+        self._log.fault(t, name, robot)
+
+    def task(self, t: float, task: Task, robot: int | None, status: str, reason: str = "") -> None:
+        self._log.task(t, task.id, robot, task.vertex, status, reason)
+        self.counts["tasks_done"] += status == "done"
+        if status != "requested" or task.id not in self.tasks:  # A report can overtake it.
+            self.tasks[task.id] = TaskState(task, status, reason, t)
+        if len(self.tasks) > _MAX_TASKS:
+            del self.tasks[next(iter(self.tasks))]
+
+    def close(self, t: float) -> None:
+        self._log.end(t, self.converged)
+        self._log.close()
+
+    def _set_claim(self, t: float, robot: int, territory: Vertices) -> None:
+        if territory.size:
+            self.referee.update(robot, territory)
+        else:
+            self.referee.remove(robot)
+        self.revision += 1
+        self._log.territory(t, robot, territory)

@@ -1,0 +1,61 @@
+"""Between vertices and positions, on an occupancy map or on a graph that has positions."""
+
+import hashlib
+import math
+import struct
+
+import numpy as np
+from geometry_msgs.msg import PoseStamped
+from scipy.spatial import cKDTree
+
+from gossip_coverage_core.agent.events import Drive, Task, TaskHeard
+from gossip_coverage_core.arrays import Floats, Vertices
+from gossip_coverage_core.scenario import Scenario
+
+from .topics import MAP_FRAME
+
+_FAR = 1e8  # m. Past this a position is nonsense, and arithmetic on it may overflow.
+
+
+class Places:
+    def __init__(self, scenario: Scenario) -> None:
+        assert scenario.graph.xy is not None, "see check_drivable"
+        self.xy: Floats = scenario.graph.xy
+        self._floor = scenario.floor
+        self._longest_edge = float(scenario.graph.weights.max(initial=0.0))
+        self._tree = cKDTree(self.xy)
+
+    def locate(self, x: float, y: float) -> int:
+        return self._floor.locate(x, y) if self._floor else int(self._tree.query((x, y))[1])
+
+    def vertices_at(self, xy: Floats) -> Vertices:
+        """The region whose vertices have these positions."""
+        sane = xy[(np.abs(xy) < _FAR).all(axis=1)]
+        return np.unique(self._tree.query(sane)[1]).astype(np.int32)
+
+    def route(self, drive: Drive) -> Floats:
+        route = self._floor.route(drive.path) if self._floor else self.xy[drive.path]
+        if drive.task and self._floor:  # A robot on a route graph has to keep to it.
+            return np.vstack([route, (drive.task.x, drive.task.y)])
+        return route
+
+    def task(self, message: PoseStamped) -> TaskHeard:
+        """The id is a hash of the stamp and the place, so that all who hear a task agree on it."""
+        stamp, frame = message.header.stamp, message.header.frame_id
+        x, y = message.pose.position.x, message.pose.position.y
+        digest = hashlib.sha256(
+            struct.pack("<qqdd", stamp.sec, stamp.nanosec, x, y) + frame.encode()
+        )
+        task_id = int.from_bytes(digest.digest()[:8], "little") >> 1
+        if not (abs(x) < _FAR and abs(y) < _FAR):
+            return TaskHeard(Task(task_id, 0), "its position is not a number, or far off the map")
+        task = Task(task_id, self.locate(x, y), x, y)
+        if frame.lstrip("/") not in ("", MAP_FRAME):
+            return TaskHeard(task, f"it is in the frame {frame!r:.40}, and must be in {MAP_FRAME}")
+        return TaskHeard(task, self._problem_at(task))
+
+    def _problem_at(self, task: Task) -> str | None:
+        if self._floor:
+            return self._floor.problem_at(task.x, task.y)
+        near = math.dist((task.x, task.y), self.xy[task.vertex]) <= self._longest_edge
+        return None if near else "off the graph"

@@ -1,0 +1,62 @@
+"""The start and the end of every executable."""
+
+import logging
+import signal
+import sys
+import threading
+from collections.abc import Callable
+from typing import Protocol
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from gossip_coverage_core.errors import InputError
+
+
+class Host(Protocol):
+    def close(self) -> None:
+        """Called once, after the last callback and while ROS is still up."""
+
+
+def run_node(name: str, make_host: Callable[[Node], Host]) -> None:
+    """Spins until SIGINT or SIGTERM, which take effect at the host's next callback."""
+    stopping = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stopping.set())
+    # rclpy's own handlers would shut ROS down before the robot could be told to stop.
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    node = rclpy.create_node(name)
+    logging.basicConfig(handlers=[_RosLogHandler(node)], format="%(message)s", force=True)
+    try:
+        _spin(node, make_host(node), stopping)
+    except (InputError, OSError) as error:
+        node.get_logger().fatal(str(error))
+        sys.exit(2)
+    finally:
+        node.destroy_node()
+        rclpy.try_shutdown()
+
+
+def _spin(node: Node, host: Host, stopping: threading.Event) -> None:
+    # Not the global executor, which Nav2's commander spins.
+    executor = SingleThreadedExecutor()
+    executor.add_node(node)
+    try:
+        while not stopping.is_set():
+            executor.spin_once()
+    finally:
+        host.close()
+        executor.shutdown()
+
+
+class _RosLogHandler(logging.Handler):
+    """Passes the core's warnings on to /rosout."""
+
+    def __init__(self, node: Node) -> None:
+        super().__init__()
+        self._logger = node.get_logger()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._logger.warning(self.format(record))

@@ -1,0 +1,131 @@
+"""A robot's radio: through the broker, or straight to the other robots."""
+
+import random
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+from rclpy.publisher import Publisher
+from std_msgs.msg import UInt8MultiArray
+
+from gossip_coverage_core.agent.events import Event, LinkUp, Received, Send, Solve
+from gossip_coverage_core.agent.frames import Beacon, FrameError
+from gossip_coverage_core.links import Links
+from gossip_coverage_core.scenario import Robot
+
+from . import topics
+from .broker_frames import BrokerCodec
+from .context import Context
+from .messages import RADIO, RELIABLE, frame_message
+from .solving import BackgroundSolver
+
+
+class Radio(ABC):
+    """Hands `deliver` the frames that arrive, the links that fire and the solver's answers."""
+
+    def __init__(
+        self, context: Context, robot: Robot, loss: float, deliver: Callable[[Event], None]
+    ) -> None:
+        self._context = context
+        self._robot = robot
+        self._loss = loss
+        self._deliver = deliver
+        self._rng = random.Random()
+        node = context.node
+        self._solver = BackgroundSolver(node, context.scenario)
+        self._beacons = node.create_publisher(UInt8MultiArray, topics.BEACONS, RADIO)
+        node.create_subscription(UInt8MultiArray, topics.inbox(robot.name), self._on_frame, RADIO)
+
+    @property
+    def problem(self) -> str | None:
+        return None
+
+    @abstractmethod
+    def send(self, letter: Send) -> None: ...
+
+    def announce(self, beacon: Beacon) -> None:
+        self._beacons.publish(frame_message(self._context.codec.encode(beacon)))
+
+    def solve(self, request: Solve) -> None:
+        self._solver.solve(self._robot.id, request, self._deliver)
+
+    def update(self, now: float) -> None:
+        self._context.roster.drop_silent(now)
+
+    def close(self) -> None:
+        self._solver.close()
+
+    def _on_frame(self, message: UInt8MultiArray) -> None:
+        if self._rng.random() < self._loss:
+            self._context.dropped["loss"] += 1
+        else:
+            self._deliver(Received(bytes(message.data)))
+
+
+class BrokerRadio(Radio):
+    """The broker fires the links and relays the frames."""
+
+    def __init__(
+        self, context: Context, robot: Robot, loss: float, deliver: Callable[[Event], None]
+    ) -> None:
+        super().__init__(context, robot, loss, deliver)
+        node = context.node
+        self._codec = BrokerCodec(context.codec, context.scenario.graph.n)
+        self._relay = node.create_publisher(UInt8MultiArray, topics.RELAY, RADIO)
+        self._requests = node.create_publisher(UInt8MultiArray, topics.SOLVE, RELIABLE)
+        topic = topics.from_broker(robot.name)
+        node.create_subscription(UInt8MultiArray, topic, self._on_broker, RELIABLE)
+
+    @property
+    def problem(self) -> str | None:
+        return None if self._relay.get_subscription_count() else "no gossip_broker is running"
+
+    def send(self, letter: Send) -> None:
+        self._relay.publish(frame_message(letter.frame))
+
+    def solve(self, request: Solve) -> None:
+        if self._context.scenario.solver == "robot":
+            super().solve(request)
+        else:
+            self._requests.publish(
+                frame_message(self._codec.encode_request(self._robot.id, request))
+            )
+
+    def _on_broker(self, message: UInt8MultiArray) -> None:
+        try:
+            event = self._codec.decode_event(bytes(message.data))
+        except FrameError as error:
+            self._context.dropped[error.reason] += 1
+        else:
+            self._deliver(event)
+
+
+class DirectRadio(Radio):
+    """The robot fires its own links, going by the beacons that it hears, and runs the rule."""
+
+    def __init__(
+        self, context: Context, robot: Robot, loss: float, deliver: Callable[[Event], None]
+    ) -> None:
+        super().__init__(context, robot, loss, deliver)
+        scenario = context.scenario
+        self._links = Links(scenario.graph, scenario.comm_range, scenario.comm_rate, self._rng)
+        self._inboxes: dict[int, Publisher] = {}
+        context.roster.listen(self._on_beacon)
+
+    def send(self, letter: Send) -> None:
+        if inbox := self._inboxes.get(letter.peer):
+            inbox.publish(frame_message(letter.frame))
+
+    def update(self, now: float) -> None:
+        for robot in self._context.roster.drop_silent(now):
+            self._links.remove(robot)
+        for leader, follower in self._links.due(now):
+            if leader == self._robot.id:
+                self._deliver(LinkUp(follower))
+
+    def _on_beacon(self, now: float, beacon: Beacon) -> None:
+        """The robot hears its own beacons too."""
+        self._links.place(now, beacon.sender, beacon.vertex)
+        if beacon.sender not in self._inboxes and beacon.sender != self._robot.id:
+            self._inboxes[beacon.sender] = self._context.node.create_publisher(
+                UInt8MultiArray, topics.inbox(beacon.name), RADIO
+            )

@@ -1,0 +1,62 @@
+"""What a robot tells people and the monitor. No robot depends on any of it."""
+
+from diagnostic_msgs.msg import DiagnosticArray
+from nav_msgs.msg import GridCells, Path
+
+from gossip_coverage_core.agent.events import Met, TaskReport, TerritoryChanged, TookOver
+from gossip_coverage_core.arrays import Floats, Vertices
+from gossip_coverage_core.scenario import Robot
+
+from . import topics
+from .context import Context
+from .messages import LATCHED, RELIABLE, header, path_message, points, status_message
+from .timing import ros_time
+
+
+class Reporter:
+    def __init__(self, context: Context, robot: Robot) -> None:
+        self._node = node = context.node
+        self._robot = robot
+        self._xy = context.places.xy
+        self._cell_size = float(context.scenario.cell_size)
+        self._territory = node.create_publisher(GridCells, topics.territory(robot.name), LATCHED)
+        self._path = node.create_publisher(Path, topics.path(robot.name), LATCHED)
+        self._events = node.create_publisher(DiagnosticArray, topics.EVENTS, RELIABLE)
+        self._tasks = node.create_publisher(DiagnosticArray, topics.TASK_REPORTS, RELIABLE)
+
+    def territory(self, territory: Vertices) -> None:
+        self._territory.publish(
+            GridCells(
+                header=header(ros_time(self._node)),
+                cell_width=self._cell_size,
+                cell_height=self._cell_size,
+                cells=points(self._xy[territory]),
+            )
+        )
+
+    def path(self, route: Floats) -> None:
+        self._path.publish(path_message(route))
+
+    def report(self, news: TerritoryChanged | Met | TookOver | TaskReport) -> None:
+        match news:
+            case TerritoryChanged():
+                self.territory(news.territory)
+            case Met():
+                self.event("exchange" if news.exchanged else "meeting", peer=news.peer)
+            case TookOver():
+                self._node.get_logger().warning(f"took over from the silent robot {news.peer}")
+                self.event("takeover", peer=news.peer)
+            case TaskReport():
+                self._task(news)
+
+    def event(self, kind: str, **values: int) -> None:
+        now = ros_time(self._node)
+        self._events.publish(status_message(now, "event", self._robot.name, kind, values))
+
+    def _task(self, report: TaskReport) -> None:
+        task, status, reason = report.task, report.status, report.reason
+        values = {"id": task.id, "vertex": task.vertex, "x": task.x, "y": task.y, "reason": reason}
+        now, name = ros_time(self._node), self._robot.name
+        self._tasks.publish(status_message(now, "task", name, status, values, warning=bool(reason)))
+        outcome = f"{status}: {reason}" if reason else status
+        self._node.get_logger().info(f"task at ({task.x:.2f}, {task.y:.2f}) {outcome}")

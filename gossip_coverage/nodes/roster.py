@@ -1,0 +1,90 @@
+"""Who is in the fleet and where, going by the beacons."""
+
+import dataclasses
+import re
+from collections import Counter
+from collections.abc import Callable
+
+from rclpy.node import Node
+from std_msgs.msg import UInt8MultiArray
+
+from gossip_coverage_core.agent.frames import Beacon, Codec, FrameError
+from gossip_coverage_core.inputs import guest_robot
+from gossip_coverage_core.scenario import Robot, Scenario, guest_id
+
+from ..navigators import Peer, Pose
+from . import topics
+from .messages import RADIO
+from .timing import Stopwatch
+
+_MAX_GUESTS = 256
+_TOPIC_TOKEN = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,127}")
+
+
+def find_robot(scenario: Scenario, name: str) -> Robot:
+    """A robot that the scenario does not list is a guest, and nothing is known of its start."""
+    for robot in scenario.robots:
+        if robot.name == name:
+            return robot
+    return dataclasses.replace(guest_robot(scenario, name, 0), pose=None)
+
+
+class Roster:
+    """`names` has every robot that is listed or was ever heard, and `peers` those heard of late."""
+
+    def __init__(
+        self, node: Node, scenario: Scenario, codec: Codec, watch: Stopwatch, silence: float
+    ) -> None:
+        self._node = node
+        self._codec = codec
+        self._watch = watch
+        self._silence = silence
+        self._capacity = len(scenario.robots) + _MAX_GUESTS
+        self.names = {robot.id: robot.name for robot in scenario.robots}
+        self.peers: dict[int, Peer] = {}
+        self.dropped: Counter[str] = Counter()
+
+    def listen(self, then: Callable[[float, Beacon], None] | None = None) -> None:
+        """Call it once. `then` gets the time and each beacon that is in order."""
+
+        def on_message(message: UInt8MultiArray) -> None:
+            now = self._watch.now()
+            beacon = self._hear(now, bytes(message.data))
+            if beacon and then:
+                then(now, beacon)
+
+        self._node.create_subscription(UInt8MultiArray, topics.BEACONS, on_message, RADIO)
+
+    def drop_silent(self, now: float) -> list[int]:
+        silent = [robot for robot, peer in self.peers.items() if now > peer.heard + self._silence]
+        for robot in silent:
+            del self.peers[robot]
+        return silent
+
+    def _hear(self, now: float, frame: bytes) -> Beacon | None:
+        try:
+            beacon = self._codec.decode(frame)
+            if not isinstance(beacon, Beacon):
+                raise FrameError("malformed")
+        except FrameError as error:
+            self.dropped[error.reason] += 1
+            return None
+        if self.names.get(beacon.sender) != beacon.name and not self._admit_guest(beacon):
+            self.dropped["roster"] += 1
+            return None
+        pose = Pose(beacon.x, beacon.y, beacon.yaw)
+        self.peers[beacon.sender] = Peer(beacon.name, pose, beacon.intent, now)
+        return beacon
+
+    def _admit_guest(self, beacon: Beacon) -> bool:
+        """Not a robot whose scenario lists the fleet otherwise, as the two would mix up ids."""
+        if (
+            beacon.sender != guest_id(beacon.name)
+            or beacon.sender in self.names
+            or beacon.name in self.names.values()
+            or len(self.names) >= self._capacity
+            or not _TOPIC_TOKEN.fullmatch(beacon.name)
+        ):
+            return False
+        self.names[beacon.sender] = beacon.name
+        return True

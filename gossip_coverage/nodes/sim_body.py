@@ -1,0 +1,48 @@
+"""The motion of a built-in robot."""
+
+import math
+from collections import deque
+
+from gossip_coverage_core.arrays import Floats
+
+from ..navigators import Pose
+
+TURN_RATE = 1.5  # rad/s
+
+
+class Body:
+    """A differential drive that turns on the spot to face each waypoint, then drives to it."""
+
+    def __init__(self, pose: Pose, speed: float) -> None:
+        self.pose = pose
+        self._speed = speed
+        self._waypoints: deque[list[float]] = deque()
+
+    def follow(self, route: Floats) -> None:
+        self._waypoints = deque(route.tolist())
+
+    def advance(self, seconds: float) -> None:
+        while self._waypoints and seconds > 0:
+            target = self._waypoints[0]
+            if math.dist(self.pose[:2], target) < 1e-9:
+                self._waypoints.popleft()
+                continue
+            seconds -= self._turn_towards(target, seconds)
+            seconds -= self._drive_towards(target, seconds)
+
+    def _turn_towards(self, target: list[float], seconds: float) -> float:
+        """Returns the time taken."""
+        x, y, yaw = self.pose
+        angle = math.remainder(math.atan2(target[1] - y, target[0] - x) - yaw, math.tau)
+        taken = min(abs(angle) / TURN_RATE, seconds)
+        yaw = math.remainder(yaw + math.copysign(TURN_RATE * taken, angle), math.tau)
+        self.pose = Pose(x, y, yaw)
+        return taken
+
+    def _drive_towards(self, target: list[float], seconds: float) -> float:
+        """Returns the time taken."""
+        x, y, yaw = self.pose
+        taken = min(math.dist((x, y), target) / self._speed, seconds)
+        step = self._speed * taken
+        self.pose = Pose(x + step * math.cos(yaw), y + step * math.sin(yaw), yaw)
+        return taken

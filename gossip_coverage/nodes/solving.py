@@ -1,0 +1,34 @@
+"""Runs the partitioning rule for a robot, or in the broker for all of them."""
+
+import logging
+from collections.abc import Callable
+from functools import partial
+
+from rclpy.node import Node
+
+from gossip_coverage_core.agent.events import Solve, Solved
+from gossip_coverage_core.rules import Solver
+from gossip_coverage_core.scenario import Scenario
+
+from .background import Background
+
+_log = logging.getLogger(__name__)
+
+
+class BackgroundSolver:
+    def __init__(self, node: Node, scenario: Scenario) -> None:
+        self._solver = Solver(scenario.graph, scenario.rule, scenario.budget)
+        self._background = Background(node)
+
+    def solve(self, robot: int, request: Solve, then: Callable[[Solved], None]) -> None:
+        self._background.run(partial(self._solve, request), then, key=robot)
+
+    def close(self) -> None:
+        self._background.close()
+
+    def _solve(self, request: Solve) -> Solved:
+        try:
+            return Solved(request.request, self._solver.solve(request.regions, request.speeds))
+        except (MemoryError, ValueError) as error:  # The regions may have come over the radio.
+            _log.warning("the rule could not be applied: %s", error)
+            return Solved(request.request, None)

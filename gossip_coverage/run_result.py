@@ -1,0 +1,53 @@
+"""What a run of ROS nodes came to, read from its log, under the keys that `simulate` uses."""
+
+from collections import Counter
+from statistics import fmean
+from typing import Any
+
+from gossip_coverage_core.runlog import RunLog
+from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.simulator.convergence import Referee
+
+from .report.tasks import task_stories
+
+
+def run_result(scenario: Scenario, log: RunLog) -> dict[str, Any]:
+    """The verdict rests on each robot's last claim. `owner` is -1 where those disagree."""
+    referee = Referee(scenario)
+    initial_cost = referee.cost
+    for robot, territory in {claim.robot: claim.vertices for claim in log.claims}.items():
+        if territory.size:
+            referee.update(robot, territory)
+        else:
+            referee.remove(robot)
+    converged = bool(log.converged) and referee.converged
+    # An exchange is reported a moment before or after the claims that it changes.
+    changes = [claim.t for claim in log.claims] + [met.t for met in log.meetings if met.exchanged]
+    sim_time = max(changes, default=0.0) if converged else log.duration
+    index = {robot: position for position, robot in enumerate(log.names)}
+    return {
+        "owner": [index.get(robot, -1) for robot in referee.owner.tolist()],
+        "robots": list(log.names.values()),
+        "centroids": [referee.centroids.get(robot) for robot in log.names],
+        "initial_cost": initial_cost,
+        "cost": referee.cost,
+        "converged": converged,
+        "sim_time": sim_time,
+        "meetings": sum(met.t <= sim_time for met in log.meetings),
+        "exchanges": sum(met.exchanged for met in log.meetings),
+        "duration": log.duration,
+        "takeovers": sum(fault.kind == "takeover" for fault in log.faults),
+        "tasks": _tasks(log),
+    }
+
+
+def _tasks(log: RunLog) -> dict[str, float | None]:
+    stories = task_stories(log)
+    statuses = Counter(story.status for story in stories)
+    times = [(story.closed or 0.0) - story.requested for story in stories if story.status == "done"]
+    return {
+        "requested": len(stories),
+        **{status: statuses[status] for status in ("done", "failed", "refused")},
+        "mean_response_time": fmean(times) if times else None,
+        "worst_response_time": max(times, default=None),
+    }

@@ -1,0 +1,91 @@
+"""Runs nodes as child processes where there is no `ros2 launch`, and leaves none behind."""
+
+import contextlib
+import ctypes
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from .fleet import NodeSpec
+
+_STOP_TIMEOUT = 10.0  # s
+_PR_SET_PDEATHSIG = 1
+
+
+class Supervisor:
+    """A context manager. Each node's output is kept in `folder`."""
+
+    def __init__(self, folder: Path) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        self._folder = folder
+        self.processes: dict[str, subprocess.Popen[bytes]] = {}
+
+    def __enter__(self) -> "Supervisor":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def start(self, node: NodeSpec, prefix: Sequence[str] = ()) -> None:
+        """`prefix` is a command to run the node under, as in a launch file."""
+        command = [*prefix, sys.executable, "-m", f"gossip_coverage.nodes.{node.executable}"]
+        with self.output(node.label).open("ab") as output:
+            self.processes[node.label] = subprocess.Popen(
+                [*command, "--ros-args", *_ros_arguments(node)],
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                # NumPy would start an idle thread for every core in every node.
+                env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+                start_new_session=True,  # Ctrl-C reaches only us, and we pass it on.
+                preexec_fn=_die_with(os.getpid()),
+            )
+
+    def output(self, label: str) -> Path:
+        return self._folder / f"{label}.log"
+
+    def check(self) -> None:
+        """Raises where a node has failed."""
+        for label, process in self.processes.items():
+            if process.poll():
+                raise ChildProcessError(
+                    f"{label} ended with status {process.returncode}: see {self.output(label)}"
+                )
+
+    def stop(self) -> None:
+        deadline = time.monotonic() + _STOP_TIMEOUT
+        try:
+            for process in self.processes.values():
+                process.terminate()
+            for process in self.processes.values():
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    process.wait(max(deadline - time.monotonic(), 0.0))
+        finally:  # Also on a second Ctrl-C.
+            for process in self.processes.values():
+                process.kill()
+                process.wait()
+
+
+def _ros_arguments(node: NodeSpec) -> Iterator[str]:
+    yield "--disable-external-lib-logs"  # The output is kept already.
+    if node.robot:
+        yield from ("-r", f"__ns:=/{node.robot}")
+    for name, value in node.parameters.items():
+        yield from ("-p", f"{name}:={json.dumps(value, ensure_ascii=False)}")  # JSON is YAML.
+
+
+def _die_with(parent: int) -> Callable[[], None]:
+    """Has Linux kill a child when its parent dies, which covers a parent that gets SIGKILL."""
+    prctl = ctypes.CDLL(None).prctl
+
+    def in_child() -> None:
+        prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+        if os.getppid() != parent:
+            os._exit(1)
+
+    return in_child

@@ -75,6 +75,11 @@ class Graph:
         first, head, _ = self._arcs
         return head[first[vertex] : first[vertex + 1]]
 
+    def weight(self, u: int, v: int) -> float:
+        """The length of an edge. Raises ValueError where there is none."""
+        first, _, length = self._arcs
+        return length.item(first.item(u) + self.neighbours(u).tolist().index(v))
+
     @cached_property
     def fingerprint(self) -> bytes:
         """Eight bytes that differ between graphs on which the rule would differ.

@@ -34,6 +34,11 @@ def shortest_path(
         return None
 
 
+def nearest(graph: Graph, source: int, targets: Vertices) -> int:
+    """The target that is nearest to `source` in the whole graph."""
+    return int(targets[distances(graph, [source])[targets].argmin()])
+
+
 def ball(graph: Graph, vertex: int, radius: float) -> Vertices:
     """The region at a graph distance under `radius`."""
     return graph.network.ball(vertex, radius)

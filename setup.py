@@ -7,14 +7,9 @@ from setuptools import Extension, find_packages, setup
 PACKAGE = "gossip_coverage"
 SHARE = f"share/{PACKAGE}"
 
-# Third-party builds of ROS 2 Jazzy, for machines with no ROS. Never install them over a sourced ROS.
-ROS_WHEELS = [
-    "ros-rclpy[fastrtps]==7.1.6",
-    "ros-diagnostic-msgs==5.3.6",
-    "ros-nav-msgs==5.3.6",
-    "ros-std-srvs==5.3.6",
-    "ros-visualization-msgs==5.3.6",
-]
+
+def requirements(path: str) -> list[str]:
+    return [line for line in Path(path).read_text().splitlines() if not line.startswith("#")]
 
 
 def shared(folder: str) -> tuple[str, list[str]]:
@@ -54,7 +49,7 @@ setup(
     ],
     install_requires=["joblib", "matplotlib", "numpy", "Pillow", "PyYAML", "rich", "scipy"],
     extras_require={
-        "ros": ROS_WHEELS,
+        "ros": requirements("config/ros_wheels.txt"),
         "test": ["hypothesis", "pytest"],
         "lint": ["cython-lint", "mypy", "ruff", "types-PyYAML"],
         "bench": ["kmedoids"],

@@ -10,6 +10,7 @@ from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from gossip_coverage_core.agent import Agent, events
+from gossip_coverage_core.agent.events import Command
 from gossip_coverage_core.agent.frames import Beacon
 from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.scenario import Robot
@@ -28,7 +29,7 @@ from .timing import wall_timer
 
 _TICK = 0.1  # s
 _RETRY = 0.25  # s of real time between repeats of an unanswered frame
-_COMMANDS = tuple(map(events.Command, ("pause", "resume", "leave", "join")))
+_COMMANDS = (Command("pause"), Command("resume"), Command("leave"), Command("join"))
 
 
 class CoverageNode:
@@ -137,7 +138,7 @@ class CoverageNode:
         self._handle(self._context.places.task(message))
 
     def _obey(
-        self, command: events.Command, _: Trigger.Request, response: Trigger.Response
+        self, command: Command, _: Trigger.Request, response: Trigger.Response
     ) -> Trigger.Response:
         self._handle(command)
         self._reporter.event(command.name)

@@ -1,7 +1,7 @@
 """Parameters, each described, checked, and fixed once the node has started."""
 
 from collections.abc import Collection
-from typing import TypeVar, cast
+from typing import Any, TypeVar
 
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
@@ -12,7 +12,7 @@ from gossip_coverage_core.scenario import Scenario
 
 from ..fleet import MAX_SPEEDUP, check_drivable
 
-Value = TypeVar("Value", str, float, bool, list[str])
+Value = TypeVar("Value", bound=str | float | bool | list[str])
 
 _KINDS = {str: "text", float: "a number", bool: "true or false", list: "a list of names"}
 
@@ -33,14 +33,18 @@ def declare(
     if limits:
         descriptor.additional_constraints = f"from {limits[0]:g} to {limits[1]:g}"
     value = node.declare_parameter(name, default, descriptor).value
-    if isinstance(default, float) and type(value) is int:
+    if type(default) is float and type(value) is int:
         value = float(value)
-    if type(value) is not type(default):
+    if not isinstance(value, type(default)):
         raise InputError(f"the parameter {name} must be {_KINDS[type(default)]}, not {value!r}")
-    if (choices and value not in choices) or (limits and not limits[0] <= value <= limits[1]):
+    if not _is_allowed(value, choices, limits):
         wanted = descriptor.additional_constraints
         raise InputError(f"the parameter {name} must be {wanted}, not {value!r}")
-    return cast(Value, value)
+    return value
+
+
+def _is_allowed(value: Any, choices: Collection[str], limits: tuple[float, float] | None) -> bool:
+    return (not choices or value in choices) and (not limits or limits[0] <= value <= limits[1])
 
 
 def declare_scenario(node: Node) -> Scenario:

@@ -1,30 +1,39 @@
 """Picks the one connected region to cover, where a map or a graph file has several."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import sparse
-from scipy.sparse import csgraph
 
-from .arrays import Floats, Mask, Vertices
+from . import paths
+from .arrays import Floats, Vertices
+from .graph import Graph
 
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    kept: Mask
+    graph: Graph
+    kept: Vertices
+    """The id that each of its vertices had in the whole graph."""
     number: Vertices
-    """Each vertex's id once the others are gone, or -1."""
+    """For each vertex of the whole graph, its id in `graph`, or -1."""
     description: str
 
 
-def choose_region(edges: NDArray[np.int64], size: Floats, starts: Sequence[int]) -> Region:
+def choose_region(whole: Graph, size: Floats, starts: Sequence[int]) -> Region:
     """The region with the most `starts`, and among those the one of the greatest total `size`."""
-    n = len(size)
-    links = sparse.csr_matrix((np.ones(len(edges)), (edges[:, 0], edges[:, 1])), shape=(n, n))
-    count, label = csgraph.connected_components(links, directed=False)
-    robots = np.bincount(label[list(starts)], minlength=count)
-    kept = label == np.argmax(np.bincount(label, size) * (robots == robots.max()))
-    number = np.where(kept, np.cumsum(kept) - 1, -1).astype(np.int32)
-    return Region(kept, number, "the robots' region" if starts else "the largest region")
+    robots = np.bincount(np.array(starts, dtype=int), minlength=whole.n)
+    pieces = paths.pieces(whole, np.arange(whole.n, dtype=np.int32))
+    kept = max(pieces, key=lambda piece: (robots[piece].sum(), math.fsum(size[piece])))
+    number = np.full(whole.n, -1, dtype=np.int32)
+    number[kept] = np.arange(len(kept))
+    inside = number[whole.edges[:, 0]] >= 0
+    graph = Graph.from_edges(
+        len(kept),
+        number[whole.edges[inside]],
+        whole.weights[inside],
+        whole.phi[kept],
+        None if whole.xy is None else whole.xy[kept],
+    )
+    return Region(graph, kept, number, "the robots' region" if starts else "the largest region")

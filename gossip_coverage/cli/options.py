@@ -23,13 +23,17 @@ def add_fleet(parser: ArgumentParser) -> None:
     _add(parser, "--seed", "seed of every random draw, starts included (0)", metavar="N")
 
 
+def add_conditions(parser: ArgumentParser) -> None:
+    _add(parser, "--motion", "where robots go to meet", choices=get_args(Motion))
+    _add(parser, "--loss", "share of frames that the radio drops, from 0 to 1", metavar="SHARE")
+    _add(parser, "--time-limit", "simulated time after which a run gives up", metavar="SECONDS")
+
+
 def add_run(parser: ArgumentParser) -> None:
     _add(parser, "--rule", "how two robots divide their territories", choices=get_args(Rule))
-    _add(parser, "--motion", "where robots go to meet", choices=get_args(Motion))
+    add_conditions(parser)
     _add(parser, "--settled", "what robots do once settled", choices=get_args(WhenSettled))
-    _add(parser, "--loss", "share of frames that the radio drops, from 0 to 1", metavar="SHARE")
     _add(parser, "--duration", "simulated time that a run lasts at least", metavar="SECONDS")
-    _add(parser, "--time-limit", "simulated time after which a run gives up", metavar="SECONDS")
 
 
 def overrides_from(arguments: Namespace) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from ..arrays import Floats, Mask
 from ..errors import InputError
 from ..graph import Graph
 from ..limits import VERTICES
-from ..regions import choose_region
+from ..regions import Region, choose_region
 from .cells import Cells, cut, place, spread
 from .clearance import MAX_HORIZON, Room, measure_room
 from .corners import join_in_sight
@@ -43,7 +43,7 @@ def cover(
     horizon = math.ceil(min(max(_HORIZON / raster.resolution, 2 * radius), MAX_HORIZON))
     room = measure_room(_open_floor(raster, keep_out), horizon)
     needed_room = math.floor(radius * radius) + 1
-    if not np.any(room >= needed_room):
+    if room.max() < needed_room:
         raise InputError(
             f"{raster.yaml_path} has no free space that fits a robot of radius {robot_radius:g} m; "
             "check the map's resolution, negate and free_thresh, any keep_out, and robot_radius"
@@ -55,12 +55,27 @@ def cover(
     spots = place(piece, room, cells, math.floor(ample * ample))
     spots, edges = join_in_sight(piece, spots, room, math.ceil(span))
     _grow_to_walls(piece, room, cells, radius)
+    phi = _weigh(raster, piece, len(spots), priorities)
+    whole = Graph.from_edges(len(spots), edges, cell_size, phi, raster.metres(spots))
+    region = _keep_one_region(raster, piece, whole, starts)
+    return region.graph, Floor(
+        **vars(raster),
+        vertex_of_pixel=piece,
+        room=room,
+        needed_room=needed_room,
+        spots=spots[region.kept],
+        cell_pixels=math.ceil(span),
+    )
 
-    area = _weigh(raster, piece, len(spots), ())
-    phi = _weigh(raster, piece, len(spots), priorities) if priorities else area
-    pixels = (raster.pixel_at(start[0], start[1]) for start in starts)
-    region = choose_region(edges, area, [piece[p] for p in pixels if p and piece[p] >= 0])
-    if (left_out := area[~region.kept].sum()) >= area.max():
+
+def _keep_one_region(
+    raster: Raster, piece: Labels, whole: Graph, starts: Sequence[Sequence[float]]
+) -> Region:
+    """Also renumbers `piece`, in place."""
+    area = _weigh(raster, piece, whole.n, priorities=())
+    pixels = (raster.pixel_at(x, y) for x, y, *_ in starts)
+    region = choose_region(whole, area, [piece[p] for p in pixels if p and piece[p] >= 0])
+    if left_out := area[region.number < 0].sum():
         log.warning(
             "%s: %.1f m² (%.1f%% of the floor) is cut off from %s, and is left out; "
             "`gossip-coverage graph` shows where",
@@ -68,17 +83,7 @@ def cover(
         )
     for rows in bands(piece.shape):
         piece[rows] = np.where(piece[rows] >= 0, region.number[piece[rows]], -1)
-    spots, edges = spots[region.kept], region.number[edges[region.kept[edges[:, 0]]]]
-    weights = np.full(len(edges), cell_size)
-    graph = Graph.from_edges(len(spots), edges, weights, phi[region.kept], raster.metres(spots))
-    return graph, Floor(
-        **vars(raster),
-        vertex_of_pixel=piece,
-        room=room,
-        needed_room=needed_room,
-        spots=spots,
-        cell_pixels=math.ceil(span),
-    )
+    return region
 
 
 def _in_pixels(raster: Raster, cell_size: float, robot_radius: float) -> tuple[float, float]:

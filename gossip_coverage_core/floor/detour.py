@@ -1,10 +1,10 @@
 """The way along an edge whose straight line passes too near an obstacle."""
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
+from .. import paths
 from ..arrays import Floats, Mask
+from ..graph import Graph
 from .clearance import Room, least_room
 from .raster import spots_of
 
@@ -13,16 +13,13 @@ def detour(room: Room, allowed: Mask, box: tuple[slice, slice], ends: Floats) ->
     """The spots at which to turn between `ends`, over the `allowed` pixels of `box`."""
     pixels = spots_of(allowed, box)
     first, last = (int(np.argmin(np.abs(pixels - end).sum(axis=1))) for end in ends)
-    _, toward = csgraph.dijkstra(
-        _steps(allowed, room[box]), directed=False, indices=last, return_predecessors=True
-    )
-    path = [first]
-    while path[-1] != last:
-        path.append(toward[path[-1]])
+    path = paths.shortest_path(_steps(allowed, room[box]), first, last)
+    if path is None:
+        raise ValueError("a route must follow the edges of the graph")
     return _straightened(np.vstack([ends[0], pixels[path], ends[1]]), room)[1:-1]
 
 
-def _steps(allowed: Mask, room: Room) -> sparse.csr_matrix:
+def _steps(allowed: Mask, room: Room) -> Graph:
     """Steps between touching pixels. Tight places cost more, which keeps the way off the walls."""
     count = int(allowed.sum())
     number = np.full(allowed.shape, -1)
@@ -32,7 +29,7 @@ def _steps(allowed: Mask, room: Room) -> sparse.csr_matrix:
     both = (one >= 0) & (other >= 0)
     one, other = one[both], other[both]
     cost = 1 / room[allowed].astype(float)
-    return sparse.csr_matrix((cost[one] + cost[other], (one, other)), shape=(count, count))
+    return Graph.from_edges(count, np.column_stack([one, other]), cost[one] + cost[other])
 
 
 def _straightened(spots: Floats, room: Room) -> Floats:

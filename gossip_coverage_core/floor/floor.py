@@ -69,7 +69,7 @@ class Floor(Raster):
         return self._nearest(row, column) if vertex is None else vertex
 
     def route(self, path: Sequence[int] | Vertices) -> Floats:
-        """(k, 2) x, y of a line through the vertices of `path`, with room for the robot all along."""
+        """(k, 2) x, y of a line through the vertices of `path`, with room for the robot on it."""
         vertices = [int(vertex) for vertex in path]
         parts = [self.spots[vertices[:1]]]
         for u, v in pairwise(vertices):

@@ -45,7 +45,8 @@ class Raster:
 
     def metres(self, spots: Floats) -> Floats:
         """(k, 2) spots as x, y in the map frame."""
-        return np.array(self.origin) + spots * self.resolution
+        xy: Floats = np.array(self.origin) + spots * self.resolution
+        return xy
 
     def pixel_centres(self, rows: slice) -> tuple[Floats, Floats]:
         """x as a row and y as a column, which broadcast to the pixels of `rows`."""

@@ -1,5 +1,6 @@
 """Writes a scenario out in full, so that another process loads the very same one."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
@@ -12,16 +13,24 @@ from .. import partition
 from ..scenario import Robot, Scenario
 from .schema import FIELD_OF_KEY, SETTINGS, VERSION
 
+_DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
 
 def save_scenario(scenario: Scenario, path: str | Path) -> None:
     """Replaces the file at `path`. The map and its masks are named by absolute paths, not copied.
 
     An initial partition that is not the starts' Voronoi one goes to NAME.partition.json beside it.
     """
+    path = Path(path)
+    keys = {**scenario_keys(scenario), "initial_partition": _save_partition(scenario, path)}
+    path.write_text(to_yaml(keys), encoding="utf-8")
+
+
+def scenario_keys(scenario: Scenario) -> dict[str, Any]:
+    """Everything but the initial partition, under the keys of a scenario file."""
     if not scenario.site_keys:
         raise ValueError("only a scenario whose graph came from a file can be saved")
-    path = Path(path)
-    keys = {
+    return {
         "version": VERSION,
         "name": scenario.name,
         **scenario.site_keys,
@@ -29,22 +38,40 @@ def save_scenario(scenario: Scenario, path: str | Path) -> None:
         "tasks": asdict(scenario.tasks),
         "faults": asdict(scenario.faults),
         "confine": any(robot.reach is not None for robot in scenario.robots),
-        "initial_partition": _save_partition(scenario, path),
         "robots": [_robot_keys(scenario, robot) for robot in scenario.robots],
     }
-    text = yaml.safe_dump(plain(keys), sort_keys=False, default_flow_style=None, allow_unicode=True)
-    path.write_text(text, encoding="utf-8")
 
 
-def plain(value: Any) -> Any:
+def to_yaml(value: Any, *, flow: bool = False, folder: Path | None = None) -> str:
+    """With `flow`, on one line. With a `folder`, paths near it are written relative to it."""
+    plain = _plain(value, folder)
+    return yaml.dump(
+        plain,
+        None,
+        _DUMPER,
+        default_flow_style=flow,
+        width=2**30,
+        allow_unicode=True,
+        sort_keys=False,
+    )
+
+
+def _plain(value: Any, folder: Path | None) -> Any:
     """Only the types that YAML has, and no keys without a value."""
     if isinstance(value, Mapping):
-        return {key: plain(each) for key, each in value.items() if each is not None}
+        return {key: _plain(each, folder) for key, each in value.items() if each is not None}
     if isinstance(value, list | tuple):
-        return [plain(each) for each in value]
+        return [_plain(each, folder) for each in value]
     if isinstance(value, Path):
-        return str(value.absolute())
+        return _path_from(folder, value) if folder else str(value.absolute())
     return value.item() if isinstance(value, np.generic) else value
+
+
+def _path_from(folder: Path, path: Path) -> str:
+    # The file itself may be a link, beside which its image is looked for. So only folders resolve.
+    path, folder = path.parent.resolve() / path.name, folder.resolve()
+    related = path.parts[:2] == folder.parts[:2]
+    return os.path.relpath(path, folder) if related else str(path)
 
 
 def _robot_keys(scenario: Scenario, robot: Robot) -> dict[str, Any]:
@@ -58,12 +85,16 @@ def _robot_keys(scenario: Scenario, robot: Robot) -> dict[str, Any]:
     }
 
 
-def _save_partition(scenario: Scenario, path: Path) -> str | None:
+def has_own_partition(scenario: Scenario) -> bool:
+    """Whether the initial partition is anything but the Voronoi partition of the starts."""
     starts = np.array([robot.start for robot in scenario.robots], dtype=np.int32)
-    distinct = len(np.unique(starts)) == len(starts)
-    if distinct and np.array_equal(
-        scenario.initial_owner, partition.voronoi(scenario.graph, starts)
-    ):
+    if len(np.unique(starts)) < len(starts):
+        return True
+    return not np.array_equal(scenario.initial_owner, partition.voronoi(scenario.graph, starts))
+
+
+def _save_partition(scenario: Scenario, path: Path) -> str | None:
+    if not has_own_partition(scenario):
         return None
     from ..plan.file import save_partition
 

@@ -67,23 +67,20 @@ def _from_graph_file(keys: dict[str, Any], robots: Sequence[Keys]) -> Site:
         raise InputError(f"priorities need positions, and {path} has none; add them")
     if network.cell_size is None and keys.pop("cell_size", None):
         log.warning("%s: ignoring the cell size, as the file gives the length of each edge", path)
-    starts = _start_vertices(path, network, robots)
-    region = choose_region(network.edges, np.ones(len(network.names)), starts)
-    if left_out := int((~region.kept).sum()):
+    xy = network.xy
+    phi = None if xy is None else priority_at(_priorities(keys), xy[:, 0], xy[:, 1])
+    whole = Graph.from_edges(len(network.names), network.edges, network.weights, phi, xy)
+    region = choose_region(whole, np.ones(whole.n), _start_vertices(path, network, robots))
+    if region.graph.n == 1:
+        raise InputError(f"the robots start on a vertex of {path} that has no edge; move them")
+    if left_out := whole.n - region.graph.n:
         log.warning(
             "%s: %d of %d vertices are cut off from %s, and are left out",
-            *(path, left_out, len(network.names), region.description),
+            *(path, left_out, whole.n, region.description),
         )
-    inside = region.kept[network.edges[:, 0]]
-    edges, weights = region.number[network.edges[inside]], network.weights[inside]
-    if not len(edges):
-        raise InputError(f"the robots start on a vertex of {path} that has no edge; move them")
-    xy = None if network.xy is None else network.xy[region.kept]
-    phi = None if xy is None else priority_at(_priorities(keys), xy[:, 0], xy[:, 1])
-    names = tuple(network.names[index] for index in np.flatnonzero(region.kept))
-    graph = Graph.from_edges(len(names), edges, weights, phi, xy)
-    median = float(np.median(weights))
-    return Site(graph, median, keys["robot_radius"], keys, None, names, network.robots)
+    names = tuple(network.names[index] for index in region.kept)
+    median = float(np.median(region.graph.weights))
+    return Site(region.graph, median, keys["robot_radius"], keys, None, names, network.robots)
 
 
 def _start_vertices(path: Path, network: Network, robots: Sequence[Keys]) -> list[int]:

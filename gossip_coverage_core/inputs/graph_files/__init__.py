@@ -16,7 +16,7 @@ GRAPH_SUFFIXES = (".csv", ".tsv", ".txt", ".geojson", ".json", ".map")
 
 
 def read_network(path: Path, cell_size: float | None) -> Network:
-    """Tells the format by the content. `cell_size` is the length of a grid's edges, by default 1."""
+    """Tells the format by the content. `cell_size` is the length of a grid's edges, or else 1."""
     text = read_text(path, GRAPH_BYTES)
     start = text.lstrip()[:5].lower()
     if not start:

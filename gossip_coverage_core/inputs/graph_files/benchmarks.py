@@ -53,7 +53,7 @@ def is_pmed(text: str) -> bool:
 
 
 def read_pmed(path: Path, text: str) -> Network:
-    """`n m p`, then m lines of `u v cost`. The published optima take a repeated pair's last cost."""
+    """`n m p`, then m lines of `u v cost`. The published optima take a pair's last cost."""
     lines = [(row, line.split()) for row, line in enumerate(text.split("\n"), 1) if line.strip()]
     n, m, p = (values.integer(1)(word, Where(path, "each of n m p")) for word in lines[0][1])
     VERTICES.check(n, path, "use a smaller graph")

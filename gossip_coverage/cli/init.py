@@ -1,0 +1,37 @@
+"""`gossip-coverage init`: a commented scenario with valid starts, ready to edit and run."""
+
+import argparse
+import shlex
+from pathlib import Path
+
+from gossip_coverage_core.errors import InputError
+from gossip_coverage_core.inputs.template import commented_scenario
+
+from . import options
+from .outcome import Outcome
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_source(parser)
+    options.add_fleet(parser)
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", help="a new file (NAME.scenario.yaml)"
+    )
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    scenario = options.scenario_from(arguments)
+    path = arguments.output or Path(f"{Path(arguments.source).stem}.scenario.yaml")
+    text = commented_scenario(scenario, path.parent)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        with path.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except FileExistsError:
+        raise InputError(f"{path} exists already; name a new file with --output") from None
+    print(f"Wrote {path}: {len(scenario.robots)} robots on {scenario.graph.n} vertices. Next:")
+    for command in (
+        ("graph", "simulate", "demo") if scenario.graph.xy is not None else ("simulate",)
+    ):
+        print(f"  gossip-coverage {command} {shlex.quote(str(path))}")
+    return Outcome({"scenario": str(path)})

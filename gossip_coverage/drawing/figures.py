@@ -14,8 +14,13 @@ def plain(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def save_figure(figure: Figure, path: Path) -> None:
-    """Writes a PNG. It replaces no file but an earlier picture of this package's."""
+def prepare_picture(path: Path) -> None:
+    """Refuses a path that holds anything but an earlier picture of this package's."""
     prepare_output(path, SIGNATURE.encode(), "picture from gossip-coverage")
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    """Writes a PNG."""
+    prepare_picture(path)
     figure.tight_layout()
     figure.savefig(path, format="png", metadata={"Software": SIGNATURE})

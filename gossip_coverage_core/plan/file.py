@@ -15,9 +15,14 @@ FORMAT = "gossip-coverage-plan"
 VERSION = 1
 
 
+def prepare_plan(path: Path) -> None:
+    """Refuses a path that holds anything but an earlier plan."""
+    prepare_output(path, FORMAT.encode(), "plan")
+
+
 def save_partition(path: Path, graph: Graph, owner: Owners, **notes: object) -> None:
     """`notes` are further keys, for people and other programs."""
-    prepare_output(path, FORMAT.encode(), "plan")
+    prepare_plan(path)
     fields = {"format": FORMAT, "version": VERSION, "fingerprint": graph.fingerprint.hex()}
     path.write_text(json.dumps({**fields, **notes, "owner": owner.tolist()}) + "\n")
 

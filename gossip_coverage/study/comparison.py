@@ -1,0 +1,95 @@
+"""What the trials show, with confidence bounds."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import fmean, stdev
+
+from scipy import stats
+
+from gossip_coverage_core.plan import Plan
+from gossip_coverage_core.scenario import Rule
+
+from .trials import Trial
+
+CONFIDENCE = 0.99
+NEAR = 0.04
+"""A cost within this share of the best known one counts as near the best, as in the paper."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    bounds: tuple[float, float] | None
+    """The confidence interval. None from a single trial."""
+
+
+@dataclass(frozen=True)
+class Summary:
+    """One rule from one start. Trials that hit the time limit count as they stood then."""
+
+    start: int
+    rule: Rule
+    trials: int
+    converged: int
+    near_best: int
+    near_best_share: Estimate
+    cost: Estimate
+    sim_time: Estimate
+    meetings: Estimate
+    exchanges: Estimate
+
+
+@dataclass(frozen=True)
+class Comparison:
+    name: str
+    plan: Plan
+    trials: list[Trial]
+    """Grouped by start, and then by rule."""
+
+    @property
+    def best_known(self) -> float:
+        """The plan's cost, unless a trial did better."""
+        return min([self.plan.cost, *(trial.cost for trial in self.trials if trial.converged)])
+
+    def summaries(self) -> list[Summary]:
+        groups = itertools.groupby(self.trials, lambda trial: (trial.start, trial.rule))
+        threshold = self.best_known * (1 + NEAR)
+        return [_summarise(list(trials), threshold) for _, trials in groups]
+
+
+def _summarise(trials: list[Trial], threshold: float) -> Summary:
+    near_best = sum(trial.converged and trial.cost <= threshold for trial in trials)
+    return Summary(
+        start=trials[0].start,
+        rule=trials[0].rule,
+        trials=len(trials),
+        converged=sum(trial.converged for trial in trials),
+        near_best=near_best,
+        near_best_share=estimate_share(near_best, len(trials)),
+        cost=estimate_mean([trial.cost for trial in trials]),
+        sim_time=estimate_mean([trial.sim_time for trial in trials]),
+        meetings=estimate_mean([trial.meetings for trial in trials]),
+        exchanges=estimate_mean([trial.exchanges for trial in trials]),
+    )
+
+
+def estimate_mean(values: Sequence[float]) -> Estimate:
+    """With Student's t interval."""
+    mean = fmean(values)
+    if len(values) == 1:
+        return Estimate(mean, None)
+    quantile = float(stats.t.ppf((1 + CONFIDENCE) / 2, len(values) - 1))
+    margin = quantile * stdev(values) / math.sqrt(len(values))
+    return Estimate(mean, (mean - margin, mean + margin))
+
+
+def estimate_share(hits: int, trials: int) -> Estimate:
+    """With the Clopper-Pearson interval, which holds for any number of trials."""
+    if trials == 1:
+        return Estimate(hits, None)
+    low, high = stats.binomtest(hits, trials).proportion_ci(CONFIDENCE)
+    return Estimate(hits / trials, (float(low), float(high)))

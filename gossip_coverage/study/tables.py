@@ -1,0 +1,72 @@
+"""A comparison as text for people, and as CSV for programs."""
+
+import csv
+from dataclasses import astuple, fields
+from pathlib import Path
+
+from .comparison import CONFIDENCE, NEAR, Comparison, Estimate, Summary
+from .trials import Trial
+
+TITLE = "Comparison of rules on"
+CSV_HEADER = ("scenario", *(field.name for field in fields(Trial)))
+
+
+def summary_text(comparison: Comparison) -> str:
+    """Reads well both in a terminal and as Markdown."""
+    bound = comparison.plan.lower_bound
+    near = f"Within {NEAR:.0%} of the best"
+    header = [
+        "Start",
+        "Rule",
+        "Converged",
+        "Final cost (m)",
+        near,
+        "Meetings",
+        "Exchanges",
+        "Minutes",
+    ]
+    rows = [header, *map(_row, comparison.summaries())]
+    return (
+        f"{TITLE} {comparison.name}, with {len(comparison.plan.centroids)} robots\n"
+        f"Best known cost {comparison.best_known:.3f} m, "
+        + ("no lower bound" if bound is None else f"lower bound {bound:.3f} m")
+        + f". Means and shares have {CONFIDENCE:.0%} confidence bounds.\n\n"
+        + markdown_table(rows if comparison.trials[-1].start else [row[1:] for row in rows])
+    )
+
+
+def markdown_table(rows: list[list[str]]) -> str:
+    """The first row is the header."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = [rows[0], ["-" * width for width in widths], *rows[1:]]
+    return "".join(f"| {' | '.join(map(str.ljust, line, widths))} |\n" for line in lines)
+
+
+def _row(summary: Summary) -> list[str]:
+    share = summary.near_best_share.bounds
+    return [
+        str(summary.start),
+        summary.rule,
+        f"{summary.converged}/{summary.trials}",
+        _mean(summary.cost, 3),
+        str(summary.near_best) + ("" if share is None else " ({:.0%} to {:.0%})".format(*share)),
+        _mean(summary.meetings, 0),
+        _mean(summary.exchanges, 0),
+        _mean(summary.sim_time, 1, unit=60),
+    ]
+
+
+def _mean(estimate: Estimate, digits: int, unit: float = 1) -> str:
+    text = f"{estimate.value / unit:.{digits}f}"
+    if estimate.bounds is None:
+        return text
+    return f"{text} ± {(estimate.bounds[1] - estimate.value) / unit:.{digits}f}"
+
+
+def write_csv(comparison: Comparison, path: Path) -> None:
+    """One row per trial."""
+    name = comparison.name
+    if name.lstrip().startswith(("=", "+", "-", "@")):
+        name = f"'{name}"  # A spreadsheet would run it as a formula.
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([CSV_HEADER, *((name, *astuple(t)) for t in comparison.trials)])

@@ -1,0 +1,91 @@
+"""Runs the trials. Each is a seeded simulation, so it does not matter which worker takes it."""
+
+import logging
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from joblib import Parallel, delayed, effective_n_jobs
+from rich.console import Console
+from rich.progress import Progress
+
+from gossip_coverage_core.inputs import with_starts
+from gossip_coverage_core.scenario import Faults, Rule, Scenario, Tasks
+from gossip_coverage_core.simulator import simulate
+
+GOSSIP_RULES: tuple[Rule, ...] = ("pairwise", "gossip-lloyd")
+TRIALS_PER_WORKER = 16
+"""In one batch. Older joblib reports nothing before a whole batch is done."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    start: int
+    """Which set of starting places, counted from 0."""
+    rule: Rule
+    seed: int
+    initial_cost: float
+    cost: float
+    converged: bool
+    sim_time: float
+    meetings: int
+    exchanges: int
+
+
+def random_starts(scenario: Scenario, count: int) -> list[Scenario]:
+    """The fleet on distinct vertices drawn uniformly, `count` times over (Fig. 10)."""
+    rng = random.Random(f"{scenario.seed} starts")
+    vertices, robots = range(scenario.graph.n), len(scenario.robots)
+    return [with_starts(scenario, rng.sample(vertices, robots)) for _ in range(count)]
+
+
+def run_trials(starts: Sequence[Scenario], count: int, jobs: int = -1) -> list[Trial]:
+    """From each start: `count` trials of each gossip rule, and one of Lloyd, which is not random.
+
+    Workers come from the active joblib back end. `jobs` is -1 for all of them.
+    """
+    if len({robot.speed for robot in starts[0].robots}) > 1:
+        logging.getLogger(__name__).warning(
+            "speeds differ, so the pairwise rule minimises travel time, not the distance compared"
+        )
+    work = [
+        delayed(_run)(start, variant)
+        for start, scenario in enumerate(starts)
+        for variant in _variants(scenario, count)
+    ]
+    batch = TRIALS_PER_WORKER * effective_n_jobs(jobs)
+    trials: list[Trial] = []
+    with Parallel(jobs) as parallel, Progress(console=Console(stderr=True), transient=True) as bar:
+        progress = bar.add_task(f"{len(work)} trials", total=len(work))
+        while len(trials) < len(work):
+            trials += parallel(work[len(trials) : len(trials) + batch])
+            bar.update(progress, completed=len(trials))
+    return trials
+
+
+def _variants(scenario: Scenario, count: int) -> list[Scenario]:
+    # Costs compare only among fleets of one size, so no robot comes or goes. The map stays
+    # behind, as it is large and the simulator needs only the graph.
+    radio_faults = replace(scenario.faults, outages=(), joins=(), leaves=())
+    scenario = replace(scenario, floor=None, duration=0.0, faults=radio_faults)
+    gossip = [
+        replace(scenario, rule=rule, seed=scenario.seed + trial)
+        for rule in GOSSIP_RULES
+        for trial in range(count)
+    ]
+    return [*gossip, replace(scenario, rule="lloyd", faults=Faults(), tasks=Tasks())]
+
+
+def _run(start: int, scenario: Scenario) -> Trial:
+    result = simulate(scenario)
+    return Trial(
+        start,
+        scenario.rule,
+        scenario.seed,
+        result.initial_cost,
+        result.cost,
+        result.converged,
+        result.sim_time,
+        result.meetings,
+        result.exchanges,
+    )

@@ -50,7 +50,7 @@ setup(
     install_requires=["joblib", "matplotlib", "numpy", "Pillow", "PyYAML", "rich", "scipy"],
     extras_require={
         "ros": requirements("config/ros_wheels.txt"),
-        "test": ["hypothesis", "pytest"],
+        "test": ["hypothesis", "pytest", "selenium"],
         "lint": ["cython-lint", "mypy", "ruff", "types-PyYAML"],
         "bench": ["kmedoids"],
     },

@@ -8,7 +8,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from .fleet import NodeSpec
@@ -31,12 +31,13 @@ class Supervisor:
     def __exit__(self, *_: object) -> None:
         self.stop()
 
-    def start(self, node: NodeSpec, prefix: Sequence[str] = ()) -> None:
-        """`prefix` is a command to run the node under, as in a launch file."""
-        command = [*prefix, sys.executable, "-m", f"gossip_coverage.nodes.{node.executable}"]
-        with self.output(node.label).open("ab") as output:
-            self.processes[node.label] = subprocess.Popen(
-                [*command, "--ros-args", *_ros_arguments(node)],
+    def start(self, node: NodeSpec) -> None:
+        self.start_command(node.label, node_command(node))
+
+    def start_command(self, label: str, command: Sequence[str]) -> None:
+        with self.output(label).open("ab") as output:
+            self.processes[label] = subprocess.Popen(
+                command,
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
@@ -71,12 +72,14 @@ class Supervisor:
                 process.wait()
 
 
-def _ros_arguments(node: NodeSpec) -> Iterator[str]:
-    yield "--disable-external-lib-logs"  # The output is kept already.
+def node_command(node: NodeSpec) -> list[str]:
+    command = [sys.executable, "-m", f"gossip_coverage.nodes.{node.executable}", "--ros-args"]
+    command.append("--disable-external-lib-logs")  # The output is kept already.
     if node.robot:
-        yield from ("-r", f"__ns:=/{node.robot}")
+        command += ["-r", f"__ns:=/{node.robot}"]
     for name, value in node.parameters.items():
-        yield from ("-p", f"{name}:={json.dumps(value, ensure_ascii=False)}")  # JSON is YAML.
+        command += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]  # JSON is YAML.
+    return command
 
 
 def _die_with(parent: int) -> Callable[[], None]:

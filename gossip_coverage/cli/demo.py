@@ -40,9 +40,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--speedup",
         type=float,
-        default=30.0,
+        default=40.0,
         metavar="FACTOR",
-        help="how many times faster than real time the clock runs (30)",
+        help="how many times faster than real time the clock runs (40)",
     )
 
 

@@ -38,7 +38,7 @@ class CoverageMonitor:
             "or at its time limit.",
         )
         log = RunLogWriter(Path(path or os.devnull).expanduser(), context.scenario, "ros")
-        self._record = FleetRecord(context.scenario, log)
+        self._record = FleetRecord(context.scenario, log, context.real_second)
         self._display = Display(context, self._record)
         self._diagnostics = diagnostics.Diagnostics(node)
         self._status = node.create_publisher(DiagnosticArray, topics.STATUS, LATCHED)
@@ -104,6 +104,7 @@ class CoverageMonitor:
         now, scenario = self._context.watch.now(), self._context.scenario
         for robot in self._context.roster.drop_silent(now):
             self._record.silence(now, robot)
+        self._record.review(now)
         converged = self._record.converged
         self._publish_status(now, converged)
         # The second look gives the report of the last exchange time to arrive.
@@ -117,12 +118,12 @@ class CoverageMonitor:
     def _publish_status(self, now: float, converged: bool) -> None:
         node, record = self._context.node, self._record
         goal = "pairwise-optimal" if self._context.scenario.rule == "pairwise" else "settled"
-        self._display.caption = text = f"cost {record.referee.cost:.3f} m" + f", {goal}" * converged
+        self._display.caption = text = f"cost {record.cost:.3f} m" + f", {goal}" * converged
         if converged and not self._was_converged:
             node.get_logger().info(f"converged after {now:.0f} s: {text}")
         values = {
             "time": now,
-            "cost": record.referee.cost,
+            "cost": record.cost,
             "converged": converged,
             "robots": len(self._context.roster.peers),
             "unclaimed": record.referee.unclaimed,

@@ -1,28 +1,25 @@
 """The fleet key. Only its file's name is ever in a scenario, a parameter or a message."""
 
-import codecs
-
 from gossip_coverage_core.errors import InputError
+from gossip_coverage_core.inputs.text import read_text
+from gossip_coverage_core.limits import Limit
 from gossip_coverage_core.scenario import Scenario
 
-_MIN_BYTES, _MAX_BYTES = 16, 4096
+_MIN_CHARACTERS = 16
+_SIZE = Limit(4096, "bytes")
+_HOW = "make one with `openssl rand -hex 32`, and copy it to every machine"
 
 
 def read_key(scenario: Scenario) -> bytes | None:
-    """White space around the key does not count, as editors and `echo` add some."""
-    path = scenario.key_file
-    if path is None:
+    """The file is text. White space around the key does not count, as editors add some."""
+    if scenario.key_file is None:
         return None
     try:
-        with path.open("rb") as file:
-            key = file.read(_MAX_BYTES + 1)
-    except OSError as error:
+        key = read_text(scenario.key_file, _SIZE).strip()
+    except InputError as error:
+        raise InputError(f"the fleet key is unusable: {error}") from None
+    if len(key) < _MIN_CHARACTERS:
         raise InputError(
-            f"cannot read the fleet key {path} ({error.strerror}): copy it to this machine"
-        ) from error
-    if len(key) > _MAX_BYTES or len(key.strip()) < _MIN_BYTES:
-        raise InputError(
-            f"the fleet key in {path} must have {_MIN_BYTES} to {_MAX_BYTES} bytes: "
-            "make one with `openssl rand -hex 32`"
+            f"the fleet key in {scenario.key_file} has under {_MIN_CHARACTERS} characters: {_HOW}"
         )
-    return key.removeprefix(codecs.BOM_UTF8).strip()
+    return key.encode()

@@ -1,5 +1,6 @@
 """The monitor's picture of the fleet, which it also writes to the run log."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 
@@ -17,6 +18,7 @@ from gossip_coverage_core.simulator.convergence import Referee
 _NOTHING: Vertices = np.empty(0, np.int32)
 _POSE_PERIOD = 0.5  # s between logged poses of one robot, at least
 _MAX_TASKS = 1024
+_IN_FLIGHT = 2.0  # s of real time that the two claims of one exchange may arrive apart
 
 
 @dataclass(frozen=True)
@@ -34,8 +36,11 @@ class TaskState:
 class FleetRecord:
     """Times are seconds since the run began."""
 
-    def __init__(self, scenario: Scenario, log: RunLogWriter) -> None:
+    def __init__(self, scenario: Scenario, log: RunLogWriter, real_second: float) -> None:
         self._log = log
+        self._patience = _IN_FLIGHT * real_second
+        self._unlogged: dict[int, Vertices] = {}
+        self._log_by = math.inf
         self._known = {robot.id for robot in scenario.robots}
         self._presumed = partition.territories(scenario.initial_owner)
         """The initial territories of the robots that have not yet claimed one."""
@@ -44,6 +49,7 @@ class FleetRecord:
         self._pose_due: dict[int, float] = {}
         self.referee = Referee(scenario)
         self.idleness = Idleness(scenario.graph)
+        self.cost = self.referee.cost
         self.revision = 0
         """Rises with every change of territory."""
         self.counts = Counter({"meetings": 0, "exchanges": 0, "takeovers": 0, "tasks_done": 0})
@@ -111,14 +117,29 @@ class FleetRecord:
         if len(self.tasks) > _MAX_TASKS:
             del self.tasks[next(iter(self.tasks))]
 
+    def review(self, t: float) -> None:
+        if t >= self._log_by:
+            self._log_claims(t)
+
     def close(self, t: float) -> None:
+        self._log_claims(t)
         self._log.end(t, self.converged)
         self._log.close()
 
     def _set_claim(self, t: float, robot: int, territory: Vertices) -> None:
+        """Half an exchange looks like a fault, so it waits a moment for its other half."""
         if territory.size:
             self.referee.update(robot, territory)
         else:
             self.referee.remove(robot)
+        self._unlogged[robot] = territory
+        self._log_by = min(self._log_by, t + self._patience)
+        if self.referee.is_connected_partition:
+            self._log_claims(t)
+
+    def _log_claims(self, t: float) -> None:
+        for robot, territory in self._unlogged.items():
+            self._log.territory(t, robot, territory)
+        self._unlogged, self._log_by = {}, math.inf
+        self.cost = self.referee.cost
         self.revision += 1
-        self._log.territory(t, robot, territory)

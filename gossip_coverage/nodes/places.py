@@ -48,10 +48,10 @@ class Places:
         )
         task_id = int.from_bytes(digest.digest()[:8], "little") >> 1
         if not (abs(x) < _FAR and abs(y) < _FAR):
-            return TaskHeard(Task(task_id, 0), "its position is not a number, or far off the map")
+            return TaskHeard(Task(task_id, 0), "off the map, or not a number")
         task = Task(task_id, self.locate(x, y), x, y)
         if frame.lstrip("/") not in ("", MAP_FRAME):
-            return TaskHeard(task, f"it is in the frame {frame!r:.40}, and must be in {MAP_FRAME}")
+            return TaskHeard(task, f"in the frame {frame!r:.40}, not in {MAP_FRAME!r}")
         return TaskHeard(task, self._problem_at(task))
 
     def _problem_at(self, task: Task) -> str | None:

@@ -1,7 +1,6 @@
 """Who is in the fleet and where, going by the beacons."""
 
 import dataclasses
-import re
 from collections import Counter
 from collections.abc import Callable
 
@@ -9,8 +8,9 @@ from rclpy.node import Node
 from std_msgs.msg import UInt8MultiArray
 
 from gossip_coverage_core.agent.frames import Beacon, Codec, FrameError
+from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import guest_robot
-from gossip_coverage_core.scenario import Robot, Scenario, guest_id
+from gossip_coverage_core.scenario import Robot, Scenario
 
 from ..navigators import Peer, Pose
 from . import topics
@@ -18,7 +18,6 @@ from .messages import RADIO
 from .timing import Stopwatch
 
 _MAX_GUESTS = 256
-_TOPIC_TOKEN = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,127}")
 
 
 def find_robot(scenario: Scenario, name: str) -> Robot:
@@ -36,6 +35,7 @@ class Roster:
         self, node: Node, scenario: Scenario, codec: Codec, watch: Stopwatch, silence: float
     ) -> None:
         self._node = node
+        self._scenario = scenario
         self._codec = codec
         self._watch = watch
         self._silence = silence
@@ -78,13 +78,12 @@ class Roster:
 
     def _admit_guest(self, beacon: Beacon) -> bool:
         """Not a robot whose scenario lists the fleet otherwise, as the two would mix up ids."""
-        if (
-            beacon.sender != guest_id(beacon.name)
-            or beacon.sender in self.names
-            or beacon.name in self.names.values()
-            or len(self.names) >= self._capacity
-            or not _TOPIC_TOKEN.fullmatch(beacon.name)
-        ):
+        if beacon.sender in self.names or len(self.names) >= self._capacity:
+            return False
+        try:
+            if find_robot(self._scenario, beacon.name).id != beacon.sender:
+                return False
+        except InputError:
             return False
         self.names[beacon.sender] = beacon.name
         return True

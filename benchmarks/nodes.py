@@ -1,0 +1,85 @@
+"""What the ROS nodes cost: thirty robots on `campus`, each node in a process of its own.
+
+The share of a core is CPU time, of all threads, over the time that passed in the same run.
+"""
+
+import argparse
+import dataclasses
+import os
+import statistics
+import tempfile
+import time
+from collections import defaultdict
+from pathlib import Path
+
+from gossip_coverage.fleet import fleet_nodes
+from gossip_coverage.loopback import private_domain
+from gossip_coverage.nodes.watcher import Watcher
+from gossip_coverage.supervisor import Supervisor
+from gossip_coverage_core.inputs import load_scenario, save_scenario
+
+START_TIMEOUT = 300.0  # s
+
+
+def usage(pid: int) -> tuple[float, float]:
+    """CPU seconds so far, and resident megabytes."""
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    ticks, pages = int(fields[11]) + int(fields[12]), int(fields[21])
+    return ticks / os.sysconf("SC_CLK_TCK"), pages * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+
+def run_until(supervisor: Supervisor, watcher: Watcher, clock: float) -> float:
+    """Returns the fleet's clock, once it has passed `clock`."""
+    deadline = time.monotonic() + START_TIMEOUT + 2 * clock
+    while (now := float(watcher.status.get("time", 0))) <= clock:
+        supervisor.check()
+        if time.monotonic() > deadline:
+            raise TimeoutError("the fleet's clock does not keep up")
+        watcher.listen(timeout=1.0)
+    return now
+
+
+def measure(source: str, link: str, seconds: float, folder: Path) -> None:
+    scenario = load_scenario(source, link=link)
+    save_scenario(scenario, folder / "scenario.yaml")
+    scenario = dataclasses.replace(scenario, path=folder / "scenario.yaml")
+    nodes = fleet_nodes(scenario, run_folder=folder)
+    with private_domain(), Supervisor(folder) as supervisor, Watcher() as watcher:
+        for node in nodes:
+            supervisor.start(node)
+        pids = [supervisor.processes[node.label].pid for node in nodes]
+        first = run_until(supervisor, watcher, 0.0)
+        began, before = time.monotonic(), [usage(pid) for pid in pids]
+        clock = run_until(supervisor, watcher, first + seconds) - first
+        elapsed, after = time.monotonic() - began, [usage(pid) for pid in pids]
+        status = watcher.status
+
+    print(
+        f"\n{scenario.name}, link: {link}, {status['robots']} robots, {elapsed:.0f} s at "
+        f"{clock / elapsed:.2f}× real time, {status['meetings']} meetings, "
+        f"{status['exchanges']} exchanges"
+    )
+    print(f"{'node':<18}{'mean of a core':>16}{'worst':>8}{'memory':>10}")
+    rows = defaultdict(list)
+    for node, (cpu_before, _), (cpu_after, memory) in zip(nodes, before, after, strict=True):
+        rows[node.executable].append(((cpu_after - cpu_before) / elapsed, memory))
+    for name, row in rows.items():
+        shares, memory = zip(*row, strict=True)
+        print(
+            f"{name:<18}{statistics.fmean(shares):>16.1%}{max(shares):>8.1%}{max(memory):>7.0f} MB"
+        )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("source", nargs="?", default="campus")
+    parser.add_argument("--seconds", type=float, default=60.0, help="of each measurement")
+    arguments = parser.parse_args()
+    print("Target: a coverage node uses under 3% of a core at real time.")
+    for link in ("broker", "direct"):
+        with tempfile.TemporaryDirectory() as folder:
+            measure(arguments.source, link, arguments.seconds, Path(folder))
+
+
+if __name__ == "__main__":
+    main()

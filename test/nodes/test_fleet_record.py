@@ -1,0 +1,59 @@
+"""What the monitor makes of claims that arrive late, or never."""
+
+import numpy as np
+import pytest
+
+from gossip_coverage.nodes.fleet_record import FleetRecord
+from gossip_coverage_core import partition, rules
+from gossip_coverage_core.agent.events import Task
+from gossip_coverage_core.agent.frames import Beacon
+from gossip_coverage_core.inputs import load_scenario
+from gossip_coverage_core.runlog import RunLogWriter, read_run_log
+
+SCENARIO = load_scenario("square", robots=2)
+BEST = rules.pairwise_partition(
+    SCENARIO.graph, *partition.territories(SCENARIO.initial_owner).values()
+).regions
+
+
+@pytest.fixture
+def record(tmp_path):
+    with RunLogWriter(tmp_path / "run.jsonl", SCENARIO, "ros") as log:
+        yield FleetRecord(SCENARIO, log, real_second=10.0)
+
+
+def logged_claims(tmp_path):
+    return [(claim.t, claim.robot) for claim in read_run_log(tmp_path / "run.jsonl").claims]
+
+
+def test_both_halves_of_an_exchange_are_logged_at_one_time(record, tmp_path):
+    for robot, territory in partition.territories(SCENARIO.initial_owner).items():
+        record.claim(0.0, robot, territory)
+    record.claim(5.0, 0, BEST[0])
+    record.review(6.0)
+    assert not record.converged
+    record.claim(9.0, 1, BEST[1])
+    assert record.converged
+    assert logged_claims(tmp_path) == [(9.0, 0), (9.0, 1)]
+
+
+def test_a_silent_robot_claims_nothing_until_it_is_heard(record, tmp_path):
+    record.claim(0.0, 0, BEST[0])
+    record.claim(0.0, 1, BEST[1])
+    record.silence(100.0, 1)
+    record.review(130.0)
+    assert logged_claims(tmp_path)[-1] == (130.0, 1)
+    assert record.referee.unclaimed == len(BEST[1])
+    record.beacon(140.0, Beacon(1, "robot1", 0, 0.0, 0.0, 0.0))
+    assert record.converged
+
+
+def test_a_robot_that_never_came_does_not_hold_up_the_verdict(record):
+    record.claim(50.0, 0, np.arange(SCENARIO.graph.n, dtype=np.int32))
+    assert record.converged
+
+
+def test_a_request_that_arrives_after_its_outcome_does_not_reopen_the_task(record):
+    record.task(1.0, Task(7, 0), 1, "refused", "in a wall")
+    record.task(1.1, Task(7, 0), None, "requested")
+    assert not record.tasks[7].open

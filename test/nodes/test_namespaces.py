@@ -1,0 +1,108 @@
+"""A `link: direct` fleet on three hosts, each a network namespace with a clock of its own.
+
+There is no central process, so the test reads each robot's claim from its state file.
+"""
+
+import os
+import shutil
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from ros_fleet import PATIENCE, SPEEDUP, is_optimal, small_scenario, with_parameters
+
+from gossip_coverage.fleet import fleet_nodes
+from gossip_coverage.supervisor import Supervisor, node_command
+from gossip_coverage_core.agent.ledger import owners_in
+from gossip_coverage_core.agent.state_file import load_state
+
+# Shared memory would carry frames past the cut. Discovery is ROS's own, by multicast.
+ENVIRONMENT = ["FASTDDS_BUILTIN_TRANSPORTS=UDPv4", "ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET"]
+UNSET = ["FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE", "ROS_LOCALHOST_ONLY"]
+
+
+def can_make_namespaces():
+    if os.geteuid() != 0 or not all(map(shutil.which, ("unshare", "nsenter", "ip"))):
+        return False
+    return subprocess.run(["unshare", "--net", "true"], capture_output=True).returncode == 0
+
+
+pytestmark = pytest.mark.skipif(
+    not can_make_namespaces(), reason="network namespaces need root, util-linux and iproute2"
+)
+
+
+def until(supervisor, condition, what):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        supervisor.check()
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.1)
+
+
+class Namespace:
+    """It has no name and no route out, and ends with the last process in it."""
+
+    def __init__(self, supervisor, label):
+        supervisor.start_command(label, ["unshare", "--net", "sleep", "infinity"])
+        self.pid = supervisor.processes[label].pid
+        theirs, ours = Path(f"/proc/{self.pid}/ns/net"), Path("/proc/self/ns/net")
+        until(supervisor, lambda: theirs.readlink() != ours.readlink(), "a namespace")
+        self.enter = ["nsenter", f"--net={theirs}"]
+        self.ip("link set lo up")
+
+    def ip(self, *commands):
+        batch = "\n".join(commands) + "\n"
+        subprocess.run([*self.enter, "ip", "-batch", "-"], input=batch, text=True, check=True)
+
+
+def plug_in(supervisor, switch, robot):
+    host, port = Namespace(supervisor, robot.name), f"port{robot.id}"
+    switch.ip(
+        f"link add {port} type veth peer name radio netns {host.pid}",
+        f"link set {port} master air up",
+    )
+    host.ip(f"address add 192.0.2.{robot.id + 1}/24 dev radio", "link set radio up")
+    return host
+
+
+def start_robot(supervisor, host, nodes, robot):
+    body = with_parameters(nodes["sim_robots"], robots=[robot.name])
+    for node in (nodes[f"{robot.name}.coverage_node"], body):
+        environment = ["env", *(f"--unset={name}" for name in UNSET), *ENVIRONMENT]
+        own_clock = ["-r", f"/clock:=/{robot.name}/clock"]
+        command = [*host.enter, *environment, *node_command(node), *own_clock]
+        supervisor.start_command(f"{robot.name}.{node.executable}", command)
+
+
+def test_a_host_is_cut_off_and_healed(tmp_path):
+    scenario = small_scenario(tmp_path, link="direct", timeout=150)
+    nodes = {
+        node.label: node for node in fleet_nodes(scenario, speedup=SPEEDUP, run_folder=tmp_path)
+    }
+
+    def claim(robot):
+        saved = load_state(tmp_path / "state" / f"{robot.name}.state", scenario, robot)
+        owner = owners_in(saved.entries) if saved else scenario.initial_owner
+        return np.flatnonzero(owner == robot.id).astype(np.int32)
+
+    def optimal(*robots):
+        return is_optimal(scenario, [claim(robot) for robot in robots])
+
+    first, second, third = scenario.robots
+    with Supervisor(tmp_path / "nodes") as supervisor:
+        switch = Namespace(supervisor, "switch")
+        switch.ip("link add air type bridge mcast_snooping 0", "link set air up")
+        for robot in scenario.robots:
+            start_robot(supervisor, plug_in(supervisor, switch, robot), nodes, robot)
+        until(supervisor, lambda: optimal(first, second, third), "the first convergence")
+
+        switch.ip(f"link set port{second.id} nomaster")
+        until(
+            supervisor, lambda: optimal(first, third) and optimal(second), "both sides to cover all"
+        )
+
+        switch.ip(f"link set port{second.id} master air")
+        until(supervisor, lambda: optimal(first, second, third), "convergence after the cut")

@@ -1,0 +1,101 @@
+"""Parts of the nodes that need ROS's messages or a node, but no fleet."""
+
+import math
+import threading
+
+import numpy as np
+import pytest
+from ros_fleet import PATIENCE, ros_fleet
+
+# isort: split
+from rclpy.parameter import Parameter
+from rosgraph_msgs.msg import Clock
+from std_msgs.msg import UInt8MultiArray
+
+from gossip_coverage.navigators import Pose
+from gossip_coverage.nodes import topics
+from gossip_coverage.nodes.background import Background
+from gossip_coverage.nodes.messages import RELIABLE, frame_message, pose_message, stamp
+from gossip_coverage.nodes.places import Places
+from gossip_coverage.nodes.roster import Roster
+from gossip_coverage.nodes.timing import Stopwatch, ros_time
+from gossip_coverage_core.agent.frames import Beacon, Codec
+from gossip_coverage_core.inputs import load_scenario
+from gossip_coverage_core.scenario import guest_id
+
+PLACES = Places(load_scenario("square"))
+
+
+@pytest.fixture
+def fleet(tmp_path):
+    with ros_fleet(tmp_path) as fleet:
+        yield fleet
+
+
+@pytest.mark.parametrize(
+    ("x", "frame", "problem"),
+    [
+        (0.9, "map", None),
+        (0.9, "", None),
+        (-0.05, "map", "in a wall"),
+        (-3.0, "map", "off the map"),
+        (math.nan, "map", "off the map, or not a number"),
+        (1e30, "map", "off the map, or not a number"),
+        (0.9, "odom", "in the frame 'odom', not in 'map'"),
+    ],
+)
+def test_a_task_that_cannot_be_served_has_a_reason_and_an_owner(x, frame, problem):
+    message = pose_message(Pose(x, 0.9, 0.0))
+    message.header.frame_id = frame
+    heard = PLACES.task(message)
+    assert heard.problem == problem
+    assert 0 <= heard.task.vertex < len(PLACES.xy)
+
+
+def test_tasks_are_told_apart_by_stamp_and_place():
+    asked = [(0.9, 5.0), (0.9, 5.0), (0.9, 5.001), (1.0, 5.0)]
+    ids = [PLACES.task(pose_message(Pose(x, 0.9, 0.0), t)).task.id for x, t in asked]
+    assert ids[0] == ids[1]
+    assert len(set(ids)) == 3
+    assert np.int64(max(ids)) > 0
+
+
+def test_background_work_leaves_the_executor_free_and_skips_what_is_outdated(fleet):
+    background, release, results = Background(fleet.node), threading.Event(), []
+    background.run(lambda: release.wait(PATIENCE) and "slow", results.append)
+    for name, key in [("outdated", 0), ("other", 1), ("latest", 0)]:
+        background.run(lambda name=name: name, results.append, key)
+    fleet.node.create_timer(0.01, release.set)
+    fleet.until(lambda: len(results) == 3, "the results")
+    background.close()
+    assert results == ["slow", "latest", "other"]
+
+
+def test_the_stopwatch_rides_out_a_simulator_reset(fleet):
+    fleet.node.set_parameters([Parameter("use_sim_time", value=True)])
+    watch, clock = Stopwatch(fleet.node), fleet.node.create_publisher(Clock, "/clock", 1)
+
+    def reading_at(seconds):
+        def is_set():
+            clock.publish(Clock(clock=stamp(seconds)))
+            return ros_time(fleet.node) == seconds
+
+        fleet.until(is_set, "the clock")
+        return watch.now()
+
+    assert [watch.now(), *map(reading_at, (500, 510, 1, 3))] == [0, 0, 10, 10, 12]
+
+
+def test_the_roster_admits_guests_but_not_a_robot_that_counts_the_fleet_otherwise(fleet):
+    codec = Codec(fleet.scenario.graph)
+    roster = Roster(fleet.node, fleet.scenario, codec, Stopwatch(fleet.node), silence=1000.0)
+    roster.listen()
+    beacons = fleet.node.create_publisher(UInt8MultiArray, topics.BEACONS, RELIABLE)
+    fleet.until(beacons.get_subscription_count, "the roster to listen")
+    wrong = [(0, "robot1"), (3, "robot3"), *((guest_id(name), name) for name in ("robot1", "a b"))]
+    for robot, name in [*wrong, (1, "robot1"), (guest_id("visitor"), "visitor")]:
+        beacons.publish(frame_message(codec.encode(Beacon(robot, name, 0, 0.0, 0.0, 0.0))))
+    fleet.until(lambda: len(roster.peers) == 2, "the beacons")
+    assert [peer.name for peer in roster.peers.values()] == ["robot1", "visitor"]
+    assert roster.dropped == {"roster": 4}
+    assert roster.drop_silent(5000.0) == [1, guest_id("visitor")]

@@ -120,10 +120,10 @@ class Agent:
 
     def _dispatch(self, now: float, event: Event) -> None:
         match event:
-            case events.Received(frame):
-                self._receive(now, frame)
-            case events.LinkUp(peer):
-                self._meetings.open(now, peer)
+            case events.Received():
+                self._receive(now, event.frame)
+            case events.LinkUp():
+                self._meetings.open(now, event.peer)
             case events.Tick():
                 self._meetings.tick(now)
             case events.Solved(request, split):

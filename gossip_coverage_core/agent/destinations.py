@@ -60,8 +60,10 @@ class Destinations:
         self._set_aside[vertex] = now + _SET_ASIDE_SECONDS
 
     def ready_task(self, now: float) -> Task | None:
-        queue = self._memory.tasks.queue
-        return next((t for t in queue if self._set_aside.get(t.vertex, now) <= now), None)
+        for task in self._memory.tasks.queue:
+            if self._set_aside.get(task.vertex, now) <= now:
+                return task
+        return None
 
     def next_trip(self, now: float, here: int) -> Trip | None:
         """None where the robot has left the fleet."""

@@ -106,7 +106,7 @@ class Ledger:
         return self._digests[robot]
 
     def pair_digest(self, i: int, j: int) -> int:
-        return self.digest(min(i, j)) << 32 | self.digest(max(i, j))
+        return self.digest(i) << 32 | self.digest(j) if i <= j else self.pair_digest(j, i)
 
     def page(self, vertices: Vertices) -> Page:
         return Page(vertices, self.entries[vertices])

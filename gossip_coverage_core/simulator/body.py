@@ -1,11 +1,14 @@
 """A simulated robot's wheels: it moves along the graph's edges at its speed (capability C3)."""
 
+import functools
 from collections.abc import Callable
 
 from ..agent.events import Arrived, Drive, Event, Moved
 from ..graph import Graph
 from ..scenario import Robot
 from .timeline import Timeline
+
+_REMEMBERED_EDGES = 512
 
 
 class Body:
@@ -14,7 +17,7 @@ class Body:
     def __init__(
         self, graph: Graph, robot: Robot, timeline: Timeline, tell: Callable[[Event], None]
     ) -> None:
-        self._graph = graph
+        self._length = functools.lru_cache(_REMEMBERED_EDGES)(graph.weight)
         self._speed = robot.speed
         self._timeline = timeline
         self._tell = tell
@@ -37,7 +40,7 @@ class Body:
 
     def _start_leg(self) -> None:
         self._leg += 1
-        length = self._graph.weight(self.vertex, self._ahead[-1]) if self._ahead else 0.0
+        length = self._length(self.vertex, self._ahead[-1]) if self._ahead else 0.0
         self._timeline.at(
             self._timeline.now + length / self._speed, self._end_leg, self._leg, length
         )

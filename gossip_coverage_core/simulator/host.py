@@ -1,5 +1,6 @@
 """One simulated robot: an agent, with a body, a clock and a disk."""
 
+import functools
 import math
 import random
 from collections.abc import Callable
@@ -32,7 +33,7 @@ class Host:
         self._has_disk = any(outage.robot == robot.name for outage in scenario.faults.outages)
         self._saved: Snapshot | None = None
         self.robot = robot
-        self.body = Body(scenario.graph, robot, timeline, lambda event: deliver(self, event))
+        self.body = Body(scenario.graph, robot, timeline, functools.partial(deliver, self))
         self.agent: Agent | None = None
         """None while it is switched off."""
 
@@ -57,8 +58,9 @@ class Host:
     def clock(self) -> float:
         return self._clock_offset + self._clock_rate * self._timeline.now
 
-    def set_alarm(self, wakeup: float) -> None:
+    def set_alarm(self) -> None:
         """Only ever brings the alarm forward: an early Tick is harmless, and sets the next."""
+        wakeup = self.agent.wakeup if self.agent else math.inf
         # The extra nanosecond keeps rounding from leaving the robot's clock just short of it.
         due = max((wakeup - self._clock_offset) / self._clock_rate + 1e-9, self._timeline.now)
         if due < self._alarm:

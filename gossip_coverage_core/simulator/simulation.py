@@ -41,28 +41,37 @@ class Simulation:
         self._checks = LedgerChecks(scenario, list(self._hosts)) if faults != Faults() else None
         self._plays_until = max(scenario.duration, faults_end(faults))
         self._drawing_tasks = scenario.tasks.rate > 0
+        self._stirred: dict[Host, None] = {}
 
     def run(self) -> Result:
         timeline, links = self._timeline, self._links
         self._schedule()
         time_limit = self._plays_until + self._scenario.time_limit
         while not (finished := self._is_finished()):
-            now = min(timeline.next_time, links.next_time)
+            next_link = links.next_time
+            now = min(timeline.next_time, next_link)
             if now > time_limit:
                 timeline.now = time_limit
                 break
             timeline.advance(now)
-            if links.next_time <= now:
-                for i, j in links.due(now):
-                    self._deliver(self._hosts[i], events.LinkUp(j))
-                    timeline.advance(now)
+            for i, j in links.due(now) if now == next_link else ():
+                self._deliver(self._hosts[i], events.LinkUp(j))
+                timeline.advance(now)
+            if self._stirred:
+                self._end_instant()
         for host in self._hosts.values():
             self._collect_drops(host)
         robots = [host.robot for host in self._hosts.values()]
         return self._tally.result(timeline.now, finished, robots, self._workload.records)
 
-    def _is_finished(self) -> bool:
+    def _end_instant(self) -> None:
+        """Alarms are set only now, as most meetings are over before a repeat could fall due."""
+        for host in self._stirred:
+            host.set_alarm()
+        self._stirred.clear()
         self._tally.end_instant()
+
+    def _is_finished(self) -> bool:
         if self._timeline.now < self._plays_until or not self._tally.converged:
             return False
         self._drawing_tasks = False
@@ -78,21 +87,23 @@ class Simulation:
         agent = host.agent
         if agent is None:
             return
+        actions = agent.handle(host.clock(), event)
         if type(event) is events.Moved:
             self._links.place(self._timeline.now, host.robot.id, event.vertex)
             self._tally.visit(self._timeline.now, host.robot.id, event.vertex)
-        actions = agent.handle(host.clock(), event)
+            if not actions:
+                return
         if self._checks:
             self._checks.after_step(agent, event, actions)
         for action in actions:
             self._carry_out(host, action)
-        host.set_alarm(agent.wakeup)
+        self._stirred[host] = None
 
     def _carry_out(self, host: Host, action: Action) -> None:
         now, robot = self._timeline.now, host.robot.id
         match action:
-            case events.Send(peer, frame):
-                self._send(robot, peer, frame)
+            case events.Send():
+                self._send(robot, action.peer, action.frame)
             case events.Met():
                 self._tally.met(now, robot, action)
             case events.Drive():

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from gossip_coverage_core.runlog import RunLogWriter
-from gossip_coverage_core.scenario import Faults, Scenario
 from gossip_coverage_core.simulator import Result, simulate
 
 from . import options
 from .outcome import Outcome
+from .summary import print_summary
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +29,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
     else:
         result = simulate(scenario)
     values = _values(result)
-    _print_summary(scenario, result, values["tasks"])
+    print(f"{scenario.name}: {len(result.robots)} robots on {scenario.graph.n} vertices")
+    print_summary(scenario, values)
     return Outcome(values, succeeded=result.converged)
 
 
@@ -46,28 +47,3 @@ def _values(result: Result) -> dict[str, Any]:
         "mean_distance": statistics.fmean(distances) if done else None,
     }
     return {**vars(result), "owner": result.owner.tolist(), "tasks": tasks}
-
-
-def _print_summary(scenario: Scenario, result: Result, tasks: dict[str, Any]) -> None:
-    print(f"{scenario.name}: {len(result.robots)} robots on {scenario.graph.n} vertices")
-    print(f"cost: {result.initial_cost:.3f} m at first, {result.cost:.3f} m at the end")
-    effort = f"{result.sim_time:.0f} s, {result.meetings} meetings and {result.exchanges} exchanges"
-    if result.converged:
-        state = "pairwise-optimal" if scenario.rule == "pairwise" else f"settled by {scenario.rule}"
-        print(f"the partition is {state}, after {effort}")
-    else:
-        print(f"not converged after {effort}: raise time_limit, or try --motion seek")
-    if scenario.faults != Faults() or result.takeovers:
-        print(
-            f"faults: {result.takeovers} takeovers, {result.dropped_frames} frames refused, "
-            f"{result.unclaimed_share:.2%} of vertex-time unclaimed"
-        )
-    if scenario.duration and result.mean_idleness is not None:
-        print(f"idleness: mean {result.mean_idleness:.0f} s, worst {result.worst_idleness:.0f} s")
-    if tasks["requested"]:
-        print("tasks: {requested} requested, {done} done, {refused} refused".format(**tasks))
-    if tasks["done"]:
-        print(
-            "response: mean {mean_response_time:.1f} s over {mean_distance:.2f} m, "
-            "worst {worst_response_time:.0f} s".format(**tasks)
-        )

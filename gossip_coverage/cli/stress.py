@@ -12,21 +12,20 @@ from gossip_coverage_core.runlog import RunLogWriter
 from gossip_coverage_core.simulator import InvariantError
 from gossip_coverage_core.simulator.stress import random_scenario, run_trial
 
+from .numbers import count
 from .outcome import Outcome
 
 _BATCH = 200
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--seeds", type=int, default=10_000, help="how many (default: 10000)")
+    parser.add_argument("--seeds", type=count, default=10_000, help="how many (default: 10000)")
     parser.add_argument("--first", type=int, default=0, help="the first seed (default: 0)")
-    parser.add_argument("--jobs", type=int, default=-1, help="processes (default: one per core)")
+    parser.add_argument("--jobs", type=count, default=-1, help="processes (default: one per core)")
     parser.add_argument("--log", type=Path, help="with --seeds 1, write the run log here")
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    if arguments.seeds < 1 or arguments.jobs == 0:
-        raise InputError("--seeds and --jobs must be 1 or more")
     if arguments.log and arguments.seeds != 1:
         raise InputError("a run log holds one run: give --seeds 1 with --log")
     seeds = range(arguments.first, arguments.first + arguments.seeds)

@@ -1,0 +1,37 @@
+"""How `simulate` and `demo` tell a person what their JSON says."""
+
+import contextlib
+from typing import Any
+
+from gossip_coverage_core.scenario import Faults, Scenario
+
+
+def print_summary(scenario: Scenario, values: dict[str, Any]) -> None:
+    """Leaves out the lines whose figures this run does not have."""
+
+    def say(line: str, figures: dict[str, Any] = values) -> None:
+        with contextlib.suppress(KeyError):
+            print(line.format(**{key: v for key, v in figures.items() if v is not None}))
+
+    say("cost: {initial_cost:.3f} m at first, {cost:.3f} m at the end")
+    effort = "{sim_time:.0f} s, {meetings} meetings and {exchanges} exchanges"
+    if values["converged"]:
+        state = "pairwise-optimal" if scenario.rule == "pairwise" else f"settled by {scenario.rule}"
+        say(f"the partition is {state}, after {effort}")
+    else:
+        hint = "" if scenario.motion == "seek" else ", or try --motion seek"
+        say(f"not converged after {effort}: raise --time-limit{hint}")
+    if scenario.faults != Faults() or values.get("takeovers"):
+        say(
+            "faults: {takeovers} takeovers, {dropped_frames} frames refused, "
+            "{unclaimed_share:.2%} of vertex-time unclaimed"
+        )
+    if scenario.duration:
+        say("idleness: mean {mean_idleness:.0f} s, worst {worst_idleness:.0f} s")
+    if (tasks := values.get("tasks", {})).get("requested"):
+        say("tasks: {requested} requested, {done} done, {failed} failed, {refused} refused", tasks)
+        say(
+            "response time: mean {mean_response_time:.1f} s, worst {worst_response_time:.0f} s",
+            tasks,
+        )
+        say("distance to a task: mean {mean_distance:.2f} m", tasks)

@@ -10,19 +10,17 @@ from pathlib import Path
 from statistics import fmean
 
 from gossip_coverage_core.graph import Graph
+from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.plan import plan_partition
 
 
 def load_problem(data_folder: Path, number: int) -> tuple[Graph, int, float]:
     """The graph, the number of centers, and the optimum as H_expected."""
     folder = data_folder / "graphs" / "pmed"
-    lines = (folder / f"pmed{number}.txt").read_text().strip().splitlines()
-    (n, _, count), *rows = ([int(word) for word in line.split()] for line in lines)
-    # Where a pair repeats, the last cost stands. Only that reading gives the published optima.
-    lengths = {(min(u, v) - 1, max(u, v) - 1): length for u, v, length in rows}
+    scenario = load_scenario(folder / f"pmed{number}.txt")
     words = (folder / "pmedopt.txt").read_text().split()
     optimum = int(words[words.index(f"pmed{number}") + 1])
-    return Graph.from_edges(n, list(lengths), list(lengths.values())), count, optimum / n
+    return scenario.graph, len(scenario.robots), optimum / scenario.graph.n
 
 
 def main() -> None:

@@ -22,7 +22,7 @@ from .outcome import Outcome
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_source(parser)
     options.add_fleet(parser)
-    options.add_run(parser)
+    options.add_conditions(parser)
     parser.add_argument(
         "--trials", type=count, default=265, metavar="N", help="per gossip rule and start (265)"
     )

@@ -72,7 +72,7 @@ def _sketch(graph: Graph, xy: Floats, side: int) -> FloorImage:
     width, height = np.rint(span / resolution + 2 * margin).astype(int).tolist()
     ends = points[graph.edges]
     spacing = np.median(np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1)) if len(ends) else side
-    radius = float(np.clip(min(0.35 * spacing, 0.15 * side / graph.n**0.5), 1, side / 60))
+    radius = float(np.clip(min(0.25 * spacing, 0.15 * side / graph.n**0.5), 1, side / 60))
 
     picture = Image.new("I", (width, height), UNCOVERED)
     pen = ImageDraw.Draw(picture)

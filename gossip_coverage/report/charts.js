@@ -54,12 +54,12 @@ class TimeChart {
   /** Chooses the vertical scale so that all these values fit, and draws it. */
   fit(values, unit = "") {
     const [least, most] = [lowest(values), highest(values)];
-    const step = roundStep(most - least || Math.abs(most) || 1, this.bottom / 36);
-    const first = Math.floor(least / step);
-    const last = Math.max(first + 1, Math.ceil(most / step));
-    this.y = (value) => this.bottom - ((value / step - first) / (last - first)) * (this.bottom - 10);
+    const span = Math.max(most - least, most / 100) || 1;
+    const [low, high] = [Math.max(0, least - span / 12), least + 1.03 * span];
+    const step = roundStep(high - low, Math.max(4, this.bottom / 26));
+    this.y = (value) => this.bottom - ((value - low) / (high - low)) * (this.bottom - 10);
     const digits = Math.max(0, -Math.floor(Math.log10(step)));
-    for (let k = first; k <= last; k++) {
+    for (let k = Math.ceil(low / step); k * step <= high; k++) {
       const [value, y] = [k * step, this.y(k * step)];
       const text = most < 1e4 ? number(value, digits) : `${number(value / 1e3, +(step < 1e3))}k`;
       this.add("path", { class: "grid", d: `M${this.left} ${y}H${this.right}` });

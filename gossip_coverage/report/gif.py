@@ -80,7 +80,7 @@ class _Painter:
                 pen.line(places[i] + places[j], to_bytes(INK), 5 * SMOOTHING)
                 pen.line(places[i] + places[j], "white", 3 * SMOOTHING)
         for robot, (x, y) in places.items():
-            rings = (to_bytes(INK), "white", to_bytes(self._colours[robot]))
+            rings = (to_bytes(INK), (255, 255, 255), to_bytes(self._colours[robot]))
             for share, fill in zip((1.0, 0.78, 0.5), rings, strict=True):
                 radius = share * self._radius
                 pen.ellipse([x - radius, y - radius, x + radius, y + radius], fill)

@@ -16,6 +16,7 @@ from gossip_coverage_core.graph import Graph
 from gossip_coverage_core.partition import adjacent_pairs, centroid, territories
 from gossip_coverage_core.paths import pieces
 from gossip_coverage_core.runlog import RunLog
+from gossip_coverage_core.runlog.reader import Claim
 
 from ..drawing.colours import Colour, territory_colours
 
@@ -64,7 +65,7 @@ class History:
         claims = _Claims(log.graph)
         holdings: dict[int, list[Holding]] = {robot: [] for robot in log.names}
         handovers, totals = [], []
-        initial = [(0.0, *claim) for claim in territories(log.initial_owner).items()]
+        initial = [Claim(0.0, *claim) for claim in territories(log.initial_owner).items()]
         later = itertools.groupby(log.claims, key=lambda claim: claim.t)
         for group in itertools.chain([initial], (list(group) for _, group in later)):
             for t, robot, vertices in group:

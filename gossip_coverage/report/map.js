@@ -154,7 +154,7 @@ class MapView {
 
   /** Strokes a path twice, light on dark, so that it shows on any colour. */
   outline(path, width) {
-    for (const [style, extra] of [[rgb(INK), 2], ["white", 0]]) {
+    for (const [style, extra] of [[rgb(INK), 2.5], ["white", 0]]) {
       Object.assign(this.pen, { strokeStyle: style, lineWidth: width + extra }).stroke(path);
     }
   }
@@ -188,10 +188,11 @@ class MapView {
     const { pen } = this;
     const [x, y] = this.onScreen(place);
     const disc = new Path2D();
-    disc.arc(x, y, 0.75 * this.radius, 0, 2 * Math.PI);
+    disc.arc(x, y, 0.65 * this.radius, 0, 2 * Math.PI);
     pen.globalAlpha = latest(robot.holdings, t)?.size ? 1 : 0.45;
-    this.outline(disc, this.radius / 2);
+    this.outline(disc, 0.7 * this.radius);
     Object.assign(pen, { fillStyle: rgb(robot.colour) }).fill(disc);
+    Object.assign(pen, { strokeStyle: rgb(INK), lineWidth: 1 }).stroke(disc);
     if (robot === focus || run.robots.length <= 12) {
       Object.assign(pen, { font: "600 11px system-ui, sans-serif", textAlign: "center" });
       const label = [robot.name, x, y > 26 ? y - this.radius - 6 : y + this.radius + 14, 140];

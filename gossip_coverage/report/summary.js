@@ -23,9 +23,9 @@ const percentOver = (cost, base) => `${number(100 * Math.abs(cost / base - 1), 1
 
 function costFigure() {
   const [first, last] = [run.totals[0].cost, run.totals.at(-1).cost];
-  const change = `${last <= first ? "down" : "up"} ${percentOver(last, first)}`;
+  const change = `${last <= first ? "−" : "+"}${percentOver(last, first)}`;
   const detail = first && last != null ? `${change} from ${metres(first)}` : "";
-  return ["Expected distance to a task", metres(last), detail];
+  return ["Expected distance", metres(last), detail];
 }
 
 function gapFigure() {
@@ -36,8 +36,8 @@ function gapFigure() {
   const { bound, cost: planned } = run.plan;
   // Rounded up, so that the figure stays a proven limit.
   const gap = Math.ceil(1000 * (cost / bound - 1) - 1e-3) / 10;
-  const detail = `${percentOver(cost, planned)} ${cost < planned ? "below" : "above"} the central plan`;
-  return [title, `at most ${number(Math.max(0, gap), 1)}%`, detail];
+  const detail = `${percentOver(cost, planned)} ${cost < planned ? "below" : "above"} the plan`;
+  return [title, `≤ ${number(Math.max(0, gap), 1)}%`, detail];
 }
 
 function taskFigures() {
@@ -59,12 +59,12 @@ function showFigures() {
   const figures = [
     costFigure(),
     gapFigure(),
-    ["Last change of territory", timeSpan(run.handovers.at(-1).t), `in a run of ${timeSpan(run.duration)}`],
+    ["Last change", timeSpan(run.handovers.at(-1).t), `in a run of ${timeSpan(run.duration)}`],
     ["Exchanges", number(exchanges.length), `in ${counted(meetings.length, "meeting")}`],
   ];
   if (run.idleness) {
     const { mean, worst } = run.idleness;
-    figures.push(["Mean idleness, whole run", timeSpan(mean), `worst ${timeSpan(worst)}`]);
+    figures.push(["Mean idleness", timeSpan(mean), `worst ${timeSpan(worst)}`]);
   }
   if (run.tasks.length) figures.push(...taskFigures());
   for (const [title, value, detail] of figures) {
@@ -79,12 +79,14 @@ function showChartLegends() {
   find("#idleness").hidden = !run.idleness;
   find("#responses").hidden = !doneTasks.length;
   fillLegend(find("#idleness .legend"), [["line", "mean, by priority"], ["worst", "worst"]]);
+  const speeds = new Set(run.robots.map(({ speed }) => speed).filter(Boolean));
   const { cost, bound, robots } = run.plan ?? {};
   fillLegend(find("#cost .legend"), [
     ["line", "this run"],
     cost != null && ["best", `central plan ${metres(cost)}`],
     bound != null && ["bound", `lower bound for ${counted(robots, "robot")} ${metres(bound)}`],
     anyIrregular && ["irregular", "claims overlap, leave gaps or are split"],
+    speeds.size > 1 && [null, "Speeds differ: the robots minimise travel time, not this distance."],
   ]);
 }
 

@@ -31,7 +31,9 @@ class Relaxation:
     def __init__(self, table: CostTable, count: int) -> None:
         self._table = table
         self._count = count
-        self._prices = table.costs[:, min(table.site_count // count, table.costs.shape[1]) // 2]
+        # A price is about the cost of being served from halfway across a territory.
+        halfway = max(1, table.site_count // count // 2)
+        self._prices = table.costs[:, min(halfway, table.costs.shape[1] - 1)]
         self._direction = np.zeros(len(self._prices))
         self._pace = 0.1
         self.value = -np.inf
@@ -39,12 +41,16 @@ class Relaxation:
         self.openings = np.zeros(table.site_count)
         """How often each site has lately been among the best k: a hint at the optimum."""
 
-    @property
-    def stalled(self) -> bool:
-        return self._pace < 1e-4
-
     def improve(self, upper_bound: float, deadline: float) -> None:
-        """One round of steps, sized by the gap to the cost of a known solution."""
+        """Goes on while that pays, and no longer than `time.monotonic()` is below the deadline."""
+        while self._pace > 1e-4:
+            before = self.value
+            self._round(upper_bound, deadline)
+            if self.value - before <= 5e-4 * upper_bound or time.monotonic() > deadline:
+                return
+
+    def _round(self, upper_bound: float, deadline: float) -> None:
+        """Steps that are sized by the gap to the cost of a known solution."""
         weights = self._table.weights
         market = _Market(self._table, self._prices)
         prices = self._prices
@@ -89,7 +95,7 @@ class _Market:
         is_open[opened] = True
         offers = np.flatnonzero(is_open[self._sites])
         served = np.searchsorted(self._ends, offers[profits[offers] > 0], side="right")
-        unserved = 1.0 - np.bincount(served, minlength=len(prices))
+        unserved = 1 - np.bincount(served, minlength=len(prices)).astype(float)
         # A price at its ceiling cannot follow the subgradient upward.
         unserved[(prices >= self.ceilings) & (unserved > 0)] = 0
         return float(prices.sum() - worth[opened].sum()), opened, unserved

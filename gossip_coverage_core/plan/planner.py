@@ -24,7 +24,7 @@ BYTES_PER_ENTRY = 64
 """The most that an entry of the cost table takes, with its index and the swaps' work arrays."""
 ENTRIES_PER_SECOND = 150_000
 """A table larger than this, per second of the time limit, leaves too few steps to be of use."""
-ROUNDS = 60
+RESTARTS = 40
 ROUNDING = 1e-9
 """The share taken off the bound, which is far more than floating-point sums can add to it."""
 
@@ -59,7 +59,7 @@ def plan_partition(
     centers = _spread(graph, count, rng, start + 0.1 * seconds)
     bound, limited = (0.0, False) if count == graph.n else (None, True)
     entries = min(megabytes * 1e6 / BYTES_PER_ENTRY, seconds * ENTRIES_PER_SECOND)
-    if count < graph.n and (table := _table(graph, count, entries, rng, start + 0.5 * seconds)):
+    if count < graph.n and (table := _table(graph, count, entries, rng, start + 0.6 * seconds)):
         found, value = _search(table, centers, rng, search_end)
         centers = min(found, centers, key=lambda sites: distances(graph, sites) @ graph.phi)
         value = value * (1 - ROUNDING) - table.pooling_cost
@@ -102,19 +102,21 @@ def _table(
         return build_table(graph, np.arange(graph.n, dtype=np.int32), width, deadline)
     if customers < 4 * count:
         return None
-    halfway = (time.monotonic() + deadline) / 2
-    return build_table(graph, _spread(graph, customers, rng, halfway), width, deadline)
+    return build_table(graph, _spread(graph, customers, rng, _halfway(deadline)), width, deadline)
+
+
+def _halfway(deadline: float) -> float:
+    return (time.monotonic() + deadline) / 2
 
 
 def _search(
     table: CostTable, centers: Vertices, rng: np.random.Generator, deadline: float
 ) -> tuple[Vertices, float]:
     """The best centers found, and a lower bound on any centers' cost by the table."""
-    best = descend(table, centers, (time.monotonic() + deadline) / 2)
+    best = descend(table, centers, _halfway(deadline))
     relaxation = Relaxation(table, len(centers))
-    for turn in range(ROUNDS):
-        if not relaxation.stalled:
-            relaxation.improve(best.cost, deadline)
+    for turn in range(RESTARTS):
+        relaxation.improve(best.cost, deadline)
         if relaxation.value > best.cost * (1 - 1e-5) or time.monotonic() > deadline:
             break
         start = _shaken(best, relaxation, rng, thoroughly=turn % 2 == 0)

@@ -48,7 +48,7 @@ class CostTable:
 
 def build_table(graph: Graph, customers: Vertices, width: int, deadline: float) -> CostTable | None:
     """None where `time.monotonic()` passes the deadline first."""
-    weights = np.bincount(voronoi(graph, customers), graph.phi, len(customers))
+    weights = np.bincount(voronoi(graph, customers), graph.phi, len(customers)).astype(float)
     sites = np.empty((len(customers), width), np.int32)
     costs = np.empty(sites.shape)
     radius = shortest_edge = float(graph.weights.min())

@@ -1,0 +1,94 @@
+import csv
+import json
+from dataclasses import replace
+
+import pytest
+from fleets import grid_scenario
+
+from gossip_coverage.cli import main
+from gossip_coverage.study.comparison import Comparison, estimate_mean, estimate_share
+from gossip_coverage.study.folder import compare_into
+from gossip_coverage.study.trials import Trial, random_starts, run_trials
+from gossip_coverage_core.errors import InputError
+from gossip_coverage_core.inputs import load_scenario
+from gossip_coverage_core.plan import plan_partition
+from gossip_coverage_core.scenario import Faults, Join, Tasks
+from gossip_coverage_core.simulator import simulate
+
+
+def test_results_do_not_depend_on_the_number_of_workers():
+    starts = random_starts(load_scenario("square"), 2)
+    alone, shared = run_trials(starts, 3, jobs=1), run_trials(starts, 3, jobs=2)
+    assert alone == shared
+    assert [trial.rule for trial in alone[:7]] == [
+        *3 * ["pairwise"],
+        *3 * ["gossip-lloyd"],
+        "lloyd",
+    ]
+    assert len({trial.initial_cost for trial in alone}) == 2
+
+
+def test_a_trial_is_the_simulation_of_its_seed():
+    trials = run_trials([load_scenario("square", seed=7)], 2, jobs=1)
+    assert trials[0].sim_time != trials[1].sim_time
+    for trial in trials:
+        result = simulate(load_scenario("square", seed=trial.seed, rule=trial.rule))
+        assert (trial.cost, trial.sim_time) == (result.cost, result.sim_time)
+
+
+def test_the_fleet_keeps_its_size_and_lloyd_runs_without_faults():
+    faults = Faults(loss=0.1, joins=(Join("guest", 1.0),))
+    scenario = replace(grid_scenario(), faults=faults, tasks=Tasks(rate=0.01))
+    bound = plan_partition(scenario.graph, len(scenario.robots)).lower_bound
+    assert all(trial.converged and trial.cost >= bound for trial in run_trials([scenario], 1, 1))
+
+
+def test_confidence_bounds_match_known_values():
+    # t is 4.604 at 99% with four degrees of freedom, and the standard error is 1/√2.
+    assert estimate_mean([1, 2, 3, 4, 5]).bounds == pytest.approx((-0.2556, 6.2556), abs=1e-3)
+    assert estimate_share(116, 116).bounds == pytest.approx((0.005 ** (1 / 116), 1))
+    assert estimate_mean([2.0]).bounds is estimate_share(1, 1).bounds is None
+
+
+def test_the_best_known_cost_comes_from_the_plan_or_a_converged_trial():
+    plan = replace(plan_partition(grid_scenario().graph, 1), cost=2.1)
+    outcomes = [(1.0, False), (2.0, True), (2.07, True), (2.09, True)]
+    trials = [Trial(0, "pairwise", 0, 5.0, cost, done, 1.0, 1, 1) for cost, done in outcomes]
+    comparison = Comparison("made up", plan, trials)
+    (summary,) = comparison.summaries()
+    assert (comparison.best_known, summary.near_best, summary.converged) == (2.0, 2, 3)
+
+
+def test_the_command_writes_a_table_a_csv_and_histograms(tmp_path, capsys):
+    options = ["--trials", "2", "--starts", "3", "--jobs", "1", "-o", str(tmp_path), "--json"]
+    assert main(["compare", "square", *options]) == 0
+    values = json.loads(capsys.readouterr().out)
+    rows = list(csv.DictReader((tmp_path / "trials.csv").read_text().splitlines()))
+    assert len(rows) == 15
+    assert values["lower_bound"] <= values["best_known"] <= min(float(row["cost"]) for row in rows)
+    mean = (float(rows[0]["cost"]) + float(rows[1]["cost"])) / 2
+    assert values["summaries"][0]["cost"]["value"] == pytest.approx(mean)
+    assert f"{mean:.3f} ±" in (tmp_path / "summary.md").read_text()
+    assert (tmp_path / "histograms.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_name_stays_text(tmp_path):
+    name = '=SUM(A1,"$x^$")[/bold]'
+    compare_into(tmp_path, [replace(grid_scenario(), name=name)], 1, jobs=1)
+    rows = csv.DictReader((tmp_path / "trials.csv").read_text().splitlines())
+    assert {row["scenario"] for row in rows} == {f"'{name}"}
+
+
+def test_a_file_of_the_users_is_kept(tmp_path):
+    (tmp_path / "trials.csv").write_text("mine")
+    with pytest.raises(InputError, match="choose another name"):
+        compare_into(tmp_path, [grid_scenario()], 1, jobs=1)
+    assert (tmp_path / "trials.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    "words", ["compare square --trials 0", "plan square --time-limit nan", "report missing.jsonl"]
+)
+def test_bad_input_gets_one_line(words, capsys):
+    assert main(words.split()) == 2
+    assert len(capsys.readouterr().err.splitlines()) == 1

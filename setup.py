@@ -61,6 +61,7 @@ setup(
             "gossip_broker = gossip_coverage.nodes.gossip_broker:main",
             "coverage_monitor = gossip_coverage.nodes.coverage_monitor:main",
             "sim_robots = gossip_coverage.nodes.sim_robots:main",
+            "hil_bridge = gossip_coverage.nodes.hil_bridge:main",
         ]
     },
     zip_safe=False,

@@ -1,0 +1,96 @@
+"""Every launch argument, described once, and a way to read their values as plain Python."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from launch import Action, LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
+
+from gossip_coverage_core.errors import InputError
+
+from ..fleet import MAX_SPEEDUP
+from .nav2_parameters import DEFAULT_FILE
+
+
+class _Argument(NamedTuple):
+    default: str | None
+    """None where the user must give it."""
+    description: str
+    choices: tuple[str, ...] | None = None
+
+
+def _flag(default: bool, description: str) -> _Argument:
+    return _Argument(str(default).lower(), description, ("true", "false", "True", "False"))
+
+
+_ARGUMENTS = {
+    "scenario": _Argument(None, "A scenario file, a map_server YAML or a bundled name."),
+    "robots": _Argument("", "How many robots. Empty for as many as the scenario has."),
+    "seed": _Argument("", "The seed that starts are drawn from. Empty for the scenario's."),
+    "motion": _Argument("", "uniform, boundary or seek. Empty for the scenario's."),
+    "runs": _Argument("runs", "Where the run's own folder, with its log, is made."),
+    "rviz": _flag(False, "Show the fleet in RViz."),
+    "rviz_config": _Argument("", "An RViz config. Empty for the bundled view of the fleet."),
+    "use_sim_time": _flag(False, "Take the time from /clock."),
+    "until_converged": _flag(False, "End everything once the partition has converged."),
+    "speedup": _Argument("1.0", "Simulated seconds a second. Lower it if the CPU falls behind."),
+    "loopback": _flag(True, "Keep to a DDS domain of its own on 127.0.0.1, away from real robots."),
+    "gui": _flag(True, "Show the simulator's window. Without one, Stage needs Xvfb."),
+    "simulator": _Argument("stage", "Where the simulated robots drive.", ("stage", "gazebo")),
+    "render_engine": _Argument(
+        "ogre2", "What Gazebo draws lidar scans with. ogre needs a display."
+    ),
+    "nav2_params": _Argument(str(DEFAULT_FILE), "Parameters of AMCL and the controller server."),
+    "robot": _Argument(None, "The robot's name. One that the scenario does not list is a guest."),
+    "namespace": _Argument("", "The namespace of the robot's Nav2. Empty for none."),
+    "set_initial_pose": _flag(
+        False, "Give an AMCL with no pose the robot's start in the scenario."
+    ),
+    "nav2": _flag(False, "Also start a map server, AMCL and a controller server."),
+    "scan": _Argument("scan", "The lidar's topic, for the Nav2 that nav2:=true starts."),
+    "map": _Argument("", "The map YAML that this Nav2 localises on. Empty for the scenario's."),
+}
+
+
+class Arguments:
+    def __init__(self, context: LaunchContext) -> None:
+        self._values: dict[str, str] = dict(context.launch_configurations)
+
+    def text(self, name: str) -> str:
+        return self._values[name]
+
+    def flag(self, name: str) -> bool:
+        return self.text(name).lower() == "true"
+
+    def file(self, name: str) -> Path | None:
+        if not self.text(name):
+            return None
+        path = Path(self.text(name)).expanduser().absolute()
+        if not path.is_file():
+            raise InputError(f"{name}:={path} is not a file: check the path")
+        return path
+
+    @property
+    def nav2_params(self) -> Path:
+        return self.file("nav2_params") or DEFAULT_FILE
+
+    @property
+    def speedup(self) -> float:
+        try:
+            if 0.1 <= (speedup := float(self.text("speedup"))) <= MAX_SPEEDUP:
+                return speedup
+        except ValueError:
+            pass
+        raise InputError(f"speedup must be from 0.1 to {MAX_SPEEDUP:g}, not {self.text('speedup')}")
+
+
+def describe(build: Callable[[Arguments], list[Action]], *names: str) -> LaunchDescription:
+    """Declares the named arguments, and then launches what `build` makes of their values."""
+    declared = [
+        DeclareLaunchArgument(name, default_value=default, description=text, choices=choices)
+        for name in names
+        for default, text, choices in [_ARGUMENTS[name]]
+    ]
+    start = OpaqueFunction(function=lambda context: build(Arguments(context)))
+    return LaunchDescription([*declared, start])

@@ -1,0 +1,93 @@
+"""What the launch files that simulate have in common."""
+
+import atexit
+import contextlib
+import dataclasses
+import os
+import shlex
+from pathlib import Path
+
+from launch import Action
+from launch.actions import LogInfo
+
+from gossip_coverage_core.inputs import load_scenario, save_scenario
+from gossip_coverage_core.scenario import Scenario
+
+from ..fleet import NodeSpec, check_drivable, fleet_nodes, new_run_folder
+from ..loopback import private_domain
+from ..worlds import World, floor_of
+from . import simulators
+from .arguments import Arguments
+from .nav2 import nav2
+from .nav2_parameters import simulated_nav2
+from .nodes import node, rviz, with_parameters
+
+_OVERRIDES = ("robots", "seed", "motion")
+RUN_ARGUMENTS = ("runs", "rviz", "until_converged")
+REHEARSAL_ARGUMENTS = ("scenario", *_OVERRIDES, *RUN_ARGUMENTS, "speedup", "loopback")
+SIMULATOR_ARGUMENTS = ("gui", "nav2_params")
+
+
+def run_folder(scenario: Scenario, arguments: Arguments) -> Path:
+    return new_run_folder(scenario, Path(arguments.text("runs")).expanduser().absolute())
+
+
+def saved(scenario: Scenario, folder: Path) -> Scenario:
+    """Nodes load a scenario from its path, so one with overrides needs a file of its own."""
+    save_scenario(scenario, folder / "scenario.yaml")
+    return dataclasses.replace(scenario, path=folder / "scenario.yaml")
+
+
+def rehearse(arguments: Arguments, simulator: str | None) -> list[Action]:
+    """The whole fleet on simulated time, on the built-in robots where there is no simulator."""
+    overrides = {name: arguments.text(name) or None for name in _OVERRIDES}
+    scenario, speedup = load_scenario(arguments.text("scenario"), **overrides), arguments.speedup
+    check_drivable(scenario)
+    if simulator:
+        floor_of(scenario)
+    folder = run_folder(scenario, arguments)
+    scenario = saved(scenario, folder)
+    specs = fleet_nodes(
+        scenario,
+        navigator="nav2" if simulator else "builtin",
+        speedup=speedup,
+        run_folder=folder,
+        until_converged=arguments.flag("until_converged"),
+    )
+    actions = [LogInfo(msg=f"the run's folder is {folder}")]
+    if arguments.flag("loopback"):
+        actions.append(_keep_to_loopback(folder))
+    if simulator:
+        actions += simulate(World(scenario, speedup=speedup), simulator, folder, arguments)
+    if arguments.flag("rviz"):
+        actions.append(rviz(use_sim_time=True))
+    return [*actions, *(node(_told_its_start(spec)) for spec in specs)]
+
+
+def simulate(world: World, simulator: str, folder: Path, arguments: Arguments) -> list[Action]:
+    """The simulator, and Nav2 for each robot that drives in it."""
+    driven = (robot for robot in world.scenario.robots if world.role(robot) != "mirror")
+    stacks = [nav2(simulated_nav2(world, r, arguments.nav2_params), folder) for r in driven]
+    gui = arguments.flag("gui")
+    if simulator == "stage":
+        return [*simulators.stage(world, folder, gui=gui), *stacks]
+    engine = arguments.text("render_engine")
+    return [*simulators.gazebo(world, folder, gui=gui, render_engine=engine), *stacks]
+
+
+def _told_its_start(spec: NodeSpec) -> NodeSpec:
+    on_nav2 = spec.parameters.get("navigator") == "nav2"
+    return with_parameters(spec, set_initial_pose=True) if on_nav2 else spec
+
+
+def _keep_to_loopback(folder: Path) -> Action:
+    """Changes launch's own environment, as launch itself calls the services that load Nav2."""
+    before, stack = dict(os.environ), contextlib.ExitStack()
+    stack.enter_context(private_domain())
+    atexit.register(stack.close)
+    changed = sorted(os.environ.items() - before.items())
+    lines = [f"unset {name}\n" for name in before.keys() - os.environ.keys()]
+    lines += [f"export {name}={shlex.quote(value)}\n" for name, value in changed]
+    script = folder / "domain.sh"
+    script.write_text("".join(lines), encoding="utf-8")
+    return LogInfo(msg=f"to reach this fleet from another shell: source {shlex.quote(str(script))}")

@@ -1,0 +1,90 @@
+"""The robot's pose from AMCL, and a first pose for an AMCL that has none."""
+
+import math
+
+from geometry_msgs.msg import PoseWithCovarianceStamped
+from rclpy.node import Node
+from std_srvs.srv import Empty
+
+from ..nodes.messages import LATCHED, header, pose_message, pose_of
+from . import Pose
+
+# Standard deviations. Those of the start are the paper's.
+_START_SPREAD, _RESTART_SPREAD = 0.9, 0.25  # m
+_YAW_SPREAD = math.radians(12)
+
+# Seconds.
+_CHECK_PERIOD = 1.0
+_GRACE = 5.0
+"""A localised AMCL has answered by then, so one that has not may be given a pose."""
+_SETTLING = 3.0
+"""Scans narrow a given pose down for so long before the robot drives on it."""
+
+
+class Amcl:
+    """AMCL is silent while the robot stands, so only its publisher shows whether it is alive."""
+
+    def __init__(self, node: Node, start: Pose | None) -> None:
+        """With no `start`, only a restarted AMCL is given a pose: the last one known."""
+        self._node, self._start = node, start
+        self._topic = node.resolve_topic_name("amcl_pose")
+        self._initial_pose = node.create_publisher(PoseWithCovarianceStamped, "initialpose", 1)
+        self._use_scan = node.create_client(Empty, "request_nomotion_update")
+        node.create_subscription(PoseWithCovarianceStamped, "amcl_pose", self._on_pose, LATCHED)
+        self._publishers: set[bytes] = set()
+        self._running = self._localised = self._given = False
+        self._now = self._next_check = self._settled_at = 0.0
+        self._give_at = math.inf
+        self.pose: Pose | None = None
+
+    @property
+    def problem(self) -> str | None:
+        if not self._running:
+            return f"nothing publishes {self._topic}: start AMCL, and check the namespace"
+        if not self._localised:
+            return f"no pose on {self._topic}: check that AMCL has a map, scans and an initial pose"
+        return "AMCL is settling on its initial pose" if self._now < self._settled_at else None
+
+    def update(self, now: float) -> None:
+        self._now = now
+        if now < self._settled_at:
+            self.refresh()
+        if now >= self._next_check:
+            self._next_check = now + _CHECK_PERIOD
+            self._look_for_restart()
+            if self._running and not self._localised:
+                self._localise()
+
+    def refresh(self) -> None:
+        """Has a localised AMCL use the next scan and publish, although the robot stands."""
+        if self._use_scan.service_is_ready():
+            self._use_scan.remove_pending_request(self._use_scan.call_async(Empty.Request()))
+
+    def _look_for_restart(self) -> None:
+        endpoints = self._node.get_publishers_info_by_topic(self._topic)
+        publishers = {bytes(endpoint.endpoint_gid) for endpoint in endpoints}
+        if self._publishers and publishers - self._publishers:
+            self._localised, self._give_at = False, math.inf
+        self._running = bool(publishers)
+        self._publishers = publishers or self._publishers
+
+    def _localise(self) -> None:
+        self.refresh()
+        if self._use_scan.service_is_ready():
+            self._give_at = min(self._give_at, self._now + _GRACE)
+        pose = self.pose or self._start
+        if pose and self._now >= self._give_at:
+            self._give_at, self._given = math.inf, True
+            message = PoseWithCovarianceStamped(header=header())
+            message.pose.pose = pose_message(pose).pose
+            spread = _RESTART_SPREAD if self.pose else _START_SPREAD
+            message.pose.covariance[[0, 7, 35]] = spread**2, spread**2, _YAW_SPREAD**2
+            self._initial_pose.publish(message)
+
+    def _on_pose(self, message: PoseWithCovarianceStamped) -> None:
+        pose = pose_of(message.pose.pose)
+        if not all(abs(value) < 1e8 for value in pose):
+            return
+        if self._given:
+            self._given, self._settled_at = False, self._now + _SETTLING
+        self.pose, self._localised = pose, True

@@ -1,0 +1,64 @@
+"""What a robot tells the others about its driving, and the bytes that carry it in a beacon.
+
+    version (1 byte), state (1), rank (1), then x and y of each point of the path
+
+The points are little-endian int16, in centimetres from the anchor: two float32 after the rank.
+"""
+
+import struct
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+
+from gossip_coverage_core.arrays import Floats
+
+from .polyline import lengths, resample
+
+VERSION = 1
+MAX_RANK = 255
+
+_HEAD = struct.Struct("<BBBff")
+_POINT = np.dtype(("<i2", 2))
+_MAX_STEPS = 120
+_SPACING = 0.2  # m
+
+
+class State(IntEnum):
+    PARKED = 0
+    """It cannot or may not move."""
+    IDLE = 1
+    """It has no goal, and makes way for anyone."""
+    WAITING = 2
+    """The path is a wish: it would drive there if others made way."""
+    CLAIMING = 3
+    """It will drive the path in a moment, unless it hears of a better claim."""
+    DRIVING = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Intent:
+    state: State
+    rank: int = 0
+    """The higher rank goes first, and among equals the lower id."""
+    path: Floats = field(default_factory=lambda: np.empty((0, 2)))
+
+    def encode(self) -> bytes:
+        if not len(self.path):
+            return _HEAD.pack(VERSION, self.state, self.rank, 0.0, 0.0)
+        path = resample(self.path, max(_SPACING, lengths(self.path)[-1] / _MAX_STEPS))
+        anchor = path[0].astype(np.float32)
+        offsets: bytes = np.rint((path - anchor) * 100).astype(_POINT.base).tobytes()
+        return _HEAD.pack(VERSION, self.state, self.rank, *anchor) + offsets
+
+    @classmethod
+    def decode(cls, data: bytes) -> "Intent":
+        """A robot whose bytes make no sense, or are of another version, counts as parked."""
+        try:
+            version, state, rank, *anchor = _HEAD.unpack_from(data)
+            offsets = np.frombuffer(data, _POINT, offset=_HEAD.size)
+            if version == VERSION and all(abs(value) < 1e8 for value in anchor):
+                return cls(State(state), rank, np.array(anchor) + offsets / 100)
+        except (struct.error, ValueError):
+            pass
+        return cls(State.PARKED)

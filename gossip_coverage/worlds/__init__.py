@@ -1,0 +1,7 @@
+"""A scenario's map and robots as a world for Stage or Gazebo."""
+
+from .gazebo import gazebo_world
+from .stage import stage_world
+from .world import World, floor_of, mirror_name
+
+__all__ = ["World", "floor_of", "gazebo_world", "mirror_name", "stage_world"]

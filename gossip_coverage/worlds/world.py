@@ -1,0 +1,93 @@
+"""What both simulators are told: the walls, and the paper's robot."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from gossip_coverage_core.errors import InputError
+from gossip_coverage_core.floor import Floor, Raster
+from gossip_coverage_core.floor.raster import OCCUPIED
+from gossip_coverage_core.scenario import Robot, Scenario
+
+# An Erratic base with a Hokuyo URG-04LX, in metres, radians and seconds.
+LENGTH, WIDTH, RADIUS = 0.40, 0.37, 0.22
+HEIGHT = 0.3
+TURN_RATE = math.radians(40)
+LIDAR_FIELD, LIDAR_BEAMS, LIDAR_RANGE, LIDAR_RATE = math.radians(240), 683, 5.6, 10
+LIDAR_HEIGHT = 0.2
+"""Below the top of the body, so that robots see each other."""
+WALL_HEIGHT = 0.6
+
+Role = Literal["amcl", "perfect", "mirror"]
+"""Odometry that drifts, odometry that is the true pose, or the image of a physical robot."""
+
+
+class Box(NamedTuple):
+    left: float
+    bottom: float
+    right: float
+    top: float
+
+
+@dataclass(frozen=True)
+class World:
+    scenario: Scenario
+    hil: bool = False
+    """Physical robots are only mirrored, and the others are perfectly localised."""
+    speedup: float = 1.0
+
+    def role(self, robot: Robot) -> Role:
+        if not self.hil:
+            return "amcl"
+        return "mirror" if robot.physical else "perfect"
+
+    def model_name(self, robot: Robot) -> str:
+        """Also the namespace of its topics."""
+        return mirror_name(robot) if self.role(robot) == "mirror" else robot.name
+
+    @property
+    def outline(self) -> list[tuple[float, float]]:
+        """40 × 37 cm with the corners cut to a radius of 22 cm, scaled to the scenario's radius."""
+        x, y = LENGTH / 2, WIDTH / 2
+        corner = [(x, math.sqrt(RADIUS**2 - x**2)), (math.sqrt(RADIUS**2 - y**2), y)]
+        left = corner + [(-a, b) for a, b in reversed(corner)]
+        scale = self.scenario.robot_radius / RADIUS
+        both = left + [(a, -b) for a, b in reversed(left)]
+        return [(round(a * scale, 3), round(b * scale, 3)) for a, b in both]
+
+    @property
+    def walls(self) -> list[Box]:
+        return _boxes(floor_of(self.scenario))
+
+
+def floor_of(scenario: Scenario) -> Floor:
+    if scenario.floor is None:
+        raise InputError(
+            f"{scenario.name} is a graph with no walls, and Nav2, Stage and Gazebo need a map: "
+            "name a map_server YAML"
+        )
+    return scenario.floor
+
+
+def start_of(robot: Robot) -> tuple[float, float, float]:
+    assert robot.pose is not None, "every robot on a map has one"
+    return robot.pose
+
+
+def mirror_name(robot: Robot) -> str:
+    return f"{robot.name}_mirror"
+
+
+def _boxes(raster: Raster) -> list[Box]:
+    """They cover the occupied pixels exactly: runs along a row, joined while rows repeat them."""
+    boxes = []
+    begun: dict[tuple[int, int], int] = {}
+    for row, pixels in enumerate([*raster.occupancy, np.empty(0)]):
+        ends = np.flatnonzero(np.diff(pixels == OCCUPIED, prepend=False, append=False)).tolist()
+        runs = {run: begun.pop(run, row) for run in zip(ends[::2], ends[1::2], strict=True)}
+        boxes += [(left, bottom, right, row) for (left, right), bottom in begun.items()]
+        begun = runs
+    corners = raster.metres(np.array(boxes, dtype=float).reshape(-1, 2))
+    return [Box(*box) for box in corners.reshape(-1, 4).round(6).tolist()]

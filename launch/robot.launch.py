@@ -1,0 +1,51 @@
+"""One robot's coverage node, beside the Nav2 that it has already, or with Nav2 on request."""
+
+import atexit
+import shutil
+import tempfile
+from pathlib import Path
+
+from launch import Action, LaunchDescription
+
+from gossip_coverage.bringup.arguments import Arguments, describe
+from gossip_coverage.bringup.nav2 import nav2
+from gossip_coverage.bringup.nav2_parameters import real_nav2
+from gossip_coverage.bringup.nodes import node, with_parameters
+from gossip_coverage.bringup.rehearsal import saved
+from gossip_coverage.fleet import fleet_nodes
+from gossip_coverage.nodes.roster import find_robot
+from gossip_coverage.worlds import floor_of
+from gossip_coverage_core.inputs import load_scenario
+
+
+def build(arguments: Arguments) -> list[Action]:
+    folder = Path(tempfile.mkdtemp(prefix="gossip_coverage_"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    scenario = load_scenario(arguments.text("scenario"))
+    if "room" in scenario.site_keys:  # The rest of the map exists only in a simulator.
+        scenario = saved(load_scenario(arguments.text("scenario"), confine=True), folder)
+    robot, floor = find_robot(scenario, arguments.text("robot")), floor_of(scenario)
+    namespace = f"/{arguments.text('namespace').strip('/')}".rstrip("/")
+    use_sim_time = arguments.flag("use_sim_time")
+    specs = fleet_nodes(scenario, navigator="nav2", use_sim_time=use_sim_time, rehearsal=False)
+    spec = with_parameters(
+        next(spec for spec in specs if spec.robot),
+        robot=robot.name,
+        set_initial_pose=arguments.flag("set_initial_pose"),
+    )
+    if not arguments.flag("nav2"):
+        return [node(spec, namespace)]
+    setup = real_nav2(
+        namespace,
+        robot,
+        arguments.file("map") or floor.yaml_path,
+        arguments.nav2_params,
+        scan=arguments.text("scan"),
+        use_sim_time=use_sim_time,
+    )
+    return [node(spec, namespace), nav2(setup, folder)]
+
+
+def generate_launch_description() -> LaunchDescription:
+    own = ("scenario", "robot", "namespace", "use_sim_time", "set_initial_pose")
+    return describe(build, *own, "nav2", "nav2_params", "scan", "map")

@@ -1,0 +1,33 @@
+from pathlib import Path
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gossip_coverage.navigators.traffic.intent import Intent, State
+from gossip_coverage.navigators.traffic.polyline import gaps, resample
+
+SAMPLE = bytes.fromhex((Path(__file__).parents[1] / "samples" / "intent-v1.hex").read_text())
+
+
+def test_the_frozen_sample_opens():
+    intent = Intent.decode(SAMPLE)
+    assert (intent.state, intent.rank) == (State.DRIVING, 2)
+    np.testing.assert_allclose(intent.path, [[1.5, -2.0], [1.5, -1.8], [1.5, -1.6]], atol=0.006)
+
+
+def test_a_robot_of_a_newer_version_counts_as_parked():
+    intent = Intent.decode(b"\x02" + SAMPLE[1:])
+    assert (intent.state, len(intent.path)) == (State.PARKED, 0)
+
+
+def test_a_long_path_far_from_the_origin_fits_in_a_beacon():
+    path = np.array([[0.0, 0.0], [15.0, 0.0], [15.0, 12.0]]) + 5000
+    data = Intent(State.WAITING, 255, path).encode()
+    assert len(data) <= 512
+    assert gaps(resample(path, 0.05), Intent.decode(data).path).max() < 0.15
+
+
+@given(st.binary(max_size=64))
+def test_any_bytes_give_a_finite_path(tail):
+    assert np.isfinite(Intent.decode(b"\x01\x04" + tail).path).all()

@@ -1,0 +1,132 @@
+"""Robots with bodies meet. GOSSIP_COVERAGE_SEEDS=100 runs more seeds than the usual two."""
+
+import math
+import os
+
+import pytest
+from kinematic_fleet import RADIUS, Fleet
+
+pytestmark = pytest.mark.parametrize("seed", range(int(os.environ.get("GOSSIP_COVERAGE_SEEDS", 2))))
+
+DOOR = """
+    ###########
+    #.c..#..d.#
+    #D...#...C#
+    #.a.....b.#
+    #B...#...A#
+    #....#....#
+    ###########
+"""
+CORRIDOR = """
+    ################
+    #....######....#
+    #....######....#
+    #B....a..b....A#
+    #....######....#
+    ################
+"""
+DEAD_END = """
+    ##########
+    #....#####
+    #.a...b.A#
+    #....#####
+    #B...#####
+    ##########
+"""
+HALL = """
+    ###########
+    #.........#
+    #.........#
+    #.a..b..A.#
+    #.........#
+    #.........#
+    ###########
+"""
+BUNCH = """
+    ############
+    #abc...I..H#
+    #def.......#
+    #ghi..##..G#
+    #.....##...#
+    #F.........#
+    #..E..D..C.#
+    #B........A#
+    ############
+"""
+
+
+def assert_no_contact(fleet):
+    assert fleet.closest > 2 * RADIUS
+    assert fleet.closest_to_wall > RADIUS - fleet.floor.resolution / 2
+
+
+@pytest.mark.parametrize(
+    ("drawing", "goals"),
+    [
+        pytest.param(HALL, {"a": "A", "b": "a"}, id="head-on in a hall"),
+        pytest.param(DOOR, {"a": "A", "b": "B"}, id="head-on in a door"),
+        pytest.param(DOOR, {"a": "A", "b": "B", "c": "C", "d": "D"}, id="four through a door"),
+        pytest.param(CORRIDOR, {"a": "A", "b": "B"}, id="head-on inside a corridor"),
+        pytest.param(CORRIDOR, {"a": "A", "b": ""}, id="an idle robot in a corridor"),
+        pytest.param(DEAD_END, {"a": "A", "b": "B"}, id="one into a dead end, one out"),
+        pytest.param(DEAD_END, {"a": "A", "b": ""}, id="an idle robot in a dead end"),
+        pytest.param(HALL, {"a": "A", "b": "A"}, id="the same goal"),
+    ],
+)
+def test_all_arrive_without_contact(drawing, goals, seed):
+    fleet = Fleet(drawing, list(goals), seed)
+    fleet.send(**goals)
+    fleet.run(180)
+    assert_no_contact(fleet)
+    assert not fleet.failures
+
+
+def test_a_bunched_start_comes_apart(seed):
+    """Nine paths cross in a room of 24 m², so some robots run out of patience."""
+    fleet = Fleet(BUNCH, "abcdefghi", seed)
+    fleet.send(**{robot: robot.upper() for robot in "abcdefghi"})
+    fleet.run(180)
+    assert_no_contact(fleet)
+    assert len(fleet.failures) < 9
+
+
+def test_a_paused_robot_stays_put_and_is_passed(seed):
+    fleet = Fleet(HALL, "ab", seed)
+    fleet.bodies["b"].driver.halt()
+    fleet.send(a="A")
+    fleet.run(40)
+    assert_no_contact(fleet)
+    assert not fleet.failures
+    assert math.dist(fleet.bodies["a"].pose[:2], fleet.places["A"]) < 0.45
+    assert tuple(fleet.bodies["b"].pose[:2]) == fleet.places["b"]
+
+
+def test_a_goal_behind_a_paused_robot_is_given_up(seed):
+    fleet = Fleet(CORRIDOR, "ab", seed)
+    fleet.bodies["b"].driver.halt()
+    fleet.send(a="AB")
+    fleet.run(60)
+    assert_no_contact(fleet)
+    blocked, free = fleet.bodies["a"].outcomes
+    assert "parked" in blocked.failure
+    assert free.failure is None
+
+
+def test_a_dead_robot_loses_its_claim_and_is_passed(seed):
+    fleet = Fleet(HALL, "ab", seed)
+    fleet.send(b="A")
+    while fleet.bodies["b"].driver.path is None:
+        fleet.step()
+    fleet.bodies["b"].alive = fleet.bodies["b"].busy = False
+    fleet.send(a="A")
+    fleet.run(60)
+    assert_no_contact(fleet)
+    assert not fleet.failures
+
+
+def test_a_crowd_that_roams_through_a_door_keeps_moving(seed):
+    fleet = Fleet(DOOR, "abcd", seed, loss=0.3)
+    fleet.send(**{robot: fleet.rng.choices("abcdABCD", k=4) for robot in "abcd"})
+    fleet.run(500)
+    assert_no_contact(fleet)
+    assert len(fleet.failures) <= 4

@@ -1,0 +1,57 @@
+"""Whole fleets on real Nav2 and AMCL. Each takes minutes; `pytest -s` shows its figures.
+
+GOSSIP_COVERAGE_SPEEDUP sets the simulated clock's rate, for a machine that is too slow or fast.
+"""
+
+import contextlib
+import os
+import signal
+
+import pytest
+from launched_fleet import Judge, Started, launch_command, simulator_arguments
+
+from gossip_coverage.loopback import private_domain
+from gossip_coverage_core.inputs import load_scenario
+
+SPEEDUP = float(os.environ.get("GOSSIP_COVERAGE_SPEEDUP", 1))
+PATIENCE = 3600 / min(SPEEDUP, 1)
+
+
+@contextlib.contextmanager
+def fleet_in(simulator, name, folder):
+    arguments = simulator_arguments(simulator)
+    from gossip_coverage.nodes.watcher import Watcher
+
+    command = launch_command(simulator, scenario=name, loopback=False, speedup=SPEEDUP, **arguments)
+    with private_domain(), Watcher() as watcher, Started(command, folder / "launch.log") as launch:
+        judge = Judge(watcher, load_scenario(name), [launch])
+        yield judge, launch
+        print(f"\n{simulator}, {name}: {judge.figures()}")
+
+
+@pytest.mark.parametrize(
+    ("simulator", "scenario"), [("stage", "square"), ("stage", "lab"), ("gazebo", "square")]
+)
+def test_the_fleet_converges_without_contact(simulator, scenario, tmp_path):
+    with fleet_in(simulator, scenario, tmp_path) as (judge, _):
+        judge.assert_converges_safely(PATIENCE)
+
+
+def test_the_fleet_converges_although_one_nav2_is_killed(tmp_path):
+    with fleet_in("stage", "square", tmp_path) as (judge, launch):
+        trail = judge.trails["robot0"]
+        judge.wait_until(lambda: len(set(trail)) > 10, PATIENCE, "driving")
+        (container,) = (
+            pid
+            for pid, words in launch.members().items()
+            if "component_container" in words[0] and "__ns:=/robot0" in words
+        )
+        assert not judge.converged
+        os.kill(container, signal.SIGKILL)
+        judge.wait_until(lambda: "Nav2" in judge.problems()["robot0"], 60, "complaint")
+        print(f"\nat {judge.time:.0f} s: {judge.problems()['robot0']}")
+        reached = judge.goals("robot0")["reached"]
+        judge.wait_until(lambda: judge.goals("robot0")["reached"] > reached, PATIENCE, "recovery")
+        print(f"at {judge.time:.0f} s: robot0 has reached a goal again")
+        judge.assert_converges_safely(PATIENCE)
+        assert judge.goals("robot0")["failed"] == 0

@@ -20,10 +20,10 @@ class Limit:
 
 PIXELS = Limit(160_000_000, "pixels")
 VERTICES = Limit(2_000_000, "vertices")
-EDGES = Limit(8_000_000, "edges")
+GRAPH_LINES = Limit(4_000_000, "lines")
 ROBOTS = Limit(10_000, "robots")
 IMAGE_BYTES = Limit(1_000_000_000, "bytes")
-GRAPH_BYTES = Limit(200_000_000, "bytes")
+GRAPH_BYTES = Limit(100_000_000, "bytes")
 YAML_BYTES = Limit(16_000_000, "bytes")
 YAML_DEPTH = Limit(20, "levels of nesting")
 YAML_ALIASED = Limit(500_000, "values repeated through aliases")

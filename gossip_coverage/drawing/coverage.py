@@ -16,7 +16,7 @@ from .colours import INK, PALETTE, to_bytes
 from .figures import plain, save_figure
 from .layout import layout
 
-_LEGEND = {
+LEGEND = {
     "covered": to_bytes(PALETTE[0]),
     "free, but out of reach": to_bytes(PALETTE[1]),
     "keep-out": to_bytes(PALETTE[3]),
@@ -65,7 +65,7 @@ def _draw_floor(axes: Axes, floor: Floor) -> None:
     ]
     picture = np.zeros((height, width, 3), dtype=np.uint8)
     handles = []
-    for mask, (label, colour) in zip(masks, _LEGEND.items(), strict=True):
+    for mask, (label, colour) in zip(masks, LEGEND.items(), strict=True):
         picture[mask] = colour
         if mask.any():
             handles.append(Patch(color=tuple(np.divide(colour, 255)), label=label))

@@ -1,5 +1,6 @@
 """Reads a map's image as map_server sees it: 8-bit grey, and where it is not opaque."""
 
+import logging
 import re
 import warnings
 from pathlib import Path
@@ -14,16 +15,20 @@ from ..floor.raster import bands
 from ..limits import IMAGE_BYTES, PIXELS
 from .text import check_file
 
+log = logging.getLogger(__name__)
+
 Grey = NDArray[np.uint8]
 
 _FORMATS = ("PNG", "BMP", "PPM", "JPEG", "GIF", "TIFF")
 _GAP = rb"(?:\s|#[^\r\n]*[\r\n])+"
 _PGM_HEADER = re.compile(rb"P([25])" + (_GAP + rb"(\d{1,10})") * 3 + rb"\s")
+_LUMA = np.array([299, 587, 114], dtype=np.uint32)
+"""The weights of red, green and blue in thousandths (Rec. 601), as map_server has them."""
 _TOO_LARGE = "crop it, or save it at a coarser resolution"
 
 
 def read_image(path: Path) -> tuple[Grey, Mask | None]:
-    """Grey levels with row 0 on top, and the see-through pixels of an image that has alpha."""
+    """Grey levels with row 0 on top, and which pixels are see-through, if any can be."""
     check_file(path, IMAGE_BYTES)
     try:
         with path.open("rb") as file:
@@ -46,6 +51,8 @@ def _read_pgm(path: Path, header: re.Match[bytes]) -> Grey:
     PIXELS.check(count, path, _TOO_LARGE)
     if not count or not 0 < white < 2**16:
         raise ValueError(f"its header gives {width} x {height} pixels up to {white}")
+    if kind == 5 and white not in (255, 65535):
+        log.warning("%s: map_server may misread a white level of %d; save with 255", path, white)
     if kind == 5:
         values = np.fromfile(path, ">u2" if white > 255 else "u1", count, offset=header.end())
     else:
@@ -67,10 +74,20 @@ def _read_with_pillow(path: Path) -> tuple[Grey, Mask | None]:
             if image.mode.startswith("I"):
                 deep = np.asarray(image)
                 return _to_8_bits(deep, 2**16 - 1), None if clear is None else deep == clear
-            if clear is None and "A" not in image.getbands():
-                return np.asarray(image.convert("L")), None
-            layers = np.asarray(image.convert("LA" if clear is None else "RGBA").convert("LA"))
-            return layers[..., 0], layers[..., 1] < 255
+            if image.mode == "L" and clear is None:
+                return np.asarray(image), None
+            return _from_colour(image)
+
+
+def _from_colour(image: Image.Image) -> tuple[Grey, Mask]:
+    shape = image.height, image.width
+    grey, see_through = np.empty(shape, dtype=np.uint8), np.empty(shape, dtype=bool)
+    for rows in bands(shape):
+        rgba = np.asarray(image.crop((0, rows.start, image.width, rows.stop)).convert("RGBA"))
+        # It rounds to 16 bits, and from there down to 8.
+        grey[rows] = (rgba[..., :3] @ _LUMA * 257 + 500) // 257_000
+        see_through[rows] = rgba[..., 3] < 255
+    return grey, see_through
 
 
 def _to_8_bits(values: NDArray[np.integer], white: int) -> Grey:

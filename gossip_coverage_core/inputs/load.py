@@ -1,6 +1,7 @@
 """From a name or a file, and overrides, to a checked `Scenario`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +20,20 @@ from .text import check_file, nearest
 from .values import Where
 from .yaml_file import read_yaml
 
-_IMAGE_SUFFIXES = (".pgm", ".png", ".bmp", ".jpg", ".jpeg")
+
+@contextmanager
+def _readable_files() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.filename is None:
+            raise
+        raise InputError(
+            f"cannot read {error.filename}: {error.strerror}; check the path and its permissions"
+        ) from None
 
 
+@_readable_files()
 def load_scenario(source: str | Path, **overrides: Any) -> Scenario:
     """Reads a bundled scenario's name, a scenario file, a map_server YAML or a graph file.
 
@@ -52,6 +64,7 @@ def load_scenario(source: str | Path, **overrides: Any) -> Scenario:
     )
 
 
+@_readable_files()
 def load_graph(source: str | Path, **overrides: Any) -> tuple[Graph, Floor | None]:
     """The graph that `load_scenario` would give, without placing the robots."""
     site = read_site(_keys(_find(source), overrides))
@@ -60,8 +73,6 @@ def load_graph(source: str | Path, **overrides: Any) -> tuple[Graph, Floor | Non
 
 def _find(source: str | Path) -> Path:
     path = Path(source)
-    if path.suffix.lower() in _IMAGE_SUFFIXES:
-        raise InputError(f"{path} is an image; name the map's YAML, which gives its resolution")
     if path.is_file():
         return path.absolute()
     if path.name == str(source) and not path.suffix:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Floats
 from ..errors import InputError
 from ..floor import Floor, Polygon, Priority, Stencil, cover
 from ..floor.zones import priority_at
@@ -43,6 +44,10 @@ def read_site(keys: Keys) -> Site:
     own = {key: keys[key] for key in SITE if key in keys}
     own.setdefault("robot_radius", Scenario.robot_radius)
     return _from_map(own, robots) if "map" in keys else _from_graph_file(own, robots)
+
+
+def nearest_vertex(xy: Floats, x: float, y: float) -> int:
+    return int(np.argmin(((xy - (x, y)) ** 2).sum(axis=1)))
 
 
 def _from_map(keys: dict[str, Any], robots: Sequence[Keys]) -> Site:
@@ -95,7 +100,7 @@ def _start_vertices(path: Path, network: Network, robots: Sequence[Keys]) -> lis
                 )
             starts.append(number[robot["vertex"]])
         elif "start" in robot and network.xy is not None:
-            starts.append(int(np.argmin(((network.xy - robot["start"][:2]) ** 2).sum(axis=1))))
+            starts.append(nearest_vertex(network.xy, *robot["start"][:2]))
     return starts
 
 

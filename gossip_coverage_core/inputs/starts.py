@@ -8,7 +8,7 @@ import numpy as np
 from .. import paths
 from ..arrays import Mask, Vertices
 from ..errors import InputError
-from .site import Keys, Site
+from .site import Keys, Site, nearest_vertex
 from .text import shown
 
 _SPACING = 3.6
@@ -34,13 +34,13 @@ def given_start(site: Site, name: str, robot: Keys) -> int | None:
     if "start" not in robot or site.graph.xy is None:
         return None
     x, y = robot["start"][:2]
-    nearest = int(np.argmin(((site.graph.xy - (x, y)) ** 2).sum(axis=1)))
     if site.floor is None:
-        return nearest
+        return nearest_vertex(site.graph.xy, x, y)
     if problem := site.floor.problem_at(x, y):
+        near_x, near_y = site.graph.xy[nearest_vertex(site.graph.xy, x, y)]
         raise InputError(
             f"{name}'s start ({x:g}, {y:g}) is {problem}; move it onto covered floor, the nearest "
-            "being ({:.2f}, {:.2f})".format(*site.graph.xy[nearest])
+            f"being ({near_x:.2f}, {near_y:.2f})"
         )
     return site.floor.locate(x, y)
 

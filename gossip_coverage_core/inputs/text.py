@@ -2,11 +2,16 @@
 
 import codecs
 import difflib
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
 from ..errors import InputError
 from ..limits import Limit
+
+UNDECODED = "\N{REPLACEMENT CHARACTER}"
+
+CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's.
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -43,17 +48,19 @@ def check_file(path: Path, size: Limit) -> None:
 
 
 def read_text(path: Path, size: Limit) -> str:
-    """Unicode in any of its usual encodings, with line ends made `\\n`."""
+    """Unicode in any of its usual encodings, with line ends made `\\n`.
+
+    Other bytes become UNDECODED. They do no harm in a comment or a title, so callers decide.
+    """
     check_file(path, size)
-    try:
-        data = path.read_bytes()
-        text = data.decode(_encoding(data))
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}; check its permissions") from None
-    except UnicodeDecodeError as error:
-        line = error.object[: error.start].count(b"\n") + 1
-        raise InputError(f"{path}, line {line}: not UTF-8 text; save the file as UTF-8") from None
+    data = path.read_bytes()
+    text = data.decode(_encoding(data), errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def check_decoded(text: str, path: Path, line: int) -> None:
+    if UNDECODED in text:
+        raise InputError(f"{path}, line {line}: not UTF-8 text; save the file as UTF-8")
 
 
 def _encoding(data: bytes) -> str:

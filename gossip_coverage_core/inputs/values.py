@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from .text import nearest, shown
+from .text import CONTROL, nearest, shown
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
@@ -94,7 +94,7 @@ def flag(value: Any, where: Where) -> bool:
 def text(value: Any, where: Where) -> str:
     if not isinstance(value, str | Path | Integral) or not str(value).strip():
         raise where.needs("a word or a line of text", value)
-    if re.search(r"[\x00-\x1f\x7f-\x9f]", str(value).strip()):
+    if CONTROL.search(str(value).strip()):
         raise where.needs("one line of printable text", value)
     return str(value).strip()
 

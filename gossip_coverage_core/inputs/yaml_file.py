@@ -4,6 +4,7 @@ Scalars stay text until the schema says what they are. YAML 1.1 would guess, and
 word, the name `no` for a boolean and `010` for eight.
 """
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -12,15 +13,20 @@ import yaml
 
 from ..errors import InputError
 from ..limits import YAML_ALIASED, YAML_BYTES, YAML_DEPTH
-from .text import read_text, shown
+from .text import check_decoded, read_text, shown
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_PASTED_SPACES = re.compile(r"(?:^|(?<=[:,-]))[ \xa0]+", re.MULTILINE)
+"""Text from a web page has no-break spaces where YAML needs plain ones."""
+_IMAGE_SUFFIXES = (".pgm", ".png", ".bmp", ".jpg", ".jpeg")
 _NULLS = ("", "~", "null", "Null", "NULL")
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
     """The file's keys, in lower case, and their values."""
-    text = read_text(path, YAML_BYTES)
+    if path.suffix.lower() in _IMAGE_SUFFIXES:
+        raise InputError(f"{path} is an image; name the YAML that gives its resolution and origin")
+    text = _PASTED_SPACES.sub(lambda run: " " * len(run[0]), read_text(path, YAML_BYTES))
     try:
         documents = _Builder(path, yaml.parse(text, Loader=_LOADER)).documents()
     except yaml.MarkedYAMLError as error:
@@ -30,12 +36,16 @@ def read_yaml(path: Path) -> dict[str, Any]:
             "write `key: value`, indent with spaces, and start titles and comments with #"
         ) from None
     except yaml.YAMLError:
-        raise InputError(f"{path} holds control characters; save it as plain text") from None
+        raise InputError(f"{path} is not plain text; name a scenario or a map's YAML") from None
     if len(documents) > 1:
         raise InputError(f"{path} holds {len(documents)} YAML documents; remove the extra `---`")
     if not documents or not isinstance(documents[0], dict):
         raise InputError(f"{path} has no `key: value` lines; name a scenario or a map's YAML")
     return documents[0]
+
+
+def _line(event: Any) -> int:
+    return int(event.start_mark.line) + 1
 
 
 class _Builder:
@@ -59,6 +69,7 @@ class _Builder:
         self._values += 1
         value: Any
         if isinstance(event, yaml.ScalarEvent):
+            check_decoded(event.value, self._path, _line(event))
             value = None if not event.style and event.value in _NULLS else event.value
         elif isinstance(event, yaml.SequenceStartEvent):
             value = [self._value(item, depth + 1) for item in self._items()]
@@ -93,4 +104,4 @@ class _Builder:
         return {**mapping.pop("<<"), **mapping} if isinstance(mapping.get("<<"), dict) else mapping
 
     def _error(self, event: Any, problem: str) -> InputError:
-        return InputError(f"{self._path}, line {event.start_mark.line + 1}: {problem}")
+        return InputError(f"{self._path}, line {_line(event)}: {problem}")

@@ -3,11 +3,12 @@
 import csv
 import logging
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ...errors import InputError
-from ..text import nearest, shown
+from ..text import CONTROL, check_decoded, nearest, shown
 from ..values import parse_number
 from .network import Edge, Network, connect, is_integer
 
@@ -34,6 +35,7 @@ def read_csv(path: Path, text: str) -> Network:
     positions: dict[str, list[float]] = {}
     for line, cells in rows:
         where = f"{path}, line {line}"
+        check_decoded(cells["source"] + cells["target"], path, line)
         source, target = (_name(where, cells, end) for end in ("source", "target"))
         weight, *xy = (_number(where, cells, column, mark) for column in numeric)
         if weight <= 0 and source != target:
@@ -43,6 +45,7 @@ def read_csv(path: Path, text: str) -> Network:
             if positions.setdefault(name, position) != position:
                 raise InputError(f"{where}: {shown(name)} was at {positions[name]}; keep it there")
     names = list(dict.fromkeys(name for edge in edges for name in edge[:2]))
+    _warn_of_lookalikes(path, names)
     return connect(path, names, edges, positions)
 
 
@@ -118,11 +121,25 @@ def _decimal_mark(path: Path, rows: Sequence[Row], columns: Sequence[str], delim
 
 
 def _name(where: str, cells: dict[str, str], column: str) -> str:
-    name = cells[column]
+    name = unicodedata.normalize("NFC", cells[column])
+    if CONTROL.search(name):
+        raise InputError(f"{where}: the {column} {shown(name)} has a control character; remove it")
     if not name:
         raise InputError(f"{where}: the {column} is empty; name a vertex, or remove the line")
     whole = re.sub(r"\.0$", "", name)  # pandas writes a column of integers so, if it has a gap.
     return str(int(whole)) if is_integer(whole) else name
+
+
+def _warn_of_lookalikes(path: Path, names: Sequence[str]) -> None:
+    first: dict[str, str] = {}
+    for name in names:
+        core = "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+        if first.setdefault(core, name) != name:
+            log.warning(
+                "%s: %s and %s count as two vertices; spell them alike if they are one",
+                *(path, shown(first[core]), shown(name)),
+            )
+            return
 
 
 def _number(where: str, cells: dict[str, str], column: str, mark: str) -> float:

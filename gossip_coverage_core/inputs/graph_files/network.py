@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...arrays import Floats
 from ...errors import InputError
-from ...limits import EDGES, VERTICES
+from ...limits import VERTICES
 from ..text import shown
 
 log = logging.getLogger(__name__)
@@ -60,7 +60,6 @@ def connect(
             lengths[u, v] = min(lengths[u, v], length)
     if not lengths:
         raise InputError(f"{path} has no edge between two vertices; list at least one")
-    EDGES.check(len(lengths), path, "use a smaller graph")
     if loops:
         log.warning(
             "%s: ignoring %d edge(s) from a vertex to itself, the first at %s",

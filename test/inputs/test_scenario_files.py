@@ -1,0 +1,211 @@
+"""Scenario files: their keys, the forms that people type, overrides and saving."""
+
+import dataclasses
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from map_files import TWO_ROOMS, drawn, write_map, write_scenario
+from scipy.spatial.distance import pdist
+
+from gossip_coverage_core import partition
+from gossip_coverage_core.errors import InputError
+from gossip_coverage_core.inputs import guest_robot, load_scenario, save_scenario, with_starts
+from gossip_coverage_core.plan.file import save_partition
+from gossip_coverage_core.scenario import (
+    Faults,
+    Join,
+    Leave,
+    Outage,
+    RadioPartition,
+    Tasks,
+    guest_id,
+)
+
+SAMPLE = Path(__file__).parents[1] / "samples" / "scenario-v1.yaml"
+
+
+def content(scenario):
+    """All that a run depends on, in a form that compares with ==."""
+    fields = {**vars(scenario), "graph": scenario.graph.fingerprint}
+    fields["initial_owner"] = scenario.initial_owner.tolist()
+    fields["robots"] = [{**vars(r), "reach": np.asarray(r.reach).tolist()} for r in scenario.robots]
+    return {key: fields[key] for key in fields.keys() - {"floor", "path", "site_keys"}}
+
+
+def starts(scenario):
+    return np.array([robot.pose[:2] for robot in scenario.robots])
+
+
+def test_the_frozen_version_1_sample():
+    scenario = load_scenario(SAMPLE)
+    expected = {
+        "name": "every key",
+        "cell_size": 0.5,
+        "robot_radius": 0.2,
+        "comm_range": 3,
+        "comm_rate": 0.5,
+        "rule": "gossip-lloyd",
+        "motion": "uniform",
+        "settled": "station",
+        "budget": 0.1,
+        "solver": "robot",
+        "link": "direct",
+        "timeout": 600,
+        "key_file": SAMPLE.with_name("fleet.key"),
+        "seed": 7,
+        "time_limit": 5000,
+        "duration": 100,
+        "tasks": Tasks(0.1, 5, 8),
+        "faults": Faults(
+            *(0.1, 0.2, 0.3, 0.4, 0.5, 0.06, 70),
+            partitions=(RadioPartition(("ada",), 1, 2),),
+            outages=(Outage("bo", 3, 4, keeps_state=False),),
+            joins=(Join("cy", 5),),
+            leaves=(Leave("cy", 6, 7),),
+        ),
+    }
+    assert {key: getattr(scenario, key) for key in expected} == expected
+    assert scenario.graph.phi.tolist() == [1] + [0.25] * 9
+    ada, bo = scenario.robots
+    assert dataclasses.astuple(ada)[:7] == (0, "ada", 0, (0.2, 0.3, 1.5), 0.5, 2, True)
+    assert dataclasses.astuple(bo) == (1, "bo", 8, (2.25, 0.75, 0), 1, 4, False, None)
+    assert ada.reach.tolist() == [0, 1, 4, 5]
+
+
+@pytest.mark.parametrize("source", [SAMPLE, "warehouse"])
+def test_a_saved_scenario_loads_to_the_same(source, tmp_path):
+    scenario = dataclasses.replace(load_scenario(source, seed=2**62 + 1), name="null", budget=1e-7)
+    save_scenario(scenario, tmp_path / "saved.yaml")
+    assert content(load_scenario(tmp_path / "saved.yaml")) == content(scenario)
+
+
+def test_saving_keeps_a_graph_files_starts_and_any_partition(tmp_path):
+    (tmp_path / "a b é.csv").write_text("source,target,weight\nno,~,1\n~,1e3,1\n1e3,x: y,1")
+    scenario = with_starts(load_scenario(tmp_path / "a b é.csv", robots=2), [1, 3])
+    assert scenario.initial_owner.tolist() == [0, 0, 0, 1]
+    scenario = dataclasses.replace(scenario, initial_owner=np.array([0, 1, 1, 1], np.int32))
+    save_scenario(scenario, tmp_path / "saved.yaml")
+    assert content(load_scenario(tmp_path / "saved.yaml")) == content(scenario)
+
+
+TYPED = "map: floor.yaml\nlambda_comm: 0.01\nmotion: uniform\nrobots:\n  - name: no\n  - name: b\n"
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        *(TYPED.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-32")),
+        ("# Entrepôt\n" + TYPED).encode("cp1252"),
+        TYPED.replace("\n", "\r\n\r\n").encode(),
+        TYPED.replace(" ", "\xa0").encode(),
+        TYPED.replace("motion: uniform", "Motion: Uniform").encode(),
+        *(TYPED.replace("0.01", form).encode() for form in ("1e-2", '"0.01"', "0,01", "+.01")),
+        TYPED.replace("name: ", "").encode(),
+        TYPED.replace("- name: no", "- &a {name: no}")
+        .replace("name: b", "{<<: *a, name: b}")
+        .encode(),
+        f"---\n{TYPED}budget:\n...\n".encode(),
+    ],
+)
+def test_yaml_as_people_type_it(data, tmp_path):
+    folder = tmp_path / "mon dépôt"
+    folder.mkdir()
+    path = write_scenario(folder)
+    path.write_bytes(data)
+    scenario = load_scenario(path)
+    assert (scenario.comm_rate, scenario.motion, scenario.budget) == (0.01, "uniform", None)
+    assert [robot.name for robot in scenario.robots] == ["no", "b"]
+
+
+def test_a_bare_map_gets_the_papers_lab_values_scaled_to_its_cells(tmp_path):
+    path = write_map(tmp_path, drawn(TWO_ROOMS))
+    scenario = load_scenario(path)
+    assert (scenario.cell_size, scenario.robot_radius, scenario.motion) == (0.6, 0.22, "seek")
+    assert (scenario.comm_range, scenario.comm_rate) == (2.5, 0.3)
+    assert {(robot.speed, robot.wait) for robot in scenario.robots} == {(0.4, 3.5)}
+    coarse = load_scenario(path, cell_size=1.2)
+    assert (coarse.comm_range, coarse.time_limit) == (5, 2 * scenario.time_limit)
+
+
+def test_drawn_starts_follow_the_seed_and_are_bunched_but_apart():
+    path = load_scenario("warehouse").floor.yaml_path
+    fleets = [load_scenario(path, robots=9, seed=seed) for seed in (1, 1, 2, 3)]
+    assert content(fleets[0]) == content(fleets[1])
+    assert len({fleet.robots[0].start for fleet in fleets}) == 3
+    for fleet in fleets:
+        assert 0.79 <= pdist(starts(fleet)).min() <= pdist(starts(fleet)).max() <= 6
+        assert min(fleet.floor.clearance_at(*xy) for xy in starts(fleet)) > 0.35
+
+
+def test_as_many_robots_as_cells_fit(tmp_path):
+    scenario = load_scenario(write_scenario(tmp_path, "... ...", robots=6))
+    assert sorted(scenario.initial_owner) == list(range(6))
+
+
+def test_overrides_change_only_what_they_name():
+    scenario = load_scenario(SAMPLE, loss="0.9", tasks={"rate": 1}, seed=0, rule=None)
+    assert (scenario.faults.loss, scenario.faults.repeat) == (0.9, 0.2)
+    assert (scenario.tasks, scenario.seed, scenario.rule) == (Tasks(1, 5, 8), 0, "gossip-lloyd")
+    listed = starts(load_scenario("lab"))
+    assert np.array_equal(starts(load_scenario("lab", robots=2)), listed[:2])
+    more = starts(load_scenario("lab", robots=12))
+    assert np.array_equal(more[:9], listed)
+    assert len(more) == 12
+    assert pdist(more).min() >= 0.79
+
+
+def test_a_plan_is_an_initial_partition_and_robots_start_on_its_centroids(tmp_path):
+    graph = load_scenario(write_scenario(tmp_path, "......")).graph
+    save_partition(tmp_path / "plan.json", graph, np.array([1, 0, 0, 0, 0, 0]))
+    path = write_scenario(tmp_path, "......", initial_partition="plan.json")
+    scenario = load_scenario(path)
+    assert scenario.initial_owner.tolist() == [1, 0, 0, 0, 0, 0]
+    assert [robot.start for robot in scenario.robots] == [3, 0]
+    with pytest.raises(InputError, match="2 territories for 3 robots"):
+        load_scenario(path, robots=3)
+
+
+def test_a_guest_has_an_id_of_its_name_and_a_ros_name():
+    scenario = load_scenario("warehouse")
+    guest = guest_robot(scenario, "visitor", 0)
+    assert (guest.id, guest.speed, guest.pose) == (guest_id("visitor"), 0.3, (0.3, 0.3, 0))
+    with pytest.raises(InputError, match="ROS name"):
+        guest_robot(scenario, "a/b", 0)
+
+
+@pytest.mark.parametrize(
+    ("name", "vertices", "robots", "fingerprint"),
+    [
+        ("square", 126, 4, "461875c4dadb1e15"),
+        ("lab", 543, 9, "56af4da30344bd75"),
+        ("campus", 2738, 30, "6265d998665e9bc3"),
+        ("warehouse", 1309, 6, "d9b1104ac53efbf9"),
+    ],
+)
+def test_bundled_scenarios(name, vertices, robots, fingerprint, caplog):
+    """Robots on different machines and releases work together only if the fingerprint stays."""
+    scenario = load_scenario(name)
+    assert (scenario.graph.n, len(scenario.robots)) == (vertices, robots)
+    assert scenario.graph.fingerprint.hex() == fingerprint
+    assert partition.is_connected_partition(scenario.graph, scenario.initial_owner)
+    assert pdist(starts(scenario)).min() >= 3.6 * scenario.robot_radius
+    assert not caplog.text
+
+
+def test_labs_room_binds_the_physical_robots_on_request_only():
+    assert all(robot.reach is None for robot in load_scenario("lab").robots)
+    lab = load_scenario("lab", confine=True)
+    assert [robot.reach is not None for robot in lab.robots] == [True] * 3 + [False] * 6
+    x, y = lab.graph.xy.T
+    assert np.array_equal(lab.robots[0].reach, np.flatnonzero((x < 11.4) & (y > 4.2)))
+
+
+def test_loading_leaves_the_heavy_libraries_alone():
+    script = (
+        "import sys; from gossip_coverage_core.inputs import load_scenario; load_scenario('lab');"
+        "print(*{'matplotlib', 'rich', 'joblib', 'rclpy', 'scipy.optimize'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == []

@@ -6,34 +6,29 @@ otherwise the motion protocol draws the destination.
 """
 
 import random
-from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from .. import partition, paths
-from ..arrays import Vertices
+from ..arrays import Floats, Vertices
 from ..idleness import Idleness
 from ..scenario import Robot, Scenario
 from .events import Task
-from .meeting_point import meeting_edge, waiting_spots
+from .meeting_point import waiting_spots
 from .memory import Memory
 from .neighbours import crossing_time
+from .trip import Trip
 
 _SET_ASIDE_SECONDS = 60.0
-_RANDOM_SHARE = 0.1
+_RANDOM_SHARE = 0.05
 """The share of destinations still drawn from the whole territory, on which convergence rests."""
 _CROSSINGS_TO_SETTLE = 1.0
+_CROWD = 2
 
-
-@dataclass(frozen=True, slots=True)
-class Trip:
-    purpose: Literal["roam", "seek", "search", "task", "station"]
-    destination: int
-    wait: float
-    peer: int | None = None
-    """Whom a seek or a search is for."""
-    task: Task | None = None
+# Waits, as multiples of the mean time that a link takes to come up.
+_LINKS_TO_WAIT = 2.0
+_LINKS_TO_LINGER = 3.0
+_LINKS_TO_SEARCH = 6.0
 
 
 class Destinations:
@@ -48,13 +43,18 @@ class Destinations:
         self._rng = rng
         self._crossing = crossing_time(scenario)
         self._set_aside: dict[int, float] = {}
-        self._searched_last = False
-        self.idleness = Idleness(self._graph) if scenario.settled == "patrol" else None
+        self._link_time = 1 / scenario.comm_rate
+        self._last_trip: Trip | None = None
+        self._idleness = Idleness(self._graph) if scenario.settled == "patrol" else None
 
     def is_settled(self, now: float) -> bool:
         """No neighbour can be improved with, and no news has come for a while."""
         calm = now >= self._memory.changed_at + _CROSSINGS_TO_SETTLE * self._crossing
         return calm and self._territory.size > 0 and not self._neighbours.unsettled()
+
+    def visit(self, now: float, vertex: int) -> None:
+        if self._idleness:
+            self._idleness.visit(now, vertex)
 
     def set_aside(self, now: float, vertex: int) -> None:
         self._set_aside[vertex] = now + _SET_ASIDE_SECONDS
@@ -71,9 +71,8 @@ class Destinations:
             self._set_aside = {v: until for v, until in self._set_aside.items() if until > now}
         if self._memory.leaving and not self._territory.size:
             return None
-        trip = self._choose(now, here)
-        self._searched_last = trip.purpose == "search"
-        return trip
+        self._last_trip = self._choose(now, here)
+        return self._last_trip
 
     @property
     def _territory(self) -> Vertices:
@@ -85,12 +84,13 @@ class Destinations:
         if self._memory.leaving and self._neighbours.heard:
             return self._call_on(self._rng.choice(list(self._neighbours.heard)))
         overdue, task = self._neighbours.overdue(now), self.ready_task(now)
-        if overdue and not (task and self._searched_last):
+        just_searched = self._last_trip is not None and self._last_trip.purpose == "search"
+        if overdue and not (task and just_searched):
             return self._search(overdue, here)
         if task:
             return Trip("task", task.vertex, self._scenario.tasks.service_time, task=task)
         if self._scenario.settled != "roam" and self.is_settled(now):
-            return self._patrol(now, here) if self.idleness else self._station(now)
+            return self._patrol(self._idleness.ages(now)) if self._idleness else self._station()
         if self._scenario.motion == "seek":
             return self._seek(now, here)
         return self._roam(self._scenario.motion == "boundary")
@@ -104,24 +104,46 @@ class Destinations:
         return Trip("roam", self._draw(candidates), self._robot.wait)
 
     def _seek(self, now: float, here: int) -> Trip:
+        """Takes in turn the neighbours that it may still improve with, or waits to be found."""
+        wait = _LINKS_TO_WAIT * self._link_time
+        if self._is_in_a_busy_crowd(now):
+            return Trip("linger", here, wait)
         if not self._neighbours.heard or self._at_random():
             return self._roam(on_boundary=False)
         if self.is_settled(now):
             return self._roam(on_boundary=True)
-        peers = self._neighbours.unsettled() or self._neighbours.heard
-        peer = min(peers, key=self._neighbours.heard.__getitem__)
-        return Trip("seek", self._waiting_spot(peer, here), self._patience(), peer)
+        peer = min(self._neighbours.unsettled(), key=self._neighbours.last_tried, default=None)
+        if peer is None:
+            return self._wait_at_centroid(wait)
+        spot = self._waiting_spot(peer, here)
+        if not self._neighbours.will_come(peer):  # Then it is likely to be at its centroid.
+            in_range = paths.ball(self._graph, self._centroid(peer), self._scenario.comm_range)
+            spot = paths.nearest(self._graph, spot, self._open_to_visit(in_range))
+        return Trip("seek", spot, wait, peer)
+
+    def _is_in_a_busy_crowd(self, now: float) -> bool:
+        """Robots that stand together, as at the start, trade sooner than by driving apart first."""
+        if self._last_trip is None:
+            return True
+        window = now - _LINKS_TO_LINGER * self._link_time
+        company = self._neighbours.company(since=max(window, self._memory.moved_at))
+        return company >= _CROWD and self._memory.changed_at > window
 
     def _search(self, overdue: list[int], here: int) -> Trip:
-        """Mostly at the meeting point, where a live neighbour comes looking in its turn."""
-        if self._rng.random() < 2 / 3:
-            peer = overdue[0] if self._rng.random() < 1 / 2 else self._rng.choice(overdue)
-            spot = self._waiting_spot(peer, here)
-        else:
-            peer = self._rng.choice(overdue)
-            theirs = paths.ring(self._graph, self._memory.ledger.territory(peer))
-            spot = self._draw(np.intersect1d(theirs, self._territory, assume_unique=True))
-        return Trip("search", spot, 2 * self._patience(), peer)
+        """First at the meeting point, where a live neighbour comes looking at about the same time.
+
+        After that also anywhere on the border, in case the two see it differently.
+        """
+        wait = _LINKS_TO_SEARCH * self._link_time
+        for peer in overdue:
+            if not self._neighbours.searches[peer]:
+                return Trip("search", self._waiting_spot(peer, here), wait, peer)
+        peer = self._rng.choice(overdue)
+        if self._rng.random() < 1 / 2:
+            return Trip("search", self._waiting_spot(peer, here), wait, peer)
+        theirs = paths.ring(self._graph, self._memory.ledger.territory(peer))
+        border = np.intersect1d(theirs, self._territory, assume_unique=True)
+        return Trip("search", self._draw(border), wait, peer)
 
     def _look_for_a_share(self, here: int) -> Trip:
         anywhere = self._rng.randrange(self._graph.n)
@@ -130,39 +152,39 @@ class Destinations:
     def _call_on(self, peer: int) -> Trip:
         """Into the other robot's territory, as it has no reason to come to the border."""
         spot = self._draw(self._memory.ledger.territory(peer))
-        return Trip("search", spot, 1 / self._scenario.comm_rate, peer)
+        return Trip("search", spot, self._link_time, peer)
 
-    def _station(self, now: float) -> Trip:
+    def _station(self) -> Trip:
         """Stays until a neighbour is overdue: those searches are its visits to the borders."""
         if self._memory.wary and self._at_random():
             return self._roam(on_boundary=False)
-        main = paths.pieces(self._graph, self._territory)[0]
-        centroid = partition.centroid(self._graph, main)[0]
+        return self._wait_at_centroid(self._crossing)
+
+    def _wait_at_centroid(self, wait: float) -> Trip:
+        centroid = self._centroid(self._robot.id)
         if centroid in self._set_aside:
             return self._roam(on_boundary=False)
-        return Trip("station", centroid, self._crossing)
+        return Trip("station", centroid, wait)
 
-    def _patrol(self, now: float, here: int) -> Trip:
+    def _centroid(self, robot: int) -> int:
+        main = paths.pieces(self._graph, self._memory.ledger.territory(robot))[0]
+        return partition.centroid(self._graph, main)[0]
+
+    def _patrol(self, ages: Floats) -> Trip:
         """Visits in proportion to √φ minimise the mean of idleness weighted by φ."""
-        assert self.idleness is not None
         candidates = self._open_to_visit(self._territory)
-        urgency = self.idleness.ages(now)[candidates] * np.sqrt(self._graph.phi[candidates])
+        urgency = ages[candidates] * np.sqrt(self._graph.phi[candidates])
         return Trip("roam", int(candidates[urgency.argmax()]), self._robot.wait)
 
     def _waiting_spot(self, peer: int, here: int) -> int:
-        ledger, me = self._memory.ledger, self._robot.id
-        ends = meeting_edge(
-            self._graph, ledger.territory(min(me, peer)), ledger.territory(max(me, peer))
-        )
-        end, other_end = ends if me < peer else ends[::-1]
         spots = waiting_spots(
-            self._graph, self._territory, end, other_end, self._scenario.comm_range
+            self._graph,
+            self._territory,
+            self._memory.ledger.territory(peer),
+            self._scenario.comm_range,
+            own_is_first=self._robot.id < peer,
         )
-        spots = self._open_to_visit(spots)
-        return paths.nearest(self._graph, here, spots)
-
-    def _patience(self) -> float:
-        return self._robot.wait + 2 / self._scenario.comm_rate
+        return paths.nearest(self._graph, here, self._open_to_visit(spots))
 
     def _at_random(self) -> bool:
         return self._rng.random() < _RANDOM_SHARE

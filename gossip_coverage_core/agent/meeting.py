@@ -27,7 +27,7 @@ from .events import Action, Met, Send, Solve
 from .frames import Codec, Kind, Letter
 from .ledger import BLANK, Page
 from .memory import Memory
-from .neighbours import Accord, crossing_time
+from .neighbours import crossing_time
 
 _REPEATS = 12
 """Unanswered repeats after which the other robot counts as out of reach."""
@@ -160,7 +160,7 @@ class Meetings:
     def _answer_close(self, now: float, request: Letter) -> None:
         peer = request.sender
         if request.ledger_digest == self._digest(peer):
-            self._neighbours.accords[peer] = Accord(request.ledger_digest, request.settled, now)
+            self._neighbours.agree(now, peer, settled=request.settled)
         if self._current and self._current.id == request.meeting:
             self._last_followed = request.meeting
             self._end()
@@ -214,7 +214,7 @@ class Meetings:
         meeting.step += 1
         letter = self._letter(Kind.CLOSE, peer, meeting.id, meeting.step)
         letter.page, letter.settled = page, settled
-        self._neighbours.accords[peer] = Accord(letter.ledger_digest, settled, now)
+        self._neighbours.agree(now, peer, settled=settled)
         self._out.append(Met(peer, exchanged=regions is not None))
         self._request(now, meeting, letter)
 

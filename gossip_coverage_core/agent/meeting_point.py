@@ -2,28 +2,25 @@
 
 import numpy as np
 
-from .. import paths
+from .. import partition, paths
 from ..arrays import Vertices
 from ..graph import Graph
 
 
-def meeting_edge(graph: Graph, first: Vertices, second: Vertices) -> tuple[int, int]:
-    """An edge in the middle of two territories' border, as its ends in `first` and in `second`.
-
-    It depends on the border alone, so it holds while either robot trades on its other sides. Both
-    robots pass the lower id's territory first.
-    """
-    side = np.intersect1d(paths.ring(graph, second), first, assume_unique=True)
-    end = int(side[side.size // 2])
-    return end, int(np.intersect1d(graph.neighbours(end), second)[0])
-
-
 def waiting_spots(
-    graph: Graph, territory: Vertices, end: int, other_end: int, comm_range: float
+    graph: Graph, own: Vertices, other: Vertices, comm_range: float, *, own_is_first: bool
 ) -> Vertices:
-    """Where in its own territory a robot is in range of any of its neighbour's waiting spots."""
-    gap = paths.distances(
-        graph, np.array([end], np.int32), np.sort(np.array([end, other_end], np.int32))
-    ).max()
-    near = paths.ball(graph, end, (comm_range - gap) / 2)
-    return np.intersect1d(near, territory, assume_unique=True)
+    """The vertices of `own` that are in range of all the waiting spots in `other`.
+
+    The two sets lie either side of one edge, in the middle of the border. That edge depends on the
+    border alone, so it holds while either robot trades on its other sides. The spots stand back
+    from the border where the range allows, which leaves room between the robots.
+    """
+    first, second = (own, other) if own_is_first else (other, own)
+    side = np.intersect1d(paths.ring(graph, second), first, assume_unique=True)
+    u = int(side[side.size // 2])
+    v = int(np.intersect1d(graph.neighbours(u), second)[0])
+    near = paths.ball(graph, u if own_is_first else v, (comm_range - graph.weight(u, v)) / 2)
+    spots = np.intersect1d(near, own, assume_unique=True)
+    set_back = np.setdiff1d(spots, partition.open_boundary(graph, own), assume_unique=True)
+    return set_back if set_back.size else spots

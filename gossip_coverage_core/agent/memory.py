@@ -19,3 +19,5 @@ class Memory:
     and would never meet if all kept to their borders."""
     changed_at: float = 0.0
     """When the ledger last changed."""
+    moved_at: float = 0.0
+    """When the robot came to the vertex that it is on."""

@@ -3,6 +3,8 @@
 Every time here is read from the robot's own clock. No time crosses the radio.
 """
 
+import math
+from collections import deque
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -17,6 +19,7 @@ from .ledger import Ledger, owners_in
 _CROSSINGS_PER_TIMEOUT = 16
 _OVERDUE_SHARE = 1 / 3
 _SEARCHES_BEFORE_TAKEOVER = 2
+_REMEMBERED_LETTERS = 32
 
 
 @lru_cache(1)
@@ -38,6 +41,7 @@ class Accord:
     """How the last meeting with a peer ended."""
 
     digest: int
+    own_digest: int
     settled: bool
     time: float
 
@@ -53,9 +57,12 @@ class Neighbours:
         self._robot = robot
         self._ledger = ledger
         self._timeout = timeout
-        self._searches: dict[int, int] = {}
+        self._missed: dict[int, float] = {}
+        self._speakers: deque[tuple[float, int]] = deque(maxlen=_REMEMBERED_LETTERS)
         self.heard: dict[int, float] = {}
         """For each neighbour, when it last spoke or else became one."""
+        self.searches: dict[int, int] = {}
+        """For each neighbour, how often it has been looked for since."""
         self.accords: dict[int, Accord] = {}
         self.ring: Vertices = np.empty(0, np.int32)
 
@@ -67,20 +74,30 @@ class Neighbours:
             self._ledger.owners(self.ring) if territory.size else owners_in(self._ledger.entries)
         )
         self.heard = {peer: self.heard.get(peer, now) for peer in sorted(set(owners.tolist()))}
-        self._searches = {peer: self._searches.get(peer, 0) for peer in self.heard}
+        self.searches = {peer: self.searches.get(peer, 0) for peer in self.heard}
 
     def restart_timers(self, now: float) -> None:
-        for peer in self.heard:
-            self.hear(now, peer)
+        self.heard = dict.fromkeys(self.heard, now)
+        self.searches = dict.fromkeys(self.heard, 0)
 
     def hear(self, now: float, peer: int) -> None:
+        self._speakers.append((now, peer))
         if peer in self.heard:
             self.heard[peer] = now
-            self._searches[peer] = 0
+            self.searches[peer] = 0
 
-    def searched_in_vain(self, peer: int) -> None:
-        if peer in self._searches:
-            self._searches[peer] += 1
+    def company(self, since: float) -> int:
+        """How many robots have spoken lately, neighbours or not."""
+        return len({peer for time, peer in self._speakers if time >= since})
+
+    def waited_in_vain(self, now: float, peer: int) -> None:
+        if peer in self.heard:
+            self._missed[peer] = now
+            self.searches[peer] += now >= self._overdue_at(peer)
+
+    def last_tried(self, peer: int) -> float:
+        """When this robot last met the neighbour, or gave up waiting for it."""
+        return max(self.heard[peer], self._missed.get(peer, self.heard[peer]))
 
     def is_settled(self, peer: int) -> bool:
         accord = self.accords.get(peer)
@@ -90,20 +107,35 @@ class Neighbours:
             and accord.digest == self._ledger.pair_digest(self._robot, peer)
         )
 
+    def agree(self, now: float, peer: int, *, settled: bool) -> None:
+        digest = self._ledger.pair_digest(self._robot, peer)
+        self.accords[peer] = Accord(digest, self._ledger.digest(self._robot), settled, now)
+
+    def will_come(self, peer: int) -> bool:
+        """Whether an unsettled neighbour can know it, and has not yet failed to turn up.
+
+        It cannot know of a trade that this robot made with another since the two last met.
+        """
+        accord = self.accords.get(peer)
+        unchanged = accord is not None and accord.own_digest == self._ledger.digest(self._robot)
+        return unchanged and self.last_tried(peer) == self.heard[peer]
+
     def unsettled(self) -> list[int]:
         """The neighbours that the rule may still improve on."""
         return [peer for peer in self.heard if not self.is_settled(peer)]
 
     def overdue(self, now: float) -> list[int]:
         """The neighbours to go and look for, longest silent first. They will be looking too."""
-        late = [
-            peer for peer in self.heard if now >= self.heard[peer] + _OVERDUE_SHARE * self._timeout
-        ]
+        late = [peer for peer in self.heard if now >= self._overdue_at(peer)]
         return sorted(late, key=self.heard.__getitem__)
+
+    @property
+    def next_overdue(self) -> float:
+        return min(map(self._overdue_at, self.heard), default=math.inf)
 
     def presumed_dead(self, now: float) -> int | None:
         """Silence alone proves nothing to a robot that is paused or stuck: it must have looked."""
-        for peer, searches in self._searches.items():
+        for peer, searches in self.searches.items():
             if searches >= _SEARCHES_BEFORE_TAKEOVER and now >= self.heard[peer] + self._timeout:
                 return peer
         return None
@@ -113,3 +145,6 @@ class Neighbours:
         pieces = paths.pieces(self._graph, self._ledger.territory(peer))
         touching = [piece for piece in pieces if np.isin(piece, self.ring).any()]
         return np.sort(np.concatenate(touching or pieces[:1]))
+
+    def _overdue_at(self, peer: int) -> float:
+        return self.heard[peer] + _OVERDUE_SHARE * self._timeout

@@ -164,6 +164,7 @@ class Simulation:
 
     def _boot(self, host: Host, *, with_state: bool) -> None:
         agent = host.boot(with_state=with_state)
+        self._stirred[host] = None
         if self._checks:
             self._checks.started(agent)
 

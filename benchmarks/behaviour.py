@@ -1,0 +1,160 @@
+"""What the agent achieves in the simulator: the figures of docs/behaviour.md and guarantees.md.
+
+All are in simulated time, so they are the same on any machine.
+"""
+
+import argparse
+import logging
+import math
+import os
+import random
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from pathlib import Path
+from statistics import fmean, stdev
+
+import numpy as np
+
+from gossip_coverage_core import Graph, partition
+from gossip_coverage_core.agent.neighbours import silence_timeout
+from gossip_coverage_core.inputs import load_scenario, with_starts
+from gossip_coverage_core.scenario import Faults, Robot, Scenario, Tasks
+from gossip_coverage_core.simulator import InvariantError, simulate
+
+SEEDS = range(1000, 1100)
+"""Apart from the low seeds that the tests use."""
+HOUR = 3600.0
+PUBLIC_MAPS = {
+    "depot": "nav2_depot/depot.yaml",
+    "cumberland": "patrol_cumberland/cumberland.yaml",
+    "willow": "willow/willow-2010-02-18-0.10.yaml",
+}
+
+
+def sites(*public: str) -> dict[str, Scenario]:
+    """`lab`, and nine robots on each of these public maps."""
+    found = {"lab": load_scenario("lab")}
+    folder = os.environ.get("GOSSIP_COVERAGE_DATA")
+    if not folder:
+        print("GOSSIP_COVERAGE_DATA is not set: the public maps are left out")
+        return found
+    for name in public:
+        found[name] = load_scenario(Path(folder, "maps", PUBLIC_MAPS[name]), robots=9)
+    return found
+
+
+def scattered(scenario: Scenario) -> Scenario:
+    rng = random.Random(scenario.seed)
+    return with_starts(scenario, rng.sample(range(scenario.graph.n), len(scenario.robots)))
+
+
+def mean_and_error(values: Iterable[float], digits: int) -> str:
+    numbers = list(values)
+    error = 1.96 * stdev(numbers) / math.sqrt(len(numbers))
+    return f"{fmean(numbers):.{digits}f} ± {error:.{digits}f}"
+
+
+def seek() -> None:
+    print("Time to converge and final cost, with 95% bounds. Target: 3× sooner, at no worse cost.")
+    for name, site in sites("depot").items():
+        bunched = [replace(site, seed=seed) for seed in SEEDS]
+        for start, scenarios in (("bunched", bunched), ("scattered", map(scattered, bunched[:40]))):
+            trials = list(scenarios)
+            means = []
+            for motion in ("boundary", "seek"):
+                results = [simulate(replace(trial, motion=motion)) for trial in trials]
+                means.append(fmean(result.sim_time for result in results))
+                print(
+                    f"{name}, {start}, {motion}: "
+                    f"{mean_and_error((result.sim_time for result in results), 0)} s, "
+                    f"{mean_and_error((result.cost for result in results), 3)} m"
+                )
+            print(f"{name}, {start}: {means[0] / means[1]:.2f}× sooner")
+
+
+def settled(site: Scenario) -> Scenario:
+    """The same fleet, starting from a pairwise-optimal partition."""
+    result = simulate(replace(site, motion="seek"))
+    return replace(with_starts(site, result.centroids), initial_owner=result.owner)
+
+
+def patrol() -> None:
+    print("Idleness over 4 hours, mean of 3 runs. Target: half of roaming's worst.")
+    for name, site in sites("depot").items():
+        fleet = replace(settled(site), motion="uniform", duration=4 * HOUR)
+        for mode in ("roam", "patrol"):
+            results = [simulate(replace(fleet, settled=mode, seed=seed)) for seed in SEEDS[:3]]
+            mean = fmean(result.mean_idleness or 0 for result in results)
+            worst = fmean(result.worst_idleness or 0 for result in results)
+            print(f"{name}, {mode}: mean {mean:.0f} s, worst {worst:.0f} s")
+
+
+def station() -> None:
+    print("Mean drive to a task from `station`, at one task in 100 s for 50 hours.")
+    for name, site in sites("depot").items():
+        fleet = replace(settled(site), motion="seek", settled="station", duration=50 * HOUR)
+        result = simulate(replace(fleet, tasks=Tasks(rate=0.01)))
+        distance = mean_and_error((record.distance or 0 for record in result.tasks), 2)
+        response = fmean(record.response_time or 0 for record in result.tasks)
+        print(f"{name}: {distance} m in {response:.1f} s, and H_expected is {result.cost:.2f} m")
+
+
+def loss() -> None:
+    print("Vertex-time that no robot claims, at 30% loss, up to convergence. Target: under 1%.")
+    for name, site in sites("depot").items():
+        for motion in ("boundary", "seek"):
+            lossy = replace(site, motion=motion, faults=Faults(loss=0.3))
+            shares = [simulate(replace(lossy, seed=seed)).unclaimed_share for seed in SEEDS[:20]]
+            print(f"{name}, {motion}: mean {fmean(shares):.3%}, worst {max(shares):.3%}")
+
+
+def timeout() -> None:
+    print("Runs of 6 hours with no faults in which the default timeout fired. Target: none.")
+    behaviours = [
+        ("uniform", "roam"),
+        ("boundary", "roam"),
+        ("seek", "station"),
+        ("seek", "patrol"),
+    ]
+    for name, site in sites(*PUBLIC_MAPS).items():
+        fired, seeds = 0, SEEDS[:2]
+        for motion, mode in behaviours:
+            for seed in seeds:
+                try:
+                    simulate(
+                        replace(site, motion=motion, settled=mode, seed=seed, duration=6 * HOUR)
+                    )
+                except InvariantError:
+                    fired += 1
+        runs = len(behaviours) * len(seeds)
+        print(f"{name}: {fired} of {runs}, with a timeout of {silence_timeout(site):.0f} s")
+
+
+def traffic() -> None:
+    print("Bytes per meeting in the first 5 minutes, 64 vertices a robot. Target: under 2× apart.")
+    for rows, columns in ((5, 6), (15, 20)):
+        ids = np.arange(rows * columns * 64).reshape(rows * 8, columns * 8)
+        across = np.column_stack((ids[:, :-1].ravel(), ids[:, 1:].ravel()))
+        down = np.column_stack((ids[:-1].ravel(), ids[1:].ravel()))
+        graph = Graph.from_edges(ids.size, np.vstack((across, down)), 0.6)
+        starts = random.Random(0).sample(range(graph.n), rows * columns)
+        robots = tuple(Robot(i, f"robot{i}", start) for i, start in enumerate(starts))
+        owner = partition.voronoi(graph, np.array(starts, np.int32))
+        result = simulate(Scenario("open floor", graph, robots, owner, time_limit=300.0))
+        print(f"{len(robots)} robots: {result.bytes_per_meeting:.0f} bytes")
+
+
+def main() -> None:
+    parts: list[Callable[[], None]] = [seek, patrol, station, loss, timeout, traffic]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", nargs="?", choices=[part.__name__ for part in parts])
+    chosen = parser.parse_args().part
+    logging.disable(logging.WARNING)
+    for part in parts:
+        if chosen in (None, part.__name__):
+            print()
+            part()
+
+
+if __name__ == "__main__":
+    main()

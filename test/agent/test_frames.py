@@ -1,0 +1,118 @@
+import contextlib
+import random
+import struct
+import zlib
+from pathlib import Path
+
+import numpy as np
+import pytest
+from fleets import Bench, grid_graph, grid_scenario
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from gossip_coverage_core.agent import Agent, events
+from gossip_coverage_core.agent.frames import Beacon, Codec, FrameError, Kind, Letter
+from gossip_coverage_core.agent.ledger import Page
+
+SCENARIO = grid_scenario()
+CODEC = Codec(SCENARIO.graph)
+BEACON = Beacon(2, "robot2", 7, 1.5, -2.0, 0.25, b"intent")
+GRAB = Page(np.arange(60, dtype=np.int32), np.full(60, 99 << 31, np.int64))
+LETTER = Letter(
+    Kind.CLOSE, 0, 1, 5, 1, 11, 12, True, False, True, 0.4, GRAB, [events.Task(8, 3, 1.0, 2.0)], [9]
+)
+"""Gives the whole floor to robot 0."""
+
+
+def with_crc(data):
+    return data + zlib.crc32(data).to_bytes(4, "little")
+
+
+def receive(frame, key=None):
+    agent = Agent(SCENARIO, SCENARIO.robots[1], random.Random(0), key=key)
+    agent.handle(0.0, events.Received(frame))
+    return agent
+
+
+def is_untouched(agent):
+    return np.array_equal(agent.ledger.entries, SCENARIO.initial_owner)
+
+
+@pytest.mark.parametrize("key", [None, b"secret"])
+def test_frames_survive_encoding(key):
+    codec = Codec(SCENARIO.graph, key)
+    assert codec.decode(codec.encode(BEACON)) == BEACON
+    assert codec.unseal(codec.seal(b"payload")) == b"payload"
+    assert repr(codec.decode(codec.encode(LETTER))) == repr(LETTER)
+    assert receive(codec.encode(LETTER), key).territory.size == 0
+
+
+def test_version_1_frames_keep_their_bytes():
+    frozen = (Path(__file__).parents[1] / "samples" / "frames-v1.hex").read_text().split()
+    codec = Codec(SCENARIO.graph, b"secret")
+    assert [codec.encode(frame).hex() for frame in (BEACON, LETTER)] == frozen
+
+
+@pytest.mark.parametrize(
+    ("reason", "frame", "key"),
+    [
+        ("map", Codec(grid_graph(10, 6)).encode(LETTER), None),
+        ("version", with_crc(b"GC\x02" + CODEC.encode(LETTER)[3:-4]), None),
+        ("key", CODEC.encode(LETTER), b"secret"),
+        ("key", Codec(SCENARIO.graph, b"other").encode(LETTER), b"secret"),
+        ("key", Codec(SCENARIO.graph, b"secret").encode(LETTER), None),
+        ("size", with_crc(CODEC.encode(LETTER)[:-4] + bytes(CODEC.max_bytes)), None),
+        (
+            "malformed",
+            with_crc(CODEC.encode(LETTER)[:-20] + struct.pack("<IIq", 0, 2**32 - 1, 1)),
+            None,
+        ),
+        ("malformed", CODEC.seal(b"not for agents"), None),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_foreign_frame_is_dropped_and_counted(reason, frame, key):
+    agent = receive(frame, key)
+    assert agent.dropped == {reason: 1}
+    assert is_untouched(agent)
+
+
+@given(st.binary(max_size=300))
+def test_arbitrary_bytes_change_nothing(data):
+    agent = receive(data)
+    assert agent.dropped.total() == 1
+    assert is_untouched(agent)
+
+
+@st.composite
+def damaged(draw, frame):
+    at = draw(st.integers(0, len(frame) - 1))
+    patch = draw(st.binary(max_size=8))
+    return frame[:at] + patch + frame[at + draw(st.sampled_from([len(patch), 1, 999])) :]
+
+
+@given(damaged(CODEC.encode(LETTER)).filter(lambda frame: frame != CODEC.encode(LETTER)))
+def test_a_damaged_frame_changes_nothing(frame):
+    assert is_untouched(receive(frame))
+
+
+SIGNED = Codec(SCENARIO.graph, b"secret").encode(LETTER)[:-4]
+
+
+@given(damaged(SIGNED).filter(lambda frame: frame != SIGNED))
+def test_with_a_key_a_forged_checksum_is_not_enough(frame):
+    assert is_untouched(receive(with_crc(frame), b"secret"))
+
+
+@settings(max_examples=500)
+@given(damaged(CODEC.encode(LETTER)[:-4]) | damaged(CODEC.encode(BEACON)[:-4]))
+def test_nonsense_under_a_good_checksum_stays_bounded_and_crashes_nothing(data):
+    with contextlib.suppress(FrameError):
+        frame = CODEC.decode(with_crc(data))
+        assert isinstance(frame, Beacon) or frame.page.vertices.size <= SCENARIO.graph.n
+    bench = Bench(SCENARIO)
+    bench.tell(1, events.Received(with_crc(data)))
+    bench.air.clear()
+    bench.wait(10)
+    bench.meet(0, 1)
+    assert bench.agents[1].peer is None

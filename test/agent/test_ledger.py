@@ -1,0 +1,57 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gossip_coverage_core.agent.ledger import Ledger, Page, owners_in
+
+N = 12
+
+
+def vertices(*ids):
+    return np.array(ids, np.int32)
+
+
+@st.composite
+def pages(draw):
+    ids = sorted(draw(st.sets(st.integers(0, N - 1))))
+    entries = [draw(st.integers(0, 3)) << 31 | draw(st.integers(0, 2)) for _ in ids]
+    return Page(vertices(*ids), np.array(entries, np.int64))
+
+
+@given(st.lists(pages()), st.randoms())
+def test_order_and_repeats_of_pages_do_not_matter(written, rng):
+    first, second = Ledger(np.zeros(N, np.int32)), Ledger(np.zeros(N, np.int32))
+    for page in written:
+        first.merge(page)
+    for page in rng.sample(written * 2, 2 * len(written)):
+        second.merge(page)
+    assert np.array_equal(first.entries, second.entries)
+
+
+@given(st.lists(pages()))
+def test_territories_and_digests_follow_every_merge(written):
+    ledger = Ledger(np.zeros(N, np.int32))
+    for page in written:
+        ledger.merge(page)
+        fresh = Ledger(ledger.entries)
+        for robot in range(3):
+            owned = np.flatnonzero(owners_in(ledger.entries) == robot)
+            assert np.array_equal(ledger.territory(robot), owned)
+            assert ledger.digest(robot) == fresh.digest(robot)
+
+
+@given(pages())
+def test_a_page_survives_its_bytes(page):
+    copy = Page.from_bytes(page.to_bytes(), N)
+    assert np.array_equal(copy.vertices, page.vertices)
+    assert np.array_equal(copy.entries, page.entries)
+
+
+def test_a_takeover_loses_to_a_trade_that_the_taker_missed():
+    start = np.array([9, 1, 1, 2], np.int32)
+    taker, trader = Ledger(start), Ledger(start)
+    traded = trader.trade({1: vertices(1), 2: vertices(2, 3)})
+    taker.take_over(9, vertices(1, 2))
+    assert taker.territory(9).tolist() == [0, 1, 2]
+    taker.merge(traded)
+    assert owners_in(taker.entries).tolist() == [9, 1, 2, 2]

@@ -37,7 +37,7 @@ def place_fleet(site: Site, keys: Keys) -> tuple[tuple[Robot, ...], Owners]:
         _robot(graph, index, names[index], starts[index], {**keys, **entry})
         for index, entry in enumerate(entries)
     )
-    if keys.get("confine"):
+    if keys.get("confine") and "room" in keys:
         robots = tuple(_confined(site, robot) if robot.physical else robot for robot in robots)
     return robots, _voronoi(graph, robots) if owner is None else owner
 
@@ -106,8 +106,8 @@ def _pose_on(graph: Graph, vertex: int) -> tuple[float, float, float] | None:
 
 def _confined(site: Site, robot: Robot) -> Robot:
     xy = site.graph.xy
-    if "room" not in site.keys or xy is None:
-        raise InputError("confine needs a `room` on a map; add the polygon of the real room")
+    if xy is None:
+        raise InputError("a room needs positions, and the graph has none; add them")
     inside = np.flatnonzero(Polygon(site.keys["room"]).share(xy[:, 0], xy[:, 1]))
     if robot.start not in inside:
         raise InputError(f"{robot.name} is physical, and starts outside the room; move it in")

@@ -100,6 +100,9 @@ def _keys(path: Path, overrides: Keys) -> dict[str, Any]:
         keys[key] = value
     if ("map" in keys) == ("graph" in keys):
         raise InputError(f"{path} needs either `map: FILE.yaml` or `graph: FILE`; give exactly one")
+    # A launch file asks for it on any scenario. A file that asks for it expects it to hold.
+    if keys.get("confine") and "room" not in keys and "confine" not in given:
+        raise InputError(f"{path}: confine needs a `room`; add the polygon of the real room")
     return keys
 
 

@@ -197,6 +197,9 @@ def test_bundled_scenarios(name, vertices, robots, fingerprint, caplog):
 
 def test_labs_room_binds_the_physical_robots_on_request_only():
     assert all(robot.reach is None for robot in load_scenario("lab").robots)
+    assert (
+        load_scenario("square", confine=True, robots=[{"physical": True}]).robots[0].reach is None
+    )
     lab = load_scenario("lab", confine=True)
     assert [robot.reach is not None for robot in lab.robots] == [True] * 3 + [False] * 6
     x, y = lab.graph.xy.T

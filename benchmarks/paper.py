@@ -17,6 +17,7 @@ from statistics import quantiles
 from gossip_coverage.cli.numbers import count
 from gossip_coverage.drawing.before_after import save_before_after
 from gossip_coverage.report import write_report
+from gossip_coverage.report.history import History
 from gossip_coverage.study.comparison import Comparison
 from gossip_coverage.study.folder import compare_into
 from gossip_coverage.study.tables import markdown_table, summary_text
@@ -47,7 +48,9 @@ def one_run(name: str, folder: Path, trials: int) -> str:
     with RunLogWriter(folder / "run.jsonl", scenario, "simulate") as log:
         result = simulate(scenario, log)
     save_before_after(scenario, result.owner, folder / "partitions.png")
-    save_cost_curves(read_run_log(log.path), folder / "costs.png")
+    history = History.of(read_run_log(log.path))
+    save_cost_curves(history, result.duration, folder / "costs.png")
+    nearly = next(total.t for total in history.totals if total.cost <= 1.01 * result.cost)
     write_report(log.path, folder / "run.html")
     comparison = compare_into(folder, [scenario], trials, jobs=-1)
     return (
@@ -55,6 +58,7 @@ def one_run(name: str, folder: Path, trials: int) -> str:
         f"({result.cost / result.initial_cost - 1:+.0%}) in {result.exchanges} exchanges, "
         f"{result.meetings} meetings and {result.sim_time / 60:.1f} min"
         + ("" if result.converged else ", not converged")
+        + f"; within 1% of that cost after {nearly / 60:.1f} min"
         + f"\n\n{summary_text(comparison)}\n{_spread(comparison)}"
     )
 

@@ -22,8 +22,9 @@ def save_histograms(comparison: Comparison, path: Path) -> None:
     count = min(comparison.trials[-1].start + 1, MAX_PANELS)
     columns = min(count, 2)
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(6.5 + 1.5 * columns, 2 + 1.3 * rows), dpi=100)
-    figure.suptitle(plain(f"{comparison.name}, {len(comparison.plan.centroids)} robots"))
+    figure = Figure(figsize=(6.5 + 1.5 * columns, 1.6 + 1.1 * rows), dpi=100)
+    title = plain(f"{comparison.name}, {len(comparison.plan.centroids)} robots")
+    figure.suptitle(title, x=0.02, horizontalalignment="left", fontweight="bold")
     grid = np.reshape(figure.subplots(rows, columns, sharex=True, sharey=True), (rows, columns))
     edges = _bin_edges(comparison)
     for start, axes in enumerate(grid.ravel()[:count]):
@@ -35,7 +36,7 @@ def save_histograms(comparison: Comparison, path: Path) -> None:
         axes.set_xlabel("final cost (m)")
     for axes in grid[:, 0]:
         axes.set_ylabel("trials")
-    grid[0, -1].legend(fontsize=8)
+    figure.legend(*grid[0, 0].get_legend_handles_labels(), ncol=4, frameon=False, fontsize=8)
     save_figure(figure, path)
 
 

@@ -20,7 +20,7 @@ from .bound import Relaxation
 from .swaps import Solution, descend
 from .table import CostTable, build_table
 
-BYTES_PER_ENTRY = 64
+BYTES_PER_ENTRY = 80
 """The most that an entry of the cost table takes, with its index and the swaps' work arrays."""
 ENTRIES_PER_SECOND = 150_000
 """A table larger than this, per second of the time limit, leaves too few steps to be of use."""

@@ -80,17 +80,19 @@ class RunLog:
 
 
 def read_run_log(path: str | Path) -> RunLog:
-    """Skips damaged events with a warning. Raises InputError where the header is unusable."""
+    """Skips damaged and unknown events with a warning. Raises InputError where the header is unusable."""
     with open_text(Path(path), "run log") as file:
         lines = (line for line in file if line.strip())
         header = check_format(next(lines, ""), path, FORMAT, VERSION)
         try:
             log = _from_header(header)
         except DAMAGE as error:
-            raise InputError(f"{path} has a damaged header ({error}): repeat the run") from error
+            raise InputError(
+                f"{path} has a damaged header ({error!r:.80}): repeat the run"
+            ) from error
         skipped = _add_events(log, lines)
     if skipped:
-        logging.getLogger(__name__).warning("%s: skipped %d damaged line(s)", path, skipped)
+        logging.getLogger(__name__).warning("%s: skipped %d unreadable line(s)", path, skipped)
     return log
 
 
@@ -133,7 +135,6 @@ def _add_events(log: RunLog, lines: Iterable[str]) -> int:
 
 
 def _add_event(log: RunLog, t: float, event: dict[str, Any]) -> None:
-    """Ignores kinds that it does not know, so that new ones need no new version."""
     robot = None if event.get("robot") is None else _robot(log, event["robot"])
     match event["event"], robot:
         case "visit", int(robot):
@@ -158,6 +159,8 @@ def _add_event(log: RunLog, t: float, event: dict[str, Any]) -> None:
             log.tasks.append(TaskEvent(t, task, robot, vertex, status, reason))
         case "end", _:
             log.converged = bool(event["converged"])
+        case _:
+            raise ValueError("unknown event")
 
 
 def _robot(log: RunLog, value: Any) -> int:

@@ -58,6 +58,7 @@ def test_a_ros_run_is_on_disk_before_the_log_is_closed(tmp_path):
     [
         "\0\0\0",
         "[1]",
+        '{"t": 1, "event": "Territory", "robot": 0, "vertices": [0]}',
         '{"t": NaN, "event": "end", "converged": false}',
         '{"t": 1, "event": "visit", "robot": 0, "vertex": 6}',
         '{"t": 1, "event": "territory", "robot": -5, "vertices": [0]}',
@@ -68,7 +69,7 @@ def test_a_damaged_line_is_skipped_with_a_warning(path, line, caplog):
     path.write_text("\n".join([header, line, *events]))
     log = read_run_log(path)
     assert (len(log.claims), len(log.visits[0]), log.converged) == (5, 2, True)
-    assert "skipped 1 damaged line" in caplog.text
+    assert "skipped 1 unreadable line" in caplog.text
 
 
 JSON_VALUES = st.recursive(

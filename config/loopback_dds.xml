@@ -8,6 +8,8 @@
     <transport_descriptor>
       <transport_id>loopback</transport_id>
       <type>UDPv4</type>
+      <!-- Room for the burst in which a large fleet discovers itself, where Linux allows it. -->
+      <receiveBufferSize>4194304</receiveBufferSize>
       <maxInitialPeersRange>100</maxInitialPeersRange>
       <interfaceWhiteList>
         <address>127.0.0.1</address>

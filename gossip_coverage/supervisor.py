@@ -54,9 +54,10 @@ class Supervisor:
         """Raises where a node has failed."""
         for label, process in self.processes.items():
             if process.poll():
-                raise ChildProcessError(
-                    f"{label} ended with status {process.returncode}: see {self.output(label)}"
-                )
+                output = self.output(label)
+                last_line = output.read_text(errors="replace").strip().rpartition("\n")[2]
+                cause = last_line or f"status {process.returncode}"
+                raise ChildProcessError(f"{label} failed ({cause}): see {output}")
 
     def stop(self) -> None:
         deadline = time.monotonic() + _STOP_TIMEOUT

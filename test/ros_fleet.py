@@ -26,8 +26,8 @@ from gossip_coverage.nodes.places import Places
 from gossip_coverage.nodes.watcher import Watcher
 
 SPEEDUP = 40.0
-PATIENCE = 240.0
-"""Seconds after which a wait fails. On an idle machine none takes a tenth of it."""
+PATIENCE = 180.0
+"""Seconds after which a wait fails. On an idle machine none takes a fifth of it."""
 
 
 def small_scenario(folder, **overrides):

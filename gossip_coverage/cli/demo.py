@@ -8,7 +8,6 @@ import shlex
 import sys
 import time
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from rich.console import Console
@@ -27,6 +26,7 @@ from ..run_result import run_result
 from ..supervisor import Supervisor
 from . import options
 from .outcome import Outcome
+from .summary import print_summary
 
 _MAX_ROBOTS = MAX_PROCESSES - 4  # The monitor, the broker, sim_robots and this process.
 _STALL = 180.0  # s of real time in which the fleet's clock must move
@@ -52,10 +52,11 @@ def run(arguments: argparse.Namespace) -> Outcome:
     folder = new_run_folder(scenario)
     scenario = dataclasses.replace(scenario, path=(folder / "scenario.yaml").resolve())
     save_scenario(scenario, folder / "scenario.yaml")
-    _run_fleet(scenario, folder, arguments.speedup)
+    status = _run_fleet(scenario, folder, arguments.speedup)
 
     result = run_result(scenario, read_run_log(folder / RUN_LOG))
-    _print_summary(scenario, result)
+    result |= {key: float(status[key]) for key in ("mean_idleness", "worst_idleness") if status}
+    print_summary(scenario, result)
     picture, report = folder / "before_after.png", folder / "report.html"
     save_before_after(scenario, np.array(result["owner"], np.int32), picture)
     write_report(folder / RUN_LOG, report)
@@ -79,18 +80,18 @@ def _check(scenario: Scenario, speedup: float) -> None:
         )
 
 
-def _run_fleet(scenario: Scenario, folder: Path, speedup: float) -> None:
+def _run_fleet(scenario: Scenario, folder: Path, speedup: float) -> dict[str, str]:
     nodes = fleet_nodes(scenario, speedup=speedup, run_folder=folder, until_converged=True)
     print(f"{scenario.name}: {len(scenario.robots)} robots on {scenario.graph.n} vertices")
     with private_domain() as domain, Supervisor(folder / "nodes") as supervisor:
         print(f"starting {len(nodes)} ROS 2 nodes on loopback, in domain {domain}", flush=True)
         for node in nodes:
             supervisor.start(node)
-        _follow(supervisor)
+        return _follow(supervisor)
 
 
-def _follow(supervisor: Supervisor) -> None:
-    """Shows progress until the monitor ends the run."""
+def _follow(supervisor: Supervisor) -> dict[str, str]:
+    """Shows progress until the monitor ends the run, and returns its last status."""
     from ..nodes.watcher import Watcher  # Only now is ROS known to be installed.
 
     console, progress = Console(highlight=False), ""
@@ -109,6 +110,7 @@ def _follow(supervisor: Supervisor) -> None:
             if now > moved + _STALL:
                 raise TimeoutError(f"the fleet has stalled: see {supervisor.output('sim_robots')}")
     supervisor.check()
+    return watcher.status
 
 
 def _progress(status: dict[str, str]) -> str:
@@ -116,19 +118,3 @@ def _progress(status: dict[str, str]) -> str:
     if int(status["tasks_done"]) or int(status["tasks_open"]):
         line += "  {tasks_done} tasks done, {tasks_open} open"
     return line.format(float(status["time"]), float(status["cost"]), **status)
-
-
-def _print_summary(scenario: Scenario, result: dict[str, Any]) -> None:
-    print("cost: {initial_cost:.3f} m at first, {cost:.3f} m at the end".format(**result))
-    print(verdict(scenario, result))
-    tasks = result["tasks"]
-    if tasks["requested"]:
-        print("tasks: {requested} requested, {done} done, {refused} refused".format(**tasks))
-
-
-def verdict(scenario: Scenario, result: dict[str, Any]) -> str:
-    effort = "{sim_time:.0f} s, {meetings} meetings and {exchanges} exchanges".format(**result)
-    if not result["converged"]:
-        return f"not converged after {effort}: raise --time-limit, or try --motion seek"
-    state = "pairwise-optimal" if scenario.rule == "pairwise" else f"settled by {scenario.rule}"
-    return f"the partition is {state}, after {effort}"

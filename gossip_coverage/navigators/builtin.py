@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
+from rclpy.duration import Duration
 from rclpy.node import Node
 
 from gossip_coverage_core.agent.events import Arrived
@@ -50,6 +51,11 @@ class BuiltinNavigator(Navigator):
             return None
         self._goal = None
         return Arrived(goal)
+
+    def close(self) -> None:
+        """DDS discards a message that is overtaken by the news of its publisher's end."""
+        super().close()
+        self._paths.wait_for_all_acked(Duration(seconds=1))
 
     def _on_pose(self, message: PoseStamped) -> None:
         self._pose = pose_of(message.pose)

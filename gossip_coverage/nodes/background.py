@@ -25,6 +25,8 @@ class Background:
     def run(self, work: Callable[[], Result], then: Callable[[Result], None], key: int = 0) -> None:
         """`then` gets the result, on the executor's thread."""
         self._waiting[key] = work, then
+        if self._running and self._running[0].done():
+            self._finished.trigger()  # Fast DDS can lose a trigger that comes just as a wait ends.
         self._start_next()
 
     def close(self) -> None:

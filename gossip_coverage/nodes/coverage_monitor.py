@@ -42,7 +42,8 @@ class CoverageMonitor:
         self._display = Display(context, self._record)
         self._diagnostics = diagnostics.Diagnostics(node)
         self._status = node.create_publisher(DiagnosticArray, topics.STATUS, LATCHED)
-        self._ids: dict[str, int] = {}
+        self._ids = {robot.name: robot.id for robot in context.scenario.robots}
+        self._followed: set[int] = set()
         self._was_converged = False
         context.roster.listen(self._on_beacon)
         node.create_subscription(PoseStamped, topics.TASK, self._on_task, RELIABLE)
@@ -61,7 +62,8 @@ class CoverageMonitor:
 
     def _on_beacon(self, now: float, beacon: Beacon) -> None:
         self._record.beacon(now, beacon)
-        if beacon.name not in self._ids:  # Only now is it known to share the map and the key.
+        if beacon.sender not in self._followed:  # Only now is it known to have our map and key.
+            self._followed.add(beacon.sender)
             self._ids[beacon.name] = beacon.sender
             on_territory = partial(self._on_territory, beacon.sender)
             topic = topics.territory(beacon.name)

@@ -157,10 +157,8 @@ class CoverageNode:
             "open_tasks": len(agent.open_tasks),
             **self._goals,
         }
-        no_clock = (
-            None if self._context.watch.now() else "use_sim_time is set, and /clock is silent"
-        )
-        problems = [no_clock, self._navigator.problem, self._radio.problem, self._state.problem]
+        parts = self._context.watch, self._navigator, self._radio, self._state, self._reporter
+        problems = [part.problem for part in parts]
         self._diagnostics.publish(values, agent.dropped + self._context.dropped, problems)
 
 

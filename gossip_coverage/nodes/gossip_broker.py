@@ -20,7 +20,7 @@ from gossip_coverage_core.links import Links
 from . import diagnostics, topics
 from .broker_frames import BrokerCodec
 from .context import Context
-from .messages import RADIO, RELIABLE, frame_message
+from .messages import LATCHED_QUEUE, RADIO, RELIABLE, frame_message
 from .process import run_node
 from .solving import BackgroundSolver
 from .timing import wall_timer
@@ -58,7 +58,7 @@ class GossipBroker:
             self._open_channels(robot.id, robot.name)
         context.roster.listen(self._on_beacon)
         node.create_subscription(UInt8MultiArray, topics.RELAY, self._on_letter, RADIO)
-        node.create_subscription(UInt8MultiArray, topics.SOLVE, self._on_request, RELIABLE)
+        node.create_subscription(UInt8MultiArray, topics.SOLVE, self._on_request, LATCHED_QUEUE)
         context.watch.every(_TICK, self._fire_links)
         wall_timer(node, diagnostics.PERIOD, self._diagnose)
 

@@ -23,8 +23,6 @@ _TASK_COLOURS: dict[str, Colour] = {
     "accepted": (1.0, 0.6, 0.0),
     "done": (0.1, 0.6, 0.2),
 }
-_LINK_SHOWN = 1.0  # s of real time
-_OUTCOME_SHOWN = 5.0  # s of real time
 
 # Heights in metres, which keep the layers apart in a view from above.
 _FLOOR, _IDLENESS, _LINES, _BODIES, _TEXT = 0.02, 0.04, 0.1, 0.2, 0.6
@@ -38,7 +36,8 @@ class Painter:
         self._xy = xy
         self._cell = float(scenario.cell_size)
         self._record = record
-        self._real_second = real_second
+        self._link_shown = max(1.0, real_second / 4)  # Long enough to see, before the two part.
+        self._outcome_shown = 5 * real_second
         self._colours: dict[int, Colour] = {}
         self._text_height = max(self._cell * 0.6, float(np.ptp(xy, axis=0).max()) / 60)
 
@@ -90,7 +89,7 @@ class Painter:
         ends = [
             robots[robot].pose[:2]
             for pair, met in self._record.last_met.items()
-            if now < met + _LINK_SHOWN * self._real_second and robots.keys() >= set(pair)
+            if now < met + self._link_shown and robots.keys() >= set(pair)
             for robot in pair
         ]
         return self._lines("links", 0, np.array(ends).reshape(-1, 2), _RED, width=0.2)
@@ -98,7 +97,7 @@ class Painter:
     def _tasks(self, now: float) -> Iterator[Marker]:
         size = self._text_height
         for index, state in enumerate(self._record.tasks.values()):
-            if state.open or now < state.since + _OUTCOME_SHOWN * self._real_second:
+            if state.open or now < state.since + self._outcome_shown:
                 place = Pose(state.task.x, state.task.y, math.pi / 4)
                 colour = _TASK_COLOURS.get(state.status, _RED)
                 yield _marker("tasks", index, Marker.CUBE, (size, size, 0.1), colour, place, _LINES)

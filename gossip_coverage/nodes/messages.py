@@ -20,6 +20,8 @@ from ..navigators import Pose
 from .topics import MAP_FRAME
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+LATCHED_QUEUE = QoSProfile(depth=256, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+"""For hearing the last message of each of many publishers."""
 RELIABLE = QoSProfile(depth=256)
 RADIO = QoSProfile(depth=256, reliability=ReliabilityPolicy.BEST_EFFORT)
 """The agent repeats what is lost, so DDS need not."""

@@ -14,6 +14,8 @@ from rclpy.signals import SignalHandlerOptions
 
 from gossip_coverage_core.errors import InputError
 
+from .lean_node import LeanNode
+
 
 class Host(Protocol):
     def close(self) -> None:
@@ -27,7 +29,7 @@ def run_node(name: str, make_host: Callable[[Node], Host]) -> None:
         signal.signal(number, lambda *_: stopping.set())
     # rclpy's own handlers would shut ROS down before the robot could be told to stop.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    node = rclpy.create_node(name)
+    node = LeanNode(name)
     logging.basicConfig(handlers=[_RosLogHandler(node)], format="%(message)s", force=True)
     try:
         _spin(node, make_host(node), stopping)

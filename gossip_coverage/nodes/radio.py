@@ -15,7 +15,7 @@ from gossip_coverage_core.scenario import Robot
 from . import topics
 from .broker_frames import BrokerCodec
 from .context import Context
-from .messages import RADIO, RELIABLE, frame_message
+from .messages import LATCHED, RADIO, RELIABLE, frame_message
 from .solving import BackgroundSolver
 
 
@@ -71,7 +71,8 @@ class BrokerRadio(Radio):
         node = context.node
         self._codec = BrokerCodec(context.codec, context.scenario.graph.n)
         self._relay = node.create_publisher(UInt8MultiArray, topics.RELAY, RADIO)
-        self._requests = node.create_publisher(UInt8MultiArray, topics.SOLVE, RELIABLE)
+        # Latched, so that a broker that starts again finds the request that it left unanswered.
+        self._requests = node.create_publisher(UInt8MultiArray, topics.SOLVE, LATCHED)
         topic = topics.from_broker(robot.name)
         node.create_subscription(UInt8MultiArray, topic, self._on_broker, RELIABLE)
 

@@ -24,6 +24,11 @@ class Reporter:
         self._events = node.create_publisher(DiagnosticArray, topics.EVENTS, RELIABLE)
         self._tasks = node.create_publisher(DiagnosticArray, topics.TASK_REPORTS, RELIABLE)
 
+    @property
+    def problem(self) -> str | None:
+        twins = self._node.count_publishers(topics.territory(self._robot.name)) > 1
+        return "another node has this robot's name, or had it until just now" if twins else None
+
     def territory(self, territory: Vertices) -> None:
         self._territory.publish(
             GridCells(

@@ -28,7 +28,7 @@ _MAX_ROBOT_STEPS = 360.0
 # Seconds of wall time for which the clock is held.
 _WAIT_FOR_ROBOTS = 60.0
 _WAIT_FOR_MONITOR = 5.0
-_WAIT_FOR_DISCOVERY = 1.0
+_WAIT_FOR_DISCOVERY = 0.25  # for each robot
 
 
 class SimulatedRobot:
@@ -112,8 +112,9 @@ class SimRobots:
         if not all(robot.has_driver for robot in self._robots):
             self._last_missed_driver = now
             return now - self._started > _WAIT_FOR_ROBOTS
-        watched = self._node.count_subscribers(topics.EVENTS)
-        wait = _WAIT_FOR_DISCOVERY if watched else _WAIT_FOR_MONITOR
+        wait = _WAIT_FOR_DISCOVERY * len(self._robots)
+        if not self._node.count_subscribers(topics.EVENTS):
+            wait += _WAIT_FOR_MONITOR
         return now - self._last_missed_driver > wait
 
     def _draw_tasks(self, step: float) -> None:

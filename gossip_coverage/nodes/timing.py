@@ -29,6 +29,11 @@ class Stopwatch:
         self._reading = 0.0
         self._elapsed = 0.0
 
+    @property
+    def problem(self) -> str | None:
+        waiting = self.simulated and not ros_time(self._node)
+        return "use_sim_time is set, and /clock has not started" if waiting else None
+
     def now(self) -> float:
         reading = ros_time(self._node) if self.simulated else time.monotonic()
         if self._reading:

@@ -1,0 +1,30 @@
+"""A node that is cheap to wake."""
+
+from typing import Any
+
+from rclpy.node import Node
+
+from . import topics
+
+try:
+    from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import PublisherEventCallbacks, SubscriptionEventCallbacks
+
+
+class LeanNode(Node):  # type: ignore[misc]
+    """Keeps rclpy's warnings about mismatched QoS only for what other people's programs publish.
+
+    They cost two entries a topic in a wait set that rclpy rebuilds for every message, which
+    would more than double the CPU that a message takes.
+    """
+
+    def create_publisher(self, *arguments: Any, **options: Any) -> Any:
+        options.setdefault("event_callbacks", PublisherEventCallbacks(use_default_callbacks=False))
+        return super().create_publisher(*arguments, **options)
+
+    def create_subscription(self, kind: Any, topic: str, *arguments: Any, **options: Any) -> Any:
+        ours = topic.startswith(("/gossip/", "/sim/")) and topic != topics.TASK
+        callbacks = SubscriptionEventCallbacks(use_default_callbacks=not ours)
+        options.setdefault("event_callbacks", callbacks)
+        return super().create_subscription(kind, topic, *arguments, **options)

@@ -8,8 +8,8 @@ answers. Either merges the page in any letter that reaches it, whenever that is.
     CLOSE → CLOSED   the outcome
 
 Where nothing has changed since the pair last settled, OPEN is answered by CLOSED at once. A robot
-holds one meeting at a time and answers BUSY to others. A meeting that breaks off leaves nothing to
-undo: if the outcome was written, the next letter that covers those vertices delivers it.
+holds one meeting at a time and answers BUSY to others. If the outcome is never confirmed, the leader
+keeps covering what it gave away, and the next letter about those vertices brings the two in line.
 """
 
 import math
@@ -48,6 +48,8 @@ class _Meeting:
     solve: Solve | None = None
     solve_digest: int = 0
     solve_repeats: int = 0
+    given: Vertices | None = None
+    """What the outcome moves from the leader to the follower."""
 
 
 class Meetings:
@@ -133,6 +135,7 @@ class Meetings:
         meeting.unanswered += 1
         meeting.solve_repeats += meeting.solve is not None
         if not meeting.request or meeting.unanswered > _REPEATS:
+            self._take_back(meeting)
             self._end()
         elif meeting.solve and meeting.solve_repeats > _REPEATS_WHILE_SOLVING:
             self.solved(now, meeting.solve.request, None)
@@ -210,6 +213,7 @@ class Meetings:
     ) -> None:
         peer, page = meeting.peer, BLANK
         if regions is not None:
+            meeting.given = regions[1][self._ledger.owners(regions[1]) == self._robot.id]
             page = self._ledger.trade({self._robot.id: regions[0], peer: regions[1]})
         meeting.step += 1
         letter = self._letter(Kind.CLOSE, peer, meeting.id, meeting.step)
@@ -217,6 +221,12 @@ class Meetings:
         self._neighbours.agree(now, peer, settled=settled)
         self._out.append(Met(peer, exchanged=regions is not None))
         self._request(now, meeting, letter)
+
+    def _take_back(self, meeting: _Meeting) -> None:
+        """The follower may not know what it was given. Better two robots on a vertex than none."""
+        if meeting.given is not None:
+            unconfirmed = meeting.given[self._ledger.owners(meeting.given) == meeting.peer]
+            self._ledger.take_over(self._robot.id, unconfirmed)
 
     def _request(self, now: float, meeting: _Meeting, letter: Letter) -> None:
         meeting.request, meeting.unanswered = self._send(letter), 0

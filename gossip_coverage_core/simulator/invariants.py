@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import partition, paths
 from ..agent import Agent
-from ..agent.events import Action, Event, Met, Solved, TookOver
+from ..agent.events import Action, Event, Met, Received, Solved, TookOver
 from ..agent.ledger import Entries, owners_in
 from ..scenario import Scenario
 from .convergence import Referee
@@ -64,7 +64,8 @@ class LedgerChecks:
         claim = np.flatnonzero(owners_in(after) == agent.robot.id)
         require(np.array_equal(claim, agent.territory), "a robot's claim differs from its ledger")
         traded = [a.peer for a in actions if isinstance(a, Met) and a.exchanged]
-        if traded or any(isinstance(action, TookOver) for action in actions):
+        took_over = any(isinstance(action, TookOver) for action in actions)
+        if traded or took_over or not isinstance(event, Received):
             np.maximum(self._latest, after, out=self._latest)
         require((after <= self._latest).all(), "a ledger holds an entry that no robot wrote")
         if traded and isinstance(event, Solved):

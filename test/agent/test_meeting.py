@@ -87,10 +87,16 @@ def test_a_lost_outcome_is_repeated(bench):
     assert bench.is_partition()
 
 
-def test_an_outcome_lost_for_good_arrives_at_the_next_meeting(bench):
+@pytest.mark.parametrize("lost", ["outcome", "confirmation"])
+def test_a_meeting_that_breaks_off_leaves_no_gap_and_the_next_one_mends_it(lost):
+    bench = Bench(grid_scenario(starts=(0, 2, 1)))
+    before = bench.claims()
     run_until_close_is_sent(bench, 1, 2)
+    bench.deliver(lost == "confirmation")
+    bench.air.clear()
     bench.wait(30, radio=False)
-    assert not bench.is_partition()
+    assert {*bench.claims()[1]} >= {*before[1]}
+    assert {vertex for claim in bench.claims().values() for vertex in claim} == {*range(60)}
     assert [agent.peer for agent in bench.agents.values()] == [None, None, None]
     bench.meet(1, 2)
     assert bench.is_partition()

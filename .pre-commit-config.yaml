@@ -1,0 +1,25 @@
+# The hooks run the tools that `make setup` installed, so they agree with CI.
+repos:
+  - repo: local
+    hooks:
+      - id: ruff
+        name: ruff
+        entry: .venv/bin/ruff check --fix
+        language: system
+        types: [python]
+      - id: ruff-format
+        name: ruff format
+        entry: .venv/bin/ruff format
+        language: system
+        types: [python]
+      - id: mypy
+        name: mypy
+        entry: .venv/bin/mypy
+        language: system
+        types_or: [python, pyi]
+        pass_filenames: false
+      - id: cython-lint
+        name: cython-lint
+        entry: .venv/bin/cython-lint
+        language: system
+        types: [cython]

@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+KERNEL := $(wildcard $(addprefix gossip_coverage_core/kernel/*.,pyx pxd h))
+
+# A sourced ROS 2 is used as it is. Only a machine with none gets the Jazzy wheels.
+ifdef ROS_DISTRO
+VENV_FLAGS := --system-site-packages
+EXTRAS := test,lint
+else
+EXTRAS := test,lint,ros
+endif
+INSTALLED := .venv/installed-$(or $(ROS_DISTRO),wheels)
+
+.PHONY: setup demo test lint bench paper
+
+setup: $(INSTALLED)
+
+$(INSTALLED): setup.py $(KERNEL)
+	@other=$$(ls .venv/installed-* 2>/dev/null | grep -vx $@); test -z "$$other" || \
+		{ echo "error: .venv was made for $${other#*-}: remove it, and run make again" >&2; exit 2; }
+	$(PYTHON) -m venv $(VENV_FLAGS) .venv
+	touch .venv/COLCON_IGNORE
+	$(BIN)/pip install --quiet --editable ".[$(EXTRAS)]"
+	touch $@
+
+demo: setup
+	$(BIN)/gossip-coverage demo lab
+
+test: setup
+	$(BIN)/python -m pytest
+
+lint: setup
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/cython-lint gossip_coverage_core/kernel
+
+bench: setup
+	$(BIN)/pip install --quiet kmedoids
+	$(BIN)/python -m benchmarks
+
+paper: setup
+	$(BIN)/python -m benchmarks.paper

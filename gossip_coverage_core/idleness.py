@@ -12,7 +12,7 @@ class Idleness:
     def __init__(self, graph: Graph, start: float = 0.0) -> None:
         self._phi = graph.phi
         self._start = start
-        self._visited = np.full(graph.n, start)
+        self._visited: Floats = np.full(graph.n, start)
         self._waited = np.zeros(graph.n)  # The integral of each age, up to the last visit.
         self._longest = 0.0
 

@@ -70,7 +70,7 @@ BLANK = Page(np.empty(0, np.int32), np.empty(0, np.int64))
 
 
 def owners_in(entries: Entries) -> Owners:
-    return (entries & _OWNER_MASK).astype(np.int32)
+    return np.asarray(entries & _OWNER_MASK, np.int32)
 
 
 class Ledger:
@@ -88,7 +88,7 @@ class Ledger:
         return owners_in(self.entries[vertices])
 
     def owner(self, vertex: int) -> int:
-        return self.entries.item(vertex) & _OWNER_MASK
+        return int(self.entries[vertex]) & _OWNER_MASK
 
     def territory(self, robot: int) -> Vertices:
         if robot not in self._territories:

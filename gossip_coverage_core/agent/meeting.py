@@ -8,8 +8,8 @@ answers. Either merges the page in any letter that reaches it, whenever that is.
     CLOSE → CLOSED   the outcome
 
 Where nothing has changed since the pair last settled, OPEN is answered by CLOSED at once. A robot
-holds one meeting at a time and answers BUSY to others. If the outcome is never confirmed, the leader
-keeps covering what it gave away, and the next letter about those vertices brings the two in line.
+holds one meeting at a time and answers BUSY to others. If the outcome is never confirmed, the
+leader keeps covering what it gave away, until the next letter about those vertices.
 """
 
 import math

@@ -130,7 +130,7 @@ class Motion:
         return trip.purpose != "search" and self._destinations.ready_task(now) is not None
 
     def _has_lost_ground(self, trip: Trip) -> bool:
-        """Whether the territory has changed under the rest of the trip, or moved its meeting point."""
+        """Whether the territory has changed under the trip, or may have moved its meeting point."""
         territory = self._memory.ledger.territory(self._robot.id)
         if territory is self._territory:
             return False

@@ -8,7 +8,7 @@ from .events import Task
 
 @dataclass(frozen=True, slots=True)
 class Trip:
-    """Drive to `destination`, and stay there for `wait` seconds. To linger is to stop on the spot."""
+    """Drive to `destination` and stay for `wait` seconds. To linger is to stop on the spot."""
 
     purpose: Literal["roam", "linger", "seek", "search", "task", "station"]
     destination: int

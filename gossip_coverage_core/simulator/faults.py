@@ -8,12 +8,13 @@ import numpy as np
 from ..agent.events import Solve
 from ..links import Links
 from ..rules import Split
-from ..scenario import Faults
+from ..scenario import Faults, Leave, Outage, RadioPartition
 
 
 def faults_end(faults: Faults) -> float:
     """When the last scheduled fault is over. Frame faults with no end do not count."""
-    spells = (*faults.partitions, *faults.outages, *faults.leaves)
+    spells: list[RadioPartition | Outage | Leave]
+    spells = [*faults.partitions, *faults.outages, *faults.leaves]
     ends = [spell.at + (spell.duration or 0.0) for spell in spells]
     return max([faults.until or 0.0, *ends, *(join.at for join in faults.joins)])
 

@@ -15,7 +15,7 @@ _MAX_CLOCK_OFFSET = 1e6
 
 
 class Host:
-    """`deliver(host, event)` is the simulation's way in to the agent, so that it sees every step."""
+    """Every event reaches the agent through `deliver`, so the simulation sees each step."""
 
     def __init__(
         self,

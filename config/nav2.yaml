@@ -10,7 +10,7 @@ amcl:
     max_beams: 50
     update_min_d: 0.02
     update_min_a: 0.035
-    # The most are used only for the first pose, whose spread is 0.9 m and 12°.
+    # The most are used only for an initial pose with a wide spread.
     min_particles: 300
     max_particles: 5000
     laser_max_range: 5.6
@@ -48,7 +48,7 @@ controller_server:
       max_angular_accel: 7.0
       # Other robots rely on this one keeping to its path: look only a little ahead, turn on the
       # spot early, and slow down in curves so as to stay under 40°/s.
-      lookahead_dist: 0.35
+      lookahead_dist: 0.3
       rotate_to_heading_min_angle: 0.4
       regulated_linear_scaling_min_radius: 0.6
       regulated_linear_scaling_min_speed: 0.05

@@ -32,6 +32,7 @@ def build(arguments: Arguments) -> list[Action]:
         next(spec for spec in specs if spec.robot),
         robot=robot.name,
         set_initial_pose=arguments.flag("set_initial_pose"),
+        initial_pose_spread=arguments.number("initial_pose_spread", 0, 10),
     )
     if not arguments.flag("nav2"):
         return [node(spec, namespace)]
@@ -47,5 +48,12 @@ def build(arguments: Arguments) -> list[Action]:
 
 
 def generate_launch_description() -> LaunchDescription:
-    own = ("scenario", "robot", "namespace", "use_sim_time", "set_initial_pose")
+    own = (
+        "scenario",
+        "robot",
+        "namespace",
+        "use_sim_time",
+        "set_initial_pose",
+        "initial_pose_spread",
+    )
     return describe(build, *own, "nav2", "nav2_params", "scan", "map")

@@ -9,12 +9,15 @@ import numpy as np
 
 from gossip_coverage.navigators import Peer, Pose
 from gossip_coverage.navigators.traffic import Driver
+from gossip_coverage.navigators.traffic.polyline import resample
+from gossip_coverage.worlds.world import outline
 from gossip_coverage_core import paths
 from gossip_coverage_core.floor import Raster, cover
 from gossip_coverage_core.scenario import Robot
 
 CELL, RADIUS, STEP = 0.6, 0.22, 0.1
 SPEED, TURN_RATE = 0.4, math.radians(40)
+OUTLINE = resample(np.array([*outline(RADIUS), outline(RADIUS)[0]]), 0.01) @ [1, 1j]
 
 
 def floor_of(drawing):
@@ -39,7 +42,7 @@ def pursue(pose, path):
     beyond = np.flatnonzero(distances[passed:] >= 0.3)
     dx, dy = path[passed + beyond[0] if len(beyond) else -1] - pose[:2]
     bearing = math.remainder(math.atan2(dy, dx) - pose[2], math.tau)
-    if abs(bearing) > 0.35:
+    if abs(bearing) > 0.4:
         return 0.0, math.copysign(TURN_RATE, bearing), path[passed:]
     curvature = 2 * math.sin(bearing) / math.hypot(dx, dy)
     speed = min(SPEED, TURN_RATE / max(abs(curvature), 1e-6))
@@ -50,6 +53,8 @@ class Body:
     def __init__(self, robot, floor, place, rng):
         self.id = robot
         self.driver = Driver(floor, Robot(robot, f"robot{robot}", 0), RADIUS)
+        self.driver.follow(np.array([place]))  # A robot makes way only once it has had a goal.
+        self.driver.update(0.0, *place, {})
         self.pose = np.array([*place, rng.uniform(-math.pi, math.pi)])
         self.error = np.array([rng.uniform(-0.04, 0.04), rng.uniform(-0.04, 0.04), 0.0])
         self.peers = {}
@@ -69,7 +74,7 @@ class Fleet:
             for letter, robot in zip(starts, ids, strict=True)
         }
         self.now, self.in_flight = 0.0, []
-        self.closest = self.closest_to_wall = math.inf
+        self.closest, self.scraped = math.inf, False
 
     def send(self, **goals):
         """`send(a="BC")` has the robot that started on a go to B, and then to C."""
@@ -98,12 +103,16 @@ class Fleet:
                 self._move(body)
                 self._think(body)
                 self._announce(body)
-            self.closest_to_wall = min(self.closest_to_wall, self._room(body))
+            self.scraped |= self._touches_wall(body)
         for one, other in itertools.combinations(self.bodies.values(), 2):
             self.closest = min(self.closest, math.dist(one.pose[:2], other.pose[:2]))
 
-    def _room(self, body):
-        return self.floor.clearance_at(*body.pose[:2]) - self.floor.resolution / 2
+    def _touches_wall(self, body):
+        x, y, yaw = body.pose
+        pixels = (complex(x, y) + OUTLINE * np.exp(1j * yaw)) / self.floor.resolution
+        height, width = self.floor.occupancy.shape
+        rows, columns = pixels.imag.clip(0, height - 1), pixels.real.clip(0, width - 1)
+        return bool(self.floor.occupancy[rows.astype(int), columns.astype(int)].any())
 
     def _move(self, body):
         """The controller is one step behind the driver."""

@@ -64,6 +64,8 @@ class Started:
                 cwd=log.parent,
                 env={**os.environ, "ROS_HOME": str(log.parent / "ros_home")},
                 start_new_session=True,
+                # A shell's background job ignores SIGINT, and would hand that down.
+                preexec_fn=partial(signal.signal, signal.SIGINT, signal.SIG_DFL),
             )
 
     def __enter__(self):

@@ -9,7 +9,6 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
 from gossip_coverage_core.errors import InputError
 
-from ..fleet import MAX_SPEEDUP
 from .nav2_parameters import DEFAULT_FILE
 
 
@@ -47,6 +46,7 @@ _ARGUMENTS = {
     "set_initial_pose": _flag(
         False, "Give an AMCL with no pose the robot's start in the scenario."
     ),
+    "initial_pose_spread": _Argument("0.15", "That pose's standard deviation in metres."),
     "nav2": _flag(False, "Also start a map server, AMCL and a controller server."),
     "scan": _Argument("scan", "The lidar's topic, for the Nav2 that nav2:=true starts."),
     "map": _Argument("", "The map YAML that this Nav2 localises on. Empty for the scenario's."),
@@ -75,14 +75,13 @@ class Arguments:
     def nav2_params(self) -> Path:
         return self.file("nav2_params") or DEFAULT_FILE
 
-    @property
-    def speedup(self) -> float:
+    def number(self, name: str, low: float, high: float) -> float:
         try:
-            if 0.1 <= (speedup := float(self.text("speedup"))) <= MAX_SPEEDUP:
-                return speedup
+            if low <= (number := float(self.text(name))) <= high:
+                return number
         except ValueError:
             pass
-        raise InputError(f"speedup must be from 0.1 to {MAX_SPEEDUP:g}, not {self.text('speedup')}")
+        raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {self.text(name)}")
 
 
 def describe(build: Callable[[Arguments], list[Action]], *names: str) -> LaunchDescription:

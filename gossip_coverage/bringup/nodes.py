@@ -4,7 +4,7 @@ import dataclasses
 from pathlib import Path
 
 from launch import Action
-from launch.actions import Shutdown
+from launch.actions import OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
@@ -28,11 +28,18 @@ def node(spec: NodeSpec, namespace: str | None = None) -> Action:
         parameters=[parameters],
         additional_env={"OPENBLAS_NUM_THREADS": "1"},
         output="both",
-        on_exit=Shutdown(reason="the monitor has ended the run") if ends_run else None,
+        on_exit=end_run("the monitor has ended") if ends_run else None,
     )
 
 
-def with_parameters(spec: NodeSpec, **parameters: str | bool) -> NodeSpec:
+def end_run(reason: str) -> Action:
+    """A second shutdown would be an error in launch_ros."""
+    return OpaqueFunction(
+        function=lambda context: [] if context.is_shutdown else [Shutdown(reason=reason)]
+    )
+
+
+def with_parameters(spec: NodeSpec, **parameters: str | float | bool) -> NodeSpec:
     return dataclasses.replace(spec, parameters={**spec.parameters, **parameters})
 
 

@@ -13,7 +13,7 @@ from launch.actions import LogInfo
 from gossip_coverage_core.inputs import load_scenario, save_scenario
 from gossip_coverage_core.scenario import Scenario
 
-from ..fleet import NodeSpec, check_drivable, fleet_nodes, new_run_folder
+from ..fleet import MAX_SPEEDUP, NodeSpec, check_drivable, fleet_nodes, new_run_folder
 from ..loopback import private_domain
 from ..worlds import World, floor_of
 from . import simulators
@@ -41,7 +41,8 @@ def saved(scenario: Scenario, folder: Path) -> Scenario:
 def rehearse(arguments: Arguments, simulator: str | None) -> list[Action]:
     """The whole fleet on simulated time, on the built-in robots where there is no simulator."""
     overrides = {name: arguments.text(name) or None for name in _OVERRIDES}
-    scenario, speedup = load_scenario(arguments.text("scenario"), **overrides), arguments.speedup
+    scenario = load_scenario(arguments.text("scenario"), **overrides)
+    speedup = arguments.number("speedup", 0.1, MAX_SPEEDUP)
     check_drivable(scenario)
     if simulator:
         floor_of(scenario)

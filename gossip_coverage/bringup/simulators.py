@@ -7,7 +7,7 @@ from pathlib import Path
 
 import yaml
 from launch import Action
-from launch.actions import ExecuteProcess, RegisterEventHandler, Shutdown
+from launch.actions import ExecuteProcess, RegisterEventHandler
 from launch.event_handlers import OnProcessIO
 from launch.events.process import ProcessIO
 from launch_ros.actions import Node
@@ -17,6 +17,7 @@ from gossip_coverage_core.errors import InputError
 
 from ..worlds import World, gazebo_world, stage_world
 from ..worlds.gazebo import bridged_topics
+from .nodes import end_run
 
 _WATCHDOG = 0.5  # s without a command, after which a robot in Stage stops
 
@@ -32,7 +33,7 @@ def stage(world: World, folder: Path, *, gui: bool) -> list[Action]:
     _require("Xvfb", "Stage with gui:=false needs it: install xvfb")
     screen = ExecuteProcess(
         cmd=["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "320x240x24"],
-        on_exit=Shutdown(reason="Xvfb has ended"),
+        on_exit=end_run("Xvfb has ended"),
     )
 
     def on_display_number(event: ProcessIO) -> Action | None:
@@ -56,7 +57,7 @@ def _stage_node(world: World, file: Path, display: str) -> Action:
         executable="stage_ros2",
         parameters=[parameters],
         additional_env={"DISPLAY": display},
-        on_exit=Shutdown(reason="Stage has ended"),
+        on_exit=end_run("Stage has ended"),
     )
 
 
@@ -72,7 +73,7 @@ def gazebo(world: World, folder: Path, *, gui: bool, render_engine: str) -> list
         cmd=["gz", "sim", "-s", "-r", *engine, *headless, str(file)],
         additional_env=private,
         output="both",
-        on_exit=Shutdown(reason="Gazebo has ended"),
+        on_exit=end_run("Gazebo has ended"),
     )
     bridge = Node(
         package="ros_gz_bridge",

@@ -9,9 +9,7 @@ from std_srvs.srv import Empty
 from ..nodes.messages import LATCHED, header, pose_message, pose_of
 from . import Pose
 
-# Standard deviations. Those of the start are the paper's.
-_START_SPREAD, _RESTART_SPREAD = 0.9, 0.25  # m
-_YAW_SPREAD = math.radians(12)
+_YAW_SPREAD = math.radians(12)  # A standard deviation, as in the paper.
 
 # Seconds.
 _CHECK_PERIOD = 1.0
@@ -24,9 +22,13 @@ _SETTLING = 3.0
 class Amcl:
     """AMCL is silent while the robot stands, so only its publisher shows whether it is alive."""
 
-    def __init__(self, node: Node, start: Pose | None) -> None:
-        """With no `start`, only a restarted AMCL is given a pose: the last one known."""
+    def __init__(self, node: Node, start: Pose | None, spread: float) -> None:
+        """With no `start`, only a restarted AMCL is given a pose: the last one known.
+
+        `spread` is the standard deviation in metres that goes with a given pose.
+        """
         self._node, self._start = node, start
+        self._variances = spread**2, spread**2, _YAW_SPREAD**2
         self._topic = node.resolve_topic_name("amcl_pose")
         self._initial_pose = node.create_publisher(PoseWithCovarianceStamped, "initialpose", 1)
         self._use_scan = node.create_client(Empty, "request_nomotion_update")
@@ -77,8 +79,7 @@ class Amcl:
             self._give_at, self._given = math.inf, True
             message = PoseWithCovarianceStamped(header=header())
             message.pose.pose = pose_message(pose).pose
-            spread = _RESTART_SPREAD if self.pose else _START_SPREAD
-            message.pose.covariance[[0, 7, 35]] = spread**2, spread**2, _YAW_SPREAD**2
+            message.pose.covariance[[0, 7, 35]] = self._variances
             self._initial_pose.publish(message)
 
     def _on_pose(self, message: PoseWithCovarianceStamped) -> None:

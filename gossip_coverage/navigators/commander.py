@@ -25,6 +25,8 @@ ANSWER_TIMEOUT = 5.0
 """Seconds of real time that Nav2 has for any answer, and between two reports of progress."""
 RETRY_PAUSE = 2.0
 
+_LAST_CALL = 1.5  # s for a last answer, as launch gives a node only 5 s to end
+
 _ACTION = "follow_path"
 # The error codes of FollowPath that blame Nav2's inputs and not the path. Humble has no codes.
 _STARVED = {102: "has no transform from map to the robot", 107: "gets no scans for its costmap"}
@@ -63,6 +65,7 @@ class Commander:
         self._cancel_all = nav2.create_client(CancelGoal, f"{_ACTION}/_action/cancel_goal")
         self._action = nav2.resolve_topic_name(_ACTION)
         self._deadline, self._awaited = math.inf, ""
+        self._give_up_at = math.inf
         self._trip: Trip | None = None
         self._fault: str | None = None
         self._wake, self._closing = threading.Event(), threading.Event()
@@ -83,6 +86,7 @@ class Commander:
 
     def close(self) -> None:
         self._closing.set()
+        self._give_up_at = time.monotonic() + _LAST_CALL
         self.drive(None)
         self._thread.join()
         self._nav2.destroy_node()
@@ -156,7 +160,7 @@ class Commander:
         """A path whose acceptance came too late has no handle, and would drive on unwatched."""
         if self._cancel_all.service_is_ready():
             answer = self._cancel_all.call_async(CancelGoal.Request())  # No id means every goal.
-            rclpy.spin_until_future_complete(self._nav2, answer, timeout_sec=RETRY_PAUSE)
+            rclpy.spin_until_future_complete(self._nav2, answer, timeout_sec=_LAST_CALL)
 
     @contextlib.contextmanager
     def _waiting_for(self, awaited: str) -> Iterator[None]:
@@ -164,8 +168,8 @@ class Commander:
         try:
             yield
         finally:
-            self._deadline = math.inf
+            self._awaited = ""
 
     def _check_deadline(self) -> None:
-        if time.monotonic() > self._deadline:
-            raise _UnavailableError(f"let {ANSWER_TIMEOUT:g} s pass without {self._awaited}")
+        if self._awaited and time.monotonic() > min(self._deadline, self._give_up_at):
+            raise _UnavailableError(f"let the deadline pass without {self._awaited}")

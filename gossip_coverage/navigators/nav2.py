@@ -29,11 +29,9 @@ class Nav2Navigator(Navigator):
     beacon_period = 0.5
 
     def __init__(self, node: Node, scenario: Scenario, robot: Robot) -> None:
-        description = "Give an AMCL that has no pose the robot's start in the scenario."
-        start = robot.pose if declare(node, "set_initial_pose", False, description) else None
         self._logger = node.get_logger()
         self._driver = Driver(floor_of(scenario), robot, scenario.robot_radius)
-        self._amcl = Amcl(node, Pose(*start) if start else None)
+        self._amcl = _declare_amcl(node, robot)
         self._commander = Commander(node.get_namespace())
         self._goal = self._aborts = 0
         self._path: Floats | None = None
@@ -95,6 +93,21 @@ class Nav2Navigator(Navigator):
             self._path = self._driver.path
             self._trip = None if self._path is None else Trip(_headed_path(self._path))
             self._commander.drive(self._trip)
+
+
+def _declare_amcl(node: Node, robot: Robot) -> Amcl:
+    from_start = declare(
+        node, "set_initial_pose", False, "Give an AMCL with no pose the start in the scenario."
+    )
+    # Not the paper's 0.9 m: with that, a robot amid others can take them for a wall elsewhere.
+    spread = declare(
+        node,
+        "initial_pose_spread",
+        0.15,
+        "The standard deviation in metres of a pose that AMCL is given.",
+        limits=(0.0, 10.0),
+    )
+    return Amcl(node, Pose(*robot.pose) if from_start and robot.pose else None, spread)
 
 
 def _headed_path(path: Floats) -> Path:

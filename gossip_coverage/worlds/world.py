@@ -49,17 +49,20 @@ class World:
 
     @property
     def outline(self) -> list[tuple[float, float]]:
-        """40 × 37 cm with the corners cut to a radius of 22 cm, scaled to the scenario's radius."""
-        x, y = LENGTH / 2, WIDTH / 2
-        corner = [(x, math.sqrt(RADIUS**2 - x**2)), (math.sqrt(RADIUS**2 - y**2), y)]
-        left = corner + [(-a, b) for a, b in reversed(corner)]
-        scale = self.scenario.robot_radius / RADIUS
-        both = left + [(a, -b) for a, b in reversed(left)]
-        return [(round(a * scale, 3), round(b * scale, 3)) for a, b in both]
+        return outline(self.scenario.robot_radius)
 
     @property
     def walls(self) -> list[Box]:
         return _boxes(floor_of(self.scenario))
+
+
+def outline(radius: float) -> list[tuple[float, float]]:
+    """40 × 37 cm with the corners cut to the paper's radius of 22 cm, scaled to `radius`."""
+    x, y = LENGTH / 2, WIDTH / 2
+    corner = [(x, math.sqrt(RADIUS**2 - x**2)), (math.sqrt(RADIUS**2 - y**2), y)]
+    left = corner + [(-a, b) for a, b in reversed(corner)]
+    both = left + [(a, -b) for a, b in reversed(left)]
+    return [(round(a * radius / RADIUS, 3), round(b * radius / RADIUS, 3)) for a, b in both]
 
 
 def floor_of(scenario: Scenario) -> Floor:

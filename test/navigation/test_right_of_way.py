@@ -57,7 +57,7 @@ BUNCH = """
 
 def assert_no_contact(fleet):
     assert fleet.closest > 2 * RADIUS
-    assert fleet.closest_to_wall > RADIUS - fleet.floor.resolution / 2
+    assert not fleet.scraped
 
 
 @pytest.mark.parametrize(
@@ -130,3 +130,21 @@ def test_a_crowd_that_roams_through_a_door_keeps_moving(seed):
     fleet.run(500)
     assert_no_contact(fleet)
     assert len(fleet.failures) <= 4
+
+
+def test_a_long_route_is_driven_leg_by_leg(seed):
+    fleet = Fleet("\n".join(["#" * 62, "#a" + "." * 58 + "A#", "#" + "." * 60 + "#"]), "a", seed)
+    fleet.send(a="A")
+    fleet.run(120)
+    (body,) = fleet.bodies.values()
+    assert [outcome.failure for outcome in body.outcomes] == [None]
+    assert math.dist(body.pose[:2], fleet.places["A"]) < 0.45
+
+
+def test_a_robot_that_believes_itself_far_off_the_map_drives_nowhere(seed):
+    fleet = Fleet(HALL, "a", seed)
+    fleet.bodies["a"].error[0] = 1e6
+    fleet.send(a="a")
+    fleet.run(30)
+    assert "no way" in fleet.failures[0]
+    assert tuple(fleet.bodies["a"].pose[:2]) == fleet.places["a"]

@@ -23,6 +23,7 @@ def physical_robots(scenario, folder):
         stand_in = [sys.executable, HERE.parent / "stand_in_robot.py", "lab", name, namespace]
         yield f"{name}.base", stand_in
         own = {"robot": name, "set_initial_pose": True, "nav2": name != "robot2"}
+        own |= {"initial_pose_spread": 0.9}  # As in the paper.
         own |= {"namespace": namespace} if namespace else {}
         yield name, launch_command("robot", scenario="lab", **own)
     robot, map_file, file = scenario.robots[2], scenario.floor.yaml_path, folder / "own_nav2.yaml"

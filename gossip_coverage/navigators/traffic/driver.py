@@ -31,13 +31,13 @@ _SAFETY_GAP = 0.3  # m between two robots' bodies, for errors of localisation an
 _PLAN_SLACK, _DRIVE_SLACK = 0.04, 0.14  # m of that gap that a claim may lose before it is dropped
 _ROUTE_SPACING = 0.05  # m
 _LEG = 300  # Points of the route that are claimed at once, so that a claim fits in a beacon.
+_NEARBY = 40  # Points of a claim among which the robot is sought.
+_SHRINK = 5  # Points by which a claim shrinks at least, as every change costs a beacon.
 
-# Seconds.
-_LISTENING = 0.3
-_REPLANNING = 0.7
-_CORNERED = 3.0
-_PATIENCE = 90.0
-_PATIENCE_WITH_NO_WAY = 20.0
+_LISTENING = 0.3  # s between announcing a claim and driving it
+_REPLANNING = 0.7  # s
+_CORNERED = 3.0  # s with nowhere to step aside to, after which a robot asks for a way out
+_PATIENCE, _PATIENCE_WITH_NO_WAY = 90.0, 20.0  # s of waiting, after which a goal is given up
 
 
 @dataclass(frozen=True)
@@ -55,13 +55,13 @@ class Driver:
         self._lattice: Lattice | None = None
         self._way_out: Floats | None = None
         """Where a cornered robot is going, ahead of its goal."""
-        self._intent = Intent(State.IDLE)
+        self._intent = Intent(State.PARKED)
         self._claim = self._intent.path
         """The whole path, of which the intent holds what lies ahead."""
         self._peers: dict[int, Peer] = {}
         """Also those that have fallen silent."""
         self._steps_aside = False
-        self._halted = False
+        self._halted = True
         self._now = self._next_step = self._waited = self._last_unhindered = 0.0
 
     @property
@@ -120,8 +120,8 @@ class Driver:
 
     def _mind_claim(self, here: Floats, others: Others) -> None:
         state, rank, ahead = self._intent.state, self._intent.rank, self._intent.path
-        passed = int(np.argmin(np.linalg.norm(ahead[:40] - here, axis=1)))
-        if passed >= 5:  # Every change costs a beacon, so the claim shrinks in steps.
+        passed = int(np.argmin(np.linalg.norm(ahead[:_NEARBY] - here, axis=1)))
+        if passed >= _SHRINK:
             ahead = ahead[passed:]
         if any(self._must_stop_for(other, here, ahead) for other in others.heard):
             self._stand()

@@ -1,8 +1,7 @@
 """What a robot tells the others about its driving, and the bytes that carry it in a beacon.
 
-    version (1 byte), state (1), rank (1), then x and y of each point of the path
-
-The points are little-endian int16, in centimetres from the anchor: two float32 after the rank.
+They are little-endian: version, state and rank (a byte each), the x and y of an anchor (float32),
+and the x and y of each point of the path, in centimetres from the anchor (int16).
 """
 
 import struct
@@ -19,7 +18,6 @@ VERSION = 1
 MAX_RANK = 255
 
 _HEAD = struct.Struct("<BBBff")
-_POINT = np.dtype(("<i2", 2))
 _MAX_STEPS = 120
 _SPACING = 0.2  # m
 
@@ -48,7 +46,7 @@ class Intent:
             return _HEAD.pack(VERSION, self.state, self.rank, 0.0, 0.0)
         path = resample(self.path, max(_SPACING, lengths(self.path)[-1] / _MAX_STEPS))
         anchor = path[0].astype(np.float32)
-        offsets: bytes = np.rint((path - anchor) * 100).astype(_POINT.base).tobytes()
+        offsets: bytes = np.rint((path - anchor) * 100).astype("<i2").tobytes()
         return _HEAD.pack(VERSION, self.state, self.rank, *anchor) + offsets
 
     @classmethod
@@ -56,7 +54,7 @@ class Intent:
         """A robot whose bytes make no sense, or are of another version, counts as parked."""
         try:
             version, state, rank, *anchor = _HEAD.unpack_from(data)
-            offsets = np.frombuffer(data, _POINT, offset=_HEAD.size)
+            offsets = np.frombuffer(data, "<i2", offset=_HEAD.size).reshape(-1, 2)
             if version == VERSION and all(abs(value) < 1e8 for value in anchor):
                 return cls(State(state), rank, np.array(anchor) + offsets / 100)
         except (struct.error, ValueError):

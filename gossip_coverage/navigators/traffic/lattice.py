@@ -16,18 +16,18 @@ GOAL_TOLERANCE = 0.2
 """m. The controller stops this far short of a path's end."""
 
 _SPACING = 0.1  # m between points of the lattice
-_PATH_SPACING = (
-    0.05  # m. Nav2's pure pursuit fails on sparse paths, and crashes on very sparse ones.
-)
+_PATH_SPACING = 0.05  # m. Nav2's pure pursuit fails on sparse paths, or even crashes.
+_ASTRAY = 1.0  # m from all usable floor, beyond which the robot's pose cannot be right
 _MARGIN = 4.0  # m around the route that a detour may use
-_LANE = 0.35  # m to each side of the route, in which corners may be cut
+_LANE = 0.31  # m to each side of the route, in which corners may be cut
 _COMFORT = 0.25  # m between the robot and a wall, beyond which more room is worth nothing
+_WALL_GAP = 0.1  # m that it keeps from a wall at least, where there is room
 _GOAL_SLACK = 0.16  # m by which a goal may move, to get away from a wall or a robot
 _SMOOTHING_ROUNDS = 12
 
 # What a metre costs on top of its length.
-_AT_WALL, _OFF_ROUTE, _NEAR_ROBOT = 12.0, 20.0, 100.0
-_NO_PASSING = 1e4
+_AT_WALL, _OFF_ROUTE, _NEAR_ROBOT = 20.0, 20.0, 100.0
+_NO_PASSING = 1e4  # On a place to wait at that no other robot can pass.
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +60,12 @@ class Lattice:
         points = grid.reshape(-1, 2)
         clearance = self._clearance(points)
         off_route = gaps(points, route, _LANE)
+        usable = _has_room(clearance.reshape(grid.shape[:2]), radius).ravel()
         # Less room will do on the route itself, as a tight door may fall between lattice points.
-        needed = np.where(off_route < 0.8 * _SPACING, radius - _SPACING, radius)
-        usable = (clearance >= needed) & _is_within(floor, reach, points)
+        usable |= (off_route < 0.8 * _SPACING) & (clearance >= radius - _SPACING)
+        usable &= _is_within(floor, reach, points)
         self._points = points[usable]
+        # 0 with room to spare, and 1 where the robot just fits.
         self._tightness = np.clip((self._comfort - clearance[usable]) / _COMFORT, 0.0, None)
         self._wide = clearance[usable] >= radius + separation / 2
         self._off_route = np.isinf(off_route[usable])
@@ -79,7 +81,7 @@ class Lattice:
         targets = miss <= miss.min(initial=np.inf, where=self._tightness <= 1) + _GOAL_SLACK
         targets &= ~self._near(obstacles.barred, self._separation)
         search = self._search(start, targets, obstacles, _OFF_ROUTE * self._off_route)
-        return search and self._path(search, miss + self._tightness)
+        return None if search is None else self._path(search, miss + self._tightness)
 
     def path_aside(
         self, start: Floats, lines: Sequence[Floats], obstacles: Obstacles, *, roomy: bool = False
@@ -110,7 +112,7 @@ class Lattice:
         free = leeway >= 0
         from_start = np.linalg.norm(self._points - start, axis=1)
         source = int(np.argmin(np.where(free, from_start, np.inf)))
-        if not free[source] or from_start[source] > from_start.min() + 2 * _SPACING:
+        if not free[source] or from_start[source] > min(from_start.min() + 2 * _SPACING, _ASTRAY):
             return None
         near_robot = self._near([*obstacles.barred, *obstacles.shunned], self._separation)
         price = 1 + _AT_WALL * self._tightness**2 + _NEAR_ROBOT * near_robot + toll
@@ -145,7 +147,7 @@ class Lattice:
         inner = path[1:-1]
         if not len(inner):
             return path
-        least_clearance = np.minimum(self._clearance(inner), self._comfort) - 0.02
+        least_clearance = np.minimum(self._clearance(inner), self._comfort) - 0.005
         for _ in range(_SMOOTHING_ROUNDS):
             moved = (path[:-2] + 2 * inner + path[2:]) / 4
             fits = self._clearance(moved) >= least_clearance
@@ -173,10 +175,22 @@ class _Search:
 
 def _grid_around(places: Floats, floor: Floor) -> Floats:
     """(rows, columns, 2) points. They line up with the map's origin, and so with its walls."""
-    low = np.floor((places.min(axis=0) - _MARGIN - floor.origin) / _SPACING)
-    high = np.ceil((places.max(axis=0) + _MARGIN - floor.origin) / _SPACING)
+    size = np.array(floor.occupancy.shape[::-1]) * floor.resolution
+    corners = [places.min(axis=0) - _MARGIN, places.max(axis=0) + _MARGIN]
+    low, high = np.rint(np.clip(np.array(corners) - floor.origin, 0, size) / _SPACING)
     steps = np.meshgrid(np.arange(low[0], high[0]), np.arange(low[1], high[1]))
-    return np.array(floor.origin) + np.stack(steps, axis=-1) * _SPACING
+    grid: Floats = np.array(floor.origin) + np.stack(steps, axis=-1) * _SPACING
+    return grid
+
+
+def _has_room(clearance: Floats, radius: float) -> Mask:
+    """A robot may come close to a wall only in the middle of a gap, where clearance has a ridge.
+
+    Otherwise it would squeeze between another robot and a door post, and scrape the post.
+    """
+    ridge = ndimage.laplace(clearance) < -_SPACING / 2
+    has_room: Mask = clearance >= np.where(ridge, radius, radius + _WALL_GAP)
+    return has_room
 
 
 def _is_within(floor: Floor, reach: Vertices | None, points: Floats) -> Mask:

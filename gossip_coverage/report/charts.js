@@ -45,7 +45,8 @@ class TimeChart {
   drawTimeAxis() {
     const parts = Math.max(2, (this.right - this.left) / 60);
     const steps = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600];
-    const step = steps.find((s) => duration / s <= parts) ?? 3600 * roundStep(duration / 3600, parts);
+    const step =
+      steps.find((s) => duration / s <= parts) ?? 3600 * roundStep(duration / 3600, parts);
     for (let t = 0; this.x(t) <= this.right - 6; t += step) {
       this.add("text", { x: this.x(t), y: this.bottom + 15, "text-anchor": "middle" }, clock(t));
     }
@@ -61,7 +62,8 @@ class TimeChart {
     const digits = Math.max(0, -Math.floor(Math.log10(step)));
     for (let k = Math.ceil(low / step); k * step <= high; k++) {
       const [value, y] = [k * step, this.y(k * step)];
-      const text = most < 1e4 ? number(value, digits) : `${number(value / 1e3, +(step < 1e3))}k`;
+      const text =
+        most < 1e4 || !k ? number(value, digits) : `${number(value / 1e3, +(step < 1e3))}k`;
       this.add("path", { class: "grid", d: `M${this.left} ${y}H${this.right}` });
       this.add("text", { x: this.left - 6, y: y + 4, "text-anchor": "end" }, text + unit);
     }
@@ -92,12 +94,23 @@ function costChart(seek) {
   const chart = new TimeChart(find("#cost .chart"), seek, { readout });
   run.totals.forEach(({ t, regular }, k) => {
     const [x, end] = [chart.x(t), chart.x(run.totals[k + 1]?.t ?? duration)];
-    if (!regular) chart.add("rect", { class: "irregular", x, width: end - x, y: 10, height: chart.bottom - 10 });
+    if (!regular)
+      chart.add("rect", {
+        class: "irregular",
+        x,
+        width: end - x,
+        y: 10,
+        height: chart.bottom - 10,
+      });
   });
   const levels = Object.entries({ best: run.plan?.cost, bound: run.plan?.bound });
   const costs = [...run.totals.map((total) => total.cost), ...levels.map(([, cost]) => cost)];
-  chart.fit(costs.filter((cost) => cost != null), " m");
-  for (const [name, cost] of levels) chart.add("path", { class: name, d: chart.steps([{ t: 0, cost }]) });
+  chart.fit(
+    costs.filter((cost) => cost != null),
+    " m",
+  );
+  for (const [name, cost] of levels)
+    chart.add("path", { class: name, d: chart.steps([{ t: 0, cost }]) });
   chart.add("path", { d: chart.steps(run.totals) });
   return chart;
 }
@@ -159,7 +172,10 @@ function timeline(seek) {
     chart.add("text", { x: 0, y: y + 10 }, name);
     chart.add("path", { class: "grid", d: `M${chart.left} ${y + 6}H${chart.right}` });
     if (style) {
-      chart.add("path", { class: style, d: [...new Set(columns)].map((x) => `M${x} ${y}v12`).join("") });
+      chart.add("path", {
+        class: style,
+        d: [...new Set(columns)].map((x) => `M${x} ${y}v12`).join(""),
+      });
     } else {
       new Map(columns.map((x, k) => [x, run.faults[k]])).forEach((fault, x) => {
         const words = [clock(fault.t), robotById.get(fault.robot)?.name, fault.kind, fault.detail];

@@ -2,7 +2,10 @@
 
 const [UNCLAIMED, CONTESTED] = [-1, -2];
 const INK = [35, 40, 51];
-const [FRESH, STALE] = [[255, 243, 205], [143, 29, 63]];
+const [FRESH, STALE] = [
+  [255, 243, 205],
+  [143, 29, 63],
+];
 
 /** An opaque colour as one little-endian word of ImageData. */
 const pixel = ([red, green, blue]) => (255 << 24) | (blue << 16) | (green << 8) | red;
@@ -92,7 +95,7 @@ class MapView {
     this.pen = canvas.getContext("2d");
   }
 
-  draw({ t, layer, speed, focus }) {
+  draw({ t, layer, playing, speed, focus }) {
     this.state.moveTo(t);
     const look = layer === "idleness" ? `at ${t}` : `${this.state.applied} ${focus?.id}`;
     if (look !== this.painted) {
@@ -102,8 +105,9 @@ class MapView {
     }
     this.drawFloor();
     const places = new Map(run.robots.map((robot) => [robot.id, positionAt(robot.track, t)]));
-    // At any speed, a meeting stays in view for a quarter of a second.
-    const recent = [t - Math.max(1, speed / 4), t].map((time) => countUntil(meetings, time));
+    // At any speed, a meeting stays in view for a few frames.
+    const linger = playing ? Math.max(1, speed / 10) : 1;
+    const recent = [t - linger, t].map((time) => countUntil(meetings, time));
     run.robots.forEach((robot) => this.drawCentroid(latest(robot.holdings, t)?.centroid));
     meetings.slice(...recent).forEach((meeting) => this.drawLink(meeting, places));
     run.tasks.forEach((task) => this.drawTask(task, t));
@@ -119,7 +123,10 @@ class MapView {
   }
 
   territoryFills(focus) {
-    const fills = new Map([[UNCLAIMED, pixel([200, 203, 209])], [CONTESTED, pixel([255, 255, 255])]]);
+    const fills = new Map([
+      [UNCLAIMED, pixel([200, 203, 209])],
+      [CONTESTED, pixel([255, 255, 255])],
+    ]);
     for (const robot of run.robots) {
       const fade = focus && robot !== focus ? 0.55 : 0;
       fills.set(robot.id, pixel(robot.colour.map((value) => value + fade * (255 - value))));
@@ -145,7 +152,13 @@ class MapView {
     pen.scale(devicePixelRatio, devicePixelRatio);
     pen.imageSmoothingQuality = "high";
     pen.lineCap = pen.lineJoin = "round";
-    pen.drawImage(this.picture.canvas, this.left, this.top, width * this.scale, height * this.scale);
+    pen.drawImage(
+      this.picture.canvas,
+      this.left,
+      this.top,
+      width * this.scale,
+      height * this.scale,
+    );
   }
 
   onScreen([x, y]) {
@@ -154,7 +167,10 @@ class MapView {
 
   /** Strokes a path twice, light on dark, so that it shows on any colour. */
   outline(path, width) {
-    for (const [style, extra] of [[rgb(INK), 2.5], ["white", 0]]) {
+    for (const [style, extra] of [
+      [rgb(INK), 2.5],
+      ["white", 0],
+    ]) {
       Object.assign(this.pen, { strokeStyle: style, lineWidth: width + extra }).stroke(path);
     }
   }
@@ -171,7 +187,7 @@ class MapView {
     if (!places.get(i) || !places.get(j)) return;
     const line = new Path2D(`M${this.onScreen(places.get(i))}L${this.onScreen(places.get(j))}`);
     this.pen.setLineDash(exchanged ? [] : [0.1, 6]);
-    this.outline(line, exchanged ? 3.5 : 2);
+    this.outline(line, exchanged ? 3.5 : 1.5);
     this.pen.setLineDash([]);
   }
 

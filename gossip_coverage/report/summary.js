@@ -45,7 +45,9 @@ function taskFigures() {
     .map((status) => [run.tasks.filter((task) => task.status === status).length, status])
     .filter(([count]) => count);
   const detail = tally.map((entry) => entry.join(" ")).join(", ");
-  const figures = [["Tasks done", `${number(doneTasks.length)} of ${number(run.tasks.length)}`, detail]];
+  const figures = [
+    ["Tasks done", `${number(doneTasks.length)} of ${number(run.tasks.length)}`, detail],
+  ];
   const times = doneTasks.map(responseTime).sort((a, b) => a - b);
   if (times.length) {
     const mean = times.reduce((a, b) => a + b) / times.length;
@@ -78,7 +80,10 @@ function showFigures() {
 function showChartLegends() {
   find("#idleness").hidden = !run.idleness;
   find("#responses").hidden = !doneTasks.length;
-  fillLegend(find("#idleness .legend"), [["line", "mean, by priority"], ["worst", "worst"]]);
+  fillLegend(find("#idleness .legend"), [
+    ["line", "mean, by priority"],
+    ["worst", "worst"],
+  ]);
   const speeds = new Set(run.robots.map(({ speed }) => speed).filter(Boolean));
   const { cost, bound, robots } = run.plan ?? {};
   fillLegend(find("#cost .legend"), [
@@ -109,13 +114,24 @@ function showMapLegend(layer) {
 /** `columns` maps each heading to the function that gives an item's cell. Returns the rows. */
 function fillTable(table, columns, items) {
   const row = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
-  const rows = items.map((item) => row("td", Object.values(columns).map((cell) => cell(item))));
-  table.append(element("thead", {}, row("th", Object.keys(columns))), element("tbody", {}, ...rows));
+  const rows = items.map((item) =>
+    row(
+      "td",
+      Object.values(columns).map((cell) => cell(item)),
+    ),
+  );
+  table.append(
+    element("thead", {}, row("th", Object.keys(columns))),
+    element("tbody", {}, ...rows),
+  );
   return rows;
 }
 
 function nameCell(robot) {
-  const swatch = element("span", { className: "swatch", style: `background: ${rgb(robot.colour)}` });
+  const swatch = element("span", {
+    className: "swatch",
+    style: `background: ${rgb(robot.colour)}`,
+  });
   return element("span", {}, swatch, robot.name);
 }
 
@@ -128,7 +144,8 @@ function showRobots(focusOn) {
     Exchanges: ({ id }) => number(exchanges.filter(({ i, j }) => i === id || j === id).length),
   };
   if (run.tasks.length) {
-    columns["Tasks done"] = ({ id }) => number(doneTasks.filter((task) => task.robot === id).length);
+    columns["Tasks done"] = ({ id }) =>
+      number(doneTasks.filter((task) => task.robot === id).length);
   }
   fillTable(find("#robots table"), columns, run.robots).forEach((row, k) => {
     row.onpointerenter = () => focusOn(run.robots[k]);
@@ -139,7 +156,12 @@ function showRobots(focusOn) {
 function showIncidents(seek) {
   const undone = run.tasks
     .filter(({ status }) => status === "failed" || status === "refused")
-    .map(({ closed, status, robot, reason }) => ({ t: closed, kind: `task ${status}`, robot, detail: reason }));
+    .map(({ closed, status, robot, reason }) => ({
+      t: closed,
+      kind: `task ${status}`,
+      robot,
+      detail: reason,
+    }));
   const incidents = [...run.faults, ...undone].sort((a, b) => a.t - b.t);
   find("#incidents").hidden = !incidents.length;
   if (incidents.length > MAX_INCIDENTS) {

@@ -54,22 +54,23 @@ def plan_partition(
     if len(pieces(graph, np.arange(graph.n, dtype=np.int32))) > 1:
         raise InputError("the graph is not connected: plan for one part of it at a time")
     start = time.monotonic()
-    search_end, end = start + 0.8 * seconds, start + seconds
+    table_end, search_end, trade_end = (start + share * seconds for share in (0.6, 0.75, 0.9))
     rng = np.random.default_rng(seed)
     centers = _spread(graph, count, rng, start + 0.1 * seconds)
     bound, limited = (0.0, False) if count == graph.n else (None, True)
     entries = min(megabytes * 1e6 / BYTES_PER_ENTRY, seconds * ENTRIES_PER_SECOND)
-    if count < graph.n and (table := _table(graph, count, entries, rng, start + 0.6 * seconds)):
+    if count < graph.n and (table := _table(graph, count, entries, rng, table_end)):
         found, value = _search(table, centers, rng, search_end)
         centers = min(found, centers, key=lambda sites: distances(graph, sites) @ graph.phi)
         value = value * (1 - ROUNDING) - table.pooling_cost
         bound = value / float(graph.phi.sum()) if value > 0 else None
         limited = table.pooling_cost > 0 or time.monotonic() > search_end
     owner = voronoi(graph, np.sort(centers))
-    _trade(graph, owner, end)
-    centroids, costs = _centroids(graph, owner)
-    cost = costs / float(graph.phi.sum())
-    return Plan(owner, centroids, cost, bound, limited or time.monotonic() > end)
+    _trade(graph, owner, trade_end)
+    limited = limited or time.monotonic() > trade_end
+    centroids, costs = zip(*(centroid(graph, r) for r in territories(owner).values()), strict=True)
+    cost = sum(costs) / float(graph.phi.sum())
+    return Plan(owner, np.array(centroids, np.int32), cost, bound, limited)
 
 
 def _spread(graph: Graph, count: int, rng: np.random.Generator, deadline: float) -> Vertices:
@@ -81,14 +82,11 @@ def _spread(graph: Graph, count: int, rng: np.random.Generator, deadline: float)
         drawn = rng.choice(graph.n, batch, replace=False, p=need / need.sum())
         centers = np.concatenate([centers, drawn.astype(np.int32)])
     for _ in range(5):
-        if time.monotonic() < deadline:
-            centers, _ = _centroids(graph, voronoi(graph, centers))
+        for index, region in territories(voronoi(graph, centers)).items():
+            if time.monotonic() > deadline:
+                return np.sort(centers)
+            centers[index], _ = centroid(graph, region)
     return np.sort(centers)
-
-
-def _centroids(graph: Graph, owner: Owners) -> tuple[Vertices, float]:
-    found = [centroid(graph, region) for region in territories(owner).values()]
-    return np.array([vertex for vertex, _ in found], np.int32), sum(cost for _, cost in found)
 
 
 def _table(

@@ -80,7 +80,7 @@ class RunLog:
 
 
 def read_run_log(path: str | Path) -> RunLog:
-    """Skips damaged and unknown events with a warning. Raises InputError where the header is unusable."""
+    """Skips damaged and unknown events with a warning. Raises InputError for a bad header."""
     with open_text(Path(path), "run log") as file:
         lines = (line for line in file if line.strip())
         header = check_format(next(lines, ""), path, FORMAT, VERSION)

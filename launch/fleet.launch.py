@@ -5,7 +5,7 @@ from launch.actions import LogInfo
 
 from gossip_coverage.bringup.arguments import Arguments, describe
 from gossip_coverage.bringup.nodes import node, rviz
-from gossip_coverage.bringup.rehearsal import RUN_ARGUMENTS, run_folder
+from gossip_coverage.bringup.runs import RUN_ARGUMENTS, run_folder
 from gossip_coverage.fleet import fleet_nodes
 from gossip_coverage_core.inputs import load_scenario
 
@@ -23,7 +23,7 @@ def build(arguments: Arguments) -> list[Action]:
     return [
         LogInfo(msg=f"the run's folder is {folder}"),
         *(node(spec) for spec in specs if spec.robot is None),
-        *([rviz(use_sim_time=use_sim_time)] if arguments.flag("rviz") else []),
+        *([rviz(scenario, folder, use_sim_time=use_sim_time)] if arguments.flag("rviz") else []),
     ]
 
 

@@ -8,7 +8,7 @@ from launch.actions import LogInfo
 
 from gossip_coverage.bringup.arguments import Arguments, describe
 from gossip_coverage.bringup.nodes import node, rviz
-from gossip_coverage.bringup.rehearsal import (
+from gossip_coverage.bringup.runs import (
     RUN_ARGUMENTS,
     SIMULATOR_ARGUMENTS,
     run_folder,
@@ -39,7 +39,7 @@ def build(arguments: Arguments) -> list[Action]:
         LogInfo(msg=f"start robot.launch.py on {', '.join(physical)}"),
         *simulate(World(scenario, hil=True), arguments.text("simulator"), folder, arguments),
         *(node(spec) for spec in specs if spec.robot not in physical),
-        *([rviz(use_sim_time=False)] if arguments.flag("rviz") else []),
+        *([rviz(scenario, folder, use_sim_time=False)] if arguments.flag("rviz") else []),
     ]
 
 

@@ -1,17 +1,12 @@
 """One robot's coverage node, beside the Nav2 that it has already, or with Nav2 on request."""
 
-import atexit
-import shutil
-import tempfile
-from pathlib import Path
-
 from launch import Action, LaunchDescription
 
 from gossip_coverage.bringup.arguments import Arguments, describe
 from gossip_coverage.bringup.nav2 import nav2
 from gossip_coverage.bringup.nav2_parameters import real_nav2
 from gossip_coverage.bringup.nodes import node, with_parameters
-from gossip_coverage.bringup.rehearsal import saved
+from gossip_coverage.bringup.runs import saved, scratch_folder
 from gossip_coverage.fleet import fleet_nodes
 from gossip_coverage.nodes.roster import find_robot
 from gossip_coverage.worlds import floor_of
@@ -19,9 +14,7 @@ from gossip_coverage_core.inputs import load_scenario
 
 
 def build(arguments: Arguments) -> list[Action]:
-    folder = Path(tempfile.mkdtemp(prefix="gossip_coverage_"))
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    scenario = load_scenario(arguments.text("scenario"))
+    scenario, folder = load_scenario(arguments.text("scenario")), scratch_folder()
     if "room" in scenario.site_keys:  # The rest of the map exists only in a simulator.
         scenario = saved(load_scenario(arguments.text("scenario"), confine=True), folder)
     robot, floor = find_robot(scenario, arguments.text("robot")), floor_of(scenario)

@@ -3,7 +3,7 @@
 from launch import Action, LaunchDescription
 
 from gossip_coverage.bringup.arguments import Arguments, describe
-from gossip_coverage.bringup.rehearsal import REHEARSAL_ARGUMENTS, SIMULATOR_ARGUMENTS, rehearse
+from gossip_coverage.bringup.runs import REHEARSAL_ARGUMENTS, SIMULATOR_ARGUMENTS, rehearse
 
 
 def build(arguments: Arguments) -> list[Action]:

@@ -142,7 +142,7 @@ class Fleet:
             body.busy, body.rest_until = False, self.now + 3.5
 
     def _announce(self, body):
-        intent = body.driver.intent.encode()
+        intent = body.driver.intent.encoded
         if intent == body.announced and self.now < body.next_beacon:
             return
         body.announced, body.next_beacon = intent, self.now + 0.5

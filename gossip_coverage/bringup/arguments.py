@@ -30,7 +30,6 @@ _ARGUMENTS = {
     "motion": _Argument("", "uniform, boundary or seek. Empty for the scenario's."),
     "runs": _Argument("runs", "Where the run's own folder, with its log, is made."),
     "rviz": _flag(False, "Show the fleet in RViz."),
-    "rviz_config": _Argument("", "An RViz config. Empty for the bundled view of the fleet."),
     "use_sim_time": _flag(False, "Take the time from /clock."),
     "until_converged": _flag(False, "End everything once the partition has converged."),
     "speedup": _Argument("1.0", "Simulated seconds a second. Lower it if the CPU falls behind."),

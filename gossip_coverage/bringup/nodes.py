@@ -3,14 +3,18 @@
 import dataclasses
 from pathlib import Path
 
+import yaml
 from launch import Action
 from launch.actions import OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from gossip_coverage_core.resources import share_folder
+from gossip_coverage_core.scenario import Scenario
 
 from ..fleet import NodeSpec
+
+_VIEW_PIXELS = 700
 
 
 def node(spec: NodeSpec, namespace: str | None = None) -> Action:
@@ -43,10 +47,18 @@ def with_parameters(spec: NodeSpec, **parameters: str | float | bool) -> NodeSpe
     return dataclasses.replace(spec, parameters={**spec.parameters, **parameters})
 
 
-def rviz(*, use_sim_time: bool, config: Path | None = None) -> Action:
+def rviz(scenario: Scenario, folder: Path, *, use_sim_time: bool) -> Action:
+    """With the bundled config, and the view fitted to the scenario's floor."""
+    assert scenario.graph.xy is not None, "see check_drivable"
+    low, high = scenario.graph.xy.min(axis=0), scenario.graph.xy.max(axis=0)
+    x, y = ((low + high) / 2).tolist()
+    scale = _VIEW_PIXELS / (float((high - low).max()) + 4 * scenario.cell_size)
+    config = yaml.safe_load((share_folder() / "config" / "fleet.rviz").read_bytes())
+    config["Visualization Manager"]["Views"]["Current"].update(X=x, Y=y, Scale=scale)
+    (folder / "fleet.rviz").write_text(yaml.safe_dump(config), encoding="utf-8")
     return Node(
         package="rviz2",
         executable="rviz2",
-        arguments=["-d", str(config or share_folder() / "config" / "fleet.rviz")],
+        arguments=["-d", str(folder / "fleet.rviz")],
         parameters=[{"use_sim_time": use_sim_time}],
     )

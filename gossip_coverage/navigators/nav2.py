@@ -43,7 +43,7 @@ class Nav2Navigator(Navigator):
 
     @property
     def intent(self) -> bytes:
-        return self._driver.intent.encode()
+        return self._driver.intent.encoded
 
     @property
     def problem(self) -> str | None:

@@ -23,7 +23,7 @@ def test_a_robot_of_a_newer_version_counts_as_parked():
 
 def test_a_long_path_far_from_the_origin_fits_in_a_beacon():
     path = np.array([[0.0, 0.0], [15.0, 0.0], [15.0, 12.0]]) + 5000
-    data = Intent(State.WAITING, 255, path).encode()
+    data = Intent(State.WAITING, 255, path).encoded
     assert len(data) <= 512
     assert gaps(resample(path, 0.05), Intent.decode(data).path).max() < 0.15
 

@@ -119,15 +119,13 @@ class Driver:
         return None
 
     def _mind_claim(self, here: Floats, others: Others) -> None:
-        state, rank, ahead = self._intent.state, self._intent.rank, self._intent.path
-        passed = int(np.argmin(np.linalg.norm(ahead[:_NEARBY] - here, axis=1)))
-        if passed >= _SHRINK:
-            ahead = ahead[passed:]
+        passed = int(np.argmin(np.linalg.norm(self._intent.path[:_NEARBY] - here, axis=1)))
+        ahead = self._intent.path[passed:]
+        starts = self._intent.state == State.CLAIMING and self._now >= self._next_step
         if any(self._must_stop_for(other, here, ahead) for other in others.heard):
             self._stand()
-        else:
-            state = State.DRIVING if self._now >= self._next_step else state
-            self._intent = Intent(state, rank, ahead)
+        elif starts or (self.path is not None and passed >= _SHRINK):
+            self._intent = Intent(State.DRIVING, self._intent.rank, ahead)
 
     def _must_stop_for(self, other: Other, here: Floats, ahead: Floats) -> bool:
         claiming = self._intent.state == State.CLAIMING

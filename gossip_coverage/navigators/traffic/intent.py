@@ -7,6 +7,7 @@ and the x and y of each point of the path, in centimetres from the anchor (int16
 import struct
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
@@ -41,7 +42,8 @@ class Intent:
     """The higher rank goes first, and among equals the lower id."""
     path: Floats = field(default_factory=lambda: np.empty((0, 2)))
 
-    def encode(self) -> bytes:
+    @cached_property
+    def encoded(self) -> bytes:
         if not len(self.path):
             return _HEAD.pack(VERSION, self.state, self.rank, 0.0, 0.0)
         path = resample(self.path, max(_SPACING, lengths(self.path)[-1] / _MAX_STEPS))

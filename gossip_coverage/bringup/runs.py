@@ -1,10 +1,12 @@
-"""What the launch files that simulate have in common."""
+"""What launch files have in common: a folder for the run, and a whole fleet in simulation."""
 
 import atexit
 import contextlib
 import dataclasses
 import os
 import shlex
+import shutil
+import tempfile
 from pathlib import Path
 
 from launch import Action
@@ -30,6 +32,13 @@ SIMULATOR_ARGUMENTS = ("gui", "nav2_params")
 
 def run_folder(scenario: Scenario, arguments: Arguments) -> Path:
     return new_run_folder(scenario, Path(arguments.text("runs")).expanduser().absolute())
+
+
+def scratch_folder() -> Path:
+    """For generated files, where there is no run folder. It goes when launch ends."""
+    folder = tempfile.mkdtemp(prefix="gossip_coverage_")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
 
 
 def saved(scenario: Scenario, folder: Path) -> Scenario:
@@ -61,7 +70,7 @@ def rehearse(arguments: Arguments, simulator: str | None) -> list[Action]:
     if simulator:
         actions += simulate(World(scenario, speedup=speedup), simulator, folder, arguments)
     if arguments.flag("rviz"):
-        actions.append(rviz(use_sim_time=True))
+        actions.append(rviz(scenario, folder, use_sim_time=True))
     return [*actions, *(node(_told_its_start(spec)) for spec in specs)]
 
 

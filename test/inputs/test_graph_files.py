@@ -148,6 +148,11 @@ def test_bad_geojson(points, message, load):
         load(geojson(points, [("LineString", 1, 2)]), "routes.geojson")
 
 
+def test_a_broken_geojson_file_is_not_taken_for_csv(load):
+    with pytest.raises(InputError, match="not valid JSON"):
+        load("// routes\n{}", "routes.geojson")
+
+
 def test_a_grid_is_a_lattice_with_its_first_row_on_top(load):
     text = "type octile\nheight 2\nwidth 3\nmap\n.T@\n..G\n"
     scenario = load(text, "level.map", cell_size=2)

@@ -22,7 +22,7 @@ def read_network(path: Path, cell_size: float | None) -> Network:
     start = text.lstrip()[:5].lower()
     if not start:
         raise InputError(f"{path} is empty; name a file that lists edges")
-    if start[0] == "{":
+    if start[0] == "{" or path.suffix.lower().endswith("json"):
         return read_geojson(path, text)
     if start == "type ":
         return read_grid(path, text, cell_size or 1.0)

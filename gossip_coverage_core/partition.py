@@ -11,12 +11,15 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Owners, Vertices
+from .arrays import Mask, Owners, Vertices
 from .graph import Graph
 from .kernel.centroid import CentroidSearch
 from .kernel.support import Budget
 from .kernel.support import is_lower as is_lower
 from .paths import as_vertices, distances, subgraph
+
+
+TOLERANCE = 1e-10
 
 
 def territories(owner: Owners) -> dict[int, Vertices]:
@@ -69,7 +72,7 @@ def expected_cost(graph: Graph, owner: Owners) -> float:
 
 def voronoi(graph: Graph, centers: ArrayLike) -> Owners:
     """Gives each vertex to the index of its nearest centre, and a tie to the lower index."""
-    return graph.network.nearest(as_vertices(centers))
+    return graph.network.voronoi(as_vertices(centers))
 
 
 def is_connected_partition(graph: Graph, owner: Owners) -> bool:
@@ -80,9 +83,44 @@ def is_connected_partition(graph: Graph, owner: Owners) -> bool:
 
 
 def is_centroidal_voronoi(graph: Graph, owner: Owners) -> bool:
-    """Whether some choice of centroids has this partition as a Voronoi partition."""
+    """Whether some choice of centroids has this partition as a Voronoi partition.
+
+    Any vertex that minimises H_one counts, not only the lowest. So this searches from every vertex.
+    """
     if not is_connected_partition(graph, owner):
         return False
-    centers = [centroid(graph, region)[0] for region in territories(owner).values()]
-    nearest = math.fsum(graph.phi * distances(graph, centers)) / math.fsum(graph.phi)
-    return not is_lower(nearest, expected_cost(graph, owner))
+    regions = territories(owner).values()
+    choices = [(region, center) for region in regions for center in _all_centroids(graph, region)]
+    served = np.concatenate([region for region, _ in choices])
+    starts = np.cumsum([0] + [len(region) for region, _ in choices[:-1]])
+    own = np.concatenate([distances(graph, [center])[region] for region, center in choices])
+    nearer = (distances(graph, [center])[served] < own * (1 - TOLERANCE) for _, center in choices)
+    poaches = np.array([np.logical_or.reduceat(row, starts) for row in nearer])
+    robots = np.asarray(owner)[[center for _, center in choices]]
+    return _can_choose(robots, ~(poaches | poaches.T))
+
+
+def _all_centroids(graph: Graph, region: Vertices) -> list[int]:
+    costs = np.array(list(map(subgraph(graph, region).one_center_cost, region.tolist())))
+    return [int(vertex) for vertex in region[costs * (1 - TOLERANCE) <= costs.min()]]
+
+
+def _can_choose(groups: Owners, agree: Mask) -> bool:
+    """Whether one option can be taken from each group so that all agree. `groups` is sorted."""
+    starts = np.unique(groups, return_index=True)[1]
+    stack = [np.ones(len(groups), bool)]
+    while stack:
+        left = stack.pop()
+        backed = left & np.logical_or.reduceat(agree & left, starts, axis=1).all(axis=1)
+        counts = np.add.reduceat(backed.astype(int), starts)
+        if counts.min() == 0:
+            continue
+        if (backed != left).any():
+            stack.append(backed)
+        elif counts.max() == 1:
+            return True
+        else:
+            rivals = left & (groups == groups[starts[counts.argmax()]])
+            first = np.arange(len(groups)) == rivals.argmax()
+            stack += [left & ~first, left & ~rivals | first]
+    return False

@@ -35,8 +35,9 @@ def shortest_path(
 
 
 def nearest(graph: Graph, source: int, targets: Vertices) -> int:
-    """The target that is nearest to `source` in the whole graph."""
-    return int(targets[distances(graph, [source])[targets].argmin()])
+    """The target that is nearest to `source` in the whole graph. Any, if all are cut off."""
+    found = graph.network.nearest(source, as_vertices(targets))
+    return found if found >= 0 else int(targets[0])
 
 
 def ball(graph: Graph, vertex: int, radius: float) -> Vertices:

@@ -1,8 +1,11 @@
 """The compiled searches behind `paths`, `partition` and `rules`. Nothing here checks its input.
 
-network    graphs in compact form, and shortest paths on them
+network    graphs in compact form, and exact searches on them
 clusters   a tree of ever smaller groups of nearby vertices
-centroid   the best centre of a region, by branch and bound on that tree
-rows       the distances from each cluster, as cached rows of 16-bit integers
-pairs      the best two centres of a union, by branch and bound on those rows
+rows       distances from clusters, as cached rows of 16-bit integers
+vectors.h  the inner loops of `rows`, for each instruction set
+centroid   the best centre of a region, by branch and bound on the tree
+pairs      the best two centres of a union, likewise. Start here
+anchor     a second, tighter bound for `pairs`
+support    memory, budgets and the tolerance on costs
 """

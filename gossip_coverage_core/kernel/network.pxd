@@ -12,7 +12,7 @@ cdef class Network:
     cdef int32_t* head
     cdef double* length
     cdef double step  # the length of every arc, or 0 where they differ
-    cdef int32_t* local  # scratch for `induced`, -1 between calls
+    cdef int32_t* local  # marks on vertices, all -1 between calls
 
     # What the last search found.
     cdef double* distance  # infinite where it did not get
@@ -25,9 +25,13 @@ cdef class Network:
     cdef int allocate(self, int32_t size, int64_t arcs) except -1
     cdef void find_step(self) nogil
     cdef int32_t index_of(self, int32_t vertex) except -1
+    cdef int64_t count_arcs(self, const int32_t[::1] region) except -1
+    cdef void mark(self, const int32_t[::1] region, bint on)
     cdef int search_from(self, const int32_t[::1] sources) except -1
     cdef void start(self, const int32_t* sources, int32_t count) nogil
-    cdef void spread(self, double radius, int32_t target) nogil
-    cdef void breadth_first(self, double radius, int32_t target) nogil
-    cdef void dijkstra(self, double radius, int32_t target, const double* pace) nogil
+    cdef int32_t spread(self, double radius) nogil
+    cdef int32_t breadth_first(self, double radius) nogil
+    cdef int32_t dijkstra(self, double radius, const double* pace) nogil
     cdef double cost(self) nogil
+    cdef double reach(self) nogil
+    cdef int64_t search_work(self) nogil

@@ -49,21 +49,15 @@ cdef class Network:
         cdef Network part = Network.__new__(Network)
         cdef int32_t i, v, size = region.shape[0]
         cdef int64_t arc, arcs = 0
-        for i in range(size):
-            v = self.index_of(region[i])
-            arcs += self.first[v + 1] - self.first[v]
-        part.allocate(size, arcs)
-        for i in range(size):
-            self.local[region[i]] = i
-        arcs = 0
+        part.allocate(size, self.count_arcs(region))
+        self.mark(region, True)
         for i in range(size):
             v = region[i]
             for arc in range(self.first[v], self.first[v + 1]):
                 part.head[arcs], part.length[arcs] = self.local[self.head[arc]], self.length[arc]
                 arcs += part.head[arcs] >= 0
             part.ids[i], part.phi[i], part.first[i + 1] = v, self.phi[v], arcs
-        for i in range(size):
-            self.local[region[i]] = -1
+        self.mark(region, False)
         part.find_step()
         return part
 
@@ -71,20 +65,15 @@ cdef class Network:
         """The inner or outer ends of the whole graph's edges that leave a region, as a region."""
         cdef Memory memory = Memory()
         cdef int32_t i, v, count = 0
-        cdef int64_t arc, arcs = 0
-        for i in range(region.shape[0]):
-            v = self.index_of(region[i])
-            arcs += self.first[v + 1] - self.first[v]
-        cdef int32_t* ends = <int32_t*>memory.take(arcs, sizeof(int32_t))
-        for i in range(region.shape[0]):
-            self.local[region[i]] = i
+        cdef int64_t arc
+        cdef int32_t* ends = <int32_t*>memory.take(self.count_arcs(region), sizeof(int32_t))
+        self.mark(region, True)
         for i in range(region.shape[0]):
             v = region[i]
             for arc in range(self.first[v], self.first[v + 1]):
                 ends[count] = self.head[arc] if outside else v
                 count += self.local[self.head[arc]] < 0
-        for i in range(region.shape[0]):
-            self.local[region[i]] = -1
+        self.mark(region, False)
         return as_region(ends, count)
 
     def distances(self, const int32_t[::1] sources):
@@ -97,7 +86,7 @@ cdef class Network:
             view[v] = self.distance[v]
         return array
 
-    def nearest(self, const int32_t[::1] sources):
+    def voronoi(self, const int32_t[::1] sources):
         """For each vertex, the index of the nearest source: the lowest in a tie, -1 for none."""
         array = np.full(self.size, -1, np.int32)
         cdef int32_t[::1] view = array
@@ -110,14 +99,26 @@ cdef class Network:
     def one_center_cost(self, int32_t center):
         cdef int32_t source = self.index_of(center)
         self.start(&source, 1)
-        self.spread(INFINITY, -1)
+        self.spread(INFINITY)
         return self.cost()
+
+    def nearest(self, int32_t source, const int32_t[::1] targets):
+        """The first of the targets that a search of the whole graph comes to, or -1."""
+        source = self.index_of(source)
+        self.count_arcs(targets)
+        self.mark(targets, True)
+        self.start(&source, 1)
+        cdef int32_t found = self.spread(INFINITY)
+        self.mark(targets, False)
+        return found
 
     def path(self, int32_t source, int32_t target):
         """A shortest path with both its ends, or None."""
         source, target = self.index_of(source), self.index_of(target)
         self.start(&target, 1)  # Backwards, so that the parents lead forwards.
-        self.spread(INFINITY, source)
+        self.local[source] = 0
+        self.spread(INFINITY)
+        self.local[source] = -1
         if self.distance[source] == INFINITY:
             return None
         vertices = [self.ids[source]]
@@ -130,7 +131,7 @@ cdef class Network:
         """The region of the whole graph that is nearer than `radius`."""
         cdef int32_t source = self.index_of(center)
         self.start(&source, 1)
-        self.spread(radius, -1)
+        self.spread(radius)
         return as_region(self.visited, self.reached if radius > 0 else 0)
 
     def components(self):
@@ -141,7 +142,7 @@ cdef class Network:
         for v in range(self.size):
             if label[v] < 0:
                 self.start(&v, 1)
-                self.breadth_first(INFINITY, -1)
+                self.breadth_first(INFINITY)
                 for i in range(self.reached):
                     label[self.visited[i]] = count
                 count += 1
@@ -150,7 +151,7 @@ cdef class Network:
     def is_connected(self):
         cdef int32_t source = 0
         self.start(&source, min(self.size, 1))
-        self.breadth_first(INFINITY, -1)
+        self.breadth_first(INFINITY)
         return self.reached == self.size > 0
 
     cdef int allocate(self, int32_t size, int64_t arcs) except -1:
@@ -195,6 +196,20 @@ cdef class Network:
             raise IndexError(f"vertex {vertex} is not in the graph or region")
         return low
 
+    cdef int64_t count_arcs(self, const int32_t[::1] region) except -1:
+        """Out of a region of the whole graph. Also checks its ids, as `mark` does not."""
+        cdef int64_t i, v, arcs = 0
+        for i in range(region.shape[0]):
+            v = self.index_of(region[i])
+            arcs += self.first[v + 1] - self.first[v]
+        return arcs
+
+    cdef void mark(self, const int32_t[::1] region, bint on):
+        """Marks each vertex with its place in the region, or takes the marks off."""
+        cdef int32_t i
+        for i in range(region.shape[0]):
+            self.local[region[i]] = i if on else -1
+
     cdef int search_from(self, const int32_t[::1] sources) except -1:
         cdef Memory memory = Memory()
         cdef int32_t* indices = <int32_t*>memory.take(sources.shape[0], sizeof(int32_t))
@@ -202,7 +217,7 @@ cdef class Network:
         for i in range(sources.shape[0]):
             indices[i] = self.index_of(sources[i])
         self.start(indices, sources.shape[0])
-        self.spread(INFINITY, -1)
+        self.spread(INFINITY)
         return 0
 
     cdef void start(self, const int32_t* sources, int32_t count) nogil:
@@ -217,16 +232,16 @@ cdef class Network:
                 self.distance[v], self.winner[v], self.visited[self.reached] = 0, i, v
                 self.reached += 1
 
-    cdef void spread(self, double radius, int32_t target) nogil:
-        """Goes on from `start` to all that is nearer than `radius`, or until `target` is found."""
-        if self.step:
-            self.breadth_first(radius, target)
-        else:
-            self.dijkstra(radius, target, NULL)
+    cdef int32_t spread(self, double radius) nogil:
+        """Goes on from `start` to all that is nearer than `radius`.
 
-    cdef void breadth_first(self, double radius, int32_t target) nogil:
+        Stops early at a marked vertex, and returns that. Else -1.
+        """
+        return self.breadth_first(radius) if self.step else self.dijkstra(radius, NULL)
+
+    cdef int32_t breadth_first(self, double radius) nogil:
         """The queue stays ordered by winner within each level, so ties go to the first source."""
-        cdef int32_t u, v, done = 0, level_end = 0, level = 0, reached = self.reached
+        cdef int32_t u = 0, v, done = 0, level_end = 0, level = 0, reached = self.reached
         cdef int64_t arc
         cdef double further = 0
         while done < reached:
@@ -234,7 +249,7 @@ cdef class Network:
                 level, level_end = level + 1, reached
                 further = level * self.step  # A running sum would gather rounding errors.
             u = self.visited[done]
-            if u == target or further >= radius:
+            if self.local[u] >= 0 or further >= radius:
                 break
             done += 1
             for arc in range(self.first[u], self.first[u + 1]):
@@ -244,8 +259,9 @@ cdef class Network:
                     self.visited[reached] = v
                     reached += 1
         self.reached = reached
+        return u if done < reached and self.local[u] >= 0 else -1
 
-    cdef void dijkstra(self, double radius, int32_t target, const double* pace) nogil:
+    cdef int32_t dijkstra(self, double radius, const double* pace) nogil:
         """With `pace`, source i takes pace[i] per unit of length, and fronts block each other."""
         cdef int32_t i, u, v
         cdef int64_t arc
@@ -259,8 +275,8 @@ cdef class Network:
             u = nearest.item
             if nearest.key > self.distance[u]:
                 continue
-            if u == target:
-                break
+            if self.local[u] >= 0:
+                return u
             slowness = pace[self.winner[u]] if pace else 1
             for arc in range(self.first[u], self.first[u + 1]):
                 v = self.head[arc]
@@ -274,6 +290,7 @@ cdef class Network:
                 # Where rounding swallows an edge, v may be settled, and then must keep its winner.
                 elif further == self.distance[v] > nearest.key and self.winner[u] < self.winner[v]:
                     self.winner[v], self.parent[v] = self.winner[u], u
+        return -1
 
     cdef double cost(self) nogil:
         """Σ φ·distance after a search, summed in vertex order so that all CPUs round alike."""
@@ -282,3 +299,15 @@ cdef class Network:
         for v in range(self.size):
             total += self.phi[v] * self.distance[v]
         return total
+
+    cdef double reach(self) nogil:
+        """The largest distance of the last search."""
+        cdef double farthest = 0
+        cdef int32_t v
+        for v in range(self.size):
+            farthest = max(farthest, self.distance[v])
+        return farthest
+
+    cdef int64_t search_work(self) nogil:
+        """What a search of the whole network takes from a budget."""
+        return <int64_t>self.size * (2 if self.step else 10)

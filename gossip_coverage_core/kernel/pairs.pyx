@@ -1,139 +1,259 @@
-"""The best two centres of a connected union, by branch and bound on pairs of clusters."""
+"""The best two centres of a connected union, without trying every pair.
+
+The paper's loop finds the pair (a, b) that minimises Σ φ·min(d(a, k), d(b, k)). With a in cluster
+A and b in cluster B, that sum is at least Σ φ·min(d(A, k), d(B, k)), which takes one pass over two
+rows. The search starts with both centres anywhere and halves one cluster at a time, depth first. It
+drops a pair of clusters whose bound is above the best cost so far.
+
+That bound is too low by about the clusters' radius, so many pairs of blocks near the optimum pass
+it. `anchor` has a second bound, which rules out most of those and most pairs of their members.
+
+Bounds only discard. What is left is costed exactly, in doubles, by a race from the two centres. So
+the result owes nothing to how rows are rounded. Of equal pairs the lowest wins, as in the loop.
+"""
 
 import numpy as np
 
 from libc.math cimport INFINITY
-from libc.stdint cimport int32_t, int64_t
-from libc.stdlib cimport free, malloc
+from libc.stdint cimport int32_t, int64_t, uint16_t, uint32_t
+from libc.string cimport memcpy
 
-from .clusters cimport Cluster, Clusters
+from .anchor cimport ANY_LANE, Anchor
+from .clusters cimport Cluster, is_block
 from .network cimport Network
+from .rows cimport Rows
 from .support cimport Budget, Memory, lower
+from .vectors cimport LANES, WHOLE
+
+cdef enum:
+    CACHED_SHEETS = 96  # Each takes 64 bytes for each vertex.
+    CROWD = 128  # So many pairs of members cost more to bound than a local anchor does.
+    # Up to three pairs wait at each level of either cluster, and LANES at each later stage. No cut
+    # leaves more than 5/6 of a cluster in one half, so the tree is under 100 levels deep.
+    STACK = 3 * 2 * 100 + 2 * LANES
+
+
+cdef enum Stage:
+    CLUSTERS  # a and b are clusters
+    MEMBER  # a is a member of a block, and b a block
+    MEMBERS  # both are members
 
 
 cdef struct Pair:
     double bound
+    Stage stage
     int32_t a
     int32_t b
+    int32_t lane_a
+    int32_t lane_b
 
 
 cdef class PairSearch:
+    """`cost` and `split` are the best so far. The first speed must not be above the second."""
+
     cdef Memory memory
     cdef Network network
-    cdef Clusters clusters
-    cdef double pace[2]
-    cdef bint symmetric
-    cdef float** rows
+    cdef Rows rows
+    cdef Anchor anchor  # at the best pair
+    cdef Anchor local  # at the pair of blocks in hand, where the other is too far away to help
+    cdef bint anchored
+    cdef bint crowded  # whether `local` applies
+    cdef double slow_speed
+    cdef double pace[2]  # relative to the first robot's
+    cdef uint32_t ratio
     cdef Pair* stack
-    cdef int64_t depth
-    cdef int32_t best[2]
-    cdef readonly double cost
+    cdef int32_t depth
+    cdef Pair best  # its bound is its cost, in distance at the first robot's pace
+    cdef int32_t center[2]
+    cdef int32_t* winner  # of each vertex, in the best pair's race
+    cdef char* at_home  # whether the first robot owns each vertex now
 
-    def __init__(self, Network network, speeds):
-        cdef int32_t i
+    def __init__(self, Network network, double slow_speed, double fast_speed):
         self.network = network
-        self.clusters = Clusters(network)
+        self.slow_speed = slow_speed
+        self.pace[0], self.pace[1] = 1, slow_speed / fast_speed
+        self.ratio = <uint32_t>(self.pace[1] * WHOLE)
+        self.best.bound = INFINITY
+        if network.size < 2 or network.one_center_cost(network.ids[0]) == INFINITY:
+            return
+        self.rows = Rows(network, network.reach(), CACHED_SHEETS)
+        self.anchor, self.local = Anchor(self.rows, self.ratio), Anchor(self.rows, self.ratio)
         self.memory = Memory()
-        self.pace[0], self.pace[1] = 1 / speeds[0], 1 / speeds[1]
-        self.symmetric = speeds[0] == speeds[1]
-        self.rows = <float**>self.memory.take(2 * network.size, sizeof(float*))
-        for i in range(2 * network.size):
-            self.rows[i] = NULL
-        self.stack = <Pair*>self.memory.take(4 * network.size, sizeof(Pair))
-        self.stack[0] = Pair(0, 0, 0)
-        self.depth = 1
-        self.cost = INFINITY
+        self.stack = <Pair*>self.memory.take(STACK, sizeof(Pair))
+        self.winner = <int32_t*>self.memory.take(network.size, sizeof(int32_t))
+        self.at_home = <char*>self.memory.take(network.size, 1)
+        self.add(Pair(0, CLUSTERS, 0, 0, 0, 0), 0)
 
     @property
-    def centers(self):
-        return self.network.ids[self.best[0]], self.network.ids[self.best[1]]
+    def cost(self):
+        """inf until a pair is found, and for good where the union is not connected."""
+        return self.best.bound / self.slow_speed
 
-    def suggest(self, int32_t a, int32_t b):
-        self.offer(self.network.index_of(a), self.network.index_of(b))
-
-    def sides(self):
-        array = np.empty(self.network.size, np.bool_)
-        cdef unsigned char[::1] view = array.view(np.uint8)
-        cdef int32_t v
-        self.race(self.best[0], self.best[1])
-        for v in range(self.network.size):
-            view[v] = self.network.winner[v]
-        return array
-
-    def run(self, Budget budget):
-        while self.depth and not budget.spent():
-            self.depth -= 1
-            self.expand(self.stack[self.depth])
-            budget.work += self.network.size
+    @property
+    def finished(self):
         return self.depth == 0
+
+    def split(self):
+        """The best pair's regions and centres. At equal speeds, most vertices keep their owner."""
+        regions = np.empty((2, self.network.size), np.int32)
+        cdef int32_t[:, ::1] view = regions
+        cdef int32_t v, moved = 0
+        cdef int32_t size[2]
+        size[0] = size[1] = 0
+        for v in range(self.network.size):
+            view[self.winner[v], size[self.winner[v]]] = self.network.ids[v]
+            size[self.winner[v]] += 1
+            moved += self.winner[v] == self.at_home[v]
+        cdef int i = self.ratio == WHOLE and 2 * moved > self.network.size, j = 1 - i
+        centers = self.network.ids[self.center[i]], self.network.ids[self.center[j]]
+        return (regions[i, :size[i]].copy(), regions[j, :size[j]].copy()), centers
+
+    def run(self, const int32_t[::1] home, Budget budget):
+        """Searches on. `home` is the first robot's region."""
+        cdef int32_t v, i = 0
+        for v in range(self.network.size if self.at_home else 0):
+            self.at_home[v] = i < home.shape[0] and home[i] == self.network.ids[v]
+            i += self.at_home[v]
+        with nogil:
+            while self.depth and not budget.spent():
+                self.depth -= 1
+                if not self.step(self.stack[self.depth], budget):
+                    self.depth += 1
+
+    cdef bint step(self, Pair pair, Budget budget) nogil:
+        """False, with nothing added, where the budget ran out."""
+        cdef const Cluster* tree = self.rows.clusters.tree
+        if self.beaten(pair.bound):
+            return True
+        if pair.stage == MEMBERS:
+            self.offer(pair, budget)
+            return True
+        if pair.stage == MEMBER:
+            return self.open_member(pair, budget)
+        if is_block(tree[pair.a]) and is_block(tree[pair.b]):
+            return self.open_blocks(pair, budget)
+        return self.open_clusters(pair, budget)
+
+    cdef bint open_clusters(self, Pair pair, Budget budget) nogil:
+        """Halves the larger cluster, or both where they are the same."""
+        cdef const Cluster* tree = self.rows.clusters.tree
+        cdef bint halve_a = tree[pair.a].size >= tree[pair.b].size
+        cdef bint halve_b = pair.a == pair.b or not halve_a
+        if not self.rows.clusters.grow(pair.a if halve_a else pair.b, budget):
+            return False
+        cdef int32_t a = tree[pair.a].halves if halve_a else pair.a
+        cdef int32_t b = tree[pair.b].halves if halve_b else pair.b
+        cdef const uint16_t* x = self.rows.of_cluster(a, budget)
+        cdef const uint16_t* y = self.rows.of_cluster(b, budget) if x else NULL
+        cdef int32_t i, j, base = self.depth
+        cdef double bound
+        if y == NULL:
+            return False
+        for i in range(1 + halve_a):
+            for j in range(1 + halve_b):
+                bound = self.anchor.known_bound(a + i, b + j)
+                if not self.mirrored(a == b, i, j) and not self.beaten(bound):
+                    bound = self.bound(x, i, y, j, budget)
+                    self.add(Pair(bound, CLUSTERS, a + i, b + j, 0, 0), base)
+        return True
+
+    cdef bint open_blocks(self, Pair pair, Budget budget) nogil:
+        """Adds the members of the first block that may pair with one of the second."""
+        cdef const Cluster* tree = self.rows.clusters.tree
+        cdef int32_t i, j, open_pairs = 0, base = self.depth
+        cdef int32_t size_a = tree[pair.a].size, size_b = tree[pair.b].size
+        if self.best.bound < INFINITY:
+            if not self.follow_best(budget) or not self.anchor.score_pair(pair.a, pair.b, budget):
+                return False
+            if self.beaten(self.anchor.known_bound(pair.a, pair.b)):
+                return True
+        for i in range(size_a):
+            for j in range(size_b):
+                open_pairs += not self.beaten(self.anchor.bound(i, j))
+        self.crowded = open_pairs > CROWD
+        if self.crowded:
+            if not self.local.move_to(pair.a, size_a // 2, pair.b, size_b // 2, budget):
+                return False
+            self.local.score_pair(pair.a, pair.b, budget)
+        for i in range(size_a):
+            self.add(Pair(self.anchored_bound(i, ANY_LANE), MEMBER, pair.a, pair.b, i, 0), base)
+        return True
+
+    cdef bint open_member(self, Pair pair, Budget budget) nogil:
+        cdef const uint16_t* x = self.rows.sheet(pair.a, budget)
+        cdef const uint16_t* y = self.rows.sheet(pair.b, budget) if x else NULL
+        cdef int32_t j, i = pair.lane_a, base = self.depth
+        if y == NULL:
+            return False
+        for j in range(self.rows.clusters.tree[pair.b].size):
+            if (pair.a == pair.b and i == j) or self.mirrored(pair.a == pair.b, i, j):
+                continue
+            if not self.beaten(self.anchored_bound(i, j)):
+                self.add(Pair(self.bound(x, i, y, j, budget), MEMBERS, pair.a, pair.b, i, j), base)
+        return True
+
+    cdef bint follow_best(self, Budget budget) nogil:
+        if not self.anchored:
+            self.anchored = self.anchor.move_to(
+                self.best.a, self.best.lane_a, self.best.b, self.best.lane_b, budget
+            )
+        return self.anchored
+
+    cdef double anchored_bound(self, int32_t i, int32_t j) nogil:
+        return max(self.anchor.bound(i, j), self.local.bound(i, j) if self.crowded else 0)
+
+    cdef double bound(
+        self, const uint16_t* x, int32_t i, const uint16_t* y, int32_t j, Budget budget
+    ) nogil:
+        cdef int64_t stride = self.rows.stride
+        return self.rows.cost(x + i * stride, y + j * stride, self.ratio, budget)
+
+    cdef bint mirrored(self, bint same_cluster, int32_t i, int32_t j) nogil:
+        """At equal speeds (b, a) is the same split as (a, b)."""
+        return same_cluster and i > j and self.ratio == WHOLE
+
+    cdef bint beaten(self, double bound) nogil:
+        return lower(self.best.bound, bound)
+
+    cdef void add(self, Pair pair, int32_t base) nogil:
+        """Keeps the stack above `base` sorted, so that the most promising pair is taken first."""
+        cdef int32_t at = self.depth
+        if self.beaten(pair.bound):
+            return
+        while at > base and self.stack[at - 1].bound < pair.bound:
+            self.stack[at] = self.stack[at - 1]
+            at -= 1
+        self.stack[at] = pair
+        self.depth += 1
+
+    cdef void offer(self, Pair pair, Budget budget) nogil:
+        cdef const Cluster* tree = self.rows.clusters.tree
+        cdef int32_t a = self.rows.clusters.members[tree[pair.a].start + pair.lane_a]
+        cdef int32_t b = self.rows.clusters.members[tree[pair.b].start + pair.lane_b]
+        if self.ratio == WHOLE and a > b:
+            a, b = b, a
+        pair.bound = self.race(a, b)
+        budget.work += self.network.search_work()
+        if lower(pair.bound, self.best.bound):
+            self.anchored = False
+            self.rows.fit(self.network.reach())
+        elif self.beaten(pair.bound) or self.rank(a, b) > self.rank(self.center[0], self.center[1]):
+            return
+        self.best, self.center[0], self.center[1] = pair, a, b
+        memcpy(self.winner, self.network.winner, self.network.size * sizeof(int32_t))
+
+    cdef int64_t rank(self, int64_t a, int64_t b) nogil:
+        """Orders equally good pairs. Unequal robots cannot trade regions afterwards, so for them a
+        pair that keeps each on its own side comes first."""
+        cdef int64_t away = 0 if self.ratio == WHOLE else self.at_home[b] + 1 - self.at_home[a]
+        return (away << 60) + (a << 30) + b
 
     cdef double race(self, int32_t a, int32_t b) nogil:
         cdef int32_t sources[2]
         sources[0], sources[1] = a, b
         self.network.start(sources, 2)
-        if self.symmetric:
-            self.network.spread(INFINITY, -1)
-            return self.network.cost() * self.pace[0]
-        self.network.dijkstra(INFINITY, -1, self.pace)
-        return self.network.cost()
-
-    cdef void offer(self, int32_t a, int32_t b) nogil:
-        if self.symmetric and a > b:
-            a, b = b, a
-        cdef double cost = self.race(a, b)
-        cdef bint earlier = a < self.best[0] or (a == self.best[0] and b < self.best[1])
-        if lower(cost, self.cost) or (earlier and not lower(self.cost, cost)):
-            self.best[0], self.best[1], self.cost = a, b, cost
-
-    cdef float* row(self, int32_t index) except NULL:
-        cdef Cluster cluster = self.clusters.tree[index]
-        cdef int32_t v
-        if self.rows[index] == NULL:
-            self.rows[index] = <float*>self.memory.take(self.network.size, sizeof(float))
-            self.network.start(self.clusters.members + cluster.start, cluster.size)
-            self.network.spread(INFINITY, -1)
-            for v in range(self.network.size):
-                self.rows[index][v] = self.network.phi[v] * self.network.distance[v]
-        return self.rows[index]
-
-    cdef int add(self, int32_t a, int32_t b, int64_t base) except -1:
-        cdef float* x = self.row(a)
-        cdef float* y = self.row(b)
-        cdef double bound = 0
-        cdef int32_t v
-        for v in range(self.network.size):
-            bound += min(x[v] * self.pace[0], y[v] * self.pace[1])
-        bound *= 1 - 1e-6
-        cdef int64_t at = self.depth
-        while at > base and self.stack[at - 1].bound < bound:
-            self.stack[at] = self.stack[at - 1]
-            at -= 1
-        self.stack[at] = Pair(bound, a, b)
-        self.depth += 1
-        return 0
-
-    cdef int expand(self, Pair pair) except -1:
-        cdef Cluster a = self.clusters.tree[pair.a], b = self.clusters.tree[pair.b]
-        cdef int64_t base = self.depth
-        cdef int32_t half
-        if lower(self.cost, pair.bound):
-            return 0
-        if a.size == 1 and b.size == 1:
-            if pair.a != pair.b:
-                self.offer(self.clusters.members[a.start], self.clusters.members[b.start])
-        elif pair.a == pair.b:
-            half = self.clusters.split(pair.a)
-            self.add(half, half + 1, base)
-            self.add(half, half, base)
-            self.add(half + 1, half + 1, base)
-            if not self.symmetric:
-                self.add(half + 1, half, base)
-        elif a.size >= b.size:
-            half = self.clusters.split(pair.a)
-            self.add(half, pair.b, base)
-            self.add(half + 1, pair.b, base)
+        if self.ratio == WHOLE:
+            self.network.spread(INFINITY)
         else:
-            half = self.clusters.split(pair.b)
-            self.add(pair.a, half, base)
-            self.add(pair.a, half + 1, base)
-        return 0
+            self.network.dijkstra(INFINITY, self.pace)
+        return self.network.cost()

@@ -8,8 +8,10 @@ cdef class Memory:
 
 
 cdef class Budget:
-    cdef double deadline
-    cdef double allowance
+    cdef double seconds
+    cdef double began
+    cdef bint count_work
+    cdef public double share
     cdef readonly int64_t work
     cdef bint spent(self) nogil
 

@@ -1,4 +1,6 @@
 def is_lower(new_cost: float, old_cost: float) -> bool: ...
 
 class Budget:
+    share: float
+    work: int
     def __init__(self, seconds: float | None = None, count_work: bool = False) -> None: ...

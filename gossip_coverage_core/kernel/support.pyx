@@ -1,8 +1,15 @@
 """What all searches share: memory, a budget and the tolerance on costs."""
 
 from libc.math cimport INFINITY
-from libc.stdlib cimport free, malloc, realloc
+from libc.stdlib cimport free, realloc
+from posix.mman cimport MADV_HUGEPAGE, madvise
+from posix.stdlib cimport posix_memalign
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
+
+cdef enum:
+    LEAST_WORK = 4000  # Even a budget of zero makes progress.
+    VECTOR = 64
+    HUGE_PAGE = 2 << 20
 
 # Vertices that breadth-first searches visit in a second, roughly, on a laptop.
 cdef double WORK_PER_SECOND = 2e8
@@ -21,9 +28,12 @@ cdef class Memory:
         if blocks == NULL:
             raise MemoryError
         self.blocks = blocks
-        blocks[self.count] = malloc(items * item_size + 1)  # malloc(0) may return NULL.
-        if blocks[self.count] == NULL:
+        cdef size_t size = items * item_size
+        cdef bint large = size >= 2 * HUGE_PAGE
+        if posix_memalign(blocks + self.count, HUGE_PAGE if large else VECTOR, size + 1):
             raise MemoryError
+        if large:  # Faulting in small pages takes longer than filling them. Only a hint.
+            madvise(blocks[self.count], size, MADV_HUGEPAGE)
         self.count += 1
         return blocks[self.count - 1]
 
@@ -41,17 +51,19 @@ cdef double now() nogil:
 
 
 cdef class Budget:
-    """Seconds from now, or with `count_work` a fixed amount of work for each. None is no limit."""
+    """Seconds from now, or with `count_work` a fixed amount of work for each. None is no limit.
+
+    Searches stop once `share` of it is used.
+    """
 
     def __init__(self, seconds=None, bint count_work=False):
-        self.deadline = self.allowance = INFINITY
-        if seconds is not None and count_work:
-            self.allowance = seconds * WORK_PER_SECOND
-        elif seconds is not None:
-            self.deadline = now() + seconds
+        self.seconds = INFINITY if seconds is None else seconds
+        self.count_work = count_work
+        self.began = now()
+        self.share = 1
 
     cdef bint spent(self) nogil:
-        """Never true before some work is done, so that any budget makes progress."""
-        if self.work == 0:
+        if self.work < LEAST_WORK or self.seconds == INFINITY:
             return False
-        return self.work >= self.allowance or (self.deadline < INFINITY and now() >= self.deadline)
+        cdef double used = self.work / WORK_PER_SECOND if self.count_work else now() - self.began
+        return used >= self.share * self.seconds

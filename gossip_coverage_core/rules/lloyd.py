@@ -1,4 +1,4 @@
-"""The paper's baselines (Section V-D): move to the centroids, then take their Voronoi cells."""
+"""The paper's baselines (Section V-D): go to the centroids, then take their Voronoi cells."""
 
 import numpy as np
 
@@ -6,20 +6,20 @@ from ..arrays import Owners
 from ..graph import Graph
 from ..partition import centroid, territories, voronoi
 from ..paths import as_vertices, subgraph
-from .pairwise import as_it_is, best_split
-from .split import NO_CENTER, Regions, Speeds, Split, union_of
+from .split import Regions, Speeds, Split, same_regions, union_of
+from .standing import as_they_stand
 
 
 def gossip_lloyd(graph: Graph, regions: Regions, speeds: Speeds) -> Split:
-    """Divides the union between the two centroids. Ties go to the first robot."""
-    old = as_it_is(graph, regions, speeds)
-    if NO_CENTER in old.centers:
-        return best_split(graph, regions, speeds)
+    """Divides the union by distance from the two centroids. Speeds only weigh the cost.
+
+    Ties go to the first robot, so regions can change at no gain.
+    """
+    old = as_they_stand(graph, regions, speeds)
     union = union_of(regions)
-    second = subgraph(graph, union).nearest(as_vertices(old.centers)) == 1
-    if np.array_equal(union[second], regions[1]):
-        return old
-    return as_it_is(graph, (union[~second], union[second]), speeds)
+    second = subgraph(graph, union).voronoi(as_vertices(old.centers)) == 1
+    new = union[~second], union[second]
+    return old if same_regions(new, regions) else as_they_stand(graph, new, speeds)
 
 
 def lloyd_step(graph: Graph, owner: Owners) -> Owners:

@@ -1,20 +1,86 @@
-"""The pairwise partitioning rule (Section III-C of the paper)."""
+"""The pairwise partitioning rule (Section III-C of the paper).
+
+Two robots divide their union between the pair of centres that serves it best. Each vertex goes to
+the centre that reaches it first, and nothing changes unless the cost falls.
+
+With unequal speeds (Remark 3.5) a fast robot could reach a vertex first by driving through the slow
+one's territory, which would disconnect its own. So the two fronts block each other, as they do of
+their own accord at equal speeds.
+"""
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Mapping
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Owners
-from ..graph import Graph, vertex_ids
+from ..arrays import Owners, Vertices
+from ..errors import InputError
+from ..graph import Graph, positive_numbers, vertex_ids
 from ..kernel.pairs import PairSearch
 from ..kernel.support import Budget
-from ..partition import adjacent_pairs, centroid, is_connected_partition, is_lower, territories
+from ..partition import adjacent_pairs, is_connected_partition, is_lower, territories
 from ..paths import subgraph
-from .split import NO_CENTER, Regions, Speeds, Split, union_of
+from .split import Regions, Speeds, Split, same_regions, union_of
+from .standing import Standing
+
+# Of a budget. The rest may be needed to show that the best pair so far beats the old territories.
+SEARCH_SHARE = 0.6
+
+
+class PairwiseRule:
+    """The rule on one union. Where a budget cuts it short, the next `apply` goes on from there."""
+
+    def __init__(self, graph: Graph, union: Vertices, speeds: Speeds) -> None:
+        self.size = len(union)
+        self._graph = graph
+        self._speeds = speeds
+        self._slow = int(speeds[1] < speeds[0])
+        self._search = PairSearch(subgraph(graph, union), min(speeds), max(speeds))
+        self._standing: Standing | None = None
+
+    def apply(self, regions: Regions, budget: Budget) -> Split:
+        budget.share = SEARCH_SHARE
+        best = self._search_on(regions, budget)
+        budget.share = 1.0
+        if best and best.exact and same_regions(best.regions, regions):
+            return self._with_centroids(best, budget)
+
+        standing = self._standing_of(regions)
+        joining = not all(map(len, regions))
+        old = standing.refine(budget, math.inf if best is None or joining else best.cost)
+        if not self._search.finished:
+            best = self._search_on(regions, budget)
+        if best and (joining or is_lower(best.cost, standing.floor())):
+            return self._with_centroids(best, budget)
+        return old if self._search.finished else dataclasses.replace(old, exact=False)
+
+    def _search_on(self, regions: Regions, budget: Budget) -> Split | None:
+        """The best split so far. None before the first, or where the regions are not adjacent."""
+        search = self._search
+        search.run(regions[self._slow], budget)
+        if search.cost == math.inf:
+            return None
+        parts, centers = search.split()
+        if self._slow:
+            parts, centers = parts[::-1], centers[::-1]
+        return Split(parts, centers, search.cost, search.finished)
+
+    def _with_centroids(self, split: Split, budget: Budget) -> Split:
+        """At equal speeds the best pair are their regions' centroids. Else they may not be."""
+        if self._speeds[0] == self._speeds[1] or not split.exact:
+            return split
+        centered = self._standing_of(split.regions).refine(budget)
+        return centered if centered.exact else dataclasses.replace(split, exact=False)
+
+    def _standing_of(self, regions: Regions) -> Standing:
+        if self._standing is None or not same_regions(self._standing.regions, regions):
+            self._standing = Standing(self._graph, regions, self._speeds)
+        return self._standing
 
 
 def pairwise_partition(
@@ -25,40 +91,22 @@ def pairwise_partition(
     *,
     speeds: Speeds = (1.0, 1.0),
 ) -> Split:
-    regions = (
-        np.unique(vertex_ids(region_i, graph.n, "region_i")),
-        np.unique(vertex_ids(region_j, graph.n, "region_j")),
-    )
-    return best_split(graph, regions, speeds)
+    """The best way for two robots to divide their territories.
 
-
-def as_it_is(graph: Graph, regions: Regions, speeds: Speeds) -> Split:
-    (a, cost_a), (b, cost_b) = (centroid(graph, r) if len(r) else (NO_CENTER, 0.0) for r in regions)
-    return Split(regions, (a, b), cost_a / speeds[0] + cost_b / speeds[1], True)
-
-
-def best_split(graph: Graph, regions: Regions, speeds: Speeds) -> Split:
-    old = as_it_is(graph, regions, speeds)
+    The regions are connected sets of vertex ids that share none. If one is empty, as for a robot
+    that joins, the other is divided. `budget` limits the search, in seconds. With `speeds`, the
+    cost is travel time. Raises InputError on bad input.
+    """
+    if budget is not None and not (isinstance(budget, Real) and budget >= 0):
+        raise InputError(f"budget is {budget!r}: give seconds, or None for no limit")
+    clock = Budget(budget)
+    speed_i, speed_j = positive_numbers(speeds, 2, "speeds").tolist()
+    regions = _checked(graph, region_i, "region_i"), _checked(graph, region_j, "region_j")
     union = union_of(regions)
-    network = subgraph(graph, union)
-    if len(union) < 2 or not network.is_connected():
-        return old
-    search = PairSearch(network, speeds)
-    joining = NO_CENTER in old.centers
-    if not joining:
-        search.suggest(*old.centers)
-    search.run(Budget())
-    if not is_lower(search.cost, math.inf if joining else old.cost):
-        return old
-    second = search.sides()
-    new = union[~second], union[second]
-    if speeds[0] != speeds[1]:
-        return as_it_is(graph, new, speeds)
-    kept = np.count_nonzero(second[np.searchsorted(union, regions[1])])
-    kept += np.count_nonzero(~second[np.searchsorted(union, regions[0])])
-    if 2 * kept < len(union):
-        return Split(new[::-1], search.centers[::-1], search.cost, True)
-    return Split(new, search.centers, search.cost, True)
+    shared = union[1:][union[1:] == union[:-1]]
+    if shared.size:
+        raise InputError(f"both regions hold vertex {shared[0]}: give each vertex to one robot")
+    return PairwiseRule(graph, union, (speed_i, speed_j)).apply(regions, clock)
 
 
 def is_pairwise_optimal(
@@ -67,10 +115,22 @@ def is_pairwise_optimal(
     """Whether the partition is connected, and the rule would change no pair of territories."""
     if not is_connected_partition(graph, owner):
         return False
-    regions = territories(owner)
+    territory = territories(owner)
     for i, j in adjacent_pairs(graph, owner):
+        regions = territory[i], territory[j]
         pair_speeds = (1.0, 1.0) if speeds is None else (speeds[i], speeds[j])
-        split = best_split(graph, (regions[i], regions[j]), pair_speeds)
-        if not np.array_equal(split.regions[0], regions[i]):
+        split = PairwiseRule(graph, union_of(regions), pair_speeds).apply(regions, Budget())
+        if not same_regions(split.regions, regions):
             return False
     return True
+
+
+def _checked(graph: Graph, vertices: ArrayLike, name: str) -> Vertices:
+    region = vertex_ids(vertices, graph.n, name)
+    if region.ndim != 1:
+        raise InputError(f"{name} has shape {region.shape}: give a flat list of vertex ids")
+    if np.any(region[1:] <= region[:-1]):
+        region = np.flatnonzero(np.bincount(region)).astype(np.int32)
+    if region.size and not subgraph(graph, region).is_connected():
+        raise InputError(f"{name} is not connected: give a territory that is in one piece")
+    return region

@@ -1,12 +1,21 @@
 """Applies a rule meeting after meeting."""
 
 from ..graph import Graph
+from ..kernel.support import Budget
+from ..paths import as_vertices
 from .lloyd import gossip_lloyd
-from .pairwise import best_split
-from .split import Regions, Speeds, Split
+from .pairwise import PairwiseRule
+from .split import Regions, Speeds, Split, union_of
 
 
 class Solver:
+    """Keeps the searches that a budget cut short, and resumes one when its union comes again.
+
+    Convergence needs that: every pair of centres must be tried in the end (Section III-F).
+    `count_work` turns the budget's seconds into a fixed amount of work, so that a seed replays.
+    Gossip Lloyd has no search to cut, and takes no notice of the budget. For one thread at a time.
+    """
+
     def __init__(
         self,
         graph: Graph,
@@ -16,7 +25,25 @@ class Solver:
         count_work: bool = False,
     ) -> None:
         self._graph = graph
-        self._rule = {"pairwise": best_split, "gossip-lloyd": gossip_lloyd}[rule]
+        self._lloyd = {"pairwise": False, "gossip-lloyd": True}[rule]
+        self._budget = budget
+        self._count_work = count_work
+        self._paused: dict[tuple[bytes, Speeds], PairwiseRule] = {}
+        # On a floor, the unions of all neighbours cover each vertex about six times.
+        self._room = max(12 * graph.n, 100_000)
 
     def solve(self, regions: Regions, speeds: Speeds = (1.0, 1.0)) -> Split:
-        return self._rule(self._graph, regions, speeds)
+        """The regions must be sorted and disjoint: nothing is checked."""
+        budget = Budget(self._budget, self._count_work)
+        regions = as_vertices(regions[0]), as_vertices(regions[1])
+        if self._lloyd and all(map(len, regions)):  # Lloyd has no answer for a robot that joins.
+            return gossip_lloyd(self._graph, regions, speeds)
+        union = union_of(regions)
+        key = union.tobytes(), speeds
+        rule = self._paused.pop(key, None) or PairwiseRule(self._graph, union, speeds)
+        split = rule.apply(regions, budget)
+        if not split.exact:
+            self._paused[key] = rule
+            while sum(paused.size for paused in self._paused.values()) > self._room:
+                del self._paused[next(iter(self._paused))]
+        return split

@@ -30,3 +30,8 @@ def union_of(regions: Regions) -> Vertices:
     union = np.concatenate(regions)
     union.sort(kind="stable")  # Merges two sorted runs in linear time.
     return union
+
+
+def same_regions(these: Regions, those: Regions) -> bool:
+    """For two splits of one union."""
+    return these[0].tobytes() == those[0].tobytes()

@@ -1,0 +1,84 @@
+/* The three inner loops, compiled once for each instruction set and chosen at run time.
+ *
+ * Every path gives the same bits: two loops use integers alone, and the third adds its floats in
+ * an order that does not depend on the width of a vector.
+ */
+#ifndef GOSSIP_COVERAGE_VECTORS_H
+#define GOSSIP_COVERAGE_VECTORS_H
+
+#include <stdint.h>
+#include <string.h>
+
+enum {
+    LANES = 32,                      /* searches that run at once */
+    FRACTION = 14,                   /* bits of a label below the unit of a row */
+    FAR = (1 << (16 + FRACTION)) - 1, /* the largest label; the sum of two still fits */
+    WHOLE = 1 << 16,                 /* a ratio of 1 */
+    FLOAT_RUN = 16                   /* floats added in a row before a double takes over */
+};
+
+enum { UNSEEN, QUEUED, SCANNED };
+
+/* LANES shortest-path searches in progress, which share their queues. */
+typedef struct {
+    const int64_t *first;
+    const int32_t *head;
+    int32_t *length;
+    int32_t *labels; /* (vertices, LANES), aligned to 64 bytes */
+    int32_t *state;
+    int32_t *fresh; /* vertices that await their first scan */
+    int32_t *again; /* a ring of vertices whose labels fell after they were scanned */
+    uint32_t ring_mask, fresh_in, fresh_out, again_in, again_out;
+} Wave;
+
+typedef struct {
+    const char *name;
+    int32_t (*relax)(Wave *wave, int32_t scans);
+    void (*to_rows)(const int32_t *labels, uint16_t *rows, int64_t stride);
+    double (*sum_of_min)(const uint16_t *x, const uint16_t *y, uint32_t ratio, const float *phi,
+                         int64_t stride);
+} VectorPath;
+
+/* SSE2 on x86-64 and NEON on aarch64, which every such CPU has. */
+#define PATH(name) name##_baseline
+#define TARGET
+#define BYTES 16
+#define ANY(v) (((PATH(Halves))(v))[0] | ((PATH(Halves))(v))[1])
+typedef int64_t PATH(Halves) __attribute__((vector_size(BYTES)));
+#include "vector_loops.h"
+
+#ifdef __x86_64__
+#include <immintrin.h>
+
+#define PATH(name) name##_avx2
+#define TARGET __attribute__((target("avx2")))
+#define BYTES 32
+#define ANY(v) !_mm256_testz_si256((__m256i)(v), (__m256i)(v))
+#include "vector_loops.h"
+
+#define PATH(name) name##_avx512
+#define TARGET __attribute__((target("avx512f,avx512bw")))
+#define BYTES 64
+#define ANY(v) _mm512_test_epi32_mask((__m512i)(v), (__m512i)(v))
+#include "vector_loops.h"
+#endif
+
+#define VECTOR_PATH(name) {#name, relax_##name, to_rows_##name, sum_of_min_##name}
+
+/* The paths that this CPU can run, from the narrowest. NULL past the last. */
+static inline const VectorPath *vector_path(int index) {
+    static const VectorPath paths[] = {
+        VECTOR_PATH(baseline),
+#ifdef __x86_64__
+        VECTOR_PATH(avx2),
+        VECTOR_PATH(avx512),
+#endif
+    };
+    int count = 1;
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx2")) count = __builtin_cpu_supports("avx512bw") ? 3 : 2;
+#endif
+    return index < count ? &paths[index] : NULL;
+}
+
+#endif

@@ -1,0 +1,153 @@
+"""The kernel finds what the paper's loop finds, on every vector path."""
+
+import threading
+
+import numpy as np
+import paper_loop
+import pytest
+from sample_graphs import (
+    DRAWS,
+    cluttered_floor,
+    grid,
+    random_graph,
+    random_partition,
+    random_regions,
+    reweighted,
+)
+
+from gossip_coverage_core import Graph, pairwise_partition, partition
+from gossip_coverage_core.kernel import rows
+from gossip_coverage_core.kernel.support import Budget
+from gossip_coverage_core.rules.pairwise import PairwiseRule
+
+MODERATE = ["equal", "whole", "uneven"]
+
+
+@pytest.fixture(params=rows.vector_paths())
+def _on_each_path(request):
+    rows.use_vector_path(request.param)
+    yield
+    rows.use_vector_path(rows.vector_paths()[-1])
+
+
+def as_sets(regions):
+    return {frozenset(region.tolist()) for region in regions}
+
+
+@pytest.mark.parametrize("weights", MODERATE)
+@pytest.mark.parametrize("phi", MODERATE)
+def test_regions_and_cost_are_the_literal_loops(weights, phi):
+    for seed in range(15):
+        rng = np.random.default_rng(seed)
+        graph = random_graph(rng, 90, weights, phi)
+        # With a third robot, paths within the union are not the shortest in the graph.
+        owner = random_partition(rng, graph, 3)
+        regions = [partition.territories(owner)[robot] for robot in (0, 1)]
+        expected_regions, _, cost = paper_loop.pairwise_rule(graph, *regions)
+        split = pairwise_partition(graph, *regions)
+        assert split.exact
+        assert split.cost == pytest.approx(cost, rel=1e-9), seed
+        assert as_sets(split.regions) == as_sets(expected_regions), seed
+        assert split.centers == tuple(paper_loop.centroid(graph, r)[0] for r in split.regions), seed
+
+
+@pytest.mark.usefixtures("_on_each_path")
+@pytest.mark.parametrize("weights", DRAWS)
+@pytest.mark.parametrize("phi", DRAWS)
+def test_cost_is_the_least_of_all_pairs_also_at_extreme_weights(weights, phi):
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        graph = random_graph(rng, 200, weights, phi)
+        split = pairwise_partition(graph, *random_regions(rng, graph))
+        assert split.cost == pytest.approx(paper_loop.best_pair(graph)[1], rel=1e-9, abs=0), seed
+        costs = map(partition.one_center_cost, [graph] * 2, split.regions, split.centers)
+        assert sum(costs) == pytest.approx(split.cost, rel=1e-9, abs=0), seed
+
+
+@pytest.mark.parametrize("weights", MODERATE)
+def test_a_tree_of_several_sheets_finds_the_lowest_best_pair(weights):
+    rng = np.random.default_rng(1)
+    graph = reweighted(rng, cluttered_floor(rng, 30), weights, weights)
+    pair, cost = paper_loop.best_pair(graph)
+    split = pairwise_partition(graph, [], np.arange(graph.n))
+    assert graph.n > 600
+    assert sorted(split.centers) == sorted(pair)
+    assert split.cost == pytest.approx(cost, rel=1e-9)
+
+
+@pytest.mark.usefixtures("_on_each_path")
+@pytest.mark.parametrize("weights", DRAWS)
+def test_centroid_is_the_lowest_best_vertex(weights):
+    for seed in range(8):
+        graph = random_graph(np.random.default_rng(seed), 600, weights, weights)
+        vertex, cost = partition.centroid(graph, np.arange(graph.n))
+        expected_vertex, expected_cost = paper_loop.centroid(graph, np.arange(graph.n))
+        assert cost == pytest.approx(expected_cost, rel=1e-9, abs=0), seed
+        assert vertex == expected_vertex or weights == "extreme", seed
+
+
+@pytest.mark.parametrize("speeds", [(1.0, 1.0), (0.7, 0.4)])
+@pytest.mark.parametrize("weights", ["equal", "uneven"])
+def test_all_vector_paths_agree_to_the_bit_even_when_cut_short(weights, speeds):
+    rng = np.random.default_rng(2)
+    graph = reweighted(rng, cluttered_floor(rng, 40), weights, "uneven")
+    regions = random_regions(rng, graph)
+    traces = []
+    for path in rows.vector_paths():
+        rows.use_vector_path(path)
+        rule, trace = PairwiseRule(graph, np.arange(graph.n), speeds), []
+        for seconds in (5e-4, 5e-4, 5e-4, None):
+            budget = Budget(seconds, count_work=True)
+            split = rule.apply(regions, budget)
+            trace.append((split.regions[0].tobytes(), split.centers, split.cost, budget.work))
+        traces.append(trace)
+    assert traces[0][0] != traces[0][-1]
+    assert all(trace == traces[0] for trace in traces)
+
+
+def test_a_corridor_longer_than_16_bits():
+    half = 35_001
+    split = pairwise_partition(grid(1, 2 * half, 0.5), [0], np.arange(1, 2 * half))
+    assert split.centers == (half // 2, half + half // 2)
+    assert split.cost == (half // 2) * (half // 2 + 1)
+
+
+def test_a_corridor_of_uneven_edges_has_its_centroid_at_the_median():
+    graph = reweighted(np.random.default_rng(3), grid(1, 70_001), "uneven", "equal")
+    assert partition.centroid(graph, np.arange(graph.n))[0] == 35_000
+
+
+@pytest.mark.parametrize("bridge", [1e5, 1e12, 1e59])
+def test_two_rooms_joined_by_a_very_long_edge(bridge):
+    room = grid(15, 15)
+    edges = np.r_[room.edges, room.edges + room.n, [[0, room.n]]]
+    graph = Graph.from_edges(2 * room.n, edges, np.r_[room.weights, room.weights, bridge])
+    split = pairwise_partition(graph, [1], np.setdiff1d(np.arange(graph.n), [1]))
+    assert sorted(split.centers) == [112, room.n + 112]
+
+
+@pytest.mark.parametrize("unit", [1e-60, 0.1, 1e60])
+def test_the_units_of_length_and_priority_do_not_matter(unit):
+    shape = grid(9, 14)
+    scaled = Graph.from_edges(shape.n, shape.edges, unit, unit)
+    plain, split = (pairwise_partition(g, [0], np.arange(1, g.n)) for g in (shape, scaled))
+    assert split.centers == plain.centers
+    assert split.cost / unit**2 == pytest.approx(plain.cost)
+
+
+def test_threads_can_share_a_graph():
+    rng = np.random.default_rng(4)
+    graph = cluttered_floor(rng, 30)
+    starts = [random_regions(rng, graph) for _ in range(20)]
+    results = []
+
+    def solve_all():
+        results.append([pairwise_partition(graph, *regions).centers for regions in starts])
+
+    solve_all()
+    threads = [threading.Thread(target=solve_all) for _ in range(3)]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    assert results == [results[0]] * 4

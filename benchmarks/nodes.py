@@ -3,7 +3,6 @@
 The share of a core is CPU time, of all threads, over the time that passed in the same run.
 """
 
-import argparse
 import dataclasses
 import os
 import statistics
@@ -18,6 +17,9 @@ from gossip_coverage.nodes.watcher import Watcher
 from gossip_coverage.supervisor import Supervisor
 from gossip_coverage_core.inputs import load_scenario, save_scenario
 
+from .measure import run_parts
+
+SECONDS = 60.0
 START_TIMEOUT = 300.0  # s
 
 
@@ -39,8 +41,14 @@ def run_until(supervisor: Supervisor, watcher: Watcher, clock: float) -> float:
     return now
 
 
-def measure(source: str, link: str, seconds: float, folder: Path) -> None:
-    scenario = load_scenario(source, link=link)
+def measure(link: str) -> None:
+    """The fleet's first minute, which is its busiest: the robots start in one cluster."""
+    with tempfile.TemporaryDirectory() as folder:
+        measure_in(Path(folder), link)
+
+
+def measure_in(folder: Path, link: str) -> None:
+    scenario = load_scenario("campus", link=link)
     save_scenario(scenario, folder / "scenario.yaml")
     scenario = dataclasses.replace(scenario, path=folder / "scenario.yaml")
     nodes = fleet_nodes(scenario, run_folder=folder)
@@ -50,12 +58,12 @@ def measure(source: str, link: str, seconds: float, folder: Path) -> None:
         pids = [supervisor.processes[node.label].pid for node in nodes]
         first = run_until(supervisor, watcher, 0.0)
         began, before = time.monotonic(), [usage(pid) for pid in pids]
-        clock = run_until(supervisor, watcher, first + seconds) - first
+        clock = run_until(supervisor, watcher, first + SECONDS) - first
         elapsed, after = time.monotonic() - began, [usage(pid) for pid in pids]
         status = watcher.status
 
     print(
-        f"\n{scenario.name}, link: {link}, {status['robots']} robots, {elapsed:.0f} s at "
+        f"{status['robots']} robots, {elapsed:.0f} s at "
         f"{clock / elapsed:.2f}× real time, {status['meetings']} meetings, "
         f"{status['exchanges']} exchanges"
     )
@@ -70,16 +78,15 @@ def measure(source: str, link: str, seconds: float, folder: Path) -> None:
         )
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("source", nargs="?", default="campus")
-    parser.add_argument("--seconds", type=float, default=60.0, help="of each measurement")
-    arguments = parser.parse_args()
-    print("Target: a coverage node uses under 3% of a core at real time.")
-    for link in ("broker", "direct"):
-        with tempfile.TemporaryDirectory() as folder:
-            measure(arguments.source, link, arguments.seconds, Path(folder))
+def broker() -> None:
+    """`link: broker` at real time (target: a coverage node under 3% of a core)"""
+    measure("broker")
+
+
+def direct() -> None:
+    """`link: direct`, where each node hears every beacon and runs the rule itself (same target)"""
+    measure("direct")
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, [broker, direct])

@@ -14,12 +14,9 @@ from numpy.typing import ArrayLike
 from .arrays import Mask, Owners, Vertices
 from .graph import Graph
 from .kernel.centroid import CentroidSearch
-from .kernel.support import Budget
+from .kernel.support import TOLERANCE, Budget
 from .kernel.support import is_lower as is_lower
 from .paths import as_vertices, distances, subgraph
-
-
-TOLERANCE = 1e-10
 
 
 def territories(owner: Owners) -> dict[int, Vertices]:

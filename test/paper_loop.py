@@ -55,7 +55,10 @@ def pairwise_rule(graph, region_i, region_j):
 def best_pair(graph):
     """The right-hand side of Definition 2.7 on a whole graph, with the lowest pair that has it."""
     distance = dijkstra(graph.matrix)
-    costs = np.array([(np.minimum(row, distance) * graph.phi).sum(axis=1) for row in distance])
+    terms, costs = distance * graph.phi, np.full_like(distance, np.inf)
+    nearer = np.empty_like(terms)
+    for a in range(graph.n):
+        costs[a, a + 1 :] = np.minimum(terms[a], terms[a + 1 :], out=nearer[a + 1 :]).sum(axis=1)
     first = np.argmax(costs <= costs.min() * (1 + ROUNDING))
     return divmod(int(first), graph.n), costs.min()
 

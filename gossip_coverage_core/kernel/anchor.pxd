@@ -10,8 +10,9 @@ cdef enum:
 
 cdef struct Scores:
     int64_t epoch  # of the anchor that they belong to
-    double least
-    double* lanes
+    double least  # no member scores less
+    double* lanes  # of a block, each member's score
+    bint has_lanes
 
 
 cdef class Anchor:
@@ -20,12 +21,13 @@ cdef class Anchor:
     cdef uint32_t ratio
     cdef uint16_t* levels  # λ
     cdef double total  # Σ φ·λ, rounded up
-    cdef int64_t epoch
-    cdef Scores* scores[2]  # of each block, as the first and as the second centre
+    cdef int64_t epoch  # how often it has moved
+    cdef Scores* scores[2]  # of each cluster, as the first and as the second centre
     cdef const Scores* in_hand[2]  # of the two blocks that were scored last
 
     cdef bint move_to(self, int32_t a, int32_t i, int32_t b, int32_t j, Budget budget) nogil
-    cdef bint score_pair(self, int32_t a, int32_t b, Budget budget) nogil
-    cdef bint score(self, int side, int32_t block, Budget budget) nogil
-    cdef double bound(self, int32_t i, int32_t j) nogil
+    cdef bint score_block(self, int side, int32_t block, Budget budget) nogil
+    cdef void score_cluster(self, int side, int32_t index, const uint16_t* row, Budget budget) nogil
     cdef double known_bound(self, int32_t a, int32_t b) nogil
+    cdef double bound(self, int32_t i, int32_t j) nogil
+    cdef int32_t count_under(self, double ceiling, int32_t size_a, int32_t size_b) nogil

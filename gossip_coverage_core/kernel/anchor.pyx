@@ -29,7 +29,7 @@ cdef class Anchor:
             self.scores[side] = self.scores[1] = <Scores*>self.memory.take(count, sizeof(Scores))
             lanes = <double*>self.memory.take(count * LANES, sizeof(double))
             for i in range(count):
-                self.scores[side][i] = Scores(-1, 0, lanes + i * LANES)
+                self.scores[side][i] = Scores(-1, 0, lanes + i * LANES, False)
 
     cdef bint move_to(self, int32_t a, int32_t i, int32_t b, int32_t j, Budget budget) nogil:
         """To member i of block a and member j of block b."""
@@ -46,20 +46,18 @@ cdef class Anchor:
         self.epoch += 1
         return True
 
-    cdef bint score_pair(self, int32_t a, int32_t b, Budget budget) nogil:
-        return self.score(0, a, budget) and self.score(1, b, budget)
-
-    cdef bint score(self, int side, int32_t block, Budget budget) nogil:
+    cdef bint score_block(self, int side, int32_t block, Budget budget) nogil:
+        """Scores each member, as the first centre (side 0) or as the second."""
         cdef Scores* scores = self.scores[side] + block
         cdef uint32_t ratio = self.ratio if side else WHOLE
         cdef int32_t lane
         self.in_hand[side] = scores
-        if scores.epoch == self.epoch:
+        if self.epoch == 0 or (scores.epoch == self.epoch and scores.has_lanes):
             return True
         cdef const uint16_t* row = self.rows.sheet(block, budget)
         if row == NULL:
             return False
-        scores.epoch, scores.least = self.epoch, INFINITY
+        scores.epoch, scores.least, scores.has_lanes = self.epoch, INFINITY, True
         for lane in range(self.rows.clusters.tree[block].size):
             scores.lanes[lane] = self.rows.cost(self.levels, row, ratio, budget)
             scores.least = min(scores.least, scores.lanes[lane])
@@ -72,6 +70,30 @@ cdef class Anchor:
             return 0
         cdef double second = self.in_hand[1].least if j == ANY_LANE else self.in_hand[1].lanes[j]
         return self.in_hand[0].lanes[i] + second - self.total
+
+    cdef int32_t count_under(self, double ceiling, int32_t size_a, int32_t size_b) nogil:
+        """How many pairs of those members have a bound of at most `ceiling`."""
+        cdef int32_t i, j, count = 0
+        if self.epoch == 0:
+            return size_a * size_b
+        for i in range(size_a):
+            for j in range(size_b):
+                count += self.in_hand[1].lanes[j] <= ceiling + self.total - self.in_hand[0].lanes[i]
+        return count
+
+    cdef void score_cluster(
+        self, int side, int32_t index, const uint16_t* row, Budget budget
+    ) nogil:
+        """A floor on the scores in a cluster: its row's at first, and its halves' once known."""
+        cdef Scores* scores = self.scores[side] + index
+        cdef Scores* halves = self.scores[side] + self.rows.clusters.tree[index].halves
+        if self.epoch == 0:
+            return
+        if scores.epoch != self.epoch:
+            scores.epoch, scores.has_lanes = self.epoch, False
+            scores.least = self.rows.cost(self.levels, row, self.ratio if side else WHOLE, budget)
+        if halves != self.scores[side] and halves[0].epoch == halves[1].epoch == self.epoch:
+            scores.least = max(scores.least, min(halves[0].least, halves[1].least))
 
     cdef double known_bound(self, int32_t a, int32_t b) nogil:
         """On a pair of clusters, from scores at hand. 0 without them."""

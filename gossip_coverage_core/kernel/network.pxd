@@ -25,9 +25,6 @@ cdef class Network:
     cdef int allocate(self, int32_t size, int64_t arcs) except -1
     cdef void find_step(self) nogil
     cdef int32_t index_of(self, int32_t vertex) except -1
-    cdef int64_t count_arcs(self, const int32_t[::1] region) except -1
-    cdef void mark(self, const int32_t[::1] region, bint on)
-    cdef int search_from(self, const int32_t[::1] sources) except -1
     cdef void start(self, const int32_t* sources, int32_t count) nogil
     cdef int32_t spread(self, double radius) nogil
     cdef int32_t breadth_first(self, double radius) nogil

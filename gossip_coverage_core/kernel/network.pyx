@@ -26,6 +26,35 @@ cdef object as_region(const int32_t* vertices, int32_t count):
     return array[:kept]
 
 
+# Not methods, as memoryviews in network.pxd would triple the code of every module that uses it.
+
+cdef int64_t count_arcs(Network network, const int32_t[::1] region) except -1:
+    """Out of a region of the whole graph. Also checks its ids, as `mark` does not."""
+    cdef int64_t i, v, arcs = 0
+    for i in range(region.shape[0]):
+        v = network.index_of(region[i])
+        arcs += network.first[v + 1] - network.first[v]
+    return arcs
+
+
+cdef void mark(Network network, const int32_t[::1] region, bint on):
+    """Marks each vertex with its place in the region, or takes the marks off."""
+    cdef int32_t i
+    for i in range(region.shape[0]):
+        network.local[region[i]] = i if on else -1
+
+
+cdef int search_from(Network network, const int32_t[::1] sources) except -1:
+    cdef Memory memory = Memory()
+    cdef int32_t* indices = <int32_t*>memory.take(sources.shape[0], sizeof(int32_t))
+    cdef int32_t i
+    for i in range(sources.shape[0]):
+        indices[i] = network.index_of(sources[i])
+    network.start(indices, sources.shape[0])
+    network.spread(INFINITY)
+    return 0
+
+
 cdef class Network:
     @staticmethod
     def from_csr(
@@ -49,15 +78,15 @@ cdef class Network:
         cdef Network part = Network.__new__(Network)
         cdef int32_t i, v, size = region.shape[0]
         cdef int64_t arc, arcs = 0
-        part.allocate(size, self.count_arcs(region))
-        self.mark(region, True)
+        part.allocate(size, count_arcs(self, region))
+        mark(self, region, True)
         for i in range(size):
             v = region[i]
             for arc in range(self.first[v], self.first[v + 1]):
                 part.head[arcs], part.length[arcs] = self.local[self.head[arc]], self.length[arc]
                 arcs += part.head[arcs] >= 0
             part.ids[i], part.phi[i], part.first[i + 1] = v, self.phi[v], arcs
-        self.mark(region, False)
+        mark(self, region, False)
         part.find_step()
         return part
 
@@ -66,14 +95,14 @@ cdef class Network:
         cdef Memory memory = Memory()
         cdef int32_t i, v, count = 0
         cdef int64_t arc
-        cdef int32_t* ends = <int32_t*>memory.take(self.count_arcs(region), sizeof(int32_t))
-        self.mark(region, True)
+        cdef int32_t* ends = <int32_t*>memory.take(count_arcs(self, region), sizeof(int32_t))
+        mark(self, region, True)
         for i in range(region.shape[0]):
             v = region[i]
             for arc in range(self.first[v], self.first[v + 1]):
                 ends[count] = self.head[arc] if outside else v
                 count += self.local[self.head[arc]] < 0
-        self.mark(region, False)
+        mark(self, region, False)
         return as_region(ends, count)
 
     def distances(self, const int32_t[::1] sources):
@@ -81,7 +110,7 @@ cdef class Network:
         array = np.empty(self.size)
         cdef double[::1] view = array
         cdef int32_t v
-        self.search_from(sources)
+        search_from(self, sources)
         for v in range(self.size):
             view[v] = self.distance[v]
         return array
@@ -91,7 +120,7 @@ cdef class Network:
         array = np.full(self.size, -1, np.int32)
         cdef int32_t[::1] view = array
         cdef int32_t i
-        self.search_from(sources)
+        search_from(self, sources)
         for i in range(self.reached):
             view[self.visited[i]] = self.winner[self.visited[i]]
         return array
@@ -105,11 +134,11 @@ cdef class Network:
     def nearest(self, int32_t source, const int32_t[::1] targets):
         """The first of the targets that a search of the whole graph comes to, or -1."""
         source = self.index_of(source)
-        self.count_arcs(targets)
-        self.mark(targets, True)
+        count_arcs(self, targets)
+        mark(self, targets, True)
         self.start(&source, 1)
         cdef int32_t found = self.spread(INFINITY)
-        self.mark(targets, False)
+        mark(self, targets, False)
         return found
 
     def path(self, int32_t source, int32_t target):
@@ -195,30 +224,6 @@ cdef class Network:
         if low == self.size or self.ids[low] != vertex:
             raise IndexError(f"vertex {vertex} is not in the graph or region")
         return low
-
-    cdef int64_t count_arcs(self, const int32_t[::1] region) except -1:
-        """Out of a region of the whole graph. Also checks its ids, as `mark` does not."""
-        cdef int64_t i, v, arcs = 0
-        for i in range(region.shape[0]):
-            v = self.index_of(region[i])
-            arcs += self.first[v + 1] - self.first[v]
-        return arcs
-
-    cdef void mark(self, const int32_t[::1] region, bint on):
-        """Marks each vertex with its place in the region, or takes the marks off."""
-        cdef int32_t i
-        for i in range(region.shape[0]):
-            self.local[region[i]] = i if on else -1
-
-    cdef int search_from(self, const int32_t[::1] sources) except -1:
-        cdef Memory memory = Memory()
-        cdef int32_t* indices = <int32_t*>memory.take(sources.shape[0], sizeof(int32_t))
-        cdef int32_t i
-        for i in range(sources.shape[0]):
-            indices[i] = self.index_of(sources[i])
-        self.start(indices, sources.shape[0])
-        self.spread(INFINITY)
-        return 0
 
     cdef void start(self, const int32_t* sources, int32_t count) nogil:
         """Clears only what the last search touched, so a short search is cheap on a large graph."""

@@ -5,8 +5,8 @@ A and b in cluster B, that sum is at least Σ φ·min(d(A, k), d(B, k)), which t
 rows. The search starts with both centres anywhere and halves one cluster at a time, depth first. It
 drops a pair of clusters whose bound is above the best cost so far.
 
-That bound is too low by about the clusters' radius, so many pairs of blocks near the optimum pass
-it. `anchor` has a second bound, which rules out most of those and most pairs of their members.
+That bound is too low by about the radius of both clusters, so many pairs near the optimum pass it.
+`anchor` has a second bound, which rules out most of those and most pairs of two blocks' members.
 
 Bounds only discard. What is left is costed exactly, in doubles, by a race from the two centres. So
 the result owes nothing to how rows are rounded. Of equal pairs the lowest wins, as in the loop.
@@ -14,6 +14,7 @@ the result owes nothing to how rows are rounded. Of equal pairs the lowest wins,
 
 import numpy as np
 
+cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint16_t, uint32_t
 from libc.string cimport memcpy
@@ -26,7 +27,8 @@ from .support cimport Budget, Memory, lower
 from .vectors cimport LANES, WHOLE
 
 cdef enum:
-    CACHED_SHEETS = 96  # Each takes 64 bytes for each vertex.
+    CACHE_BYTES = 128 << 20
+    FEWEST_SHEETS = 64  # On a large union these take more: 64 bytes for each vertex and sheet.
     CROWD = 128  # So many pairs of members cost more to bound than a local anchor does.
     # Up to three pairs wait at each level of either cluster, and LANES at each later stage. No cut
     # leaves more than 5/6 of a cluster in one half, so the tree is under 100 levels deep.
@@ -48,6 +50,7 @@ cdef struct Pair:
     int32_t lane_b
 
 
+@cython.final
 cdef class PairSearch:
     """`cost` and `split` are the best so far. The first speed must not be above the second."""
 
@@ -76,7 +79,8 @@ cdef class PairSearch:
         self.best.bound = INFINITY
         if network.size < 2 or network.one_center_cost(network.ids[0]) == INFINITY:
             return
-        self.rows = Rows(network, network.reach(), CACHED_SHEETS)
+        cdef int32_t sheets = max(FEWEST_SHEETS, CACHE_BYTES // (2 * LANES) // network.size)
+        self.rows = Rows(network, network.reach(), sheets)
         self.anchor, self.local = Anchor(self.rows, self.ratio), Anchor(self.rows, self.ratio)
         self.memory = Memory()
         self.stack = <Pair*>self.memory.take(STACK, sizeof(Pair))
@@ -130,6 +134,10 @@ cdef class PairSearch:
             return True
         if pair.stage == MEMBER:
             return self.open_member(pair, budget)
+        if self.beaten(self.anchor.known_bound(pair.a, pair.b)):
+            return True
+        if not self.follow_best(budget):
+            return False
         if is_block(tree[pair.a]) and is_block(tree[pair.b]):
             return self.open_blocks(pair, budget)
         return self.open_clusters(pair, budget)
@@ -151,8 +159,11 @@ cdef class PairSearch:
             return False
         for i in range(1 + halve_a):
             for j in range(1 + halve_b):
-                bound = self.anchor.known_bound(a + i, b + j)
-                if not self.mirrored(a == b, i, j) and not self.beaten(bound):
+                if self.mirrored(a == b, i, j):
+                    continue
+                self.anchor.score_cluster(0, a + i, x + i * self.rows.stride, budget)
+                self.anchor.score_cluster(1, b + j, y + j * self.rows.stride, budget)
+                if not self.beaten(self.anchor.known_bound(a + i, b + j)):
                     bound = self.bound(x, i, y, j, budget)
                     self.add(Pair(bound, CLUSTERS, a + i, b + j, 0, 0), base)
         return True
@@ -160,21 +171,19 @@ cdef class PairSearch:
     cdef bint open_blocks(self, Pair pair, Budget budget) nogil:
         """Adds the members of the first block that may pair with one of the second."""
         cdef const Cluster* tree = self.rows.clusters.tree
-        cdef int32_t i, j, open_pairs = 0, base = self.depth
+        cdef int32_t i, side, base = self.depth
         cdef int32_t size_a = tree[pair.a].size, size_b = tree[pair.b].size
-        if self.best.bound < INFINITY:
-            if not self.follow_best(budget) or not self.anchor.score_pair(pair.a, pair.b, budget):
+        for side in range(2):
+            if not self.anchor.score_block(side, pair.b if side else pair.a, budget):
                 return False
             if self.beaten(self.anchor.known_bound(pair.a, pair.b)):
                 return True
-        for i in range(size_a):
-            for j in range(size_b):
-                open_pairs += not self.beaten(self.anchor.bound(i, j))
-        self.crowded = open_pairs > CROWD
+        self.crowded = self.anchor.count_under(self.best.bound, size_a, size_b) > CROWD
         if self.crowded:
             if not self.local.move_to(pair.a, size_a // 2, pair.b, size_b // 2, budget):
                 return False
-            self.local.score_pair(pair.a, pair.b, budget)
+            for side in range(2):  # The sheets are at hand, so this cannot run out of budget.
+                self.local.score_block(side, pair.b if side else pair.a, budget)
         for i in range(size_a):
             self.add(Pair(self.anchored_bound(i, ANY_LANE), MEMBER, pair.a, pair.b, i, 0), base)
         return True
@@ -193,11 +202,12 @@ cdef class PairSearch:
         return True
 
     cdef bint follow_best(self, Budget budget) nogil:
-        if not self.anchored:
+        if not self.anchored and self.best.bound < INFINITY:
             self.anchored = self.anchor.move_to(
                 self.best.a, self.best.lane_a, self.best.b, self.best.lane_b, budget
             )
-        return self.anchored
+            return self.anchored
+        return True
 
     cdef double anchored_bound(self, int32_t i, int32_t j) nogil:
         return max(self.anchor.bound(i, j), self.local.bound(i, j) if self.crowded else 0)
@@ -236,8 +246,10 @@ cdef class PairSearch:
         budget.work += self.network.search_work()
         if lower(pair.bound, self.best.bound):
             self.anchored = False
-            self.rows.fit(self.network.reach())
-        elif self.beaten(pair.bound) or self.rank(a, b) > self.rank(self.center[0], self.center[1]):
+            self.rows.fit(self.network.reach() / self.pace[1])
+        elif self.beaten(pair.bound):
+            return
+        elif self.rank(a, b) > self.rank(self.center[0], self.center[1]):
             return
         self.best, self.center[0], self.center[1] = pair, a, b
         memcpy(self.winner, self.network.winner, self.network.size * sizeof(int32_t))

@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, int64_t, uint16_t, uint32_t
 from .clusters cimport Clusters
 from .network cimport Network
 from .support cimport Budget, Memory
-from .vectors cimport FLOAT_RUN, VectorPath, Wave
+from .vectors cimport FLOAT_RUN, VectorPath, Wave, WaveLoops
 
 
 cdef inline double rounding() nogil:
@@ -28,6 +28,7 @@ cdef class Rows:
     cdef float* phi  # relative to the largest, and 0 in the padding
 
     cdef Wave wave
+    cdef const WaveLoops* loops
     cdef int32_t pending  # the leader of the sheet that `wave` is working on, or -1
     cdef uint16_t* sheets
     cdef Slot* slots
@@ -37,10 +38,10 @@ cdef class Rows:
 
     cdef int allocate(self, int32_t cached_sheets) except -1
     cdef void fit(self, double reach) nogil
+    cdef void rescale(self, double reach) nogil
     cdef const uint16_t* of_cluster(self, int32_t index, Budget budget) nogil
     cdef const uint16_t* sheet(self, int32_t leader, Budget budget) nogil
     cdef void start_wave(self, int32_t leader) nogil
-    cdef void seed(self, int32_t vertex, int lane) nogil
     cdef void store(self, int32_t leader) nogil
     cdef double cost(
         self, const uint16_t* x, const uint16_t* y, uint32_t ratio, Budget budget

@@ -11,10 +11,11 @@ Methods that take a budget return NULL when it runs out, and go on from there wh
 """
 
 from libc.math cimport frexp, ldexp
+from libc.stdint cimport INT32_MAX, UINT16_MAX
 from libc.string cimport memset
 
 from .clusters cimport Cluster, is_block
-from .vectors cimport FAR, FRACTION, LANES, QUEUED, UNSEEN, vector_path
+from .vectors cimport FRACTION, LANES, UNSEEN, vector_path
 
 cdef enum:
     SCANS_BETWEEN_CHECKS = 2048
@@ -61,7 +62,7 @@ cdef class Rows:
         cdef Wave* wave = &self.wave
         self.memory = Memory()
         self.phi = <float*>self.memory.take(self.stride, sizeof(float))
-        self.slot_count = min(cached_sheets, self.clusters.capacity)
+        self.slot_count = min(cached_sheets, 4 + size // 24)
         self.slots = <Slot*>self.memory.take(self.slot_count, sizeof(Slot))
         self.slot_of = <int32_t*>self.memory.take(self.clusters.capacity, sizeof(int32_t))
         self.sheets = <uint16_t*>self.memory.take(
@@ -71,35 +72,39 @@ cdef class Rows:
             wave.ring_mask = 2 * wave.ring_mask + 1
         wave.first, wave.head = self.network.first, self.network.head
         wave.length = <int32_t*>self.memory.take(wave.first[size], sizeof(int32_t))
-        wave.labels = <int32_t*>self.memory.take(self.stride * LANES, sizeof(int32_t))
+        wave.labels = self.memory.take(self.stride * LANES, sizeof(int32_t))
         wave.state = <int32_t*>self.memory.take(size, sizeof(int32_t))
         wave.fresh = <int32_t*>self.memory.take(size, sizeof(int32_t))
         wave.again = <int32_t*>self.memory.take(wave.ring_mask + 1, sizeof(int32_t))
-        memset(
-            wave.labels + <int64_t>size * LANES, 0, (self.stride - size) * LANES * sizeof(int32_t)
-        )
         return 0
 
     cdef void fit(self, double reach) nogil:
         """Starts over on a new scale, if distances near `reach` would saturate or be coarse."""
         cdef int32_t i
-        cdef int64_t arc
-        cdef int exponent
-        cdef double unit = self.network.step if self.network.step else 1
         if 12288 <= reach * self.scale < 49152:
             return
-        # With a power of two for each edge, equal edges lose nothing to rounding.
-        frexp(reach / unit, &exponent)
-        self.scale = ldexp(1, 15 - exponent) / unit
-        for arc in range(self.network.first[self.network.size]):
-            self.wave.length[arc] = <int32_t>min(
-                self.network.length[arc] / unit * ldexp(1, 15 - exponent + FRACTION), <double>FAR
-            )
+        self.rescale(reach)
         for i in range(self.slot_count):
             self.slots[i] = Slot(0, 0)
         for i in range(self.clusters.capacity):
             self.slot_of[i] = -1
         self.pending = -1
+
+    cdef void rescale(self, double reach) nogil:
+        """Puts `reach` between 2^14 and 2^15 units. An equal edge becomes a power of two."""
+        cdef double unit = self.network.step if self.network.step else 1
+        cdef int64_t arc, size = self.network.size
+        cdef int exponent
+        frexp(reach / unit, &exponent)
+        cdef bint narrow = self.network.step and exponent <= 15
+        cdef double factor = ldexp(1, 15 - exponent + (0 if narrow else FRACTION))
+        cdef double longest = UINT16_MAX if narrow else INT32_MAX
+        cdef int64_t width = LANES * (sizeof(uint16_t) if narrow else sizeof(int32_t))
+        self.scale = ldexp(1, 15 - exponent) / unit
+        self.loops = self.path.narrow if narrow else self.path.wide
+        for arc in range(self.network.first[size]):
+            self.wave.length[arc] = <int32_t>min(self.network.length[arc] / unit * factor, longest)
+        memset(<char*>self.wave.labels + size * width, 0, (self.stride - size) * width)
 
     cdef const uint16_t* of_cluster(self, int32_t index, Budget budget) nogil:
         """The row of any cluster but the root."""
@@ -116,7 +121,7 @@ cdef class Rows:
             while scans == SCANS_BETWEEN_CHECKS:
                 if budget.spent():
                     return NULL
-                scans = self.path.relax(&self.wave, SCANS_BETWEEN_CHECKS)
+                scans = self.loops.relax(&self.wave, SCANS_BETWEEN_CHECKS)
                 budget.work += WORK_PER_SCAN * scans
             self.store(leader)
             budget.work += self.stride
@@ -132,22 +137,11 @@ cdef class Rows:
         memset(self.wave.state, UNSEEN, self.network.size * sizeof(int32_t))
         if is_block(cluster):
             for lane in range(cluster.size):
-                self.seed(self.clusters.members[cluster.start + lane], lane)
+                self.loops.seed(&self.wave, self.clusters.members[cluster.start + lane], lane)
         for lane in range(cluster.family):
             part = self.clusters.tree[cluster.halves + lane]
             for i in range(part.start, part.start + part.size):
-                self.seed(self.clusters.members[i], lane)
-
-    cdef void seed(self, int32_t vertex, int lane) nogil:
-        cdef int32_t* labels = self.wave.labels + <int64_t>vertex * LANES
-        cdef int other
-        if self.wave.state[vertex] == UNSEEN:
-            for other in range(LANES):
-                labels[other] = FAR
-            self.wave.state[vertex] = QUEUED
-            self.wave.again[self.wave.again_in] = vertex
-            self.wave.again_in += 1
-        labels[lane] = 0
+                self.loops.seed(&self.wave, self.clusters.members[i], lane)
 
     cdef void store(self, int32_t leader) nogil:
         """Puts the finished wave in place of the sheet that has waited longest."""
@@ -158,7 +152,7 @@ cdef class Rows:
         if self.slots[slot].used:
             self.slot_of[self.slots[slot].leader] = -1
         self.slots[slot].leader, self.slot_of[leader], self.pending = leader, slot, -1
-        self.path.to_rows(self.wave.labels, self.sheets + slot * LANES * self.stride, self.stride)
+        self.loops.to_rows(&self.wave, self.sheets + slot * LANES * self.stride, self.stride)
 
     cdef double cost(
         self, const uint16_t* x, const uint16_t* y, uint32_t ratio, Budget budget

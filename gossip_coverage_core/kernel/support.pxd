@@ -16,9 +16,13 @@ cdef class Budget:
     cdef bint spent(self) nogil
 
 
+cdef inline double tolerance() nogil:
+    # A share of a cost: far above the rounding error of a sum, and far below any gain worth having.
+    return 1e-10
+
+
 cdef inline bint lower(double new, double old) nogil:
-    # Far above the rounding error of a sum, and far below any gain worth a meeting.
-    return new < old * (1 - 1e-10)
+    return new < old * (1 - tolerance())
 
 
 # A binary min-heap, in an array that its user has made large enough.

@@ -1,3 +1,5 @@
+TOLERANCE: float
+
 def is_lower(new_cost: float, old_cost: float) -> bool: ...
 
 class Budget:

@@ -14,6 +14,8 @@ cdef enum:
 # Vertices that breadth-first searches visit in a second, roughly, on a laptop.
 cdef double WORK_PER_SECOND = 2e8
 
+TOLERANCE = tolerance()
+
 
 def is_lower(double new_cost, double old_cost):
     """Whether a cost has fallen by more than rounding can explain."""

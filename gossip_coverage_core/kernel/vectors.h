@@ -1,6 +1,6 @@
-/* The three inner loops, compiled once for each instruction set and chosen at run time.
+/* The inner loops, compiled once for each instruction set and chosen at run time.
  *
- * Every path gives the same bits: two loops use integers alone, and the third adds its floats in
+ * Every path gives the same bits: the searches use integers alone, and the sum adds its floats in
  * an order that does not depend on the width of a vector.
  */
 #ifndef GOSSIP_COVERAGE_VECTORS_H
@@ -10,21 +10,24 @@
 #include <string.h>
 
 enum {
-    LANES = 32,                      /* searches that run at once */
-    FRACTION = 14,                   /* bits of a label below the unit of a row */
-    FAR = (1 << (16 + FRACTION)) - 1, /* the largest label; the sum of two still fits */
-    WHOLE = 1 << 16,                 /* a ratio of 1 */
-    FLOAT_RUN = 16                   /* floats added in a row before a double takes over */
+    LANES = 32,      /* searches that run at once */
+    FRACTION = 15,   /* bits of a wide label below the unit of a row */
+    WHOLE = 1 << 16, /* a ratio of 1 */
+    FLOAT_RUN = 16   /* floats added in a row before a double takes over */
 };
 
 enum { UNSEEN, QUEUED, SCANNED };
 
-/* LANES shortest-path searches in progress, which share their queues. */
+/* LANES shortest-path searches in progress, which share their queues.
+ *
+ * Where all lengths are whole units of a row, labels are narrow: uint16_t. Else they are wide:
+ * int32_t with a fraction, so that little is lost on each edge. Both saturate at their largest.
+ */
 typedef struct {
     const int64_t *first;
     const int32_t *head;
     int32_t *length;
-    int32_t *labels; /* (vertices, LANES), aligned to 64 bytes */
+    void *labels; /* (vertices, LANES), aligned to 64 bytes */
     int32_t *state;
     int32_t *fresh; /* vertices that await their first scan */
     int32_t *again; /* a ring of vertices whose labels fell after they were scanned */
@@ -32,9 +35,14 @@ typedef struct {
 } Wave;
 
 typedef struct {
-    const char *name;
+    void (*seed)(Wave *wave, int32_t vertex, int lane);
     int32_t (*relax)(Wave *wave, int32_t scans);
-    void (*to_rows)(const int32_t *labels, uint16_t *rows, int64_t stride);
+    void (*to_rows)(const Wave *wave, uint16_t *rows, int64_t stride);
+} WaveLoops;
+
+typedef struct {
+    const char *name;
+    const WaveLoops *narrow, *wide;
     double (*sum_of_min)(const uint16_t *x, const uint16_t *y, uint32_t ratio, const float *phi,
                          int64_t stride);
 } VectorPath;
@@ -63,7 +71,7 @@ typedef int64_t PATH(Halves) __attribute__((vector_size(BYTES)));
 #include "vector_loops.h"
 #endif
 
-#define VECTOR_PATH(name) {#name, relax_##name, to_rows_##name, sum_of_min_##name}
+#define VECTOR_PATH(name) {#name, &narrow_loops_##name, &wide_loops_##name, sum_of_min_##name}
 
 /* The paths that this CPU can run, from the narrowest. NULL past the last. */
 static inline const VectorPath *vector_path(int index) {

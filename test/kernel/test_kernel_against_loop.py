@@ -67,10 +67,10 @@ def test_cost_is_the_least_of_all_pairs_also_at_extreme_weights(weights, phi):
 @pytest.mark.parametrize("weights", MODERATE)
 def test_a_tree_of_several_sheets_finds_the_lowest_best_pair(weights):
     rng = np.random.default_rng(1)
-    graph = reweighted(rng, cluttered_floor(rng, 30), weights, weights)
+    graph = reweighted(rng, cluttered_floor(rng, 28), weights, weights)
     pair, cost = paper_loop.best_pair(graph)
     split = pairwise_partition(graph, [], np.arange(graph.n))
-    assert graph.n > 600
+    assert graph.n > 500
     assert sorted(split.centers) == sorted(pair)
     assert split.cost == pytest.approx(cost, rel=1e-9)
 

@@ -102,6 +102,16 @@ def test_unequal_speeds_beat_every_race_and_keep_territories_connected(seed):
     assert partition.is_lower(split.cost, travel_time(graph, regions, speeds)) == changed
 
 
+def test_at_unequal_speeds_the_best_race_need_not_be_the_best_split():
+    # Priorities pin the centres to 0 and 1, and the fast robot is needed at 1, to serve 4.
+    # The slow one is first at door 2, and so must serve 3, far behind it.
+    edges, weights = [[0, 2], [1, 2], [2, 3], [1, 4]], [1, 3, 10, 1]
+    graph = Graph.from_edges(5, edges, weights, phi=[1e4, 1e4, 1, 1, 100])
+    split = pairwise_partition(graph, [0, 2, 3], [1, 4], speeds=(1, 2))
+    assert (split.cost, split.exact) == (62, True)
+    assert travel_time(graph, (np.array([0]), np.arange(1, 5)), (1, 2)) == 58
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_equal_speeds_only_scale_the_cost(seed):
     rng = np.random.default_rng(seed)

@@ -1,0 +1,1 @@
+"""Speed and memory, measured. Start with `python -m benchmarks --help`."""

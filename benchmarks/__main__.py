@@ -1,0 +1,39 @@
+"""Runs benchmarks, each in a process of its own. With no names, those of docs/performance.md."""
+
+import argparse
+import subprocess
+import sys
+
+PERFORMANCE = {
+    "rule": "the pairwise rule against FasterPAM and the paper's loop",
+    "system": "the simulator, and a very large map",
+    "nodes": "thirty ROS 2 nodes on campus",
+}
+OTHERS = {
+    "behaviour": "seeking, patrols, tasks, frame loss and traffic, in simulated time",
+    "pmed": "the planner on OR-Library's p-median problems",
+    "paper": "the paper's experiments",
+}
+
+
+def main() -> int:
+    known = PERFORMANCE | OTHERS
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks",
+        description=__doc__,
+        epilog="\n".join(f"{name:<11}{summary}" for name, summary in known.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("names", nargs="*", metavar="NAME")
+    names = parser.parse_args().names or list(PERFORMANCE)
+    for name in set(names) - set(known):
+        parser.error(f"there is no benchmark {name!r}: choose from {', '.join(known)}")
+    failed = False
+    for name in names:
+        print(f"\n== {name}: {known[name]}", flush=True)
+        failed |= subprocess.call([sys.executable, "-m", f"benchmarks.{name}"]) != 0
+    return int(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

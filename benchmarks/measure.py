@@ -1,0 +1,85 @@
+"""What the benchmarks of speed and memory share."""
+
+import argparse
+import logging
+import multiprocessing
+import os
+import re
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from gossip_coverage_core import Graph, paths
+from gossip_coverage_core.arrays import Vertices
+
+T = TypeVar("T")
+
+BERLIN = "movingai/Berlin_1_256.map"
+
+
+class NoDataError(Exception):
+    pass
+
+
+def public_file(name: str) -> Path:
+    folder = os.environ.get("GOSSIP_COVERAGE_DATA")
+    if not folder:
+        raise NoDataError(f"skipped: set GOSSIP_COVERAGE_DATA to the folder that holds {name}")
+    return Path(folder, name)
+
+
+def cpu_time(work: Callable[[], T], at_least: float = 0.0) -> tuple[float, T]:
+    """The median CPU seconds of as many runs as fill `at_least` seconds, and the result."""
+    times: list[float] = []
+    while True:
+        start = time.process_time()
+        result = work()
+        times.append(time.process_time() - start)
+        if sum(times) >= at_least:
+            return float(np.median(times)), result
+
+
+def with_peak_memory(work: Callable[..., T], *arguments: Any) -> tuple[T, float]:
+    """Runs in a fresh process. The result, and the most that the process held, in GB."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_run_and_weigh, work, arguments).result()
+
+
+def _run_and_weigh(work: Callable[..., T], arguments: Sequence[Any]) -> tuple[T, float]:
+    logging.disable(logging.WARNING)
+    result = work(*arguments)
+    # Unlike ru_maxrss, this does not start from the parent's peak.
+    (kibibytes,) = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
+    return result, int(kibibytes) * 1024 / 1e9
+
+
+def around(graph: Graph, vertex: int, count: int) -> Vertices:
+    """The region of the `count` vertices nearest to one."""
+    by_distance = np.argsort(paths.distances(graph, [vertex]), kind="stable")
+    return np.sort(by_distance[:count]).astype(np.int32)
+
+
+def cut_out(graph: Graph, region: Vertices) -> Graph:
+    inside = np.isin(graph.edges, region).all(axis=1)
+    edges = np.searchsorted(region, graph.edges[inside])
+    xy = None if graph.xy is None else graph.xy[region]
+    return Graph.from_edges(len(region), edges, graph.weights[inside], graph.phi[region], xy)
+
+
+def run_parts(description: str | None, parts: Sequence[Callable[[], None]]) -> None:
+    """The command line of a benchmark: one part by name, or all."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("part", nargs="?", choices=[part.__name__ for part in parts])
+    chosen = parser.parse_args().part
+    logging.disable(logging.WARNING)
+    for part in parts:
+        if chosen in (None, part.__name__):
+            print(f"\n{part.__doc__}", flush=True)
+            try:
+                part()
+            except NoDataError as error:
+                print(error)

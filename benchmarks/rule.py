@@ -1,0 +1,153 @@
+"""The pairwise rule, from the graph to the answer, starting from a lopsided split."""
+
+import time
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from scipy.sparse.csgraph import shortest_path
+
+from gossip_coverage_core import Graph, pairwise_partition, partition, paths
+from gossip_coverage_core.inputs import load_graph
+from gossip_coverage_core.kernel import rows
+from gossip_coverage_core.rules.split import Regions
+
+from .measure import BERLIN, around, cpu_time, cut_out, public_file, run_parts, with_peak_memory
+
+WILLOW = "maps/willow/willow-2010-02-18-0.10.yaml"
+TARGETS = {1000: 15, 3000: 50, 10_000: 150}
+
+
+def open_square(side: int) -> Graph:
+    ids = np.arange(side * side).reshape(side, side)
+    tails, heads = np.r_[ids[:, :-1], ids[:-1].T], np.r_[ids[:, 1:], ids[1:].T]
+    return Graph.from_edges(ids.size, np.c_[tails.ravel(), heads.ravel()], 1.0)
+
+
+def part_of(graph: Graph, size: int) -> Graph:
+    """Around the vertex whose id is in the middle."""
+    return cut_out(graph, around(graph, graph.n // 2, size))
+
+
+def uneven(graph: Graph) -> Graph:
+    rng = np.random.default_rng(0)
+    weights, phi = rng.uniform(0.5, 2, len(graph.edges)), rng.uniform(0.2, 5, graph.n)
+    return Graph.from_edges(graph.n, graph.edges, weights, phi)
+
+
+def lopsided(graph: Graph) -> Regions:
+    """About a tenth of the graph around vertex 0, and the rest."""
+    everything = np.arange(graph.n, dtype=np.int32)
+    large = paths.pieces(graph, np.setdiff1d(everything, around(graph, 0, graph.n // 10)))[0]
+    return np.setdiff1d(everything, large), large
+
+
+def willow(cell_size: float) -> Graph:
+    return load_graph(public_file(WILLOW), cell_size=cell_size, robot_radius=0.15)[0]
+
+
+def fasterpam(graph: Graph) -> float:
+    """The cost that the peer reaches. It knows nothing of φ, so φ goes into its matrix."""
+    import kmedoids  # GPL, so it is installed for this comparison alone.
+
+    matrix = shortest_path(graph.matrix)
+    if np.ptp(graph.phi):
+        matrix *= graph.phi[:, None]
+        return float(kmedoids.fasterpam(matrix, 2, n_cpu=1, random_state=0).loss)
+    return float(kmedoids.fasterpam(matrix, 2, n_cpu=1, random_state=0).loss * graph.phi[0])
+
+
+def literal_loop_seconds(graph: Graph) -> float:
+    """Steps 4 to 7 with the kernel's own searches, timed on 100 pairs and scaled to all of them."""
+    pairs = np.random.default_rng(0).integers(graph.n, size=(100, 2)).astype(np.int32)
+
+    def some_pairs() -> None:
+        for pair in pairs:
+            to_a, to_b = paths.distances(graph, pair[:1]), paths.distances(graph, pair[1:])
+            (np.minimum(to_a, to_b) * graph.phi).sum()
+
+    return cpu_time(some_pairs)[0] / len(pairs) * graph.n * (graph.n - 1) / 2
+
+
+def unions() -> Iterator[tuple[str, Graph, int]]:
+    yield "open square", open_square(100), 15
+    maps = {"Willow": willow(0.3), "Berlin": load_graph(public_file(BERLIN))[0]}
+    for size, target in TARGETS.items():
+        for name, graph in maps.items():
+            yield name, part_of(graph, size), target
+    yield "uneven", uneven(part_of(maps["Berlin"], 3000)), 15
+
+
+def peer() -> None:
+    """Against SciPy's shortest_path, then FasterPAM; and against the paper's loop"""
+    print("union        vertices      rule      peer  speed-up  target  peer's cost  paper's loop")
+    fasterpam(open_square(3))  # The first call pays for the import.
+    for name, graph, target in unions():
+        ours, split = cpu_time(partial(pairwise_partition, graph, *lopsided(graph)), at_least=0.3)
+        theirs, cost = cpu_time(partial(fasterpam, graph), at_least=0.3)
+        assert split.exact
+        assert not partition.is_lower(cost, split.cost), "the peer found a better pair"
+        print(
+            f"{name:<13}{graph.n:>8}{ours * 1e3:>7.1f} ms{theirs * 1e3:>7.0f} ms"
+            f"{theirs / ours:>9.0f}×{target:>7}×{cost / split.cost - 1:>+13.2%}"
+            f"{literal_loop_seconds(graph):>12.0f} s",
+            flush=True,
+        )
+
+
+def small() -> None:
+    """Unions of the size that fleets meet, at equal speeds and at 2:1"""
+    floor = willow(0.6)
+    print("vertices  lopsided   settled  centroid  speeds 2:1")
+    for size in (150, 300, 1000):
+        graph = part_of(floor, size)
+        regions = lopsided(graph)
+        works = (
+            partial(pairwise_partition, graph, *regions),
+            partial(pairwise_partition, graph, *pairwise_partition(graph, *regions).regions),
+            partial(partition.centroid, graph, np.arange(graph.n)),
+            partial(pairwise_partition, graph, *regions, speeds=(2, 1)),
+        )
+        print(f"{size:>8}" + "".join(f"{cpu_time(w, 0.1)[0] * 1e3:>7.2f} ms" for w in works))
+
+
+def vectors() -> None:
+    """Each vector path, on 3,000 vertices of Willow"""
+    graph = part_of(willow(0.3), 3000)
+    for path in rows.vector_paths():
+        rows.use_vector_path(path)
+        seconds, split = cpu_time(partial(pairwise_partition, graph, *lopsided(graph)), 0.3)
+        print(f"{path:<9}{seconds * 1e3:>7.1f} ms, cost {split.cost!r}")
+
+
+def large_union() -> Graph:
+    return part_of(willow(0.1), 100_000)
+
+
+def time_exact(graph: Graph) -> float:
+    seconds, split = cpu_time(partial(pairwise_partition, graph, *lopsided(graph)))
+    assert split.exact
+    return seconds
+
+
+def large() -> None:
+    """A very large union (targets: exact in under 1 GB; a budget kept to 10% plus 10 ms)"""
+    graph = large_union()
+    seconds, memory = with_peak_memory(time_exact, graph)
+    print(f"{graph.n} vertices of Willow: exact in {seconds:.1f} s, peak memory {memory:.2f} GB")
+    regions = lopsided(graph)
+    before = sum(partition.centroid(graph, region)[1] for region in regions)
+    print("  budget   allowed  CPU time  wall time  cost of the regions")
+    for budget in (0.001, 0.01, 0.05, 0.25, 1.0):
+        start = time.monotonic()
+        seconds, split = cpu_time(partial(pairwise_partition, graph, *regions, budget))
+        times = (budget, 1.1 * budget + 0.01, seconds, time.monotonic() - start)
+        changed = len(split.regions[0]) != len(regions[0])
+        print(
+            "".join(f"{value * 1e3:>7.0f} ms" for value in times),
+            f"{split.cost / before - 1:>+10.1%}" if changed else " unchanged",
+        )
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, [peer, small, vectors, large])

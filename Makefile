@@ -33,7 +33,7 @@ lint: setup
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/cython-lint gossip_coverage_core/kernel
+	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint gossip_coverage_core/kernel
 
 bench: setup
 	$(BIN)/pip install --quiet kmedoids

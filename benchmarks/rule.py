@@ -15,6 +15,7 @@ from gossip_coverage_core.rules.split import Regions
 from .measure import BERLIN, around, cpu_time, cut_out, public_file, run_parts, with_peak_memory
 
 WILLOW = "maps/willow/willow-2010-02-18-0.10.yaml"
+WAREHOUSE = "maps/nav2_warehouse/warehouse.yaml"
 TARGETS = {1000: 15, 3000: 50, 10_000: 150}
 
 
@@ -121,7 +122,7 @@ def vectors() -> None:
 
 
 def large_union() -> Graph:
-    return part_of(willow(0.1), 100_000)
+    return part_of(load_graph(public_file(WAREHOUSE), cell_size=0.09)[0], 100_000)
 
 
 def time_exact(graph: Graph) -> float:
@@ -134,7 +135,9 @@ def large() -> None:
     """A very large union (targets: exact in under 1 GB; a budget kept to 10% plus 10 ms)"""
     graph = large_union()
     seconds, memory = with_peak_memory(time_exact, graph)
-    print(f"{graph.n} vertices of Willow: exact in {seconds:.1f} s, peak memory {memory:.2f} GB")
+    print(
+        f"{graph.n} vertices of a warehouse: exact in {seconds:.1f} s, peak memory {memory:.2f} GB"
+    )
     regions = lopsided(graph)
     before = sum(partition.centroid(graph, region)[1] for region in regions)
     print("  budget   allowed  CPU time  wall time  cost of the regions")

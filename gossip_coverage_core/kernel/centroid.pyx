@@ -33,7 +33,6 @@ cdef class CentroidSearch:
         self.network = network
         self.cost = network.one_center_cost(network.ids[0])
         if network.size > 1 and self.cost < INFINITY:
-            self.rows = Rows(network, network.reach(), CACHED_SHEETS)
             self.memory = Memory()
             self.open.entries = <Entry*>self.memory.take(network.size, sizeof(Entry))
             push(&self.open, 0, 0)
@@ -49,6 +48,8 @@ cdef class CentroidSearch:
 
     def run(self, Budget budget, double enough=INFINITY):
         """Searches on, at most until `floor` is above `enough`. Tells whether it has finished."""
+        if self.rows is None and not self.finished() and not budget.spent():
+            self.rows = Rows(self.network, self.network.reach(), CACHED_SHEETS)
         with nogil:
             while not self.finished() and self.open.entries[0].key <= enough:
                 if budget.spent() or not self.step(budget):

@@ -73,7 +73,9 @@ cdef class Clusters:
         self.add(cluster.start + front, cluster.size - front, leader)
 
     cdef void add(self, int32_t start, int32_t size, int32_t leader) nogil:
-        self.tree[self.count] = Cluster(start, size, leader, 0, 0)
+        cdef Cluster* cluster = self.tree + self.count
+        cluster.start, cluster.size, cluster.leader = start, size, leader
+        cluster.halves = cluster.family = 0
         self.count += 1
 
     cdef int32_t find_cut(self, Cluster cluster) nogil:

@@ -11,6 +11,7 @@ cdef class Network:
     cdef int64_t* first  # the arcs out of v are first[v] up to first[v + 1]
     cdef int32_t* head
     cdef double* length
+    cdef Network lender  # keeps `length` alive, where that is borrowed
     cdef double step  # the length of every arc, or 0 where they differ
     cdef int32_t* local  # marks on vertices, all -1 between calls
 
@@ -22,7 +23,7 @@ cdef class Network:
     cdef int32_t reached  # the length of `visited`
     cdef Heap heap
 
-    cdef int allocate(self, int32_t size, int64_t arcs) except -1
+    cdef int allocate(self, int32_t size, int64_t arcs, Network lender) except -1
     cdef void find_step(self) nogil
     cdef int32_t index_of(self, int32_t vertex) except -1
     cdef void start(self, const int32_t* sources, int32_t count) nogil

@@ -65,7 +65,7 @@ cdef class Network:
     ):
         cdef Network whole = Network.__new__(Network)
         cdef int64_t i
-        whole.allocate(phi.shape[0], head.shape[0])
+        whole.allocate(phi.shape[0], head.shape[0], None)
         for i in range(whole.size):
             whole.ids[i], whole.phi[i], whole.first[i + 1] = i, phi[i], first[i + 1]
         for i in range(head.shape[0]):
@@ -78,16 +78,19 @@ cdef class Network:
         cdef Network part = Network.__new__(Network)
         cdef int32_t i, v, size = region.shape[0]
         cdef int64_t arc, arcs = 0
-        part.allocate(size, count_arcs(self, region))
+        part.allocate(size, count_arcs(self, region), self if self.step else None)
         mark(self, region, True)
         for i in range(size):
             v = region[i]
             for arc in range(self.first[v], self.first[v + 1]):
-                part.head[arcs], part.length[arcs] = self.local[self.head[arc]], self.length[arc]
+                part.head[arcs] = self.local[self.head[arc]]
+                if not self.step:
+                    part.length[arcs] = self.length[arc]
                 arcs += part.head[arcs] >= 0
             part.ids[i], part.phi[i], part.first[i + 1] = v, self.phi[v], arcs
         mark(self, region, False)
-        part.find_step()
+        if not self.step:
+            part.find_step()
         return part
 
     def border(self, const int32_t[::1] region, bint outside):
@@ -183,7 +186,8 @@ cdef class Network:
         self.breadth_first(INFINITY)
         return self.reached == self.size > 0
 
-    cdef int allocate(self, int32_t size, int64_t arcs) except -1:
+    cdef int allocate(self, int32_t size, int64_t arcs, Network lender) except -1:
+        """Where all arcs are as long as each of a lender's, its lengths serve."""
         cdef int32_t v
         self.memory = Memory()
         self.size = size
@@ -191,7 +195,10 @@ cdef class Network:
         self.phi = <double*>self.memory.take(size, sizeof(double))
         self.first = <int64_t*>self.memory.take(size + 1, sizeof(int64_t))
         self.head = <int32_t*>self.memory.take(arcs, sizeof(int32_t))
-        self.length = <double*>self.memory.take(arcs, sizeof(double))
+        if lender is None:
+            self.length = <double*>self.memory.take(arcs, sizeof(double))
+        else:
+            self.lender, self.length, self.step = lender, lender.length, lender.step
         self.local = <int32_t*>self.memory.take(size, sizeof(int32_t))
         self.distance = <double*>self.memory.take(size, sizeof(double))
         self.winner = <int32_t*>self.memory.take(size, sizeof(int32_t))

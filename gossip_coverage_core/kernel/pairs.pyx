@@ -86,7 +86,7 @@ cdef class PairSearch:
         self.stack = <Pair*>self.memory.take(STACK, sizeof(Pair))
         self.winner = <int32_t*>self.memory.take(network.size, sizeof(int32_t))
         self.at_home = <char*>self.memory.take(network.size, 1)
-        self.add(Pair(0, CLUSTERS, 0, 0, 0, 0), 0)
+        self.add(CLUSTERS, 0, 0, 0, 0, 0, 0)
 
     @property
     def cost(self):
@@ -165,7 +165,7 @@ cdef class PairSearch:
                 self.anchor.score_cluster(1, b + j, y + j * self.rows.stride, budget)
                 if not self.beaten(self.anchor.known_bound(a + i, b + j)):
                     bound = self.bound(x, i, y, j, budget)
-                    self.add(Pair(bound, CLUSTERS, a + i, b + j, 0, 0), base)
+                    self.add(CLUSTERS, a + i, b + j, 0, 0, bound, base)
         return True
 
     cdef bint open_blocks(self, Pair pair, Budget budget) nogil:
@@ -185,7 +185,7 @@ cdef class PairSearch:
             for side in range(2):  # The sheets are at hand, so this cannot run out of budget.
                 self.local.score_block(side, pair.b if side else pair.a, budget)
         for i in range(size_a):
-            self.add(Pair(self.anchored_bound(i, ANY_LANE), MEMBER, pair.a, pair.b, i, 0), base)
+            self.add(MEMBER, pair.a, pair.b, i, 0, self.anchored_bound(i, ANY_LANE), base)
         return True
 
     cdef bint open_member(self, Pair pair, Budget budget) nogil:
@@ -198,7 +198,7 @@ cdef class PairSearch:
             if (pair.a == pair.b and i == j) or self.mirrored(pair.a == pair.b, i, j):
                 continue
             if not self.beaten(self.anchored_bound(i, j)):
-                self.add(Pair(self.bound(x, i, y, j, budget), MEMBERS, pair.a, pair.b, i, j), base)
+                self.add(MEMBERS, pair.a, pair.b, i, j, self.bound(x, i, y, j, budget), base)
         return True
 
     cdef bint follow_best(self, Budget budget) nogil:
@@ -225,15 +225,18 @@ cdef class PairSearch:
     cdef bint beaten(self, double bound) nogil:
         return lower(self.best.bound, bound)
 
-    cdef void add(self, Pair pair, int32_t base) nogil:
+    cdef void add(
+        self, Stage stage, int32_t a, int32_t b, int32_t i, int32_t j, double bound, int32_t base
+    ) nogil:
         """Keeps the stack above `base` sorted, so that the most promising pair is taken first."""
         cdef int32_t at = self.depth
-        if self.beaten(pair.bound):
+        if self.beaten(bound):
             return
-        while at > base and self.stack[at - 1].bound < pair.bound:
+        while at > base and self.stack[at - 1].bound < bound:
             self.stack[at] = self.stack[at - 1]
             at -= 1
-        self.stack[at] = pair
+        cdef Pair* pair = self.stack + at
+        pair.stage, pair.a, pair.b, pair.lane_a, pair.lane_b, pair.bound = stage, a, b, i, j, bound
         self.depth += 1
 
     cdef void offer(self, Pair pair, Budget budget) nogil:

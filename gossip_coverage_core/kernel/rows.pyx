@@ -85,7 +85,7 @@ cdef class Rows:
             return
         self.rescale(reach)
         for i in range(self.slot_count):
-            self.slots[i] = Slot(0, 0)
+            self.slots[i].used = 0
         for i in range(self.clusters.capacity):
             self.slot_of[i] = -1
         self.pending = -1

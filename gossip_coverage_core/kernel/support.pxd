@@ -12,7 +12,7 @@ cdef class Budget:
     cdef double began
     cdef bint count_work
     cdef public double share
-    cdef readonly int64_t work
+    cdef public int64_t work
     cdef bint spent(self) nogil
 
 

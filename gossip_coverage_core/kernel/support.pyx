@@ -64,6 +64,10 @@ cdef class Budget:
         self.began = now()
         self.share = 1
 
+    @property
+    def is_spent(self):
+        return self.spent()
+
     cdef bint spent(self) nogil:
         if self.work < LEAST_WORK or self.seconds == INFINITY:
             return False

@@ -30,18 +30,22 @@ from .standing import Standing
 
 # Of a budget. The rest may be needed to show that the best pair so far beats the old territories.
 SEARCH_SHARE = 0.6
+# Where checking the regions has taken this much of a budget, no search could get anywhere.
+SETUP_SHARE = 0.25
 
 
 class PairwiseRule:
     """The rule on one union. Where a budget cuts it short, the next `apply` goes on from there."""
 
-    def __init__(self, graph: Graph, union: Vertices, speeds: Speeds) -> None:
+    def __init__(
+        self, graph: Graph, union: Vertices, speeds: Speeds, standing: Standing | None = None
+    ) -> None:
         self.size = len(union)
         self._graph = graph
         self._speeds = speeds
         self._slow = int(speeds[1] < speeds[0])
         self._search = PairSearch(subgraph(graph, union), min(speeds), max(speeds))
-        self._standing: Standing | None = None
+        self._standing = standing
 
     def apply(self, regions: Regions, budget: Budget) -> Split:
         budget.share = SEARCH_SHARE
@@ -101,12 +105,20 @@ def pairwise_partition(
         raise InputError(f"budget is {budget!r}: give seconds, or None for no limit")
     clock = Budget(budget)
     speed_i, speed_j = positive_numbers(speeds, 2, "speeds").tolist()
-    regions = _checked(graph, region_i, "region_i"), _checked(graph, region_j, "region_j")
+    regions = _as_region(graph, region_i, "region_i"), _as_region(graph, region_j, "region_j")
     union = union_of(regions)
     shared = union[1:][union[1:] == union[:-1]]
     if shared.size:
         raise InputError(f"both regions hold vertex {shared[0]}: give each vertex to one robot")
-    return PairwiseRule(graph, union, (speed_i, speed_j)).apply(regions, clock)
+    standing = Standing(graph, regions, (speed_i, speed_j))
+    for side, name in enumerate(("region_i", "region_j")):
+        if not standing.is_connected(side):
+            raise InputError(f"{name} is not connected: give a territory that is in one piece")
+    # Setting the search up takes about as long again, and nobody will resume it.
+    clock.work, clock.share = len(union), SETUP_SHARE
+    if clock.is_spent:
+        return dataclasses.replace(standing.refine(clock), exact=False)
+    return PairwiseRule(graph, union, (speed_i, speed_j), standing).apply(regions, clock)
 
 
 def is_pairwise_optimal(
@@ -125,12 +137,10 @@ def is_pairwise_optimal(
     return True
 
 
-def _checked(graph: Graph, vertices: ArrayLike, name: str) -> Vertices:
+def _as_region(graph: Graph, vertices: ArrayLike, name: str) -> Vertices:
     region = vertex_ids(vertices, graph.n, name)
     if region.ndim != 1:
         raise InputError(f"{name} has shape {region.shape}: give a flat list of vertex ids")
     if np.any(region[1:] <= region[:-1]):
         region = np.flatnonzero(np.bincount(region)).astype(np.int32)
-    if region.size and not subgraph(graph, region).is_connected():
-        raise InputError(f"{name} is not connected: give a territory that is in one piece")
     return region

@@ -4,7 +4,7 @@ import math
 
 from ..graph import Graph
 from ..kernel.centroid import CentroidSearch
-from ..kernel.support import Budget
+from ..kernel.support import TOLERANCE, Budget
 from ..paths import subgraph
 from .split import NO_CENTER, Regions, Speeds, Split
 
@@ -26,6 +26,9 @@ class Standing:
             if len(regions[side])
         }
 
+    def is_connected(self, side: int) -> bool:
+        return side not in self._searches or self._searches[side].cost < math.inf
+
     def floor(self) -> float:
         """No choice of centres costs less."""
         return sum(search.floor / self._speeds[side] for side, search in self._searches.items())
@@ -35,11 +38,9 @@ class Standing:
         centers, cost, exact = [NO_CENTER, NO_CENTER], 0.0, True
         for place, (side, search) in enumerate(self._searches.items()):
             speed = self._speeds[side]
-            enough = (
-                (rival * (1 + 1e-6) - cost) * speed
-                if place and exact and cost < math.inf
-                else math.inf
-            )
+            # Only the second search can tell how much of the rival's cost is left for it.
+            can_stop = place == 1 and exact and cost < math.inf
+            enough = (rival * (1 + 2 * TOLERANCE) - cost) * speed if can_stop else math.inf
             small = len(self.regions[side]) <= SMALL_REGION
             exact &= search.run(Budget() if small else budget, enough)
             centers[side] = search.center

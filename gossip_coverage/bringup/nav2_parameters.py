@@ -7,6 +7,8 @@ from typing import Any
 import yaml
 
 from gossip_coverage_core.errors import InputError
+from gossip_coverage_core.inputs.text import read_text
+from gossip_coverage_core.limits import YAML_BYTES
 from gossip_coverage_core.resources import share_folder
 from gossip_coverage_core.scenario import Robot
 
@@ -67,7 +69,7 @@ def simulated_nav2(world: World, robot: Robot, file: Path) -> Nav2Setup:
 
 def _read(file: Path) -> Parameters:
     try:
-        tree = yaml.safe_load(file.read_bytes())
+        tree = yaml.safe_load(read_text(file, YAML_BYTES))
     except (yaml.YAMLError, RecursionError) as error:
         reason = " ".join(str(error).split())
         raise InputError(f"{file} is not YAML ({reason}): start from {DEFAULT_FILE}") from None
@@ -79,6 +81,8 @@ def _read(file: Path) -> Parameters:
         if not isinstance(branch, dict) and node != "map_server":
             raise InputError(f"{file} has no ros__parameters for {node}: start from {DEFAULT_FILE}")
         parameters[node] = _flattened(branch or {})
+        if empty := [name for name, value in parameters[node].items() if value is None]:
+            raise InputError(f"{file} gives {node} no value for {empty[0]}: add one, or remove it")
     return parameters
 
 

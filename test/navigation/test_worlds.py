@@ -152,6 +152,15 @@ def test_a_bad_parameter_file_is_one_line(lab, tmp_path, text):
         nav2_for(lab, file=tmp_path / "own.yaml")
 
 
+def test_a_parameter_file_may_be_utf16_and_may_not_leave_a_value_out(lab, tmp_path):
+    own = tmp_path / "own.yaml"
+    own.write_text(DEFAULT_FILE.read_text(), encoding="utf-16")
+    assert nav2_for(lab, file=own).parameters == nav2_for(lab).parameters
+    own.write_text(DEFAULT_FILE.read_text().replace("max_beams: 50", "max_beams:"))
+    with pytest.raises(InputError, match="gives amcl no value for max_beams"):
+        nav2_for(lab, file=own)
+
+
 def test_rviz_shows_the_monitors_topics():
     config = yaml.safe_load((share_folder() / "config" / "fleet.rviz").read_text())
     manager = config["Visualization Manager"]

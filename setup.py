@@ -24,7 +24,7 @@ def kernel() -> list[Extension]:
         "*",
         [f"{folder}/*.pyx"],
         include_dirs=[folder],
-        depends=[f"{folder}/vectors.h", f"{folder}/vector_loops.h"],
+        depends=sorted(map(str, Path(folder).glob("*.h"))),
         # A fused multiply-add rounds differently, and ARM robots would disagree with x86 ones.
         extra_compile_args=["-O3", "-ffp-contract=off"],
     )

@@ -24,7 +24,7 @@ def campus() -> None:
 
 
 def run_fleet(source: Path, robots: int) -> tuple[float, Result]:
-    return cpu_time(partial(simulate, load_scenario(source, robots=robots)))
+    return cpu_time(partial(simulate, load_scenario(source, robots=robots, placement="scattered")))
 
 
 def write_tenth(source: Path, path: Path) -> None:
@@ -36,7 +36,7 @@ def write_tenth(source: Path, path: Path) -> None:
 
 
 def fleets() -> None:
-    """100 and 1,000 robots on Berlin (targets: under 2 GB; under 2× the cost of a meeting)"""
+    """100 and 1,000 robots scattered on Berlin (targets: 2 GB; 2× the cost of a meeting)"""
     print("robots  vertices  converged after  meetings  CPU time  a meeting  peak memory")
     costs = []
     with tempfile.TemporaryDirectory() as folder:

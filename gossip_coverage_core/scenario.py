@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 Rule = Literal["pairwise", "gossip-lloyd", "lloyd"]
 Motion = Literal["uniform", "boundary", "seek"]
 WhenSettled = Literal["roam", "station", "patrol"]
+Placement = Literal["bunched", "scattered"]
 
 FIRST_GUEST_ID = 2**16
 

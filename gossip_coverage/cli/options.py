@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any, get_args
 
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.scenario import Motion, Rule, Scenario, WhenSettled
+from gossip_coverage_core.scenario import Motion, Placement, Rule, Scenario, WhenSettled
 
 
 def add_source(parser: ArgumentParser) -> None:
@@ -20,6 +20,12 @@ def add_source(parser: ArgumentParser) -> None:
 
 def add_fleet(parser: ArgumentParser) -> None:
     _add(parser, "--robots", "how many robots (4 on a bare map)", metavar="N")
+    _add(
+        parser,
+        "--placement",
+        "of robots with no start (bunched; over 100 robots, scattered)",
+        choices=get_args(Placement),
+    )
     _add(parser, "--seed", "seed of every random draw, starts included (0)", metavar="N")
 
 

@@ -32,7 +32,7 @@ def place_fleet(site: Site, keys: Keys) -> tuple[tuple[Robot, ...], Owners]:
     for index, region in ({} if owner is None else partition.territories(owner)).items():
         if given[index] is None:
             given[index] = int(partition.centroid(graph, region)[0])
-    starts = complete_starts(site, given, keys.get("seed", Scenario.seed))
+    starts = complete_starts(site, given, keys.get("seed", Scenario.seed), keys.get("placement"))
     robots = tuple(
         _robot(graph, index, names[index], starts[index], {**keys, **entry})
         for index, entry in enumerate(entries)

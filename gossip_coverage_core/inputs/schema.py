@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 from ..errors import InputError
 from ..limits import ROBOTS
-from ..scenario import Motion, Rule, WhenSettled
+from ..scenario import Motion, Placement, Rule, WhenSettled
 from .values import Reader, Where, choice, flag, integer, number, path, record, several, text
 
 VERSION = 1
@@ -132,6 +132,7 @@ _FIELDS: dict[str, Reader] = {
     **SITE,
     "robots": _robots,
     **_ABILITIES,
+    "placement": choice(get_args(Placement)),
     "confine": flag,
     "initial_partition": path,
     **SETTINGS,

@@ -1,4 +1,4 @@
-"""Where robots start: as the scenario says, or else in a bunch that is drawn from the seed."""
+"""Where robots start: as the scenario says, or else where the seed puts them."""
 
 import random
 from collections.abc import Sequence
@@ -8,11 +8,15 @@ import numpy as np
 from .. import paths
 from ..arrays import Mask, Vertices
 from ..errors import InputError
+from ..scenario import Placement
 from .site import Keys, Site, nearest_vertex
 from .text import shown
 
 _SPACING = 3.6
 """Robot radii between drawn starts: a body's width, and nearly as much again to pull out in."""
+
+_LARGEST_BUNCH = 100
+"""Floor reaches the middle of a bunch one trade at a time, which takes a larger one hours."""
 
 _ROOM = 1.75
 """Robot radii between a drawn start and any wall."""
@@ -45,20 +49,23 @@ def given_start(site: Site, name: str, robot: Keys) -> int | None:
     return site.floor.locate(x, y)
 
 
-def complete_starts(site: Site, given: Sequence[int | None], seed: int) -> list[int]:
-    """Fills the gaps with the vertices nearest to the first start, or to a random vertex.
-
-    Robots get room around them. Where the floor is too small for that, they stand closer.
-    """
+def complete_starts(
+    site: Site, given: Sequence[int | None], seed: int, placement: Placement | None
+) -> list[int]:
+    """Fills the gaps. Robots get room around them, or stand closer where the floor is too small."""
     taken = [vertex for vertex in given if vertex is not None]
     known = len(taken)
     if known < len(given):
         roomy = _roomy(site)
-        choices = np.flatnonzero(roomy) if roomy.any() else np.arange(site.graph.n)
         # Of Random's methods, only random() is promised to stay the same in every Python.
-        centre = taken[0] if taken else choices[int(random.Random(seed).random() * len(choices))]
-        distance = paths.distances(site.graph, np.array([centre], dtype=np.int32))
-        order = np.argsort(distance, kind="stable").astype(np.int32)
+        draw = random.Random(seed).random
+        if placement == "scattered" or (placement is None and len(given) > _LARGEST_BUNCH):
+            rank = np.array([draw() for _ in range(site.graph.n)])
+        else:
+            choices = np.flatnonzero(roomy) if roomy.any() else np.arange(site.graph.n)
+            centre = taken[0] if taken else choices[int(draw() * len(choices))]
+            rank = paths.distances(site.graph, [centre])
+        order = np.argsort(rank, kind="stable").astype(np.int32)
         for candidates, radii in ((order[roomy[order]], _SPACING), (order, 2), (order, 0)):
             fleet = _spaced(site, taken, candidates, radii * site.robot_radius, len(given))
             if len(fleet) == len(given):

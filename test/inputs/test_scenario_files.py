@@ -140,6 +140,18 @@ def test_drawn_starts_follow_the_seed_and_are_bunched_but_apart():
         assert min(fleet.floor.clearance_at(*xy) for xy in starts(fleet)) > 0.35
 
 
+@pytest.mark.parametrize(
+    ("robots", "placement", "scattered"),
+    [(100, None, False), (101, None, True), (101, "bunched", False), (30, "scattered", True)],
+)
+def test_large_fleets_are_scattered_and_placement_overrides_that(robots, placement, scattered):
+    path = load_scenario("warehouse").floor.yaml_path
+    fleet = load_scenario(path, robots=robots, placement=placement)
+    spread = pdist(starts(fleet)).mean() / pdist(fleet.graph.xy).mean()
+    assert (spread > 0.9) == scattered
+    assert pdist(starts(fleet)).min() >= 0.79
+
+
 def test_as_many_robots_as_cells_fit(tmp_path):
     scenario = load_scenario(write_scenario(tmp_path, "... ...", robots=6))
     assert sorted(scenario.initial_owner) == list(range(6))

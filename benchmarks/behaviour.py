@@ -3,14 +3,10 @@
 All are in simulated time, so they are the same on any machine.
 """
 
-import argparse
-import logging
 import math
-import os
 import random
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from pathlib import Path
 from statistics import fmean, stdev
 
 import numpy as np
@@ -21,26 +17,18 @@ from gossip_coverage_core.inputs import load_scenario, with_starts
 from gossip_coverage_core.scenario import Faults, Robot, Scenario, Tasks
 from gossip_coverage_core.simulator import InvariantError, simulate
 
+from .measure import PUBLIC_MAPS, public_file, run_parts
+
 SEEDS = range(1000, 1100)
 """Apart from the low seeds that the tests use."""
 HOUR = 3600.0
-PUBLIC_MAPS = {
-    "depot": "nav2_depot/depot.yaml",
-    "cumberland": "patrol_cumberland/cumberland.yaml",
-    "willow": "willow/willow-2010-02-18-0.10.yaml",
-}
 
 
-def sites(*public: str) -> dict[str, Scenario]:
+def sites(*public: str) -> Iterator[tuple[str, Scenario]]:
     """`lab`, and nine robots on each of these public maps."""
-    found = {"lab": load_scenario("lab")}
-    folder = os.environ.get("GOSSIP_COVERAGE_DATA")
-    if not folder:
-        print("GOSSIP_COVERAGE_DATA is not set: the public maps are left out")
-        return found
+    yield "lab", load_scenario("lab")
     for name in public:
-        found[name] = load_scenario(Path(folder, "maps", PUBLIC_MAPS[name]), robots=9)
-    return found
+        yield name, load_scenario(public_file(PUBLIC_MAPS[name]), robots=9)
 
 
 def scattered(scenario: Scenario) -> Scenario:
@@ -55,8 +43,8 @@ def mean_and_error(values: Iterable[float], digits: int) -> str:
 
 
 def seek() -> None:
-    print("Time to converge and final cost, with 95% bounds. Target: 3× sooner, at no worse cost.")
-    for name, site in sites("depot").items():
+    """Time to converge and final cost, with 95% bounds. Target: 3× sooner, at no worse cost."""
+    for name, site in sites("depot"):
         bunched = [replace(site, seed=seed) for seed in SEEDS]
         for start, scenarios in (("bunched", bunched), ("scattered", map(scattered, bunched[:40]))):
             trials = list(scenarios)
@@ -79,8 +67,8 @@ def settled(site: Scenario) -> Scenario:
 
 
 def patrol() -> None:
-    print("Idleness over 4 hours, mean of 3 runs. Target: half of roaming's worst.")
-    for name, site in sites("depot").items():
+    """Idleness over 4 hours, mean of 3 runs. Target: half of roaming's worst."""
+    for name, site in sites("depot"):
         fleet = replace(settled(site), motion="uniform", duration=4 * HOUR)
         for mode in ("roam", "patrol"):
             results = [simulate(replace(fleet, settled=mode, seed=seed)) for seed in SEEDS[:3]]
@@ -90,8 +78,8 @@ def patrol() -> None:
 
 
 def station() -> None:
-    print("Mean drive to a task from `station`, at one task in 100 s for 50 hours.")
-    for name, site in sites("depot").items():
+    """Mean drive to a task from `station`, at one task in 100 s for 50 hours."""
+    for name, site in sites("depot"):
         fleet = replace(settled(site), motion="seek", settled="station", duration=50 * HOUR)
         result = simulate(replace(fleet, tasks=Tasks(rate=0.01)))
         distance = mean_and_error((record.distance or 0 for record in result.tasks), 2)
@@ -100,8 +88,8 @@ def station() -> None:
 
 
 def loss() -> None:
-    print("Vertex-time that no robot claims, at 30% loss, up to convergence. Target: under 1%.")
-    for name, site in sites("depot").items():
+    """Vertex-time that no robot claims, at 30% loss, up to convergence. Target: under 1%."""
+    for name, site in sites("depot"):
         for motion in ("boundary", "seek"):
             lossy = replace(site, motion=motion, faults=Faults(loss=0.3))
             shares = [simulate(replace(lossy, seed=seed)).unclaimed_share for seed in SEEDS[:20]]
@@ -109,14 +97,14 @@ def loss() -> None:
 
 
 def timeout() -> None:
-    print("Runs of 6 hours with no faults in which the default timeout fired. Target: none.")
+    """Runs of 6 hours with no faults in which the default timeout fired. Target: none."""
     behaviours = [
         ("uniform", "roam"),
         ("boundary", "roam"),
         ("seek", "station"),
         ("seek", "patrol"),
     ]
-    for name, site in sites(*PUBLIC_MAPS).items():
+    for name, site in sites(*PUBLIC_MAPS):
         fired, seeds = 0, SEEDS[:2]
         for motion, mode in behaviours:
             for seed in seeds:
@@ -131,7 +119,7 @@ def timeout() -> None:
 
 
 def traffic() -> None:
-    print("Bytes per meeting in the first 5 minutes, 64 vertices a robot. Target: under 2× apart.")
+    """Bytes per meeting in the first 5 minutes, 64 vertices a robot. Target: under 2× apart."""
     for rows, columns in ((5, 6), (15, 20)):
         ids = np.arange(rows * columns * 64).reshape(rows * 8, columns * 8)
         across = np.column_stack((ids[:, :-1].ravel(), ids[:, 1:].ravel()))
@@ -144,17 +132,5 @@ def traffic() -> None:
         print(f"{len(robots)} robots: {result.bytes_per_meeting:.0f} bytes")
 
 
-def main() -> None:
-    parts: list[Callable[[], None]] = [seek, patrol, station, loss, timeout, traffic]
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", nargs="?", choices=[part.__name__ for part in parts])
-    chosen = parser.parse_args().part
-    logging.disable(logging.WARNING)
-    for part in parts:
-        if chosen in (None, part.__name__):
-            print()
-            part()
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, [seek, patrol, station, loss, timeout, traffic])

@@ -1,4 +1,4 @@
-"""What the benchmarks of speed and memory share."""
+"""What the benchmarks share."""
 
 import argparse
 import logging
@@ -19,6 +19,11 @@ from gossip_coverage_core.arrays import Vertices
 T = TypeVar("T")
 
 BERLIN = "movingai/Berlin_1_256.map"
+PUBLIC_MAPS = {
+    "depot": "maps/nav2_depot/depot.yaml",
+    "willow": "maps/willow/willow-2010-02-18-0.10.yaml",
+    "cumberland": "maps/patrol_cumberland/cumberland.yaml",
+}
 
 
 class NoDataError(Exception):

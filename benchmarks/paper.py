@@ -7,7 +7,6 @@ Each experiment fills a folder of its own. The public maps need GOSSIP_COVERAGE_
 
 import argparse
 import math
-import os
 import sys
 from dataclasses import replace
 from functools import partial
@@ -28,13 +27,8 @@ from gossip_coverage_core.runlog import RunLogWriter, read_run_log
 from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.simulator import simulate
 
+from .measure import PUBLIC_MAPS, NoDataError, public_file
 from .paper_figures import save_cost_curves
-
-PUBLIC_MAPS = {
-    "depot": "nav2_depot/depot.yaml",
-    "willow": "willow/willow-2010-02-18-0.10.yaml",
-    "cumberland": "patrol_cumberland/cumberland.yaml",
-}
 
 
 def as_in_the_paper(source: str | Path, **overrides: object) -> Scenario:
@@ -86,10 +80,10 @@ def ten_starts(folder: Path, trials: int) -> str:
 
 def public_map(path: str, folder: Path, trials: int) -> str:
     """Fig. 9's comparison, with the lab's fleet and motion, on a map that others made."""
-    data = os.environ.get("GOSSIP_COVERAGE_DATA")
-    if not data:
-        return "Skipped: GOSSIP_COVERAGE_DATA is not set.\n"
-    scenario = as_in_the_paper(Path(data, "maps", path), robots=9, motion="boundary")
+    try:
+        scenario = as_in_the_paper(public_file(path), robots=9, motion="boundary")
+    except NoDataError as error:
+        return f"{error}\n"
     return summary_text(compare_into(folder, [scenario], trials, jobs=-1))
 
 

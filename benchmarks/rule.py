@@ -12,9 +12,17 @@ from gossip_coverage_core.inputs import load_graph
 from gossip_coverage_core.kernel import rows
 from gossip_coverage_core.rules.split import Regions
 
-from .measure import BERLIN, around, cpu_time, cut_out, public_file, run_parts, with_peak_memory
+from .measure import (
+    BERLIN,
+    PUBLIC_MAPS,
+    around,
+    cpu_time,
+    cut_out,
+    public_file,
+    run_parts,
+    with_peak_memory,
+)
 
-WILLOW = "maps/willow/willow-2010-02-18-0.10.yaml"
 WAREHOUSE = "maps/nav2_warehouse/warehouse.yaml"
 TARGETS = {1000: 15, 3000: 50, 10_000: 150}
 
@@ -25,9 +33,9 @@ def open_square(side: int) -> Graph:
     return Graph.from_edges(ids.size, np.c_[tails.ravel(), heads.ravel()], 1.0)
 
 
-def part_of(graph: Graph, size: int) -> Graph:
-    """Around the vertex whose id is in the middle."""
-    return cut_out(graph, around(graph, graph.n // 2, size))
+def part_of(graph: Graph, size: int, sixths: int = 3) -> Graph:
+    """Around the vertex that is so many sixths of the way through the ids."""
+    return cut_out(graph, around(graph, graph.n * sixths // 6, size))
 
 
 def uneven(graph: Graph) -> Graph:
@@ -44,7 +52,7 @@ def lopsided(graph: Graph) -> Regions:
 
 
 def willow(cell_size: float) -> Graph:
-    return load_graph(public_file(WILLOW), cell_size=cell_size, robot_radius=0.15)[0]
+    return load_graph(public_file(PUBLIC_MAPS["willow"]), cell_size=cell_size, robot_radius=0.15)[0]
 
 
 def fasterpam(graph: Graph) -> float:
@@ -70,28 +78,39 @@ def literal_loop_seconds(graph: Graph) -> float:
     return cpu_time(some_pairs)[0] / len(pairs) * graph.n * (graph.n - 1) / 2
 
 
-def unions() -> Iterator[tuple[str, Graph, int]]:
-    yield "open square", open_square(100), 15
+def unions() -> Iterator[tuple[str, list[Graph], int]]:
+    """A name, the unions and the target. Unions of one size differ severalfold, so take five."""
     maps = {"Willow": willow(0.3), "Berlin": load_graph(public_file(BERLIN))[0]}
     for size, target in TARGETS.items():
         for name, graph in maps.items():
-            yield name, part_of(graph, size), target
-    yield "uneven", uneven(part_of(maps["Berlin"], 3000)), 15
+            yield name, [part_of(graph, size, sixths) for sixths in range(1, 6)], target
+    yield "open square", [open_square(100)], 15
+    yield "uneven", [uneven(part_of(maps["Berlin"], 3000, sixths)) for sixths in range(1, 6)], 15
+
+
+def race_peer(graph: Graph) -> tuple[float, float, float]:
+    """Our seconds, the peer's, and the share by which the peer's cost is higher."""
+    ours, split = cpu_time(partial(pairwise_partition, graph, *lopsided(graph)), at_least=0.3)
+    theirs, cost = cpu_time(partial(fasterpam, graph), at_least=0.3)
+    assert split.exact
+    assert not partition.is_lower(cost, split.cost), "the peer found a better pair"
+    return ours, theirs, cost / split.cost - 1
 
 
 def peer() -> None:
-    """Against SciPy's shortest_path, then FasterPAM; and against the paper's loop"""
-    print("union        vertices      rule      peer  speed-up  target  peer's cost  paper's loop")
+    """Against SciPy's shortest_path, then FasterPAM; and against the paper's loop. Medians"""
+    print(
+        "union        vertices      rule      peer  speed-up (range)  target"
+        "  peer's worst cost  paper's loop"
+    )
     fasterpam(open_square(3))  # The first call pays for the import.
-    for name, graph, target in unions():
-        ours, split = cpu_time(partial(pairwise_partition, graph, *lopsided(graph)), at_least=0.3)
-        theirs, cost = cpu_time(partial(fasterpam, graph), at_least=0.3)
-        assert split.exact
-        assert not partition.is_lower(cost, split.cost), "the peer found a better pair"
+    for name, graphs, target in unions():
+        ours, theirs, excess = np.array([race_peer(graph) for graph in graphs]).T
+        low, median, high = np.quantile(theirs / ours, [0, 0.5, 1])
         print(
-            f"{name:<13}{graph.n:>8}{ours * 1e3:>7.1f} ms{theirs * 1e3:>7.0f} ms"
-            f"{theirs / ours:>9.0f}×{target:>7}×{cost / split.cost - 1:>+13.2%}"
-            f"{literal_loop_seconds(graph):>12.0f} s",
+            f"{name:<13}{graphs[0].n:>8}{np.median(ours) * 1e3:>7.1f} ms"
+            f"{np.median(theirs) * 1e3:>7.0f} ms{f'{median:.0f}× ({low:.0f}–{high:.0f})':>18}"
+            f"{target:>7}×{excess.max():>+19.2%}{literal_loop_seconds(graphs[0]):>12.0f} s",
             flush=True,
         )
 

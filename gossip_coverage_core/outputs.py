@@ -40,6 +40,10 @@ def check_format(text: str, path: str | Path, name: str, version: int) -> dict[s
     try:
         fields: dict[str, Any] = json.loads(text)
         ours, newer = fields["format"] == name, fields["version"] > version
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{path} is not a {name} file, or is damaged ({error}): check the path and that place"
+        ) from None
     except DAMAGE:
         ours = newer = False
     if not ours:

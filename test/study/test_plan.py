@@ -140,6 +140,13 @@ def test_the_frozen_first_version_opens():
     assert load_partition(SAMPLE, grid_graph(1, 6)).tolist() == [0, 0, 0, 1, 1, 1]
 
 
+def test_a_slip_in_an_edited_plan_is_located(tmp_path):
+    path = tmp_path / "plan.json"
+    path.write_text(SAMPLE.read_text().replace('"owner": [', '\n"owner": [,'))
+    with pytest.raises(InputError, match="line 2 column 11"):
+        load_partition(path, grid_graph(1, 6))
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [

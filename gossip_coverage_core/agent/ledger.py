@@ -88,7 +88,7 @@ class Ledger:
         return owners_in(self.entries[vertices])
 
     def owner(self, vertex: int) -> int:
-        return int(self.entries[vertex]) & _OWNER_MASK
+        return int(self.entries.item(vertex) & _OWNER_MASK)
 
     def territory(self, robot: int) -> Vertices:
         if robot not in self._territories:

@@ -52,7 +52,8 @@ setup(
     extras_require={
         "ros": requirements("config/ros_wheels.txt"),
         "test": ["hypothesis", "pytest", "selenium"],
-        "lint": ["cython-lint", "mypy", "ruff", "types-PyYAML"],
+        # A newer linter has new complaints, so it is taken up on purpose.
+        "lint": ["cython-lint<0.23", "mypy<2.6", "ruff<0.18", "types-PyYAML"],
         "bench": ["kmedoids"],
     },
     entry_points={

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import Cython
 from Cython.Build import cythonize
+from Cython.Compiler import Errors
 from setuptools import Extension, find_packages, setup
 
 PACKAGE = "gossip_coverage"
@@ -31,6 +32,7 @@ def kernel() -> list[Extension]:
     directives = {"language_level": 3, "cdivision": True, "wraparound": False, "boundscheck": False}
     if not Cython.__version__.startswith("0."):  # 0.29.28 cannot read `noexcept`, and implies it.
         directives["legacy_implicit_noexcept"] = True
+        Errors.LEVEL = 3  # Or it warns of that once for every function.
     return cythonize(modules, build_dir="build/cython", compiler_directives=directives, quiet=True)
 
 

@@ -2,6 +2,7 @@
 
 const MAX_INCIDENTS = 500;
 const anyIrregular = run.totals.some((total) => !total.regular);
+const speedsDiffer = new Set(run.robots.map(({ speed }) => speed).filter(Boolean)).size > 1;
 
 function showHeader() {
   const { rule, motion, settled, seed } = run.settings;
@@ -60,7 +61,7 @@ function taskFigures() {
 function showFigures() {
   const figures = [
     costFigure(),
-    gapFigure(),
+    ...(speedsDiffer ? [] : [gapFigure()]), // A mixed fleet does not aim at the least distance.
     ["Last change", timeSpan(run.handovers.at(-1).t), `in a run of ${timeSpan(run.duration)}`],
     ["Exchanges", number(exchanges.length), `in ${counted(meetings.length, "meeting")}`],
   ];
@@ -84,14 +85,13 @@ function showChartLegends() {
     ["line", "mean, by priority"],
     ["worst", "worst"],
   ]);
-  const speeds = new Set(run.robots.map(({ speed }) => speed).filter(Boolean));
   const { cost, bound, robots } = run.plan ?? {};
   fillLegend(find("#cost .legend"), [
     ["line", "this run"],
     cost != null && ["best", `central plan ${metres(cost)}`],
     bound != null && ["bound", `lower bound for ${counted(robots, "robot")} ${metres(bound)}`],
     anyIrregular && ["irregular", "claims overlap, leave gaps or are split"],
-    speeds.size > 1 && [null, "Speeds differ: the robots minimise travel time, not this distance."],
+    speedsDiffer && [null, "Speeds differ: the robots minimise travel time, not this distance."],
   ]);
 }
 

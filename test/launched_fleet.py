@@ -79,6 +79,7 @@ class Started:
         for pid in left:
             os.kill(pid, signal.SIGKILL)
         assert not left, "Ctrl-C left processes behind"
+        assert "escalating to 'SIGKILL'" not in self.log.read_text()
 
     def members(self):
         """The command line of each live process in the session, by id."""

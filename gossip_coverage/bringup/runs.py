@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 
 from launch import Action
-from launch.actions import LogInfo
+from launch.actions import LogInfo, SetLaunchConfiguration
 
 from gossip_coverage_core.inputs import load_scenario, save_scenario
 from gossip_coverage_core.scenario import Scenario
@@ -80,9 +80,12 @@ def simulate(world: World, simulator: str, folder: Path, arguments: Arguments) -
     stacks = [nav2(simulated_nav2(world, r, arguments.nav2_params), folder) for r in driven]
     gui = arguments.flag("gui")
     if simulator == "stage":
-        return [*simulators.stage(world, folder, gui=gui), *stacks]
-    engine = arguments.text("render_engine")
-    return [*simulators.gazebo(world, folder, gui=gui, render_engine=engine), *stacks]
+        programs = simulators.stage(world, folder, gui=gui)
+    else:
+        engine = arguments.text("render_engine")
+        programs = simulators.gazebo(world, folder, gui=gui, render_engine=engine)
+    # So many nodes can take longer than launch's 5 s to tell each other that they are leaving.
+    return [SetLaunchConfiguration("sigterm_timeout", "30"), *programs, *stacks]
 
 
 def _told_its_start(spec: NodeSpec) -> NodeSpec:

@@ -70,7 +70,8 @@ class CommanderDouble(Node):
         super().__init__("commander_double", namespace=namespace)
         self.server, self.paths, self.driving, self.cleared = "active", [], False, 0
         self._distribution, self._result, self._feedback = distribution, Result.UNKNOWN, None
-        self.result_future = None
+        self.result_future, self.polls = None, 0
+        self.create_timer(0.02, self._send_feedback)
         self.follow_path_client = SimpleNamespace(server_is_ready=lambda: self.server != "absent")
         self.clear_costmap_local_srv = SimpleNamespace(service_is_ready=lambda: True)
 
@@ -97,9 +98,8 @@ class CommanderDouble(Node):
 
     def isTaskComplete(self, *task):
         assert not task or (self._distribution == "kilted" and task != (None,))
-        rclpy.spin_once(self, timeout_sec=0.01)
-        if self.server == "active":
-            self._feedback = object()
+        self.polls += 1
+        rclpy.spin_until_future_complete(self, self.result_future, timeout_sec=0.01)
         if self.result_future.done():  # Until now, getResult has had the task before.
             self._result = self.result_future.result().status
         return self.result_future.done()
@@ -120,6 +120,10 @@ class CommanderDouble(Node):
         self.result_future.set_result(
             SimpleNamespace(status=status, result=SimpleNamespace(**fields))
         )
+
+    def _send_feedback(self):
+        if self.server == "active" and self.driving:
+            self._feedback = object()
 
     def _await_answer(self):
         if self.server == "dead":

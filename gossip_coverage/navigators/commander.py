@@ -25,6 +25,7 @@ ANSWER_TIMEOUT = 5.0
 """Seconds of real time that Nav2 has for any answer, and between two reports of progress."""
 RETRY_PAUSE = 2.0
 
+_POLL = 0.15  # s, a little longer than the controller's cycle
 _LAST_CALL = 1.5  # s for a last answer, as launch gives a node only 5 s to end
 
 _ACTION = "follow_path"
@@ -133,16 +134,22 @@ class Commander:
                 self._check_deadline()
 
     def _await_news(self, trip: Trip) -> bool:
-        """Returns on feedback, which a live controller sends each cycle. True once it is done."""
-        feedback = self._nav2.getFeedback()
-        while not self._nav2.isTaskComplete():
+        """Returns on feedback, which a live controller sends each cycle. True once it is done.
+
+        It does not poll `isTaskComplete`: each call leaves callbacks on the result's future, and
+        after a long path rclpy takes seconds to work them off.
+        """
+        executor, feedback = rclpy.get_global_executor(), self._nav2.getFeedback()
+        executor.add_node(self._nav2)  # The commander's own waits may have taken it out.
+        while not self._nav2.result_future.done():
+            executor.spin_once(timeout_sec=_POLL)
             if self._nav2.getFeedback() is not feedback:
                 self._fault = None
                 return False
             if trip is not self._trip:
                 return False
             self._check_deadline()
-        return True
+        return bool(self._nav2.isTaskComplete())
 
     def _conclude(self, trip: Trip) -> None:
         code = getattr(self._nav2.result_future.result().result, "error_code", 0)

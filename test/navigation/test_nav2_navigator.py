@@ -129,6 +129,13 @@ def test_a_goal_outlasts_rejections_and_an_abort(make_rig, distribution):
     rig.arrives()
 
 
+def test_a_long_drive_does_not_poll_the_commander(rig):
+    rig.drives()
+    rig.wait(10)
+    rig.arrives()
+    assert rig.nav2.polls == 1
+
+
 def test_the_path_is_dense_smooth_unstamped_and_keeps_to_the_route(rig):
     route = np.array([[0.9, 0.9], [0.9, 3.3], [2.7, 3.3]])
     rig.drives(route)

@@ -12,6 +12,7 @@ from gossip_coverage.bringup.runs import (
     RUN_ARGUMENTS,
     SIMULATOR_ARGUMENTS,
     run_folder,
+    saved,
     simulate,
 )
 from gossip_coverage.fleet import NodeSpec, fleet_nodes
@@ -21,11 +22,12 @@ from gossip_coverage_core.inputs import load_scenario
 
 
 def build(arguments: Arguments) -> list[Action]:
-    scenario = load_scenario(arguments.text("scenario"))
+    scenario = load_scenario(arguments.text("scenario"), confine=True)
     physical = [robot.name for robot in scenario.robots if robot.physical]
     if not physical:
         raise InputError(f"{scenario.name} has no physical robot: mark one with `physical: true`")
     folder = run_folder(scenario, arguments)
+    scenario = saved(scenario, folder)
     specs = fleet_nodes(
         scenario,
         navigator="nav2",

@@ -14,7 +14,7 @@ from ..arrays import Floats, Vertices
 from ..idleness import Idleness
 from ..scenario import Robot, Scenario
 from .events import Task
-from .meeting_point import waiting_spots
+from .meeting_point import spots_to_call_at, waiting_spots
 from .memory import Memory
 from .neighbours import crossing_time
 from .trip import Trip
@@ -42,6 +42,7 @@ class Destinations:
         self._neighbours = memory.neighbours
         self._rng = rng
         self._crossing = crossing_time(scenario)
+        self._reaches = {r.id: r.reach for r in scenario.robots if r.reach is not None}
         self._set_aside: dict[int, float] = {}
         self._link_time = 1 / scenario.comm_rate
         self._last_trip: Trip | None = None
@@ -184,6 +185,9 @@ class Destinations:
             self._scenario.comm_range,
             own_is_first=self._robot.id < peer,
         )
+        reach = self._reaches.get(peer)
+        if reach is not None:
+            spots = spots_to_call_at(self._graph, spots, reach, self._scenario.comm_range)
         return paths.nearest(self._graph, here, self._open_to_visit(spots))
 
     def _at_random(self) -> bool:

@@ -24,3 +24,11 @@ def waiting_spots(
     spots = np.intersect1d(near, own, assume_unique=True)
     set_back = np.setdiff1d(spots, partition.open_boundary(graph, own), assume_unique=True)
     return set_back if set_back.size else spots
+
+
+def spots_to_call_at(graph: Graph, spots: Vertices, reach: Vertices, comm_range: float) -> Vertices:
+    """For a neighbour that is confined to `reach`, and may have to stop short of their border."""
+    stop = paths.nearest(graph, int(spots[0]), reach)
+    if stop in spots:
+        return spots
+    return paths.ball(graph, stop, comm_range / 2)

@@ -70,3 +70,10 @@ def test_tasks_outlive_lost_frames_and_their_robot():
     assert result.converged
     assert all(record.times_done >= 1 for record in known)
     assert max(record.response_time for record in known) > 200, "none had to wait for a takeover"
+
+
+@pytest.mark.parametrize("seed", [6, 9, 26])
+def test_neighbours_call_on_a_confined_robot_whose_border_is_out_of_its_reach(seed):
+    result = simulate(load_scenario("lab", confine=True, seed=seed))
+    assert result.converged
+    assert result.takeovers == 0

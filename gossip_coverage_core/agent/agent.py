@@ -111,7 +111,7 @@ class Agent:
             self.robot.id,
             self.robot.name,
             self.ledger.entries.copy(),
-            tuple(self._tasks.open.values()),
+            self._tasks.to_remember(),
             tuple(self._tasks.finished),
             self._memory.leaving,
             self._memory.paused,

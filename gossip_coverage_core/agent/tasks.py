@@ -41,6 +41,12 @@ class TaskBook:
         """Holds the request until `review`: during a meeting, its owner is undecided."""
         if len(self._heard) < MAX_OPEN_TASKS:
             self._heard.append(request)
+            self.revision += 1
+
+    def to_remember(self) -> tuple[Task, ...]:
+        """The open tasks, and the requests that a crash in this meeting would otherwise lose."""
+        held = (request.task for request in self._heard if request.problem is None)
+        return (*self.open.values(), *held)
 
     def merge(self, open_tasks: Iterable[Task], finished: Iterable[int]) -> None:
         for task_id in finished:

@@ -22,6 +22,11 @@ def test_random_faults_then_calm(first):
         assert result.owner.min() >= 0, seed
 
 
+@pytest.mark.parametrize("seed", [4285, 7007])
+def test_a_task_heard_in_a_meeting_outlasts_a_crash_in_that_meeting(seed):
+    assert run_trial(random_scenario(seed)).converged
+
+
 def test_a_seed_replays_a_faulty_run():
     first, again = (run_trial(random_scenario(3)) for _ in range(2))
     assert (first.duration, first.bytes_per_meeting) == (again.duration, again.bytes_per_meeting)

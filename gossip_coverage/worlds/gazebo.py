@@ -3,7 +3,9 @@
 Only numbers and robots' names go into the XML, and ROS's rules leave nothing in a name to escape.
 """
 
+import itertools
 import xml.etree.ElementTree as ET
+from collections.abc import Iterator
 
 from gossip_coverage_core.scenario import Robot
 
@@ -14,6 +16,8 @@ _STEP = 0.01  # s. Every step is a /clock message for every node.
 _WHEEL_RADIUS = 0.075  # m
 _GROUND_CLEARANCE = 0.04  # m
 _GREY, _BLUE, _ORANGE = "0.4 0.4 0.4 1", "0.1 0.3 0.8 1", "0.9 0.5 0.1 1"
+_VISIBLE = 0x0FFFFFFF  # every visibility flag
+_FREE_FLAGS = [1 << bit for bit in range(2, 20)]  # Gazebo's renderers use bits 0, 1 and 20.
 
 
 def gazebo_world(world: World) -> str:
@@ -27,8 +31,12 @@ def gazebo_world(world: World) -> str:
         )
         for number, (left, bottom, right, top) in enumerate(world.walls)
     )
+    robots = "".join(
+        _robot(world, robot, flags)
+        for robot, flags in zip(world.scenario.robots, _body_flags(), strict=False)
+    )
     root = ET.fromstring(f"""
-        <sdf version="1.8"><world name="coverage">
+        <sdf version="1.9"><world name="coverage">
           <physics name="physics" type="ignored">
             <max_step_size>{_STEP}</max_step_size>
             <real_time_factor>{world.speedup:g}</real_time_factor>
@@ -40,7 +48,7 @@ def gazebo_world(world: World) -> str:
           <model name="the-building"><static>true</static><link name="building">
             {_solid("ground", "0 0 0 0 0 0", plane, "0.9 0.9 0.9 1")}{walls}
           </link></model>
-          {"".join(_robot(world, robot) for robot in world.scenario.robots)}
+          {robots}
         </world></sdf>""")
     ET.indent(root)
     return ET.tostring(root, encoding="unicode") + "\n"
@@ -72,7 +80,12 @@ def bridged_topics(world: World) -> list[dict[str, str]]:
     ]
 
 
-def _robot(world: World, robot: Robot) -> str:
+def _body_flags() -> Iterator[int]:
+    """No set is part of another, so a lidar blind to its own robot's flags sees all the others."""
+    return map(sum, itertools.cycle(itertools.combinations(_FREE_FLAGS, len(_FREE_FLAGS) // 2)))
+
+
+def _robot(world: World, robot: Robot, flags: int) -> str:
     x, y, yaw = start_of(robot)
     name, role = world.model_name(robot), world.role(robot)
     truth = _system(
@@ -84,7 +97,7 @@ def _robot(world: World, robot: Robot) -> str:
         robot_base_frame="base_link",
         odom_publish_frequency=2 * spec.LIDAR_RATE,
     )
-    parts = _mirror(world, name) if role == "mirror" else _driven(world, robot)
+    parts = _mirror(world, name) if role == "mirror" else _driven(world, robot, flags)
     return f'<model name="{name}"><pose>{x:f} {y:f} 0 0 0 {yaw:f}</pose>{parts}{truth}</model>'
 
 
@@ -95,11 +108,11 @@ def _mirror(world: World, name: str) -> str:
     return f'<link name="base_link"><gravity>false</gravity>{body}</link>{control}'
 
 
-def _driven(world: World, robot: Robot) -> str:
+def _driven(world: World, robot: Robot, flags: int) -> str:
     name = robot.name
     front, side = (max(axis) for axis in zip(*world.outline, strict=True))
     track = 2 * side - 0.04
-    body = "".join(_solid(*box, _BLUE) for box in _body(world))
+    body = "".join(_solid(*box, _BLUE, flags) for box in _body(world))
     drive = _system(
         "diff-drive",
         "DiffDrive",
@@ -122,7 +135,7 @@ def _driven(world: World, robot: Robot) -> str:
     )
     return f"""
         <link name="base_link">
-          {_inertial(12.0, 0.25, "-0.02 0 0.08 0 0 0")}{body}{_lidar(world, name)}
+          {_inertial(12.0, 0.25, "-0.02 0 0.08 0 0 0")}{body}{_lidar(world, name, flags)}
           {_caster("front_caster", 0.75 * front, 0.001)}{_caster("rear_caster", -0.75 * front, 0.0)}
         </link>
         {_wheel("left", track / 2)}{_wheel("right", -track / 2)}{drive}"""
@@ -138,8 +151,13 @@ def _body(world: World) -> list[tuple[str, str, str]]:
     ]
 
 
-def _lidar(world: World, name: str) -> str:
-    """It sits on the robot's axis, so its scans need no frame of their own."""
+def _lidar(world: World, name: str, own_flags: int) -> str:
+    """It sits on the robot's axis, so its scans need no frame of their own.
+
+    A mask hides the body around it. A minimum range of one radius would too, but the `ogre` engine
+    is blind out to twice the minimum range straight ahead.
+    """
+    nearest = world.scenario.robot_radius / 4
     return f"""
         <sensor name="lidar" type="gpu_lidar">
           <pose>0 0 {spec.LIDAR_HEIGHT} 0 0 0</pose>
@@ -151,7 +169,8 @@ def _lidar(world: World, name: str) -> str:
               <min_angle>{-spec.LIDAR_FIELD / 2:f}</min_angle>
               <max_angle>{spec.LIDAR_FIELD / 2:f}</max_angle>
             </horizontal></scan>
-            <range><min>{world.scenario.robot_radius:g}</min><max>{spec.LIDAR_RANGE}</max></range>
+            <range><min>{nearest:g}</min><max>{spec.LIDAR_RANGE}</max></range>
+            <visibility_mask>{_VISIBLE & ~own_flags}</visibility_mask>
           </lidar>
         </sensor>"""
 
@@ -185,14 +204,14 @@ def _inertial(mass: float, moment: float, pose: str) -> str:
     return f"<inertial>{_elements(pose=pose, mass=mass, inertia=inertia)}</inertial>"
 
 
-def _solid(name: str, pose: str, shape: str, colour: str) -> str:
+def _solid(name: str, pose: str, shape: str, colour: str, flags: int = _VISIBLE) -> str:
     collision = f'<collision name="{name}">{_elements(pose=pose, geometry=shape)}</collision>'
-    return collision + _visual(name, pose, shape, colour)
+    return collision + _visual(name, pose, shape, colour, flags)
 
 
-def _visual(name: str, pose: str, shape: str, colour: str) -> str:
+def _visual(name: str, pose: str, shape: str, colour: str, flags: int = _VISIBLE) -> str:
     material = _elements(ambient=colour, diffuse=colour)
-    content = _elements(pose=pose, geometry=shape, material=material)
+    content = _elements(pose=pose, geometry=shape, material=material, visibility_flags=flags)
     return f'<visual name="{name}_visual">{content}</visual>'
 
 

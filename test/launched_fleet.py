@@ -128,6 +128,12 @@ class Judge:
         return self._watcher.status.get("converged") == "True"
 
     def assert_converges_safely(self, seconds):
+        """A bunch can converge where it stands, so each robot must also have driven."""
+
+        def has_driven(robot):
+            return self.goals(robot.name)["reached"] >= 5
+
+        self.wait_until(lambda: all(map(has_driven, self._scenario.robots)), seconds, "driving")
         self.wait_until(lambda: self.converged, seconds, "convergence")
         goals, scenario = self.goals(), self._scenario
         assert 2 * scenario.robot_radius < self.closest < scenario.comm_range, self.figures()

@@ -61,6 +61,14 @@ def test_stage_has_the_maps_walls_and_the_papers_robots(lab):
             assert fact in text
 
 
+def test_a_gazebo_lidar_sees_every_body_but_its_own(lab):
+    _, *robots = ET.fromstring(gazebo_world(World(lab))).iter("model")
+    for viewer in robots:
+        mask = int(viewer.findtext(".//visibility_mask"))
+        seen = [bool(mask & int(robot.findtext(".//visibility_flags"))) for robot in robots]
+        assert seen == [robot is not viewer for robot in robots]
+
+
 def test_gazebo_has_the_maps_walls_and_lidars_that_see_robots(lab):
     building, *robots = ET.fromstring(gazebo_world(World(lab))).iter("model")
     boxes = []

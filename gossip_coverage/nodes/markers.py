@@ -106,7 +106,8 @@ class Painter:
                     yield self._text("reasons", index, place.x, place.y + size, text, _RED)
 
     def _cells(self, layer: str, index: int, xy: Floats, z: float, colour: Colour) -> Marker:
-        marker = _marker(layer, index, Marker.CUBE_LIST, (self._cell, self._cell, 0.01), colour)
+        """As points, since RViz shades cubes so dark that lines on them vanish."""
+        marker = _marker(layer, index, Marker.POINTS, (self._cell, self._cell, 0.0), colour)
         marker.points = points(xy, z)
         return marker
 
@@ -146,6 +147,6 @@ def _marker(
 
 def _replacing_all(markers: list[Marker]) -> MarkerArray:
     """RViz shows an error for a list with no points, so those are left out."""
-    lists = (Marker.LINE_LIST, Marker.CUBE_LIST)
+    lists = (Marker.LINE_LIST, Marker.POINTS)
     shown = [marker for marker in markers if marker.points or marker.type not in lists]
     return MarkerArray(markers=[Marker(header=header(), action=Marker.DELETEALL), *shown])

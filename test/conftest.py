@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,13 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+# After a plain `colcon build` only the installed package has a kernel, so the source must not
+# hide it: neither here, nor in the processes that tests start.
+ROOT = Path(__file__).resolve().parents[1]
+if not any(ROOT.glob("gossip_coverage_core/kernel/*.so")):
+    sys.path[:] = [folder for folder in sys.path if Path(folder).resolve() != ROOT]
+    os.chdir(ROOT / "test")
 
 
 @pytest.fixture(scope="session")

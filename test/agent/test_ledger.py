@@ -23,7 +23,9 @@ def test_order_and_repeats_of_pages_do_not_matter(written, rng):
     first, second = Ledger(np.zeros(N, np.int32)), Ledger(np.zeros(N, np.int32))
     for page in written:
         first.merge(page)
-    for page in rng.sample(written * 2, 2 * len(written)):
+    repeated = written * 2
+    rng.shuffle(repeated)
+    for page in repeated:
         second.merge(page)
     assert np.array_equal(first.entries, second.entries)
 

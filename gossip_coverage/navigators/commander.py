@@ -137,7 +137,7 @@ class Commander:
         """Returns on feedback, which a live controller sends each cycle. True once it is done.
 
         It does not poll `isTaskComplete`: each call leaves callbacks on the result's future, and
-        after a long path rclpy takes seconds to work them off.
+        rclpy runs them all at the end of the path, which holds up the next one.
         """
         executor, feedback = rclpy.get_global_executor(), self._nav2.getFeedback()
         executor.add_node(self._nav2)  # The commander's own waits may have taken it out.

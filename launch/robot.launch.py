@@ -9,7 +9,7 @@ from gossip_coverage.bringup.nodes import node, with_parameters
 from gossip_coverage.bringup.runs import saved, scratch_folder
 from gossip_coverage.fleet import fleet_nodes
 from gossip_coverage.nodes.roster import find_robot
-from gossip_coverage.worlds import floor_of
+from gossip_coverage.worlds import floor_of, write_lidar_map
 from gossip_coverage_core.inputs import load_scenario
 
 
@@ -32,7 +32,7 @@ def build(arguments: Arguments) -> list[Action]:
     setup = real_nav2(
         namespace,
         robot,
-        arguments.file("map") or floor.yaml_path,
+        arguments.file("map") or write_lidar_map(floor, folder),
         arguments.nav2_params,
         scan=arguments.text("scan"),
         use_sim_time=use_sim_time,

@@ -1,7 +1,6 @@
 """Runs `ros2 launch` on whatever ROS 2 is sourced, and judges the fleet from ground truth."""
 
 import contextlib
-import itertools
 import math
 import os
 import shutil
@@ -101,6 +100,7 @@ class Judge:
         self._began = time.monotonic()
         self.places, self.trails, self.reports = {}, defaultdict(list), {}
         self.closest = self.closest_to_wall = math.inf
+        self.closest_pair = None
         watcher.node.create_subscription(DiagnosticArray, "/diagnostics", self._on_report, 100)
         for robot in scenario.robots:
             self.follow(robot.name)
@@ -155,6 +155,7 @@ class Judge:
             "real_seconds": round(time.monotonic() - self._began),
             "goals": dict(self.goals()),
             "closest": round(self.closest, 3),
+            "closest_pair": self.closest_pair,
             "closest_to_wall": round(self.closest_to_wall, 3),
         }
 
@@ -170,9 +171,9 @@ class Judge:
         self.trails[model].append(place)
         names = [robot.name for robot in self._scenario.robots if robot.name in self.places]
         if model in names:
-            others = (self.places[name] for name in names if name != model)
-            gaps = map(math.dist, itertools.repeat(place), others)
-            self.closest = min([self.closest, *gaps])
+            for name in names:
+                if name != model and (gap := math.dist(place, self.places[name])) < self.closest:
+                    self.closest, self.closest_pair = gap, f"{model}, {name} at {self.time:.0f} s"
             room = floor.clearance_at(*place) - floor.resolution / 2
             self.closest_to_wall = min(self.closest_to_wall, room)
 

@@ -2,13 +2,16 @@
 
     python stand_in_robot.py SCENARIO ROBOT NAMESPACE
 
-It is in the real room, whose doors to the simulated world are walls. It sees no other robot.
+It is in the real room, whose doors to the simulated world are walls. It sees the other stand-ins,
+and no simulated robot.
 """
 
 import contextlib
+import dataclasses
 import math
 import sys
 import time
+from functools import partial
 
 import numpy as np
 import rclpy
@@ -22,6 +25,7 @@ from tf2_msgs.msg import TFMessage
 from gossip_coverage.navigators import Pose
 from gossip_coverage.nodes.messages import pose_message
 from gossip_coverage.worlds import world
+from gossip_coverage_core.floor.raster import FREE, OCCUPIED
 from gossip_coverage_core.inputs import load_scenario
 
 BEARINGS = np.linspace(-world.LIDAR_FIELD / 2, world.LIDAR_FIELD / 2, world.LIDAR_BEAMS)
@@ -36,11 +40,21 @@ def advanced(pose, distance, angle):
     return Pose(x, y, pose.yaw + angle)
 
 
+def real_room(scenario):
+    floor = scenario.floor
+    room = np.isin(floor.vertex_of_pixel, scenario.robots[0].reach)
+    return dataclasses.replace(floor, occupancy=np.where(room, FREE, OCCUPIED))
+
+
 class StandIn:
     def __init__(self, node, scenario, robot):
         self.node, self.floor, self.top_speed = node, scenario.floor, robot.speed
-        room = np.isin(self.floor.vertex_of_pixel, robot.reach)
-        self.walls = ~room
+        self.walls = real_room(scenario).occupancy == OCCUPIED
+        self.radius, self.others = scenario.robot_radius, {}
+        for other in scenario.robots:
+            if other.physical and other is not robot:
+                on_truth = partial(self.on_other, other.name)
+                node.create_subscription(Odometry, f"/{other.name}/ground_truth", on_truth, 1)
         self.pose, self.odometry = Pose(*robot.pose), Pose(0.0, 0.0, 0.0)
         self.command, self.commanded, self.stepped = Twist(), 0.0, time.monotonic()
         self.tf = node.create_publisher(TFMessage, "tf", 10)
@@ -52,6 +66,9 @@ class StandIn:
 
     def on_command(self, command):
         self.command, self.commanded = command, time.monotonic()
+
+    def on_other(self, name, truth):
+        self.others[name] = complex(truth.pose.pose.position.x, truth.pose.pose.position.y)
 
     def step(self):
         now = time.monotonic()
@@ -84,6 +101,9 @@ class StandIn:
             return indices.clip(0, self.walls.shape[1 - axis] - 1)
 
         hits = self.walls[pixels(1, np.sin), pixels(0, np.cos)]
+        ranges = np.where(hits.any(axis=1), DEPTHS[hits.argmax(axis=1)], np.inf)
+        for centre in self.others.values():
+            ranges = np.minimum(ranges, self.ranges_to_disc(centre))
         return LaserScan(
             header=header,
             angle_min=float(BEARINGS[0]),
@@ -91,8 +111,14 @@ class StandIn:
             angle_increment=float(BEARINGS[1] - BEARINGS[0]),
             range_min=0.06,
             range_max=world.LIDAR_RANGE,
-            ranges=np.where(hits.any(axis=1), DEPTHS[hits.argmax(axis=1)], np.inf).tolist(),
+            ranges=ranges.tolist(),
         )
+
+    def ranges_to_disc(self, centre):
+        offset = (centre - complex(*self.pose[:2])) * np.exp(-1j * (BEARINGS + self.pose.yaw))
+        half_chord = np.sqrt(np.clip(self.radius**2 - offset.imag**2, 0, None))
+        hit = (half_chord > 0) & (offset.real > 0) & (offset.real < world.LIDAR_RANGE)
+        return np.where(hit, offset.real - half_chord, np.inf)
 
 
 def main(source, name, namespace):

@@ -12,7 +12,7 @@ from gossip_coverage_core.limits import YAML_BYTES
 from gossip_coverage_core.resources import share_folder
 from gossip_coverage_core.scenario import Robot
 
-from ..worlds import World, floor_of
+from ..worlds import World
 
 DEFAULT_FILE = share_folder() / "config" / "nav2.yaml"
 COSTMAP = "local_costmap/local_costmap"
@@ -54,8 +54,7 @@ def real_nav2(
     return Nav2Setup(namespace, parameters)
 
 
-def simulated_nav2(world: World, robot: Robot, file: Path) -> Nav2Setup:
-    map_file = floor_of(world.scenario).yaml_path
+def simulated_nav2(world: World, robot: Robot, map_file: Path, file: Path) -> Nav2Setup:
     setup = real_nav2(f"/{robot.name}", robot, map_file, file, scan="base_scan", use_sim_time=True)
     controller, costmap = setup.parameters["controller_server"], setup.parameters[COSTMAP]
     costmap["footprint"] = str([list(corner) for corner in world.outline])

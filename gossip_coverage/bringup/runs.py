@@ -17,7 +17,7 @@ from gossip_coverage_core.scenario import Scenario
 
 from ..fleet import MAX_SPEEDUP, NodeSpec, check_drivable, fleet_nodes, new_run_folder
 from ..loopback import private_domain
-from ..worlds import World, floor_of
+from ..worlds import World, floor_of, write_lidar_map
 from . import simulators
 from .arguments import Arguments
 from .nav2 import nav2
@@ -76,8 +76,8 @@ def rehearse(arguments: Arguments, simulator: str | None) -> list[Action]:
 
 def simulate(world: World, simulator: str, folder: Path, arguments: Arguments) -> list[Action]:
     """The simulator, and Nav2 for each robot that drives in it."""
-    driven = (robot for robot in world.scenario.robots if world.role(robot) != "mirror")
-    stacks = [nav2(simulated_nav2(world, r, arguments.nav2_params), folder) for r in driven]
+    map_file, file = write_lidar_map(floor_of(world.scenario), folder), arguments.nav2_params
+    stacks = [nav2(simulated_nav2(world, robot, map_file, file), folder) for robot in world.driven]
     gui = arguments.flag("gui")
     if simulator == "stage":
         programs = simulators.stage(world, folder, gui=gui)

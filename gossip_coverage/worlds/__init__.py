@@ -1,7 +1,8 @@
 """A scenario's map and robots as a world for Stage or Gazebo."""
 
 from .gazebo import gazebo_world
+from .lidar_map import write_lidar_map
 from .stage import stage_world
 from .world import World, floor_of, mirror_name
 
-__all__ = ["World", "floor_of", "gazebo_world", "mirror_name", "stage_world"]
+__all__ = ["World", "floor_of", "gazebo_world", "mirror_name", "stage_world", "write_lidar_map"]

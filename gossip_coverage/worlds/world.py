@@ -18,6 +18,8 @@ TURN_RATE = math.radians(40)
 LIDAR_FIELD, LIDAR_BEAMS, LIDAR_RANGE, LIDAR_RATE = math.radians(240), 683, 5.6, 10
 LIDAR_HEIGHT = 0.2
 """Below the top of the body, so that robots see each other."""
+COMMAND_TIMEOUT = 0.5
+"""The base stops when it has had no command for so long."""
 WALL_HEIGHT = 0.6
 
 Role = Literal["amcl", "perfect", "mirror"]
@@ -46,6 +48,11 @@ class World:
     def model_name(self, robot: Robot) -> str:
         """Also the namespace of its topics."""
         return mirror_name(robot) if self.role(robot) == "mirror" else robot.name
+
+    @property
+    def driven(self) -> list[Robot]:
+        """The robots that drive in the simulator."""
+        return [robot for robot in self.scenario.robots if self.role(robot) != "mirror"]
 
     @property
     def outline(self) -> list[tuple[float, float]]:

@@ -9,14 +9,16 @@ import xml.etree.ElementTree as ET
 import numpy as np
 import pytest
 import yaml
+from map_files import drawn, write_map
 
 from gossip_coverage.bringup.nav2_parameters import COSTMAP, DEFAULT_FILE, real_nav2, simulated_nav2
 from gossip_coverage.cli import main
 from gossip_coverage.nodes import topics
-from gossip_coverage.worlds import World, gazebo_world, stage_world
+from gossip_coverage.worlds import World, gazebo_world, stage_world, write_lidar_map
 from gossip_coverage.worlds.gazebo import bridged_topics
 from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import load_scenario
+from gossip_coverage_core.inputs.map_server import read_map
 from gossip_coverage_core.resources import share_folder
 
 
@@ -105,7 +107,7 @@ def test_with_hardware_in_the_loop_physical_robots_are_only_mirrored(lab):
     _, *models = ET.fromstring(gazebo_world(world)).iter("model")
     assert [model.get("name") for model in models] == names
     assert [model.find(".//collision") is None for model in models] == [True] * 3 + [False] * 6
-    setup = simulated_nav2(world, lab.robots[3], DEFAULT_FILE)
+    setup = simulated_nav2(world, lab.robots[3], lab.floor.yaml_path, DEFAULT_FILE)
     assert (setup.localises, setup.parameters[COSTMAP]["global_frame"]) == (False, "map")
 
 
@@ -124,6 +126,15 @@ def test_a_graph_with_no_map_makes_no_world(tmp_path, capsys):
     (tmp_path / "line.csv").write_text("source,target,weight\n0,1,1\n1,2,1\n")
     assert main(["world", str(tmp_path / "line.csv"), "--robots", "2"]) == 2
     assert "name a map_server YAML" in capsys.readouterr().err
+
+
+def test_amcl_gets_the_faces_of_obstacles_and_the_same_free_floor(tmp_path):
+    grey = drawn("..... .###. .###. .###. ....? ##... ##...", pixels=1)
+    source = read_map(write_map(tmp_path, grey, origin=[-1.5, 2.0, 0.0], resolution=0.1))
+    written = read_map(write_lidar_map(source, tmp_path))
+    faces = drawn("..... .###. .#?#. .###. ....? ##... ?#...", pixels=1)
+    assert (written.origin, written.resolution) == ((-1.5, 2.0), 0.1)
+    assert np.array_equal(written.occupancy, read_map(write_map(tmp_path, faces)).occupancy)
 
 
 def nav2_for(scenario, namespace="/a/b", file=DEFAULT_FILE):

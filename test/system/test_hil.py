@@ -11,6 +11,7 @@ from launched_fleet import Judge, Started, launch_command, simulator_arguments
 
 from gossip_coverage.bringup.nav2_parameters import DEFAULT_FILE, real_nav2
 from gossip_coverage.loopback import private_domain
+from gossip_coverage.worlds import write_lidar_map
 from gossip_coverage_core.inputs import load_scenario
 
 HERE = Path(__file__).parent
@@ -18,15 +19,21 @@ NAMESPACES = {"robot0": "", "robot1": "/floor1/robot1", "robot2": "/robot2"}
 
 
 def physical_robots(scenario, folder):
-    """One has no namespace, one a nested one, and the last brings a Nav2 of its own."""
+    """One has no namespace, one a nested one, and the last brings a Nav2 of its own.
+
+    The first localises on the scenario's map, and the others, as in the paper, on one of the room.
+    """
+    from stand_in_robot import real_room
+
+    map_file = write_lidar_map(real_room(scenario), folder)
     for name, namespace in NAMESPACES.items():
         stand_in = [sys.executable, HERE.parent / "stand_in_robot.py", "lab", name, namespace]
         yield f"{name}.base", stand_in
         own = {"robot": name, "set_initial_pose": True, "nav2": name != "robot2"}
         own |= {"initial_pose_spread": 0.9}  # As in the paper.
-        own |= {"namespace": namespace} if namespace else {}
+        own |= {"namespace": namespace, "map": map_file} if namespace else {}
         yield name, launch_command("robot", scenario="lab", **own)
-    robot, map_file, file = scenario.robots[2], scenario.floor.yaml_path, folder / "own_nav2.yaml"
+    robot, file = scenario.robots[2], folder / "own_nav2.yaml"
     setup = real_nav2("/robot2", robot, map_file, DEFAULT_FILE, scan="scan", use_sim_time=False)
     file.write_text(setup.as_file())
     own_nav2 = [HERE / "own_nav2.launch.py", "namespace:=/robot2", f"file:={file}"]

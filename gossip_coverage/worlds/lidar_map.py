@@ -1,0 +1,37 @@
+"""The map that AMCL localises on."""
+
+from pathlib import Path
+
+import numpy as np
+import yaml
+from PIL import Image
+from scipy import ndimage
+
+from gossip_coverage_core.floor.raster import FREE, OCCUPIED, Raster
+
+_BLACK, _GREY, _WHITE = np.uint8(0), np.uint8(205), np.uint8(254)
+
+
+def write_lidar_map(raster: Raster, folder: Path) -> Path:
+    """Keeps only the faces of obstacles, as SLAM would. Returns the map_server YAML.
+
+    To AMCL's likelihood field, a beam that ends deep inside a filled obstacle fits as well as one
+    that ends on its face, so the pose drifts toward it by up to half a metre.
+    """
+    occupied = raster.occupancy == OCCUPIED
+    inside = ndimage.binary_erosion(occupied, np.ones((3, 3)), border_value=True)
+    grey = np.where(raster.occupancy == FREE, _WHITE, _GREY)
+    grey[occupied & ~inside] = _BLACK
+    file = folder / "amcl_map.yaml"
+    image = file.with_suffix(".png")
+    Image.fromarray(grey[::-1]).save(image)
+    keys = {
+        "image": image.name,
+        "resolution": float(raster.resolution),
+        "origin": [*map(float, raster.origin), 0.0],
+        "negate": 0,
+        "occupied_thresh": 0.65,
+        "free_thresh": 0.196,
+    }
+    file.write_text(yaml.safe_dump(keys), encoding="utf-8")
+    return file

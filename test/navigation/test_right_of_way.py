@@ -3,8 +3,12 @@
 import math
 import os
 
+import numpy as np
 import pytest
-from kinematic_fleet import RADIUS, Fleet
+from kinematic_fleet import CELL, RADIUS, Fleet
+
+from gossip_coverage.navigators.traffic import Driver
+from gossip_coverage_core.scenario import Robot
 
 pytestmark = pytest.mark.parametrize("seed", range(int(os.environ.get("GOSSIP_COVERAGE_SEEDS", 2))))
 
@@ -130,6 +134,16 @@ def test_a_crowd_that_roams_through_a_door_keeps_moving(seed):
     fleet.run(500)
     assert_no_contact(fleet)
     assert len(fleet.failures) <= 4
+
+
+def test_a_confined_robot_keeps_off_the_end_of_its_reach_as_off_a_wall(seed):
+    fleet = Fleet(HALL, "a", seed)
+    (body,), (x, y) = fleet.bodies.values(), fleet.places["b"]
+    reach = np.flatnonzero(fleet.graph.xy[:, 0] < x + CELL / 2)
+    driver = Driver(fleet.floor, Robot(0, "robot0", 0, reach=reach), RADIUS)
+    driver.follow(np.array([body.pose[:2], [x + CELL / 2 - 0.05, y]]))
+    driver.update(0.0, *body.pose[:2], {})
+    assert x - CELL / 2 < driver.intent.path[:, 0].max() <= x + CELL / 2 - RADIUS
 
 
 def test_a_long_route_is_driven_leg_by_leg(seed):

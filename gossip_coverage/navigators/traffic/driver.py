@@ -23,7 +23,7 @@ from gossip_coverage_core.scenario import Robot
 
 from .. import Peer
 from .intent import MAX_RANK, Intent, State
-from .lattice import GOAL_TOLERANCE, Lattice
+from .lattice import GOAL_TOLERANCE, Lattice, walled_in
 from .others import Other, Others, precedence
 from .polyline import gap, resample
 
@@ -48,7 +48,8 @@ class Outcome:
 
 class Driver:
     def __init__(self, floor: Floor, robot: Robot, radius: float) -> None:
-        self._floor, self._robot, self._radius = floor, robot, radius
+        self._floor = floor if robot.reach is None else walled_in(floor, robot.reach)
+        self._robot, self._radius = robot, radius
         self._separation = 2 * radius + _SAFETY_GAP
         self._route: Floats | None = None
         """What is left of the way to the goal."""
@@ -221,7 +222,5 @@ class Driver:
     def _lattice_at(self, here: Floats) -> Lattice:
         if self._lattice is None or not self._lattice.has_room_around(here):
             route = np.empty((0, 2)) if self._route is None else self._route[: _LEG + 1]
-            self._lattice = Lattice(
-                self._floor, self._robot.reach, self._radius, self._separation, route, here
-            )
+            self._lattice = Lattice(self._floor, self._radius, self._separation, route, here)
         return self._lattice

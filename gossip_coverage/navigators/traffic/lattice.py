@@ -1,7 +1,8 @@
 """Plans smooth paths on a fine lattice around the robot, clear of walls and of other robots."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage, sparse
@@ -9,6 +10,7 @@ from scipy.sparse import csgraph
 
 from gossip_coverage_core.arrays import Floats, Mask, Vertices
 from gossip_coverage_core.floor import Floor
+from gossip_coverage_core.floor.clearance import measure_room
 
 from .polyline import gaps, resample
 
@@ -46,13 +48,7 @@ class Lattice:
     """
 
     def __init__(
-        self,
-        floor: Floor,
-        reach: Vertices | None,
-        radius: float,
-        separation: float,
-        route: Floats,
-        robot: Floats,
+        self, floor: Floor, radius: float, separation: float, route: Floats, robot: Floats
     ) -> None:
         self._floor, self._separation, self._centre = floor, separation, robot
         self._comfort = radius + _COMFORT
@@ -63,7 +59,7 @@ class Lattice:
         usable = _has_room(clearance.reshape(grid.shape[:2]), radius).ravel()
         # Less room will do on the route itself, as a tight door may fall between lattice points.
         usable |= (off_route < 0.8 * _SPACING) & (clearance >= radius - _SPACING)
-        usable &= _is_within(floor, reach, points)
+        usable &= _is_covered(floor, points)
         self._points = points[usable]
         # 0 with room to spare, and 1 where the robot just fits.
         self._tightness = np.clip((self._comfort - clearance[usable]) / _COMFORT, 0.0, None)
@@ -173,6 +169,13 @@ class _Search:
     before: Vertices
 
 
+def walled_in(floor: Floor, reach: Vertices) -> Floor:
+    """Where the map leads out of a robot's reach, the real room may have a wall."""
+    beyond = (floor.vertex_of_pixel >= 0) & ~np.isin(floor.vertex_of_pixel, reach)
+    room = np.minimum(floor.room, measure_room(~beyond, math.isqrt(floor.room.max())))
+    return replace(floor, room=room, vertex_of_pixel=np.where(beyond, -1, floor.vertex_of_pixel))
+
+
 def _grid_around(places: Floats, floor: Floor) -> Floats:
     """(rows, columns, 2) points. They line up with the map's origin, and so with its walls."""
     size = np.array(floor.occupancy.shape[::-1]) * floor.resolution
@@ -193,11 +196,11 @@ def _has_room(clearance: Floats, radius: float) -> Mask:
     return has_room
 
 
-def _is_within(floor: Floor, reach: Vertices | None, points: Floats) -> Mask:
+def _is_covered(floor: Floor, points: Floats) -> Mask:
     pixels = np.floor((points - floor.origin) / floor.resolution).astype(int)[:, ::-1]
     pixels = np.clip(pixels, 0, np.array(floor.occupancy.shape) - 1)
-    vertices = floor.vertex_of_pixel[tuple(pixels.T)]
-    return vertices >= 0 if reach is None else np.isin(vertices, reach)
+    covered: Mask = floor.vertex_of_pixel[tuple(pixels.T)] >= 0
+    return covered
 
 
 def _steps(usable: Mask) -> Vertices:

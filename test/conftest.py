@@ -11,9 +11,17 @@ settings.load_profile("seeded")
 # After a plain `colcon build` only the installed package has a kernel, so the source must not
 # hide it: neither here, nor in the processes that tests start.
 ROOT = Path(__file__).resolve().parents[1]
-if not any(ROOT.glob("gossip_coverage_core/kernel/*.so")):
+SOURCE_IS_BUILT = any(ROOT.glob("gossip_coverage_core/kernel/*.so"))
+if not SOURCE_IS_BUILT:
     sys.path[:] = [folder for folder in sys.path if Path(folder).resolve() != ROOT]
-    os.chdir(ROOT / "test")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _away_from_unbuilt_source():
+    with pytest.MonkeyPatch.context() as patch:
+        if not SOURCE_IS_BUILT:
+            patch.chdir(ROOT / "test")
+        yield
 
 
 @pytest.fixture(scope="session")

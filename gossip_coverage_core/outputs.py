@@ -37,17 +37,16 @@ def open_text(path: Path, kind: str) -> TextIO:
 
 def check_format(text: str, path: str | Path, name: str, version: int) -> dict[str, Any]:
     """The JSON object in `text`, if it is in the format `name` and no newer than `version`."""
+    foreign = f"{path} is not a {name} file, or is damaged"
     try:
         fields: dict[str, Any] = json.loads(text)
         ours, newer = fields["format"] == name, fields["version"] > version
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"{path} is not a {name} file, or is damaged ({error}): check the path and that place"
-        ) from None
+        raise InputError(f"{foreign} ({error}): check the path and that place") from None
     except DAMAGE:
         ours = newer = False
     if not ours:
-        raise InputError(f"{path} is not a {name} file, or is damaged: check the path")
+        raise InputError(f"{foreign}: check the path")
     if newer:
         raise InputError(
             f"{path} has format version {fields['version']}, and this program reads up to "

@@ -66,6 +66,7 @@ setup(
             "coverage_monitor = gossip_coverage.nodes.coverage_monitor:main",
             "sim_robots = gossip_coverage.nodes.sim_robots:main",
             "hil_bridge = gossip_coverage.nodes.hil_bridge:main",
+            "base_watchdog = gossip_coverage.nodes.base_watchdog:main",
         ]
     },
     zip_safe=False,

@@ -15,11 +15,11 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from gossip_coverage_core.errors import InputError
 
+from ..fleet import NodeSpec
 from ..worlds import World, gazebo_world, stage_world
 from ..worlds.gazebo import bridged_topics
-from .nodes import end_run
-
-_WATCHDOG = 0.5  # s without a command, after which a robot in Stage stops
+from ..worlds.world import COMMAND_TIMEOUT
+from .nodes import end_run, node
 
 
 def stage(world: World, folder: Path, *, gui: bool) -> list[Action]:
@@ -48,7 +48,7 @@ def _stage_node(world: World, file: Path, display: str) -> Action:
     parameters = {
         "world_file": ParameterValue(str(file), value_type=str),
         "enforce_prefixes": True,
-        "base_watchdog_timeout": _WATCHDOG,
+        "base_watchdog_timeout": COMMAND_TIMEOUT,
         "frame_id_world": "map",
         "frame_id_odom": "map" if world.hil else "odom",
     }
@@ -82,7 +82,13 @@ def gazebo(world: World, folder: Path, *, gui: bool, render_engine: str) -> list
         additional_env=private,
     )
     window = ExecuteProcess(cmd=["gz", "sim", "-g", *engine], additional_env=private)
-    return [server, bridge, window] if gui else [server, bridge]
+    return [server, bridge, *_watchdog(world), *([window] if gui else [])]
+
+
+def _watchdog(world: World) -> list[Action]:
+    topics = [f"/{robot.name}/cmd_vel" for robot in world.driven]
+    spec = NodeSpec("base_watchdog", {"topics": topics, "speedup": world.speedup})
+    return [node(spec)] if topics else []
 
 
 def _require(program: str, advice: str) -> None:

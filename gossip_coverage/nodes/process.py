@@ -15,6 +15,7 @@ from rclpy.signals import SignalHandlerOptions
 from gossip_coverage_core.errors import InputError
 
 from .lean_node import LeanNode
+from .timing import wall_timer
 
 
 class Host(Protocol):
@@ -23,7 +24,7 @@ class Host(Protocol):
 
 
 def run_node(name: str, make_host: Callable[[Node], Host]) -> None:
-    """Spins until SIGINT or SIGTERM, which take effect at the host's next callback."""
+    """Spins until SIGINT or SIGTERM, which take effect between callbacks."""
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())
@@ -45,6 +46,7 @@ def _spin(node: Node, host: Host, stopping: threading.Event) -> None:
     # Not the global executor, which Nav2's commander spins.
     executor = SingleThreadedExecutor()
     executor.add_node(node)
+    wall_timer(node, 1.0, lambda: None)  # A signal does not end a wait, and messages may cease.
     try:
         while not stopping.is_set():
             executor.spin_once()

@@ -20,6 +20,7 @@ repos:
         pass_filenames: false
       - id: cython-lint
         name: cython-lint
-        entry: .venv/bin/cython-lint
+        # It looks for pycodestyle on the PATH.
+        entry: env PATH=.venv/bin cython-lint
         language: system
         types: [cython]

@@ -3,7 +3,6 @@
 The share of a core is CPU time, of all threads, over the time that passed in the same run.
 """
 
-import dataclasses
 import os
 import statistics
 import tempfile
@@ -11,11 +10,11 @@ import time
 from collections import defaultdict
 from pathlib import Path
 
-from gossip_coverage.fleet import fleet_nodes
+from gossip_coverage.fleet import fleet_nodes, saved
 from gossip_coverage.loopback import private_domain
 from gossip_coverage.nodes.watcher import Watcher
 from gossip_coverage.supervisor import Supervisor
-from gossip_coverage_core.inputs import load_scenario, save_scenario
+from gossip_coverage_core.inputs import load_scenario
 
 from .measure import run_parts
 
@@ -48,9 +47,7 @@ def measure(link: str) -> None:
 
 
 def measure_in(folder: Path, link: str) -> None:
-    scenario = load_scenario("campus", link=link)
-    save_scenario(scenario, folder / "scenario.yaml")
-    scenario = dataclasses.replace(scenario, path=folder / "scenario.yaml")
+    scenario = saved(load_scenario("campus", link=link), folder)
     nodes = fleet_nodes(scenario, run_folder=folder)
     with private_domain(), Supervisor(folder) as supervisor, Watcher() as watcher:
         for node in nodes:

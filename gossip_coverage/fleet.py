@@ -3,12 +3,13 @@
 import itertools
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from gossip_coverage_core.errors import InputError
+from gossip_coverage_core.inputs import save_scenario
 from gossip_coverage_core.scenario import Scenario
 
 RUN_LOG = "run.jsonl"
@@ -43,7 +44,7 @@ def fleet_nodes(
 ) -> list[NodeSpec]:
     """The monitor, the broker and the built-in robots where needed, and a node for each robot.
 
-    Each node loads `scenario.path`, so save a scenario that has overrides first. `speedup` is how
+    Each node loads `scenario.path`, so one that has overrides must be `saved`. `speedup` is how
     much faster than real time /clock runs. The run log goes to `run_folder`. So does the robots'
     state in a rehearsal, which therefore starts afresh and suffers the scenario's frame loss.
     With `until_converged`, the monitor exits when the run is over.
@@ -82,6 +83,13 @@ def check_drivable(scenario: Scenario) -> None:
         raise InputError(f"{scenario.name} has no positions to drive to: use `simulate`")
     if len(np.unique(xy, axis=0)) < len(xy):
         raise InputError(f"two vertices of {scenario.name} share a position: merge or move them")
+
+
+def saved(scenario: Scenario, folder: Path) -> Scenario:
+    """Nodes load a scenario from its path, so one with overrides needs a file of its own."""
+    path = folder.resolve() / "scenario.yaml"
+    save_scenario(scenario, path)
+    return replace(scenario, path=path)
 
 
 def new_run_folder(scenario: Scenario, parent: Path = Path("runs")) -> Path:

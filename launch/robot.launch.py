@@ -6,8 +6,8 @@ from gossip_coverage.bringup.arguments import Arguments, describe
 from gossip_coverage.bringup.nav2 import nav2
 from gossip_coverage.bringup.nav2_parameters import real_nav2
 from gossip_coverage.bringup.nodes import node, with_parameters
-from gossip_coverage.bringup.runs import saved, scratch_folder
-from gossip_coverage.fleet import fleet_nodes
+from gossip_coverage.bringup.runs import scratch_folder
+from gossip_coverage.fleet import fleet_nodes, saved
 from gossip_coverage.nodes.roster import find_robot
 from gossip_coverage.worlds import floor_of, write_lidar_map
 from gossip_coverage_core.inputs import load_scenario

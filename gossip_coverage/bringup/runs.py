@@ -2,7 +2,6 @@
 
 import atexit
 import contextlib
-import dataclasses
 import os
 import shlex
 import shutil
@@ -12,10 +11,10 @@ from pathlib import Path
 from launch import Action
 from launch.actions import LogInfo, SetLaunchConfiguration
 
-from gossip_coverage_core.inputs import load_scenario, save_scenario
+from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.scenario import Scenario
 
-from ..fleet import MAX_SPEEDUP, NodeSpec, check_drivable, fleet_nodes, new_run_folder
+from ..fleet import MAX_SPEEDUP, NodeSpec, check_drivable, fleet_nodes, new_run_folder, saved
 from ..loopback import private_domain
 from ..worlds import World, floor_of, write_lidar_map
 from . import simulators
@@ -39,12 +38,6 @@ def scratch_folder() -> Path:
     folder = tempfile.mkdtemp(prefix="gossip_coverage_")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return Path(folder)
-
-
-def saved(scenario: Scenario, folder: Path) -> Scenario:
-    """Nodes load a scenario from its path, so one with overrides needs a file of its own."""
-    save_scenario(scenario, folder / "scenario.yaml")
-    return dataclasses.replace(scenario, path=folder / "scenario.yaml")
 
 
 def rehearse(arguments: Arguments, simulator: str | None) -> list[Action]:

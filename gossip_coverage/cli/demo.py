@@ -1,7 +1,6 @@
 """`gossip-coverage demo`: the fleet as separate ROS 2 processes, on loopback."""
 
 import argparse
-import dataclasses
 import importlib.util
 import logging
 import shlex
@@ -14,12 +13,11 @@ from rich.console import Console
 from rich.text import Text
 
 from gossip_coverage_core.errors import InputError
-from gossip_coverage_core.inputs import save_scenario
 from gossip_coverage_core.runlog import read_run_log
 from gossip_coverage_core.scenario import Faults, Scenario
 
 from ..drawing.before_after import save_before_after
-from ..fleet import MAX_SPEEDUP, RUN_LOG, check_drivable, fleet_nodes, new_run_folder
+from ..fleet import MAX_SPEEDUP, RUN_LOG, check_drivable, fleet_nodes, new_run_folder, saved
 from ..loopback import MAX_PROCESSES, private_domain
 from ..report import write_report
 from ..run_result import run_result
@@ -50,8 +48,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     scenario = options.scenario_from(arguments)
     _check(scenario, arguments.speedup)
     folder = new_run_folder(scenario)
-    scenario = dataclasses.replace(scenario, path=(folder / "scenario.yaml").resolve())
-    save_scenario(scenario, folder / "scenario.yaml")
+    scenario = saved(scenario, folder)
     status = _run_fleet(scenario, folder, arguments.speedup)
 
     result = run_result(scenario, read_run_log(folder / RUN_LOG))

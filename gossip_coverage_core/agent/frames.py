@@ -17,6 +17,7 @@ import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Literal
 
 from ..graph import Graph
 from .events import Task
@@ -40,11 +41,11 @@ _MAX_ROBOT_ID = 2**31 - 1
 
 
 class FrameError(Exception):
-    """A frame to drop. `reason` is one of `REASONS`."""
+    """A frame to drop."""
 
-    REASONS = ("size", "corrupt", "version", "map", "key", "malformed")
-
-    def __init__(self, reason: str) -> None:
+    def __init__(
+        self, reason: Literal["size", "corrupt", "version", "map", "key", "malformed"]
+    ) -> None:
         super().__init__(reason)
         self.reason = reason
 

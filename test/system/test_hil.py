@@ -63,8 +63,8 @@ def test_three_stand_ins_and_six_simulated_robots_converge(simulator, tmp_path):
             judge.follow(f"{name}_mirror")
         watcher.node.create_timer(1.0, measure_mirrors)
         judge.assert_converges_safely(3600)
-    print(f"\nhil, {simulator}: {judge.figures()}")
-    print(f"mirrors lag by {np.mean(lags):.2f} m on average, and {max(lags):.2f} m at most")
+        print(f"\nhil, {simulator}: {judge.figures()}")
+        print(f"mirrors lag by {np.mean(lags):.2f} m on average, and {max(lags):.2f} m at most")
     assert np.mean(lags) < scenario.cell_size / 2
     for robot in scenario.robots[:3]:
         visited = {scenario.floor.locate(*place) for place in judge.trails[robot.name]}

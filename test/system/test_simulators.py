@@ -4,6 +4,7 @@ GOSSIP_COVERAGE_SPEEDUP sets the simulated clock's rate, for a machine that is t
 """
 
 import contextlib
+import math
 import os
 import signal
 
@@ -37,10 +38,15 @@ def test_the_fleet_converges_without_contact(simulator, scenario, tmp_path):
         judge.assert_converges_safely(PATIENCE)
 
 
-def test_the_fleet_converges_although_one_nav2_is_killed(tmp_path):
-    with fleet_in("stage", "square", tmp_path) as (judge, launch):
+@pytest.mark.parametrize("simulator", ["stage", "gazebo"])
+def test_a_robot_stops_when_its_nav2_is_killed_and_the_fleet_converges(simulator, tmp_path):
+    with fleet_in(simulator, "square", tmp_path) as (judge, launch):
         trail = judge.trails["robot0"]
-        judge.wait_until(lambda: len(set(trail)) > 10, PATIENCE, "driving")
+
+        def is_under_way():
+            return len(trail) > 5 and math.dist(trail[-5], trail[-1]) > 0.1
+
+        judge.wait_until(is_under_way, PATIENCE, "driving")
         (container,) = (
             pid
             for pid, words in launch.members().items()
@@ -48,9 +54,14 @@ def test_the_fleet_converges_although_one_nav2_is_killed(tmp_path):
         )
         assert not judge.converged
         os.kill(container, signal.SIGKILL)
+        killed_at, place = judge.time, trail[-1]
         judge.wait_until(lambda: "Nav2" in judge.problems()["robot0"], 60, "complaint")
         print(f"\nat {judge.time:.0f} s: {judge.problems()['robot0']}")
         reached = judge.goals("robot0")["reached"]
+        judge.wait_until(lambda: judge.time > killed_at + 5, PATIENCE, "clock")
+        overrun = math.dist(place, trail[-1])
+        print(f"robot0 went {overrun:.2f} m further")
+        assert overrun < 0.5
         judge.wait_until(lambda: judge.goals("robot0")["reached"] > reached, PATIENCE, "recovery")
         print(f"at {judge.time:.0f} s: robot0 has reached a goal again")
         judge.assert_converges_safely(PATIENCE)

@@ -40,7 +40,8 @@ def test_the_fleet_converges_without_contact(simulator, scenario, tmp_path):
 
 @pytest.mark.parametrize("simulator", ["stage", "gazebo"])
 def test_a_robot_stops_when_its_nav2_is_killed_and_the_fleet_converges(simulator, tmp_path):
-    with fleet_in(simulator, "square", tmp_path) as (judge, launch):
+    """On `lab`, as the four robots of `square` can converge before they have begun to drive."""
+    with fleet_in(simulator, "lab", tmp_path) as (judge, launch):
         trail = judge.trails["robot0"]
 
         def is_under_way():

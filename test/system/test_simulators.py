@@ -45,7 +45,7 @@ def test_a_robot_stops_when_its_nav2_is_killed_and_the_fleet_converges(simulator
         trail = judge.trails["robot0"]
 
         def is_under_way():
-            return len(trail) > 5 and math.dist(trail[-5], trail[-1]) > 0.1
+            return len(trail) > 10 and math.dist(trail[-10], trail[-1]) > 0.1
 
         judge.wait_until(is_under_way, PATIENCE, "driving")
         (container,) = (

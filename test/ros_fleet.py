@@ -7,11 +7,11 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 
-from gossip_coverage.fleet import RUN_LOG, fleet_nodes
+from gossip_coverage.fleet import RUN_LOG, fleet_nodes, saved
 from gossip_coverage.loopback import private_domain
 from gossip_coverage.supervisor import Supervisor, node_command
 from gossip_coverage_core import partition, rules
-from gossip_coverage_core.inputs import load_scenario, save_scenario
+from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.runlog import read_run_log
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
@@ -32,9 +32,7 @@ PATIENCE = 180.0
 
 def small_scenario(folder, **overrides):
     """Three robots on `square`, in a file that nodes can load."""
-    path = folder / "scenario.yaml"
-    save_scenario(load_scenario("square", **{"robots": 3, "motion": "seek", **overrides}), path)
-    return load_scenario(path)
+    return saved(load_scenario("square", **{"robots": 3, "motion": "seek", **overrides}), folder)
 
 
 def with_parameters(node, **parameters):

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from .arrays import Floats, Vertices
 from .errors import InputError
 from .kernel.network import Network
+from .lazy import sparse
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
@@ -117,10 +118,8 @@ class Graph:
     @cached_property
     def matrix(self) -> csr_matrix:
         """The symmetric matrix of edge lengths."""
-        from scipy.sparse import csr_matrix  # Slow to import, and a robot never needs it.
-
         first, head, length = self._arcs
-        return csr_matrix((length, head, first), shape=(self.n, self.n), copy=True)
+        return sparse.csr_matrix((length, head, first), shape=(self.n, self.n), copy=True)
 
     @cached_property
     def network(self) -> Network:

@@ -26,6 +26,7 @@ from .navigators import NAVIGATORS, make_navigator
 from .radio import BrokerRadio, DirectRadio
 from .readout import readout
 from .reporter import Reporter
+from .scenario_reader import read_apart
 from .senses import Senses
 from .state_store import StateStore
 
@@ -35,7 +36,7 @@ _RETRY = 0.25  # s of real time between repeats of an unanswered frame
 
 class CoverageNode:
     def __init__(self, node: Node) -> None:
-        self._context = context = Context(node)
+        self._context = context = Context(node, read_apart)
         scenario = context.scenario
         self._robot = robot = _declare_robot(context)
         kind = declare(node, "navigator", "nav2", "What drives the robot.", choices=NAVIGATORS)

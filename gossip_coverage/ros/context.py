@@ -1,10 +1,13 @@
 """What the coverage node, the broker and the monitor all start from."""
 
 from collections import Counter
+from collections.abc import Callable
 
 from rclpy.node import Node
 
 from gossip_coverage_core.agent.frames import Codec
+from gossip_coverage_core.inputs import load_scenario
+from gossip_coverage_core.scenario import Scenario
 
 from .fleet_key import read_key
 from .parameters import declare_scenario, declare_speedup
@@ -16,9 +19,9 @@ _SILENCE = 10.0  # s of real time without a beacon, after which a robot is taken
 
 
 class Context:
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, read: Callable[[str], Scenario] = load_scenario) -> None:
         self.node = node
-        self.scenario = declare_scenario(node)
+        self.scenario = declare_scenario(node, read)
         self.real_second = max(declare_speedup(node), 1.0)
         """A second of real time, on the node's clock. A fast clock makes no message faster."""
         self.watch = Stopwatch(node)

@@ -1,6 +1,6 @@
 """Parameters, each described, checked, and fixed once the node has started."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any, TypeVar
 
 from rcl_interfaces.msg import ParameterDescriptor
@@ -47,11 +47,11 @@ def _is_allowed(value: Any, choices: Collection[str], limits: tuple[float, float
     return (not choices or value in choices) and (not limits or limits[0] <= value <= limits[1])
 
 
-def declare_scenario(node: Node) -> Scenario:
+def declare_scenario(node: Node, read: Callable[[str], Scenario] = load_scenario) -> Scenario:
     source = declare(node, "scenario", "", "The fleet's scenario: a file, or a bundled name.")
     if not source:
         raise InputError("the parameter scenario is not set: add --ros-args -p scenario:=FILE")
-    scenario = load_scenario(source)
+    scenario = read(source)
     check_drivable(scenario)
     return scenario
 

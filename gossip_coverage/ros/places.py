@@ -13,7 +13,8 @@ from gossip_coverage_core import paths
 from gossip_coverage_core.agent.events import Drive, Task, TaskHeard
 from gossip_coverage_core.arrays import Floats, Vertices
 from gossip_coverage_core.floor import Floor
-from gossip_coverage_core.kd_tree import kd_tree
+from gossip_coverage_core.inputs.site import nearest_vertex
+from gossip_coverage_core.lazy import spatial
 from gossip_coverage_core.pose import Pose
 from gossip_coverage_core.scenario import Scenario
 
@@ -32,10 +33,10 @@ class Places:
 
     @cached_property
     def _tree(self) -> Any:
-        return kd_tree(self.xy)
+        return spatial.cKDTree(self.xy)
 
     def locate(self, x: float, y: float) -> int:
-        return self._floor.locate(x, y) if self._floor else int(self._tree.query((x, y))[1])
+        return self._floor.locate(x, y) if self._floor else nearest_vertex(self.xy, x, y)
 
     def vertices_at(self, xy: Floats) -> Vertices:
         """The region whose vertices have these positions."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats
-from ..kd_tree import kd_tree
+from ..lazy import spatial
 
 _LEAST_INSIDE = 0.8
 _LEAST_OF_LARGER = 0.25
@@ -25,16 +25,16 @@ def same_building(one: Floats, other: Floats) -> bool:
 
 
 def _spacing(xy: Floats) -> float:
-    return float(np.median(kd_tree(xy).query(xy, 2)[0][:, 1])) if len(xy) > 1 else 0.0
+    return float(np.median(spatial.cKDTree(xy).query(xy, 2)[0][:, 1])) if len(xy) > 1 else 0.0
 
 
 def _share_near(points: Floats, others: Floats, distance: float) -> float:
-    return float(np.mean(kd_tree(others).query(points)[0] <= distance))
+    return float(np.mean(spatial.cKDTree(others).query(points)[0] <= distance))
 
 
 def _outline(xy: Floats) -> Floats:
     """The vertices that lack a neighbour on some side."""
     spacing = _spacing(xy)
-    gaps = kd_tree(xy).query(xy[:, np.newaxis] + spacing * _SIDES)[0]
+    gaps = spatial.cKDTree(xy).query(xy[:, np.newaxis] + spacing * _SIDES)[0]
     outline: Floats = xy[gaps.max(axis=1) >= 0.75 * spacing]
     return outline

@@ -10,7 +10,7 @@ import numpy as np
 from .. import partition, paths
 from ..arrays import Floats, Owners, Vertices
 from ..graph import Graph
-from ..kd_tree import kd_tree
+from ..lazy import spatial
 from .alignment import align
 from .building import same_building
 from .mend import mend
@@ -53,7 +53,7 @@ def carry_over(stored: Stored, graph: Graph, readings: Readings) -> Carried | No
     if xy is None:
         return None
     known = np.flatnonzero(np.isfinite(xy[:, 0])).astype(np.int32)
-    source = known[kd_tree(xy[known]).query(graph.xy)[1]]
+    source = known[spatial.cKDTree(xy[known]).query(graph.xy)[1]]
     return Carried(mend(graph, stored.owner[source]), source, xy)
 
 

@@ -11,12 +11,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
 
 from .. import paths
 from ..arrays import Floats, Mask
 from ..errors import InputError
 from ..graph import Graph
+from ..lazy import ndimage
 from ..limits import VERTICES
 from ..regions import choose_region
 from .cells import Cells, cut, place, spread

@@ -8,9 +8,9 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from ..arrays import Floats, Mask
+from ..lazy import ndimage
 from .clearance import Room
 from .raster import SIDES, Labels, bands
 

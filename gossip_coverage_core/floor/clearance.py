@@ -2,9 +2,9 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from ..arrays import Floats, Mask
+from ..lazy import ndimage
 from .raster import bands
 
 Room = NDArray[np.uint16]

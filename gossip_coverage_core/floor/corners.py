@@ -4,11 +4,11 @@ Such an edge goes if other edges make a short way round. If not, the corner gets
 """
 
 import numpy as np
-from scipy import ndimage
 
 from .. import paths
 from ..arrays import Floats, Mask
 from ..graph import Graph
+from ..lazy import ndimage
 from .cells import Indices, spread, touching
 from .clearance import Room, least_room
 from .raster import Labels, spots_of, window

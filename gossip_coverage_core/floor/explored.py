@@ -5,9 +5,9 @@ from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from ..arrays import Mask
+from ..lazy import ndimage
 from .clearance import MAX_HORIZON, measure_room
 from .raster import FREE, OCCUPIED, UNKNOWN, Labels, Raster, bands, window
 

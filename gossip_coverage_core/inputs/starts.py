@@ -6,7 +6,6 @@ import random
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import ndimage
 
 from .. import paths
 from ..arrays import Mask, Vertices
@@ -16,6 +15,7 @@ from ..floor.explored import NoFloor
 from ..floor.floor import length_of
 from ..floor.raster import FREE
 from ..graph import Graph
+from ..lazy import ndimage
 from ..scenario import Placement
 from .site import Keys, Site, nearest_vertex
 from .text import shown

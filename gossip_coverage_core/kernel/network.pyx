@@ -73,6 +73,28 @@ cdef class Network:
         whole.find_step()
         return whole
 
+    @staticmethod
+    def from_edges(int32_t size, const int32_t[:, :] ends, const double[::1] length):
+        """For a graph that is searched once, as nothing is sorted. `ends` is (2, m), and φ is 1."""
+        cdef Network whole = Network.__new__(Network)
+        cdef int64_t i, side, v, arcs = 0
+        whole.allocate(size, 2 * length.shape[0], None)
+        for v in range(size):
+            whole.ids[v], whole.phi[v], whole.first[v + 1] = v, 1, 0
+        for side in range(2):
+            for i in range(length.shape[0]):
+                whole.first[ends[side, i] + 1] += 1
+        for v in range(size):  # Each vertex's end begins at its start, and moves as arcs are added.
+            whole.first[v + 1], arcs = arcs, arcs + whole.first[v + 1]
+        for side in range(2):
+            for i in range(length.shape[0]):
+                v = ends[side, i] + 1
+                whole.head[whole.first[v]] = ends[1 - side, i]
+                whole.length[whole.first[v]] = length[i]
+                whole.first[v] += 1
+        whole.find_step()
+        return whole
+
     def induced(self, const int32_t[::1] region):
         """The subgraph of the whole graph on a sorted region, in O(|region|)."""
         cdef Network part = Network.__new__(Network)
@@ -127,6 +149,15 @@ cdef class Network:
         for i in range(self.reached):
             view[self.visited[i]] = self.winner[self.visited[i]]
         return array
+
+    def tree(self, int32_t source):
+        """Each vertex's distance in the whole graph, and the vertex before it: -1 for none."""
+        distances, array = self.distances(np.array([source], np.int32)), np.full(self.size, -1, "i")
+        cdef int32_t[::1] before = array
+        cdef int32_t i
+        for i in range(1, self.reached):
+            before[self.visited[i]] = self.parent[self.visited[i]]
+        return distances, array
 
     def one_center_cost(self, int32_t center):
         cdef int32_t source = self.index_of(center)

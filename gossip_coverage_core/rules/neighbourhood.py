@@ -1,10 +1,13 @@
 """Better posts for a few robots that stand near each other, while all other posts stay put."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import chain, permutations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Vertices
 from ..graph import Graph
@@ -113,12 +116,18 @@ class Neighbourhood:
 
     def _assign(self, robots: list[int], posts: Vertices) -> dict[int, int]:
         """Many short ways are better than one long one, as a robot then keeps its floor."""
-        from scipy.optimize import linear_sum_assignment  # Slow to import.
-
         at, network = self.region.searchsorted(posts), subgraph(self._graph, self.region)
         ways = [network.distances(np.array([self._layout[r]], np.int32))[at] for r in robots]
-        rows, columns = linear_sum_assignment(np.square(ways))
-        return {robots[row]: int(posts[column]) for row, column in zip(rows, columns, strict=True)}
+        choices = _choices(len(posts), len(robots))
+        costs = np.square(ways).reshape(len(robots), len(posts))[range(len(robots)), choices]
+        return dict(zip(robots, posts[choices[costs.sum(axis=1).argmin()]].tolist(), strict=True))
+
+
+@cache
+def _choices(posts: int, robots: int) -> NDArray[np.int8]:
+    """Every way to give each robot a post. They are few enough to try, which spares it SciPy."""
+    flat = np.fromiter(chain.from_iterable(permutations(range(posts), robots)), np.int8)
+    return flat.reshape(math.perm(posts, robots), robots)
 
 
 def _budget() -> Budget:

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from ..arrays import Floats, Mask, Vertices
 from ..floor import Floor
-from . import polyline
+from ..kernel.network import Network
+from ..lazy import ndimage
+from . import grids, polyline
 from .obstacles import MARK_GAP, Line, Obstacles
 from .polyline import gaps, resample
 from .terrain import Terrain
@@ -56,7 +57,7 @@ class Lattice:
         self._room = self._room_at(self._points)
         self._wide = clearance[kept] >= radius + terrain.separation / 2
         self._off_route = off_route[kept]
-        self._steps = _steps(kept.reshape(shape))
+        self._steps = grids.steps(kept.reshape(shape))
         self._step_lengths = np.linalg.norm(np.subtract(*self._points[self._steps]), axis=1)
 
     def has_room_around(self, robot: Floats) -> bool:
@@ -130,12 +131,7 @@ class Lattice:
         open_steps = free[self._steps].all(axis=0)
         steps = self._steps[:, open_steps]
         weights = self._step_lengths[open_steps] * price[steps].mean(axis=0)
-        from scipy.sparse import csgraph, csr_matrix  # Large, and only Nav2's navigator needs it.
-
-        matrix = csr_matrix((weights, tuple(steps)), shape=(len(free), len(free)))
-        cost, before = csgraph.dijkstra(
-            matrix, directed=False, indices=source, return_predecessors=True
-        )
+        cost, before = Network.from_edges(len(free), steps, weights).tree(source)
         targets &= np.isfinite(cost)
         if not targets.any():
             return None
@@ -227,7 +223,7 @@ def _has_room(clearance: Floats, radius: float) -> Mask:
 
     Otherwise it would squeeze between another robot and a door post, and scrape the post.
     """
-    ridge = ndimage.laplace(clearance) < -_SPACING / 2
+    ridge = sum(grids.sides(clearance)) - 4 * clearance < -_SPACING / 2
     has_room: Mask = clearance >= np.where(ridge, radius, radius + _WALL_GAP)
     return has_room
 
@@ -245,18 +241,3 @@ def _way_out(terrain: Terrain, grid: Floats, robot: Floats) -> Mask:
     around = ndimage.binary_dilation(own, np.ones((3, 3)), iterations=rim) & (areas == 0)
     way_out: Mask = (own | around).ravel() & (terrain.wall_clearance(points) >= terrain.radius)
     return way_out
-
-
-def _steps(usable: Mask) -> Vertices:
-    """(2, m): the pairs of usable points that touch, also at a corner."""
-    number = np.full(usable.shape, -1, dtype=np.int32)
-    number[usable] = np.arange(usable.sum())
-    pairs = [
-        (number[:, :-1], number[:, 1:]),
-        (number[:-1], number[1:]),
-        (number[:-1, :-1], number[1:, 1:]),
-        (number[:-1, 1:], number[1:, :-1]),
-    ]
-    steps = np.hstack([[one.ravel(), other.ravel()] for one, other in pairs])
-    usable_steps: Vertices = steps[:, (steps >= 0).all(axis=0)]
-    return usable_steps

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..arrays import Floats
-from ..kd_tree import kd_tree
+from ..kernel import points as kernel
 
 SPACING = 0.05
 """m between the points of a route or a path. Nav2's pure pursuit fails on sparse paths."""
@@ -28,17 +28,12 @@ def resample(line: Floats, spacing: float) -> Floats:
 
 def gaps(points: Floats, line: Floats, limit: float = math.inf) -> Floats:
     """From each point to the nearest point of `line`. Infinite from `limit` on, which is faster."""
-    if not len(line):
-        return np.full(len(points), math.inf)
-    distances: Floats = kd_tree(line).query(points, distance_upper_bound=limit)[0]
-    return distances
+    return kernel.gaps(np.asarray(points, float), np.asarray(line, float), limit)
 
 
 def gap(one: Floats, other: Floats) -> float:
     """Between the closest two points. Infinite where either has none."""
-    from scipy.spatial.distance import cdist  # See `kd_tree`.
-
-    return math.sqrt(cdist(one, other, "sqeuclidean").min(initial=math.inf))
+    return kernel.gap(np.asarray(one, float), np.asarray(other, float))
 
 
 def bearing(start: Floats, end: Floats) -> float:

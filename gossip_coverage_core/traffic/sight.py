@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from ..arrays import Floats, Mask
 from ..floor.raster import OCCUPIED, UNKNOWN
 from ..pose import Pose
+from . import grids
 from .obstacles import MARK_GAP
 from .polyline import NOWHERE, SPACING, gap, gaps, step, straight
 from .terrain import Terrain
@@ -50,14 +50,14 @@ class Costmap:
         """Whether points of the map frame are beyond it, unknown or at an obstacle."""
         own = (points - self.frame[:2]) @ _rotation(self.frame.yaw)
         spots = (own - self.origin) / self.resolution - 0.5
-        hides: Mask = ndimage.map_coordinates(self._opaque, spots.T[::-1], order=0, cval=1) > 0
-        return hides
+        return grids.is_set_or_outside(self._opaque, spots)
 
     @cached_property
-    def _opaque(self) -> NDArray[np.uint8]:
+    def _opaque(self) -> Mask:
         """Obstacles are thickened, or a line of sight would slip between two diagonal cells."""
-        opaque = ndimage.binary_dilation(self.cells == OCCUPIED) | (self.cells == UNKNOWN)
-        return np.asarray(opaque, dtype=np.uint8)
+        occupied = self.cells == OCCUPIED
+        opaque: Mask = np.any([self.cells == UNKNOWN, occupied, *grids.sides(occupied)], axis=0)
+        return opaque
 
 
 class Sight:
@@ -182,10 +182,8 @@ class Sight:
         points = grid.reshape(-1, 2)
         free = (gaps(points, line) <= swerve) & (gaps(points, marks) >= radius + MARK_GAP)
         free &= self._terrain.clearance(points) >= radius - SPACING
-        parts = ndimage.label(free.reshape(grid.shape[:2]), np.ones((3, 3)))[0].ravel()
-        ends = (
-            parts[free & (np.linalg.norm(points - end, axis=1) <= radius)] for end in line[[0, -1]]
-        )
+        parts, points = grids.parts(free.reshape(grid.shape[:2])), points[free]
+        ends = (parts[np.linalg.norm(points - end, axis=1) <= radius] for end in line[[0, -1]])
         return not len(np.intersect1d(*ends))
 
 

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from ..arrays import Floats
 from ..pose import Pose
+from .grids import windows
 from .polyline import SPACING, angle_between, bearing, gap, gaps, lengths, step, straight
 from .terrain import Terrain
 
@@ -144,8 +144,8 @@ class Steering:
         on_map = self._terrain.clearance(options) + _NUDGES.max()
         room = np.minimum(np.minimum(gaps(options, seen), on_map), enough).reshape(-1, len(line))
         # The whole body has to pass, so each point minds its neighbours' room too.
-        room = ndimage.minimum_filter1d(room, _GLANCE + 1, axis=1, mode="nearest")
-        nudges = ndimage.uniform_filter1d(_NUDGES[room.argmax(axis=0)], _GLANCE + 1, mode="nearest")
+        room = windows(room, _GLANCE // 2).min(axis=-1)
+        nudges = windows(_NUDGES[room.argmax(axis=0)], _GLANCE // 2).mean(axis=-1)
         nudged: Floats = line + nudges[:, np.newaxis] * left
         return nudged
 

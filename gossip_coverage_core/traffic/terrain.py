@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
 
 from ..arrays import Floats, Mask, Vertices
 from ..floor import Floor
 from ..floor.clearance import measure_room
 from ..floor.raster import FREE
 from ..floor.zones import Polygon
+from .grids import interpolated
 from .polyline import SPACING, gaps, resample
 
 SAFETY_GAP = 0.3
@@ -33,8 +33,7 @@ class Terrain:
         """Metres to the face of the nearest wall or keep-out zone, interpolated between pixels."""
         floor = self.floor
         spots = (points - floor.origin) / floor.resolution - 0.5
-        room = ndimage.map_coordinates(floor.room, spots.T[::-1], output=float, order=1)
-        clearance: Floats = (np.sqrt(room) - 0.5) * floor.resolution
+        clearance: Floats = (np.sqrt(interpolated(floor.room, spots)) - 0.5) * floor.resolution
         return clearance
 
     def wall_clearance(self, points: Floats) -> Floats:

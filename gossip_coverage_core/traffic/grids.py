@@ -1,0 +1,65 @@
+"""The few operations on grids that a robot needs while it drives, which spare it SciPy."""
+
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from ..arrays import Floats, Mask, Vertices
+from ..kernel.network import Network
+
+
+def interpolated(grid: NDArray[Any], spots: Floats) -> Floats:
+    """Bilinearly, at (k, 2) columns and rows. It is 0 outside the grid."""
+    last = np.array(grid.shape[::-1]) - 1
+    clipped = np.fmin(np.fmax(spots, 0), last)
+    low = clipped.astype(np.intp)
+    (left, bottom), (right, top), (x, y) = low.T, np.minimum(low + 1, last).T, (clipped - low).T
+    below = grid[bottom, left] * (1 - x) + grid[bottom, right] * x
+    above = grid[top, left] * (1 - x) + grid[top, right] * x
+    values: Floats = (below * (1 - y) + above * y) * (clipped == spots).all(axis=1)
+    return values
+
+
+def is_set_or_outside(mask: Mask, spots: Floats) -> Mask:
+    """At the cells nearest to (k, 2) columns and rows."""
+    clipped = np.fmin(np.fmax(spots, 0), np.array(mask.shape[::-1]) - 1)
+    columns, rows = (clipped + 0.5).astype(np.intp).T
+    verdicts: Mask = mask[rows, columns] | (clipped != spots).any(axis=1)
+    return verdicts
+
+
+def sides(grid: NDArray[Any]) -> list[NDArray[Any]]:
+    """Each cell's four neighbours. Beyond the edge, the cell itself stands in."""
+    if not grid.size:
+        return [grid] * 4
+    padded = np.pad(grid, 1, mode="edge")
+    return [padded[:-2, 1:-1], padded[2:, 1:-1], padded[1:-1, :-2], padded[1:-1, 2:]]
+
+
+def windows(values: Floats, reach: int) -> Floats:
+    """Along the last axis, each value with `reach` more to either side, in a further axis."""
+    padding = [(0, 0)] * (values.ndim - 1) + [(reach, reach)]
+    return sliding_window_view(np.pad(values, padding, mode="edge"), 2 * reach + 1, axis=-1)
+
+
+def steps(usable: Mask) -> Vertices:
+    """(2, m): the pairs of usable cells that touch, also at a corner. Only those are numbered."""
+    number = np.full(usable.shape, -1, dtype=np.int32)
+    number[usable] = np.arange(usable.sum())
+    pairs = [
+        (number[:, :-1], number[:, 1:]),
+        (number[:-1], number[1:]),
+        (number[:-1, :-1], number[1:, 1:]),
+        (number[:-1, 1:], number[1:, :-1]),
+    ]
+    every = np.hstack([[one.ravel(), other.ravel()] for one, other in pairs])
+    usable_steps: Vertices = every[:, (every >= 0).all(axis=0)]
+    return usable_steps
+
+
+def parts(usable: Mask) -> Vertices:
+    """For each usable cell, a number that it shares with all that `steps` lead to."""
+    ends = steps(usable)
+    return Network.from_edges(int(usable.sum()), ends, np.ones(ends.shape[1])).components()

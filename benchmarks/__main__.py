@@ -8,6 +8,7 @@ PERFORMANCE = {
     "rule": "the pairwise rule against FasterPAM and the paper's loop",
     "system": "the simulator, and a very large map",
     "nodes": "thirty ROS 2 nodes on campus",
+    "beside_nav2": "a coverage node beside its Nav2, in Stage",
     "rebalance": "rule: rebalance against the planner, FasterPAM and proven optima",
 }
 OTHERS = {
@@ -25,7 +26,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks",
         description=__doc__,
-        epilog="\n".join(f"{name:<11}{summary}" for name, summary in known.items()),
+        epilog="\n".join(f"{name:<13}{summary}" for name, summary in known.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("names", nargs="*", metavar="NAME")

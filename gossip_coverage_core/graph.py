@@ -78,8 +78,7 @@ class Graph:
 
     def weight(self, u: int, v: int) -> float:
         """The length of an edge. Raises ValueError where there is none."""
-        first, _, length = self._arcs
-        return length.item(first.item(u) + self.neighbours(u).tolist().index(v))
+        return self.network.weight(u, v)
 
     def edges_at(self, vertices: Vertices) -> list[int]:
         """The rows of `edges` that have an end among a few vertices, sorted."""

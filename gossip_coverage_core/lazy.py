@@ -19,4 +19,5 @@ class _Library:
 
 ndimage = _Library("scipy.ndimage")
 sparse = _Library("scipy.sparse")
+pillow = _Library("PIL.Image")
 spatial = _Library("scipy.spatial")

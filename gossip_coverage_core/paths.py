@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, Vertices
+from .arrays import Floats, Mask, Vertices
 from .graph import Graph
 from .kernel.network import Network
 
@@ -67,3 +67,22 @@ def pieces(graph: Graph, region: Vertices) -> list[Vertices]:
 def ring(graph: Graph, region: Vertices) -> Vertices:
     """The vertices outside a region that touch it."""
     return graph.network.border(as_vertices(region), outside=True)
+
+
+# NumPy's own functions for sets take ten times as long on a territory.
+
+
+def among(vertices: Vertices, region: Vertices) -> Mask:
+    """Which of the vertices, in any order and shape, lie in the region."""
+    if not region.size:
+        return np.zeros(vertices.shape, bool)
+    inside: Mask = region.take(region.searchsorted(vertices), mode="clip") == vertices
+    return inside
+
+
+def common(vertices: Vertices, region: Vertices) -> Vertices:
+    return vertices[among(vertices, region)]
+
+
+def without(vertices: Vertices, region: Vertices) -> Vertices:
+    return vertices[~among(vertices, region)]

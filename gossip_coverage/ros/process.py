@@ -1,6 +1,7 @@
 """The start and the end of every executable."""
 
 import ctypes
+import itertools
 import logging
 import signal
 import sys
@@ -17,6 +18,8 @@ from gossip_coverage_core.errors import InputError
 
 from .lean_node import LeanNode
 from .timing import wall_timer
+
+_TRIM_PERIOD = 10  # s
 
 
 class Host(Protocol):
@@ -47,8 +50,8 @@ def _spin(node: Node, host: Host, stopping: threading.Event) -> None:
     # Not the global executor, which Nav2's commander spins.
     executor = SingleThreadedExecutor()
     executor.add_node(node)
-    wall_timer(node, 1.0, lambda: None)  # A signal does not end a wait, and messages may cease.
-    _return_free_memory()
+    # It needs a timer anyway: a signal does not end a wait, and messages may cease.
+    wall_timer(node, 1.0, _free_memory_returner())
     try:
         while not stopping.is_set():
             executor.spin_once()
@@ -57,10 +60,15 @@ def _spin(node: Node, host: Host, stopping: threading.Event) -> None:
         executor.shutdown()
 
 
-def _return_free_memory() -> None:
-    """glibc would keep what it took to read the map. Other C libraries have no such call."""
-    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
-        trim(0)
+def _free_memory_returner() -> Callable[[], None]:
+    """glibc would keep what the largest job took. Other C libraries have no such call."""
+    trim, calls = getattr(ctypes.CDLL(None), "malloc_trim", None), itertools.count()
+
+    def now_and_then() -> None:
+        if trim and next(calls) % _TRIM_PERIOD == 0:
+            trim(0)
+
+    return now_and_then
 
 
 class _RosLogHandler(logging.Handler):

@@ -1,6 +1,7 @@
 """All that passes between an agent and its host: events go in, and actions come out.
 
-Robots are named by id, and places by vertex.
+Robots are named by id, and places by vertex. No event or action is ever changed. The most frequent
+are not frozen, as that makes them three times slower to create.
 """
 
 from __future__ import annotations
@@ -96,26 +97,26 @@ class Charge:
     charging: bool
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Tick:
     """Time has passed. Due at `Agent.wakeup`, and harmless at any other time."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Moved:
     """The robot is now at this vertex. It drives nowhere before the first one."""
 
     vertex: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class LinkUp:
     """The pair's Poisson process fired. The lower id opens the meeting; the other ignores this."""
 
     peer: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Received:
     """Bytes from the radio, of any origin."""
 
@@ -138,7 +139,7 @@ class Worked:
     result: Any
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Arrived:
     goal: int
 
@@ -197,7 +198,7 @@ Event = (
 # Actions
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Send:
     peer: int
     frame: bytes
@@ -222,7 +223,7 @@ class Work:
     job: Callable[[], Any]
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Drive:
     """Drop any earlier goal and follow this path, then answer with `Arrived` or `DriveFailed`.
 
@@ -270,7 +271,7 @@ class TerritoryChanged:
     territory: Vertices
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Met:
     """A meeting has been decided. Only the lower id reports it, so each counts once."""
 

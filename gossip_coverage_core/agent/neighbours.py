@@ -129,7 +129,12 @@ class Neighbours:
 
     def company(self, since: float) -> int:
         """How many robots have spoken lately, neighbours or not."""
-        return len({peer for time, peer in self._speakers if time >= since})
+        speakers = set()
+        for time, peer in reversed(self._speakers):
+            if time < since:
+                break
+            speakers.add(peer)
+        return len(speakers)
 
     def waited_in_vain(self, now: float, peer: int) -> None:
         if peer in self.heard:
@@ -192,7 +197,7 @@ class Neighbours:
     def estate(self, peer: int) -> Vertices:
         """The parts of a neighbour's territory that touch this robot's."""
         pieces = paths.pieces(self._terrain.graph, self._terrain.territory(peer))
-        touching = [piece for piece in pieces if np.isin(piece, self.ring).any()]
+        touching = [piece for piece in pieces if paths.among(piece, self.ring).any()]
         return np.sort(np.concatenate(touching or pieces[:1]))
 
     def _own_digest(self) -> int:

@@ -4,16 +4,20 @@ import logging
 import re
 import warnings
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
 
 from ..arrays import Mask
 from ..errors import InputError
 from ..floor.raster import bands
+from ..lazy import pillow
 from ..limits import IMAGE_BYTES, PIXELS
 from .text import check_file
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
 
 log = logging.getLogger(__name__)
 
@@ -36,7 +40,7 @@ def read_image(path: Path) -> tuple[Grey, Mask | None]:
         return (_read_pgm(path, header), None) if header else _read_with_pillow(path)
     except InputError:
         raise
-    except Image.DecompressionBombError:
+    except pillow.DecompressionBombError:
         raise PIXELS.exceeded(path, _TOO_LARGE) from None
     except (OSError, ValueError, SyntaxError, EOFError) as error:
         raise InputError(
@@ -67,8 +71,8 @@ def _read_pgm(path: Path, header: re.Match[bytes]) -> Grey:
 
 def _read_with_pillow(path: Path) -> tuple[Grey, Mask | None]:
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", Image.DecompressionBombWarning)
-        with Image.open(path, formats=_FORMATS) as image:
+        warnings.simplefilter("ignore", pillow.DecompressionBombWarning)
+        with pillow.open(path, formats=_FORMATS) as image:
             PIXELS.check(image.width * image.height, path, _TOO_LARGE)
             image.load()  # NumPy 1.21 would swallow an error in this.
             clear = image.info.get("transparency")
@@ -80,7 +84,7 @@ def _read_with_pillow(path: Path) -> tuple[Grey, Mask | None]:
             return _from_colour(image)
 
 
-def _from_colour(image: Image.Image) -> tuple[Grey, Mask]:
+def _from_colour(image: "Image") -> tuple[Grey, Mask]:
     shape = image.height, image.width
     grey, see_through = np.empty(shape, dtype=np.uint8), np.empty(shape, dtype=bool)
     for rows in bands(shape):

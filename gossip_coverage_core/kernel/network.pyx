@@ -130,6 +130,13 @@ cdef class Network:
         mark(self, region, False)
         return as_region(ends, count)
 
+    def weight(self, int32_t u, int32_t v):
+        cdef int64_t arc, tail = self.index_of(u)
+        for arc in range(self.first[tail], self.first[tail + 1]):
+            if self.ids[self.head[arc]] == v:
+                return self.length[arc]
+        raise ValueError(f"no edge joins {u} and {v}")
+
     def distances(self, const int32_t[::1] sources):
         """From the nearest source to each vertex."""
         array = np.empty(self.size)

@@ -28,7 +28,7 @@ class Lanes:
 
     def __init__(self, graph: Graph, region: Vertices, rng: random.Random | None) -> None:
         self.region, self._xy = region, None if graph.xy is None else graph.xy[region]
-        inside = np.isin(graph.edges, region).all(axis=1)
+        inside = paths.among(graph.edges, region).all(axis=1)
         edges = paths.as_vertices(region.searchsorted(graph.edges[inside]))
         prices: Floats = graph.weights[inside]
         if graph.xy is not None and edges.size:

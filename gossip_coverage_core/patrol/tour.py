@@ -115,7 +115,7 @@ def _join_pieces(graph: Graph, territory: Vertices) -> tuple[Vertices, Vertices]
         way = paths.shortest_path(graph, start, paths.nearest(graph, start, region))
         if way is not None:
             region = np.unique(np.concatenate((region, way, piece)))
-    return region, np.intersect1d(territory, region, assume_unique=True)
+    return region, paths.common(territory, region)
 
 
 def _walk(

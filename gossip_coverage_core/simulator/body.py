@@ -1,14 +1,11 @@
 """A simulated robot's wheels: it moves along the graph's edges at its speed (capability C3)."""
 
-import functools
 from collections.abc import Callable, Container
 
 from ..agent.events import Arrived, Drive, DriveFailed, Event, Moved
 from ..graph import Graph
 from ..scenario import Robot
 from .timeline import Timeline
-
-_REMEMBERED_EDGES = 512
 
 
 class Body:
@@ -23,7 +20,7 @@ class Body:
         tell: Callable[[Event], None],
     ) -> None:
         self._shut = shut
-        self._length = functools.lru_cache(_REMEMBERED_EDGES)(graph.weight)
+        self._length = graph.weight
         self._speed = robot.speed
         self._timeline = timeline
         self._tell = tell

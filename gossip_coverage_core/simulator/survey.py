@@ -14,6 +14,7 @@ from ..agent.sections.section import Clock
 from ..arrays import Mask, Vertices
 from ..graph import Graph
 from ..open_floor import OpenFloor, open_floor
+from ..paths import among
 
 
 class Survey:
@@ -52,7 +53,9 @@ class Survey:
         self._shut = {}
         for robot, found in self._found.items():
             ends = self._graph.edges[list(found)]
-            counts = np.isin(ends, claims.get(robot, ())).any(axis=1) | ~claimed[ends].any(axis=1)
+            counts = ~claimed[ends].any(axis=1)
+            if robot in claims:
+                counts |= among(ends, claims[robot]).any(axis=1)
             self._shut.update(itertools.compress(found.items(), np.ravel(counts).tolist()))
         edges = np.append(self.ordered.closed_edges, np.fromiter(self._shut, np.int32))
         return open_floor(self._graph, edges, self.ordered.closed_vertices)

@@ -1,7 +1,5 @@
 """Where two neighbours can expect each other, worked out by each without a word."""
 
-import numpy as np
-
 from ... import partition, paths
 from ...arrays import Vertices
 from ...graph import Graph
@@ -17,12 +15,12 @@ def waiting_spots(
     from the border where the range allows, which leaves room between the robots.
     """
     first, second = (own, other) if own_is_first else (other, own)
-    side = np.intersect1d(paths.ring(graph, second), first, assume_unique=True)
+    side = paths.common(paths.ring(graph, second), first)
     u = int(side[side.size // 2])
-    v = int(np.intersect1d(graph.neighbours(u), second)[0])
+    v = min(paths.common(graph.neighbours(u), second).tolist())
     near = paths.ball(graph, u if own_is_first else v, (comm_range - graph.weight(u, v)) / 2)
-    spots = np.intersect1d(near, own, assume_unique=True)
-    set_back = np.setdiff1d(spots, partition.open_boundary(graph, own), assume_unique=True)
+    spots = paths.common(near, own)
+    set_back = paths.without(spots, partition.open_boundary(graph, own))
     return set_back if set_back.size else spots
 
 

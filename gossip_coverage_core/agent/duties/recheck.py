@@ -30,7 +30,7 @@ class Recheck(Duty):
             return
         edges = np.setdiff1d(list(terrain.findings.closed), terrain.ordered.closed_edges)
         ends = terrain.whole.edges[edges.astype(int)]
-        own = np.isin(ends, self._destinations.territory)
+        own = paths.among(ends, self._destinations.territory)
         self._edges = {
             int(edge): (int(u), int(v)) if u_is_own else (int(v), int(u))
             for edge, (u, v), (u_is_own, v_is_own) in zip(edges, ends, own, strict=True)

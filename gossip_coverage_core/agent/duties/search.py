@@ -4,8 +4,6 @@ First at the meeting point, where a live neighbour comes looking at about the sa
 also anywhere on the border, in case the two see it differently.
 """
 
-import numpy as np
-
 from ... import paths
 from .duty import Duty
 from .trip import Trip
@@ -27,5 +25,5 @@ class Search(Duty):
         if self._rng.random() < 1 / 2:
             return Trip("search", destinations.waiting_spot(peer, here), wait, peer)
         theirs = paths.ring(self._memory.graph, self._memory.territory(peer))
-        border = np.intersect1d(theirs, destinations.territory, assume_unique=True)
+        border = paths.common(theirs, destinations.territory)
         return Trip("search", destinations.draw(border), wait, peer)

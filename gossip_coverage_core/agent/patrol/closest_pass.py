@@ -30,7 +30,7 @@ def closest_pass(
     A later slot may cost more, as the pair then meets less often. `pace` is seconds a metre.
     """
     network = paths.subgraph(graph, both)
-    known = np.isin(own.places, both) & np.isin(theirs.places, both)
+    known = paths.among(own.places, both) & paths.among(theirs.places, both)
     metres, fields = np.full(delays.size, np.inf), {}
     for slot in np.flatnonzero(known).tolist():
         if (place := own.places.item(slot)) not in fields:

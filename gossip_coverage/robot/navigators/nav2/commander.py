@@ -9,12 +9,14 @@ import math
 import threading
 import time
 import traceback
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import rclpy
 from action_msgs.msg import GoalStatus
 from action_msgs.srv import CancelGoal
+from rclpy.action import ActionClient
+from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from gossip_coverage_core.errors import InputError
@@ -68,6 +70,15 @@ def basic_navigator(namespace: str) -> Any:
     return BasicNavigator("coverage_commander", namespace)
 
 
+def _destroy_clients(nav2: Any, keep: Collection[Any]) -> None:
+    """Each costs memory here, and in every process of the fleet that discovers it."""
+    for client in list(nav2.clients):
+        nav2.destroy_client(client)
+    for client in list(nav2.waitables):
+        if isinstance(client, ActionClient) and client not in keep:
+            client.destroy()
+
+
 class Commander:
     """Only `close` blocks. A process can have just one, as it spins the global executor."""
 
@@ -80,6 +91,7 @@ class Commander:
         wall_timer(nav2, 1.0, self._check_deadline)
         self._clients = {a: getattr(nav2, c) for a, c in _CLIENTS.items() if hasattr(nav2, c)}
         nav2.destroy_subscription(nav2.localization_pose_sub)
+        _destroy_clients(nav2, keep=self._clients.values())
         self._idle = [client for client in nav2.waitables if client is not nav2.follow_path_client]
         for client in self._idle:  # rclpy would look at each for every message.
             nav2.remove_waitable(client)
@@ -120,7 +132,8 @@ class Commander:
         self._thread.join()
         for client in self._idle:
             self._nav2.add_waitable(client)
-        self._nav2.destroy_node()
+        _destroy_clients(self._nav2, keep=())
+        Node.destroy_node(self._nav2)  # The commander's own would destroy what is gone already.
 
     def _name_plugins_in_goals(self) -> None:
         """Before Lyrical, `followPath` cannot name a progress checker."""

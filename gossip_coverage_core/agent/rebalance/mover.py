@@ -31,6 +31,8 @@ _MOVERS_AT_ONCE = 2
 _STRANGERS_PER_LINK = 4
 _LINK_TIME_ON_A_NETWORK = 1.0
 
+_ROLL_CALLS_PER_PATIENCE = 8
+
 
 class Mover:
     def __init__(self, scenario: Scenario, robot: int, memory: Memory, slowness: float) -> None:
@@ -109,6 +111,9 @@ class Mover:
         self._movers.extend((memory.clock.now, mover) for mover in {post.mover for post in moved})
         memory.changed_at = memory.clock.now
         memory.alarms.set(posts.deadline, self._give_up)
+        if memory.bookings and memory.alarms.time_of(self._drop_absentees) == math.inf:
+            soon = memory.clock.now + posts.patience / _ROLL_CALLS_PER_PATIENCE
+            memory.alarms.set(soon, self._drop_absentees)
         if afresh:
             market.start_afresh()
         if afresh or any(post.robot in posts.near for post in moved):
@@ -134,6 +139,10 @@ class Mover:
         if not (self.posts.allowance and view and np.array_equal(view.own_cell, territory)):
             self._memory.neighbours.accords.clear()
         self.posts.move(dict.fromkeys(self.posts.guests(), NOWHERE))
+
+    def _drop_absentees(self, now: float) -> None:
+        """Where robots take turns to charge, posts never stand still, and nobody gives up."""
+        self.posts.move(dict.fromkeys(self.posts.absentees(self.met_at), NOWHERE))
 
     # Thought
 

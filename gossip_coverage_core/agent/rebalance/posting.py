@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -40,11 +40,13 @@ class Posting:
         self._robot = robot
         self._memory = memory
         self._on_move = on_move
-        self._patience = _CROSSINGS_OF_PATIENCE * crossing_time(scenario)
+        self.patience = _CROSSINGS_OF_PATIENCE * crossing_time(scenario)
         if scenario.network:
-            self._patience = _TIMEOUTS_OF_PATIENCE * memory.neighbours.timeout
+            self.patience = _TIMEOUTS_OF_PATIENCE * memory.neighbours.timeout
         self._stamp = 0
         self._latest: deque[int] = deque(maxlen=_LATEST)
+        self._awaited: dict[int, tuple[int, float]] = {}
+        """For each guest, in which of its lives and when it was first noticed."""
         self.near = [robot]
         self.allowance = ALLOWANCE
         self.deadline = math.inf
@@ -79,6 +81,17 @@ class Posting:
         robot, owner = self._robot, self._memory.ledger.owner
         owned = {r: post for r, post in self.layout.items() if r != robot and owner(post) == robot}
         return {r: post for r, post in owned.items() if self._memory.terrain.can_reach(post)}
+
+    def absentees(self, met_at: Mapping[int, float]) -> list[int]:
+        """The guests that have neither spoken nor come and gone for as long as posts hold."""
+        now, late = self._memory.clock.now, []
+        for guest in self.guests():
+            life, since = self._awaited.get(guest, (-1, now))
+            if life != self._records[guest].life or met_at.get(guest, -math.inf) > since:
+                self._awaited[guest] = self._records[guest].life, now
+            elif now > since + self.patience:
+                late.append(guest)
+        return late
 
     @property
     def is_placed(self) -> bool:
@@ -122,7 +135,7 @@ class Posting:
         self.section.show((*self.near, *self._latest))
 
     def renew(self, *, afresh: bool) -> None:
-        self.deadline = self._memory.clock.now + self._patience
+        self.deadline = self._memory.clock.now + self.patience
         if afresh:
             self.allowance = ALLOWANCE
 

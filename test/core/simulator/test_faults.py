@@ -48,8 +48,15 @@ def test_a_fleet_settles_though_its_timeout_keeps_taking_live_robots_for_dead():
     assert result.takeovers > 20
 
 
-def test_a_robot_with_a_patchy_signal_takes_over_from_a_dead_neighbour():
-    assert run_trial(random_scenario(11274)).converged
+HARD_SEEDS = {
+    "a robot with a patchy signal beside a dead one": 11274,
+    "a dead robot's post in a fleet that charges": 15395,
+}
+
+
+@pytest.mark.parametrize("case", HARD_SEEDS)
+def test_the_fleet_recovers_from(case):
+    assert run_trial(random_scenario(HARD_SEEDS[case])).converged
 
 
 def test_a_seed_replays_a_faulty_run():

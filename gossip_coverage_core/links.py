@@ -31,6 +31,8 @@ class Links:
         self._rate = comm_rate
         self._rng = rng
         self._vertex: dict[int, int] = {}
+        self._range: dict[int, frozenset[int]] = {}
+        """Each robot's, as a large fleet outgrows the cache."""
         self._robots_at: dict[int, list[int]] = {}
         self._occupied: set[int] = set()
         self._firings: list[tuple[float, Pair]] = []
@@ -43,7 +45,8 @@ class Links:
 
     def place(self, now: float, robot: int, vertex: int) -> None:
         self.remove(robot)
-        occupied = self._occupied & self._within_range(vertex)
+        in_range = self._range[robot] = self._within_range(vertex)
+        occupied = self._occupied & in_range
         for nearby in sorted(occupied) if len(occupied) > 1 else occupied:
             for other in self._robots_at[nearby]:
                 pair = (robot, other) if robot < other else (other, robot)
@@ -64,8 +67,7 @@ class Links:
             self._occupied.remove(vertex)
 
     def in_range(self, i: int, j: int) -> bool:
-        at_i, at_j = self._vertex.get(i), self._vertex.get(j)
-        return at_i is not None and at_j in self._within_range(at_i)
+        return i in self._vertex and self._vertex.get(j) in self._range[i]
 
     def due(self, now: float) -> list[Pair]:
         """The pairs, lower id first, whose process has fired by now. Each appears once."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from functools import lru_cache
 
 import numpy as np
@@ -70,6 +71,12 @@ def ring(graph: Graph, region: Vertices) -> Vertices:
 
 
 # NumPy's own functions for sets take ten times as long on a territory.
+
+
+def contains(region: Vertices, vertex: int) -> bool:
+    vertices = region.data  # `searchsorted` would convert them all to the type of a Python int.
+    index = bisect_left(vertices, vertex)
+    return index < len(vertices) and vertices[index] == vertex
 
 
 def among(vertices: Vertices, region: Vertices) -> Mask:

@@ -9,11 +9,12 @@ from typing import Literal
 import numpy as np
 
 from ..arrays import Vertices
+from ..paths import contains
 from ..scenario import Robot
 from .duties import Destinations, Duty, Trip
 from .events import Act, Acted, Action, Drive, DriveFailed, Halt
 from .memory import Memory
-from .route import contains, route
+from .route import route
 
 _SECONDS_AFTER_FAILURE = 1.0
 """A navigator that fails every goal at once must not make the agent spin."""

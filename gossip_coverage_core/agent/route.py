@@ -1,12 +1,11 @@
 """The way to a destination: inside the robot's own territory wherever that is possible."""
 
-from bisect import bisect_left
-
 import numpy as np
 
 from .. import paths
 from ..arrays import Vertices
 from ..graph import Graph
+from ..paths import contains
 
 
 def route(
@@ -23,12 +22,6 @@ def route(
     destination = int(_way_in(graph, destination, reach, None)[-1])
     onward = _route(graph, int(way_back[-1]), destination, np.intersect1d(territory, reach), reach)
     return np.concatenate((way_back[:-1], onward))
-
-
-def contains(region: Vertices, vertex: int) -> bool:
-    vertices = region.data  # `searchsorted` would convert them all to the type of a Python int.
-    index = bisect_left(vertices, vertex)
-    return index < len(vertices) and vertices[index] == vertex
 
 
 def _route(

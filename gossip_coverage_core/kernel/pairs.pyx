@@ -38,6 +38,7 @@ cdef enum:
     LAST_SCOUTS = 3  # pairs of blocks that they open
     YIELD = FLAT * FLAT + BATCH * FAN * FAN  # more pairs of clusters than one step can add
     LARGE = 20000  # From so many vertices on, scouts take long enough for a guess to go first.
+    TIES = 16
     WORK_BETWEEN_SIGNALS = 10000000
 
 
@@ -80,6 +81,8 @@ cdef class PairSearch:
     cdef double best  # in distance at the first robot's pace
     cdef double reach  # the best pair's, as the faster robot drives it
     cdef int32_t center[2]
+    cdef int32_t tied[TIES][2]  # the pairs that cost as much as the best
+    cdef int64_t tie_count  # It may be more than were kept.
     cdef int32_t* winner  # of each vertex, in the best pair's race
     cdef char* at_home  # whether the first robot owns each vertex now
 
@@ -114,6 +117,13 @@ cdef class PairSearch:
     @property
     def finished(self):
         return self.stage == FINISHED
+
+    def ties(self):
+        """All the best pairs, once it has finished. None where they are many."""
+        cdef const int32_t* ids = self.network.ids
+        if self.tie_count > TIES:
+            return None
+        return {(ids[self.tied[i][0]], ids[self.tied[i][1]]) for i in range(self.tie_count)}
 
     def split(self):
         """The best pair's regions and centres. At equal speeds, most vertices keep their owner."""
@@ -331,9 +341,13 @@ cdef class PairSearch:
         self.sketcher.check(a, b, self.ratio, cost, budget)
         if lower(cost, self.best):
             self.anchored, self.reach = False, self.network.reach() / self.pace[1]
+            self.tie_count = 0
         elif lower(self.best, cost):
             return
-        elif self.rank(a, b) > self.rank(self.center[0], self.center[1]):
+        if self.tie_count < TIES:
+            self.tied[self.tie_count][0], self.tied[self.tie_count][1] = a, b
+        self.tie_count += 1
+        if self.tie_count > 1 and self.rank(a, b) > self.rank(self.center[0], self.center[1]):
             return
         self.best, self.center[0], self.center[1] = cost, a, b
         memcpy(self.winner, self.network.winner, self.network.size * sizeof(int32_t))

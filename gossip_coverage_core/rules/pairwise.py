@@ -13,6 +13,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Mapping
+from functools import partial
 from numbers import Integral, Real
 
 import numpy as np
@@ -23,8 +24,14 @@ from ..errors import InputError
 from ..graph import Graph, positive_numbers, vertex_ids
 from ..kernel.pairs import PairSearch
 from ..kernel.support import Budget
-from ..partition import adjacent_pairs, is_connected_partition, is_lower, territories
-from ..paths import subgraph
+from ..partition import (
+    adjacent_pairs,
+    is_connected_partition,
+    is_lower,
+    one_center_cost,
+    territories,
+)
+from ..paths import contains, subgraph
 from .split import Regions, Speeds, Split, same_regions, union_of
 from .standing import Standing
 
@@ -62,7 +69,7 @@ class PairwiseRule:
             if best := self._search_on(regions, budget):
                 break
         budget.share = 1.0
-        if best and best.exact and same_regions(best.regions, regions):
+        if best and best.exact and (same_regions(best.regions, regions) or self._beats(regions)):
             return self._with_centroids(best, budget)
 
         standing = self._standing_of(regions)
@@ -88,6 +95,23 @@ class PairwiseRule:
         if self._slow:
             parts, centers = parts[::-1], centers[::-1]
         return Split(parts, centers, search.cost, search.finished)
+
+    def _beats(self, regions: Regions) -> bool:
+        """Whether the finished search shows that these cost more, with no need of their centroids.
+
+        Regions cost no less than their centroids do as a pair. So at equal speeds they can be as
+        good as the best split only around one of the best pairs.
+        """
+        search, ties = self._search, self._search.ties()
+        if ties is None or self._speeds[0] != self._speeds[1] or not all(map(len, regions)):
+            return False
+        for pair in ties:
+            for a, b in (pair, pair[::-1]):
+                if contains(regions[0], a) and contains(regions[1], b):
+                    cost = sum(map(partial(one_center_cost, self._graph), regions, (a, b)))
+                    if not is_lower(search.cost, cost / self._speeds[0]):
+                        return False
+        return True
 
     def _with_centroids(self, split: Split, budget: Budget) -> Split:
         """At equal speeds the best pair are their regions' centroids. Else they may not be."""

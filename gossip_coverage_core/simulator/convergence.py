@@ -174,7 +174,7 @@ class Referee:
         if self.claims[robot].size or robot not in self._anchors:
             return False
         sides = self.floor.sides
-        side = sides[self._anchors[robot]]
+        side = int(sides[self._anchors[robot]])
         larger = (claim for claim in self.claims.values() if claim.size > 1)
         return side == NOWHERE or all(sides[claim[0]] != side for claim in larger)
 

@@ -17,6 +17,7 @@ from .meeting_point import spots_to_call_at, waiting_spots
 from .trip import Trip
 
 _SET_ASIDE_SECONDS = 60.0
+_CENTROIDS_KEPT = 16
 _RANDOM_SHARE = 0.05
 """The share of destinations still drawn from the whole territory, on which convergence rests."""
 _SECONDS_TO_SETTLE_ON_A_NETWORK = 15.0
@@ -51,6 +52,8 @@ class Destinations:
         self._reaches = _reaches(scenario)
         self._docks = {dock.vertex for dock in scenario.docks}
         self._set_aside: dict[int, float] = {}
+        self._centroids: dict[int, tuple[Graph, Vertices, int]] = {}
+        """A large fleet outgrows the cache that its robots share."""
 
     @property
     def territory(self) -> Vertices:
@@ -114,7 +117,13 @@ class Destinations:
         return Trip("station", centroid, wait, on_call=not self.scenario.network)
 
     def centroid(self, robot: int) -> int:
-        return _centroid(self.memory.graph, self.memory.territory(robot).tobytes())
+        graph, territory = self.memory.graph, self.memory.territory(robot)
+        last = self._centroids.get(robot)
+        if not (last and last[0] is graph and last[1] is territory):
+            if len(self._centroids) >= _CENTROIDS_KEPT:
+                self._centroids.clear()
+            last = self._centroids[robot] = graph, territory, _centroid(graph, territory.tobytes())
+        return last[2]
 
     def waiting_spot(self, peer: int, here: int) -> int:
         graph, comm_range = self.memory.graph, self.scenario.comm_range

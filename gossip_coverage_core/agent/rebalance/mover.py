@@ -15,9 +15,9 @@ import numpy as np
 
 from ... import partition, paths
 from ...arrays import Vertices
+from ...paths import contains
 from ...rules.neighbourhood import Advice, Neighbourhood
 from ...scenario import Scenario
-from ..route import contains
 from ..sections.posts import NOWHERE, Post
 from .market import Market
 from .posting import Posting

@@ -21,6 +21,7 @@ cdef class Rows:
     cdef int32_t* column  # of each vertex
     cdef int64_t* first  # With `head` and `length`, the network by columns. Waves are faster on it.
     cdef int32_t* head
+    cdef int32_t* sides  # see vectors.h
     cdef int32_t* length  # in the units of a wave's labels
     cdef int exponent  # There are 2^exponent of those to an equal edge, or else to a length of 1.
     cdef double scale  # units of a row per unit of length
@@ -31,6 +32,7 @@ cdef class Rows:
     cdef double worth  # what a sum's unit is worth at least, in the graph's own
 
     cdef void arrange(self, const int32_t* order) nogil
+    cdef void list_sides(self) nogil
     cdef void weigh(self) nogil
     cdef bint fit(self, double reach) nogil
     cdef void rescale(self, double reach) nogil

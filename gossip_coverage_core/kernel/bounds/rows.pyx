@@ -8,7 +8,7 @@ from libc.math cimport frexp, ldexp
 from libc.stdint cimport INT32_MAX, UINT16_MAX
 from libc.string cimport memset
 
-from .vectors cimport FLOAT_RUN, FRACTION, LANES, LONGEST_SPAN, vector_path
+from .vectors cimport FLOAT_RUN, FRACTION, LANES, LONGEST_SPAN, SIDES, vector_path
 
 cdef const VectorPath* chosen_path
 
@@ -44,6 +44,7 @@ cdef class Rows:
         self.head = <int32_t*>self.memory.take(network.first[network.size], sizeof(int32_t))
         self.first = <int64_t*>self.memory.take(network.size + 1, sizeof(int64_t))
         self.first[0] = 0
+        self.sides = <int32_t*>self.memory.take(network.size, SIDES * sizeof(int32_t))
         self.order = <int32_t*>self.memory.take(network.size, sizeof(int32_t))
         self.column = <int32_t*>self.memory.take(network.size, sizeof(int32_t))
         self.all.count = (self.stride - 1) // LONGEST_SPAN + 1
@@ -72,8 +73,18 @@ cdef class Rows:
                 self.head[arcs] = self.column[self.network.head[arc]]
                 arcs += 1
             self.first[k + 1] = arcs
+        self.list_sides()
         self.weigh()
         self.measure_arcs()
+
+    cdef void list_sides(self) nogil:
+        cdef int64_t i, k, arcs
+        for k in range(self.network.size):
+            arcs = self.first[k + 1] - self.first[k]
+            for i in range(SIDES):
+                self.sides[k * SIDES + i] = self.head[self.first[k] + i] if i < arcs else k
+            if arcs > SIDES:
+                self.sides[k * SIDES] = k
 
     cdef void weigh(self) nogil:
         cdef uint32_t k, place

@@ -17,7 +17,7 @@ One vectorised search, a wave, finds all of a sheet. A sketch may stand in for i
 """
 
 from libc.math cimport INFINITY, ceil, fabs, floor
-from libc.stdint cimport int64_t, uint32_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t
 
 from .landmarks cimport Axes
 from .vectors cimport CORNERS, LANES, TILTS
@@ -53,9 +53,10 @@ cdef class SheetMaker:
         while wave.ring_mask < <uint32_t>size:
             wave.ring_mask = 2 * wave.ring_mask + 1
         wave.first, wave.head, wave.length = rows.first, rows.head, rows.length
+        wave.sides = rows.sides
         wave.labels = self.memory.take(rows.stride * LANES, sizeof(int32_t))
-        wave.state = <int32_t*>self.memory.take(size, sizeof(int32_t))
-        wave.fresh = <int32_t*>self.memory.take(size, sizeof(int32_t))
+        wave.state = <uint8_t*>self.memory.take(size, sizeof(uint8_t))
+        wave.fresh = <int32_t*>self.memory.take(size + 1, sizeof(int32_t))
         wave.again = <int32_t*>self.memory.take(wave.ring_mask + 1, sizeof(int32_t))
 
     cdef bint fill(self, int32_t index, bint sketching, uint16_t* sheet, Budget budget) nogil:

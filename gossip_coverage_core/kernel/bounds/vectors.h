@@ -16,11 +16,12 @@ enum {
     FLOAT_RUN = 16,  /* floats added in a row before a double takes over */
     TILTS = 4,       /* see sheets.pyx */
     CORNERS = 4,
+    SIDES = 4,       /* of a cell */
     MARKS = 12,      /* the most landmarks */
     LONGEST_SPAN = 1 << 16 /* So many entries cannot overflow 32 bits. */
 };
 
-enum { UNSEEN, QUEUED, SCANNED };
+enum { UNSEEN = 0, QUEUED = 1, SCANNED = QUEUED | 2 };
 
 /* A stretch of a row, in whole LANES. */
 typedef struct {
@@ -36,12 +37,15 @@ typedef struct {
     const int64_t *first;
     const int32_t *head;
     int32_t *length;
+    /* Each vertex's heads, filled up with itself: they are found with one miss of the cache less.
+     * Where they do not all fit, the vertex itself comes first. */
+    const int32_t *sides;
     void *labels; /* (vertices, LANES), aligned to 64 bytes */
-    int32_t *state;
+    uint8_t *state;
     int32_t *fresh; /* vertices that await their first scan */
     int32_t *again; /* a ring of vertices whose labels fell after they were scanned */
     uint32_t ring_mask, fresh_in, fresh_out, again_in, again_out;
-    int vast; /* whether the labels outgrow a core's own cache */
+    int vast; /* whether the labels are too many to stay in a core's own cache */
 } Wave;
 
 /* The head start that each tilt would give to the corners of a cluster, and to its middle. */

@@ -1,4 +1,4 @@
-from libc.stdint cimport int32_t, int64_t, uint16_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t
 
 
 cdef extern from "vectors.h" nogil:
@@ -9,6 +9,7 @@ cdef extern from "vectors.h" nogil:
         FLOAT_RUN
         TILTS
         CORNERS
+        SIDES
         MARKS
         LONGEST_SPAN
 
@@ -21,7 +22,8 @@ cdef extern from "vectors.h" nogil:
         const int32_t* head
         int32_t* length
         void* labels
-        int32_t* state
+        const int32_t* sides
+        uint8_t* state
         int32_t* fresh
         int32_t* again
         uint32_t ring_mask, fresh_in, fresh_out, again_in, again_out

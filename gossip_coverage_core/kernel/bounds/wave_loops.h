@@ -13,10 +13,12 @@ TARGET static inline NAME(Vector) NAME(least)(NAME(Vector) a, NAME(Vector) b) {
 
 /* Empties the queues. The padding after the vertices is at 0. */
 TARGET static void NAME(clear)(Wave *wave, int64_t size, int64_t stride) {
-    wave->vast = size * LANES * sizeof(LABEL) > 1 << 20;
+    wave->vast = size * LANES * sizeof(LABEL) > 1 << 18;
     wave->fresh_in = wave->fresh_out = wave->again_in = wave->again_out = 0;
     memset(wave->state, UNSEEN, size * sizeof *wave->state);
-    memset((LABEL *)wave->labels + size * LANES, 0, (stride - size) * LANES * sizeof(LABEL));
+    LABEL *labels = wave->labels;
+    for (int64_t i = 0; i < size * LANES; i++) labels[i] = FAR;
+    memset(labels + size * LANES, 0, (stride - size) * LANES * sizeof(LABEL));
 }
 
 /* Makes a vertex a source in `count` lanes from `lane` on, each with its head start. */
@@ -24,7 +26,6 @@ TARGET static void NAME(seed)(Wave *wave, int32_t vertex, int lane, const uint16
                               int count) {
     LABEL *labels = (LABEL *)wave->labels + (int64_t)vertex * LANES;
     if (wave->state[vertex] == UNSEEN) {
-        for (int other = 0; other < LANES; other++) labels[other] = FAR;
         wave->state[vertex] = QUEUED;
         wave->again[wave->again_in++] = vertex;
     }
@@ -34,11 +35,37 @@ TARGET static void NAME(seed)(Wave *wave, int32_t vertex, int lane, const uint16
 /* Fetches what later scans will need, each step from what the last has fetched. */
 TARGET static inline __attribute__((always_inline)) void NAME(look_ahead)(const Wave *wave) {
     const int32_t *next = wave->fresh + wave->fresh_out;
-    __builtin_prefetch(wave->first + next[18]);
-    __builtin_prefetch(wave->head + wave->first[next[12]]);
-    __builtin_prefetch(wave->length + wave->first[next[12]]);
-    for (int64_t arc = wave->first[next[6]]; arc < wave->first[next[6] + 1]; arc++)
-        __builtin_prefetch((LABEL *)wave->labels + (int64_t)wave->head[arc] * LANES, 1);
+    if (SHIFT) {
+        __builtin_prefetch(wave->first + next[18]);
+        __builtin_prefetch(wave->head + wave->first[next[12]]);
+        __builtin_prefetch(wave->length + wave->first[next[12]]);
+    }
+    __builtin_prefetch(wave->sides + next[12] * (int64_t)SIDES);
+    for (int i = 0; i < SIDES; i++) {
+        const int64_t v = wave->sides[next[6] * (int64_t)SIDES + i];
+        __builtin_prefetch((LABEL *)wave->labels + v * LANES, 1);
+    }
+}
+
+/* Offers a vertex the labels that an arc leads to. */
+TARGET static inline __attribute__((always_inline)) void
+NAME(offer)(Wave *wave, int32_t v, const NAME(Vector) *from, LABEL length) {
+    NAME(Vector) *labels = (NAME(Vector) *)wave->labels + (int64_t)v * PARTS, fallen = {0};
+    const NAME(Vector) lengths = fallen + length;
+    const int32_t state = wave->state[v];
+    for (int p = 0; p < PARTS; p++) {
+        const NAME(Vector) before = labels[p];
+        const NAME(Vector) offered = NAME(least)(from[p], FAR - lengths) + lengths;
+        fallen |= (labels[p] = NAME(least)(offered, before)) ^ before;
+    }
+    /* No branch could foresee which vertices are new, so the end of the queue is always written. */
+    wave->fresh[wave->fresh_in] = v;
+    wave->fresh_in += state == UNSEEN;
+    wave->state[v] = state | QUEUED;
+    if (__builtin_expect((state & -!!(ANY(fallen))) == SCANNED, 0)) {
+        wave->state[v] = QUEUED;
+        wave->again[wave->again_in++ & wave->ring_mask] = v;
+    }
 }
 
 /* Scans up to `scans` vertices, and returns how many it did: fewer once all labels are final.
@@ -50,7 +77,7 @@ TARGET static inline __attribute__((always_inline)) void NAME(look_ahead)(const 
 TARGET static int32_t NAME(relax)(Wave *wave, int32_t scans) {
     Wave w = *wave;
     NAME(Vector) (*labels)[PARTS] = (NAME(Vector)(*)[PARTS])w.labels;
-    const NAME(Vector) zero = {0};
+    const LABEL step = w.length[0]; /* Narrow labels are only for arcs that are all alike. */
     int32_t done = 0;
     for (; done < scans; done++) {
         int32_t u;
@@ -61,22 +88,13 @@ TARGET static int32_t NAME(relax)(Wave *wave, int32_t scans) {
         w.state[u] = SCANNED;
         NAME(Vector) here[PARTS];
         for (int p = 0; p < PARTS; p++) here[p] = labels[u][p];
-        for (int64_t arc = w.first[u], end = w.first[u + 1]; arc < end; arc++) {
-            const int32_t v = w.head[arc], state = w.state[v];
-            const NAME(Vector) length = zero + (LABEL)w.length[arc];
-            NAME(Vector) there[PARTS], fallen = zero;
-            for (int p = 0; p < PARTS; p++) there[p] = NAME(least)(here[p], FAR - length) + length;
-            if (state != UNSEEN) {
-                for (int p = 0; p < PARTS; p++) {
-                    there[p] = NAME(least)(there[p], labels[v][p]);
-                    fallen |= there[p] ^ labels[v][p];
-                }
-                if (!(ANY(fallen))) continue;
-            }
-            for (int p = 0; p < PARTS; p++) labels[v][p] = there[p];
-            w.state[v] = QUEUED;
-            if (state == UNSEEN) w.fresh[w.fresh_in++] = v;
-            else if (state == SCANNED) w.again[w.again_in++ & w.ring_mask] = v;
+        const int32_t *sides = w.sides + (int64_t)u * SIDES;
+        if (!SHIFT && sides[0] != u) {
+#pragma GCC unroll 4
+            for (int i = 0; i < SIDES; i++) NAME(offer)(&w, sides[i], here, step);
+        } else {
+            for (int64_t arc = w.first[u], end = w.first[u + 1]; arc < end; arc++)
+                NAME(offer)(&w, w.head[arc], here, w.length[arc]);
         }
     }
     *wave = w;
@@ -89,9 +107,15 @@ TARGET static void NAME(to_rows)(const Wave *wave, uint16_t *rows, int64_t strid
     enum { TILE = LANES * LANES };
     uint16_t tiles[2][TILE] __attribute__((aligned(64)));
     for (int64_t start = 0; start < stride; start += LANES) {
-        for (int i = 0; i < TILE; i++) tiles[0][i] = labels[start * LANES + i] >> SHIFT;
+        const LABEL *restrict tile = labels + start * LANES;
+        for (int lane = 0; lane < LANES; lane++)
+            __builtin_prefetch(rows + lane * stride + start + 2 * LANES, 1);
         /* Five perfect shuffles transpose a 32 x 32 tile, and each is a few vector instructions. */
-        for (int round = 0; round < 5; round++) {
+        for (int i = 0; i < TILE / 2; i++) {
+            tiles[1][2 * i] = tile[i] >> SHIFT;
+            tiles[1][2 * i + 1] = tile[TILE / 2 + i] >> SHIFT;
+        }
+        for (int round = 1; round < 5; round++) {
             const uint16_t *restrict from = tiles[round % 2];
             uint16_t *restrict to = tiles[1 - round % 2];
             for (int i = 0; i < TILE / 2; i++) {

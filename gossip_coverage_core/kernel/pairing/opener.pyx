@@ -103,6 +103,7 @@ cdef class Opener:
         cdef const uint16_t* low_a = job.a.outline.low
         cdef const uint16_t* low_b = job.b.outline.low
         cdef double best = self.batch.best
+        cdef double least = INFINITY
         cdef int32_t i, j, passes = 0
         self.border.contest_all()
         if self.batch.estimating:
@@ -110,9 +111,12 @@ cdef class Opener:
         scored.a, scored.b = job.a.scores[0], job.b.scores[self.ratio != WHOLE]
         scored.total = self.anchor.total
         scored[1] = scored[0]
+        for j in range(b.parts * PART_ROWS or b.size):
+            least = min(least, scored.b[j])
         for i in range(a.parts * PART_ROWS or a.size):
-            for j in range(b.parts * PART_ROWS or b.size):
-                passes += not lower(best, scored.a[i] + scored.b[j] - scored.total)
+            if passes <= CROWD and not lower(best, scored.a[i] + least - scored.total):
+                for j in range(b.parts * PART_ROWS or b.size):
+                    passes += not lower(best, scored.a[i] + scored.b[j] - scored.total)
         if passes > FEW:
             if lower(best, self.rows.cost(low_a, low_b, self.ratio, self.rows.all, self.budget)):
                 return False

@@ -1,5 +1,7 @@
 """What the rules promise besides the least cost: ties, sides, speeds, budgets and baselines."""
 
+import itertools
+
 import numpy as np
 import paper_loop
 import pytest
@@ -21,6 +23,16 @@ def test_an_equally_good_split_changes_nothing():
     for halves in ((cells[:3], cells[3:]), (cells[:, 3:], cells[:, :3])):
         regions = [half.ravel().tolist() for half in halves]
         assert listed(pairwise_partition(grid(6, 6, 0.1), *regions)) == regions
+
+
+@pytest.mark.parametrize("size", [6, 8, 40])
+def test_on_a_ring_where_many_pairs_tie_only_uneven_arcs_change(size):
+    ring = Graph.from_edges(size, [(v, (v + 1) % size) for v in range(size)], 1.0)
+    least = min(travel_time(ring, np.split(np.arange(size), [k]), (1, 1)) for k in range(1, size))
+    for turn, cut in itertools.product(range(size), range(1, size)):
+        arcs = [np.sort(arc) for arc in np.split(np.roll(np.arange(size), turn), [cut])]
+        stays = listed(pairwise_partition(ring, *arcs)) == [arc.tolist() for arc in arcs]
+        assert stays == (travel_time(ring, arcs, (1, 1)) == least)
 
 
 @pytest.mark.parametrize("speeds", [(1, 1), (1, 1.7)])

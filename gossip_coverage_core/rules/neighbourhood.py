@@ -1,13 +1,10 @@
 """Better posts for a few robots that stand near each other, while all other posts stay put."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache, cached_property
-from itertools import chain, permutations
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..arrays import Vertices
 from ..graph import Graph
@@ -118,16 +115,21 @@ class Neighbourhood:
         """Many short ways are better than one long one, as a robot then keeps its floor."""
         at, network = self.region.searchsorted(posts), subgraph(self._graph, self.region)
         ways = [network.distances(np.array([self._layout[r]], np.int32))[at] for r in robots]
-        choices = _choices(len(posts), len(robots))
-        costs = np.square(ways).reshape(len(robots), len(posts))[range(len(robots)), choices]
-        return dict(zip(robots, posts[choices[costs.sum(axis=1).argmin()]].tolist(), strict=True))
+        choice = _cheapest_choice([np.square(way).tolist() for way in ways])
+        return {robot: int(posts[k]) for robot, k in zip(robots, choice, strict=True)}
 
 
-@cache
-def _choices(posts: int, robots: int) -> NDArray[np.int8]:
-    """Every way to give each robot a post. They are few enough to try, which spares it SciPy."""
-    flat = np.fromiter(chain.from_iterable(permutations(range(posts), robots)), np.int8)
-    return flat.reshape(math.perm(posts, robots), robots)
+def _cheapest_choice(costs: list[list[float]]) -> tuple[int, ...]:
+    """A column for each row, none twice. So few need no SciPy: it goes by the set of columns."""
+    best: dict[int, tuple[float, tuple[int, ...]]] = {0: (0.0, ())}
+    for row in costs:
+        before, best = best, {}
+        for taken, (total, choice) in before.items():
+            for column, cost in enumerate(row):
+                more = taken | 1 << column
+                if more != taken and (more not in best or total + cost < best[more][0]):
+                    best[more] = total + cost, (*choice, column)
+    return min(best.values())[1]
 
 
 def _budget() -> Budget:

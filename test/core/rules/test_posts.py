@@ -6,11 +6,12 @@ import random
 import numpy as np
 import pytest
 from fleets import grid_graph
+from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import shortest_path
 
 from gossip_coverage_core import partition, paths
 from gossip_coverage_core.rules import is_pairwise_optimal
-from gossip_coverage_core.rules.neighbourhood import SIZE, Neighbourhood
+from gossip_coverage_core.rules.neighbourhood import SIZE, Neighbourhood, _cheapest_choice
 from gossip_coverage_core.rules.posts import divide_by_posts
 from gossip_coverage_core.simulator.stress import random_fleet
 
@@ -82,3 +83,13 @@ def test_a_seed_replays():
     moves = [Neighbourhood(graph, layout, 0).advise(seed).move for seed in (1, 1, 2, 3, 4)]
     assert moves[0] == moves[1]
     assert any(move != moves[0] for move in moves)
+
+
+@pytest.mark.parametrize("shape", [(0, 0), (1, 2), (6, 6), (7, 8)])
+def test_robots_take_the_posts_that_cost_least_in_all(shape):
+    for seed in range(20):
+        costs = np.random.default_rng(seed).integers(9, size=shape).astype(float)
+        choice = _cheapest_choice(costs.tolist())
+        assert len(set(choice)) == shape[0]
+        total = sum(costs[row, column] for row, column in enumerate(choice))
+        assert total == costs[linear_sum_assignment(costs)].sum()

@@ -99,7 +99,7 @@ def measure_in_crowd(folder: Path, robots: int) -> None:
     scenario, codec = saved(scenario, folder), Codec(scenario.graph)
     *others, real = scenario.robots
     xy = scenario.graph.xy
-    beacons = [Beacon(r.id, r.name, r.start, *xy[r.start], 0.0) for r in others]
+    beacons = [Beacon(r.id, r.name, r.start, *xy[r.start], yaw) for yaw in (0, 1) for r in others]
     messages = [frame_message(codec.encode(beacon)) for beacon in beacons]
     specs = fleet_nodes(scenario, run_folder=folder)
     [node] = [spec for spec in specs if spec.robot == real.name]
@@ -118,8 +118,8 @@ def measure_in_crowd(folder: Path, robots: int) -> None:
         for seconds in (SECONDS / 6, SECONDS / 3):  # The first round is to warm up.
             pid = supervisor.processes[node.label].pid
             began, (before, _) = time.monotonic(), usage(pid)
-            for sent in range(int(seconds * BEACON_RATE * len(messages))):
-                time.sleep(max(began + sent / BEACON_RATE / len(messages) - time.monotonic(), 0))
+            for sent in range(int(seconds * BEACON_RATE * len(others))):
+                time.sleep(max(began + sent / BEACON_RATE / len(others) - time.monotonic(), 0))
                 radio.publish(messages[sent % len(messages)])
         supervisor.check()
         after, memory = usage(pid)

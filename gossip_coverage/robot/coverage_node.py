@@ -1,5 +1,6 @@
 """`coverage_node`: hosts one robot's agent. Messages become events, and actions messages."""
 
+import math
 import random
 from collections import Counter, deque
 from collections.abc import Sequence
@@ -105,7 +106,7 @@ class CoverageNode:
 
     def _track(self) -> None:
         pose = self._navigator.pose
-        if pose is None or pose == self._pose or not np.isfinite(pose).all():
+        if pose is None or pose == self._pose or not all(map(math.isfinite, pose)):
             return
         self._pose = pose
         moved = self._move_to(self._senses.locate(pose))

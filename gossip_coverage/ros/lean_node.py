@@ -1,5 +1,6 @@
 """A node that is cheap to wake."""
 
+from collections.abc import Callable
 from typing import Any
 
 from rclpy.node import Node
@@ -20,6 +21,10 @@ class LeanNode(Node):  # type: ignore[misc]
     They cost two entries a topic in a wait set that rclpy rebuilds for every message, which
     would more than double the CPU that a message takes.
     """
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.after_each_callback: list[Callable[[], None]] = []
 
     def create_publisher(self, *arguments: Any, **options: Any) -> Any:
         options.setdefault("event_callbacks", PublisherEventCallbacks(use_default_callbacks=False))

@@ -25,10 +25,10 @@ class Mailbox:
             kind, topic, lambda _: None, qos, callback_group=_Unserved()
         )
 
-    def take(self) -> list[Any]:
+    def take(self, *, serialised: bool = False) -> list[Any]:
         messages, handle = [], self._subscription.handle
         with handle:
-            while taken := handle.take_message(self._kind, False):
+            while taken := handle.take_message(self._kind, serialised):
                 messages.append(taken[0])
         return messages
 

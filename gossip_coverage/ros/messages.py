@@ -12,6 +12,7 @@ from geometry_msgs.msg import Point, PoseStamped
 from geometry_msgs.msg import Pose as PoseMessage
 from nav_msgs.msg import Path
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.serialization import deserialize_message
 from std_msgs.msg import Header, UInt8MultiArray
 
 from gossip_coverage_core.arrays import Floats
@@ -25,6 +26,9 @@ LATCHED_QUEUE = QoSProfile(depth=256, durability=DurabilityPolicy.TRANSIENT_LOCA
 RELIABLE = QoSProfile(depth=256)
 RADIO = QoSProfile(depth=256, reliability=ReliabilityPolicy.BEST_EFFORT)
 """The agent repeats what is lost, so DDS need not."""
+
+_NO_LAYOUT = b"\x00\x01" + bytes(10)
+"""How a `frame_message` begins in little-endian CDR. The length of its data follows."""
 
 
 def stamp(seconds: float) -> Time:
@@ -42,6 +46,14 @@ def header(seconds: float = 0.0) -> Header:
 
 def frame_message(frame: bytes) -> UInt8MultiArray:
     return UInt8MultiArray(data=array("B", frame))
+
+
+def frame_in(serialised: bytes) -> bytes:
+    """Building the message would take longer than all else that a robot does with a beacon."""
+    if serialised.startswith(_NO_LAYOUT):
+        start = len(_NO_LAYOUT) + 4
+        return serialised[start : start + int.from_bytes(serialised[start - 4 : start], "little")]
+    return bytes(deserialize_message(serialised, UInt8MultiArray).data)
 
 
 def pose_message(pose: Pose, seconds: float = 0.0) -> PoseStamped:

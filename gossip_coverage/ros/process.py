@@ -46,7 +46,7 @@ def run_node(name: str, make_host: Callable[[Node], Host]) -> None:
         rclpy.try_shutdown()
 
 
-def _spin(node: Node, host: Host, stopping: threading.Event) -> None:
+def _spin(node: LeanNode, host: Host, stopping: threading.Event) -> None:
     # Not the global executor, which Nav2's commander spins.
     executor = SingleThreadedExecutor()
     executor.add_node(node)
@@ -55,6 +55,8 @@ def _spin(node: Node, host: Host, stopping: threading.Event) -> None:
     try:
         while not stopping.is_set():
             executor.spin_once()
+            for call in node.after_each_callback:
+                call()
     finally:
         host.close()
         executor.shutdown()

@@ -16,7 +16,7 @@ from gossip_coverage_core.traffic import Peer
 
 from . import topics
 from .mailbox import Mailbox
-from .messages import RADIO
+from .messages import RADIO, frame_in
 from .timing import Stopwatch
 
 _MAX_GUESTS = 256
@@ -64,8 +64,8 @@ class Roster:
             self._mailbox = Mailbox(self._node, UInt8MultiArray, topics.BEACONS, RADIO)
 
     def collect(self, now: float) -> list[Beacon]:
-        messages = self._mailbox.take() if self._mailbox else ()
-        return [beacon for each in messages if (beacon := self._hear(now, bytes(each.data)))]
+        messages = self._mailbox.take(serialised=True) if self._mailbox else ()
+        return [beacon for each in messages if (beacon := self._hear(now, frame_in(each)))]
 
     def drop_silent(self, now: float) -> list[int]:
         silent = [robot for robot, peer in self.peers.items() if now > peer.heard + self._silence]

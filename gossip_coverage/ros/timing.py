@@ -6,6 +6,8 @@ from collections.abc import Callable
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
+_ROUNDING = 1e-6  # s
+
 
 def ros_time(node: Node) -> float:
     """Seconds, for stamps. Simulated time reads zero until /clock is first heard."""
@@ -42,7 +44,16 @@ class Stopwatch:
         return self._elapsed
 
     def every(self, period: float, callback: Callable[[], None]) -> None:
+        """Simulated time moves only in a callback, so a timer would wake the node a second time."""
+        due = period
+
+        def when_due() -> None:
+            nonlocal due
+            if (late := self.now() + _ROUNDING - due) >= 0:
+                due += period * (late // period + 1)
+                callback()
+
         if self.simulated:
-            self._node.create_timer(period, callback)
+            self._node.after_each_callback.append(when_due)
         else:
             wall_timer(self._node, period, callback)

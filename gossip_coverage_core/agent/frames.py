@@ -53,7 +53,7 @@ class FrameError(Exception):
         self.reason = reason
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Beacon:
     """A robot says where it is: a vertex, and a pose in the map frame."""
 

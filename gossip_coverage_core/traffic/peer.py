@@ -1,12 +1,11 @@
 """What a robot knows of another."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..pose import Pose
 
 
-@dataclass(frozen=True)
-class Peer:
+class Peer(NamedTuple):
     """Another robot, as its last beacon described it."""
 
     name: str

@@ -2,6 +2,7 @@
 
 import math
 from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ pytest.importorskip("rclpy")
 
 from fleets import grid_scenario
 
-from gossip_coverage.robot.navigators.builtin import BuiltinNavigator
+from gossip_coverage.robot.navigators import builtin
 from gossip_coverage.ros.messages import pose_message, route_of
 from gossip_coverage.simulation.sim_body import Body
 from gossip_coverage_core.pose import Pose
@@ -18,19 +19,17 @@ from gossip_coverage_core.pose import Pose
 
 def drive(route, **options):
     """The poses that the robot has had when the navigator reports that it is there."""
-    body, listeners = Body(Pose(*route[0], 0.0), speed=0.4), []
+    body = Body(Pose(*route[0], 0.0), speed=0.4)
     scenario = grid_scenario()
     paths = SimpleNamespace(publish=lambda message: body.follow(route_of(message)))
-    node = SimpleNamespace(
-        create_publisher=lambda *_: paths,
-        create_subscription=lambda _, __, listener, ___: listeners.append(listener),
-    )
-    navigator = BuiltinNavigator(node, scenario, scenario.robots[0])
+    poses = SimpleNamespace(take=lambda: [pose_message(body.pose)])
+    node = SimpleNamespace(create_publisher=lambda *_: paths)
+    with mock.patch.object(builtin, "Mailbox", return_value=poses):
+        navigator = builtin.BuiltinNavigator(node, scenario, scenario.robots[0])
     navigator.follow(7, np.array(route, dtype=float), **options)
     track = []
     for step in range(1000):
         track.append(body.pose)
-        listeners[0](pose_message(body.pose))
         if navigator.update(step / 10, {}):
             return np.array(track)
         body.advance(0.1)

@@ -22,6 +22,7 @@ from nav_msgs.msg import OccupancyGrid
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
+from scipy.spatial.transform import Rotation
 from std_srvs.srv import Trigger
 
 from gossip_coverage.bringup.loopback import private_domain
@@ -335,6 +336,22 @@ def test_transforms_give_the_pose_and_the_robot_stops_when_they_do(tf, make_rig)
     assert rig.nav2.paths[0].header.frame_id == "world"
     rig.complains("has stopped")
     rig.until(lambda: not rig.nav2.driving)
+
+
+def test_tilted_links_are_chained_in_three_dimensions(tf):
+    rng, whole = np.random.default_rng(0), np.eye(4)
+    for parent, child in itertools.pairwise("abcd"):
+        stamped, matrix = link(parent, child, 0.0, 0.0, 0.0), np.eye(4)
+        t, q = stamped.transform.translation, stamped.transform.rotation
+        t.x, t.y, t.z = matrix[:3, 3] = rng.normal(size=3).tolist()
+        q.x, q.y, q.z, q.w = turn = rng.uniform(0.3, 0.8, 4).tolist()
+        matrix[:3, :3] = Rotation.from_quat(turn).as_matrix()
+        whole = whole @ matrix
+        tf.append(stamped)
+    heard = transforms.Transforms(SimpleNamespace(resolve_topic_name=str), "tf")
+    heard.update(0.0)
+    expected = *whole[:2, 3], math.atan2(whole[1, 0], whole[0, 0])
+    assert heard.pose("a", "d") == pytest.approx(expected)
 
 
 def test_the_costmap_tells_a_shut_way_from_an_open_one(rig):

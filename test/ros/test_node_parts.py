@@ -14,15 +14,16 @@ from ros_fleet import PATIENCE, ros_fleet
 # isort: split
 from rclpy.node import Node
 from rclpy.parameter import Parameter
+from rclpy.serialization import serialize_message
 from rosgraph_msgs.msg import Clock
 from sample_files import SAMPLES
-from std_msgs.msg import UInt8MultiArray
+from std_msgs.msg import MultiArrayDimension, UInt8MultiArray
 
 from gossip_coverage.robot.state_store import StateStore
 from gossip_coverage.ros import topics
 from gossip_coverage.ros.background import Background
 from gossip_coverage.ros.diagnostics import Diagnostics
-from gossip_coverage.ros.messages import RELIABLE, frame_message, pose_message, stamp
+from gossip_coverage.ros.messages import RELIABLE, frame_in, frame_message, pose_message, stamp
 from gossip_coverage.ros.places import Places
 from gossip_coverage.ros.roster import Roster
 from gossip_coverage.ros.timing import Stopwatch, ros_time
@@ -162,3 +163,11 @@ def test_a_robot_resumes_from_its_latest_file_whatever_graph_that_was_for(
     assert start_and_note(1) == []
     assert start_and_note(2, cell_size=0.5) == [1]
     assert start_and_note(3) == [1, 2]
+
+
+@pytest.mark.parametrize("frame", [b"", b"a", bytes(range(255))])
+@pytest.mark.parametrize("dimensions", [0, 1])
+def test_a_frame_is_found_in_a_serialised_message(frame, dimensions):
+    message = frame_message(frame)
+    message.layout.dim = [MultiArrayDimension(label="bytes")] * dimensions
+    assert frame_in(serialize_message(message)) == frame

@@ -17,6 +17,7 @@ from gossip_coverage_core.scenario import Dock, Robot, Scenario
 from gossip_coverage_core.traffic import Peer
 
 from ...ros import topics
+from ...ros.mailbox import Mailbox
 from ...ros.messages import LATCHED, path_message, pose_of
 from . import Navigator
 from .builtin_floor import BuiltinFloor
@@ -38,10 +39,12 @@ class BuiltinNavigator(Navigator):
         self._floor = BuiltinFloor(scenario) if scenario.faults.blockages else None
         self.minds_traffic = robot.battery is not None
         self._paths = node.create_publisher(Path, topics.sim_path(robot.name), LATCHED)
-        node.create_subscription(PoseStamped, topics.sim_pose(robot.name), self._on_pose, LATCHED)
+        self._poses = Mailbox(node, PoseStamped, topics.sim_pose(robot.name), LATCHED)
 
     @property
     def pose(self) -> Pose | None:
+        for message in self._poses.take():
+            self._pose = pose_of(message.pose)
         return self._pose
 
     @property
@@ -70,18 +73,18 @@ class BuiltinNavigator(Navigator):
 
     def update(self, now: float, peers: Mapping[int, Peer]) -> Arrived | DriveFailed | None:
         floor_changed = self._floor and self._floor.update(now)
-        if self._goal is None or self._pose is None:
+        goal, pose = self._goal, self.pose
+        if goal is None or pose is None:
             return None
-        goal = self._goal
         if self._dock and any(self._has_the_dock(peer) for peer in peers.values()):
             self._dock = None
             self.cancel()
             return DriveFailed(goal, DOCK_TAKEN)
         if floor_changed:
-            nearest = np.linalg.norm(self._legs[0] - self._pose[:2], axis=1).argmin()
+            nearest = np.linalg.norm(self._legs[0] - pose[:2], axis=1).argmin()
             self._legs[0] = self._legs[0][nearest:]
             self._drive_leg()
-        if math.dist(self._pose[:2], self._legs[0][-1]) > _GOAL_TOLERANCE:
+        if math.dist(pose[:2], self._legs[0][-1]) > _GOAL_TOLERANCE:
             return None
         if self._blocked:
             self._goal = None
@@ -90,7 +93,7 @@ class BuiltinNavigator(Navigator):
             del self._legs[0]
             self._drive_leg()
             return None
-        turn = 0.0 if self._heading is None else self._heading - self._pose.yaw
+        turn = 0.0 if self._heading is None else self._heading - pose.yaw
         if abs(math.remainder(turn, math.tau)) > _GOAL_TOLERANCE:
             return None
         self._goal = None
@@ -117,9 +120,6 @@ class BuiltinNavigator(Navigator):
         if peer.intent != self.intent:
             return False
         return peer.name < self._name or math.dist(peer.pose[:2], self._dock.pose[:2]) < _IN_A_DOCK
-
-    def _on_pose(self, message: PoseStamped) -> None:
-        self._pose = pose_of(message.pose)
 
 
 def _legs(route: Floats) -> list[Floats]:

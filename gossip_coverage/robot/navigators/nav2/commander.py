@@ -30,7 +30,7 @@ ANSWER_TIMEOUT = 5.0
 """Seconds of real time that Nav2 has for any answer, and between two reports of progress."""
 RETRY_PAUSE = 2.0
 
-_POLL = 0.1  # s. Feedback comes at up to 50 Hz, and to wake for each would cost much CPU.
+_POLL = 0.2  # s. Feedback comes at up to 50 Hz, and to wake for each would cost much CPU.
 _SPINS = 4  # Each runs one callback, and every goal brings a few.
 _REPEAT = 1.0  # s. Nav2 overlooks a goal that comes just as the one before it ends.
 _LAST_CALL = 1.5  # s for a last answer, as launch gives a node only 5 s to end
@@ -103,6 +103,7 @@ class Commander:
         self._deadline, self._awaited = math.inf, ""
         self._give_up_at = math.inf
         self._job: Job | None = None
+        self._goal: object = None
         self._fault: str | None = None
         self._wake, self._closing = threading.Event(), threading.Event()
         self.actions: frozenset[str] = frozenset()
@@ -120,8 +121,9 @@ class Commander:
 
     def run(self, job: Job | None) -> None:
         """Cancels the job before, if any. The thread sends each new goal, and sets the ending."""
-        if job is not self._job:
-            self._job = job
+        goal = job and job.goal
+        if job is not self._job or goal is not self._goal:
+            self._job, self._goal = job, goal
             self._wake.set()
 
     def close(self) -> None:
@@ -238,7 +240,8 @@ class Commander:
         """
         executor = rclpy.get_global_executor()
         executor.add_node(self._nav2)  # The commander's own waits may have taken it out.
-        time.sleep(_POLL)
+        self._wake.wait(_POLL)
+        self._wake.clear()
         for _ in range(_SPINS):
             executor.spin_once(timeout_sec=0)
             if (feedback := self._nav2.getFeedback()) is not None and feedback is not before:

@@ -7,11 +7,9 @@ import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-import numpy as np
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from gossip_coverage_core.arrays import Floats
 from gossip_coverage_core.pose import Pose
 
 from ....ros.mailbox import Mailbox, interface
@@ -19,6 +17,8 @@ from ....ros.messages import seconds_of
 
 _MOVING = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 _FIXED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+Vector = tuple[float, float, float]
 
 
 class Link(NamedTuple):
@@ -75,26 +75,19 @@ class Transforms:
         links = self.chain(top, frame)
         if links is None:
             return None
-        whole = np.eye(4)
-        for link in links:
-            if (matrix := _matrix(link.transform)) is None:
+        origin, forward = (0.0, 0.0, 0.0), (1.0, 0.0, 0.0)
+        for link in reversed(links):
+            t, q = link.transform.translation, link.transform.rotation
+            norm, (dx, dy, dz) = math.hypot(q.x, q.y, q.z, q.w), (t.x, t.y, t.z)
+            if not (0.5 < norm < 2 and math.hypot(dx, dy, dz) < 1e8):
                 return None
-            whole = whole @ matrix
-        return Pose(float(whole[0, 3]), float(whole[1, 3]), math.atan2(whole[1, 0], whole[0, 0]))
+            turn = q.x / norm, q.y / norm, q.z / norm, q.w / norm
+            (x, y, z), forward = _turned(origin, turn), _turned(forward, turn)
+            origin = x + dx, y + dy, z + dz
+        return Pose(origin[0], origin[1], math.atan2(forward[1], forward[0]))
 
 
-def _matrix(transform: Any) -> Floats | None:
-    """None where its numbers make no sense."""
-    t, q = transform.translation, transform.rotation
-    norm = math.hypot(q.x, q.y, q.z, q.w)
-    if not (0.5 < norm < 2 and math.hypot(t.x, t.y, t.z) < 1e8):
-        return None
-    x, y, z, w = (part * math.sqrt(2) / norm for part in (q.x, q.y, q.z, q.w))
-    return np.array(
-        [
-            [1 - y * y - z * z, x * y - z * w, x * z + y * w, t.x],
-            [x * y + z * w, 1 - x * x - z * z, y * z - x * w, t.y],
-            [x * z - y * w, y * z + x * w, 1 - x * x - y * y, t.z],
-            [0.0, 0.0, 0.0, 1.0],
-        ]
-    )
+def _turned(vector: Vector, quaternion: tuple[float, float, float, float]) -> Vector:
+    (a, b, c), (x, y, z, w) = vector, quaternion
+    u, v, s = 2 * (y * c - z * b), 2 * (z * a - x * c), 2 * (x * b - y * a)
+    return a + w * u + y * s - z * v, b + w * v + z * u - x * s, c + w * s + x * v - y * u

@@ -5,7 +5,10 @@ import math
 import random
 from functools import lru_cache
 
+import numpy as np
+
 from . import paths
+from .arrays import Vertices
 from .graph import Graph
 
 Pair = tuple[int, int]
@@ -24,17 +27,17 @@ class Links:
         self, graph: Graph, comm_range: float, comm_rate: float, rng: random.Random
     ) -> None:
         @lru_cache(_CACHED_RANGES)
-        def within_range(vertex: int) -> frozenset[int]:
-            return frozenset(paths.ball(graph, vertex, comm_range).tolist())
+        def within_range(vertex: int) -> Vertices:
+            return paths.ball(graph, vertex, comm_range)
 
         self._within_range = within_range
         self._rate = comm_rate
         self._rng = rng
         self._vertex: dict[int, int] = {}
-        self._range: dict[int, frozenset[int]] = {}
+        self._range: dict[int, Vertices] = {}
         """Each robot's, as a large fleet outgrows the cache."""
         self._robots_at: dict[int, list[int]] = {}
-        self._occupied: set[int] = set()
+        self._occupied = np.zeros(graph.n, bool)
         self._firings: list[tuple[float, Pair]] = []
         self._drawn: set[Pair] = set()
 
@@ -46,15 +49,14 @@ class Links:
     def place(self, now: float, robot: int, vertex: int) -> None:
         self.remove(robot)
         in_range = self._range[robot] = self._within_range(vertex)
-        occupied = self._occupied & in_range
-        for nearby in sorted(occupied) if len(occupied) > 1 else occupied:
+        for nearby in in_range[self._occupied.take(in_range)].tolist():
             for other in self._robots_at[nearby]:
                 pair = (robot, other) if robot < other else (other, robot)
                 if pair not in self._drawn:
                     self._draw(now, pair)
         self._vertex[robot] = vertex
         self._robots_at.setdefault(vertex, []).append(robot)
-        self._occupied.add(vertex)
+        self._occupied[vertex] = True
 
     def remove(self, robot: int) -> None:
         vertex = self._vertex.pop(robot, None)
@@ -64,10 +66,11 @@ class Links:
             robots.remove(robot)
         else:
             del self._robots_at[vertex]
-            self._occupied.remove(vertex)
+            self._occupied[vertex] = False
 
     def in_range(self, i: int, j: int) -> bool:
-        return i in self._vertex and self._vertex.get(j) in self._range[i]
+        placed = i in self._vertex and j in self._vertex
+        return placed and paths.contains(self._range[i], self._vertex[j])
 
     def due(self, now: float) -> list[Pair]:
         """The pairs, lower id first, whose process has fired by now. Each appears once."""

@@ -18,7 +18,7 @@ from .rule import open_square
 
 def campus() -> None:
     """Thirty robots on campus (target: 1,000× real time)"""
-    seconds, result = cpu_time(partial(simulate, load_scenario("campus")))
+    seconds, result = cpu_time(partial(simulate, load_scenario("campus")), at_least=6.0)
     assert result.converged
     print(
         f"{result.duration:.0f} s simulated in {seconds:.1f} s: "

@@ -94,7 +94,7 @@ class Agent:
     @property
     def wakeup(self) -> float:
         """When the next `Tick` is due."""
-        if self.peer is not None:
+        if self._meetings.peer is not None:
             return self._meetings.wakeup
         return min(self._motion.wakeup, self._alarms.next)
 
@@ -228,7 +228,7 @@ class Agent:
 
     def _review(self, now: float) -> None:
         # A meeting may be about to change the territory, so nothing is begun or finished in one.
-        free = self.peer is None
+        free = self._meetings.peer is None
         if self._followed != self.ledger.revision + self.terrain.revision:
             self._follow(now)
         while free and now >= self._alarms.next:

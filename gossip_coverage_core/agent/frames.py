@@ -39,6 +39,8 @@ _BEACON_KIND = 0
 _PAYLOAD_KIND = 255
 _HMAC_BYTES = 16
 _CRC_BYTES = 4
+_CRC_OF_SOUND_FRAMES = zlib.crc32(bytes(_CRC_BYTES))
+"""Whatever ends in its own CRC-32 has this one."""
 _MAX_INTENT_BYTES = 512
 _MAX_ROBOT_ID = 2**31 - 1
 
@@ -108,6 +110,10 @@ class Codec:
         self._n = graph.n
         self._fingerprint = graph.fingerprint
         self._key = key
+        self._envelopes = {
+            kind: _ENVELOPE.pack(_MAGIC, VERSION, key is not None, graph.fingerprint, kind)
+            for kind in (_BEACON_KIND, *Kind, _PAYLOAD_KIND)
+        }
         self.max_bytes = _SPARE_BYTES + sum(section.max_bytes(graph.n) for section in SECTIONS)
 
     def encode(self, frame: Beacon | Letter) -> bytes:
@@ -136,8 +142,7 @@ class Codec:
         return payload
 
     def _close_envelope(self, kind: int, body: bytes) -> bytes:
-        signed = self._key is not None
-        data = _ENVELOPE.pack(_MAGIC, VERSION, signed, self._fingerprint, kind) + body
+        data = self._envelopes[kind] + body
         if self._key is not None:
             data += _sign(self._key, data)
         return data + zlib.crc32(data).to_bytes(_CRC_BYTES, "little")
@@ -145,9 +150,8 @@ class Codec:
     def _open_envelope(self, data: bytes) -> tuple[int, bytes]:
         if not _ENVELOPE.size + _CRC_BYTES <= len(data) <= self.max_bytes:
             raise FrameError("size")
-        data, crc = data[:-_CRC_BYTES], int.from_bytes(data[-_CRC_BYTES:], "little")
         magic, version, signed, fingerprint, kind = _ENVELOPE.unpack_from(data)
-        if magic != _MAGIC or crc != zlib.crc32(data):
+        if magic != _MAGIC or zlib.crc32(data) != _CRC_OF_SOUND_FRAMES:
             raise FrameError("corrupt")
         if version != VERSION:
             raise FrameError("version")
@@ -155,11 +159,12 @@ class Codec:
             raise FrameError("map")
         if signed != (self._key is not None):
             raise FrameError("key")
+        end = -_CRC_BYTES
         if self._key is not None:
-            data, signature = data[:-_HMAC_BYTES], data[-_HMAC_BYTES:]
-            if not hmac.compare_digest(signature, _sign(self._key, data)):
+            end -= _HMAC_BYTES
+            if not hmac.compare_digest(data[end:-_CRC_BYTES], _sign(self._key, data[:end])):
                 raise FrameError("key")
-        return kind, data[_ENVELOPE.size :]
+        return kind, data[_ENVELOPE.size : end]
 
 
 def _sign(key: bytes, data: bytes) -> bytes:
@@ -201,15 +206,15 @@ def _pack_letter(letter: Letter) -> bytes:
 
 def _unpack_letter(kind: Kind, body: bytes, n: int) -> Letter:
     letter = Letter(kind, *_LETTER.unpack_from(body), {})  # type: ignore[call-arg]
-    if max(letter.sender, letter.recipient) > _MAX_ROBOT_ID or not 0 < letter.speed < math.inf:
+    if letter.sender | letter.recipient > _MAX_ROBOT_ID or not 0 < letter.speed < math.inf:
         raise ValueError("a letter's ids or speed are out of range")
     if letter.anchor >= n:
         raise ValueError("a letter's sender is off the graph")
-    at = _LETTER.size
-    while at < len(body):
+    at, size = _LETTER.size, len(body)
+    while at < size:
         tag, length, digest = _PART.unpack_from(body, at)
         at += _PART.size + length
-        if at > len(body) or tag in letter.parts:
+        if at > size or tag in letter.parts:
             raise ValueError("a letter's section is cut short, or comes twice")
         letter.parts[tag] = digest, body[at - length : at]
     return letter

@@ -74,16 +74,13 @@ class Meetings:
         self._out = out
         self._current: _Meeting | None = None
         self._last_followed: int | None = None
+        self.peer: int | None = None
         self.wakeup = math.inf
-
-    @property
-    def peer(self) -> int | None:
-        return self._current.peer if self._current else None
 
     def open(self, now: float, peer: int) -> None:
         if self._current or peer <= self._robot.id:
             return
-        meeting = self._current = _Meeting(peer, self._rng.getrandbits(32))
+        meeting = self._begin(peer, self._rng.getrandbits(32))
         letter = self._letter(Kind.OPEN, peer, meeting.id, meeting.step)
         if accord := self._neighbours.standing_accord(peer):
             letter.settled = accord.settled and now < accord.time + self._recheck
@@ -146,7 +143,7 @@ class Meetings:
             self._end()
             self._send(self._answer(Kind.CLOSED, request))
         else:
-            self._current = _Meeting(peer, request.meeting)
+            self._begin(peer, request.meeting)
             # Outlast the leader, so that no outcome is written after this robot has moved on.
             self.wakeup = now + 2 * _REPEATS * self._retry
             answer = self._answer(Kind.OPENED, request)
@@ -231,8 +228,12 @@ class Meetings:
         if letter.kind is Kind.KNOCK:
             self._greet(Kind.HERE, peer)
 
+    def _begin(self, peer: int, number: int) -> _Meeting:
+        self._current, self.peer = _Meeting(peer, number), peer
+        return self._current
+
     def _end(self) -> None:
-        self._current, self.wakeup = None, math.inf
+        self._current, self.peer, self.wakeup = None, None, math.inf
 
     def _answer(self, kind: Kind, request: Letter) -> Letter:
         return self._letter(kind, request.sender, request.meeting, request.step)

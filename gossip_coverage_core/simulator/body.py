@@ -20,7 +20,7 @@ class Body:
         tell: Callable[[Event], None],
     ) -> None:
         self._shut = shut
-        self._length = graph.weight
+        self._length = graph.network.weight
         self._speed = robot.speed
         self._timeline = timeline
         self._tell = tell

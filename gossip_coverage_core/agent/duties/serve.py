@@ -15,7 +15,7 @@ class Serve(Duty):
         return Trip("task", task.vertex, wait, task=task, heading=task.heading, action=task.action)
 
     def is_due(self, now: float) -> bool:
-        return self._destinations.ready_task(now) is not None
+        return bool(self._memory.tasks.queue and self._destinations.ready_task(now))
 
     def is_outdated(self, now: float, trip: Trip) -> bool:
         """A task of higher priority takes over, unless the robot has got to this one."""

@@ -46,9 +46,9 @@ cdef class Runs:
 
     cdef double nearest(self, double x, double y, double least) nogil:
         """The squared distance to the nearest point, or `least` if that is less."""
-        cdef Py_ssize_t i, step, run = self.last
+        cdef Py_ssize_t i, _, run = self.last
         cdef double dx, dy
-        for step in range(self.count):
+        for _ in range(self.count):
             dx = max(self.boxes[run].left - x, x - self.boxes[run].right, 0.0)
             dy = max(self.boxes[run].bottom - y, y - self.boxes[run].top, 0.0)
             if dx * dx + dy * dy < least:

@@ -53,7 +53,7 @@ def print_runs(runs: Sequence[tuple[int, int, float]]) -> None:
 
 def tenfold() -> None:
     """A fleet on a grid; then ten times the map, the fleet with its map, and the duration"""
-    print_runs([(32, 10, 600), (101, 10, 600), (101, 100, 600), (32, 10, 6000)])
+    print_runs([(32, 10, 2000), (101, 10, 2000), (101, 100, 2000), (32, 10, 20_000)])
 
 
 def fleets() -> None:

@@ -61,6 +61,12 @@ class Referee:
         self._appraise(robot)
         self._follow_survey()
 
+    def is_across_a_closure(self, robot: int, anchor: int | None) -> bool:
+        """Whether `anchor` lies on another side than the robot was on at its last `update`."""
+        if anchor is None or robot not in self._anchors or not self.floor.closed_edges.size:
+            return False
+        return bool(self.floor.sides[anchor] != self.floor.sides[self._anchors[robot]])
+
     def remove(self, robot: int) -> None:
         """The robot is dead or has left."""
         self._withdraw(robot)

@@ -130,6 +130,8 @@ class Simulation:
         if self._scenario.docks:
             self.fleet.power.move(now, robot, vertex)
         self._tally.visit(now, robot, vertex)
+        if self._checks and host.agent and not host.agent.territory.size:
+            self._tally.wandered(now, robot, host.agent)
         if self._obstacles.shut and (view := self._obstacles.view(vertex)).blocked:
             self._answer(host, view)
 

@@ -71,6 +71,11 @@ class Tally:
             self.referee.update(robot, agent.territory, agent.terrain.anchor)
             self._follow_closures(now)
 
+    def wandered(self, now: float, robot: int, agent: Agent) -> None:
+        """A robot with no floor has moved. No change of territory tells when it changes sides."""
+        if self.referee.is_across_a_closure(robot, agent.terrain.anchor):
+            self.closures(now, robot, agent)
+
     def _change(self, now: float) -> None:
         self._unclaimed_seconds += self.referee.unclaimed * (now - self._changed_at)
         self._changed_at, self._changed = now, True

@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import os
 import signal
 from collections.abc import Callable, Iterator, Sequence
 from multiprocessing import resource_tracker
@@ -19,6 +20,8 @@ T = TypeVar("T")
 
 def run_all(run: Callable[..., T], cases: Sequence[Any], jobs: int, noun: str) -> list[T]:
     """Each case is a tuple of arguments. `jobs` is -1 for all the workers there are."""
+    # After Ctrl-C, joblib's helper process may report a semaphore as leaked that is already gone.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker:UserWarning")
     with joblib.Parallel(jobs if len(cases) > 1 else 1) as parallel:
         _start_workers(parallel)
         with doing(lambda: f"{parallel.n_completed_tasks:,} of {len(cases):,} {noun}"):

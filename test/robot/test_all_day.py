@@ -178,6 +178,7 @@ def test_a_robot_charges_on_request_and_a_dead_one_is_replaced(tmp_path):
         def value(robot, key):
             return fleet.diagnostics(f"coverage_node: {robot}").get(key)
 
+        fleet.until(lambda: value("robot1", "charge") not in (None, "unknown"), "a reading")
         fleet.until(lambda: int(value("robot1", "charge").rstrip("%")) < 96, "some drain")
         assert fleet.call("/robot1/coverage/charge").success
         fleet.until(lambda: value("robot1", "activity") == "charging", "robot1 to charge")

@@ -206,7 +206,7 @@ def _pack_letter(letter: Letter) -> bytes:
 
 def _unpack_letter(kind: Kind, body: bytes, n: int) -> Letter:
     letter = Letter(kind, *_LETTER.unpack_from(body), {})  # type: ignore[call-arg]
-    if letter.sender | letter.recipient > _MAX_ROBOT_ID or not 0 < letter.speed < math.inf:
+    if max(letter.sender, letter.recipient) > _MAX_ROBOT_ID or not 0 < letter.speed < math.inf:
         raise ValueError("a letter's ids or speed are out of range")
     if letter.anchor >= n:
         raise ValueError("a letter's sender is off the graph")

@@ -101,7 +101,7 @@ class Lattice:
     def _near(self, lines: Sequence[Line], more: float = 0.0) -> Mask:
         near = np.zeros(len(self._points), dtype=bool)
         for line in lines:
-            near |= np.isfinite(_gaps_within(self._points, line.points, line.berth + more))
+            near |= np.isfinite(gaps(self._points, line.points, line.berth + more))
         return near
 
     def _search(
@@ -112,7 +112,7 @@ class Lattice:
         if not targets.any():
             return None
         radius, comfort = self._terrain.radius, self._comfort(obstacles)
-        mark_gap = _gaps_within(self._points, obstacles.marks, comfort)
+        mark_gap = gaps(self._points, obstacles.marks, comfort)
         fits = mark_gap >= radius + MARK_GAP
         free = fits & (_leeway(self._points, start, obstacles.barred) >= 0) & np.isfinite(toll)
         from_start = np.linalg.norm(self._points - start, axis=1)
@@ -188,23 +188,12 @@ class _Search:
     before: Vertices
 
 
-def _gaps_within(points: Floats, line: Floats, limit: float) -> Floats:
-    """As `gaps`, but quick where most points are far from the line."""
-    distances = np.full(len(points), np.inf)
-    if len(line):
-        (left, bottom), (right, top) = line.min(axis=0) - limit, line.max(axis=0) + limit
-        x, y = points.T
-        near = (left < x) & (x < right) & (bottom < y) & (y < top)
-        distances[near] = gaps(points[near], line, limit)
-    return distances
-
-
 def _leeway(points: Floats, start: Floats, barred: Sequence[Line]) -> Floats:
     """Negative where a point is too near a barred line."""
     leeway = np.full(len(points), np.inf)
     for line in barred:
         least = min(line.berth, polyline.gap(start[np.newaxis], line.points))
-        leeway = np.minimum(leeway, _gaps_within(points, line.points, line.berth) - least)
+        leeway = np.minimum(leeway, gaps(points, line.points, line.berth) - least)
     return leeway
 
 

@@ -70,7 +70,7 @@ class Mover:
     def is_pending(self) -> bool:
         """Whether this robot may yet move a post, or has news or floor to pass on."""
         memory, posts = self._memory, self.posts
-        if memory.leaving:
+        if memory.leaving or posts.is_over:
             return False
         if self.is_thinking or self._floor_revision < 0:  # As it is before the first event.
             return True
@@ -81,6 +81,8 @@ class Mover:
     def cares_to_meet(self, peer: int) -> bool:
         """In a crowd, a few meetings with strangers spread news as well as many would."""
         memory, now = self._memory, self._memory.clock.now
+        if self.posts.is_over:
+            return True
         if peer in memory.neighbours.heard and memory.territory(self._robot).size:
             return True
         for guest, host in ((peer, self._robot), (self._robot, peer)):
@@ -149,7 +151,7 @@ class Mover:
     def _stir(self) -> None:
         """A random pause lets one robot's move reach the others before they make theirs."""
         memory, now = self._memory, self._memory.clock.now
-        if memory.alarms.time_of(self._review) == math.inf:
+        if memory.alarms.time_of(self._review) == math.inf and not self.posts.is_over:
             company = memory.neighbours.company(since=now - _LONGEST_PAUSE * self._link_time)
             links = self._rng.random() * min(max(company, 1), _LONGEST_PAUSE)
             memory.alarms.set(now + links * self._link_time, self._review)
@@ -161,7 +163,7 @@ class Mover:
         return self._rng.random() * len(movers) > _MOVERS_AT_ONCE
 
     def _review(self, now: float) -> None:
-        if self._memory.leaving or self._surveying:
+        if self._memory.leaving or self._surveying or self.posts.is_over:
             return
         if not self.posts.is_placed:
             self._view = self._advice = None

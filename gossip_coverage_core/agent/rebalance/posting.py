@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -26,6 +27,8 @@ _LATEST = 6
 _CROSSINGS_OF_PATIENCE = 8
 _TIMEOUTS_OF_PATIENCE = 3
 """On a network."""
+_CROSSINGS_PER_BATTERY = 40
+"""On less, robots come and go faster than the floor can follow their posts, and pairs do better."""
 
 
 class Posting:
@@ -43,6 +46,9 @@ class Posting:
         self.patience = _CROSSINGS_OF_PATIENCE * crossing_time(scenario)
         if scenario.network:
             self.patience = _TIMEOUTS_OF_PATIENCE * memory.neighbours.timeout
+        self._first_shift_only = _is_hurried(scenario)
+        self.is_over = False
+        """The pairwise rule has the floor for good."""
         self._stamp = 0
         self._latest: deque[int] = deque(maxlen=_LATEST)
         self._awaited: dict[int, tuple[int, float]] = {}
@@ -58,7 +64,7 @@ class Posting:
     @property
     def is_in_force(self) -> bool:
         """Once the posts have stood still for long, the pairwise rule has the floor."""
-        return self._memory.clock.now < self.deadline
+        return self._memory.clock.now < self.deadline and not self.is_over
 
     @property
     def layout(self) -> Layout:
@@ -114,7 +120,7 @@ class Posting:
                 self._next_life(self._robot, vertex)
 
     def move(self, layout: Layout) -> None:
-        if not (layout and self.allowance):
+        if self.is_over or not (layout and self.allowance):
             return
         self.allowance -= 1
         stamp = min(self._stamp + 1, MAX_STAMP)
@@ -145,12 +151,24 @@ class Posting:
 
     def _hear(self, changes: list[tuple[Post | None, Post]]) -> None:
         self._stamp = max(self._stamp, *(new.stamp for _, new in changes))
+        if self._first_shift_only and not self.is_over and any(new.life for _, new in changes):
+            self.is_over = True  # A life never falls, so the whole fleet comes to agree on this.
+            self._memory.neighbours.accords.clear()
         afresh = any(old is None or old.life != new.life for old, new in changes)
         moved = [new for old, new in changes if old is None or old.vertex != new.vertex]
         if moved:
             self._latest.extend([post.robot for post in moved if post.robot not in self._latest])
             self.watch(self.near)
-            self._on_move(moved, afresh)
+            if not self.is_over:
+                self._on_move(moved, afresh)
+
+
+@lru_cache(1)
+def _is_hurried(scenario: Scenario) -> bool:
+    """Whether the batteries are short for the size of the floor. On a network, news is no drive."""
+    drain = sum(1 / robot.battery.runtime for robot in scenario.robots if robot.battery)
+    per_crossing = drain / len(scenario.robots) * crossing_time(scenario)
+    return not scenario.network and per_crossing > 1 / _CROSSINGS_PER_BATTERY
 
 
 def _first_posts(scenario: Scenario) -> list[Post]:

@@ -51,7 +51,8 @@ def test_a_fleet_settles_though_its_timeout_keeps_taking_live_robots_for_dead():
 HARD_SEEDS = {
     "a robot with a patchy signal beside a dead one": 11274,
     "a dead robot's post in a fleet that charges": 15395,
-    "a robot with no floor that drives through a closure it has not heard of": 71152,
+    "a border that has moved out of range of where a neighbour looks for it": 99805,
+    "eight robots that rebalance, on batteries of a quarter of an hour": 37825,
 }
 
 

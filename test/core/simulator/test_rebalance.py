@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from fleets import grid_graph, grid_scenario
 
+from gossip_coverage_core.agent.neighbours import crossing_time
 from gossip_coverage_core.agent.rebalance import posting
 from gossip_coverage_core.agent.rebalance.market import Market
 from gossip_coverage_core.agent.sections import Posts
@@ -13,7 +14,7 @@ from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.plan import plan_partition
 from gossip_coverage_core.rules import is_pairwise_optimal
 from gossip_coverage_core.runlog import RunLogWriter, read_run_log
-from gossip_coverage_core.scenario import Blockage, Faults, Leave, Outage, Tasks
+from gossip_coverage_core.scenario import Battery, Blockage, Dock, Faults, Leave, Outage, Tasks
 from gossip_coverage_core.simulator import simulate
 
 
@@ -136,6 +137,30 @@ def test_mixed_speeds_get_just_what_pairwise_gives():
     robots = (replace(scenario.robots[0], speed=0.8), *scenario.robots[1:])
     runs = [simulate(replace(scenario, robots=robots, rule=r)) for r in ("pairwise", "rebalance")]
     assert len({(run.sim_time, run.owner.tobytes()) for run in runs}) == 1
+
+
+@pytest.mark.parametrize(
+    ("crossings", "network", "goes_on"), [(30, False, False), (50, False, True), (30, True, True)]
+)
+def test_on_short_batteries_posts_last_until_the_first_robot_leaves(
+    crossings, network, goes_on, monkeypatch
+):
+    def note(self, layout):
+        before = self.layout
+        move(self, layout)
+        if self.layout != before:
+            moves.append(self._memory.clock.now)
+
+    moves, move = [], posting.Posting.move
+    monkeypatch.setattr(posting.Posting, "move", note)
+    faults = Faults(leaves=(Leave("robot2", 200.0, 300.0),))
+    scenario = grid_scenario(6, 14, range(5), rule="rebalance", network=network, faults=faults)
+    battery = Battery(runtime=crossings * crossing_time(scenario), charge_time=100.0)
+    robots = tuple(replace(robot, battery=battery) for robot in scenario.robots)
+    result = simulate(replace(scenario, robots=robots, docks=(Dock("dock", 0, (0, 0, 0)),)))
+    assert result.converged
+    assert min(moves) < 200
+    assert (max(moves) > 500) == goes_on
 
 
 def test_a_frame_holds_no_more_posts_in_a_large_fleet(monkeypatch):

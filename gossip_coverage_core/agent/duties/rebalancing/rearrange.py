@@ -21,6 +21,8 @@ class Rearrange(Rebalancing):
         self._in_vain: Trip | None = None
 
     def trip(self, now: float, here: int) -> Trip | None:
+        if self._posts.is_over:
+            return None
         guests = self._guests_to_welcome()
         if not guests and (self._destinations.is_settled(now) or self._patrols_meanwhile(now)):
             return None

@@ -22,6 +22,7 @@ import numpy as np
 from ..arrays import Floats
 from ..scenario import Robot
 from .claim import Claim
+from .conflicts import Conflicts
 from .intent import MAX_RANK, Intent, State
 from .itinerary import Itinerary
 from .lattice import GOAL_TOLERANCE, Lattice
@@ -32,8 +33,6 @@ from .peer import Peer
 from .polyline import NOWHERE, SPACING, angle_between, bearing, gap, gaps, resample
 from .terrain import Terrain
 
-_PLAN_SLACK, _DRIVE_SLACK = 0.04, 0.14  # m of its berth that a claim may lose before it is dropped
-_MARK_ROOM = 0.25  # m between a mark and the robot's body, beyond which it is no concern
 _STAND_OFF = 0.7  # m short of touching a mark that bars the way, at which the robot waits
 _SHARP = math.radians(110)  # A robot stops for such a turn, so its claim ends there.
 
@@ -173,7 +172,11 @@ class Driver:
 
     def _mind_claim(self, claim: Claim, others: Others) -> None:
         claiming = self._intent.state == State.CLAIMING
-        if self._meets_mark(claim) or any(self._must_stop_for(o, claim) for o in others.heard):
+        conflicts, own = self._conflicts, precedence(self._intent.rank, self._id)
+        if conflicts.meets_mark(claim, self._marks) or any(
+            conflicts.must_withdraw(claim, own, o) if claiming else conflicts.must_stop(claim, o)
+            for o in others.heard
+        ):
             self._stand()
         elif claiming and self._now < self._next_step:
             return
@@ -183,30 +186,6 @@ class Driver:
             or len(self._intent.path) - len(claim.ahead) >= _SHRINK
         ):
             self._intent = replace(self._intent, state=State.DRIVING, path=claim.ahead)
-
-    def _meets_mark(self, claim: Claim) -> bool:
-        if claim.purpose == "reserved" or not len(self._marks):
-            return False
-        radius = self._terrain.radius
-        planned = min(claim.mark_gap, radius + _MARK_ROOM)
-        least = max(planned - _DRIVE_SLACK, min(planned, radius + MARK_GAP) - _PLAN_SLACK)
-        return bool(gaps(claim.ahead, self._marks).min() < least)
-
-    def _must_stop_for(self, other: Other, claim: Claim) -> bool:
-        claiming = self._intent.state == State.CLAIMING
-        goes_first = other.intent.state == State.DRIVING or (
-            claiming and other.precedence > precedence(self._intent.rank, self._id)
-        )
-        line = Line(other.claim, other.margin) if goes_first else Line(other.body, 0.0)
-        return self._crosses(claim, line, other, _PLAN_SLACK if claiming else _DRIVE_SLACK)
-
-    def _crosses(self, claim: Claim, line: Line, other: Other, slack: float) -> bool:
-        """`line.berth` is only the other's margin here. Docks may be close to each other."""
-        berth = self._terrain.separation + claim.margin + line.berth
-        if claim.purpose == "reserved" and not other.moves:
-            berth = 2 * self._terrain.radius + MARK_GAP + slack
-        planned = min(berth, gap(self._here[np.newaxis], line.points))
-        return gap(claim.ahead, line.points) < planned - slack
 
     def _grow(self, claim: Claim, others: Others) -> bool:
         """Adds the next leg, so that the robot need not stop between the two."""
@@ -220,7 +199,7 @@ class Driver:
             return False
         if angle_between(bearing(last[-5:][0], last[-1]), bearing(leg[0], leg[:5][-1])) > _SHARP:
             return False
-        wishes = self._wishes(others.wishing(precedence(0, self._id)), claim.margin)
+        wishes = self._conflicts.wishes(others.wishing(precedence(0, self._id)), claim.margin)
         barred, shunned = others.as_they_are(self._terrain.separation + claim.margin)
         obstacles = Obstacles(barred + wishes, shunned, self._marks, claim.margin)
         joint = claim.ahead[-1]
@@ -233,7 +212,7 @@ class Driver:
 
     def _claim_reservation(self, reservation: Intent, others: Others) -> None:
         claim = Claim(reservation.path, "reserved", 0.0)
-        if any(self._crosses(claim, Line(o.claim, o.margin), o, _PLAN_SLACK) for o in others.heard):
+        if any(self._conflicts.is_taken(claim, other) for other in others.heard):
             self._intent = reservation
         else:
             self._claim, self._intent = claim, replace(reservation, state=State.CLAIMING)
@@ -243,9 +222,9 @@ class Driver:
         here, self.barrier = self._here, None
         goal = self._leg_end(others) if self._way_out is None else self._way_out
         askers = others.wishing(None if goal is None else precedence(self._rank, self._id))
-        held_up = self._held_up(askers)
+        held_up = self._conflicts.held_up(askers)
         # A robot that is in the way clears it by driving on as well as by stepping aside.
-        wishes = [] if held_up else self._wishes(askers, self.margin.metres)
+        wishes = [] if held_up else self._conflicts.wishes(askers, self.margin.metres)
         present = self._obstacles(others.as_they_are(self._berth), wishes)
         if goal is not None and (path := self._plan(goal, present)) is not None:
             self._lay_claim(path, aside=self._way_out is not None)
@@ -260,23 +239,11 @@ class Driver:
             return None
         return self._wait(goal, others, present)
 
-    def _held_up(self, askers: list[Other]) -> list[Other]:
-        """The first asker that the robot stands in the way of, and all that go before that one.
-
-        In a crowd no place is off every path, so the lesser askers must wait their turn.
-        """
-        blocked = [
-            asker.precedence
-            for asker, wish in zip(askers, self._wishes(askers, 0.0), strict=True)
-            if gap(self._here[np.newaxis], wish.points) < wish.berth + _PLAN_SLACK
-        ]
-        return [asker for asker in askers if blocked and asker.precedence >= max(blocked)]
-
     def _make_way(self, askers: list[Other], others: Others) -> bool:
         """Steps aside, or asks for a way out. False where it does neither for now."""
 
         def aside(lines: tuple[list[Line], list[Line]], roomy: bool = False) -> Floats | None:
-            wishes, obstacles = self._wishes(askers, 0.0), self._obstacles(lines)
+            wishes, obstacles = self._conflicts.wishes(askers, 0.0), self._obstacles(lines)
             return self._lattice_here().path_aside(self._here, wishes, obstacles, roomy=roomy)
 
         if (path := aside(others.as_they_are(self._berth))) is not None:
@@ -344,10 +311,6 @@ class Driver:
     ) -> Obstacles:
         return Obstacles([*lines[0], *wishes], lines[1], self._marks, self.margin.metres)
 
-    def _wishes(self, askers: list[Other], margin: float) -> list[Line]:
-        berth = self._terrain.separation + margin
-        return [Line(asker.intent.path, berth + asker.intent.margin) for asker in askers]
-
     def _lay_claim(self, path: Floats, *, aside: bool) -> None:
         margin = self.margin.metres
         self._claim = Claim(path, "aside" if aside else "route", margin, gap(path, self._marks))
@@ -379,6 +342,10 @@ class Driver:
                 return end
             self._lattice = None
         return None
+
+    @property
+    def _conflicts(self) -> Conflicts:
+        return Conflicts(self._terrain, self._here)
 
     @property
     def _has_goal(self) -> bool:

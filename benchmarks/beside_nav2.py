@@ -15,7 +15,7 @@ from gossip_coverage.bringup.loopback import private_domain
 from gossip_coverage.ros.watcher import Watcher
 
 from .measure import NoDataError, run_parts
-from .nodes import START_TIMEOUT, usage
+from .nodes import run_until, usage
 
 WARM_UP, SECONDS = 30.0, 60.0
 PROGRAMS = {"coverage node": "coverage_node", "Nav2": "component_container"}
@@ -53,16 +53,10 @@ def private_megabytes(pid: int) -> float:
     return (resident - shared) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
-def clock_after(launch: subprocess.Popen[bytes], watcher: Watcher, seconds: float) -> float:
-    deadline = time.monotonic() + START_TIMEOUT + 2 * seconds
-    while (now := float(watcher.status.get("time", 0))) <= seconds:
-        assert launch.poll() is None, "the launch has ended"
-        assert time.monotonic() < deadline, "the fleet's clock does not keep up"
-        watcher.listen(timeout=1.0)
-    return now
-
-
 def measure(scenario: str) -> None:
+    def check() -> None:
+        assert launch.poll() is None, "the launch has ended"
+
     if not shutil.which("ros2"):
         raise NoDataError("skipped: source a ROS 2 workspace with this package, Nav2 and Stage")
     with (
@@ -71,10 +65,10 @@ def measure(scenario: str) -> None:
         Watcher() as watcher,
         stage(scenario, folder) as launch,
     ):
-        first = clock_after(launch, watcher, WARM_UP)
+        first = run_until(check, watcher, WARM_UP)
         pids = {name: processes(launch.pid, program) for name, program in PROGRAMS.items()}
         began, before = time.monotonic(), {p: usage(p)[0] for each in pids.values() for p in each}
-        clock = clock_after(launch, watcher, first + SECONDS) - first
+        clock = run_until(check, watcher, first + SECONDS) - first
         print(f"{clock / (time.monotonic() - began):.2f}× real time; CPU is of the fleet's time")
         print(f"{'':<15}{'mean of a core':>16}{'worst':>8}{'resident':>11}{'private':>10}")
         for name, each in pids.items():

@@ -8,6 +8,7 @@ import statistics
 import tempfile
 import time
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -37,11 +38,11 @@ def usage(pid: int) -> tuple[float, float]:
     return ticks / os.sysconf("SC_CLK_TCK"), pages * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
-def run_until(supervisor: Supervisor, watcher: Watcher, clock: float) -> float:
-    """Returns the fleet's clock, once it has passed `clock`."""
+def run_until(check: Callable[[], None], watcher: Watcher, clock: float) -> float:
+    """Returns the fleet's clock, once it has passed `clock`. `check` raises if a node has died."""
     deadline = time.monotonic() + START_TIMEOUT + 2 * clock
     while (now := float(watcher.status.get("time", 0))) <= clock:
-        supervisor.check()
+        check()
         if time.monotonic() > deadline:
             raise TimeoutError("the fleet's clock does not keep up")
         watcher.listen(timeout=1.0)
@@ -61,9 +62,9 @@ def measure_in(folder: Path, link: str) -> None:
         for node in nodes:
             supervisor.start(node)
         pids = [supervisor.processes[node.label].pid for node in nodes]
-        first = run_until(supervisor, watcher, 0.0)
+        first = run_until(supervisor.check, watcher, 0.0)
         began, before = time.monotonic(), [usage(pid) for pid in pids]
-        clock = run_until(supervisor, watcher, first + SECONDS) - first
+        clock = run_until(supervisor.check, watcher, first + SECONDS) - first
         elapsed, after = time.monotonic() - began, [usage(pid) for pid in pids]
         status = watcher.status
 

@@ -139,3 +139,16 @@ def test_a_stationed_robot_waits_at_its_centroid():
     assert (
         destinations[-1] == partition.centroid(bench.scenario.graph, bench.agents[0].territory)[0]
     )
+
+
+def test_a_long_search_goes_on_to_the_neighbours_side_of_the_border():
+    bench = Bench(halves(timeout=3000.0))
+    graph, (own, theirs) = bench.scenario.graph, (a.territory for a in bench.agents.values())
+    early, late = set(), set()
+    while bench.now < 2900:
+        spot = int(bench.finish_drive(0).path[-1])
+        (early if bench.now < 1500 else late).add(spot)
+        bench.wait(bench.agents[0].wakeup - bench.now + 1e-6)
+    assert early <= set(own.tolist())
+    assert late.intersection(theirs.tolist()) == set(paths.ring(graph, own).tolist())
+    assert late.intersection(own.tolist())

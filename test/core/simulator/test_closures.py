@@ -14,6 +14,7 @@ from gossip_coverage_core.areas import area_of
 from gossip_coverage_core.rules import is_pairwise_optimal
 from gossip_coverage_core.scenario import Blockage, Closing, Closure, Faults, Tasks
 from gossip_coverage_core.simulator import simulate
+from gossip_coverage_core.simulator.simulation import Simulation
 
 
 def box(left, bottom, right, top):
@@ -166,3 +167,19 @@ def test_closures_outlast_a_restart_with_their_author_and_time():
         pytest.approx(500, abs=3),
     )
     assert list(terrain.findings.closed) == [3]
+
+
+def test_the_referee_follows_a_robot_with_no_floor_to_another_side():
+    scenario = fleet(starts=(0, 9), closures=[Closure(WALL, 1000)])
+    simulation = Simulation(replace(scenario, initial_owner=np.zeros(60, np.int32)))
+    referee, hosts = simulation._tally.referee, simulation.fleet.hosts
+    for host in hosts.values():
+        simulation.fleet.boot(host, with_state=False)
+        simulation.fleet.deliver(host, events.Moved(host.robot.start))
+        simulation.fleet.deliver(host, events.Order(WALL, True, stamp=1))
+    simulation._tally.claim(0.0, 1, hosts[1].agent)
+    assert referee.closed.size == 0
+    hosts[1].body.halt()
+    hosts[1].body.vertex = 1
+    simulation.fleet.deliver(hosts[1], events.Moved(1))
+    assert referee.closed.size == 30

@@ -1,10 +1,12 @@
 """`rule: rebalance` beside Lloyd, the pairwise rule, FasterPAM and the central planner."""
 
 import math
+import random
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import fmean
+from unittest import mock
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -13,9 +15,11 @@ from scipy.sparse.csgraph import shortest_path
 from gossip_coverage.drawing.figures import save_figure
 from gossip_coverage.study.tables import markdown_table
 from gossip_coverage_core import Graph, paths
+from gossip_coverage_core.agent.neighbours import crossing_time
+from gossip_coverage_core.agent.rebalance import posting
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.plan import Plan, plan_partition
-from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.scenario import Battery, Dock, Scenario
 from gossip_coverage_core.simulator import simulate
 from gossip_coverage_core.simulator.simulation import Simulation
 
@@ -39,6 +43,8 @@ FLEETS = (
     ("willow", 20),
     ("campus", 30),
 )
+SHIFTS = ("lab", 9, 20), ("lab", 9, 50), ("cumberland", 16, 20), ("campus", 30, 20)
+RULES = "pairwise", "rebalance"
 MARKS = {
     "Lloyd": ("#c0362c", "x"),
     "pairwise": ("#a2a9b5", "o"),
@@ -78,8 +84,17 @@ class Run:
 
 
 class _Watched(Simulation):
-    def watch(self) -> Run:
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
         self._curve = [(0.0, self._tally.referee.cost)]
+
+    def mean_cost(self) -> float:
+        """Over the run's time, whether or not it converges."""
+        end = self.run().duration
+        times, costs = zip(*self._curve, strict=True)
+        return float(np.average(costs, weights=np.diff([*times, end])))
+
+    def watch(self) -> Run:
         result = self.run()
         assert result.converged
         bodies, graph = [host.body for host in self.fleet.hosts.values()], self._scenario.graph
@@ -185,6 +200,31 @@ def network() -> None:
         print(f"{name:8} mean {fmean(times):.0f} s, worst {max(times):.0f} s", flush=True)
 
 
+def with_batteries(scenario: Scenario, crossings: float) -> Scenario:
+    """Three batteries' time, with a dock at a random vertex for every third robot."""
+    runtime, xy = crossings * crossing_time(scenario), scenario.graph.xy
+    assert xy is not None
+    robots = tuple(replace(r, battery=Battery(runtime, runtime / 6)) for r in scenario.robots)
+    places = random.Random(scenario.seed).sample(range(len(xy)), len(robots) // 3)
+    docks = tuple(Dock(f"dock{v}", v, (float(xy[v, 0]), float(xy[v, 1]), 0.0)) for v in places)
+    fleet = replace(scenario, robots=robots, docks=docks, settled="station")
+    return replace(fleet, duration=3 * runtime, time_limit=1.0)
+
+
+def batteries() -> None:
+    """Mean cost over a shift against pairwise, by how many crossings of the map a battery lasts"""
+    for name, count, crossings in SHIFTS:
+        fleet = with_batteries(starts_of(name, count)[0], crossings)
+        pairwise, usual = (_Watched(replace(fleet, rule=r)).mean_cost() for r in RULES)
+        with mock.patch.object(posting, "_is_hurried", return_value=False):
+            always = _Watched(replace(fleet, rule="rebalance")).mean_cost()
+        print(
+            f"{name:11}{crossings:3} crossings: rebalance {usual / pairwise - 1:+.1%}, "
+            f"and with posts all day {always / pairwise - 1:+.1%}",
+            flush=True,
+        )
+
+
 def pmed() -> None:
     """pmed1 to pmed15, one seed each: cost above the proven optimum (target: a mean of 0.5%)"""
     excesses = []
@@ -199,4 +239,4 @@ def pmed() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [maps, network, pmed])
+    run_parts(__doc__, [maps, network, batteries, pmed])

@@ -27,8 +27,10 @@ _LATEST = 6
 _CROSSINGS_OF_PATIENCE = 8
 _TIMEOUTS_OF_PATIENCE = 3
 """On a network."""
-_CROSSINGS_PER_BATTERY = 40
-"""On less, robots come and go faster than the floor can follow their posts, and pairs do better."""
+_CROSSINGS_PER_BATTERY, _CROSSINGS_PER_ROBOT = 40, 2.5
+"""On batteries that last for less than either, robots come and go faster than the floor can follow
+their posts, and the pairwise rule does better. A large fleet needs more, as it relocates in turn.
+"""
 
 
 class Posting:
@@ -167,8 +169,9 @@ class Posting:
 def _is_hurried(scenario: Scenario) -> bool:
     """Whether the batteries are short for the size of the floor. On a network, news is no drive."""
     drain = sum(1 / robot.battery.runtime for robot in scenario.robots if robot.battery)
-    per_crossing = drain / len(scenario.robots) * crossing_time(scenario)
-    return not scenario.network and per_crossing > 1 / _CROSSINGS_PER_BATTERY
+    count = len(scenario.robots)
+    needed = max(_CROSSINGS_PER_BATTERY, _CROSSINGS_PER_ROBOT * count) * crossing_time(scenario)
+    return not scenario.network and drain / count > 1 / needed
 
 
 def _first_posts(scenario: Scenario) -> list[Post]:

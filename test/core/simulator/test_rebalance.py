@@ -163,6 +163,16 @@ def test_on_short_batteries_posts_last_until_the_first_robot_leaves(
     assert (max(moves) > 500) == goes_on
 
 
+def test_a_larger_fleet_needs_longer_batteries_to_go_on_rebalancing():
+    def is_hurried(count):
+        scenario = grid_scenario(starts=range(count), rule="rebalance")
+        battery = Battery(runtime=50 * crossing_time(scenario), charge_time=100.0)
+        robots = tuple(replace(robot, battery=battery) for robot in scenario.robots)
+        return posting._is_hurried(replace(scenario, robots=robots))
+
+    assert (is_hurried(16), is_hurried(30)) == (False, True)
+
+
 def test_a_frame_holds_no_more_posts_in_a_large_fleet(monkeypatch):
     sizes, encode = [], Posts.encode
 

@@ -13,13 +13,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from rosgraph_msgs.msg import Clock
-from std_msgs.msg import UInt8MultiArray
 
 from gossip_coverage.bringup.fleet import fleet_nodes, saved
 from gossip_coverage.bringup.loopback import private_domain
 from gossip_coverage.bringup.supervisor import Supervisor
+from gossip_coverage.robot.beacons import Crier
 from gossip_coverage.ros import topics
-from gossip_coverage.ros.messages import RADIO, frame_message
+from gossip_coverage.ros.roster import Roster
+from gossip_coverage.ros.timing import Stopwatch
 from gossip_coverage.ros.watcher import Watcher
 from gossip_coverage_core.agent.frames import Beacon, Codec
 from gossip_coverage_core.inputs import load_scenario
@@ -101,7 +102,6 @@ def measure_in_crowd(folder: Path, robots: int) -> None:
     *others, real = scenario.robots
     xy = scenario.graph.xy
     beacons = [Beacon(r.id, r.name, r.start, *xy[r.start], yaw) for yaw in (0, 1) for r in others]
-    messages = [frame_message(codec.encode(beacon)) for beacon in beacons]
     specs = fleet_nodes(scenario, run_folder=folder)
     [node] = [spec for spec in specs if spec.robot == real.name]
     [world] = [spec for spec in specs if spec.executable == "sim_robots"]
@@ -110,18 +110,20 @@ def measure_in_crowd(folder: Path, robots: int) -> None:
         supervisor.start(replace(world, parameters={**world.parameters, "robots": [real.name]}))
         clock: list[Clock] = []
         watcher.node.create_subscription(Clock, "/clock", clock.append, 1)
-        radio = watcher.node.create_publisher(UInt8MultiArray, topics.BEACONS, RADIO)
+        roster = Roster(watcher.node, scenario, codec, Stopwatch(watcher.node), SECONDS)
+        criers = {robot.id: Crier(watcher.node, codec, roster, 1.0) for robot in others}
         deadline = time.monotonic() + START_TIMEOUT
         while not (clock and watcher.node.count_publishers(topics.ROBOTS)):
             supervisor.check()
             assert time.monotonic() < deadline, "the nodes did not start"
             watcher.listen(timeout=0.5)
-        for seconds in (SECONDS / 6, SECONDS / 3):  # The first round is to warm up.
+        for seconds in (SECONDS / 4, SECONDS / 2):  # The first round is to warm up.
             pid = supervisor.processes[node.label].pid
             began, (before, _) = time.monotonic(), usage(pid)
             for sent in range(int(seconds * BEACON_RATE * len(others))):
                 time.sleep(max(began + sent / BEACON_RATE / len(others) - time.monotonic(), 0))
-                radio.publish(messages[sent % len(messages)])
+                beacon = beacons[sent % len(beacons)]
+                criers[beacon.sender].announce(time.monotonic(), beacon)
         supervisor.check()
         after, memory = usage(pid)
         share = (after - before) / (time.monotonic() - began)

@@ -80,7 +80,7 @@ class CoverageNode:
 
     def _connect(self, node: Node) -> None:
         if self._navigator.minds_traffic:
-            self._context.roster.open_mailbox()
+            self._radio.listen()
         topic = declare(node, "battery_topic", "battery_state", "Its sensor_msgs/BatteryState.")
         if self._robot.battery:
             from .battery import BatteryReader  # sensor_msgs costs memory.
@@ -125,7 +125,8 @@ class CoverageNode:
         if self._pose is None or (news == self._announced and now < self._next_beacon):
             return
         self._announced, self._next_beacon = news, now + self._navigator.beacon_period
-        self._radio.announce(Beacon(self._robot.id, self._robot.name, vertex, *self._pose, intent))
+        beacon = Beacon(self._robot.id, self._robot.name, vertex, *self._pose, intent)
+        self._radio.announce(now, beacon)
 
     def _handle(self, event: events.Event) -> None:
         """An event that an action causes waits until the actions after it are done."""

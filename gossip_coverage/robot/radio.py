@@ -20,6 +20,7 @@ from ..ros.broker_frames import BrokerCodec
 from ..ros.context import Context
 from ..ros.messages import LATCHED, RADIO, RELIABLE, frame_message
 from ..ros.solving import BackgroundSolver
+from .beacons import Crier, Ear
 
 _HEARD_JUST_NOW = 3.0  # s of real time
 _READY_INBOXES = 32
@@ -40,7 +41,8 @@ class Radio(ABC):
         self._rng = random.Random()
         node = context.node
         self._solver = BackgroundSolver(node, context.scenario)
-        self._beacons = node.create_publisher(UInt8MultiArray, topics.BEACONS, RADIO)
+        self._crier = Crier(node, context.codec, context.roster, context.real_second)
+        self._ear = Ear(node, context.scenario, context.roster, context.real_second)
         node.create_subscription(UInt8MultiArray, topics.inbox(robot.name), self._on_frame, RADIO)
         self._monitor: Subscription | None = None
         self._monitor_heard = -math.inf
@@ -52,8 +54,13 @@ class Radio(ABC):
     @abstractmethod
     def send(self, letter: Send) -> None: ...
 
-    def announce(self, beacon: Beacon) -> None:
-        self._beacons.publish(frame_message(self._context.codec.encode(beacon)))
+    def listen(self) -> None:
+        """For beacons, which costs CPU."""
+        self._ear.open()
+
+    def announce(self, now: float, beacon: Beacon) -> None:
+        self._crier.announce(now, beacon)
+        self._ear.move_to(now, (beacon.x, beacon.y))
 
     def solve(self, request: Solve) -> None:
         self._solver.solve(self._robot.id, request, self._deliver)
@@ -76,7 +83,7 @@ class Radio(ABC):
 
     def hear(self, now: float) -> None:
         """Takes in the beacons that have come since the last time."""
-        self._context.roster.collect(now)
+        self._ear.collect(now)
 
     def update(self, now: float) -> None:
         self._context.roster.drop_silent(now)
@@ -109,7 +116,7 @@ class BrokerRadio(Radio):
         topic = topics.from_broker(robot.name)
         node.create_subscription(UInt8MultiArray, topic, self._on_broker, RELIABLE)
         if context.scenario.network:
-            context.roster.open_mailbox()
+            self.listen()
 
     @property
     def problem(self) -> str | None:
@@ -148,14 +155,14 @@ class DirectRadio(Radio):
         self._vertex = -1
         self._in_range: set[int] = set()
         self._updated = 0.0
-        context.roster.open_mailbox()
+        self.listen()
 
     def send(self, letter: Send) -> None:
         if letter.peer in self._context.roster.names:
             self._inbox(letter.peer).publish(frame_message(letter.frame))
 
-    def announce(self, beacon: Beacon) -> None:
-        super().announce(beacon)
+    def announce(self, now: float, beacon: Beacon) -> None:
+        super().announce(now, beacon)
         scenario = self._context.scenario
         if beacon.vertex != self._vertex and not scenario.network:
             self._vertex = beacon.vertex
@@ -163,7 +170,7 @@ class DirectRadio(Radio):
             self._in_range = set(in_range.tolist())
 
     def hear(self, now: float) -> None:
-        for beacon in self._context.roster.collect(now):
+        for beacon in self._ear.collect(now):
             peer = beacon.sender
             if peer > self._robot.id:
                 self._vertices[peer] = beacon.vertex

@@ -4,6 +4,7 @@ rclpy rebuilds its wait set for every message, which costs ten times what taking
 """
 
 import importlib
+from collections.abc import Iterable
 from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -20,17 +21,30 @@ class Mailbox:
     """A subscription whose messages wait, as many as `qos` keeps, until they are taken."""
 
     def __init__(self, node: Node, kind: Any, topic: str, qos: QoSProfile | int) -> None:
-        self._kind = kind
+        self._node, self._kind = node, kind
         self._subscription = node.create_subscription(
             kind, topic, lambda _: None, qos, callback_group=_Unserved()
         )
 
-    def take(self, *, serialised: bool = False) -> list[Any]:
+    def take(self) -> list[Any]:
+        return [message for message, _ in self.take_with_info(serialised=False)]
+
+    def take_with_info(self, *, serialised: bool) -> list[tuple[Any, dict[str, Any]]]:
         messages, handle = [], self._subscription.handle
         with handle:
             while taken := handle.take_message(self._kind, serialised):
-                messages.append(taken[0])
+                messages.append(taken)
         return messages
+
+    def close(self) -> None:
+        self._node.destroy_subscription(self._subscription)
+
+
+def serialised_in(mailboxes: Iterable[Mailbox]) -> list[bytes]:
+    """Each sender's messages come in the order in which it sent them, on whichever topic."""
+    mail = [each for mailbox in mailboxes for each in mailbox.take_with_info(serialised=True)]
+    mail.sort(key=lambda each: each[1]["source_timestamp"])
+    return [message for message, _ in mail]
 
 
 class Bell:

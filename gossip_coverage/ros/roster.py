@@ -15,8 +15,7 @@ from gossip_coverage_core.scenario import Robot, Scenario
 from gossip_coverage_core.traffic import Peer
 
 from . import topics
-from .mailbox import Mailbox
-from .messages import RADIO, frame_in
+from .messages import RADIO
 from .timing import Stopwatch
 
 _MAX_GUESTS = 256
@@ -45,27 +44,17 @@ class Roster:
         self.names = {robot.id: robot.name for robot in scenario.robots}
         self.peers: dict[int, Peer] = {}
         self.dropped: Counter[str] = Counter()
-        self._mailbox: Mailbox | None = None
 
     def listen(self, then: Callable[[float, Beacon], None] | None = None) -> None:
         """`then` gets the time and each beacon that is in order, as it comes."""
 
         def on_message(message: UInt8MultiArray) -> None:
             now = self._watch.now()
-            beacon = self._hear(now, bytes(message.data))
+            beacon = self.hear(now, bytes(message.data))
             if beacon and then:
                 then(now, beacon)
 
         self._node.create_subscription(UInt8MultiArray, topics.BEACONS, on_message, RADIO)
-
-    def open_mailbox(self) -> None:
-        """In place of `listen`: beacons wait for `collect`, and so do not wake the node."""
-        if self._mailbox is None:
-            self._mailbox = Mailbox(self._node, UInt8MultiArray, topics.BEACONS, RADIO)
-
-    def collect(self, now: float) -> list[Beacon]:
-        messages = self._mailbox.take(serialised=True) if self._mailbox else ()
-        return [beacon for each in messages if (beacon := self._hear(now, frame_in(each)))]
 
     def drop_silent(self, now: float) -> list[int]:
         silent = [robot for robot, peer in self.peers.items() if now > peer.heard + self._silence]
@@ -73,7 +62,8 @@ class Roster:
             del self.peers[robot]
         return silent
 
-    def _hear(self, now: float, frame: bytes) -> Beacon | None:
+    def hear(self, now: float, frame: bytes) -> Beacon | None:
+        """None for a frame that is dropped."""
         try:
             beacon = self._codec.decode(frame)
             if not isinstance(beacon, Beacon):

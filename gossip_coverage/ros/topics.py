@@ -10,6 +10,7 @@ KEEP_OUT_FILTER = "coverage_keepout"
 
 # Frames, as bytes.
 BEACONS = "/gossip/beacons"
+ROLL_CALL = "/gossip/_beacons/roll_call"
 RELAY = "/gossip/relay"
 SOLVE = "/gossip/solve"
 
@@ -31,6 +32,11 @@ OUTLINE = "/gossip/outline"
 
 # To the monitor.
 CLICK = "/gossip/click"
+
+
+def beacons_in(column: int, row: int) -> str:
+    """Of the robots in one area. The underscore hides it from `ros2 topic list`."""
+    return f"/gossip/_beacons/x{column}_y{row}".replace("-", "m")
 
 
 def inbox(robot: str) -> str:

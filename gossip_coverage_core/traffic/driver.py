@@ -87,7 +87,10 @@ class Driver:
 
     @property
     def others(self) -> Others:
-        return Others(self._now, self._peers)
+        return self.others_around(self._here)
+
+    def others_around(self, place: Floats) -> Others:
+        return Others(self._now, self._peers, place)
 
     def follow(self, route: Floats) -> None:
         self._itinerary, self._lattice = Itinerary(route, self._terrain), None

@@ -154,8 +154,8 @@ class Errands:
         return None
 
     def _is_taken(self, dock: Dock, pose: Pose) -> bool:
-        is_ours = self._dock_under(pose) == dock
-        return not is_ours and self._pilot.driver.others.hold(np.array(dock.pose[:2]))
+        is_ours, place = self._dock_under(pose) == dock, np.array(dock.pose[:2])
+        return not is_ours and self._pilot.driver.others_around(place).hold(place)
 
     def _staging(self, docked: Pose) -> Floats:
         """Straight behind that pose, as far as the floor allows."""

@@ -1,5 +1,6 @@
 """The other robots, as one robot must reckon with them."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -14,6 +15,8 @@ from .peer import Peer
 from .polyline import NOWHERE, gap, lengths
 from .steering import LEASE
 
+EARSHOT = 40.0
+"""Metres beyond which a robot is no concern. Two claims together are hardly ever as long."""
 _SILENCE = 10.0
 """Seconds after which a robot may be dead or far away, and loses its path but for the `LEASE`."""
 _ROLLING = 30.0
@@ -60,13 +63,18 @@ class Other:
 
 
 class Others:
-    def __init__(self, now: float, peers: Mapping[int, Peer]) -> None:
+    """Those within `EARSHOT` of `place`, or all where that is not known."""
+
+    def __init__(self, now: float, peers: Mapping[int, Peer], place: Floats) -> None:
         self.heard: list[Other] = []
         self.rolling: list[Floats] = []
         """Where robots that have just fallen silent may still be driving."""
         self.silent: list[Floats] = []
         """Where each silent robot may have come to rest."""
+        centre = place.tolist()
         for robot, peer in peers.items():
+            if EARSHOT < math.dist(centre, peer.pose[:2]) < math.inf:
+                continue
             other, silence = _other(robot, peer.pose, peer.intent), now - peer.heard
             if silence <= _SILENCE:
                 self.heard.append(other)

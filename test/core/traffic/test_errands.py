@@ -131,6 +131,14 @@ def test_of_two_robots_that_make_for_one_dock_one_gets_it(seed):
     assert fleet.failures == ["the dock is taken"]
 
 
+def test_a_robot_does_not_set_out_for_a_dock_that_is_taken_far_away(seed):
+    fleet = Fleet("\n".join(["#" * 92, "#a" + "." * 88 + "Z#", "#" + "." * 90 + "#"]), "aZ", seed)
+    fleet.bodies["Z"].errands.cancel()
+    fleet.start("a", "Z", dock=fleet.put_dock("Z", 0.0))
+    fleet.run(5)
+    assert fleet.failures == ["the dock is taken"]
+
+
 def test_a_robot_does_not_dock_into_one_that_it_has_never_heard(seed):
     fleet = Fleet(HALL, "aZ", seed, lidars=True)
     fleet.bodies["Z"].alive = False

@@ -189,3 +189,15 @@ def test_a_robot_that_strays_asks_for_more_room_and_one_that_does_not_for_less(s
     fleet.start("a", "C")
     fleet.until(lambda: body.pilot.driver.claim is None, 1)
     assert Intent.decode(body.pilot.driver.intent.encoded).margin > 0.2
+
+
+def test_two_robots_that_start_out_of_earshot_pass_each_other(seed):
+    lanes = ["#a" + "." * 88 + "b#", *["#" + "." * 90 + "#"] * 3]
+    fleet = Fleet("\n".join(["#" * 92, *lanes]), "ab", seed)
+    fleet.send(a="b", b="a")
+    fleet.wait(3)
+    assert fleet.bodies["a"].peers
+    assert not fleet.bodies["a"].pilot.driver.others.heard
+    fleet.run(240)
+    fleet.assert_no_contact()
+    assert not fleet.failures

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from ..arrays import Floats
+from ..kernel.driving import nearest
 
 _NEARBY = 16  # Points among which the robot is sought. With more it might skip a bend.
 
@@ -24,7 +25,7 @@ class Claim:
 
     def move_to(self, here: Floats) -> int:
         """Drops what lies behind. Returns how many legs have ended by that."""
-        passed = int(np.argmin(np.linalg.norm(self.ahead[:_NEARBY] - here, axis=1)))
+        passed = nearest(self.ahead[:_NEARBY], here[0], here[1])
         legs = len(self.joints)
         self.ahead = self.ahead[passed:]
         self.joints = [joint - passed for joint in self.joints if joint > passed]

@@ -10,18 +10,6 @@ from ..arrays import Floats, Mask, Vertices
 from ..kernel.network import Network
 
 
-def interpolated(grid: NDArray[Any], spots: Floats) -> Floats:
-    """Bilinearly, at (k, 2) columns and rows. It is 0 outside the grid."""
-    last = np.array(grid.shape[::-1]) - 1
-    clipped = np.fmin(np.fmax(spots, 0), last)
-    low = clipped.astype(np.intp)
-    (left, bottom), (right, top), (x, y) = low.T, np.minimum(low + 1, last).T, (clipped - low).T
-    below = grid[bottom, left] * (1 - x) + grid[bottom, right] * x
-    above = grid[top, left] * (1 - x) + grid[top, right] * x
-    values: Floats = (below * (1 - y) + above * y) * (clipped == spots).all(axis=1)
-    return values
-
-
 def is_set_or_outside(mask: Mask, spots: Floats) -> Mask:
     """At the cells nearest to (k, 2) columns and rows."""
     clipped = np.fmin(np.fmax(spots, 0), np.array(mask.shape[::-1]) - 1)

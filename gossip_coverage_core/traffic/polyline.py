@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..arrays import Floats
+from ..kernel import driving
 from ..kernel import points as kernel
 
 SPACING = 0.05
@@ -15,8 +16,7 @@ NOWHERE: Floats = np.empty((0, 2))
 
 def lengths(line: Floats) -> Floats:
     """How far along the line each of its points lies."""
-    steps = np.linalg.norm(np.diff(line, axis=0), axis=1)
-    return np.concatenate([[0.0], np.cumsum(steps)])
+    return driving.lengths(np.asarray(line, float))
 
 
 def resample(line: Floats, spacing: float) -> Floats:

@@ -38,7 +38,8 @@ class Costmap:
     @cached_property
     def obstacles(self) -> Floats:
         """In its own frame."""
-        spots = np.argwhere(self.cells == OCCUPIED)[:, ::-1] + 0.5
+        rows, columns = np.divmod(np.flatnonzero(self.cells == OCCUPIED), self.cells.shape[1])
+        spots = np.column_stack([columns, rows]) + 0.5
         points: Floats = spots * self.resolution + self.origin
         return points
 
@@ -70,7 +71,9 @@ class Sight:
         self._seen_at = -math.inf
         self.cleared_at = -math.inf
         """Whenever this changes, the host has the costmap cleared."""
-        self._trail = self.obstacles = NOWHERE
+        self._trail: set[tuple[float, ...]] = set()
+        """Where robots of the fleet have been, nearby and since the costmap was cleared."""
+        self.obstacles = NOWHERE
         """Points on all that the costmap shows, walls and robots included."""
         self._kept = np.empty((0, 3))
         """x, y and when it was last seen. In the costmap's frame, which does not jump."""
@@ -89,14 +92,16 @@ class Sight:
         self._costmap, self._pose, self._seen_at = costmap, pose, now
         self.obstacles = points = costmap.to_map(costmap.obstacles)
         reach = max(costmap.cells.shape) * costmap.resolution
-        trail = np.unique(np.vstack([self._trail, robots]).round(1), axis=0)
-        self._trail = trail[np.linalg.norm(trail - pose[:2], axis=1) < reach]
+        trail, here = self._trail.union(map(tuple, robots.round(1).tolist())), pose[:2]
+        self._trail = {place for place in trail if math.dist(place, here) < reach}
         body = self._terrain.radius + _ROBOT_SLACK
         unmapped = self._terrain.clearance(points) > _WALL_SLACK
         unmapped &= np.isinf(gaps(points, robots, body))
-        on_trail = np.isfinite(gaps(points, self._trail, body))
-        self.ghosts = points[unmapped & on_trail]
-        self._remember(now, costmap, costmap.obstacles[unmapped & ~on_trail])
+        self.ghosts = self.marks = NOWHERE
+        if unmapped.any() or len(self._kept):
+            on_trail = np.isfinite(gaps(points, np.reshape([*self._trail], (-1, 2)), body))
+            self.ghosts = points[unmapped & on_trail]
+            self._remember(now, costmap, costmap.obstacles[unmapped & ~on_trail])
 
     def age(self, now: float) -> None:
         """Marks fade also where no costmap comes any more."""
@@ -108,7 +113,7 @@ class Sight:
     def clear(self, now: float, period: float) -> None:
         """Asks for the costmap to forget all, unless it has within `period` seconds."""
         if now >= self.cleared_at + period:
-            self.cleared_at, self._trail, self.ghosts = now, NOWHERE, NOWHERE
+            self.cleared_at, self._trail, self.ghosts = now, set(), NOWHERE
 
     def room(self, pose: Pose) -> float:
         """Metres between the robot's body and the nearest obstacle of any kind."""

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
+from ..kernel.driving import bulges
 from ..pose import Pose
 from .grids import windows
 from .polyline import SPACING, angle_between, bearing, gap, gaps, lengths, step, straight
@@ -126,13 +127,12 @@ class Steering:
 
     def _straight_part(self, pose: Pose, line: Floats, rein: _Rein) -> int:
         """How many of its points make a piece."""
-        chords = (line - pose[:2]) @ [1, 1j] * np.exp(-1j * pose.yaw)
-        sideways = np.abs((chords * np.exp(-1j * np.angle(chords))[:, np.newaxis]).imag)
-        arcs = np.abs(chords * np.angle(chords)) / 4
-        bulges = np.maximum(np.tril(sideways).max(axis=1), arcs) > rein.bulge
-        along = lengths(line)
-        ends = (bulges & (along > self._tolerance + rein.lead + SPACING)) | (along >= LEASE)
-        return int(np.argmax(ends)) if ends.any() else len(line)
+        shortest = self._tolerance + rein.lead + SPACING
+        points = zip(lengths(line).tolist(), bulges(line, *pose).tolist(), strict=True)
+        for count, (along, bulge) in enumerate(points):
+            if along >= LEASE or (bulge > rein.bulge and along > shortest):
+                return count
+        return len(line)
 
     def _nudged(self, line: Floats, seen: Floats) -> Floats:
         enough = self._terrain.radius + _TIGHT * 3 / 4

@@ -11,7 +11,7 @@ from ..floor import Floor
 from ..floor.clearance import measure_room
 from ..floor.raster import FREE
 from ..floor.zones import Polygon
-from .grids import interpolated
+from ..kernel import driving
 from .polyline import SPACING, gaps, resample
 
 SAFETY_GAP = 0.3
@@ -32,9 +32,7 @@ class Terrain:
     def clearance(self, points: Floats) -> Floats:
         """Metres to the face of the nearest wall or keep-out zone, interpolated between pixels."""
         floor = self.floor
-        spots = (points - floor.origin) / floor.resolution - 0.5
-        clearance: Floats = (np.sqrt(interpolated(floor.room, spots)) - 0.5) * floor.resolution
-        return clearance
+        return driving.clearance(floor.room, floor.origin, floor.resolution, points)
 
     def wall_clearance(self, points: Floats) -> Floats:
         """Likewise, but to real walls alone, up to 1 m. It is slow."""
@@ -70,6 +68,8 @@ class Terrain:
 
     def touches_keep_out(self, place: Floats) -> bool:
         """Whether the body of a robot at that x, y does."""
+        if self.clearance(place[np.newaxis])[0] > self.radius + 2 * self.floor.resolution:
+            return False
         rim = self.radius * np.exp(1j * np.linspace(0, math.tau, 12))
         return bool(self.is_kept_out(place + np.column_stack([rim.real, rim.imag])).any())
 

@@ -8,9 +8,10 @@ from scipy import ndimage
 from scipy.sparse import csgraph, csr_matrix
 from scipy.spatial.distance import cdist
 
+from gossip_coverage_core.kernel import driving
 from gossip_coverage_core.kernel.network import Network
 from gossip_coverage_core.traffic import grids
-from gossip_coverage_core.traffic.polyline import gap, gaps
+from gossip_coverage_core.traffic.polyline import gap, gaps, lengths
 
 
 @pytest.fixture(params=range(5))
@@ -29,12 +30,30 @@ def test_gaps_to_a_line_and_to_a_cloud(rng, count, limit):
         assert gap(points, others) == gap(others, points) == pytest.approx(nearest.min())
 
 
+def test_lengths_along_a_line_and_its_nearest_point(rng):
+    line, place = rng.normal(0, 0.1, (40, 2)).cumsum(axis=0), rng.uniform(-1, 1, 2)
+    assert lengths(line) == pytest.approx([0, *np.diagonal(cdist(line, line), 1).cumsum()])
+    assert driving.nearest(line, *place) == cdist(line, [place]).argmin()
+
+
+@pytest.mark.parametrize("yaw", [0.0, 2.0, -3.0])
+def test_a_line_bulges_by_its_corners_and_by_the_turn_onto_it(yaw):
+    def bulges(*points):
+        line = np.array(points) * np.exp(1j * yaw) + (5 - 7j)
+        return driving.bulges(np.column_stack([line.real, line.imag]), 5, -7, yaw)
+
+    assert bulges(0, 1, 2) == pytest.approx([0, 0, 0], abs=1e-9)
+    assert bulges(1 + 0.5j, 2, 3)[1:] == pytest.approx([0.5, 0.5])
+    assert bulges(1j, -2j) == pytest.approx([math.pi / 8, math.pi / 4])
+
+
 def test_samples_of_a_grid_in_and_around_it(rng):
     grid = rng.integers(0, 2**16, (7, 9), dtype=np.uint16)
     spots = np.vstack([rng.uniform(-2, 10, (500, 2)), [[0, 0], [8, 6], [8, 2.25], [1e300, 1]]])
     at, mask = spots.T[::-1], grid > 2**15
-    expected = ndimage.map_coordinates(grid, at, output=float, order=1)
-    assert grids.interpolated(grid, spots) == pytest.approx(expected)
+    expected = (np.sqrt(ndimage.map_coordinates(grid, at, output=float, order=1)) - 0.5) / 4
+    points = (spots + 0.5) / 4 + (-3, 2)
+    assert driving.clearance(grid, (-3, 2), 0.25, points) == pytest.approx(expected)
     expected = ndimage.map_coordinates(mask.astype(int), at, order=0, cval=1) > 0
     assert grids.is_set_or_outside(mask, spots).tolist() == expected.tolist()
 
@@ -57,9 +76,9 @@ def test_parts(rng, share):
 def test_a_tree_of_shortest_paths(rng):
     usable = rng.random((12, 15)) < 0.5
     ends, size = grids.steps(usable), int(usable.sum())
-    lengths = rng.uniform(1, 9, ends.shape[1])
-    matrix = csr_matrix((lengths, tuple(ends)), shape=(size, size))
+    weights = rng.uniform(1, 9, ends.shape[1])
+    matrix = csr_matrix((weights, tuple(ends)), shape=(size, size))
     cost, before = csgraph.dijkstra(matrix, directed=False, indices=40, return_predecessors=True)
-    tree = Network.from_edges(size, ends, lengths).tree(40)
+    tree = Network.from_edges(size, ends, weights).tree(40)
     assert tree[0] == pytest.approx(cost)
     assert tree[1].tolist() == before.clip(-1).tolist()

@@ -12,7 +12,7 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
 
-class _Unserved(ReentrantCallbackGroup):  # type: ignore[misc]
+class Unserved(ReentrantCallbackGroup):  # type: ignore[misc]
     def can_execute(self, entity: Any) -> bool:
         return False
 
@@ -23,7 +23,7 @@ class Mailbox:
     def __init__(self, node: Node, kind: Any, topic: str, qos: QoSProfile | int) -> None:
         self._node, self._kind = node, kind
         self._subscription = node.create_subscription(
-            kind, topic, lambda _: None, qos, callback_group=_Unserved()
+            kind, topic, lambda _: None, qos, callback_group=Unserved()
         )
 
     def take(self) -> list[Any]:
@@ -51,7 +51,7 @@ class Bell:
     """A service whose answers are of no interest."""
 
     def __init__(self, node: Node, kind: Any, service: str) -> None:
-        self._client = node.create_client(kind, service, callback_group=_Unserved())
+        self._client = node.create_client(kind, service, callback_group=Unserved())
 
     @property
     def is_there(self) -> bool:

@@ -10,13 +10,13 @@ from collections.abc import Callable
 from typing import Protocol
 
 import rclpy
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from gossip_coverage_core.errors import InputError
 
 from .lean_node import LeanNode
+from .spinner import Spinner
 from .timing import wall_timer
 
 _TRIM_PERIOD = 10  # s
@@ -47,19 +47,18 @@ def run_node(name: str, make_host: Callable[[Node], Host]) -> None:
 
 
 def _spin(node: LeanNode, host: Host, stopping: threading.Event) -> None:
-    # Not the global executor, which Nav2's commander spins.
-    executor = SingleThreadedExecutor()
-    executor.add_node(node)
+    spinner = Spinner(node)
     # It needs a timer anyway: a signal does not end a wait, and messages may cease.
     wall_timer(node, 1.0, _free_memory_returner())
     try:
         while not stopping.is_set():
-            executor.spin_once()
-            for call in node.after_each_callback:
-                call()
+            for callback in spinner.ready():
+                callback()
+                for call in node.after_each_callback:
+                    call()
     finally:
         host.close()
-        executor.shutdown()
+        spinner.close()
 
 
 def _free_memory_returner() -> Callable[[], None]:

@@ -43,9 +43,11 @@ class Diagnostics:
         dropped: Counter[str],
         problems: Sequence[str | None] = (),
     ) -> None:
+        text = "; ".join(filter(None, [*problems, *self._mismatches(dropped)]))
+        if not self._publisher.get_subscription_count():
+            return
         counts = {f"dropped_{reason}": count for reason, count in sorted(dropped.items())}
         values = {**values, "dropped": sum(dropped.values()), **counts}
-        text = "; ".join(filter(None, [*problems, *self._mismatches(dropped)]))
         now = ros_time(self._node)
         level = {"warning": bool(text), "error": any(isinstance(p, Fault) for p in problems)}
         self._publisher.publish(

@@ -27,8 +27,10 @@ RELIABLE = QoSProfile(depth=256)
 RADIO = QoSProfile(depth=256, reliability=ReliabilityPolicy.BEST_EFFORT)
 """The agent repeats what is lost, so DDS need not."""
 
-_NO_LAYOUT = b"\x00\x01" + bytes(10)
-"""How a `frame_message` begins in little-endian CDR. The length of its data follows."""
+PLAIN_CDR = b"\x00\x01"
+"""How a serialised message begins where it is little-endian, and in the usual encoding."""
+_NO_LAYOUT = PLAIN_CDR + bytes(10)
+"""How a `frame_message` then begins. The length of its data follows."""
 
 
 def stamp(seconds: float) -> Time:

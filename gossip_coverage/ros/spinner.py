@@ -46,6 +46,10 @@ class Spinner:
         if is_asked:
             yield from self._from_executor()
 
+    def spin_once(self, timeout: float | None = None) -> bool:
+        """False where there was nothing to do."""
+        return bool([call() for call in self.ready(timeout)])
+
     def close(self) -> None:
         self._executor.shutdown()
 

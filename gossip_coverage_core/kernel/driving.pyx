@@ -21,6 +21,25 @@ def lengths(const double[:, :] line):
     return array
 
 
+def spread_along(const double[:, :] line, const double[::1] along, Py_ssize_t steps):
+    """The ends of so many equal steps along a line, which has those `lengths`."""
+    if not line.shape[0] or along.shape[0] != line.shape[0]:
+        raise ValueError("a line needs a point, and a length for each")
+    array = np.empty((steps + 1, 2))
+    cdef double[:, ::1] points = array
+    cdef Py_ssize_t i, axis, at = 0, last = line.shape[0] - 1
+    cdef double wanted, share
+    for i in range(steps):
+        wanted = i * (along[last] / steps)
+        while at + 1 < last and along[at + 1] <= wanted:
+            at += 1
+        share = (wanted - along[at]) / (along[at + 1] - along[at])
+        for axis in range(2):
+            points[i, axis] = line[at, axis] + share * (line[at + 1, axis] - line[at, axis])
+    points[steps, 0], points[steps, 1] = line[last, 0], line[last, 1]
+    return array
+
+
 def nearest(const double[:, :] points, double x, double y):
     """The index of the first point that is nearest to x, y."""
     cdef double dx, dy, least = INFINITY

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ..arrays import Floats, Mask, Vertices
@@ -22,14 +21,18 @@ def sides(grid: NDArray[Any]) -> list[NDArray[Any]]:
     """Each cell's four neighbours. Beyond the edge, the cell itself stands in."""
     if not grid.size:
         return [grid] * 4
-    padded = np.pad(grid, 1, mode="edge")
-    return [padded[:-2, 1:-1], padded[2:, 1:-1], padded[1:-1, :-2], padded[1:-1, 2:]]
+    rows, columns = map(np.arange, grid.shape)
+    return [
+        grid.take(places + step, axis, mode="clip")
+        for axis, places in enumerate((rows, columns))
+        for step in (-1, 1)
+    ]
 
 
 def windows(values: Floats, reach: int) -> Floats:
     """Along the last axis, each value with `reach` more to either side, in a further axis."""
-    padding = [(0, 0)] * (values.ndim - 1) + [(reach, reach)]
-    return sliding_window_view(np.pad(values, padding, mode="edge"), 2 * reach + 1, axis=-1)
+    places = np.arange(values.shape[-1])[:, np.newaxis] + np.arange(-reach, reach + 1)
+    return values.take(places, axis=-1, mode="clip")
 
 
 def steps(usable: Mask) -> Vertices:

@@ -22,8 +22,14 @@ def lengths(line: Floats) -> Floats:
 def resample(line: Floats, spacing: float) -> Floats:
     """Evenly spaced points, at most `spacing` apart, with the same two ends."""
     along = lengths(line)
-    wanted = np.linspace(0.0, along[-1], math.ceil(along[-1] / spacing) + 1)
-    return np.column_stack([np.interp(wanted, along, axis) for axis in line.T])
+    return driving.spread_along(np.asarray(line, float), along, math.ceil(along[-1] / spacing))
+
+
+def tangents(line: Floats) -> Floats:
+    """At each of two or more points, from the one before it to the one after it."""
+    padded = np.concatenate([line[:1], line, line[-1:]])
+    spans: Floats = padded[2:] - padded[:-2]
+    return spans
 
 
 def gaps(points: Floats, line: Floats, limit: float = math.inf) -> Floats:

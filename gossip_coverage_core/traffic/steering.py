@@ -17,7 +17,7 @@ from ..arrays import Floats
 from ..kernel.driving import bulges
 from ..pose import Pose
 from .grids import windows
-from .polyline import SPACING, angle_between, bearing, gap, gaps, lengths, step, straight
+from .polyline import SPACING, angle_between, bearing, gap, gaps, lengths, step, straight, tangents
 from .terrain import Terrain
 
 LEASE = 2.0
@@ -80,7 +80,7 @@ class Steering:
         if self._is_there:
             return self._face(here, self._heading, pose.yaw, _FACING)
         direction = bearing(here, line[: _GLANCE + 1][-1])
-        near = np.vstack([here, line[: reach * 3 // 4]])
+        near = np.concatenate([[here], line[: reach * 3 // 4]])
         room = min(self._terrain.clearance(near).min(), gap(near, seen)) - self._terrain.radius
         rein = _CLOSE if room < _TIGHT else _LOOSE
         limit = rein.turn_midway if self._has_started else rein.turn_first
@@ -117,7 +117,7 @@ class Steering:
             change = max(gain, math.dist(end, piece[-1]) / 1.5)
             if is_last == self._is_last and change < max(0.07, len(piece) * SPACING / 6):
                 return self._order
-        dx, dy = np.gradient(piece, axis=0).T
+        dx, dy = tangents(piece).T
         yaws = np.arctan2(dy, dx)
         # The way that the robot will arrive, so that it has no turn to make there.
         yaws[-1] = bearing(piece[-2 * _GLANCE :][0], piece[-1])
@@ -138,7 +138,7 @@ class Steering:
         enough = self._terrain.radius + _TIGHT * 3 / 4
         if len(line) < 2 or gap(line, seen) >= enough:
             return line
-        left = np.gradient(line, axis=0)[:, ::-1] * [-1, 1]
+        left = tangents(line)[:, ::-1] * [-1, 1]
         left /= np.maximum(np.linalg.norm(left, axis=1, keepdims=True), 1e-9)
         options = (line + _NUDGES[:, np.newaxis, np.newaxis] * left).reshape(-1, 2)
         on_map = self._terrain.clearance(options) + _NUDGES.max()
@@ -156,4 +156,4 @@ class Steering:
         end, heading = ahead[-1], bearing(ahead[-_GLANCE:][0], ahead[-1])
         more = straight(end, step(end, heading, max(self._tolerance - _PRECISION, 0.0)))[1:]
         fits = self._terrain.clearance(more) >= self._terrain.radius + _PRECISION
-        return np.vstack([ahead, more[np.logical_and.accumulate(fits)]])
+        return np.concatenate([ahead, more[np.logical_and.accumulate(fits)]])

@@ -83,11 +83,10 @@ class CommanderDouble(Node):
         self.server, self.goals, self.driving, self.error_to_raise = "active", [], False, None
         self._distribution, self._fed_at = distribution, None
         self.result_future, self.goal_handle, self.polls = None, None, 0
-        self.localization_pose_sub = self.create_subscription(
-            PoseWithCovarianceStamped, "amcl_pose", lambda _: None, LATCHED
-        )
         self.follow_path_client = SimpleNamespace(
-            server_is_ready=lambda: self.server != "absent", send_goal_async=self._take_goal
+            server_is_ready=lambda: self.server != "absent",
+            send_goal_async=self._send_goal_async,
+            destroy=lambda: None,
         )
 
     @property
@@ -106,7 +105,9 @@ class CommanderDouble(Node):
         goal = SimpleNamespace(path=path, controller_id="", goal_checker_id="")
         if self._distribution != "humble":
             goal.progress_checker_id = ""
-        self.goal_handle = self.follow_path_client.send_goal_async(goal, None)
+        answer = self.follow_path_client.send_goal_async(goal, None)
+        rclpy.spin_until_future_complete(self, answer)
+        self.goal_handle = answer.result()
         if self._distribution != "kilted":
             return self.goal_handle.accepted
         if not self.goal_handle.accepted:
@@ -114,7 +115,8 @@ class CommanderDouble(Node):
         return Task.FOLLOW_PATH
 
     def cancelTask(self):
-        self._await_answer()
+        if self.server == "dead":
+            rclpy.spin_until_future_complete(self, Future())
         if self.driving:
             self.finish(GoalStatus.STATUS_CANCELED)
 
@@ -135,8 +137,13 @@ class CommanderDouble(Node):
             SimpleNamespace(status=status, result=SimpleNamespace(**fields))
         )
 
-    def _take_goal(self, goal, _):
-        self._await_answer()
+    def _send_goal_async(self, goal, _):
+        answer = Future()
+        if self.server != "dead":
+            answer.set_result(self._take_goal(goal))
+        return answer
+
+    def _take_goal(self, goal):
         if self.server == "inactive":
             return SimpleNamespace(accepted=False)
         if max(itertools.starmap(math.dist, itertools.pairwise(route_of(goal.path)))) > 0.5:
@@ -148,7 +155,3 @@ class CommanderDouble(Node):
             self.server = "active"
         self.goals.append(goal)
         return SimpleNamespace(accepted=True)
-
-    def _await_answer(self):
-        if self.server == "dead":
-            rclpy.spin_until_future_complete(self, Future())

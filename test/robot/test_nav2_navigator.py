@@ -28,6 +28,7 @@ from std_srvs.srv import Trigger
 from gossip_coverage.bringup.loopback import private_domain
 from gossip_coverage.robot.navigators import make_navigator
 from gossip_coverage.robot.navigators.nav2 import commander, health, transforms
+from gossip_coverage.robot.navigators.nav2.tf_messages import link_of
 from gossip_coverage.ros.diagnostics import Fault
 from gossip_coverage.ros.messages import LATCHED, pose_of, route_of
 from gossip_coverage_core.agent.events import Arrived, DriveFailed
@@ -308,14 +309,14 @@ def tf(monkeypatch):
     waiting = []
 
     def mailbox(node, kind, topic, qos):
-        def take():
-            links, waiting[:] = waiting[:], []
-            return [SimpleNamespace(transforms=links)]
+        def take_with_info(serialised):
+            return [(waiting.pop(0), {}) for _ in waiting[:] if topic == "tf"]
 
-        return SimpleNamespace(take=take if topic == "tf" else list)
+        return SimpleNamespace(take_with_info=take_with_info)
 
     monkeypatch.setattr(transforms, "interface", lambda *_: object)
     monkeypatch.setattr(transforms, "Mailbox", mailbox)
+    monkeypatch.setattr(transforms, "links_in", lambda stamped, _: [link_of(stamped)])
     return waiting
 
 
@@ -336,6 +337,23 @@ def test_transforms_give_the_pose_and_the_robot_stops_when_they_do(tf, make_rig)
     assert rig.nav2.paths[0].header.frame_id == "world"
     rig.complains("has stopped")
     rig.until(lambda: not rig.nav2.driving)
+
+
+def test_amcl_is_not_listened_to_until_its_transform_stops(tf, make_rig):
+    rig = make_rig()
+
+    def is_listened_to():
+        return rig.node.count_subscribers(f"{rig.namespace}/amcl_pose")
+
+    def is_deaf_with_transforms():
+        tf.append(link("map", "base_link", 0.9, 1.5, 0.0, round(rig.now * 10)))
+        return not is_listened_to()
+
+    rig.until(lambda: rig.navigator.pose and is_listened_to())
+    rig.until(is_deaf_with_transforms)
+    rig.amcl.restart()
+    rig.until(lambda: rig.amcl.initial_poses)
+    assert pose_of(rig.amcl.initial_poses[0].pose.pose)[:2] == (0.9, 1.5)
 
 
 def test_tilted_links_are_chained_in_three_dimensions(tf):

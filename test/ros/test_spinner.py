@@ -29,8 +29,7 @@ def spin_until(node, condition):
     spinner, deadline = Spinner(node), time.monotonic() + PATIENCE
     while not condition():
         assert time.monotonic() < deadline
-        for call in spinner.ready(0.05):
-            call()
+        spinner.spin_once(0.05)
     spinner.close()
 
 

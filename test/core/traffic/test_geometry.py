@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 from gossip_coverage_core.kernel import driving
 from gossip_coverage_core.kernel.network import Network
 from gossip_coverage_core.traffic import grids
-from gossip_coverage_core.traffic.polyline import gap, gaps, lengths
+from gossip_coverage_core.traffic.polyline import gap, gaps, lengths, resample
 
 
 @pytest.fixture(params=range(5))
@@ -34,6 +34,16 @@ def test_lengths_along_a_line_and_its_nearest_point(rng):
     line, place = rng.normal(0, 0.1, (40, 2)).cumsum(axis=0), rng.uniform(-1, 1, 2)
     assert lengths(line) == pytest.approx([0, *np.diagonal(cdist(line, line), 1).cumsum()])
     assert driving.nearest(line, *place) == cdist(line, [place]).argmin()
+
+
+@pytest.mark.parametrize("count", [1, 2, 30])
+def test_a_line_with_repeated_points_is_resampled_evenly(rng, count):
+    line = rng.normal(0, 0.2, (count, 2)).cumsum(axis=0).repeat(rng.integers(1, 3, count), axis=0)
+    along = lengths(line)
+    wanted = np.linspace(0, along[-1], math.ceil(along[-1] / 0.05) + 1)
+    expected = np.column_stack([np.interp(wanted, along, axis) for axis in line.T])
+    assert resample(line, 0.05) == pytest.approx(expected)
+    assert resample(line, 0.05)[[0, -1]].tolist() == line[[0, -1]].tolist()
 
 
 @pytest.mark.parametrize("yaw", [0.0, 2.0, -3.0])

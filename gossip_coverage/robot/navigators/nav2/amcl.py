@@ -35,7 +35,7 @@ class Amcl:
         self._topic = node.resolve_topic_name("amcl_pose")
         self._initial_pose = node.create_publisher(PoseWithCovarianceStamped, "initialpose", 1)
         self._use_scan = Bell(node, Empty, "request_nomotion_update")
-        self._poses = Mailbox(node, PoseWithCovarianceStamped, "amcl_pose", LATCHED)
+        self._poses: Mailbox | None = None
         self._publishers: set[bytes] = set()
         self._running = self._localised = self._given = False
         self._now = self._next_check = self._settled_at = 0.0
@@ -47,7 +47,7 @@ class Amcl:
     def problem(self) -> str | None:
         if not self._running:
             return f"nothing publishes {self._topic}: start a localiser, and check the namespace"
-        if not self._localised:
+        if not (self._localised and self.pose):
             return f"no pose on {self._topic}: check that AMCL has a map, scans and an initial pose"
         return None
 
@@ -56,8 +56,16 @@ class Amcl:
         settling = self._given or self._now < self._settled_at
         return "AMCL is settling on its initial pose" if settling and self._running else None
 
-    def update(self, now: float, last_known: Pose | None) -> None:
+    def update(self, now: float, last_known: Pose | None, *, is_needed: bool) -> None:
+        """While its transform comes, a localised AMCL is not listened to, as that costs CPU."""
         self._now = now
+        if self._running and self._localised and not (is_needed or self.settling):
+            if self._poses:
+                self._poses.close()
+            self._poses = self.pose = None
+            return
+        if self._poses is None:
+            self._poses = Mailbox(self._node, PoseWithCovarianceStamped, "amcl_pose", LATCHED)
         for message in self._poses.take():
             self._on_pose(message)
         if now < self._settled_at:

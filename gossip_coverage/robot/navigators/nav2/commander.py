@@ -9,21 +9,20 @@ import math
 import threading
 import time
 import traceback
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-import rclpy
 from action_msgs.msg import GoalStatus
 from action_msgs.srv import CancelGoal
-from rclpy.action import ActionClient
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.traffic import Ending, Job
 
 from ....ros.mailbox import Bell
+from ....ros.spinner import Spinner
 from ....ros.timing import wall_timer
+from .basic_navigator import CLIENTS, basic_navigator
 from .error_codes import NOT_THE_PATHS_FAULT, explain
 
 ANSWER_TIMEOUT = 5.0
@@ -31,21 +30,11 @@ ANSWER_TIMEOUT = 5.0
 RETRY_PAUSE = 2.0
 
 _POLL = 0.2  # s. Feedback comes at up to 50 Hz, and to wake for each would cost much CPU.
-_SPINS = 4  # Each runs one callback, and every goal brings a few.
+_SPINS = 4  # Each takes one result, and every goal that is replaced has one.
 _REPEAT = 1.0  # s. Nav2 overlooks a goal that comes just as the one before it ends.
 _LAST_CALL = 1.5  # s for a last answer, as launch gives a node only 5 s to end
 _ABSENT = "is not running: start Nav2, and check the namespace"
 _REJECTS = "rejects goals: check that its lifecycle state is active"
-
-_CLIENTS = {
-    "follow_path": "follow_path_client",
-    "backup": "backup_client",
-    "spin": "spin_client",
-    "drive_on_heading": "drive_on_heading_client",
-    "dock_robot": "docking_client",
-    "undock_robot": "undocking_client",
-}
-"""The commander's attribute for each action. Humble's has only the first three."""
 
 
 class Call(NamedTuple):
@@ -59,26 +48,6 @@ class _UnavailableError(Exception):
     """The message follows the name of Nav2's action."""
 
 
-def basic_navigator(namespace: str) -> Any:
-    try:
-        from nav2_simple_commander.robot_navigator import BasicNavigator
-    except ImportError as error:
-        raise InputError(
-            f"the nav2 navigator cannot import {error.name}: install nav2_simple_commander and "
-            "source your ROS 2, or set navigator:=builtin"
-        ) from None
-    return BasicNavigator("coverage_commander", namespace)
-
-
-def _destroy_clients(nav2: Any, keep: Collection[Any]) -> None:
-    """Each costs memory here, and in every process of the fleet that discovers it."""
-    for client in list(nav2.clients):
-        nav2.destroy_client(client)
-    for client in list(nav2.waitables):
-        if isinstance(client, ActionClient) and client not in keep:
-            client.destroy()
-
-
 class Commander:
     """Only `close` blocks. A process can have just one, as it spins the global executor."""
 
@@ -89,9 +58,8 @@ class Commander:
         nav2.set_parameters([Parameter("use_sim_time", value=False)])  # /clock would only cost CPU.
         nav2.info = lambda _: self._check_deadline()
         wall_timer(nav2, 1.0, self._check_deadline)
-        self._clients = {a: getattr(nav2, c) for a, c in _CLIENTS.items() if hasattr(nav2, c)}
-        nav2.destroy_subscription(nav2.localization_pose_sub)
-        _destroy_clients(nav2, keep=self._clients.values())
+        self._clients = {a: getattr(nav2, c) for a, c in CLIENTS.items() if hasattr(nav2, c)}
+        self._spinner = Spinner(nav2)
         self._idle = [client for client in nav2.waitables if client is not nav2.follow_path_client]
         for client in self._idle:  # rclpy would look at each for every message.
             nav2.remove_waitable(client)
@@ -110,7 +78,7 @@ class Commander:
         """Those that Nav2 offers now. A job is worth trying while `follow_path` is one."""
         self.plugins: Mapping[str, str] = {}
         """Fields for each FollowPath goal, such as `controller_id`."""
-        self._name_plugins_in_goals()
+        self._take_over_sending_paths()
         self._thread = threading.Thread(target=self._serve, name="commander", daemon=True)
         self._thread.start()
 
@@ -132,13 +100,15 @@ class Commander:
         self._job = None
         self._wake.set()
         self._thread.join()
+        self._spinner.close()
         for client in self._idle:
             self._nav2.add_waitable(client)
-        _destroy_clients(self._nav2, keep=())
-        Node.destroy_node(self._nav2)  # The commander's own would destroy what is gone already.
+        for client in self._clients.values():
+            client.destroy()
+        Node.destroy_node(self._nav2)  # The commander's own would destroy clients that it lacks.
 
-    def _name_plugins_in_goals(self) -> None:
-        """Before Lyrical, `followPath` cannot name a progress checker."""
+    def _take_over_sending_paths(self) -> None:
+        """Before Lyrical, `followPath` cannot name a progress checker. And its wait costs CPU."""
         client = self._clients["follow_path"]
         send = client.send_goal_async
 
@@ -146,7 +116,10 @@ class Commander:
             for field, plugin in self.plugins.items():
                 if hasattr(goal, field):
                     setattr(goal, field, plugin)
-            return send(goal, *arguments)
+            answer = send(goal, *arguments)
+            while not answer.done():
+                self._spinner.spin_once()
+            return answer
 
         client.send_goal_async = send_named
 
@@ -165,7 +138,7 @@ class Commander:
                 self._recover(job, fault_text)
 
     def _serve_once(self, job: Job | None) -> None:
-        self.actions = frozenset(a for a, c in self._clients.items() if c.server_is_ready())
+        self.actions = frozenset(filter(self._is_offered, self._clients))
         if "follow_path" not in self.actions:
             self._fault = _ABSENT
         elif self._fault == _ABSENT:
@@ -175,6 +148,12 @@ class Commander:
                 self._attempt(job)
         else:
             self._wake.wait(0.5)
+
+    def _is_offered(self, action: str) -> bool:
+        """One service will do for an action that is seldom used, and is quicker to look up."""
+        if action == "follow_path":
+            return bool(self._clients[action].server_is_ready())
+        return self._cancellers[action].is_there
 
     def _recover(self, job: Job | None, fault: str) -> None:
         action = job.action if job else "follow_path"
@@ -238,14 +217,14 @@ class Commander:
         It does not poll `isTaskComplete`: each call leaves callbacks on the result's future, and
         rclpy runs them all at the end of the path, which holds up the next one.
         """
-        executor = rclpy.get_global_executor()
-        executor.add_node(self._nav2)  # The commander's own waits may have taken it out.
         self._wake.wait(_POLL)
         self._wake.clear()
         for _ in range(_SPINS):
-            executor.spin_once(timeout_sec=0)
+            was_busy = self._spinner.spin_once(0)
             if (feedback := self._nav2.getFeedback()) is not None and feedback is not before:
                 return True
+            if not was_busy:
+                break
         return False
 
     def _ending(self, action: str) -> Ending:

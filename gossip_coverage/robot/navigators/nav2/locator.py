@@ -28,20 +28,22 @@ class Locator:
     def update(self, now: float) -> None:
         self._now = now
         self.transforms.update(now)
-        self.amcl.update(now, self.pose)
         links, pose = self.transforms.chain(*self._frames), self.transforms.pose(*self._frames)
         if not links or pose is None:
+            self.amcl.update(now, self.pose, is_needed=True)
             self._fall_back()
             return
-        oldest = min(links, key=lambda link: link.heard)
-        silence = max(now - oldest.heard, 0.0)
+        heard = self.transforms.heard
+        oldest = min(links, key=lambda link: heard[link.child])
+        has_stopped = now - heard[oldest.child] > _STALE
+        self.amcl.update(now, self.pose, is_needed=has_stopped)
         # A localiser dates its link ahead, and a stamp that is far off is of another clock.
         clock = ros_time(self._node)
-        delays = (clock - link.stamp for link in links if link.heard <= now)
+        delays = (clock - link.stamp for link in links if heard[link.child] <= now)
         self.pose = pose
         self.age = max((delay for delay in delays if 0 <= delay < _STALE), default=0.0)
         self.problem = self.amcl.settling
-        if silence > _STALE:
+        if has_stopped:
             self.problem = (
                 f"the transform from {oldest.parent} to {oldest.child} has stopped: check "
                 "the localiser, its scans and odometry"

@@ -4,8 +4,6 @@ tf2_ros would wake the executor for every message, and keep a history that nothi
 """
 
 import math
-from collections.abc import Iterable
-from typing import Any, NamedTuple
 
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
@@ -13,7 +11,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from gossip_coverage_core.pose import Pose
 
 from ....ros.mailbox import Mailbox, interface
-from ....ros.messages import seconds_of
+from .tf_messages import Link, links_in
 
 _MOVING = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 _FIXED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -21,21 +19,15 @@ _FIXED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 Vector = tuple[float, float, float]
 
 
-class Link(NamedTuple):
-    parent: str
-    child: str
-    transform: Any
-    stamp: float
-    heard: float
-    """When its stamp last changed. Infinite for a fixed link, which never grows old."""
-
-
 class Transforms:
     def __init__(self, node: Node, topic: str) -> None:
         self.topic: str = node.resolve_topic_name(topic)
         self._links: dict[str, Link] = {}
+        self.heard: dict[str, float] = {}
+        """By child, when a link's stamp last changed. A fixed one never grows old: infinity."""
         self._moving = self._fixed = None
-        if kind := interface("tf2_msgs.msg", "TFMessage"):
+        self._kind = kind = interface("tf2_msgs.msg", "TFMessage")
+        if kind:
             self._moving = Mailbox(node, kind, topic, _MOVING)
             self._fixed = Mailbox(node, kind, f"{topic}_static", _FIXED)
 
@@ -46,20 +38,16 @@ class Transforms:
     @property
     def stamps(self) -> list[float]:
         """Of the links that move."""
-        return [link.stamp for link in self._links.values() if link.heard < math.inf]
+        return [link.stamp for link in self._links.values() if self.heard[link.child] < math.inf]
 
     def update(self, now: float) -> None:
         for mailbox, heard in ((self._fixed, math.inf), (self._moving, now)):
-            for message in mailbox.take() if mailbox else ():
-                self.hear(message.transforms, heard)
-
-    def hear(self, transforms: Iterable[Any], now: float) -> None:
-        for stamped in transforms:
-            child, stamp = stamped.child_frame_id.lstrip("/"), seconds_of(stamped.header.stamp)
-            old = self._links.get(child)
-            heard = old.heard if old and old.stamp == stamp and now < math.inf else now
-            parent = stamped.header.frame_id.lstrip("/")
-            self._links[child] = Link(parent, child, stamped.transform, stamp, heard)
+            for serialised, _ in mailbox.take_with_info(serialised=True) if mailbox else ():
+                for link in links_in(serialised, self._kind):
+                    old = self._links.get(link.child)
+                    if old is None or old.stamp != link.stamp or heard == math.inf:
+                        self.heard[link.child] = heard
+                    self._links[link.child] = link
 
     def chain(self, top: str, frame: str) -> list[Link] | None:
         """The links from `top` down to `frame`. None where it does not hang from that."""
@@ -77,11 +65,11 @@ class Transforms:
             return None
         origin, forward = (0.0, 0.0, 0.0), (1.0, 0.0, 0.0)
         for link in reversed(links):
-            t, q = link.transform.translation, link.transform.rotation
-            norm, (dx, dy, dz) = math.hypot(q.x, q.y, q.z, q.w), (t.x, t.y, t.z)
+            dx, dy, dz, qx, qy, qz, qw = link.placement
+            norm = math.hypot(qx, qy, qz, qw)
             if not (0.5 < norm < 2 and math.hypot(dx, dy, dz) < 1e8):
                 return None
-            turn = q.x / norm, q.y / norm, q.z / norm, q.w / norm
+            turn = qx / norm, qy / norm, qz / norm, qw / norm
             (x, y, z), forward = _turned(origin, turn), _turned(forward, turn)
             origin = x + dx, y + dy, z + dz
         return Pose(origin[0], origin[1], math.atan2(forward[1], forward[0]))

@@ -32,6 +32,8 @@ def run_node(name: str, make_host: Callable[[Node], Host]) -> None:
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())
+    # ROS would load its code generator with the first type of message, unless this import fails.
+    sys.modules.setdefault("rosidl_generator_py.generate_py_impl", None)  # type: ignore[arg-type]
     # rclpy's own handlers would shut ROS down before the robot could be told to stop.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     node = LeanNode(name)

@@ -4,7 +4,7 @@ Those make a task of each callback, and after it wake once more for nothing. The
 does neither, but Humble lacks it, and it would empty a `Mailbox`.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -25,23 +25,20 @@ class Spinner:
     """For one node on one thread. Callbacks are plain functions, and take no message info."""
 
     def __init__(self, node: Node) -> None:
-        self._node = node
+        self._node, self._wait_set = node, _WaitSet(node)
         self._executor = SingleThreadedExecutor(context=node.context)
         """For services and clients, which are seldom ready."""
 
     def ready(self, timeout: float | None = None) -> Iterator[Call]:
         """Waits for something to do, and yields each call. All must be made, in turn."""
-        node = self._node
-        subscriptions, clients = _served(node.subscriptions), _served(node.clients)
-        guards, timers, services = list(node.guards), list(node.timers), list(node.services)
-        waitables = _served(node.waitables)
-        wait_set = _wait_set(node, subscriptions, guards, timers, clients, services, waitables)
-        wait_set.wait(timeout_sec_to_nsec(timeout))
-        is_asked = wait_set.get_ready_entities("service") or wait_set.get_ready_entities("client")
-        calls = [partial(_execute, w, w.take_data()) for w in waitables if w.is_ready(wait_set)]
-        calls += [partial(self._ring, timer) for timer in _ready(wait_set, "timer", timers)]
-        calls += [partial(self._take, s) for s in _ready(wait_set, "subscription", subscriptions)]
-        calls += [guard.callback for guard in _ready(wait_set, "guard_condition", guards)]
+        if _entities_of(self._node) != self._wait_set.entities:
+            self._wait_set = _WaitSet(self._node)
+        wait_set = self._wait_set
+        calls = [partial(_execute, each, each.take_data()) for each in wait_set.wait(timeout)]
+        calls += [partial(self._ring, timer) for timer in wait_set.ready("timer")]
+        calls += [partial(self._take, each) for each in wait_set.ready("subscription")]
+        calls += [guard.callback for guard in wait_set.ready("guard_condition")]
+        is_asked = wait_set.ready("service") or wait_set.ready("client")
         yield from calls
         if is_asked:
             yield from self._from_executor()
@@ -74,30 +71,49 @@ class Spinner:
             yield partial(_run, task)
 
 
-def _served(entities: Iterable[Any]) -> list[Any]:
-    return [entity for entity in entities if type(entity.callback_group) is not Unserved]
+class _WaitSet:
+    """Good for as long as the node has the same entities."""
+
+    def __init__(self, node: Node) -> None:
+        self.entities = _entities_of(node)
+        *served, self._waitables = (
+            [each for each in group if type(each.callback_group) is not Unserved]
+            for group in self.entities
+        )
+        self._by_pointer = {each.handle.pointer: each for group in served for each in group}
+        more = [waitable.get_num_entities() for waitable in self._waitables]
+        sizes = [
+            len(group) + sum(getattr(numbers, f"num_{kind}s") for numbers in more)
+            for kind, group in zip(_KINDS, [*served, []], strict=True)
+        ]
+        self._handle = rclpy_implementation.WaitSet(*sizes, node.context.handle)
+        self._members = [
+            (getattr(self._handle, f"add_{kind}"), each.handle)
+            for kind, group in zip(_KINDS, served, strict=False)
+            for each in group
+        ]
+
+    def wait(self, timeout: float | None) -> list[Any]:
+        """Returns the waitables that are ready."""
+        handle = self._handle
+        handle.clear_entities()
+        for add, member in self._members:
+            add(member)
+        for waitable in self._waitables:
+            waitable.add_to_wait_set(handle)
+        handle.wait(timeout_sec_to_nsec(timeout))
+        return [waitable for waitable in self._waitables if waitable.is_ready(handle)]
+
+    def ready(self, kind: str) -> list[Any]:
+        """Without those that are parts of a waitable."""
+        pointers = self._handle.get_ready_entities(kind)
+        return [self._by_pointer[pointer] for pointer in pointers if pointer in self._by_pointer]
 
 
-def _wait_set(node: Node, *entities: list[Any]) -> Any:
-    """Of subscriptions, guard conditions, timers, clients, services and waitables."""
-    *plain, waitables = entities
-    sizes = [*map(len, plain), 0]
-    for waitable in waitables:
-        more = waitable.get_num_entities()
-        sizes = [size + getattr(more, f"num_{k}s") for size, k in zip(sizes, _KINDS, strict=True)]
-    wait_set = rclpy_implementation.WaitSet(*sizes, node.context.handle)
-    for kind, members in zip(_KINDS, plain, strict=False):
-        add = getattr(wait_set, f"add_{kind}")
-        for member in members:
-            add(member.handle)
-    for waitable in waitables:
-        waitable.add_to_wait_set(wait_set)
-    return wait_set
-
-
-def _ready(wait_set: Any, kind: str, entities: list[Any]) -> list[Any]:
-    pointers = wait_set.get_ready_entities(kind)
-    return [entity for entity in entities if entity.handle.pointer in pointers] if pointers else []
+def _entities_of(node: Node) -> list[list[Any]]:
+    """In the order of `_KINDS`, and with waitables in the place of events."""
+    plain = node.subscriptions, node.guards, node.timers, node.clients, node.services
+    return [list(group) for group in (*plain, node.waitables)]
 
 
 def _execute(waitable: Any, data: Any) -> None:

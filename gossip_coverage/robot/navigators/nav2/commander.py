@@ -30,6 +30,7 @@ ANSWER_TIMEOUT = 5.0
 RETRY_PAUSE = 2.0
 
 _POLL = 0.2  # s. Feedback comes at up to 50 Hz, and to wake for each would cost much CPU.
+_LOOK_OUT = 1.0  # s between looks for Nav2's servers. Each goes through all that DDS has found.
 _SPINS = 4  # Each takes one result, and every goal that is replaced has one.
 _REPEAT = 1.0  # s. Nav2 overlooks a goal that comes just as the one before it ends.
 _LAST_CALL = 1.5  # s for a last answer, as launch gives a node only 5 s to end
@@ -108,7 +109,7 @@ class Commander:
         Node.destroy_node(self._nav2)  # The commander's own would destroy clients that it lacks.
 
     def _take_over_sending_paths(self) -> None:
-        """Before Lyrical, `followPath` cannot name a progress checker. And its wait costs CPU."""
+        """Before Lyrical, `followPath` cannot name a progress checker. And its waits cost CPU."""
         client = self._clients["follow_path"]
         send = client.send_goal_async
 
@@ -122,6 +123,7 @@ class Commander:
             return answer
 
         client.send_goal_async = send_named
+        client.wait_for_server = lambda **_: True  # One that has gone lets the deadline pass.
 
     def _serve(self) -> None:
         while not self._closing.is_set():
@@ -147,7 +149,7 @@ class Commander:
             with self._listening_to(self._clients[job.action]):
                 self._attempt(job)
         else:
-            self._wake.wait(0.5)
+            self._wake.wait(_LOOK_OUT)
 
     def _is_offered(self, action: str) -> bool:
         """One service will do for an action that is seldom used, and is quicker to look up."""

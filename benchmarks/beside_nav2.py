@@ -11,7 +11,11 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
+from diagnostic_msgs.msg import DiagnosticArray
+
 from gossip_coverage.bringup.loopback import private_domain
+from gossip_coverage.ros import topics
+from gossip_coverage.ros.messages import values_of
 from gossip_coverage.ros.watcher import Watcher
 
 from .measure import NoDataError, run_parts
@@ -53,6 +57,17 @@ def private_megabytes(pid: int) -> float:
     return (resident - shared) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
+def paths_driven(watcher: Watcher) -> dict[str, int]:
+    """By each robot so far. A robot that stood still would flatter its node."""
+    heard: list[DiagnosticArray] = []
+    watcher.node.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, heard.append, 100)
+    deadline = time.monotonic() + 5.0
+    while time.monotonic() < deadline:
+        watcher.listen(timeout=0.5)
+    robots = {s.hardware_id: values_of(s) for message in heard for s in message.status}
+    return {name: int(v["paths_succeeded"]) for name, v in robots.items() if "paths_succeeded" in v}
+
+
 def measure(scenario: str) -> None:
     def check() -> None:
         assert launch.poll() is None, "the launch has ended"
@@ -79,6 +94,9 @@ def measure(scenario: str) -> None:
                 f"{resident:>8.0f} MB{own:>7.0f} MB",
                 flush=True,
             )
+        driven = paths_driven(watcher)
+        print(f"{sum(driven.values())} paths driven, by {len(driven)} robots")
+        assert sum(driven.values()) >= len(pids["coverage node"]) > 0, "the robots hardly drove"
 
 
 def square() -> None:

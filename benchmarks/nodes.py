@@ -91,7 +91,7 @@ def broker() -> None:
 
 
 def direct() -> None:
-    """`link: direct`, where each node hears every beacon and runs the rule itself (same target)"""
+    """`link: direct`, where each node fires its own links and runs the rule itself (same target)"""
     measure("direct")
 
 

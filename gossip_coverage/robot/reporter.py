@@ -2,6 +2,7 @@
 
 import json
 import secrets
+import time
 from collections import Counter
 
 from diagnostic_msgs.msg import DiagnosticArray
@@ -23,6 +24,8 @@ from ..ros.context import Context
 from ..ros.messages import LATCHED, RELIABLE, header, path_message, points, status_message
 from ..ros.timing import ros_time
 
+_TWIN_CHECK = 5.0  # s of real time. Each goes through all that DDS has found.
+
 
 class Reporter:
     def __init__(self, context: Context, robot: Robot) -> None:
@@ -31,6 +34,7 @@ class Reporter:
         self.life = secrets.token_hex(4)
         self.counts: Counter[str] = Counter()
         """They go with every event and status, for a monitor that has missed some events."""
+        self._has_twin, self._next_twin_check = False, 0.0
         self._xy = context.places.xy
         self._cell_size = float(context.scenario.cell_size)
         self._territory = node.create_publisher(GridCells, topics.territory(robot.name), LATCHED)
@@ -40,8 +44,11 @@ class Reporter:
 
     @property
     def problem(self) -> str | None:
-        twins = self._node.count_publishers(topics.territory(self._robot.name)) > 1
-        return "another node has this robot's name, or had it until just now" if twins else None
+        if (now := time.monotonic()) >= self._next_twin_check:
+            self._has_twin = self._node.count_publishers(topics.territory(self._robot.name)) > 1
+            self._next_twin_check = now + _TWIN_CHECK
+        twin = "another node has this robot's name, or had it until just now"
+        return twin if self._has_twin else None
 
     def territory(self, territory: Vertices) -> None:
         self._territory.publish(

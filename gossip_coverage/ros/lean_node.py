@@ -32,6 +32,7 @@ class LeanNode(Node):  # type: ignore[misc]
 
     def create_subscription(self, kind: Any, topic: str, *arguments: Any, **options: Any) -> Any:
         ours = topic.startswith(("/gossip/", "/sim/")) and topic not in _FROM_USERS
-        callbacks = SubscriptionEventCallbacks(use_default_callbacks=not ours)
+        may_mismatch = not ours and topic != "/clock"  # For that, rclpy takes any QoS.
+        callbacks = SubscriptionEventCallbacks(use_default_callbacks=may_mismatch)
         options.setdefault("event_callbacks", callbacks)
         return super().create_subscription(kind, topic, *arguments, **options)

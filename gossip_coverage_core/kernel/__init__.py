@@ -7,6 +7,7 @@ bounds/    lower bounds on what the centres in a cluster cost, for both
 pairing/   the same for two clusters at once, for `pairs`
 tour       a short closed tour, by 2-opt and 3-opt moves
 points     distances between sets of points in the plane
+driving    lines, and the room around them, for steering
 rays       what can be seen from a place on a map
 entries    a ledger's entries, held only where they have changed
 support    memory, budgets and the tolerance on costs

@@ -87,7 +87,11 @@ class Beat:
         self.pace += (seconds - self.pace * metres) / (metres + _METRES_TO_LEARN_PACE)
 
     def best_start(self, now: float, here: int) -> Course:
-        """Where to join the tour, and which way round, for the shortest longest wait."""
+        """Where to join the tour, and which way round, for the shortest longest wait.
+
+        Waits so far count up to a lap. Or, to reach long-neglected floor a moment sooner, it would
+        skip floor that is due, and at the next chance skip more to reach that.
+        """
         assert self.tour
         graph, region = self.graph, self.tour.region
         entrance = paths.nearest(graph, here, region)
@@ -95,8 +99,9 @@ class Beat:
         choices = []
         for tour in (self.tour, self.tour.reversed):
             way = approach[region.searchsorted(tour.walk)]
+            waited = np.minimum(self._waited(now, tour) / self.pace, tour.length)
             # Of two that are as good, the nearer.
-            waits = tour.longest_waits(self._waited(now, tour) / self.pace, way) + 1e-3 * way
+            waits = tour.longest_waits(waited, way) + 1e-3 * way
             step = int(waits.argmin())
             choices.append((waits[step], Course(tour, step, now + way.item(step) * self.pace)))
         return min(choices, key=lambda choice: choice[0])[1]

@@ -2,6 +2,7 @@
 
 import math
 import os
+import random
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -10,11 +11,12 @@ import numpy as np
 import pytest
 from fleets import Bench, grid_scenario
 
-from gossip_coverage_core.agent import events
+from gossip_coverage_core.agent import Agent, events
+from gossip_coverage_core.agent.patrol.beat import Beat
 from gossip_coverage_core.agent.sections.appointments import Answer, Appointments
 from gossip_coverage_core.agent.sections.last_seen import Ages, LastSeen
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.patrol import sight_of
+from gossip_coverage_core.patrol import plan_tour, sight_of
 from gossip_coverage_core.scenario import Battery, Checkpoint, Closure, Dock, Faults, Outage, Tasks
 from gossip_coverage_core.simulator import simulate
 
@@ -84,6 +86,23 @@ def test_a_fleet_on_patrol_heals_after_a_death():
     run = Run(hall(faults=Faults(outages=(Outage("robot1", 500.0),)), duration=6000.0))
     assert set(run.result.owner.tolist()) == {0, 2, 3}
     assert run.waits().max() <= 1.6 * run.sweep
+
+
+def test_floor_that_is_due_is_not_skipped_to_reach_neglected_floor_sooner():
+    scenario = grid_scenario(2, 12, starts=(0,), settled="patrol")
+    graph, robot = scenario.graph, scenario.robots[0]
+    agent = Agent(scenario, robot, random.Random(0))
+    beat = Beat(scenario, robot, agent.terrain, LastSeen(agent.ledger, None))
+    beat.adopt(plan_tour(graph, np.arange(graph.n, dtype=np.int32)))
+    walk, here = beat.tour.walk.tolist(), 9
+    assert sorted(walk) == list(range(24))
+    step = walk.index(here)
+    for ago in range(24):
+        beat.see(1000.0 - ago * EDGE, walk[step - ago])
+    beat.see(0.0, here + 12)  # Across the corridor, and one edge away.
+    course = beat.best_start(1000.0, here)
+    assert course.tour is beat.tour
+    assert walk[course.step] in (here, walk[step - 23])
 
 
 def test_lost_frames_make_nobody_seem_dead():

@@ -21,7 +21,7 @@ from ..ros import diagnostics, topics
 from ..ros.broker_frames import BrokerCodec
 from ..ros.context import Context
 from ..ros.messages import LATCHED_QUEUE, RADIO, RELIABLE, frame_message
-from ..ros.process import run_node
+from ..ros.runtime.process import run_node
 from ..ros.solving import BackgroundSolver
 from ..ros.timing import wall_timer
 

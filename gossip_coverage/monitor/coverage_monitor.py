@@ -23,9 +23,9 @@ from ..ros import diagnostics, topics
 from ..ros.context import Context
 from ..ros.messages import LATCHED, RELIABLE, status_message, values_of, xy_of
 from ..ros.parameters import declare
-from ..ros.process import run_node
 from ..ros.requests import read_request
 from ..ros.robot_status import RobotStatus, counts_in
+from ..ros.runtime.process import run_node
 from ..ros.timing import ros_time, wall_timer
 from .clicks import Clicks
 from .display import Display

@@ -18,9 +18,9 @@ from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.traffic.others import EARSHOT
 
 from ..ros import topics
-from ..ros.mailbox import Mailbox, serialised_in
 from ..ros.messages import RADIO, frame_in, frame_message
 from ..ros.roster import Roster
+from ..ros.runtime.mailbox import Mailbox, serialised_in
 
 Place = tuple[float, float]
 

@@ -15,11 +15,11 @@ from gossip_coverage_core.pose import Pose
 from gossip_coverage_core.scenario import Robot
 
 from ..ros import diagnostics
-from ..ros.background import Background
 from ..ros.context import Context
 from ..ros.parameters import declare
-from ..ros.process import run_node
 from ..ros.roster import find_robot
+from ..ros.runtime.background import Background
+from ..ros.runtime.process import run_node
 from ..ros.timing import wall_timer
 from .actor import Actor
 from .desk import Desk

@@ -10,9 +10,9 @@ from gossip_coverage_core.agent import Snapshot
 from gossip_coverage_core.agent.state_file import find_state, load_state, save_state
 from gossip_coverage_core.scenario import Robot
 
-from ..ros.background import Background
 from ..ros.context import Context
 from ..ros.parameters import declare
+from ..ros.runtime.background import Background
 
 _log = logging.getLogger(__name__)
 

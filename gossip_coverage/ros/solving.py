@@ -10,7 +10,7 @@ from gossip_coverage_core.agent.events import Solve, Solved
 from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.solvers import Solvers
 
-from .background import Background
+from .runtime.background import Background
 
 _log = logging.getLogger(__name__)
 

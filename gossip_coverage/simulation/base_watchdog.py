@@ -10,7 +10,7 @@ from geometry_msgs.msg import Twist
 from rclpy.node import Node
 
 from ..ros.parameters import declare, declare_speedup
-from ..ros.process import run_node
+from ..ros.runtime.process import run_node
 from ..ros.timing import wall_timer
 from .worlds.world import COMMAND_TIMEOUT
 

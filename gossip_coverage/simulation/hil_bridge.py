@@ -15,7 +15,7 @@ from rclpy.publisher import Publisher
 
 from ..ros.context import Context
 from ..ros.messages import LATCHED, pose_of
-from ..ros.process import run_node
+from ..ros.runtime.process import run_node
 from .worlds import World
 
 _GAIN = 3.0  # 1/s. Neither simulator can be told a pose through ROS, but both take a velocity.

@@ -14,7 +14,7 @@ from gossip_coverage_core.simulator.power import Cell
 from ..ros import topics
 from ..ros.messages import LATCHED, header
 from ..ros.parameters import declare, declare_scenario, declare_speedup
-from ..ros.process import run_node
+from ..ros.runtime.process import run_node
 from ..ros.timing import Stopwatch, ros_time
 
 _PERIOD = 0.5  # s

@@ -16,8 +16,8 @@ from ..ros import topics
 from ..ros.messages import LATCHED, RELIABLE, pose_message, route_of, stamp
 from ..ros.parameters import declare, declare_scenario, declare_speedup
 from ..ros.places import Places
-from ..ros.process import run_node
 from ..ros.roster import find_robot
+from ..ros.runtime.process import run_node
 from ..ros.timing import Stopwatch, wall_timer
 from .sim_body import Body
 

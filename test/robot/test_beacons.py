@@ -12,9 +12,9 @@ from std_msgs.msg import UInt8MultiArray
 from gossip_coverage.bringup.loopback import private_domain
 from gossip_coverage.robot.beacons import Crier, Ear
 from gossip_coverage.ros import topics
-from gossip_coverage.ros.mailbox import Mailbox
 from gossip_coverage.ros.messages import RADIO
 from gossip_coverage.ros.roster import Roster
+from gossip_coverage.ros.runtime.mailbox import Mailbox
 from gossip_coverage.ros.timing import Stopwatch
 from gossip_coverage.ros.watcher import Watcher
 from gossip_coverage_core import Graph

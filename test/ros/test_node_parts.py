@@ -21,11 +21,11 @@ from std_msgs.msg import MultiArrayDimension, UInt8MultiArray
 
 from gossip_coverage.robot.state_store import StateStore
 from gossip_coverage.ros import topics
-from gossip_coverage.ros.background import Background
 from gossip_coverage.ros.diagnostics import Diagnostics
 from gossip_coverage.ros.messages import RELIABLE, frame_in, frame_message, pose_message, stamp
 from gossip_coverage.ros.places import Places
 from gossip_coverage.ros.roster import Roster
+from gossip_coverage.ros.runtime.background import Background
 from gossip_coverage.ros.timing import Stopwatch, ros_time
 from gossip_coverage_core import Graph
 from gossip_coverage_core.agent.events import Drive, Task, TaskHeard

@@ -11,10 +11,10 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
-from gossip_coverage.ros.lean_node import SubscriptionEventCallbacks
-from gossip_coverage.ros.mailbox import Mailbox
 from gossip_coverage.ros.messages import LATCHED
-from gossip_coverage.ros.spinner import Spinner
+from gossip_coverage.ros.runtime.lean_node import SubscriptionEventCallbacks
+from gossip_coverage.ros.runtime.mailbox import Mailbox
+from gossip_coverage.ros.runtime.spinner import Spinner
 
 
 @pytest.fixture

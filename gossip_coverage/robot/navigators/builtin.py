@@ -17,8 +17,8 @@ from gossip_coverage_core.scenario import Dock, Robot, Scenario
 from gossip_coverage_core.traffic import Peer
 
 from ...ros import topics
-from ...ros.mailbox import Mailbox
 from ...ros.messages import LATCHED, path_message, pose_of
+from ...ros.runtime.mailbox import Mailbox
 from . import Navigator
 from .builtin_floor import BuiltinFloor
 

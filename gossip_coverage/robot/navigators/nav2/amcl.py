@@ -9,8 +9,8 @@ from std_srvs.srv import Empty
 
 from gossip_coverage_core.pose import Pose
 
-from ....ros.mailbox import Bell, Mailbox
 from ....ros.messages import LATCHED, pose_message, pose_of
+from ....ros.runtime.mailbox import Bell, Mailbox
 
 _YAW_SPREAD = math.radians(12)  # A standard deviation, as in the paper.
 

@@ -19,8 +19,8 @@ from rclpy.parameter import Parameter
 
 from gossip_coverage_core.traffic import Ending, Job
 
-from ....ros.mailbox import Bell
-from ....ros.spinner import Spinner
+from ....ros.runtime.mailbox import Bell
+from ....ros.runtime.spinner import Spinner
 from ....ros.timing import wall_timer
 from .basic_navigator import CLIENTS, basic_navigator
 from .error_codes import NOT_THE_PATHS_FAULT, explain

@@ -5,7 +5,7 @@ from typing import Any
 
 from rclpy.node import Node
 
-from . import topics
+from .. import topics
 
 try:
     from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks

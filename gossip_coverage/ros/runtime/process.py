@@ -15,9 +15,9 @@ from rclpy.signals import SignalHandlerOptions
 
 from gossip_coverage_core.errors import InputError
 
+from ..timing import wall_timer
 from .lean_node import LeanNode
 from .spinner import Spinner
-from .timing import wall_timer
 
 _TRIM_PERIOD = 10  # s
 

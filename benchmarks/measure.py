@@ -32,7 +32,7 @@ class NoDataError(Exception):
 
 def public_file(name: str) -> Path:
     folder = os.environ.get("GOSSIP_COVERAGE_DATA")
-    if not folder:
+    if not (folder and Path(folder, name).exists()):
         raise NoDataError(f"skipped: set GOSSIP_COVERAGE_DATA to the folder that holds {name}")
     return Path(folder, name)
 

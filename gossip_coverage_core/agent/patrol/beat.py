@@ -15,6 +15,9 @@ from ..sections.appointments import NOWHERE
 from ..sections.times import Times
 
 _METRES_TO_LEARN_PACE = 100.0
+_OVERDUE = 0.25
+"""What a wait counts for beyond one round. In full, a robot would skip floor that is due to reach
+neglected floor a moment sooner, and at the next chance skip more to reach that."""
 _UPHEAVAL = 0.2
 """A territory that grows or shrinks by a larger share has had more than fine-tuning."""
 
@@ -87,11 +90,7 @@ class Beat:
         self.pace += (seconds - self.pace * metres) / (metres + _METRES_TO_LEARN_PACE)
 
     def best_start(self, now: float, here: int) -> Course:
-        """Where to join the tour, and which way round, for the shortest longest wait.
-
-        Waits so far count up to a lap. Or, to reach long-neglected floor a moment sooner, it would
-        skip floor that is due, and at the next chance skip more to reach that.
-        """
+        """Where to join the tour, and which way round, for the shortest longest wait."""
         assert self.tour
         graph, region = self.graph, self.tour.region
         entrance = paths.nearest(graph, here, region)
@@ -99,7 +98,8 @@ class Beat:
         choices = []
         for tour in (self.tour, self.tour.reversed):
             way = approach[region.searchsorted(tour.walk)]
-            waited = np.minimum(self._waited(now, tour) / self.pace, tour.length)
+            waited = self._waited(now, tour) / self.pace
+            waited = np.minimum(waited, tour.length + _OVERDUE * (waited - tour.length))
             # Of two that are as good, the nearer.
             waits = tour.longest_waits(waited, way) + 1e-3 * way
             step = int(waits.argmin())

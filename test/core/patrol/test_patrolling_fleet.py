@@ -88,7 +88,8 @@ def test_a_fleet_on_patrol_heals_after_a_death():
     assert run.waits().max() <= 1.6 * run.sweep
 
 
-def test_floor_that_is_due_is_not_skipped_to_reach_neglected_floor_sooner():
+@pytest.mark.parametrize(("laps", "skips"), [(3, False), (20, True)])
+def test_floor_that_is_due_is_skipped_only_to_reach_long_neglected_floor(laps, skips):
     scenario = grid_scenario(2, 12, starts=(0,), settled="patrol")
     graph, robot = scenario.graph, scenario.robots[0]
     agent = Agent(scenario, robot, random.Random(0))
@@ -99,10 +100,10 @@ def test_floor_that_is_due_is_not_skipped_to_reach_neglected_floor_sooner():
     step = walk.index(here)
     for ago in range(24):
         beat.see(1000.0 - ago * EDGE, walk[step - ago])
-    beat.see(0.0, here + 12)  # Across the corridor, and one edge away.
+    across = here + 12  # One edge away.
+    beat.see(1000.0 - laps * 24 * EDGE, across)
     course = beat.best_start(1000.0, here)
-    assert course.tour is beat.tour
-    assert walk[course.step] in (here, walk[step - 23])
+    assert course.tour.walk[course.step] in ([across] if skips else [here, walk[step - 23]])
 
 
 def test_lost_frames_make_nobody_seem_dead():

@@ -121,6 +121,8 @@ class Terrain:
             self._territories.clear()
             self.revision += 1
             self._take_side()
+        elif self.is_in_a_closed_area:  # Its way out may have changed, over edges that were closed.
+            self._take_side()
 
     def _take_side(self) -> None:
         """Until the robot is localised, it counts every open vertex as within reach."""

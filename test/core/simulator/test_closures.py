@@ -169,6 +169,17 @@ def test_closures_outlast_a_restart_with_their_author_and_time():
     assert list(terrain.findings.closed) == [3]
 
 
+def test_a_robot_that_finds_itself_shut_into_a_closed_area_claims_no_floor():
+    scenario = fleet(starts=(9, 0))
+    bench, area = Bench(scenario), area_of(scenario.graph, EAST)
+    agent = bench.agents[0]
+    bench.tell(0, events.Order(EAST, True))
+    assert agent.territory.size
+    agent.terrain.findings.observe(0, area.edges.tolist(), closed=True)
+    assert agent.terrain.way_out() is None
+    assert not agent.terrain.territory(0).size
+
+
 def test_the_referee_follows_a_robot_with_no_floor_to_another_side():
     scenario = fleet(starts=(0, 9), closures=[Closure(WALL, 1000)])
     simulation = Simulation(replace(scenario, initial_owner=np.zeros(60, np.int32)))

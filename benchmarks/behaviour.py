@@ -11,8 +11,9 @@ from statistics import fmean, stdev
 
 import numpy as np
 
-from gossip_coverage_core import Graph, partition
+from gossip_coverage_core import Graph
 from gossip_coverage_core.agent.neighbours import silence_timeout
+from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.inputs import load_scenario, with_starts
 from gossip_coverage_core.scenario import Faults, Robot, Scenario, Tasks
 from gossip_coverage_core.simulator import InvariantError, simulate

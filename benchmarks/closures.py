@@ -9,12 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from gossip_coverage_core import Graph, partition
+from gossip_coverage_core import Graph
 from gossip_coverage_core.agent import Agent, events
+from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.runlog import RunLogWriter, read_run_log
 from gossip_coverage_core.scenario import Blockage, Faults, Robot, Scenario
 from gossip_coverage_core.simulator import simulate
+from gossip_coverage_core.storage.runlog import RunLogWriter, read_run_log
 
 from .behaviour import SEEDS, mean_and_error
 from .measure import cpu_time, run_parts

@@ -13,8 +13,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from gossip_coverage_core import Graph, paths
-from gossip_coverage_core.arrays import Vertices
+from gossip_coverage_core import Graph
+from gossip_coverage_core.graphs import paths
+from gossip_coverage_core.support.arrays import Vertices
 
 T = TypeVar("T")
 

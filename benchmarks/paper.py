@@ -21,11 +21,11 @@ from gossip_coverage.study.comparison import Comparison
 from gossip_coverage.study.folder import compare_into
 from gossip_coverage.study.tables import markdown_table, summary_text
 from gossip_coverage.study.trials import PAPER_RULES, random_starts
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.runlog import RunLogWriter, read_run_log
 from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.simulator import simulate
+from gossip_coverage_core.storage.runlog import RunLogWriter, read_run_log
+from gossip_coverage_core.support.errors import InputError
 
 from .measure import PUBLIC_MAPS, NoDataError, public_file
 from .paper_figures import save_cost_curves

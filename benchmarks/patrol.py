@@ -8,14 +8,14 @@ from statistics import fmean
 
 import numpy as np
 
-from gossip_coverage_core import partition
 from gossip_coverage_core.agent.neighbours import silence_timeout
-from gossip_coverage_core.arrays import Owners
-from gossip_coverage_core.idleness import Idleness
+from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.inputs import load_scenario, with_starts
 from gossip_coverage_core.patrol import plan_tour, sight_of
 from gossip_coverage_core.scenario import Faults, Outage, Scenario
 from gossip_coverage_core.simulator import Result, simulate
+from gossip_coverage_core.simulator.idleness import Idleness
+from gossip_coverage_core.support.arrays import Owners
 
 from . import patrol_peers
 from .measure import PUBLIC_MAPS, around, cpu_time, public_file, run_parts

@@ -13,10 +13,11 @@ from functools import cache
 
 import numpy as np
 
-from gossip_coverage_core import Graph, partition, paths
-from gossip_coverage_core.arrays import Owners, Vertices
+from gossip_coverage_core import Graph
+from gossip_coverage_core.graphs import partition, paths
 from gossip_coverage_core.patrol import plan_tour
 from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.support.arrays import Owners, Vertices
 
 Policy = Callable[[int, int, float], tuple[Sequence[int], float]]
 Visits = list[tuple[float, int]]

@@ -3,7 +3,7 @@
 import time
 from statistics import fmean
 
-from gossip_coverage_core.graph import Graph
+from gossip_coverage_core.graphs.graph import Graph
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.plan import plan_partition
 

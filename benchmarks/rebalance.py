@@ -14,9 +14,10 @@ from scipy.sparse.csgraph import shortest_path
 
 from gossip_coverage.drawing.figures import save_figure
 from gossip_coverage.study.tables import markdown_table
-from gossip_coverage_core import Graph, paths
+from gossip_coverage_core import Graph
 from gossip_coverage_core.agent.neighbours import crossing_time
 from gossip_coverage_core.agent.rebalance import posting
+from gossip_coverage_core.graphs import paths
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.plan import Plan, plan_partition
 from gossip_coverage_core.scenario import Battery, Dock, Scenario

@@ -9,7 +9,8 @@ from functools import partial
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
-from gossip_coverage_core import Graph, pairwise_partition, partition, paths
+from gossip_coverage_core import Graph, pairwise_partition
+from gossip_coverage_core.graphs import partition, paths
 from gossip_coverage_core.inputs import load_graph
 from gossip_coverage_core.kernel.bounds import rows
 from gossip_coverage_core.rules.split import Regions

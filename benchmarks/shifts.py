@@ -12,13 +12,13 @@ from types import FunctionType, ModuleType
 import numpy as np
 
 from gossip_coverage_core.agent import Agent
-from gossip_coverage_core.agent.state_file import encode_state
-from gossip_coverage_core.graph import Graph
+from gossip_coverage_core.graphs.graph import Graph
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.runlog import RunLog, RunLogWriter, read_run_log
 from gossip_coverage_core.scenario import Battery, Dock, Faults, Outage, Scenario, Tasks
 from gossip_coverage_core.simulator import Result, simulate
 from gossip_coverage_core.simulator.simulation import Simulation
+from gossip_coverage_core.storage.runlog import RunLog, RunLogWriter, read_run_log
+from gossip_coverage_core.storage.state_file import encode_state
 
 from .behaviour import HOUR, SEEDS, mean_and_error
 from .measure import PUBLIC_MAPS, public_file, run_parts

@@ -1,7 +1,7 @@
 """Discrete gossip coverage (Durham, Carli, Frasca and Bullo), free of ROS."""
 
-from .errors import InputError
-from .graph import Graph
+from .graphs.graph import Graph
 from .rules import Split, pairwise_partition
+from .support.errors import InputError
 
 __all__ = ["Graph", "InputError", "Split", "pairwise_partition"]

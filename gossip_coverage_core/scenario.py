@@ -9,12 +9,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from .arrays import Owners, Vertices
-from .errors import InputError
+from .support.arrays import Owners, Vertices
+from .support.errors import InputError
 
 if TYPE_CHECKING:
-    from .floor import Floor
-    from .graph import Graph
+    from .graphs.graph import Graph
+    from .site.floor import Floor
 
 Rule = Literal["pairwise", "rebalance", "gossip-lloyd", "lloyd"]
 Motion = Literal["uniform", "boundary", "seek"]

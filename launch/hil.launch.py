@@ -11,8 +11,8 @@ from gossip_coverage.bringup.fleet import NodeSpec, fleet_nodes, saved
 from gossip_coverage.bringup.nodes import node, rviz
 from gossip_coverage.bringup.runs import RUN_ARGUMENTS, SIMULATOR_ARGUMENTS, run_folder, simulate
 from gossip_coverage.simulation.worlds import World
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import load_scenario
+from gossip_coverage_core.support.errors import InputError
 
 
 def build(arguments: Arguments) -> list[Action]:

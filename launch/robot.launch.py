@@ -12,9 +12,9 @@ from gossip_coverage.bringup.nodes import node, shutdown_allowance
 from gossip_coverage.bringup.runs import scratch_folder
 from gossip_coverage.ros.roster import find_robot
 from gossip_coverage.simulation.worlds import write_keep_out_mask, write_lidar_map
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.scenario import floor_of
+from gossip_coverage_core.support.errors import InputError
 
 _PASSED_ON = ("map_frame", "base_frame", "tf_topic", "controller_id", "goal_checker_id")
 

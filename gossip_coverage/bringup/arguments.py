@@ -7,7 +7,7 @@ from typing import NamedTuple
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
-from gossip_coverage_core.errors import InputError
+from gossip_coverage_core.support.errors import InputError
 
 from .nav2_file import DEFAULT_FILE
 

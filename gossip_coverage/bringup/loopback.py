@@ -5,7 +5,7 @@ import socket
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from gossip_coverage_core.resources import share_folder
+from gossip_coverage_core.support.resources import share_folder
 
 MAX_PROCESSES = 100
 """As many as config/loopback_dds.xml looks for."""

@@ -8,7 +8,7 @@ from launch import Action
 from launch_ros.actions import ComposableNodeContainer
 from launch_ros.descriptions import ComposableNode
 
-from gossip_coverage_core.errors import InputError
+from gossip_coverage_core.support.errors import InputError
 
 from .nav2_parameters import Nav2Setup
 from .nodes import restart

@@ -5,10 +5,10 @@ from typing import Any
 
 import yaml
 
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs.text import read_text
-from gossip_coverage_core.limits import YAML_BYTES
-from gossip_coverage_core.resources import share_folder
+from gossip_coverage_core.support.errors import InputError
+from gossip_coverage_core.support.limits import YAML_BYTES
+from gossip_coverage_core.support.resources import share_folder
 
 DEFAULT_FILE = share_folder() / "config" / "nav2.yaml"
 COSTMAP = "local_costmap/local_costmap"

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import yaml
 
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.scenario import Robot
+from gossip_coverage_core.support.errors import InputError
 
 from ..ros.topics import KEEP_OUT_FILTER
 from ..simulation.worlds import World

@@ -10,8 +10,8 @@ from launch.events.process import ProcessExited
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from gossip_coverage_core.resources import share_folder
 from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.support.resources import share_folder
 
 from .fleet import NodeSpec
 

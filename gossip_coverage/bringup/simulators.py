@@ -13,9 +13,9 @@ from launch.events.process import ProcessIO
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs.text import read_text
-from gossip_coverage_core.limits import YAML_BYTES
+from gossip_coverage_core.support.errors import InputError
+from gossip_coverage_core.support.limits import YAML_BYTES
 
 from ..simulation.worlds import World, gazebo_world, stage_world
 from ..simulation.worlds.gazebo import bridged_topics

@@ -14,8 +14,8 @@ from std_msgs.msg import UInt8MultiArray
 
 from gossip_coverage_core.agent.events import LinkUp, Solved
 from gossip_coverage_core.agent.frames import Beacon, FrameError, Letter
-from gossip_coverage_core.errors import InputError
-from gossip_coverage_core.links import Links
+from gossip_coverage_core.graphs.links import Links
+from gossip_coverage_core.support.errors import InputError
 
 from ..ros import diagnostics, topics
 from ..ros.broker_frames import BrokerCodec

@@ -12,7 +12,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from gossip_coverage_core.errors import InputError
+from gossip_coverage_core.support.errors import InputError
 
 from .outcome import Outcome
 from .progress import showing_progress

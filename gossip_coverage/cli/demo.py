@@ -10,11 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from gossip_coverage_core.errors import InputError
-from gossip_coverage_core.open_floor import open_floor
-from gossip_coverage_core.progress import doing
-from gossip_coverage_core.runlog import read_run_log
+from gossip_coverage_core.graphs.open_floor import open_floor
 from gossip_coverage_core.scenario import Faults, Scenario
+from gossip_coverage_core.storage.runlog import read_run_log
+from gossip_coverage_core.support.errors import InputError
+from gossip_coverage_core.support.progress import doing
 
 from ..bringup.fleet import RUN_LOG, fleet_nodes, new_run_folder, saved
 from ..bringup.loopback import MAX_PROCESSES, private_domain

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from gossip_coverage_core.floor import Floor
-from gossip_coverage_core.floor.explored import NoFloor
-from gossip_coverage_core.floor.raster import FREE, UNKNOWN
 from gossip_coverage_core.inputs import load_graph
+from gossip_coverage_core.site.floor import Floor
+from gossip_coverage_core.site.floor.explored import NoFloor
+from gossip_coverage_core.site.floor.raster import FREE, UNKNOWN
 
 from . import options
 from .outcome import Outcome

@@ -5,8 +5,8 @@ import shlex
 from dataclasses import replace
 from pathlib import Path
 
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs.template import commented_scenario
+from gossip_coverage_core.support.errors import InputError
 
 from . import options
 from .outcome import Outcome

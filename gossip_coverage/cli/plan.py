@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from gossip_coverage_core.partition import expected_cost
+from gossip_coverage_core.graphs.partition import expected_cost
 from gossip_coverage_core.plan import Plan, plan_partition
 from gossip_coverage_core.plan.file import prepare_plan, save_partition
 from gossip_coverage_core.scenario import Scenario

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 
-from gossip_coverage_core.progress import under_way
+from gossip_coverage_core.support.progress import under_way
 
 QUIET_SECONDS = 1.5
 """A command that is done by then shows nothing."""

@@ -6,10 +6,10 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from gossip_coverage_core.runlog import RunLogWriter
-from gossip_coverage_core.runlog.reader import OUTCOMES
 from gossip_coverage_core.simulator import Result, simulate
 from gossip_coverage_core.simulator.footprint import check_memory
+from gossip_coverage_core.storage.runlog import RunLogWriter
+from gossip_coverage_core.storage.runlog.reader import OUTCOMES
 
 from . import options
 from .outcome import Outcome

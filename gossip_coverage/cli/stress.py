@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
-from gossip_coverage_core.errors import InputError
-from gossip_coverage_core.runlog import RunLogWriter
 from gossip_coverage_core.simulator import InvariantError
 from gossip_coverage_core.simulator.stress import random_scenario, run_trial
+from gossip_coverage_core.storage.runlog import RunLogWriter
+from gossip_coverage_core.support.errors import InputError
 
 from ..study.workers import cluster, run_all
 from . import options

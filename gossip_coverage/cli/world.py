@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from gossip_coverage_core.errors import InputError
+from gossip_coverage_core.support.errors import InputError
 
 from ..bringup.fleet import new_run_folder
 from ..simulation.worlds import World, gazebo_world, stage_world

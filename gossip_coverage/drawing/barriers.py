@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gossip_coverage_core.arrays import Floats, Vertices
-from gossip_coverage_core.graph import Graph
+from gossip_coverage_core.graphs.graph import Graph
+from gossip_coverage_core.support.arrays import Floats, Vertices
 
 _LONGEST = 2.0
 """m. An edge of a route graph may be as long as a corridor."""

@@ -7,13 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from gossip_coverage_core.arrays import Owners
-from gossip_coverage_core.open_floor import OpenFloor, open_floor
-from gossip_coverage_core.partition import adjacent_pairs, centroid, territories
-from gossip_coverage_core.paths import pieces
-from gossip_coverage_core.progress import doing
-from gossip_coverage_core.runlog import FloorImage
+from gossip_coverage_core.graphs.open_floor import OpenFloor, open_floor
+from gossip_coverage_core.graphs.partition import adjacent_pairs, centroid, territories
+from gossip_coverage_core.graphs.paths import pieces
 from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.storage.runlog import FloorImage
+from gossip_coverage_core.support.arrays import Owners
+from gossip_coverage_core.support.progress import doing
 
 from .barriers import barriers
 from .canvas import CLOSED, Canvas

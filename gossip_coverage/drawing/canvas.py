@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 
-from gossip_coverage_core.arrays import Floats, Owners
-from gossip_coverage_core.graph import Graph
-from gossip_coverage_core.runlog.floor_image import UNCOVERED, UNKNOWN, WALL, FloorImage
+from gossip_coverage_core.graphs.graph import Graph
+from gossip_coverage_core.storage.runlog.floor_image import UNCOVERED, UNKNOWN, WALL, FloorImage
+from gossip_coverage_core.support.arrays import Floats, Owners
 
 from .colours import ALARM, INK, Colour, to_bytes
 from .layout import layout

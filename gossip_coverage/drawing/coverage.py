@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from gossip_coverage_core.floor import Floor
-from gossip_coverage_core.floor.explored import NoFloor
-from gossip_coverage_core.floor.raster import FREE
-from gossip_coverage_core.graph import Graph
-from gossip_coverage_core.progress import doing
-from gossip_coverage_core.runlog.floor_image import UNCOVERED, UNKNOWN, WALL, FloorImage
+from gossip_coverage_core.graphs.graph import Graph
+from gossip_coverage_core.site.floor import Floor
+from gossip_coverage_core.site.floor.explored import NoFloor
+from gossip_coverage_core.site.floor.raster import FREE
+from gossip_coverage_core.storage.runlog.floor_image import UNCOVERED, UNKNOWN, WALL, FloorImage
+from gossip_coverage_core.support.progress import doing
 
 from .canvas import BACKDROP
 from .colours import INK, PALETTE, to_bytes

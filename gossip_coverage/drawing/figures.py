@@ -4,7 +4,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from gossip_coverage_core.outputs import prepare_output
+from gossip_coverage_core.support.outputs import prepare_output
 
 SIGNATURE = "gossip_coverage"
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gossip_coverage_core.arrays import Floats
-from gossip_coverage_core.graph import Graph
-from gossip_coverage_core.paths import distances
+from gossip_coverage_core.graphs.graph import Graph
+from gossip_coverage_core.graphs.paths import distances
+from gossip_coverage_core.support.arrays import Floats
 
 PIVOTS = 50
 

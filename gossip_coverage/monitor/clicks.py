@@ -11,8 +11,8 @@ from geometry_msgs.msg import Point32, PointStamped, Polygon, PolygonStamped
 from std_msgs.msg import String
 
 from gossip_coverage_core.agent.events import Order
-from gossip_coverage_core.areas import MAX_CORNERS
-from gossip_coverage_core.floor import zones
+from gossip_coverage_core.site.areas import MAX_CORNERS
+from gossip_coverage_core.site.floor import zones
 
 from ..ros import topics
 from ..ros.context import Context

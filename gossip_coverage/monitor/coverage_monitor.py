@@ -15,9 +15,9 @@ from std_msgs.msg import String
 
 from gossip_coverage_core.agent.events import Task, TaskCancelled, TaskHeard
 from gossip_coverage_core.agent.frames import Beacon
-from gossip_coverage_core.errors import InputError
-from gossip_coverage_core.runlog import RunLogWriter
 from gossip_coverage_core.simulator.obstacles import Obstacles
+from gossip_coverage_core.storage.runlog import RunLogWriter
+from gossip_coverage_core.support.errors import InputError
 
 from ..ros import diagnostics, topics
 from ..ros.context import Context

@@ -6,9 +6,9 @@ from functools import partial
 from nav_msgs.msg import OccupancyGrid, Path
 from visualization_msgs.msg import MarkerArray
 
-from gossip_coverage_core.arrays import Floats
-from gossip_coverage_core.floor import Floor
-from gossip_coverage_core.pose import Pose
+from gossip_coverage_core.site.floor import Floor
+from gossip_coverage_core.site.pose import Pose
+from gossip_coverage_core.support.arrays import Floats
 
 from ..ros import topics
 from ..ros.context import Context

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from gossip_coverage_core import partition
 from gossip_coverage_core.agent.events import Task
 from gossip_coverage_core.agent.frames import Beacon
-from gossip_coverage_core.arrays import Vertices
-from gossip_coverage_core.idleness import Idleness
+from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.patrol import sight_of
-from gossip_coverage_core.runlog import RunLogWriter
 from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.simulator.convergence import Referee
+from gossip_coverage_core.simulator.idleness import Idleness
+from gossip_coverage_core.storage.runlog import RunLogWriter
+from gossip_coverage_core.support.arrays import Vertices
 
 from ..ros.robot_status import RobotStatus
 from .counts import Counts

@@ -7,10 +7,10 @@ import numpy as np
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from gossip_coverage_core.arrays import Floats
-from gossip_coverage_core.partition import adjacent_pairs
-from gossip_coverage_core.pose import Pose
+from gossip_coverage_core.graphs.partition import adjacent_pairs
 from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.site.pose import Pose
+from gossip_coverage_core.support.arrays import Floats
 from gossip_coverage_core.traffic import Peer
 
 from ..drawing.colours import INK, Colour, territory_colours

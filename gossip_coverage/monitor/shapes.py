@@ -5,8 +5,8 @@ from geometry_msgs.msg import Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from gossip_coverage_core.arrays import Floats
-from gossip_coverage_core.pose import Pose
+from gossip_coverage_core.site.pose import Pose
+from gossip_coverage_core.support.arrays import Floats
 
 from ..drawing.colours import Colour
 from ..ros.messages import header, points, pose_message

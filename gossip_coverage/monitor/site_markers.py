@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from visualization_msgs.msg import Marker
 
-from gossip_coverage_core.arrays import Floats
-from gossip_coverage_core.pose import Pose
 from gossip_coverage_core.scenario import Dock, Scenario
+from gossip_coverage_core.site.pose import Pose
+from gossip_coverage_core.support.arrays import Floats
 from gossip_coverage_core.traffic import Peer
 
 from ..drawing.barriers import barriers

@@ -4,8 +4,8 @@ import csv
 import io
 from pathlib import Path
 
-from gossip_coverage_core.outputs import prepare_output
-from gossip_coverage_core.runlog import RunLog, read_run_log
+from gossip_coverage_core.storage.runlog import RunLog, read_run_log
+from gossip_coverage_core.support.outputs import prepare_output
 
 _HEADINGS = ("time_s", "checkpoint", "robot", "status", "waited_s", "reason")
 _MARK = "\ufeff"

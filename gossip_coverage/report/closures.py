@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from gossip_coverage_core.runlog import RunLog
-from gossip_coverage_core.runlog.reader import Closure
+from gossip_coverage_core.storage.runlog import RunLog
+from gossip_coverage_core.storage.runlog.reader import Closure
 
 _LAPSE = 10.0
 """Seconds for which a closure may be missing, as its floor changes hands, and stay the same one."""

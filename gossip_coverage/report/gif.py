@@ -9,11 +9,11 @@ import numpy as np
 from matplotlib import get_data_path
 from PIL import Image, ImageDraw, ImageFont
 
-from gossip_coverage_core.arrays import Owners
-from gossip_coverage_core.outputs import prepare_output
-from gossip_coverage_core.progress import doing
-from gossip_coverage_core.runlog import RunLog, read_run_log
-from gossip_coverage_core.runlog.reader import ClosedFloor, ShiftNote
+from gossip_coverage_core.storage.runlog import RunLog, read_run_log
+from gossip_coverage_core.storage.runlog.reader import ClosedFloor, ShiftNote
+from gossip_coverage_core.support.arrays import Owners
+from gossip_coverage_core.support.outputs import prepare_output
+from gossip_coverage_core.support.progress import doing
 
 from ..drawing.barriers import barriers
 from ..drawing.canvas import BACKDROP, CLOSED_STRIPES, UNCLAIMED, Canvas

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gossip_coverage_core.arrays import Owners, Vertices
-from gossip_coverage_core.graph import Graph
-from gossip_coverage_core.partition import adjacent_pairs, centroid, territories
-from gossip_coverage_core.paths import pieces
-from gossip_coverage_core.runlog import RunLog
-from gossip_coverage_core.runlog.reader import Claim, ClosedFloor
+from gossip_coverage_core.graphs.graph import Graph
+from gossip_coverage_core.graphs.partition import adjacent_pairs, centroid, territories
+from gossip_coverage_core.graphs.paths import pieces
+from gossip_coverage_core.storage.runlog import RunLog
+from gossip_coverage_core.storage.runlog.reader import Claim, ClosedFloor
+from gossip_coverage_core.support.arrays import Owners, Vertices
 
 from ..drawing.canvas import CLOSED
 from ..drawing.colours import Colour, territory_colours

@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from gossip_coverage_core.outputs import prepare_output
 from gossip_coverage_core.plan import plan_partition
-from gossip_coverage_core.progress import doing
-from gossip_coverage_core.runlog import RunLog, read_run_log
-from gossip_coverage_core.runlog.reader import Fault
+from gossip_coverage_core.storage.runlog import RunLog, read_run_log
+from gossip_coverage_core.storage.runlog.reader import Fault
+from gossip_coverage_core.support.outputs import prepare_output
+from gossip_coverage_core.support.progress import doing
 
 from ..drawing.canvas import BACKDROP, CLOSED_STRIPES, Canvas
 from ..drawing.colours import to_bytes

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from gossip_coverage_core.arrays import Vertices
-from gossip_coverage_core.runlog import RunLog
+from gossip_coverage_core.storage.runlog import RunLog
+from gossip_coverage_core.support.arrays import Vertices
 
 from .history import History
 from .tracks import Track, longest_waits

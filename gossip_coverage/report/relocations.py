@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from gossip_coverage_core import paths
-from gossip_coverage_core.runlog import RunLog
+from gossip_coverage_core.graphs import paths
+from gossip_coverage_core.storage.runlog import RunLog
 
 from .history import History
 

@@ -5,11 +5,11 @@ from statistics import fmean
 from typing import Any
 
 from gossip_coverage_core.agent.sections.findings import Finding
-from gossip_coverage_core.runlog import RunLog
-from gossip_coverage_core.runlog.figures import NoticeFigures
-from gossip_coverage_core.runlog.reader import OUTCOMES
 from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.simulator.convergence import Referee
+from gossip_coverage_core.storage.runlog import RunLog
+from gossip_coverage_core.storage.runlog.figures import NoticeFigures
+from gossip_coverage_core.storage.runlog.reader import OUTCOMES
 
 from .tasks import task_stories
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, groupby
 
-from gossip_coverage_core.runlog import RunLog
-from gossip_coverage_core.runlog.reader import Fault, ShiftNote
+from gossip_coverage_core.storage.runlog import RunLog
+from gossip_coverage_core.storage.runlog.reader import Fault, ShiftNote
 
 OFF = "off"
 _STOPS = ("death", "crash", "flat battery", "silence")

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from gossip_coverage_core.runlog import RunLog
-from gossip_coverage_core.runlog.reader import OUTCOMES
+from gossip_coverage_core.storage.runlog import RunLog
+from gossip_coverage_core.storage.runlog.reader import OUTCOMES
 
 
 @dataclass

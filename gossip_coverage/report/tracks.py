@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from gossip_coverage_core.arrays import Floats, Vertices
-from gossip_coverage_core.idleness import Idleness
-from gossip_coverage_core.runlog import RunLog
+from gossip_coverage_core.simulator.idleness import Idleness
+from gossip_coverage_core.storage.runlog import RunLog
+from gossip_coverage_core.support.arrays import Floats, Vertices
 
 NO_VISIT = -1
 

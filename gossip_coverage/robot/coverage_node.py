@@ -10,9 +10,9 @@ from rclpy.node import Node
 
 from gossip_coverage_core.agent import Agent, events
 from gossip_coverage_core.agent.frames import Beacon
-from gossip_coverage_core.errors import InputError
-from gossip_coverage_core.pose import Pose
 from gossip_coverage_core.scenario import Robot
+from gossip_coverage_core.site.pose import Pose
+from gossip_coverage_core.support.errors import InputError
 
 from ..ros import diagnostics
 from ..ros.context import Context

@@ -11,7 +11,7 @@ from std_srvs.srv import Trigger
 
 from gossip_coverage_core.agent import Agent
 from gossip_coverage_core.agent.events import Command, Event, Notice, Report, Task, TaskReport
-from gossip_coverage_core.errors import InputError
+from gossip_coverage_core.support.errors import InputError
 
 from ..ros import topics
 from ..ros.context import Context

@@ -10,9 +10,9 @@ from rclpy.publisher import Publisher
 from rclpy.subscription import Subscription
 from std_msgs.msg import UInt8MultiArray
 
-from gossip_coverage_core import paths
 from gossip_coverage_core.agent.events import Event, LinkUp, Online, Received, Send, Solve
 from gossip_coverage_core.agent.frames import Beacon, FrameError
+from gossip_coverage_core.graphs import paths
 from gossip_coverage_core.scenario import Robot
 
 from ..ros import topics

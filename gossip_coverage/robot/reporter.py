@@ -16,8 +16,8 @@ from gossip_coverage_core.agent.events import (
     TerritoryChanged,
     TookOver,
 )
-from gossip_coverage_core.arrays import Floats, Vertices
 from gossip_coverage_core.scenario import Robot
+from gossip_coverage_core.support.arrays import Floats, Vertices
 
 from ..ros import topics
 from ..ros.context import Context

@@ -10,9 +10,9 @@ import sys
 from logging.handlers import QueueHandler
 from queue import SimpleQueue
 
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.support.errors import InputError
 
 _PROGRAM = f"import sys; sys.path[:] = sys.argv[2:]; import {__name__} as r; r.answer(sys.argv[1])"
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gossip_coverage_core import paths
 from gossip_coverage_core.agent.closures.lookout import in_view
 from gossip_coverage_core.agent.closures.terrain import Terrain
 from gossip_coverage_core.agent.events import Saw
-from gossip_coverage_core.pose import Pose
+from gossip_coverage_core.graphs import paths
+from gossip_coverage_core.site.pose import Pose
 
 from ..ros.context import Context
 from .navigators import Navigator

@@ -7,8 +7,8 @@ from itertools import takewhile
 from pathlib import Path
 
 from gossip_coverage_core.agent import Snapshot
-from gossip_coverage_core.agent.state_file import find_state, load_state, save_state
 from gossip_coverage_core.scenario import Robot
+from gossip_coverage_core.storage.state_file import find_state, load_state, save_state
 
 from ..ros.context import Context
 from ..ros.parameters import declare

@@ -7,8 +7,8 @@ import numpy as np
 
 from gossip_coverage_core.agent.events import LinkUp, Solve, Solved
 from gossip_coverage_core.agent.frames import Codec, FrameError
-from gossip_coverage_core.arrays import Vertices
 from gossip_coverage_core.rules import Split
+from gossip_coverage_core.support.arrays import Vertices
 
 # Each starts with a letter for its kind. Two regions follow a request or a split: the first one's
 # size is the last field, and every vertex takes four bytes. A request's closed edges come first.

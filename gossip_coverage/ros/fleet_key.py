@@ -1,9 +1,9 @@
 """The fleet key. Only its file's name is ever in a scenario, a parameter or a message."""
 
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs.text import read_text
-from gossip_coverage_core.limits import Limit
 from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.support.errors import InputError
+from gossip_coverage_core.support.limits import Limit
 
 _MIN_CHARACTERS = 16
 _SIZE = Limit(4096, "bytes")

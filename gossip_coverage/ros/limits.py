@@ -1,7 +1,7 @@
 """What nodes can run, which is less than the discrete-event simulator can."""
 
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.support.errors import InputError
 
 MAX_SPEEDUP = 1000.0
 

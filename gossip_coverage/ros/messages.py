@@ -15,8 +15,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 from std_msgs.msg import Header, UInt8MultiArray
 
-from gossip_coverage_core.arrays import Floats
-from gossip_coverage_core.pose import Pose
+from gossip_coverage_core.site.pose import Pose
+from gossip_coverage_core.support.arrays import Floats
 
 from .topics import MAP_FRAME
 

@@ -6,9 +6,9 @@ from typing import Any, TypeVar
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.support.errors import InputError
 
 from .limits import MAX_SPEEDUP, check_drivable
 

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from geometry_msgs.msg import PoseStamped
 
-from gossip_coverage_core import paths
 from gossip_coverage_core.agent.events import Drive, Task, TaskHeard
-from gossip_coverage_core.arrays import Floats, Vertices
-from gossip_coverage_core.floor import Floor
+from gossip_coverage_core.graphs import paths
 from gossip_coverage_core.inputs.site import nearest_vertex
-from gossip_coverage_core.lazy import spatial
-from gossip_coverage_core.pose import Pose
 from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.site.floor import Floor
+from gossip_coverage_core.site.pose import Pose
+from gossip_coverage_core.support.arrays import Floats, Vertices
+from gossip_coverage_core.support.lazy import spatial
 
 from .topics import MAP_FRAME
 

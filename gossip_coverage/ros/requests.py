@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 from gossip_coverage_core.agent.events import Order, TaskCancelled, TaskHeard
 from gossip_coverage_core.agent.sections.orders import short_name
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import schema
 from gossip_coverage_core.inputs.faults import check_known
 from gossip_coverage_core.inputs.values import Where, integer, number, record, text
-from gossip_coverage_core.pose import Pose
 from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.site.pose import Pose
+from gossip_coverage_core.support.errors import InputError
 
 from .messages import pose_message
 from .places import Places

@@ -8,10 +8,10 @@ from rclpy.node import Node
 from std_msgs.msg import UInt8MultiArray
 
 from gossip_coverage_core.agent.frames import Beacon, Codec, FrameError
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import guest_robot
-from gossip_coverage_core.pose import Pose
 from gossip_coverage_core.scenario import Robot, Scenario
+from gossip_coverage_core.site.pose import Pose
+from gossip_coverage_core.support.errors import InputError
 from gossip_coverage_core.traffic import Peer
 
 from . import topics

@@ -7,8 +7,8 @@ from functools import partial
 from rclpy.node import Node
 
 from gossip_coverage_core.agent.events import Solve, Solved
+from gossip_coverage_core.agent.solvers import Solvers
 from gossip_coverage_core.scenario import Scenario
-from gossip_coverage_core.solvers import Solvers
 
 from .runtime.background import Background
 

@@ -3,8 +3,8 @@
 import math
 from collections import deque
 
-from gossip_coverage_core.arrays import Floats
-from gossip_coverage_core.pose import Pose
+from gossip_coverage_core.site.pose import Pose
+from gossip_coverage_core.support.arrays import Floats
 
 TURN_RATE = 1.5  # rad/s
 

@@ -10,7 +10,7 @@ from nav_msgs.msg import Path
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
-from gossip_coverage_core.pose import Pose
+from gossip_coverage_core.site.pose import Pose
 
 from ..ros import topics
 from ..ros.messages import LATCHED, RELIABLE, pose_message, route_of, stamp

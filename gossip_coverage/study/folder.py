@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from gossip_coverage_core.outputs import prepare_output
 from gossip_coverage_core.plan import plan_partition
 from gossip_coverage_core.scenario import Rule, Scenario
+from gossip_coverage_core.support.outputs import prepare_output
 
 from ..drawing.figures import prepare_picture
 from .comparison import Comparison

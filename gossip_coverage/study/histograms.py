@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from gossip_coverage_core.arrays import Floats
+from gossip_coverage_core.support.arrays import Floats
 
 from ..drawing.figures import plain, save_figure
 from .comparison import NEAR, Comparison

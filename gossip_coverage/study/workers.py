@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 
 import joblib
 
-from gossip_coverage_core.errors import InputError
-from gossip_coverage_core.progress import doing
+from gossip_coverage_core.support.errors import InputError
+from gossip_coverage_core.support.progress import doing
 
 log = logging.getLogger(__name__)
 

@@ -7,9 +7,10 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Vertices
-from ..errors import InputError
 from ..scenario import Robot, Scenario
+from ..storage.state_file import Snapshot
+from ..support.arrays import Vertices
+from ..support.errors import InputError
 from . import events
 from .duties import DUTIES, Destinations, Recharge
 from .events import Action, Event, Task
@@ -18,7 +19,6 @@ from .meeting import Meetings
 from .memory import Memory
 from .motion import Motion
 from .network.caller import Caller
-from .state_file import Snapshot
 
 _SLOW_RETRY = 1.25  # s. On a slower link than this, the times of a network are stretched.
 

@@ -11,7 +11,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
-from ..arrays import Vertices
+from ..support.arrays import Vertices
 
 if TYPE_CHECKING:
     from ..rules import Split

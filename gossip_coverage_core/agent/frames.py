@@ -20,7 +20,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import Literal
 
-from ..graph import Graph
+from ..graphs.graph import Graph
 from .sections import SECTIONS
 
 VERSION = 2

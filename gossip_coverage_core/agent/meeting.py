@@ -18,9 +18,9 @@ import math
 import random
 from dataclasses import dataclass
 
-from ..arrays import Vertices
 from ..rules import Split
 from ..scenario import Robot, Scenario
+from ..support.arrays import Vertices
 from .events import Action, Met, Send, Solve
 from .frames import Codec, Kind, Letter
 from .gossip import Heard

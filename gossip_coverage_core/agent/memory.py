@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import Any, Literal
 
-from ..graph import Graph
+from ..graphs.graph import Graph
 from ..scenario import Robot, Scenario
 from .alarms import Alarms
 from .closures.lookout import Lookout

@@ -8,9 +8,9 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Vertices
-from ..paths import contains
+from ..graphs.paths import contains
 from ..scenario import Robot
+from ..support.arrays import Vertices
 from .duties import Destinations, Duty, Trip
 from .events import Act, Acted, Action, Drive, DriveFailed, Halt
 from .memory import Memory

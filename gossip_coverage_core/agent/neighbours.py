@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import paths
-from ..arrays import Vertices
+from ..graphs import paths
 from ..scenario import Scenario
+from ..support.arrays import Vertices
 from .closures.terrain import Terrain
 from .sections.ledger import Ledger, owners_in
 from .sections.section import Section

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .. import paths
-from ..arrays import Vertices
-from ..graph import Graph
-from ..paths import contains
+from ..graphs import paths
+from ..graphs.graph import Graph
+from ..graphs.paths import contains
+from ..support.arrays import Vertices
 
 
 def route(

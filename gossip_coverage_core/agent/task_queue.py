@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from .. import paths
+from ..graphs import paths
 from ..scenario import Scenario
 from .alarms import Alarms
 from .closures.terrain import Terrain

@@ -9,10 +9,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from .. import partition, paths
-from ..arrays import Vertices
-from ..graph import Graph
+from ..graphs import partition, paths
+from ..graphs.graph import Graph
 from ..rules import Split
+from ..support.arrays import Vertices
 
 Regions = tuple[Vertices, Vertices]
 

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Vertices
 from ..rules import Split
 from ..rules.posts import divide_by_posts
 from ..rules.split import same_regions
 from ..scenario import Robot, Scenario
+from ..support.arrays import Vertices
 from . import trade
 from .events import Solve
 from .frames import Letter

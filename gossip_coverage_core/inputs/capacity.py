@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from .. import paths
+from ..graphs import paths
 from ..scenario import Scenario
 
 log = logging.getLogger(__name__)

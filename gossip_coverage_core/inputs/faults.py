@@ -2,9 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from ..areas import check_area
-from ..errors import InputError
-from ..graph import Graph
+from ..graphs.graph import Graph
 from ..scenario import (
     Blockage,
     Closure,
@@ -18,6 +16,8 @@ from ..scenario import (
     RadioPartition,
     Robot,
 )
+from ..site.areas import check_area
+from ..support.errors import InputError
 from .site import Keys
 from .text import nearest
 

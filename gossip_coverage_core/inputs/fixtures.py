@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from ..areas import check_area
-from ..errors import InputError
 from ..scenario import MAX_CHECKPOINTS, Checkpoint, Corners, Dock, Robot
+from ..site.areas import check_area
+from ..support.errors import InputError
 from .faults import check_known
 from .schema import checkpoint
 from .site import Keys, Site, nearest_vertex

@@ -7,13 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from .. import partition, paths
-from ..arrays import Owners, Vertices
-from ..errors import InputError
-from ..floor import Polygon
-from ..graph import Graph
-from ..progress import doing
+from ..graphs import partition, paths
+from ..graphs.graph import Graph
 from ..scenario import Robot, Scenario, guest_id
+from ..site.floor import Polygon
+from ..support.arrays import Owners, Vertices
+from ..support.errors import InputError
+from ..support.progress import doing
 from .schema import robot_name
 from .site import Keys, Site, other_readings
 from .starts import checked_start, complete_starts, given_start, separate_starts

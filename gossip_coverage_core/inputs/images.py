@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Mask
-from ..errors import InputError
-from ..floor.raster import bands
-from ..lazy import pillow
-from ..limits import IMAGE_BYTES, PIXELS
+from ..site.floor.raster import bands
+from ..support.arrays import Mask
+from ..support.errors import InputError
+from ..support.lazy import pillow
+from ..support.limits import IMAGE_BYTES, PIXELS
 from .text import check_file
 
 if TYPE_CHECKING:

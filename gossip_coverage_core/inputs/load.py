@@ -6,12 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..floor import Floor
-from ..graph import Graph
-from ..limits import YAML_BYTES
-from ..resources import share_folder
+from ..graphs.graph import Graph
 from ..scenario import Battery, Closing, Robot, Scenario, Tasks
+from ..site.floor import Floor
+from ..support.errors import InputError
+from ..support.limits import YAML_BYTES
+from ..support.resources import share_folder
 from .capacity import check_capacity
 from .faults import read_faults
 from .fixtures import read_checkpoints, read_docks, read_zones

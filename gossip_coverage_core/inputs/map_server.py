@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
-from ..floor.explored import has_grey_floor
-from ..floor.raster import FREE, OCCUPIED, UNKNOWN, Raster, bands
+from ..site.floor.explored import has_grey_floor
+from ..site.floor.raster import FREE, OCCUPIED, UNKNOWN, Raster, bands
+from ..support.errors import InputError
 from . import values
 from .images import Grey, read_image
 from .text import nearest, shown

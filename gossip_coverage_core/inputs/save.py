@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import yaml
 
-from .. import partition
+from ..graphs import partition
 from ..scenario import Checkpoint, Robot, Scenario
 from .schema import FIELD_OF_KEY, SETTINGS, VERSION
 

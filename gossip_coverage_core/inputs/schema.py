@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, get_args
 
-from ..areas import MAX_CORNERS
-from ..errors import InputError
-from ..limits import ROBOTS
 from ..scenario import MAX_CHECKPOINTS, Corners, Motion, Placement, Rule, WhenSettled
+from ..site.areas import MAX_CORNERS
+from ..support.errors import InputError
+from ..support.limits import ROBOTS
 from .values import Reader, Where, choice, flag, integer, number, path, record, several, text
 
 VERSION = 1

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import InputError
-from ..floor import Floor, Polygon, Priority, Raster, Stencil, Zone, cover
-from ..floor.raster import Bounds
-from ..floor.zones import priority_at, touches_free
-from ..graph import Graph
-from ..progress import doing
-from ..regions import choose_region
+from ..graphs.graph import Graph
+from ..graphs.regions import choose_region
 from ..scenario import Scenario
+from ..site.floor import Floor, Polygon, Priority, Raster, Stencil, Zone, cover
+from ..site.floor.raster import Bounds
+from ..site.floor.zones import priority_at, touches_free
+from ..support.arrays import Floats
+from ..support.errors import InputError
+from ..support.progress import doing
 from .graph_files import Network, read_network
 from .graph_files.network import SHORTEST
 from .map_server import read_greyscale, read_keep_out, read_map

@@ -7,16 +7,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .. import paths
-from ..arrays import Mask, Vertices
-from ..errors import InputError
-from ..floor import Floor
-from ..floor.explored import NoFloor
-from ..floor.floor import length_of
-from ..floor.raster import FREE
-from ..graph import Graph
-from ..lazy import ndimage
+from ..graphs import paths
+from ..graphs.graph import Graph
 from ..scenario import Placement
+from ..site.floor import Floor
+from ..site.floor.explored import NoFloor
+from ..site.floor.floor import length_of
+from ..site.floor.raster import FREE
+from ..support.arrays import Mask, Vertices
+from ..support.errors import InputError
+from ..support.lazy import ndimage
 from .site import Keys, Site, nearest_vertex
 from .text import shown
 

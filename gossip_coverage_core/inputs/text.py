@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from ..code_pages import WESTERN, encoding_of
-from ..errors import InputError
-from ..limits import Limit
+from ..support.code_pages import WESTERN, encoding_of
+from ..support.errors import InputError
+from ..support.limits import Limit
 
 UNDECODED = "\N{REPLACEMENT CHARACTER}"
 

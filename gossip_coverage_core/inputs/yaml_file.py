@@ -12,8 +12,8 @@ from typing import Any
 
 import yaml
 
-from ..errors import InputError
-from ..limits import YAML_ALIASED, YAML_BYTES, YAML_DEPTH
+from ..support.errors import InputError
+from ..support.limits import YAML_ALIASED, YAML_BYTES, YAML_DEPTH
 from .text import check_decoded, read_text, shown
 
 log = logging.getLogger(__name__)

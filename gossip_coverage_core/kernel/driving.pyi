@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats
+from ..support.arrays import Floats
 
 def lengths(line: Floats) -> Floats: ...
 def spread_along(line: Floats, along: Floats, steps: int) -> Floats: ...

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Vertices
+from ..support.arrays import Vertices
 
 _Entries = NDArray[np.int64]
 

@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from ..arrays import Floats, Vertices
+from ..support.arrays import Floats, Vertices
 from .network import Network
 from .support import Budget
 

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Owners, Vertices
+from ..support.arrays import Floats, Owners, Vertices
 
 class Network:
     @staticmethod

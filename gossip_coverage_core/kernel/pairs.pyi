@@ -1,4 +1,4 @@
-from ..arrays import Vertices
+from ..support.arrays import Vertices
 from .network import Network
 from .support import Budget
 

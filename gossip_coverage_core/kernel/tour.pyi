@@ -1,4 +1,4 @@
-from ..arrays import Floats, Vertices
+from ..support.arrays import Floats, Vertices
 from .network import Network
 
 def closed_tour(network: Network, stops: Vertices) -> Vertices: ...

@@ -9,10 +9,10 @@ import random
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import paths
-from ..arrays import Floats, Vertices
-from ..graph import Graph
+from ..graphs import paths
+from ..graphs.graph import Graph
 from ..kernel.tour import closed_tour, straight_tour
+from ..support.arrays import Floats, Vertices
 
 _TURN = 0.4
 """What a right angle costs, in edges. Any more makes tours longer."""

@@ -8,9 +8,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import Floats, Vertices
-from ..floor.raster import bands
 from ..scenario import Scenario
+from ..site.floor.raster import bands
+from ..support.arrays import Floats, Vertices
 
 _MOST_LAPS = 8
 _WORTH_A_SECOND_VISIT = 1.2

@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import paths
-from ..arrays import Floats, Mask, Vertices
-from ..graph import Graph
+from ..graphs import paths
+from ..graphs.graph import Graph
+from ..support.arrays import Floats, Mask, Vertices
 from .lanes import Lanes
 from .laps import laps, visits_per_round
 from .sight import Sight

@@ -10,8 +10,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from .. import paths
-from ..arrays import Vertices
+from ..graphs import paths
+from ..support.arrays import Vertices
 from .lanes import Lanes
 from .sight import Sight
 

@@ -14,7 +14,7 @@ import time
 
 import numpy as np
 
-from ..arrays import Floats, Vertices
+from ..support.arrays import Floats, Vertices
 from .table import CostTable
 
 STEPS_PER_ROUND = 50

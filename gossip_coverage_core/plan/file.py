@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Owners
-from ..carry import Readings, Stored, carry_over
-from ..carry.mend import give_one_vertex
-from ..errors import InputError
-from ..graph import Graph
-from ..outputs import DAMAGE, check_format, open_text, prepare_output
-from ..partition import is_connected_partition
+from ..graphs.graph import Graph
+from ..graphs.partition import is_connected_partition
+from ..site.migration import Readings, Stored, carry_over
+from ..site.migration.mend import give_one_vertex
+from ..support.arrays import Owners
+from ..support.errors import InputError
+from ..support.outputs import DAMAGE, check_format, open_text, prepare_output
 
 log = logging.getLogger(__name__)
 

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Owners, Vertices
-from ..errors import InputError
-from ..graph import Graph
-from ..partition import adjacent_pairs, centroid, territories, voronoi
-from ..paths import distances, pieces
-from ..progress import doing
+from ..graphs.graph import Graph
+from ..graphs.partition import adjacent_pairs, centroid, territories, voronoi
+from ..graphs.paths import distances, pieces
 from ..rules import pairwise_partition
+from ..support.arrays import Owners, Vertices
+from ..support.errors import InputError
+from ..support.progress import doing
 from .bound import Relaxation
 from .swaps import Solution, descend
 from .table import CostTable, build_table

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
-from ..arrays import Floats, Vertices
-from ..partition import is_lower
+from ..graphs.partition import is_lower
+from ..support.arrays import Floats, Vertices
 from .table import CostTable
 
 

@@ -18,10 +18,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Vertices
-from ..graph import Graph
-from ..partition import voronoi
-from ..paths import ball, distances
+from ..graphs.graph import Graph
+from ..graphs.partition import voronoi
+from ..graphs.paths import ball, distances
+from ..support.arrays import Floats, Vertices
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..arrays import Owners
-from ..graph import Graph
-from ..partition import centroid, territories, voronoi
-from ..paths import as_vertices, subgraph
+from ..graphs.graph import Graph
+from ..graphs.partition import centroid, territories, voronoi
+from ..graphs.paths import as_vertices, subgraph
+from ..support.arrays import Owners
 from .split import Regions, Speeds, Split, same_regions, union_of
 from .standing import as_they_stand
 

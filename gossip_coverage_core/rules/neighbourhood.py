@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Vertices
-from ..graph import Graph
+from ..graphs.graph import Graph
+from ..graphs.partition import voronoi
+from ..graphs.paths import distances, ring, subgraph
 from ..kernel.medians import MedianSearch
 from ..kernel.support import Budget
-from ..partition import voronoi
-from ..paths import distances, ring, subgraph
+from ..support.arrays import Vertices
 from .pairwise import PairwiseRule
 from .split import same_regions, union_of
 

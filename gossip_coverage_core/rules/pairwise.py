@@ -19,19 +19,19 @@ from numbers import Integral, Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Owners, Vertices
-from ..errors import InputError
-from ..graph import Graph, positive_numbers, vertex_ids
-from ..kernel.pairs import PairSearch
-from ..kernel.support import Budget
-from ..partition import (
+from ..graphs.graph import Graph, positive_numbers, vertex_ids
+from ..graphs.partition import (
     adjacent_pairs,
     is_connected_partition,
     is_lower,
     one_center_cost,
     territories,
 )
-from ..paths import contains, subgraph
+from ..graphs.paths import contains, subgraph
+from ..kernel.pairs import PairSearch
+from ..kernel.support import Budget
+from ..support.arrays import Owners, Vertices
+from ..support.errors import InputError
 from .split import Regions, Speeds, Split, same_regions, union_of
 from .standing import Standing
 

@@ -1,7 +1,7 @@
 """Dividing a pair's floor by their posts, which are the centres that they are to have."""
 
-from .. import paths
-from ..graph import Graph
+from ..graphs import paths
+from ..graphs.graph import Graph
 from .split import Regions, union_of
 
 

@@ -1,9 +1,9 @@
 """Applies a rule meeting after meeting."""
 
-from ..arrays import Vertices
-from ..graph import Graph
+from ..graphs.graph import Graph
+from ..graphs.paths import as_vertices
 from ..kernel.support import Budget
-from ..paths import as_vertices
+from ..support.arrays import Vertices
 from .lloyd import gossip_lloyd
 from .pairwise import PairwiseRule
 from .split import Regions, Speeds, Split, union_of

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Vertices
+from ..support.arrays import Vertices
 
 Regions = tuple[Vertices, Vertices]
 Speeds = tuple[float, float]

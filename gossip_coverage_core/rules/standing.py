@@ -2,10 +2,10 @@
 
 import math
 
-from ..graph import Graph
+from ..graphs.graph import Graph
+from ..graphs.paths import subgraph
 from ..kernel.centroid import CentroidSearch
 from ..kernel.support import TOLERANCE, Budget
-from ..paths import subgraph
 from .split import NO_CENTER, Regions, Speeds, Split
 
 # A region of up to this many vertices gets its true centroid whatever the budget: it takes a

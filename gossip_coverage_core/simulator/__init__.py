@@ -1,8 +1,8 @@
 """A seeded discrete-event simulator that hosts the same agent as the ROS nodes."""
 
-from ..progress import doing
-from ..runlog import RunLogWriter
 from ..scenario import Scenario
+from ..storage.runlog import RunLogWriter
+from ..support.progress import doing
 from .footprint import check_memory
 from .invariants import InvariantError
 from .lloyd import run_lloyd

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Container
 
 from ..agent.events import Arrived, Drive, DriveFailed, Event, Moved
-from ..graph import Graph
+from ..graphs.graph import Graph
 from ..scenario import Robot
 from .timeline import Timeline
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import partition, paths
 from ..agent import trade
-from ..arrays import Mask, Owners, Vertices
+from ..graphs import partition, paths
+from ..graphs.open_floor import NOWHERE, OpenFloor, open_floor
 from ..inputs import guest_robot
-from ..open_floor import NOWHERE, OpenFloor, open_floor
 from ..rules import Solver
 from ..scenario import Scenario
+from ..support.arrays import Mask, Owners, Vertices
 from .survey import Survey
 
 Pair = tuple[int, int]

@@ -7,8 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..agent.events import Solve
-from ..areas import area_of
-from ..links import Links
+from ..graphs.links import Links
 from ..rules import Split
 from ..scenario import (
     Blockage,
@@ -21,6 +20,7 @@ from ..scenario import (
     RadioPartition,
     Scenario,
 )
+from ..site.areas import area_of
 from .host import Host
 
 

@@ -4,8 +4,8 @@ import random
 from collections.abc import Callable
 
 from ..agent.events import Charge, Event
+from ..graphs.links import Links
 from ..inputs import guest_robot
-from ..links import Links
 from ..scenario import Faults, Scenario
 from .host import Host
 from .invariants import LedgerChecks

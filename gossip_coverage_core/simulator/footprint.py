@@ -5,8 +5,8 @@ import math
 import resource
 from pathlib import Path
 
-from ..errors import InputError
 from ..scenario import Scenario
+from ..support.errors import InputError
 
 # Bytes. These leave room above the peaks that `python -m benchmarks.system` shows.
 _PER_VERTEX = 600

@@ -7,8 +7,8 @@ from collections.abc import Callable, Container
 
 from ..agent import Agent, Snapshot
 from ..agent.events import Event, Moved, Tick
+from ..agent.solvers import Solvers
 from ..scenario import Robot, Scenario
-from ..solvers import Solvers
 from .body import Body
 from .timeline import Timeline
 

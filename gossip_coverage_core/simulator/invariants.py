@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .. import partition, paths
 from ..agent import Agent
 from ..agent.events import Action, Event, Met, Received, Solved, TookOver
 from ..agent.sections.ledger import Entries, Page, owners_in
+from ..graphs import partition, paths
 from ..scenario import Scenario
 from .convergence import Referee
 from .workload import TaskRecord

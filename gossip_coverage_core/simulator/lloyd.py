@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from .. import partition, paths
-from ..errors import InputError
-from ..progress import doing
+from ..graphs import partition, paths
 from ..rules import lloyd_step
-from ..runlog import RunLogWriter
 from ..scenario import Faults, Scenario
+from ..storage.runlog import RunLogWriter
+from ..support.errors import InputError
+from ..support.progress import doing
 from .convergence import Referee
 from .result import Result
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .. import paths
 from ..agent.closures.lookout import in_view
 from ..agent.events import Saw
-from ..areas import area_of
-from ..open_floor import open_floor
+from ..graphs import paths
+from ..graphs.open_floor import open_floor
 from ..scenario import Scenario
+from ..site.areas import area_of
 
 
 class Obstacles:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ..arrays import Owners
+from ..support.arrays import Owners
 from .workload import TaskRecord
 
 

@@ -5,9 +5,9 @@ from collections import deque
 
 from ..agent import events
 from ..agent.events import Action, Event
-from ..links import Links
-from ..runlog import RunLogWriter
+from ..graphs.links import Links
 from ..scenario import Scenario
+from ..storage.runlog import RunLogWriter
 from .faults import Mischief, faults_end
 from .fleet import Fleet
 from .host import Host

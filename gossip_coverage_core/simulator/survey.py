@@ -11,10 +11,10 @@ from ..agent.events import Order
 from ..agent.sections import Orders
 from ..agent.sections.findings import Finding, FindingNews
 from ..agent.sections.section import Clock
-from ..arrays import Mask, Vertices
-from ..graph import Graph
-from ..open_floor import OpenFloor, open_floor
-from ..paths import among
+from ..graphs.graph import Graph
+from ..graphs.open_floor import OpenFloor, open_floor
+from ..graphs.paths import among
+from ..support.arrays import Mask, Vertices
 
 
 class Survey:

@@ -6,13 +6,13 @@ import numpy as np
 
 from ..agent import Agent
 from ..agent.events import Met, Notice, TaskReport
-from ..idleness import Idleness
-from ..open_floor import OpenFloor
+from ..graphs.open_floor import OpenFloor
 from ..patrol import sight_of
-from ..runlog import RunLogWriter
-from ..runlog.figures import NoticeFigures
 from ..scenario import Faults, Robot, Scenario
+from ..storage.runlog import RunLogWriter
+from ..storage.runlog.figures import NoticeFigures
 from .convergence import Referee
+from .idleness import Idleness
 from .invariants import FaultFreeChecks, require
 from .result import Result
 from .workload import TaskRecord

@@ -5,7 +5,7 @@ import random
 from dataclasses import dataclass, field
 
 from ..agent.events import Task, TaskReport
-from ..graph import Graph
+from ..graphs.graph import Graph
 
 
 @dataclass(slots=True)

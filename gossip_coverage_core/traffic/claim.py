@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Floats
 from ..kernel.driving import nearest
+from ..support.arrays import Floats
 
 _NEARBY = 16  # Points among which the robot is sought. With more it might skip a bend.
 

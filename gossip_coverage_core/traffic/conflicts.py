@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..support.arrays import Floats
 from .claim import Claim
 from .intent import State
 from .obstacles import MARK_GAP, Line

@@ -19,8 +19,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats
 from ..scenario import Robot
+from ..support.arrays import Floats
 from .claim import Claim
 from .conflicts import Conflicts
 from .intent import MAX_RANK, Intent, State

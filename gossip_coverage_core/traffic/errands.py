@@ -7,9 +7,9 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ..agent.events import DOCK_TAKEN
-from ..arrays import Floats
-from ..pose import Pose
 from ..scenario import Dock
+from ..site.pose import Pose
+from ..support.arrays import Floats
 from .driver import Outcome
 from .others import ON_DOCK
 from .peer import Peer

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Mask, Vertices
 from ..kernel.network import Network
+from ..support.arrays import Floats, Mask, Vertices
 
 
 def is_set_or_outside(mask: Mask, spots: Floats) -> Mask:

@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats
+from ..support.arrays import Floats
 from .polyline import lengths, resample
 
 VERSION = 2

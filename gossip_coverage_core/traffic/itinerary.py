@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats
+from ..support.arrays import Floats
 from .polyline import SPACING, resample
 from .terrain import Terrain
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Mask, Vertices
-from ..floor import Floor
 from ..kernel.network import Network
-from ..lazy import ndimage
+from ..site.floor import Floor
+from ..support.arrays import Floats, Mask, Vertices
+from ..support.lazy import ndimage
 from . import grids, polyline
 from .obstacles import MARK_GAP, Line, Obstacles
 from .polyline import gaps, resample

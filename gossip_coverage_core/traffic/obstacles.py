@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..support.arrays import Floats
 
 MARK_GAP = 0.08
 """m that a robot's body keeps at least from what its costmap shows."""

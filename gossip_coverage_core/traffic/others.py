@@ -7,8 +7,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ..arrays import Floats
-from ..pose import Pose
+from ..site.pose import Pose
+from ..support.arrays import Floats
 from .intent import Intent, State
 from .obstacles import Line
 from .peer import Peer

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..pose import Pose
+from ..site.pose import Pose
 
 
 class Peer(NamedTuple):

@@ -9,9 +9,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats
-from ..pose import Pose
 from ..scenario import Robot
+from ..site.pose import Pose
+from ..support.arrays import Floats
 from .claim import Claim
 from .driver import Driver, Outcome
 from .peer import Peer

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats
 from ..kernel import driving
 from ..kernel import points as kernel
+from ..support.arrays import Floats
 
 SPACING = 0.05
 """m between the points of a route or a path. Nav2's pure pursuit fails on sparse paths."""

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Mask
-from ..floor.raster import OCCUPIED, UNKNOWN
-from ..pose import Pose
+from ..site.floor.raster import OCCUPIED, UNKNOWN
+from ..site.pose import Pose
+from ..support.arrays import Floats, Mask
 from . import grids
 from .obstacles import MARK_GAP
 from .polyline import NOWHERE, SPACING, gap, gaps, step, straight

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
 from ..kernel.driving import bulges
-from ..pose import Pose
+from ..site.pose import Pose
+from ..support.arrays import Floats
 from .grids import windows
 from .polyline import SPACING, angle_between, bearing, gap, gaps, lengths, step, straight, tangents
 from .terrain import Terrain

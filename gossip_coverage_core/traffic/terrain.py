@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, Mask, Vertices
-from ..floor import Floor
-from ..floor.clearance import measure_room
-from ..floor.raster import FREE
-from ..floor.zones import Polygon
 from ..kernel import driving
+from ..site.floor import Floor
+from ..site.floor.clearance import measure_room
+from ..site.floor.raster import FREE
+from ..site.floor.zones import Polygon
+from ..support.arrays import Floats, Mask, Vertices
 from .polyline import SPACING, gaps, resample
 
 SAFETY_GAP = 0.3

@@ -7,8 +7,8 @@ import pytest
 
 from gossip_coverage.bringup.fleet import fleet_nodes, new_run_folder
 from gossip_coverage.bringup.loopback import private_domain
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import load_scenario
+from gossip_coverage_core.support.errors import InputError
 
 
 def central(nodes):

@@ -8,9 +8,9 @@ import yaml
 from gossip_coverage.bringup.nav2_file import COSTMAP, DEFAULT_FILE
 from gossip_coverage.bringup.nav2_parameters import real_nav2, simulated_nav2
 from gossip_coverage.simulation.worlds import World, write_keep_out_mask
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.inputs.map_server import read_map
+from gossip_coverage_core.support.errors import InputError
 
 SMOOTHER = {"velocity_smoother": {"ros__parameters": {}}}
 MONITOR = {

@@ -12,9 +12,9 @@ from gossip_coverage.ros.broker_frames import BrokerCodec
 from gossip_coverage.ros.fleet_key import read_key
 from gossip_coverage_core.agent.events import LinkUp, Solve, Solved
 from gossip_coverage_core.agent.frames import Codec, FrameError
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.rules import Split
+from gossip_coverage_core.support.errors import InputError
 
 SCENARIO = load_scenario("square")
 ENVELOPE = Codec(SCENARIO.graph, b"key")

@@ -10,8 +10,8 @@ from map_files import write_scenario, write_yaml
 from sample_files import SAMPLES
 
 from gossip_coverage.cli import main
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import load_scenario
+from gossip_coverage_core.support.errors import InputError
 
 SAMPLE = SAMPLES / "scenario-v1.yaml"
 ART = "...#.. ...#.."

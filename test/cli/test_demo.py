@@ -12,11 +12,11 @@ import pytest
 from ros_fleet import PATIENCE, is_optimal, small_scenario
 
 from gossip_coverage.cli import main
-from gossip_coverage_core import partition
+from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.plan import plan_partition
 from gossip_coverage_core.rules import is_pairwise_optimal
-from gossip_coverage_core.runlog import read_run_log
+from gossip_coverage_core.storage.runlog import read_run_log
 
 DEMO = [sys.executable, "-m", "gossip_coverage.cli", "demo"]
 

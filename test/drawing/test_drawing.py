@@ -12,11 +12,11 @@ from gossip_coverage.drawing.before_after import save_before_after
 from gossip_coverage.drawing.canvas import UNCLAIMED, Canvas
 from gossip_coverage.drawing.colours import PALETTE, territory_colours, to_bytes
 from gossip_coverage.drawing.layout import layout
-from gossip_coverage_core.errors import InputError
-from gossip_coverage_core.graph import Graph
+from gossip_coverage_core.graphs.graph import Graph
+from gossip_coverage_core.graphs.partition import adjacent_pairs, voronoi
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.partition import adjacent_pairs, voronoi
-from gossip_coverage_core.runlog import FloorImage
+from gossip_coverage_core.storage.runlog import FloorImage
+from gossip_coverage_core.support.errors import InputError
 
 # Dichromacy in linear RGB, from the model of Machado, Oliveira and Fernandes (2009).
 EYES = {

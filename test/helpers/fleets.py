@@ -5,8 +5,9 @@ from collections import deque
 
 import numpy as np
 
-from gossip_coverage_core import Graph, partition
+from gossip_coverage_core import Graph
 from gossip_coverage_core.agent import Agent, events
+from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.rules import Solver
 from gossip_coverage_core.scenario import Robot, Scenario
 

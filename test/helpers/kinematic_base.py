@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from gossip_coverage_core.pose import Pose
+from gossip_coverage_core.site.pose import Pose
 from gossip_coverage_core.traffic import Costmap, Ending
 
 RADIUS, STEP = 0.22, 0.1

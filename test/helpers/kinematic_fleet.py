@@ -10,10 +10,10 @@ import numpy as np
 from kinematic_base import PIXEL, RADIUS, STEP, Base
 
 from gossip_coverage.simulation.worlds.world import outline
-from gossip_coverage_core import paths
-from gossip_coverage_core.floor import Raster, cover
-from gossip_coverage_core.pose import Pose
+from gossip_coverage_core.graphs import paths
 from gossip_coverage_core.scenario import Dock, Robot
+from gossip_coverage_core.site.floor import Raster, cover
+from gossip_coverage_core.site.pose import Pose
 from gossip_coverage_core.traffic import Errand, Errands, Peer, Pilot, Terrain
 from gossip_coverage_core.traffic.polyline import resample
 

@@ -17,7 +17,7 @@ from rclpy.task import Future
 from std_srvs.srv import Empty
 
 from gossip_coverage.ros.messages import LATCHED, pose_message, pose_of, route_of
-from gossip_coverage_core.pose import Pose
+from gossip_coverage_core.site.pose import Pose
 
 Task = enum.Enum("Task", "FOLLOW_PATH")
 

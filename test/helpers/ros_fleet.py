@@ -9,9 +9,10 @@ import pytest
 from gossip_coverage.bringup.fleet import RUN_LOG, fleet_nodes, saved
 from gossip_coverage.bringup.loopback import private_domain
 from gossip_coverage.bringup.supervisor import Supervisor, node_command
-from gossip_coverage_core import partition, rules
+from gossip_coverage_core import rules
+from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.runlog import read_run_log
+from gossip_coverage_core.storage.runlog import read_run_log
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 

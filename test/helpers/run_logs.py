@@ -7,8 +7,8 @@ import numpy as np
 from fleets import grid_scenario
 from sample_files import SAMPLES
 
-from gossip_coverage_core.runlog import RunLogWriter, read_run_log
 from gossip_coverage_core.simulator import simulate
+from gossip_coverage_core.storage.runlog import RunLogWriter, read_run_log
 
 SAMPLE = SAMPLES / "run-v1.jsonl"
 GUEST = 70_000

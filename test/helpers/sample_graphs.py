@@ -3,7 +3,8 @@
 import numpy as np
 from scipy import ndimage
 
-from gossip_coverage_core import Graph, partition
+from gossip_coverage_core import Graph
+from gossip_coverage_core.graphs import partition
 
 
 def lattice(free, weight=1.0):

@@ -2,8 +2,8 @@
 
 from run_logs import corridor
 
-from gossip_coverage_core.runlog import RunLogWriter
 from gossip_coverage_core.scenario import Dock
+from gossip_coverage_core.storage.runlog import RunLogWriter
 
 
 def write_shift(path, by="operator", dock="east"):

@@ -24,9 +24,9 @@ from tf2_msgs.msg import TFMessage
 
 from gossip_coverage.ros.messages import pose_message
 from gossip_coverage.simulation.worlds import world
-from gossip_coverage_core.floor.raster import FREE, OCCUPIED
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.pose import Pose
+from gossip_coverage_core.site.floor.raster import FREE, OCCUPIED
+from gossip_coverage_core.site.pose import Pose
 
 BEARINGS = np.linspace(-world.LIDAR_FIELD / 2, world.LIDAR_FIELD / 2, world.LIDAR_BEAMS)
 DEPTHS = np.arange(0.1, world.LIDAR_RANGE, 0.04)

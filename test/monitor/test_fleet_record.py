@@ -8,11 +8,12 @@ import pytest
 from gossip_coverage.monitor.fleet_record import FleetRecord
 from gossip_coverage.report.run_result import run_result
 from gossip_coverage.ros.robot_status import RobotStatus
-from gossip_coverage_core import partition, rules
+from gossip_coverage_core import rules
 from gossip_coverage_core.agent.events import Task
 from gossip_coverage_core.agent.frames import Beacon
+from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.runlog import RunLogWriter, read_run_log
+from gossip_coverage_core.storage.runlog import RunLogWriter, read_run_log
 
 SCENARIO = load_scenario("square", robots=2)
 BEST = rules.pairwise_partition(

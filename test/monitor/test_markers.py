@@ -14,9 +14,9 @@ from gossip_coverage.monitor.markers import Painter
 from gossip_coverage.ros.robot_status import RobotStatus
 from gossip_coverage_core.agent.events import Order
 from gossip_coverage_core.agent.sections.findings import Finding
-from gossip_coverage_core.pose import Pose
-from gossip_coverage_core.runlog import RunLogWriter
 from gossip_coverage_core.scenario import Dock
+from gossip_coverage_core.site.pose import Pose
+from gossip_coverage_core.storage.runlog import RunLogWriter
 from gossip_coverage_core.traffic import Peer
 
 SCENARIO = grid_scenario(1, 12, (0, 4, 8), docks=(Dock("east", 8, (4.8, 0.0, 0.0)),))

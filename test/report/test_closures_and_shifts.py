@@ -19,9 +19,9 @@ from gossip_coverage.report.history import History
 from gossip_coverage.report.run_result import run_result
 from gossip_coverage.report.shifts import DockUse, dock_use, is_routine, shifts_of
 from gossip_coverage.report.tracks import idleness_curve, tracks_of
+from gossip_coverage_core.graphs.open_floor import open_floor
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.open_floor import open_floor
-from gossip_coverage_core.runlog import read_run_log
+from gossip_coverage_core.storage.runlog import read_run_log
 
 
 @pytest.fixture

@@ -16,9 +16,9 @@ from gossip_coverage.report import write_report
 from gossip_coverage.report.history import History
 from gossip_coverage.report.patrol import describe_patrol
 from gossip_coverage.report.tracks import idleness_curve, tracks_of
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.runlog import RunLogWriter, read_run_log
+from gossip_coverage_core.storage.runlog import RunLogWriter, read_run_log
+from gossip_coverage_core.support.errors import InputError
 
 NAMES = ['=HYPERLINK("x")', "<b>Zähler</b>, 2\nOG"]
 

@@ -12,8 +12,8 @@ from gossip_coverage.report.history import CONTESTED, UNCLAIMED, History
 from gossip_coverage.report.tasks import task_stories
 from gossip_coverage.report.tracks import idleness_curve, tracks_of
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.runlog import RunLogWriter, read_run_log
 from gossip_coverage_core.simulator import simulate
+from gossip_coverage_core.storage.runlog import RunLogWriter, read_run_log
 
 
 @pytest.fixture

@@ -13,8 +13,8 @@ from shift_log import write_shift
 from gossip_coverage.drawing.canvas import CLOSED_STRIPES, UNCLAIMED
 from gossip_coverage.drawing.colours import PALETTE, to_bytes
 from gossip_coverage.report import write_report
-from gossip_coverage_core.graph import Graph
-from gossip_coverage_core.runlog import RunLogWriter
+from gossip_coverage_core.graphs.graph import Graph
+from gossip_coverage_core.storage.runlog import RunLogWriter
 
 
 class Page:

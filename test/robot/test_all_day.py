@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from ros_fleet import ros_fleet
 
-from gossip_coverage_core.areas import area_of
+from gossip_coverage_core.site.areas import area_of
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 

@@ -14,7 +14,7 @@ from fleets import grid_scenario
 from gossip_coverage.robot.navigators import builtin
 from gossip_coverage.ros.messages import pose_message, route_of
 from gossip_coverage.simulation.sim_body import Body
-from gossip_coverage_core.pose import Pose
+from gossip_coverage_core.site.pose import Pose
 
 
 def drive(route, **options):

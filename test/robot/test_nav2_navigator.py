@@ -32,10 +32,10 @@ from gossip_coverage.robot.navigators.nav2.tf_messages import link_of
 from gossip_coverage.ros.diagnostics import Fault
 from gossip_coverage.ros.messages import LATCHED, pose_of, route_of
 from gossip_coverage_core.agent.events import Arrived, DriveFailed
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.pose import Pose
 from gossip_coverage_core.scenario import Dock
+from gossip_coverage_core.site.pose import Pose
+from gossip_coverage_core.support.errors import InputError
 from gossip_coverage_core.traffic import Peer
 
 ABORTED, SUCCEEDED = GoalStatus.STATUS_ABORTED, GoalStatus.STATUS_SUCCEEDED

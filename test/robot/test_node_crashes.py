@@ -10,7 +10,7 @@ from gossip_coverage.ros import topics
 from gossip_coverage.ros.messages import RADIO
 from gossip_coverage_core.agent.frames import Codec, Kind
 from gossip_coverage_core.agent.sections.ledger import Ledger, owners_in
-from gossip_coverage_core.agent.state_file import load_state
+from gossip_coverage_core.storage.state_file import load_state
 
 ROBOTS = ("robot0", "robot1", "robot2")
 

@@ -28,7 +28,7 @@ from gossip_coverage.ros.messages import (
 )
 from gossip_coverage_core.agent.frames import Beacon, Codec
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.pose import Pose
+from gossip_coverage_core.site.pose import Pose
 
 ROBOTS = ("robot0", "robot1", "robot2")
 KEY = b"the-key-of-the-test-fleet"

@@ -6,8 +6,8 @@ import sys
 import pytest
 
 from gossip_coverage.robot.scenario_reader import read_apart
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import load_scenario
+from gossip_coverage_core.support.errors import InputError
 
 A_ROBOTS_DAY = """
 import dataclasses, sys

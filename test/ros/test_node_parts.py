@@ -31,8 +31,8 @@ from gossip_coverage_core import Graph
 from gossip_coverage_core.agent.events import Drive, Task, TaskHeard
 from gossip_coverage_core.agent.frames import Beacon, Codec
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.pose import Pose
 from gossip_coverage_core.scenario import guest_id
+from gossip_coverage_core.site.pose import Pose
 
 PLACES = Places(load_scenario("square"))
 

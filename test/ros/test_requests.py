@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from gossip_coverage_core.agent.events import Order, TaskCancelled
 from gossip_coverage_core.agent.sections.findings import Finding
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import load_scenario
+from gossip_coverage_core.support.errors import InputError
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gossip_coverage.simulation.sim_body import TURN_RATE, Body
-from gossip_coverage_core.pose import Pose
+from gossip_coverage_core.site.pose import Pose
 
 PLACES = st.lists(st.tuples(st.floats(-2, 2), st.floats(-2, 2)), min_size=1, max_size=5)
 

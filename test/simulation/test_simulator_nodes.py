@@ -15,7 +15,7 @@ from gossip_coverage.ros import topics
 from gossip_coverage.ros.messages import LATCHED, RADIO, frame_message, pose_message, pose_of
 from gossip_coverage_core.agent.frames import Beacon, Codec
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.pose import Pose
+from gossip_coverage_core.site.pose import Pose
 
 HIL_BRIDGE = NodeSpec("hil_bridge", {"scenario": "lab"})
 

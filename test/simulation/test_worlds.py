@@ -18,7 +18,7 @@ from gossip_coverage.simulation.worlds import World, gazebo_world, stage_world, 
 from gossip_coverage.simulation.worlds.gazebo import bridged_topics
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.inputs.map_server import read_map
-from gossip_coverage_core.resources import share_folder
+from gossip_coverage_core.support.resources import share_folder
 
 
 @pytest.fixture(scope="module")

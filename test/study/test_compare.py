@@ -9,11 +9,11 @@ from gossip_coverage.cli import main
 from gossip_coverage.study.comparison import Comparison, estimate_mean, estimate_share
 from gossip_coverage.study.folder import compare_into
 from gossip_coverage.study.trials import Trial, random_starts, run_trials
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.plan import plan_partition
 from gossip_coverage_core.scenario import Faults, Join, Tasks
 from gossip_coverage_core.simulator import simulate
+from gossip_coverage_core.support.errors import InputError
 
 
 def test_results_do_not_depend_on_the_number_of_workers():

@@ -9,7 +9,7 @@ from gossip_coverage.bringup.fleet import RUN_LOG
 from gossip_coverage.bringup.loopback import private_domain
 from gossip_coverage.report.run_result import run_result
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.runlog import read_run_log
+from gossip_coverage_core.storage.runlog import read_run_log
 
 NAMES = ["robot", "fleet", "sim", "stage", "gazebo", "hil", "rviz"]
 

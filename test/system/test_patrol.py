@@ -13,10 +13,10 @@ from launched_fleet import fleet_in
 from map_files import write_yaml
 from run_logs import logged_run, notices
 
-from gossip_coverage_core.idleness import Idleness
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.resources import share_folder
-from gossip_coverage_core.runlog import read_run_log
+from gossip_coverage_core.simulator.idleness import Idleness
+from gossip_coverage_core.storage.runlog import read_run_log
+from gossip_coverage_core.support.resources import share_folder
 
 SECONDS = 1800.0
 STARTS = [[2.1, 12.9, -1.57], [9.3, 12.9, -1.57], [2.1, 6.3, 0.0], [9.3, 6.3, 0.0]]

@@ -3,9 +3,9 @@
 import argparse
 import re
 
-from gossip_coverage_core.errors import InputError
-from gossip_coverage_core.progress import doing
 from gossip_coverage_core.scenario import floor_of
+from gossip_coverage_core.support.errors import InputError
+from gossip_coverage_core.support.progress import doing
 
 from ..outcome import Outcome
 from .fleet import scenario_from

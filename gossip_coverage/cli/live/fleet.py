@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.progress import doing
 from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.support.errors import InputError
+from gossip_coverage_core.support.progress import doing
 
 from ...ros import topics
 from ...ros.limits import check_drivable

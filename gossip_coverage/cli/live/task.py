@@ -7,8 +7,8 @@ import random
 from collections.abc import Sequence
 from typing import Any
 
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.support.errors import InputError
 
 from ..outcome import Outcome
 from . import fleet as live

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gossip_coverage_core.agent.events import Arrived, DriveFailed
-from gossip_coverage_core.arrays import Floats
-from gossip_coverage_core.pose import Pose
 from gossip_coverage_core.scenario import Dock, Robot, Scenario
+from gossip_coverage_core.site.pose import Pose
+from gossip_coverage_core.support.arrays import Floats
 from gossip_coverage_core.traffic import Peer
 
 if TYPE_CHECKING:

@@ -11,9 +11,9 @@ from rclpy.duration import Duration
 from rclpy.node import Node
 
 from gossip_coverage_core.agent.events import DOCK_TAKEN, Arrived, DriveFailed
-from gossip_coverage_core.arrays import Floats
-from gossip_coverage_core.pose import Pose
 from gossip_coverage_core.scenario import Dock, Robot, Scenario
+from gossip_coverage_core.site.pose import Pose
+from gossip_coverage_core.support.arrays import Floats
 from gossip_coverage_core.traffic import Peer
 
 from ...ros import topics

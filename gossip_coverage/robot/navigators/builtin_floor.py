@@ -5,10 +5,10 @@ import bisect
 import numpy as np
 from numpy.typing import NDArray
 
-from gossip_coverage_core.arrays import Floats
-from gossip_coverage_core.pose import Pose
 from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.simulator.obstacles import Obstacles
+from gossip_coverage_core.site.pose import Pose
+from gossip_coverage_core.support.arrays import Floats
 
 from ...ros.places import Places
 

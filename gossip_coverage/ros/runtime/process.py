@@ -13,7 +13,7 @@ import rclpy
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from gossip_coverage_core.errors import InputError
+from gossip_coverage_core.support.errors import InputError
 
 from ..timing import wall_timer
 from .lean_node import LeanNode

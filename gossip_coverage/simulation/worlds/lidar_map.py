@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from PIL import Image
 from scipy import ndimage
 
-from gossip_coverage_core.floor import Floor
-from gossip_coverage_core.floor.raster import FREE, OCCUPIED, Raster
+from gossip_coverage_core.site.floor import Floor
+from gossip_coverage_core.site.floor.raster import FREE, OCCUPIED, Raster
 
 _BLACK, _GREY, _WHITE = np.uint8(0), np.uint8(205), np.uint8(254)
 

@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from gossip_coverage_core.floor import Raster
-from gossip_coverage_core.floor.raster import OCCUPIED
 from gossip_coverage_core.scenario import Robot, Scenario, floor_of
+from gossip_coverage_core.site.floor import Raster
+from gossip_coverage_core.site.floor.raster import OCCUPIED
 
 # An Erratic base with a Hokuyo URG-04LX, in metres, radians and seconds.
 LENGTH, WIDTH, RADIUS = 0.40, 0.37, 0.22

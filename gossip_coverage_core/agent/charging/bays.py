@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ... import paths
-from ...graph import Graph
+from ...graphs import paths
+from ...graphs.graph import Graph
 from ...scenario import Scenario
 
 # In metres. On a coarser graph, they grow with the cell.

@@ -2,7 +2,7 @@
 
 import math
 
-from ... import paths
+from ...graphs import paths
 from ...scenario import Robot, Scenario
 from ..memory import Memory
 from ..neighbours import crossing_time

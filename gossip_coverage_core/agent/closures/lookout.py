@@ -8,10 +8,10 @@ people close nothing.
 import math
 from collections.abc import Iterable
 
-from ... import paths
-from ...arrays import Vertices
-from ...graph import Graph
+from ...graphs import paths
+from ...graphs.graph import Graph
 from ...scenario import Scenario
+from ...support.arrays import Vertices
 from ..alarms import Alarms
 from ..events import Action, Look, Saw
 from .terrain import Terrain

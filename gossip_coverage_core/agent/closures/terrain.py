@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...areas import area_of, check_area
-from ...arrays import Mask, Vertices
-from ...errors import InputError
-from ...graph import Graph
-from ...open_floor import NOWHERE, OpenFloor, open_floor
+from ...graphs.graph import Graph
+from ...graphs.open_floor import NOWHERE, OpenFloor, open_floor
+from ...site.areas import area_of, check_area
+from ...support.arrays import Mask, Vertices
+from ...support.errors import InputError
 from ..alarms import Alarms
 from ..events import Order
 from ..sections import Findings, Ledger, Orders

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from typing import Literal
 
-from ... import paths
+from ...graphs import paths
 from ...scenario import Checkpoint, Robot, Scenario
 from ..events import NO_TASK, Task
 from .destinations import Destinations

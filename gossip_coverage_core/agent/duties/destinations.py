@@ -6,10 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from ... import partition, paths
-from ...arrays import Vertices
-from ...graph import Graph
+from ...graphs import partition, paths
+from ...graphs.graph import Graph
 from ...scenario import Robot, Scenario
+from ...support.arrays import Vertices
 from ..events import Task
 from ..memory import Memory
 from ..neighbours import crossing_time

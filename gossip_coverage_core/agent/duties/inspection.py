@@ -6,7 +6,7 @@ the territory that it has not come near. A patrol comes near everything of its o
 
 import numpy as np
 
-from ... import paths
+from ...graphs import paths
 from ..closures.lookout import in_view
 from .destinations import Destinations
 from .duty import Duty

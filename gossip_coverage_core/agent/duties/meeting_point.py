@@ -1,8 +1,8 @@
 """Where two neighbours can expect each other, worked out by each without a word."""
 
-from ... import partition, paths
-from ...arrays import Vertices
-from ...graph import Graph
+from ...graphs import partition, paths
+from ...graphs.graph import Graph
+from ...support.arrays import Vertices
 
 
 def waiting_spots(

@@ -2,7 +2,7 @@
 
 import math
 
-from ... import paths
+from ...graphs import paths
 from ...scenario import Robot, Scenario
 from ..charging.bays import in_earshot, waiting_bays
 from ..charging.shift import Shift

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from ... import paths
+from ...graphs import paths
 from .destinations import Destinations
 from .duty import Duty
 from .trip import Trip

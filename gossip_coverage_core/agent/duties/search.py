@@ -5,7 +5,7 @@ also anywhere on the border, in case the two see it differently. At last it make
 far side: where the border has moved, two robots that each keep to their own may never be in range.
 """
 
-from ... import paths
+from ...graphs import paths
 from .duty import Duty
 from .trip import Trip
 

@@ -1,6 +1,6 @@
 """`motion: seek`. Takes in turn the neighbours that it may improve with, or waits to be found."""
 
-from ... import paths
+from ...graphs import paths
 from ...scenario import Robot, Scenario
 from .duty import Duty
 from .trip import Trip

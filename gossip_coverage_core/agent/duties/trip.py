@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ...arrays import Vertices
 from ...scenario import Dock
+from ...support.arrays import Vertices
 from ..events import Task
 
 

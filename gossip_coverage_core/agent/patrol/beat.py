@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import partition, paths
-from ...arrays import Floats, Vertices
+from ...graphs import partition, paths
 from ...patrol import Tour, sight_of
 from ...scenario import Robot, Scenario
+from ...support.arrays import Floats, Vertices
 from ..closures.terrain import Terrain
 from ..sections import LastSeen
 from ..sections.appointments import NOWHERE

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import paths
-from ...arrays import Floats, Vertices
-from ...graph import Graph
+from ...graphs import paths
+from ...graphs.graph import Graph
+from ...support.arrays import Floats, Vertices
 from ..sections.appointments import Offer
 
 

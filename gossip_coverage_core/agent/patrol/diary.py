@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import paths
+from ...graphs import paths
 from ...scenario import Robot, Scenario
 from ..closures.terrain import Terrain
 from ..neighbours import Neighbours, crossing_time, silence_timeout

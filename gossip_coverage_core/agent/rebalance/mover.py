@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ... import partition, paths
-from ...arrays import Vertices
-from ...paths import contains
+from ...graphs import partition, paths
+from ...graphs.paths import contains
 from ...rules.neighbourhood import Advice, Neighbourhood
 from ...scenario import Scenario
+from ...support.arrays import Vertices
 from ..sections.posts import NOWHERE, Post
 from .market import Market
 from .posting import Posting

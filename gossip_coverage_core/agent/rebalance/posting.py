@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ... import paths
+from ...graphs import paths
 from ...rules.neighbourhood import Layout
 from ...scenario import Scenario
 from ..neighbours import crossing_time

@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ...arrays import Floats, Vertices
+from ...support.arrays import Floats, Vertices
 from .section import Section
 
 SLOTS = 48

@@ -10,7 +10,7 @@ import zlib
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
-from ...graph import Graph
+from ...graphs.graph import Graph
 from .section import Clock, Section
 
 MAX_FINDINGS = 2**16

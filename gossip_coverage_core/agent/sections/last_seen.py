@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Vertices
+from ...support.arrays import Floats, Vertices
 from .ledger import Ledger
 from .section import Clock, Section
 from .times import Times

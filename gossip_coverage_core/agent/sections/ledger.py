@@ -20,10 +20,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import partition, paths
-from ...arrays import Owners, Vertices
-from ...graph import Graph
+from ...graphs import partition, paths
+from ...graphs.graph import Graph
 from ...kernel.entries import EntryTable, from_runs, to_runs
+from ...support.arrays import Owners, Vertices
 from .section import Section
 
 Entries = NDArray[np.int64]

@@ -12,10 +12,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...areas import MAX_CORNERS, area_of
-from ...arrays import Vertices
-from ...graph import Graph
+from ...graphs.graph import Graph
 from ...scenario import Corners
+from ...site.areas import MAX_CORNERS, area_of
+from ...support.arrays import Vertices
 from ..events import Order
 from .section import Clock, Section
 

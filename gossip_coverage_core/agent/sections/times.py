@@ -4,7 +4,7 @@ from itertools import repeat
 
 import numpy as np
 
-from ...arrays import Floats, Vertices
+from ...support.arrays import Floats, Vertices
 
 
 class Times(dict[int, float]):

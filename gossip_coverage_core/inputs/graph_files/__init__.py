@@ -3,8 +3,8 @@
 import logging
 from pathlib import Path
 
-from ...errors import InputError
-from ...limits import GRAPH_BYTES, GRAPH_LINES
+from ...support.errors import InputError
+from ...support.limits import GRAPH_BYTES, GRAPH_LINES
 from ..text import read_text
 from .benchmarks import is_pmed, read_grid, read_pmed
 from .edge_csv import read_csv

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...errors import InputError
-from ...limits import VERTICES
+from ...support.errors import InputError
+from ...support.limits import VERTICES
 from .. import values
 from ..values import Where
 from .network import Network, connect

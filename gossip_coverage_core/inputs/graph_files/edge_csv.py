@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...errors import InputError
+from ...support.errors import InputError
 from ..tables import METRES, parse_table
 from ..tables.numbers import plain_digits
 from ..text import shown

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arrays import Floats
-from ...errors import InputError
-from ...limits import VERTICES
+from ...support.arrays import Floats
+from ...support.errors import InputError
+from ...support.limits import VERTICES
 from ..text import shown
 
 log = logging.getLogger(__name__)

@@ -8,8 +8,8 @@ id  x  y  neighbours            for each vertex,
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError
-from ...limits import VERTICES
+from ...support.errors import InputError
+from ...support.limits import VERTICES
 from .. import values
 from ..values import Where
 from .network import Edge, Network, connect, warn_of_one_way

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ...errors import InputError
+from ...support.errors import InputError
 from ..values import parse_number
 
 log = logging.getLogger(__name__)

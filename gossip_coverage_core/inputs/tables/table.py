@@ -9,8 +9,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...errors import InputError
-from ...limits import GRAPH_BYTES
+from ...support.errors import InputError
+from ...support.limits import GRAPH_BYTES
 from ..text import CONTROL, check_decoded, nearest, read_text, shown
 from .numbers import Units, decimal_mark, plain_digits, read_number
 

@@ -3,9 +3,7 @@
 import random
 from dataclasses import replace
 
-from ... import partition
-from ...areas import check_area
-from ...errors import InputError
+from ...graphs import partition
 from ...inputs.capacity import docks_needed
 from ...scenario import (
     Battery,
@@ -19,6 +17,8 @@ from ...scenario import (
     DockFailure,
     Scenario,
 )
+from ...site.areas import check_area
+from ...support.errors import InputError
 
 _LONGEST_SPELL = 400.0  # s. A run lasts until every spell is over.
 

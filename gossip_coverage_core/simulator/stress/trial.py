@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ... import partition, paths
-from ...graph import Graph
-from ...runlog import RunLogWriter
+from ...graphs import partition, paths
+from ...graphs.graph import Graph
 from ...scenario import Faults, Join, Leave, Outage, RadioPartition, Robot, Scenario, Tasks
+from ...storage.runlog import RunLogWriter
 from ..invariants import require
 from ..result import Result
 from ..simulation import Simulation

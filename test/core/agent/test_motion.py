@@ -8,10 +8,10 @@ import pytest
 from fleets import Bench, grid_graph, grid_scenario
 from scipy import stats
 
-from gossip_coverage_core import partition, paths
 from gossip_coverage_core.agent import events
 from gossip_coverage_core.agent.duties.meeting_point import waiting_spots
 from gossip_coverage_core.agent.route import route
+from gossip_coverage_core.graphs import partition, paths
 
 
 def halves(**settings):

@@ -3,9 +3,9 @@
 import pytest
 from sample_files import SAMPLES
 
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.scenario import Battery, Blockage, Closure, DeadZone
+from gossip_coverage_core.support.errors import InputError
 
 BATTERY = {"runtime": 7200, "charge_time": 2400}
 GAUGE = {"name": "gauge", "at": [2.1, 0.9, 1.5], "every": 600, "action": "camera/snap"}

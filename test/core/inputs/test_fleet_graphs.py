@@ -5,9 +5,9 @@ import json
 import pytest
 from map_files import write_yaml
 
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.inputs.site import read_site
+from gossip_coverage_core.support.errors import InputError
 
 
 def weights(site):

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from map_files import write_yaml
 
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import load_scenario
+from gossip_coverage_core.support.errors import InputError
 
 HEADER = "source,target,weight\n"
 EDGES = HEADER + "quai é,dock,2.5\ndock,gate,0.01\n"

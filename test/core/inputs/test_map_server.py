@@ -8,9 +8,9 @@ import pytest
 from map_files import TWO_ROOMS, drawn, write_map
 from PIL import Image
 
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import load_graph
 from gossip_coverage_core.inputs.map_server import read_map
+from gossip_coverage_core.support.errors import InputError
 
 GREY = np.array([[0, 205, 254], [254, 254, 0]], dtype=np.uint8)
 OCCUPANCY = [[0, 0, 100], [100, -1, 0]]

@@ -10,8 +10,7 @@ from map_files import TWO_ROOMS, drawn, write_map, write_scenario
 from sample_files import SAMPLES
 from scipy.spatial.distance import pdist
 
-from gossip_coverage_core import partition
-from gossip_coverage_core.errors import InputError
+from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.inputs import guest_robot, load_scenario, save_scenario, with_starts
 from gossip_coverage_core.plan.file import save_partition
 from gossip_coverage_core.scenario import (
@@ -23,6 +22,7 @@ from gossip_coverage_core.scenario import (
     Tasks,
     guest_id,
 )
+from gossip_coverage_core.support.errors import InputError
 
 SAMPLE = SAMPLES / "scenario-v1.yaml"
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from map_files import write_scenario
 
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.simulator import simulate
+from gossip_coverage_core.support.errors import InputError
 
 HALL = "########## #........# #........# #........# #........# ##########"
 WEST_END = {"polygon": [[0, 0], [2.4, 0], [2.4, 4], [0, 4]]}

@@ -6,10 +6,10 @@ import math
 import pytest
 from sample_files import SAMPLES
 
-from gossip_coverage_core.errors import InputError
 from gossip_coverage_core.inputs.tables import METRES, RADIANS, read_table
 from gossip_coverage_core.inputs.yaml_file import read_yaml
-from gossip_coverage_core.runlog.reader import read_run_log
+from gossip_coverage_core.storage.runlog.reader import read_run_log
+from gossip_coverage_core.support.errors import InputError
 
 CLEAN = [("a", "b", 1250.5), ("b", "c", 1300)]
 

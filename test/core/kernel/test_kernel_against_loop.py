@@ -16,7 +16,8 @@ from sample_graphs import (
     reweighted,
 )
 
-from gossip_coverage_core import Graph, pairwise_partition, partition
+from gossip_coverage_core import Graph, pairwise_partition
+from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.kernel.bounds import rows
 from gossip_coverage_core.kernel.support import Budget
 from gossip_coverage_core.rules.pairwise import PairwiseRule

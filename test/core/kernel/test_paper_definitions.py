@@ -7,7 +7,8 @@ import paper_loop
 import pytest
 from sample_graphs import grid, random_graph, random_partition
 
-from gossip_coverage_core import Graph, pairwise_partition, partition, rules
+from gossip_coverage_core import Graph, pairwise_partition, rules
+from gossip_coverage_core.graphs import partition
 
 FIGURE_2 = {
     "a": [0, 0, 0, 0, 0, 1, 1, 1, 1, 1],

@@ -10,7 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from map_files import write_scenario
 
-from gossip_coverage_core import Graph, paths
+from gossip_coverage_core import Graph
+from gossip_coverage_core.graphs import paths
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.kernel.tour import closed_tour
 from gossip_coverage_core.patrol import Sight, plan_tour, priorities_of, sight_of

@@ -11,16 +11,16 @@ from sample_files import SAMPLES
 from scipy.sparse.csgraph import shortest_path
 
 from gossip_coverage.cli import main
-from gossip_coverage_core.errors import InputError
-from gossip_coverage_core.graph import Graph
+from gossip_coverage_core.graphs.graph import Graph
+from gossip_coverage_core.graphs.partition import expected_cost, is_connected_partition
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.partition import expected_cost, is_connected_partition
 from gossip_coverage_core.plan import plan_partition
 from gossip_coverage_core.plan.bound import Relaxation
 from gossip_coverage_core.plan.file import load_partition
 from gossip_coverage_core.plan.swaps import descend
 from gossip_coverage_core.plan.table import build_table
 from gossip_coverage_core.rules import is_pairwise_optimal
+from gossip_coverage_core.support.errors import InputError
 
 SAMPLE = SAMPLES / "plan-v1.json"
 AMPLE = 3600

@@ -9,7 +9,7 @@ from fleets import grid_graph
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import shortest_path
 
-from gossip_coverage_core import partition, paths
+from gossip_coverage_core.graphs import partition, paths
 from gossip_coverage_core.rules import is_pairwise_optimal
 from gossip_coverage_core.rules.neighbourhood import SIZE, Neighbourhood, _cheapest_choice
 from gossip_coverage_core.rules.posts import divide_by_posts

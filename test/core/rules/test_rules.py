@@ -7,7 +7,8 @@ import paper_loop
 import pytest
 from sample_graphs import cluttered_floor, grid, random_graph, random_partition, random_regions
 
-from gossip_coverage_core import Graph, InputError, pairwise_partition, partition, rules
+from gossip_coverage_core import Graph, InputError, pairwise_partition, rules
+from gossip_coverage_core.graphs import partition
 
 
 def listed(split):

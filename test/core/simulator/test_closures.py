@@ -9,12 +9,12 @@ from run_logs import claims_at, logged_run, notices, visits
 
 from gossip_coverage_core.agent import events
 from gossip_coverage_core.agent.closures.terrain import MAX_CLOSURES
-from gossip_coverage_core.agent.state_file import decode_state, encode_state
-from gossip_coverage_core.areas import area_of
 from gossip_coverage_core.rules import is_pairwise_optimal
 from gossip_coverage_core.scenario import Blockage, Closing, Closure, Faults, Tasks
 from gossip_coverage_core.simulator import simulate
 from gossip_coverage_core.simulator.simulation import Simulation
+from gossip_coverage_core.site.areas import area_of
+from gossip_coverage_core.storage.state_file import decode_state, encode_state
 
 
 def box(left, bottom, right, top):

@@ -8,7 +8,7 @@ from fleets import grid_graph
 from scipy import stats
 
 from gossip_coverage_core import Graph
-from gossip_coverage_core.links import Links
+from gossip_coverage_core.graphs.links import Links
 
 RATE = 0.3
 

@@ -13,9 +13,9 @@ from gossip_coverage_core.agent.sections import Posts
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.plan import plan_partition
 from gossip_coverage_core.rules import is_pairwise_optimal
-from gossip_coverage_core.runlog import RunLogWriter, read_run_log
 from gossip_coverage_core.scenario import Battery, Blockage, Dock, Faults, Leave, Outage, Tasks
 from gossip_coverage_core.simulator import simulate
+from gossip_coverage_core.storage.runlog import RunLogWriter, read_run_log
 
 
 def best(graph, count):

@@ -9,7 +9,6 @@ from run_logs import claims_at, logged_run, notices
 
 from gossip_coverage_core.agent import events
 from gossip_coverage_core.agent.sections.bookings import Key, Stage
-from gossip_coverage_core.agent.state_file import decode_state, encode_state
 from gossip_coverage_core.scenario import (
     Battery,
     Closure,
@@ -20,6 +19,7 @@ from gossip_coverage_core.scenario import (
     Tasks,
 )
 from gossip_coverage_core.simulator import simulate
+from gossip_coverage_core.storage.state_file import decode_state, encode_state
 
 WEST, EAST = Dock("west", 20, (0.0, 1.2, 0.0)), Dock("east", 29, (5.4, 1.2, 0.0))
 BATTERY = Battery(runtime=1800.0, charge_time=400.0)

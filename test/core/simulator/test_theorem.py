@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from fleets import grid_scenario
 
-from gossip_coverage_core import partition
+from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.rules import is_pairwise_optimal, lloyd_step
 from gossip_coverage_core.simulator import simulate

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from fleets import grid_graph, grid_scenario
 
-from gossip_coverage_core.idleness import Idleness
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.scenario import Faults, Outage, Tasks
 from gossip_coverage_core.simulator import simulate
+from gossip_coverage_core.simulator.idleness import Idleness
 
 
 def test_idleness_of_a_known_round():

@@ -7,7 +7,7 @@ from rclpy.node import Node
 from std_msgs.msg import Header
 from std_srvs.srv import Empty
 
-from gossip_coverage_core.pose import Pose
+from gossip_coverage_core.site.pose import Pose
 
 from ....ros.messages import LATCHED, pose_message, pose_of
 from ....ros.runtime.mailbox import Bell, Mailbox

@@ -10,7 +10,7 @@ from rclpy.action import ActionClient
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from gossip_coverage_core.errors import InputError
+from gossip_coverage_core.support.errors import InputError
 
 CLIENTS = {
     "follow_path": "follow_path_client",

@@ -14,8 +14,8 @@ from rclpy.qos import qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan, PointCloud2
 
-from gossip_coverage_core.floor.raster import OCCUPIED
 from gossip_coverage_core.scenario import Scenario, floor_of
+from gossip_coverage_core.site.floor.raster import OCCUPIED
 from gossip_coverage_core.traffic import Terrain
 
 from ....ros.messages import LATCHED, seconds_of

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 
 from rclpy.node import Node
 
-from gossip_coverage_core.pose import Pose
 from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.site.pose import Pose
 from gossip_coverage_core.traffic import Outcome, Pilot
 from gossip_coverage_core.traffic.pilot import ATTEMPTS
 

@@ -8,7 +8,7 @@ from rclpy.node import Node
 from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
-from gossip_coverage_core.pose import Pose
+from gossip_coverage_core.site.pose import Pose
 from gossip_coverage_core.traffic import Ending, Job
 
 from ....ros.messages import pose_message

@@ -2,7 +2,7 @@
 
 from rclpy.node import Node
 
-from gossip_coverage_core.pose import Pose
+from gossip_coverage_core.site.pose import Pose
 
 from ....ros.timing import ros_time
 from .amcl import Amcl

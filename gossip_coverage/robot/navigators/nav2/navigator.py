@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 from rclpy.node import Node
 
 from gossip_coverage_core.agent.events import Arrived, DriveFailed
-from gossip_coverage_core.arrays import Floats
-from gossip_coverage_core.pose import Pose
 from gossip_coverage_core.scenario import Dock, Robot, Scenario, floor_of
+from gossip_coverage_core.site.pose import Pose
+from gossip_coverage_core.support.arrays import Floats
 from gossip_coverage_core.traffic import Errand, Errands, Peer, Pilot, Terrain
 
 from .. import Navigator

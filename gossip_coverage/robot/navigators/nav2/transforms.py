@@ -8,7 +8,7 @@ import math
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from gossip_coverage_core.pose import Pose
+from gossip_coverage_core.site.pose import Pose
 
 from ....ros.runtime.mailbox import Mailbox, interface
 from .tf_messages import Link, links_in

@@ -2,7 +2,7 @@
 
 import math
 
-from .... import paths
+from ....graphs import paths
 from ....scenario import Robot, Scenario
 from ...patrol import Appointment, keeps_appointments
 from ...sections.appointments import NOWHERE

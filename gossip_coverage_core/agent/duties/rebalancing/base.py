@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .... import paths
+from ....graphs import paths
 from ....scenario import Robot, Scenario
 from ..destinations import Destinations
 from ..duty import Duty

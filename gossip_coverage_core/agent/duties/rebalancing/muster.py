@@ -6,7 +6,7 @@ save a drive across the building later.
 
 import numpy as np
 
-from .... import paths
+from ....graphs import paths
 from ....scenario import Robot, Scenario
 from ..destinations import Destinations
 from ..trip import Trip

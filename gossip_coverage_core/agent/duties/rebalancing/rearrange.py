@@ -5,7 +5,7 @@ A guest is a robot whose post lies in this one's territory. It waits there for i
 
 import math
 
-from .... import paths
+from ....graphs import paths
 from ..destinations import Destinations
 from ..trip import Trip
 from .base import Rebalancing

@@ -1,0 +1,1 @@
+"""The graph, paths in it, and partitions of it: Section II of the paper."""

@@ -1,0 +1,150 @@
+"""What a robot keeps across a restart, and the JSON file that holds it."""
+
+from __future__ import annotations
+
+import base64
+import itertools
+import json
+import logging
+import os
+import struct
+import zlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..agent.sections import SECTIONS
+from ..graphs.graph import Graph
+from ..inputs.text import shown
+from ..scenario import Robot, Scenario
+from ..support.outputs import DAMAGE
+from .state_migration import carry_sections, layout_of
+from .state_v1 import sections_of_version_1
+
+FORMAT = "gossip-coverage-state"
+VERSION = 2
+
+_MOST_BYTES = 2**27
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    fingerprint: bytes
+    robot_id: int
+    robot_name: str
+    sections: Mapping[str, Any]
+    """What each section saves, by its name."""
+    leaving: bool
+    paused: bool
+
+
+def save_state(path: Path, snapshot: Snapshot, graph: Graph | None = None) -> None:
+    """After a kill or a power cut at any instant, the file holds this state or the one before.
+
+    With the `graph`, it also holds the vertices' positions, and so outlasts an edit of the map.
+    """
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f"{path.name}.draft")
+    with draft.open("wb") as file:
+        file.write(encode_state(snapshot, graph))
+        file.flush()
+        os.fsync(file.fileno())
+    draft.replace(path)
+
+
+def load_state(path: Path, scenario: Scenario, robot: Robot) -> Snapshot | None:
+    """None where there is no file, or one that is damaged or foreign, which is then set aside."""
+    try:
+        return _read(path, scenario, robot)
+    except FileNotFoundError:
+        return None
+    except ValueError as error:
+        names = (path.with_name(f"{path.name}.set-aside-{k}") for k in itertools.count(1))
+        aside = path.rename(next(name for name in names if not name.exists()))
+        _log.warning("%s %s: kept as %s, and starting without it", path, error, aside.name)
+        return None
+
+
+def find_state(paths: Iterable[Path], scenario: Scenario, robot: Robot) -> Snapshot | None:
+    """The first that is this robot's, in this building. The files stay as they are."""
+    for path in paths:
+        try:
+            return _read(path, scenario, robot)
+        except (OSError, ValueError) as error:
+            _log.warning("not starting from %s, which %s", path, error)
+    return None
+
+
+def _read(path: Path, scenario: Scenario, robot: Robot) -> Snapshot:
+    with path.open("rb") as file:
+        return decode_state(file.read(min(path.stat().st_size, _MOST_BYTES)), scenario, robot)
+
+
+def encode_state(snapshot: Snapshot, graph: Graph | None = None) -> bytes:
+    state = {
+        "graph": snapshot.fingerprint.hex(),
+        "layout": layout_of(graph, snapshot.sections),
+        "robot": [snapshot.robot_id, snapshot.robot_name],
+        "leaving": snapshot.leaving,
+        "paused": snapshot.paused,
+        "sections": {
+            kind.name: base64.b64encode(kind.encode(snapshot.sections[kind.name])).decode()
+            for kind in SECTIONS
+            if kind.name in snapshot.sections
+        },
+    }
+    document = {"format": FORMAT, "version": VERSION, "crc32": _checksum(state), "state": state}
+    return json.dumps(document).encode() + b"\n"
+
+
+def decode_state(data: bytes, scenario: Scenario, robot: Robot) -> Snapshot:
+    """Raises ValueError, whose message completes a sentence about the file."""
+    try:
+        document = json.loads(data)
+        version, state = document["version"], document["state"]
+        intact = document["format"] == FORMAT and document["crc32"] == _checksum(state)
+        graph, owner = state["graph"], state["robot"]
+    except (KeyError, RecursionError, TypeError, ValueError) as error:
+        raise ValueError("is damaged, or is no state file") from error
+    if version not in range(1, VERSION + 1):
+        raise ValueError(
+            f"has format version {version!r:.20}, and this release reads up to {VERSION}"
+        )
+    if not intact:
+        raise ValueError("is damaged")
+    if owner != [robot.id, robot.name]:
+        raise ValueError("was saved by another robot, or under another order of robots")
+    try:
+        stored = sections_of_version_1(state) if version == 1 else _stored_sections(state)
+        leaving, paused = bool(state["leaving"]), bool(state["paused"])
+        if same_graph := graph == scenario.graph.fingerprint.hex():
+            sections: dict[str, Any] | None = {
+                kind.name: kind.decode(stored[kind.name], scenario.graph.n)
+                for kind in SECTIONS
+                if kind.name in stored
+            }
+        else:
+            sections = carry_sections(stored, graph, state.get("layout"), scenario)
+    except (*DAMAGE, struct.error, zlib.error) as error:
+        raise ValueError("is damaged") from error
+    if sections is None:
+        raise ValueError("was saved for another map, or one that has changed too much")
+    if not same_graph:
+        _log.warning(
+            "%s's state was saved for another graph of this map: its territory and tasks are "
+            "carried over by position",
+            robot.name,
+        )
+    if dropped := sorted(name for name in stored.keys() - sections.keys() if stored[name]):
+        _log.warning("%s starts afresh with what it had saved as %s", robot.name, shown(dropped))
+    return Snapshot(scenario.graph.fingerprint, robot.id, robot.name, sections, leaving, paused)
+
+
+def _stored_sections(state: Mapping[str, Any]) -> dict[str, bytes]:
+    return {name: base64.b64decode(text, validate=True) for name, text in state["sections"].items()}
+
+
+def _checksum(state: object) -> int:
+    return zlib.crc32(json.dumps(state, sort_keys=True).encode())

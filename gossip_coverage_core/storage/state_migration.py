@@ -1,0 +1,151 @@
+"""What becomes of a robot's saved sections when the graph has changed.
+
+Sections name vertices and edges by number. So a state file also holds a *layout*, which says where
+those were.
+"""
+
+import base64
+import zlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from typing import Any
+
+import numpy as np
+
+from ..agent.sections import (
+    SECTIONS,
+    Bookings,
+    Findings,
+    Ledger,
+    Orders,
+    Rounds,
+    TaskBook,
+    Wariness,
+)
+from ..agent.sections.board import Bulletin
+from ..agent.sections.findings import FindingNews
+from ..agent.sections.ledger import Page, owners_in
+from ..agent.sections.posts import NOWHERE, Offers, Post, Posts
+from ..agent.sections.tasks import TaskNews
+from ..graphs.graph import Graph
+from ..inputs.site import nearest_vertex, other_readings
+from ..scenario import Scenario
+from ..site.migration import Carried, Stored, carry_over
+from ..support.arrays import Floats
+from ..support.limits import VERTICES
+
+_CENTIMETRES = np.dtype("<i8")
+
+
+@dataclass(frozen=True, eq=False)
+class _Move:
+    scenario: Scenario
+    xy: Floats
+    carried: Carried
+    edge_rows: Mapping[tuple[int, int], int]
+    """By their ends, the stored edges that a section names."""
+
+
+def _ledger(page: Page, move: _Move) -> Page:
+    """Stamps stay, so robots that carry their ledgers over apart still agree on what is newer."""
+    entries = page.entries[move.carried.source]
+    entries += move.carried.owner - owners_in(entries)
+    return Page(np.arange(len(entries), dtype=np.int32), entries)
+
+
+def _tasks(news: TaskNews, move: _Move) -> TaskNews:
+    floor = move.scenario.floor
+    locate = floor.locate if floor else partial(nearest_vertex, move.xy)
+    return news._replace(open=[replace(task, vertex=locate(task.x, task.y)) for task in news.open])
+
+
+def _findings(news: FindingNews, move: _Move) -> FindingNews:
+    """An edge takes the finding of the one that its ends stand for. New floor has none."""
+    graph, source = move.scenario.graph, move.carried.source
+    moved = np.linalg.norm(move.xy - move.carried.stored_xy[source], axis=1)
+    named = np.isin(source, list(move.edge_rows)) & (moved <= move.scenario.cell_size)
+    rows = np.flatnonzero(named[graph.edges].all(axis=1))
+    were = (move.edge_rows.get((u, v), -1) for u, v in np.sort(source[graph.edges[rows]]).tolist())
+    return {row: news[was] for row, was in zip(rows.tolist(), were, strict=True) if was in news}
+
+
+def _posts(news: Bulletin, move: _Move) -> Bulletin:
+    def carry(post: Post) -> Post:
+        if post.vertex == NOWHERE:
+            return post
+        return post._replace(vertex=nearest_vertex(move.xy, *move.carried.stored_xy[post.vertex]))
+
+    return news._replace(corrections=tuple(map(carry, news.corrections)))
+
+
+def _offers(news: Bulletin, move: _Move) -> Bulletin:
+    """Prices are for the floor as it was."""
+    return news._replace(corrections=())
+
+
+def _unchanged(news: Any, move: _Move) -> Any:
+    return news
+
+
+_CARRIERS: Mapping[str, Callable[[Any, _Move], Any]] = {
+    Ledger.name: _ledger,
+    TaskBook.name: _tasks,
+    Findings.name: _findings,
+    Posts.name: _posts,
+    Offers.name: _offers,
+    Wariness.name: _unchanged,
+    Orders.name: _unchanged,
+    Bookings.name: _unchanged,
+    Rounds.name: _unchanged,
+}
+"""A section that is not listed starts afresh. `_unchanged` suits one with no vertex or edge ids."""
+
+
+def layout_of(graph: Graph | None, sections: Mapping[str, Any]) -> dict[str, Any] | None:
+    if graph is None or graph.xy is None:
+        return None
+    edges = [[row, *graph.edges[row].tolist()] for row in sorted(sections.get(Findings.name, ()))]
+    return {"places": _packed_places(graph), "edges": edges}
+
+
+def carry_sections(
+    encoded: Mapping[str, bytes],
+    fingerprint: str,
+    layout: Mapping[str, Any] | None,
+    scenario: Scenario,
+) -> dict[str, Any] | None:
+    """The sections for the scenario's graph. None where they are of another building."""
+    sections = {
+        kind.name: kind.decode(encoded[kind.name], VERTICES.most)
+        for kind in SECTIONS
+        if kind.name in encoded and kind.name in _CARRIERS
+    }
+    owner = owners_in(sections[Ledger.name].entries)
+    xy = _places(layout["places"]) if layout else None
+    if not len(owner) or (xy is not None and len(xy) != len(owner)):
+        raise ValueError("the ledger does not cover its graph")
+    tasks = sections[TaskBook.name].open
+    anchors = [(task.vertex, task.y) for task in tasks if task.vertex < len(owner)]
+    readings = partial(other_readings, scenario.site_keys, scenario.graph)
+    carried = carry_over(Stored(fingerprint, owner, xy, anchors=anchors), scenario.graph, readings)
+    if carried is None or scenario.graph.xy is None:
+        return None
+    edge_rows = {(int(u), int(v)): int(row) for row, u, v in layout["edges"]} if layout else {}
+    move = _Move(scenario, scenario.graph.xy, carried, edge_rows)
+    return {name: _CARRIERS[name](news, move) for name, news in sections.items()}
+
+
+@lru_cache(maxsize=1)
+def _packed_places(graph: Graph) -> str:
+    """As steps from each vertex to the next, which repeat, and so compress well."""
+    assert graph.xy is not None
+    steps = np.diff(np.rint(graph.xy * 100), axis=0, prepend=0).astype(_CENTIMETRES)
+    return base64.b64encode(zlib.compress(steps.tobytes())).decode()
+
+
+def _places(text: str) -> Floats:
+    packed = base64.b64decode(text, validate=True)
+    steps = zlib.decompressobj().decompress(packed, 2 * _CENTIMETRES.itemsize * VERTICES.most)
+    xy: Floats = np.frombuffer(steps, _CENTIMETRES).reshape(-1, 2).cumsum(axis=0) / 100
+    return xy

@@ -1,0 +1,143 @@
+import json
+import signal
+import subprocess
+import sys
+import time
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from fleets import Bench, grid_scenario
+from hypothesis import given
+from hypothesis import strategies as st
+from sample_files import SAMPLES
+
+from gossip_coverage_core.agent import events
+from gossip_coverage_core.storage import state_file
+from gossip_coverage_core.storage.state_file import (
+    decode_state,
+    encode_state,
+    load_state,
+    save_state,
+)
+
+SCENARIO = grid_scenario()
+ROBOT = SCENARIO.robots[1]
+HELPERS = SAMPLES.parent / "helpers"
+
+
+def busy_agent():
+    bench = Bench(SCENARIO)
+    bench.meet(1, 2)
+    bench.tell(1, events.TaskHeard(events.Task(2**62, 3, 1.8, 0.0)))
+    bench.tell(1, events.Command("pause"))
+    return bench.agents[1]
+
+
+STATE = encode_state(busy_agent().snapshot())
+
+
+def test_a_robot_resumes_from_its_file(tmp_path):
+    before, path = busy_agent(), tmp_path / "new folder" / "robot1.json"
+    save_state(path, before.snapshot())
+    bench = Bench(SCENARIO)
+    bench.start(ROBOT, saved=load_state(path, SCENARIO, ROBOT))
+    after = bench.agents[1]
+    assert not np.array_equal(after.ledger.entries, SCENARIO.initial_owner)
+    assert np.array_equal(after.ledger.entries, before.ledger.entries)
+    assert (after.paused, after.open_tasks) == (True, before.open_tasks)
+
+
+def test_a_version_1_file_opens_whole():
+    stored = (SAMPLES / "state-v1.json").read_bytes()
+    snapshot = decode_state(stored, SCENARIO, ROBOT)
+    assert snapshot.sections["tasks"].open == [events.Task(2**62, 3, 1.8, 0.0)]
+    bench = Bench(SCENARIO)
+    bench.start(ROBOT, saved=snapshot)
+    assert encode_state(bench.agents[1].snapshot()) == STATE
+
+
+def test_no_file_is_a_first_start(tmp_path):
+    assert load_state(tmp_path / "none.json", SCENARIO, ROBOT) is None
+
+
+@pytest.mark.parametrize(
+    ("content", "scenario", "robot", "cause"),
+    [
+        (STATE[:-40], SCENARIO, ROBOT, "damaged"),
+        (STATE.replace(b'"paused": true', b'"paused": false'), SCENARIO, ROBOT, "damaged"),
+        (b"[" * 100_000, SCENARIO, ROBOT, "damaged"),
+        (STATE.replace(b'"version": 2', b'"version": 3'), SCENARIO, ROBOT, "version 3"),
+        (STATE, grid_scenario(10, 6), ROBOT, "another map"),
+        (STATE, SCENARIO, replace(ROBOT, name="other"), "another robot"),
+    ],
+    ids=["cut short", "edited", "nested", "newer", "map", "robot"],
+)
+def test_a_bad_file_is_set_aside_and_never_overwritten(
+    tmp_path, caplog, content, scenario, robot, cause
+):
+    path = tmp_path / "state.json"
+    for _ in range(2):
+        path.write_bytes(content)
+        assert load_state(path, scenario, robot) is None
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [content, content]
+    assert not path.exists()
+    assert cause in caplog.text
+
+
+@given(st.integers(0, len(STATE)), st.binary(max_size=40), st.integers(0, len(STATE)))
+def test_damage_is_refused_or_changes_nothing(at, patch, cut):
+    try:
+        snapshot = decode_state(STATE[:at] + patch + STATE[at + cut :], SCENARIO, ROBOT)
+    except ValueError:
+        return
+    assert encode_state(snapshot) == STATE
+
+
+JSON = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text(),
+    lambda inner: st.lists(inner, max_size=5),
+)
+
+
+@given(st.sampled_from(sorted(json.loads(STATE)["state"])), JSON)
+def test_nonsense_under_a_good_checksum_is_refused_or_usable(key, value):
+    document = json.loads(STATE)
+    document["state"][key] = value
+    document["crc32"] = state_file._checksum(document["state"])
+    try:
+        snapshot = decode_state(json.dumps(document).encode(), SCENARIO, ROBOT)
+    except ValueError:
+        return
+    bench = Bench(SCENARIO)
+    bench.start(ROBOT, saved=snapshot)
+    assert np.array_equal(bench.agents[1].ledger.entries, busy_agent().ledger.entries)
+
+
+SAVE_FOR_EVER = """
+import sys
+from pathlib import Path
+from fleets import Bench, grid_scenario
+from gossip_coverage_core.storage.state_file import save_state
+
+snapshot = Bench(grid_scenario()).agents[1].snapshot()
+save_state(Path(sys.argv[1]), snapshot)
+print(flush=True)
+while True:
+    save_state(Path(sys.argv[1]), snapshot)
+"""
+
+
+def test_the_file_is_whole_at_any_instant_and_after_sigkill(tmp_path):
+    path = tmp_path / "state.json"
+    command = [sys.executable, "-c", SAVE_FOR_EVER, str(path)]
+    with subprocess.Popen(command, cwd=HELPERS, stdout=subprocess.PIPE) as writer:
+        try:
+            writer.stdout.readline()
+            for _ in range(300):
+                decode_state(path.read_bytes(), SCENARIO, ROBOT)
+                time.sleep(0.001)
+        finally:
+            writer.kill()
+    assert writer.returncode == -signal.SIGKILL
+    assert load_state(path, SCENARIO, ROBOT) is not None

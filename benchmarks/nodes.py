@@ -22,7 +22,7 @@ from gossip_coverage.ros import topics
 from gossip_coverage.ros.roster import Roster
 from gossip_coverage.ros.timing import Stopwatch
 from gossip_coverage.ros.watcher import Watcher
-from gossip_coverage_core.agent.frames import Beacon, Codec
+from gossip_coverage_core.agent.protocol.frames import Beacon, Codec
 from gossip_coverage_core.inputs import load_scenario
 
 from .measure import run_parts

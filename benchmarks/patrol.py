@@ -8,10 +8,10 @@ from statistics import fmean
 
 import numpy as np
 
-from gossip_coverage_core.agent.neighbours import silence_timeout
+from gossip_coverage_core.agent.ownership.neighbours import silence_timeout
+from gossip_coverage_core.features.patrol.tours import plan_tour, sight_of
 from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.inputs import load_scenario, with_starts
-from gossip_coverage_core.patrol import plan_tour, sight_of
 from gossip_coverage_core.scenario import Faults, Outage, Scenario
 from gossip_coverage_core.simulator import Result, simulate
 from gossip_coverage_core.simulator.idleness import Idleness

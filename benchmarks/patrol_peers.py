@@ -14,8 +14,8 @@ from functools import cache
 import numpy as np
 
 from gossip_coverage_core import Graph
+from gossip_coverage_core.features.patrol.tours import plan_tour
 from gossip_coverage_core.graphs import partition, paths
-from gossip_coverage_core.patrol import plan_tour
 from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.support.arrays import Owners, Vertices
 

@@ -15,8 +15,8 @@ from scipy.sparse.csgraph import shortest_path
 from gossip_coverage.drawing.figures import save_figure
 from gossip_coverage.study.tables import markdown_table
 from gossip_coverage_core import Graph
-from gossip_coverage_core.agent.neighbours import crossing_time
-from gossip_coverage_core.agent.rebalance import posting
+from gossip_coverage_core.agent.ownership.neighbours import crossing_time
+from gossip_coverage_core.features.rebalancing import known_posts as posting
 from gossip_coverage_core.graphs import paths
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.plan import Plan, plan_partition

@@ -13,7 +13,7 @@ from rclpy.publisher import Publisher
 from std_msgs.msg import UInt8MultiArray
 
 from gossip_coverage_core.agent.events import LinkUp, Solved
-from gossip_coverage_core.agent.frames import Beacon, FrameError, Letter
+from gossip_coverage_core.agent.protocol.frames import Beacon, FrameError, Letter
 from gossip_coverage_core.graphs.links import Links
 from gossip_coverage_core.support.errors import InputError
 

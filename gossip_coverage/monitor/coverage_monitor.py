@@ -14,7 +14,7 @@ from rclpy.node import Node
 from std_msgs.msg import String
 
 from gossip_coverage_core.agent.events import Task, TaskCancelled, TaskHeard
-from gossip_coverage_core.agent.frames import Beacon
+from gossip_coverage_core.agent.protocol.frames import Beacon
 from gossip_coverage_core.simulator.obstacles import Obstacles
 from gossip_coverage_core.storage.runlog import RunLogWriter
 from gossip_coverage_core.support.errors import InputError

@@ -13,14 +13,14 @@ from rclpy.node import Node
 from rclpy.publisher import Publisher
 from std_msgs.msg import UInt8MultiArray
 
-from gossip_coverage_core.agent.frames import Beacon, Codec
+from gossip_coverage_core.agent.protocol.frames import Beacon, Codec
 from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.traffic.others import EARSHOT
 
 from ..ros import topics
 from ..ros.messages import RADIO, frame_in, frame_message
 from ..ros.roster import Roster
-from ..ros.runtime.mailbox import Mailbox, serialised_in
+from ..ros.runtime.polled import Mailbox, serialised_in
 
 Place = tuple[float, float]
 

@@ -9,7 +9,7 @@ import numpy as np
 from rclpy.node import Node
 
 from gossip_coverage_core.agent import Agent, events
-from gossip_coverage_core.agent.frames import Beacon
+from gossip_coverage_core.agent.protocol.frames import Beacon
 from gossip_coverage_core.scenario import Robot
 from gossip_coverage_core.site.pose import Pose
 from gossip_coverage_core.support.errors import InputError
@@ -21,14 +21,14 @@ from ..ros.roster import find_robot
 from ..ros.runtime.background import Background
 from ..ros.runtime.process import run_node
 from ..ros.timing import wall_timer
-from .actor import Actor
-from .desk import Desk
+from .action_caller import Actor
+from .diagnostic_values import readout
 from .navigators import NAVIGATORS, make_navigator
+from .operator_interface import Desk
+from .perception import Senses
 from .radio import BrokerRadio, DirectRadio
-from .readout import readout
 from .reporter import Reporter
 from .scenario_reader import read_apart
-from .senses import Senses
 from .state_store import StateStore
 
 _TICK = 0.1  # s

@@ -8,7 +8,7 @@ from typing import Any
 
 from rclpy.node import Node
 
-from gossip_coverage_core.agent.frames import Codec
+from gossip_coverage_core.agent.protocol.frames import Codec
 from gossip_coverage_core.scenario import Scenario
 
 from ..ros.diagnostics import MISMATCHES

@@ -11,7 +11,7 @@ from rclpy.subscription import Subscription
 from std_msgs.msg import UInt8MultiArray
 
 from gossip_coverage_core.agent.events import Event, LinkUp, Online, Received, Send, Solve
-from gossip_coverage_core.agent.frames import Beacon, FrameError
+from gossip_coverage_core.agent.protocol.frames import Beacon, FrameError
 from gossip_coverage_core.graphs import paths
 from gossip_coverage_core.scenario import Robot
 

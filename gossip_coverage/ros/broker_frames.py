@@ -6,7 +6,7 @@ import struct
 import numpy as np
 
 from gossip_coverage_core.agent.events import LinkUp, Solve, Solved
-from gossip_coverage_core.agent.frames import Codec, FrameError
+from gossip_coverage_core.agent.protocol.frames import Codec, FrameError
 from gossip_coverage_core.rules import Split
 from gossip_coverage_core.support.arrays import Vertices
 

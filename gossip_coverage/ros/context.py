@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from rclpy.node import Node
 
-from gossip_coverage_core.agent.frames import Codec
+from gossip_coverage_core.agent.protocol.frames import Codec
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.scenario import Scenario
 

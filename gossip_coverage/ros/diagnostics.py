@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 
-from gossip_coverage_core.agent.frames import VERSION
+from gossip_coverage_core.agent.protocol.frames import VERSION
 
 from . import topics
 from .messages import status_message

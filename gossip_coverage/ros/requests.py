@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from gossip_coverage_core.agent.events import Order, TaskCancelled, TaskHeard
-from gossip_coverage_core.agent.sections.orders import short_name
+from gossip_coverage_core.features.closures.ordered import short_name
 from gossip_coverage_core.inputs import schema
 from gossip_coverage_core.inputs.faults import check_known
 from gossip_coverage_core.inputs.values import Where, integer, number, record, text

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from gossip_coverage_core.agent.events import Order
-from gossip_coverage_core.agent.sections.findings import Finding, FindingNews
+from gossip_coverage_core.features.closures.observed import Finding, FindingNews
 
 COUNTED = ("meetings", "exchanges", "takeovers", "tasks_done")
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from rclpy.node import Node
 from std_msgs.msg import UInt8MultiArray
 
-from gossip_coverage_core.agent.frames import Beacon, Codec, FrameError
+from gossip_coverage_core.agent.protocol.frames import Beacon, Codec, FrameError
 from gossip_coverage_core.inputs import guest_robot
 from gossip_coverage_core.scenario import Robot, Scenario
 from gossip_coverage_core.site.pose import Pose

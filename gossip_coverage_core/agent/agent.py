@@ -7,18 +7,20 @@ from typing import Literal
 
 import numpy as np
 
+from ..features.charging.recharge import Recharge
 from ..scenario import Robot, Scenario
 from ..storage.state_file import Snapshot
 from ..support.arrays import Vertices
 from ..support.errors import InputError
 from . import events
-from .duties import DUTIES, Destinations, Recharge
+from .contact.network import Caller
+from .duties import DUTIES
 from .events import Action, Event, Task
-from .frames import Codec, FrameError, Letter
-from .meeting import Meetings
+from .meetings.meeting import Meetings
 from .memory import Memory
-from .motion import Motion
-from .network.caller import Caller
+from .motion.destinations import Destinations
+from .motion.motion import Motion
+from .protocol.frames import Codec, FrameError, Letter
 
 _SLOW_RETRY = 1.25  # s. On a slower link than this, the times of a network are stretched.
 

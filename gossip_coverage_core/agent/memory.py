@@ -3,22 +3,28 @@
 from functools import lru_cache
 from typing import Any, Literal
 
+from ..features.charging.reservations import Bookings
+from ..features.checkpoints.last_visits import Rounds
+from ..features.closures.detector import Lookout
+from ..features.patrol.appointments import Appointments
+from ..features.patrol.last_seen import LastSeen
+from ..features.patrol.schedule import Diary, keeps_appointments
+from ..features.patrol.state import Beat
+from ..features.rebalancing.centre_search import Mover
+from ..features.tasks.known_tasks import TaskBook
+from ..features.tasks.queue import TaskQueue
 from ..graphs.graph import Graph
 from ..scenario import Robot, Scenario
-from .alarms import Alarms
-from .closures.lookout import Lookout
-from .closures.terrain import Terrain
+from .background import Workshop
+from .clock import Alarms
+from .contact.signal import Signal
 from .events import Action, ModeChanged, Notice
-from .gossip import Gossip
-from .neighbours import Neighbours
-from .network.signal import Signal
-from .patrol import Beat, Diary, keeps_appointments
-from .rebalance.mover import Mover
-from .sections import Appointments, Bookings, LastSeen, Ledger, Rounds, Section, TaskBook, Wariness
-from .sections.ledger import Origin
-from .sections.section import Clock
-from .task_queue import TaskQueue
-from .workshop import Workshop
+from .ownership.known_floor import Terrain
+from .ownership.ledger import Ledger, Origin
+from .ownership.neighbours import Neighbours
+from .ownership.takeover_flag import Wariness
+from .protocol.gossip import Gossip
+from .protocol.section import Clock, Section
 
 Absence = Literal["told to", "to charge"]
 

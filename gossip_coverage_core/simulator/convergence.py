@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ..agent import trade
+from ..agent.ownership import trade
 from ..graphs import partition, paths
 from ..graphs.open_floor import NOWHERE, OpenFloor, open_floor
 from ..inputs import guest_robot
 from ..rules import Solver
 from ..scenario import Scenario
 from ..support.arrays import Mask, Owners, Vertices
-from .survey import Survey
+from .fleet_closures import Survey
 
 Pair = tuple[int, int]
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ..features.patrol.tours import Sight
 from ..graphs.graph import Graph
-from ..patrol import Sight
 from ..support.arrays import Floats, Vertices
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..agent import Agent
 from ..agent.events import Action, Event, Met, Received, Solved, TookOver
-from ..agent.sections.ledger import Entries, Page, owners_in
+from ..agent.ownership.ledger import Entries, Page, owners_in
 from ..graphs import partition, paths
 from ..scenario import Scenario
 from .convergence import Referee

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..agent.closures.lookout import in_view
 from ..agent.events import Saw
+from ..features.closures.detector import in_view
 from ..graphs import paths
 from ..graphs.open_floor import open_floor
 from ..scenario import Scenario

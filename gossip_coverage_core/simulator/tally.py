@@ -6,8 +6,8 @@ import numpy as np
 
 from ..agent import Agent
 from ..agent.events import Met, Notice, TaskReport
+from ..features.patrol.tours import sight_of
 from ..graphs.open_floor import OpenFloor
-from ..patrol import sight_of
 from ..scenario import Faults, Robot, Scenario
 from ..storage.runlog import RunLogWriter
 from ..storage.runlog.figures import NoticeFigures

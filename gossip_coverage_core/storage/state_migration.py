@@ -13,21 +13,16 @@ from typing import Any
 
 import numpy as np
 
-from ..agent.sections import (
-    SECTIONS,
-    Bookings,
-    Findings,
-    Ledger,
-    Orders,
-    Rounds,
-    TaskBook,
-    Wariness,
-)
-from ..agent.sections.board import Bulletin
-from ..agent.sections.findings import FindingNews
-from ..agent.sections.ledger import Page, owners_in
-from ..agent.sections.posts import NOWHERE, Offers, Post, Posts
-from ..agent.sections.tasks import TaskNews
+from ..agent.ownership.ledger import Ledger, Page, owners_in
+from ..agent.ownership.takeover_flag import Wariness
+from ..agent.sections import SECTIONS
+from ..features.charging.reservations import Bookings
+from ..features.checkpoints.last_visits import Rounds
+from ..features.closures.observed import FindingNews, Findings
+from ..features.closures.ordered import Orders
+from ..features.rebalancing.record_table import Bulletin
+from ..features.rebalancing.sections import NOWHERE, Offers, Post, Posts
+from ..features.tasks.known_tasks import TaskBook, TaskNews
 from ..graphs.graph import Graph
 from ..inputs.site import nearest_vertex, other_readings
 from ..scenario import Scenario

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..agent.events import Task
-from ..agent.sections import Ledger, TaskBook, Wariness
-from ..agent.sections.tasks import TaskNews
+from ..agent.ownership.ledger import Ledger
+from ..agent.ownership.takeover_flag import Wariness
+from ..features.tasks.known_tasks import TaskBook, TaskNews
 
 
 def sections_of_version_1(state: Mapping[str, Any]) -> dict[str, bytes]:

@@ -7,9 +7,9 @@ hands each path on in pieces that any controller can keep to.
 
 from .driver import Outcome
 from .errands import Errand, Errands
+from .obstacle_tracker import Costmap
 from .peer import Peer
 from .pilot import Ending, Job, Pilot
-from .sight import Costmap
 from .terrain import Terrain
 
 __all__ = ["Costmap", "Ending", "Errand", "Errands", "Job", "Outcome", "Peer", "Pilot", "Terrain"]

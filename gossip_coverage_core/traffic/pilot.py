@@ -14,9 +14,9 @@ from ..site.pose import Pose
 from ..support.arrays import Floats
 from .claim import Claim
 from .driver import Driver, Outcome
+from .obstacle_tracker import Sight
 from .peer import Peer
 from .polyline import angle_between, bearing, gap, step
-from .sight import Sight
 from .steering import Steering
 from .terrain import Terrain
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from gossip_coverage.ros.broker_frames import BrokerCodec
 from gossip_coverage.ros.fleet_key import read_key
 from gossip_coverage_core.agent.events import LinkUp, Solve, Solved
-from gossip_coverage_core.agent.frames import Codec, FrameError
+from gossip_coverage_core.agent.protocol.frames import Codec, FrameError
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.rules import Split
 from gossip_coverage_core.support.errors import InputError

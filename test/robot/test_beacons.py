@@ -14,11 +14,11 @@ from gossip_coverage.robot.beacons import Crier, Ear
 from gossip_coverage.ros import topics
 from gossip_coverage.ros.messages import RADIO
 from gossip_coverage.ros.roster import Roster
-from gossip_coverage.ros.runtime.mailbox import Mailbox
+from gossip_coverage.ros.runtime.polled import Mailbox
 from gossip_coverage.ros.timing import Stopwatch
 from gossip_coverage.ros.watcher import Watcher
 from gossip_coverage_core import Graph
-from gossip_coverage_core.agent.frames import Beacon, Codec
+from gossip_coverage_core.agent.protocol.frames import Beacon, Codec
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.scenario import guest_id
 

@@ -18,7 +18,7 @@ from gossip_coverage.cli import main
 from gossip_coverage.ros import topics
 from gossip_coverage.ros.messages import LATCHED, RADIO, frame_message
 from gossip_coverage.ros.watcher import Watcher
-from gossip_coverage_core.agent.frames import Beacon, Codec
+from gossip_coverage_core.agent.protocol.frames import Beacon, Codec
 from gossip_coverage_core.inputs import load_scenario
 
 

@@ -15,7 +15,7 @@ from ros_fleet import PATIENCE, SPEEDUP, is_optimal, small_scenario
 
 from gossip_coverage.bringup.fleet import fleet_nodes, with_parameters
 from gossip_coverage.bringup.supervisor import Supervisor, node_command
-from gossip_coverage_core.agent.sections.ledger import owners_in
+from gossip_coverage_core.agent.ownership.ledger import owners_in
 from gossip_coverage_core.storage.state_file import load_state
 
 # Shared memory would carry frames past the cut. Discovery is ROS's own, by multicast.

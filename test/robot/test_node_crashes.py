@@ -8,8 +8,8 @@ from std_msgs.msg import UInt8MultiArray
 
 from gossip_coverage.ros import topics
 from gossip_coverage.ros.messages import RADIO
-from gossip_coverage_core.agent.frames import Codec, Kind
-from gossip_coverage_core.agent.sections.ledger import Ledger, owners_in
+from gossip_coverage_core.agent.ownership.ledger import Ledger, owners_in
+from gossip_coverage_core.agent.protocol.frames import Codec, Kind
 from gossip_coverage_core.storage.state_file import load_state
 
 ROBOTS = ("robot0", "robot1", "robot2")

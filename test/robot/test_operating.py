@@ -26,7 +26,7 @@ from gossip_coverage.ros.messages import (
     pose_of,
     values_of,
 )
-from gossip_coverage_core.agent.frames import Beacon, Codec
+from gossip_coverage_core.agent.protocol.frames import Beacon, Codec
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.site.pose import Pose
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gossip_coverage_core.agent.events import Order, TaskCancelled
-from gossip_coverage_core.agent.sections.findings import Finding
+from gossip_coverage_core.features.closures.observed import Finding
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.support.errors import InputError
 

@@ -13,7 +13,7 @@ from std_srvs.srv import Trigger
 
 from gossip_coverage.ros.messages import LATCHED
 from gossip_coverage.ros.runtime.lean_node import SubscriptionEventCallbacks
-from gossip_coverage.ros.runtime.mailbox import Mailbox
+from gossip_coverage.ros.runtime.polled import Mailbox
 from gossip_coverage.ros.runtime.spinner import Spinner
 
 

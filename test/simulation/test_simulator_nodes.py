@@ -13,7 +13,7 @@ from nav_msgs.msg import Odometry
 from gossip_coverage.bringup.fleet import NodeSpec
 from gossip_coverage.ros import topics
 from gossip_coverage.ros.messages import LATCHED, RADIO, frame_message, pose_message, pose_of
-from gossip_coverage_core.agent.frames import Beacon, Codec
+from gossip_coverage_core.agent.protocol.frames import Beacon, Codec
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.site.pose import Pose
 

@@ -18,7 +18,7 @@ from gossip_coverage_core.traffic import Peer
 
 from ...ros import topics
 from ...ros.messages import LATCHED, path_message, pose_of
-from ...ros.runtime.mailbox import Mailbox
+from ...ros.runtime.polled import Mailbox
 from . import Navigator
 from .builtin_floor import BuiltinFloor
 

@@ -14,7 +14,7 @@ from rclpy.node import Node
 from rclpy.task import Task
 from rclpy.utilities import timeout_sec_to_nsec
 
-from .mailbox import Unserved
+from .polled import Unserved
 
 Call = Callable[[], object]
 

@@ -1,24 +1,27 @@
 """The reasons to drive somewhere, one to a file."""
 
-from .attend import Attend
-from .destinations import Destinations
-from .duty import Duty
-from .evacuate import Evacuate
-from .inspection import Inspect
-from .join import Join
-from .leave import Leave
-from .patrol import Patrol, Rendezvous
-from .rebalancing import MoveIn, Muster, Rearrange
-from .recharge import Recharge
-from .recheck import Recheck
-from .reconnect import Reconnect
-from .roam import Roam
-from .search import Search
-from .seek import Seek
-from .serve import Serve
-from .station import Station
-from .trip import Trip
-from .watch import Watch
+from ...features.charging.recharge import Recharge
+from ...features.checkpoints.visit import Attend
+from ...features.closures.evacuate import Evacuate
+from ...features.closures.inspection import Inspect
+from ...features.closures.recheck import Recheck
+from ...features.closures.watch import Watch
+from ...features.patrol.patrol import Patrol
+from ...features.patrol.rendezvous import Rendezvous
+from ...features.rebalancing.gather import Muster
+from ...features.rebalancing.move_in import MoveIn
+from ...features.rebalancing.rearrange import Rearrange
+from ...features.tasks.serve import Serve
+from ..motion.destinations import Destinations
+from ..motion.duty import Duty
+from ..motion.join import Join
+from ..motion.leave import Leave
+from ..motion.reconnect import Reconnect
+from ..motion.roam import Roam
+from ..motion.search import Search
+from ..motion.seek import Seek
+from ..motion.station import Station
+from ..motion.trip import Trip
 
 DUTIES: tuple[type[Duty], ...] = (
     Watch,

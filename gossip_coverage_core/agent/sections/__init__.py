@@ -2,18 +2,18 @@
 
 from typing import Any
 
-from .appointments import Appointments
-from .bookings import Bookings
-from .findings import Findings
-from .introductions import Introductions
-from .last_seen import LastSeen
-from .ledger import Ledger
-from .orders import Orders
-from .posts import Offers, Posts
-from .rounds import Rounds
-from .section import Section
-from .tasks import TaskBook
-from .wariness import Wariness
+from ...features.charging.reservations import Bookings
+from ...features.checkpoints.last_visits import Rounds
+from ...features.closures.observed import Findings
+from ...features.closures.ordered import Orders
+from ...features.patrol.appointments import Appointments
+from ...features.patrol.introductions import Introductions
+from ...features.patrol.last_seen import LastSeen
+from ...features.rebalancing.sections import Offers, Posts
+from ...features.tasks.known_tasks import TaskBook
+from ..ownership.ledger import Ledger
+from ..ownership.takeover_flag import Wariness
+from ..protocol.section import Section
 
 SECTIONS: tuple[type[Section[Any]], ...] = (
     Ledger,

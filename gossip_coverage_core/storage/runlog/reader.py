@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...features.patrol.tours import Sight
 from ...graphs.graph import Graph
-from ...patrol import Sight
 from ...support.arrays import Owners, Vertices
 from ...support.errors import InputError
 from ...support.outputs import DAMAGE, check_format, open_text

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from ...patrol import sight_of
+from ...features.patrol.tours import sight_of
 from ...support.arrays import Vertices
 from ...support.outputs import prepare_output
 from .floor_image import FloorImage

@@ -12,12 +12,12 @@ from hypothesis import strategies as st
 from sample_files import SAMPLES
 
 from gossip_coverage_core.agent import Agent, events, memory
-from gossip_coverage_core.agent.frames import Beacon, Codec, FrameError, Kind, Letter
-from gossip_coverage_core.agent.gossip import Gossip
 from gossip_coverage_core.agent.memory import Memory
-from gossip_coverage_core.agent.sections.ledger import Page
-from gossip_coverage_core.agent.sections.section import Clock
-from gossip_coverage_core.agent.sections.tasks import TaskBook, TaskNews
+from gossip_coverage_core.agent.ownership.ledger import Page
+from gossip_coverage_core.agent.protocol.frames import Beacon, Codec, FrameError, Kind, Letter
+from gossip_coverage_core.agent.protocol.gossip import Gossip
+from gossip_coverage_core.agent.protocol.section import Clock
+from gossip_coverage_core.features.tasks.known_tasks import TaskBook, TaskNews
 
 SCENARIO = grid_scenario()
 CODEC = Codec(SCENARIO.graph)

@@ -3,7 +3,7 @@ from fleets import grid_graph
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gossip_coverage_core.agent.sections.ledger import Ledger, Origin, Page, owners_in
+from gossip_coverage_core.agent.ownership.ledger import Ledger, Origin, Page, owners_in
 
 N = 12
 

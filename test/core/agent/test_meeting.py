@@ -6,7 +6,7 @@ from fleets import Bench, grid_scenario
 
 from gossip_coverage_core import pairwise_partition
 from gossip_coverage_core.agent import events
-from gossip_coverage_core.agent.frames import Codec, Kind
+from gossip_coverage_core.agent.protocol.frames import Codec, Kind
 from gossip_coverage_core.inputs import guest_robot
 from gossip_coverage_core.rules import Split
 

@@ -9,8 +9,8 @@ from fleets import Bench, grid_graph, grid_scenario
 from scipy import stats
 
 from gossip_coverage_core.agent import events
-from gossip_coverage_core.agent.duties.meeting_point import waiting_spots
-from gossip_coverage_core.agent.route import route
+from gossip_coverage_core.agent.motion.meeting_point import waiting_spots
+from gossip_coverage_core.agent.motion.route import route
 from gossip_coverage_core.graphs import partition, paths
 
 

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from fleets import grid_scenario
 
-from gossip_coverage_core.agent import frames, gossip, neighbours, trade
-from gossip_coverage_core.agent.sections import ledger, tasks
+from gossip_coverage_core.agent.ownership import ledger, neighbours, trade
+from gossip_coverage_core.agent.protocol import frames, gossip
+from gossip_coverage_core.features.tasks import known_tasks as tasks
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.rules import is_pairwise_optimal
 from gossip_coverage_core.scenario import Faults, Join, Leave, Outage, RadioPartition

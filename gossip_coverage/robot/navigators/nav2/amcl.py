@@ -10,7 +10,7 @@ from std_srvs.srv import Empty
 from gossip_coverage_core.site.pose import Pose
 
 from ....ros.messages import LATCHED, pose_message, pose_of
-from ....ros.runtime.mailbox import Bell, Mailbox
+from ....ros.runtime.polled import Bell, Mailbox
 
 _YAW_SPREAD = math.radians(12)  # A standard deviation, as in the paper.
 

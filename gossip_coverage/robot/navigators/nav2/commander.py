@@ -19,7 +19,7 @@ from rclpy.parameter import Parameter
 
 from gossip_coverage_core.traffic import Ending, Job
 
-from ....ros.runtime.mailbox import Bell
+from ....ros.runtime.polled import Bell
 from ....ros.runtime.spinner import Spinner
 from ....ros.timing import wall_timer
 from .basic_navigator import CLIENTS, basic_navigator

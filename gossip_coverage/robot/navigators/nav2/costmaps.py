@@ -10,7 +10,7 @@ from std_srvs.srv import SetBool
 from gossip_coverage_core.traffic import Costmap
 
 from ....ros.messages import LATCHED
-from ....ros.runtime.mailbox import Bell, Mailbox, interface
+from ....ros.runtime.polled import Bell, Mailbox, interface
 from ....ros.topics import KEEP_OUT_FILTER
 from .transforms import Transforms
 

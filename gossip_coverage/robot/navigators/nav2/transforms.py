@@ -10,7 +10,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from gossip_coverage_core.site.pose import Pose
 
-from ....ros.runtime.mailbox import Mailbox, interface
+from ....ros.runtime.polled import Mailbox, interface
 from .tf_messages import Link, links_in
 
 _MOVING = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)

@@ -1,0 +1,261 @@
+"""A meeting of two robots, over a link that may lose, repeat, delay or reorder frames.
+
+The lower id leads. It sends requests and repeats each until it is answered; the follower only
+answers. Either merges the news in any letter that reaches it, whenever that is.
+
+    OPEN  → OPENED   until the two agree on every section
+    (the leader decides, with the solver's help, and writes the outcome: see `trader`)
+    CLOSE → CLOSED   the outcome
+
+On a network no link fires, and either robot may ask for a meeting: KNOCK → HERE, or OPEN.
+
+Where nothing has changed since the pair last settled, OPEN is answered by CLOSED at once. A robot
+holds one meeting at a time and answers BUSY to others. If the outcome is never confirmed, the
+leader keeps covering what it gave away, until the next letter about those vertices.
+"""
+
+import math
+import random
+from dataclasses import dataclass
+
+from ...rules import Split
+from ...scenario import Robot, Scenario
+from ...support.arrays import Vertices
+from ..events import Action, Met, Send, Solve
+from ..memory import Memory
+from ..ownership.neighbours import crossing_time
+from ..protocol.frames import Codec, Kind, Letter
+from ..protocol.gossip import Heard
+from .trader import Outcome, Trader
+
+_REPEATS = 12
+"""Unanswered repeats after which the other robot counts as out of reach."""
+_REPEATS_WHILE_SOLVING = 240
+_MAX_OPEN_STEPS = 4
+_CROSSINGS_PER_RECHECK = 4
+"""A solver may have been wrong to find no improvement, so a settled pair asks again at times."""
+
+
+@dataclass(slots=True)
+class _Meeting:
+    peer: int
+    id: int
+    step: int = 0
+    request: bytes = b""
+    """What the leader repeats. The follower has none."""
+    unanswered: int = 0
+    solve: Solve | None = None
+    solve_digest: int = 0
+    solve_repeats: int = 0
+    given: Vertices | None = None
+    """What the outcome moves from the leader to the follower."""
+
+
+class Meetings:
+    def __init__(
+        self,
+        scenario: Scenario,
+        robot: Robot,
+        memory: Memory,
+        codec: Codec,
+        rng: random.Random,
+        retry: float,
+        out: list[Action],
+    ) -> None:
+        self._recheck = _CROSSINGS_PER_RECHECK * crossing_time(scenario)
+        self._robot = robot
+        self._memory = memory
+        self._gossip = memory.gossip
+        self._neighbours = memory.neighbours
+        self._trader = Trader(scenario, robot, memory)
+        self._codec = codec
+        self._rng = rng
+        self._retry = retry
+        self._out = out
+        self._current: _Meeting | None = None
+        self._last_followed: int | None = None
+        self.peer: int | None = None
+        self.wakeup = math.inf
+
+    def open(self, now: float, peer: int) -> None:
+        if self._current or peer <= self._robot.id:
+            return
+        meeting = self._begin(peer, self._rng.getrandbits(32))
+        letter = self._letter(Kind.OPEN, peer, meeting.id, meeting.step)
+        if accord := self._neighbours.standing_accord(peer):
+            letter.settled = accord.settled and now < accord.time + self._recheck
+        else:
+            self._gossip.volunteer(letter)
+        self._request(now, meeting, letter)
+
+    def knock(self, peer: int) -> None:
+        self._greet(Kind.KNOCK, peer)
+
+    def receive(self, now: float, letter: Letter) -> None:
+        """Raises FrameError, and changes nothing, where the letter's news is nonsense."""
+        heard = self._gossip.merge(now, letter)
+        self._neighbours.hear(now, letter.sender)
+        if letter.kind is Kind.OPEN:
+            self._answer_open(now, letter, heard)
+        elif letter.kind is Kind.CLOSE:
+            self._answer_close(now, letter)
+        elif letter.kind in (Kind.KNOCK, Kind.HERE):
+            self._take_greeting(now, letter)
+        else:
+            self._take_answer(now, letter, heard)
+
+    def solved(self, now: float, request: int, split: Split | None) -> None:
+        meeting = self._current
+        if meeting is None or meeting.solve is None or meeting.solve.request != request:
+            return
+        solve, meeting.solve = meeting.solve, None
+        if split is None or meeting.solve_digest != self._neighbours.digest(meeting.peer):
+            self._close(now, meeting, Outcome())
+        else:
+            self._close(now, meeting, self._trader.judge(meeting.peer, solve, split))
+
+    def tick(self, now: float) -> None:
+        """Repeats the leader's request, which also keeps the follower waiting for a slow solver."""
+        meeting = self._current
+        if meeting is None or now < self.wakeup:
+            return
+        meeting.unanswered += 1
+        meeting.solve_repeats += meeting.solve is not None
+        if not meeting.request or meeting.unanswered > _REPEATS:
+            if meeting.given is not None:
+                self._trader.take_back(meeting.peer, meeting.given)
+            self._end()
+        elif meeting.solve and meeting.solve_repeats > _REPEATS_WHILE_SOLVING:
+            self.solved(now, meeting.solve.request, None)
+        else:
+            self._out.append(Send(meeting.peer, meeting.request))
+            self.wakeup = now + self._retry
+
+    # The follower
+
+    def _answer_open(self, now: float, request: Letter, heard: Heard) -> None:
+        peer = request.sender
+        if request.meeting == self._last_followed:
+            self._send(self._answer(Kind.CLOSED, request))
+        elif self._current and self._current.peer != peer:
+            self._send(self._answer(Kind.BUSY, request))
+        elif request.settled and self._gossip.agrees(request) and self._neighbours.is_settled(peer):
+            self._end()
+            self._send(self._answer(Kind.CLOSED, request))
+        else:
+            self._begin(peer, request.meeting)
+            # Outlast the leader, so that no outcome is written after this robot has moved on.
+            self.wakeup = now + 2 * _REPEATS * self._retry
+            answer = self._answer(Kind.OPENED, request)
+            self._gossip.reply(answer, request, heard)
+            self._send(answer)
+
+    def _answer_close(self, now: float, request: Letter) -> None:
+        if self._gossip.agrees(request, binding_only=True):
+            self._neighbours.agree(now, request.sender, settled=request.settled)
+        if self._current and self._current.id == request.meeting:
+            self._last_followed = request.meeting
+            self._end()
+        self._send(self._answer(Kind.CLOSED, request))
+
+    # The leader
+
+    def _take_answer(self, now: float, answer: Letter, heard: Heard) -> None:
+        meeting = self._current
+        if meeting is None or not meeting.request:
+            return
+        if (answer.sender, answer.meeting, answer.step) != (meeting.peer, meeting.id, meeting.step):
+            return
+        meeting.unanswered = 0
+        if answer.kind is not Kind.OPENED:
+            if answer.kind is Kind.CLOSED and meeting.step == 0:
+                self._out.append(Met(meeting.peer, exchanged=False))
+            self._end()
+        elif meeting.solve is None:
+            self._proceed(now, meeting, answer, heard)
+
+    def _proceed(self, now: float, meeting: _Meeting, answer: Letter, heard: Heard) -> None:
+        if not self._gossip.agrees(answer) and meeting.step + 1 < _MAX_OPEN_STEPS:
+            meeting.step += 1
+            letter = self._letter(Kind.OPEN, meeting.peer, meeting.id, meeting.step)
+            self._gossip.reply(letter, answer, heard)
+            self._request(now, meeting, letter)
+        elif self._gossip.agrees(answer, binding_only=True):
+            # Sections that are full may never agree, and must not hold the territories up.
+            self._decide(now, meeting, answer)
+        else:
+            self._close(now, meeting, Outcome())
+
+    def _decide(self, now: float, meeting: _Meeting, answer: Letter) -> None:
+        decision = self._trader.propose(answer)
+        if isinstance(decision, Solve):
+            meeting.solve, meeting.solve_digest = decision, self._neighbours.digest(meeting.peer)
+            self._out.append(decision)
+        else:
+            self._close(now, meeting, decision)
+
+    def _close(self, now: float, meeting: _Meeting, outcome: Outcome) -> None:
+        peer, news = meeting.peer, None
+        if outcome.regions is not None:
+            news, meeting.given = self._trader.commit(peer, outcome.regions)
+        meeting.step += 1
+        letter = self._letter(Kind.CLOSE, peer, meeting.id, meeting.step)
+        letter.settled = outcome.settled
+        self._gossip.add(letter, self._trader.section, news)
+        self._neighbours.agree(now, peer, settled=outcome.settled)
+        self._out.append(Met(peer, exchanged=outcome.regions is not None))
+        self._request(now, meeting, letter)
+
+    def _request(self, now: float, meeting: _Meeting, letter: Letter) -> None:
+        meeting.request, meeting.unanswered = self._send(letter), 0
+        self.wakeup = now + self._retry
+
+    # Both
+
+    def _greet(self, kind: Kind, peer: int) -> None:
+        letter = self._letter(kind, peer, 0, 0)
+        letter.settled = self._neighbours.is_settled(peer)
+        self._send(letter)
+
+    def _take_greeting(self, now: float, letter: Letter) -> None:
+        peer, neighbours = letter.sender, self._neighbours
+        if peer > self._robot.id and not self._current:
+            accord = neighbours.standing_accord(peer)
+            settled = accord and accord.settled and now < accord.time + self._recheck
+            if not (settled and letter.settled and self._gossip.agrees(letter)):
+                self.open(now, peer)
+                return
+        if letter.kind is Kind.KNOCK:
+            self._greet(Kind.HERE, peer)
+
+    def _begin(self, peer: int, number: int) -> _Meeting:
+        self._current, self.peer = _Meeting(peer, number), peer
+        return self._current
+
+    def _end(self) -> None:
+        self._current, self.peer, self.wakeup = None, None, math.inf
+
+    def _answer(self, kind: Kind, request: Letter) -> Letter:
+        return self._letter(kind, request.sender, request.meeting, request.step)
+
+    def _letter(self, kind: Kind, peer: int, meeting: int, step: int) -> Letter:
+        robot, gossip = self._robot, self._gossip
+        anchor = self._memory.terrain.anchor
+        return Letter(
+            kind,
+            robot.id,
+            peer,
+            meeting,
+            step,
+            False,
+            self._memory.leaving,
+            robot.speed,
+            robot.start if anchor is None else anchor,
+            gossip.tags,
+            gossip.parts(peer),
+        )
+
+    def _send(self, letter: Letter) -> bytes:
+        frame = self._codec.encode(letter)
+        self._out.append(Send(letter.recipient, frame))
+        return frame

@@ -1,0 +1,107 @@
+"""The leader's business in a meeting: it proposes, checks the solver and writes the outcome."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...features.rebalancing.divide import divide_by_posts
+from ...rules import Split
+from ...rules.split import same_regions
+from ...scenario import Robot, Scenario
+from ...support.arrays import Vertices
+from ..events import Solve
+from ..memory import Memory
+from ..ownership import trade
+from ..ownership.ledger import Page
+from ..protocol.frames import Letter
+
+
+class Outcome(NamedTuple):
+    regions: trade.Regions | None = None
+    """What the leader and the follower are to own. None where nothing changes."""
+    settled: bool = False
+    """The rule has nothing more to improve."""
+
+
+class Trader:
+    def __init__(self, scenario: Scenario, robot: Robot, memory: Memory) -> None:
+        self._rule = scenario.pair_rule
+        self._robot = robot
+        self._memory = memory
+        self._ledger = memory.ledger
+        self.section = memory.ledger
+        """Where outcomes are written."""
+
+    def propose(self, answer: Letter) -> Solve | Outcome:
+        """`answer` shows that the follower agrees on the two territories, and on the closures."""
+        terrain, leaving = self._memory.terrain, (self._memory.leaving, answer.leaving)
+        if terrain.reachable is not None and not terrain.reachable[answer.anchor]:
+            return self._across_a_closure(answer, leaving)
+        step, regions = trade.propose(self._memory.graph, self._regions(answer.sender), leaving)
+        mover = self._memory.mover
+        if step == "solve" and mover and (posts := mover.posts.of_pair(answer.sender)):
+            return self._by_posts(answer.sender, regions, posts)
+        if step == "solve":
+            speeds = self._robot.speed, answer.speed
+            return Solve(answer.meeting, regions, speeds, self._closed_within(regions))
+        if step == "keep":
+            return Outcome(settled=True)
+        return Outcome(self._with_closed_floor(answer.sender, regions) if any(leaving) else regions)
+
+    def judge(self, peer: int, solve: Solve, split: Split) -> Outcome:
+        regions, speeds = solve.regions, solve.speeds
+        if trade.is_unchanged(regions, split):
+            return Outcome(settled=split.exact)
+        pairwise = self._rule == "pairwise"
+        graph = self._memory.graph
+        if not trade.is_improvement(graph, regions, speeds, split, allow_tie=not pairwise):
+            return Outcome()
+        # Only the exact rule is sure to find nothing more in its own answer.
+        final = split.exact and pairwise and speeds[0] == speeds[1]
+        whole = sum(map(len, regions)) == sum(map(len, self._regions(peer)))
+        return Outcome(split.regions, settled=final and whole)
+
+    def commit(self, peer: int, regions: trade.Regions) -> tuple[Page, Vertices]:
+        """Returns the news for the follower, and the vertices that pass to it."""
+        given = regions[1][self._ledger.owners(regions[1]) == self._robot.id]
+        return self._ledger.trade({self._robot.id: regions[0], peer: regions[1]}), given
+
+    def take_back(self, peer: int, given: Vertices) -> None:
+        """The follower may not know what it was given. Better two robots on a vertex than none."""
+        self._ledger.take_over(self._robot.id, given[self._ledger.owners(given) == peer])
+
+    def _by_posts(self, peer: int, regions: trade.Regions, posts: tuple[int, int]) -> Outcome:
+        divided = divide_by_posts(self._memory.graph, regions, posts)
+        if same_regions(divided, regions):
+            return Outcome(settled=True)
+        whole = sum(map(len, regions)) == sum(map(len, self._regions(peer)))
+        return Outcome(divided, settled=whole)
+
+    def _across_a_closure(self, answer: Letter, leaving: tuple[bool, bool]) -> Outcome:
+        """Radio passes a shut door. Each gets what the other owns on its side, unless it left."""
+        terrain, ledger = self._memory.terrain, self._ledger
+        assert terrain.reachable is not None
+        own, theirs = ledger.territory(self._robot.id), ledger.territory(answer.sender)
+        here, there = terrain.reachable, terrain.floor.reachable([answer.anchor])
+        gained = theirs[here[theirs] & (not leaving[0] or here[own].any())]
+        given = own[there[own] & (not leaving[1] or there[theirs].any())]
+        return Outcome((gained, given)) if gained.size or given.size else Outcome(settled=True)
+
+    def _with_closed_floor(self, peer: int, regions: trade.Regions) -> trade.Regions:
+        """A robot that leaves also hands over what it cannot reach, which may open meanwhile."""
+        if self._memory.terrain.reachable is None:
+            return regions
+        both = np.union1d(self._ledger.territory(self._robot.id), self._ledger.territory(peer))
+        return (both, regions[1]) if regions[0].size else (regions[0], both)
+
+    def _closed_within(self, regions: trade.Regions) -> tuple[int, ...]:
+        floor = self._memory.terrain.floor
+        if not floor.closed_edges.size:
+            return ()
+        inside = np.zeros(floor.whole.n, bool)
+        inside[regions[0]] = inside[regions[1]] = True
+        within = inside[floor.whole.edges[floor.closed_edges]].all(axis=1)
+        return tuple(floor.closed_edges[within].tolist())
+
+    def _regions(self, peer: int) -> trade.Regions:
+        return self._memory.territory(self._robot.id), self._memory.territory(peer)

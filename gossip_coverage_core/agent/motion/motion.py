@@ -1,0 +1,195 @@
+"""The random destination and wait protocol: pick a destination, drive there, wait, and repeat.
+
+The `duties` pick. This module drives, waits, and cuts a trip short when its reason is gone.
+"""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from ...graphs.paths import contains
+from ...scenario import Robot
+from ...support.arrays import Vertices
+from ..events import Act, Acted, Action, Drive, DriveFailed, Halt
+from ..memory import Memory
+from .destinations import Destinations
+from .duty import Duty
+from .route import route
+from .trip import Trip
+
+_SECONDS_AFTER_FAILURE = 1.0
+"""A navigator that fails every goal at once must not make the agent spin."""
+
+
+class Motion:
+    def __init__(
+        self,
+        robot: Robot,
+        memory: Memory,
+        duties: list[Duty],
+        destinations: Destinations,
+        out: list[Action],
+    ) -> None:
+        self._robot = robot
+        self._memory = memory
+        self._terrain = memory.terrain
+        self._duties = duties
+        self._destinations = destinations
+        self._out = out
+        self._duty = duties[-1]
+        """Whose trip it is on."""
+        self._above: list[Duty] = []
+        """The duties that may cut that trip short."""
+        self._trip: Trip | None = None
+        self._phase: Literal["driving", "acting", "waiting"] = "waiting"
+        self._path: Vertices = memory.territory(robot.id)[:0]
+        self._territory, self._terrain_revision = self._path, 0
+        """As they were when the trip began."""
+        self._began = self._arrived_at = 0.0
+        self._goal = 0
+        self._halted = True
+        self._barred: tuple[Trip, str] | None = None
+        """A trip that an obstacle stopped. It has failed only if the robot sees none."""
+        self.wakeup = math.inf
+        """When the wait ends."""
+
+    def moved(self, now: float, vertex: int) -> None:
+        if vertex != self._terrain.here:
+            self._memory.moved_at = now
+            self._terrain.move_to(vertex)
+            self._memory.lookout.passes(vertex)
+            self._destinations.visit(now, vertex)
+
+    def arrived(self, now: float, goal: int) -> None:
+        trip = self._trip
+        if not (trip and self._phase == "driving" and goal == self._goal):
+            return
+        self._phase, self._arrived_at, self.wakeup = "waiting", now, now + trip.wait
+        if trip.on_call:  # Both neighbours then set out at the same moment.
+            self.wakeup = min(self.wakeup, max(now, self._memory.neighbours.next_overdue))
+        if trip.action and self._reaches(trip):
+            deadline = self._destinations.scenario.tasks.deadline
+            self._phase, self.wakeup = "acting", now + deadline
+            self._out.append(Act(goal, trip.action, deadline))
+        # Even where it stopped short, or a patrol would try for ever.
+        assert trip.destination is not None
+        self._destinations.visit(now, trip.destination)
+        self._duty.arrive(now, trip)
+
+    def acted(self, now: float, event: Acted) -> None:
+        trip = self._trip
+        if not (trip and self._phase == "acting" and event.goal == self._goal):
+            return
+        self._phase, self.wakeup = "waiting", max(now, self._arrived_at + trip.wait)
+        if event.failure is not None:
+            self._trip, self.wakeup = None, now
+            self._duty.fail(now, trip, f"{trip.action}: {event.failure}", for_good=True)
+
+    def drive_failed(self, now: float, event: DriveFailed) -> None:
+        trip = self._trip
+        if not (trip and self._phase == "driving" and event.goal == self._goal):
+            return
+        self._trip, self._phase, self.wakeup = None, "waiting", now + _SECONDS_AFTER_FAILURE
+        if event.blocked:
+            self._barred = trip, event.reason
+        else:
+            self._fail(now, trip, event.reason)
+        self._memory.lookout.look()
+
+    def halt(self) -> None:
+        if not self._halted:  # Even a robot that is only waiting may be stepping aside for others.
+            self._out.append(Halt())
+        self._halted = True
+        self._trip, self._phase, self.wakeup = None, "waiting", math.inf
+
+    def review(self, now: float) -> None:
+        """Starts the next trip, where the last one is over or has lost its reason."""
+        here, trip = self._terrain.here, self._trip
+        if here is None or self._memory.paused:
+            return
+        if trip is None:
+            if now < self.wakeup < math.inf and self._terrain_revision == self._terrain.revision:
+                return
+        elif self._phase == "acting":
+            if now < self.wakeup:
+                return
+            self.acted(now, Acted(self._goal, "no answer by the deadline"))
+            self._memory.tasks.review(now)
+        elif not self._is_outdated(now, trip):
+            if now < self.wakeup:
+                return
+            self._duty.complete(now, trip, reached=self._reaches(trip))
+            self._memory.tasks.review(now)
+        self._start(now, here)
+
+    def _start(self, now: float, here: int) -> None:
+        barred, self._barred = self._barred, None
+        if barred and not self._memory.lookout.watching:
+            self._fail(now, *barred)
+            self._memory.tasks.review(now)
+        trip = self._choose(now, here)
+        self._terrain_revision = self._terrain.revision
+        if trip.destination is None:
+            self.halt()
+            self.wakeup = now + trip.wait
+            return
+        self._trip, self._began = trip, now
+        self._territory = self._destinations.territory
+        if trip.path is None:
+            graph, reach = self._memory.graph, self._robot.reach
+            self._path = route(graph, here, trip.destination, self._territory, reach)
+        else:
+            self._path = trip.path
+        self._goal += 1
+        self._phase, self._halted, self.wakeup = "driving", False, math.inf
+        if self._reaches(trip):
+            self._out.append(Drive(self._goal, self._path, trip.task, trip.heading, trip.dock))
+        else:
+            self._out.append(Drive(self._goal, self._path))
+
+    def _choose(self, now: float, here: int) -> Trip:
+        self._destinations.forget_failures(now)
+        for rank, duty in enumerate(self._duties):
+            if trip := duty.trip(now, here):
+                self._duty, self._above = duty, self._duties[:rank]
+                self._destinations.last_trip = trip
+                return trip
+        raise AssertionError("the last duty never declines")
+
+    def _fail(self, now: float, trip: Trip, reason: str) -> None:
+        assert trip.destination is not None
+        self._destinations.set_aside(now, trip.destination)
+        self._duty.fail(now, trip, reason, for_good=False)
+
+    def _reaches(self, trip: Trip) -> bool:
+        return bool(self._path[-1] == trip.destination)
+
+    def _is_outdated(self, now: float, trip: Trip) -> bool:
+        neighbours = self._memory.neighbours
+        if self._terrain_revision != self._terrain.revision:
+            self._terrain_revision = self._terrain.revision
+            if self._phase == "driving" or not trip.task:
+                return True
+        if self._has_lost_ground(trip) or self._duty.is_outdated(now, trip):
+            return True
+        if trip.peer is not None and neighbours.heard.get(trip.peer, math.inf) > self._began:
+            return True
+        if trip.on_call and neighbours.unsettled():
+            return True
+        for duty in self._above:  # noqa: SIM110 (a generator costs more here)
+            if duty.urgent and duty.is_due(now):
+                return True
+        return False
+
+    def _has_lost_ground(self, trip: Trip) -> bool:
+        """Whether the territory has changed under the trip, or may have moved its meeting point."""
+        territory = self._terrain.territory(self._robot.id)
+        if territory is self._territory:
+            return False
+        before, self._territory = self._territory, territory
+        if trip.peer is not None or not (before.size and territory.size):
+            return not np.array_equal(before, territory)
+        path, here = self._path.tolist(), self._terrain.here
+        ahead = path[path.index(here) :] if here in path else path
+        return any(contains(before, v) and not contains(territory, v) for v in ahead)

@@ -1,0 +1,49 @@
+"""The way to a destination: inside the robot's own territory wherever that is possible."""
+
+import numpy as np
+
+from ...graphs import paths
+from ...graphs.graph import Graph
+from ...graphs.paths import contains
+from ...support.arrays import Vertices
+
+
+def route(
+    graph: Graph, here: int, destination: int, territory: Vertices, reach: Vertices | None
+) -> Vertices:
+    """The vertices to drive through, both ends included.
+
+    A robot that stands outside its territory first returns by the shortest path in the whole graph
+    (Section III-D). One confined to `reach` stops as near to the destination as it may go.
+    """
+    if reach is None:
+        return _route(graph, here, destination, territory, None)
+    way_back = _way_in(graph, here, reach, None)
+    destination = int(_way_in(graph, destination, reach, None)[-1])
+    onward = _route(graph, int(way_back[-1]), destination, np.intersect1d(territory, reach), reach)
+    return np.concatenate((way_back[:-1], onward))
+
+
+def _route(
+    graph: Graph, here: int, destination: int, territory: Vertices, within: Vertices | None
+) -> Vertices:
+    if contains(territory, destination):
+        way_in = _way_in(graph, here, territory, within)
+        onward = paths.shortest_path(graph, int(way_in[-1]), destination, territory)
+        if onward is not None:  # It is None from one fragment to another.
+            return np.concatenate((way_in[:-1], onward))
+    return _shortest_path(graph, here, destination, within)
+
+
+def _way_in(graph: Graph, here: int, region: Vertices, within: Vertices | None) -> Vertices:
+    """The shortest path to the region's nearest vertex."""
+    if contains(region, here):
+        return np.array([here], np.int32)
+    entrance = paths.nearest(graph, here, region)
+    return _shortest_path(graph, here, entrance, within)
+
+
+def _shortest_path(graph: Graph, source: int, target: int, within: Vertices | None) -> Vertices:
+    """Closed floor may cut a robot's reach in two. It then stays where it is."""
+    path = paths.shortest_path(graph, source, target, within)
+    return np.array([source], np.int32) if path is None else path

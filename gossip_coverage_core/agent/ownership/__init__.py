@@ -1,0 +1,1 @@
+"""Who owns which vertex, who borders on whom, and who is alive."""

@@ -1,0 +1,1 @@
+"""What crosses the radio: frames, and the sections and hints in them."""

@@ -1,0 +1,87 @@
+"""A robot's sections taken together: what goes into a letter, and what is made of one."""
+
+import struct
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from .frames import FrameError, Letter, Parts
+from .section import Section
+
+Heard = Mapping[int, Any]
+"""The news in a letter, by tag."""
+
+_NOTHING = (0, b"")
+
+
+class Gossip:
+    """A section that only one robot of a pair knows is left out of their meeting."""
+
+    def __init__(self, n: int, sections: Iterable[Section[Any]]) -> None:
+        self._n = n
+        self.sections = tuple(sections)
+        self._binding = tuple(section for section in self.sections if section.binding)
+        self._by_tag = {section.tag: section for section in self.sections}
+        self.tags = sum(1 << tag for tag in self._by_tag)
+
+    def parts(self, peer: int) -> Parts:
+        """What every letter holds: the digests, and the news of eager sections."""
+        parts = {}
+        for section in self.sections:
+            digest = section.digest(peer)
+            if section.eager and (news := section.lacked(peer, None)) is not None:
+                parts[section.tag] = digest, section.encode(news)
+            elif digest:
+                parts[section.tag] = digest, b""
+        return parts
+
+    def add(self, letter: Letter, section: Section[Any], news: Any) -> None:
+        if news is not None:
+            letter.parts[section.tag] = section.digest(letter.recipient), section.encode(news)
+
+    def volunteer(self, letter: Letter) -> None:
+        """Adds all that the rule depends on, which saves a round where that has changed."""
+        for section in self._binding:
+            self.add(letter, section, section.lacked(letter.recipient, None))
+
+    def reply(self, letter: Letter, received: Letter, heard: Heard) -> None:
+        """Adds what the sender of `received` lacks."""
+        for section in self.sections:
+            tag = section.tag
+            if received.tags >> tag & 1 and not section.eager:
+                digest = received.parts.get(tag, _NOTHING)[0]
+                self.add(letter, section, section.reply(received.sender, digest, heard.get(tag)))
+
+    def merge(self, now: float, letter: Letter) -> Heard:
+        """Raises FrameError, and merges nothing, where any of the news is nonsense."""
+        heard = {}
+        try:
+            for tag, (_, data) in letter.parts.items():
+                if data and tag in self._by_tag:
+                    heard[tag] = self._by_tag[tag].decode(data, self._n)
+        except (ValueError, struct.error) as error:
+            raise FrameError("malformed") from error
+        for tag, news in heard.items():
+            self._by_tag[tag].merge(now, news)
+        return heard
+
+    def agrees(self, letter: Letter, *, binding_only: bool = False) -> bool:
+        for section in self._binding if binding_only else self.sections:
+            digest = letter.parts.get(section.tag, _NOTHING)[0]
+            if digest != section.digest(letter.sender) and letter.tags >> section.tag & 1:
+                return False
+        return True
+
+    @property
+    def revision(self) -> int:
+        total = 0
+        for section in self.sections:
+            total += section.revision
+        return total
+
+    def save(self) -> dict[str, Any]:
+        return {section.name: section.save() for section in self.sections}
+
+    def restore(self, now: float, saved: Mapping[str, Any]) -> None:
+        for section in self.sections:
+            if section.name in saved:
+                section.restore(now, saved[section.name])

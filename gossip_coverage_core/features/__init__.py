@@ -1,0 +1,1 @@
+"""What a robot does beyond the paper, one folder for each feature."""

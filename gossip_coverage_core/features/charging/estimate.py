@@ -1,0 +1,108 @@
+"""What a robot makes of its battery's readings, which may be wrong or may stop."""
+
+import math
+
+from ...agent.events import Charge
+from ...scenario import Battery
+
+_SILENCE = 60.0  # s without a usable reading, after which the level is an estimate
+_JUMP = 0.15  # more than the rates explain
+_SECONDS_TO_BELIEVE_A_JUMP = 30.0
+_SECONDS_TO_COMPLAIN = 300.0
+_WINDOW = 0.05  # of the charge, over which a rate is measured
+_RISE = 0.01  # that shows charging where the battery does not say
+_CAUTION = 1.25  # times the drain, while there is no reading
+
+
+class Gauge:
+    """Levels are from 0 to 1, and rates are per second. They start as the scenario's."""
+
+    def __init__(self, battery: Battery, now: float) -> None:
+        self.drain = 1 / battery.runtime
+        self.gain = 1 / battery.charge_time
+        self._level: float | None = None
+        self._read_at = now
+        self._says_charging = self._rising = False
+        self._lowest = math.inf
+        self._window = now, math.nan, False
+        self._jump: tuple[float, float] | None = None
+        """Since when the readings have been at a level that they jumped to."""
+        self._jumped_at = -math.inf
+        self._in_percent = self._nonsense = False
+
+    def level(self, now: float) -> float | None:
+        """None before the first reading. With none by the time it is overdue, it counts as low."""
+        if self._level is None:
+            return None if now < self._read_at + _SILENCE else 0.0
+        if self.is_charging(now):
+            return self._level
+        caution = 1.0 if self.is_fresh(now) else _CAUTION
+        return max(self._level - caution * self.drain * (now - self._read_at), 0.0)
+
+    def is_fresh(self, now: float) -> bool:
+        return self._level is not None and now < self._read_at + _SILENCE
+
+    def is_charging(self, now: float) -> bool:
+        return self.is_fresh(now) and (self._says_charging or self._rising)
+
+    def problem(self, now: float) -> str | None:
+        if now >= self._read_at + _SILENCE:
+            cause = "percentage is not a number from 0 to 1" if self._nonsense else "is silent"
+            plan = "it charges on an estimate, and stays on the dock until there is a reading"
+            return f"the battery {cause}, so {plan}: check battery_topic and its driver"
+        if now < self._jumped_at + _SECONDS_TO_COMPLAIN:
+            return (
+                "the battery percentage jumps, and is believed only once it holds: check its driver"
+            )
+        if self._in_percent:
+            return "the battery percentage runs to 100, and is divided by that: publish 0 to 1"
+        return None
+
+    def read(self, now: float, reading: Charge) -> None:
+        self._nonsense = not 0 <= reading.level <= 105
+        if self._nonsense:
+            return
+        if reading.level > 1.05 and not self._in_percent:
+            self._in_percent, self._level = True, None
+        level = min(reading.level / (100 if self._in_percent else 1), 1.0)
+        if self._level is None or self._is_believable(now, level):
+            self._accept(now, level, reading.charging)
+
+    def _is_believable(self, now: float, level: float) -> bool:
+        assert self._level is not None
+        explained = _JUMP + max(self.drain, self.gain) * (now - self._read_at)
+        if abs(level - self._level) <= explained:
+            self._jump = None
+            return True
+        self._jumped_at = now
+        if self._jump is None or abs(level - self._jump[1]) > explained:
+            self._jump = now, level
+        if now < self._jump[0] + _SECONDS_TO_BELIEVE_A_JUMP:
+            return False
+        self._jump, self._lowest, self._window = None, level, (now, math.nan, False)
+        self._level = level
+        return True
+
+    def _accept(self, now: float, level: float, says_charging: bool) -> None:
+        if self._level is not None and level < self._level:
+            self._lowest = level
+        self._lowest = min(self._lowest, level)
+        self._rising = level > self._lowest + _RISE and not (says_charging or self._says_charging)
+        if says_charging:
+            self._lowest = level
+        self._level, self._read_at, self._says_charging = level, now, says_charging
+        self._learn(now, level, self.is_charging(now))
+
+    def _learn(self, now: float, level: float, charging: bool) -> None:
+        """Quick to believe a higher drain, and slow to believe a lower one."""
+        then, before, was_charging = self._window
+        change = level - before if charging else before - level
+        if charging == was_charging and change >= _WINDOW and now > then:
+            rate = change / (now - then)
+            if charging:
+                self.gain += (rate - self.gain) / 2
+            else:
+                self.drain += (rate - self.drain) * (0.75 if rate > self.drain else 0.25)
+        elif charging == was_charging and change > -_WINDOW and level < 1:
+            return
+        self._window = now, level, charging

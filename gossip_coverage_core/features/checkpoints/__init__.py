@@ -1,0 +1,1 @@
+"""Checkpoints: places that must be visited at least once in a given period."""

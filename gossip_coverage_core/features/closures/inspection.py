@@ -1,0 +1,76 @@
+"""Goes to see floor that may be blocked, though the robot has had no reason to drive there.
+
+That is the floor beside a new closure, which may go on further, and once in a long while all of
+the territory that it has not come near. A patrol comes near everything of its own accord.
+"""
+
+import numpy as np
+
+from ...agent.motion.destinations import Destinations
+from ...agent.motion.duty import Duty
+from ...agent.motion.trip import Trip
+from ...graphs import paths
+from .detector import in_view
+
+_SECONDS_TO_LOOK = 1.0
+_MOST_PERIODS = 4
+
+
+class Inspect(Duty):
+    def __init__(self, destinations: Destinations) -> None:
+        super().__init__(destinations)
+        self._round_at: float | None = None
+        self._closed: set[int] = set()
+        self._to_see: set[int] = set()
+
+    def follow(self, now: float) -> None:
+        terrain = self._memory.terrain
+        closed = terrain.findings.closed
+        if fresh := [edge for edge in closed if edge not in self._closed]:
+            ends = np.unique(terrain.whole.edges[fresh])
+            self._to_see.update(ends.tolist(), paths.ring(terrain.whole, ends).tolist())
+        self._closed = set(closed)
+
+    def trip(self, now: float, here: int) -> Trip | None:
+        if self._is_time_for_a_round(now):
+            self._begin_round(now)
+        if not self._to_see:
+            return None
+        unseen = np.intersect1d(list(self._to_see), self._destinations.territory)
+        self._to_see = set(unseen.tolist())
+        if not unseen.size:
+            return None
+        nearest = paths.nearest(self._memory.graph, here, paths.as_vertices(unseen))
+        return Trip("inspect", nearest, _SECONDS_TO_LOOK)
+
+    def arrive(self, now: float, trip: Trip) -> None:
+        assert trip.destination is not None
+        self._memory.lookout.look()
+        self._to_see.difference_update(self._seen_from(trip.destination))
+
+    def fail(self, now: float, trip: Trip, reason: str, *, for_good: bool) -> None:
+        self._to_see.discard(trip.destination)
+
+    def _is_time_for_a_round(self, now: float) -> bool:
+        """While the territory keeps changing, the robot gets about anyway."""
+        if self._round_at is None:
+            self._round_at = now
+        period = self._scenario.closing.inspect
+        calm = now >= max(self._round_at, self._memory.changed_at) + period
+        return calm or now >= self._round_at + _MOST_PERIODS * period
+
+    def _begin_round(self, now: float) -> None:
+        lookout, territory = self._memory.lookout, self._destinations.territory.tolist()
+        if self._scenario.settled != "patrol":
+            unseen = set(territory)
+            for vertex in lookout.visited:
+                unseen.difference_update(self._seen_from(vertex))
+            self._to_see |= unseen
+        self._to_see.update(self._memory.terrain.whole.edges[list(lookout.doubts)].ravel().tolist())
+        self._round_at = now
+        lookout.visited.clear()
+        lookout.doubts.clear()
+
+    def _seen_from(self, vertex: int) -> list[int]:
+        seen: list[int] = in_view(self._memory.graph, vertex, self._scenario).tolist()
+        return seen

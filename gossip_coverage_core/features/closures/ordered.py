@@ -1,0 +1,146 @@
+"""The areas that operators have closed, or opened again.
+
+There is one order for each polygon, and the higher stamp wins. Where polygons overlap, the orders
+are applied in the order of their stamps. A closure ends as soon as any robot's clock says so.
+"""
+
+import hashlib
+import math
+import struct
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...agent.events import Order
+from ...agent.protocol.section import Clock, Section
+from ...graphs.graph import Graph
+from ...scenario import Corners
+from ...site.areas import MAX_CORNERS, area_of
+from ...support.arrays import Vertices
+
+MAX_ORDERS = 256
+_MAX_NAME_BYTES = 64
+_HEAD = struct.Struct("<Q?ddBB")
+_CORNER = struct.Struct("<dd")
+
+
+class Orders(Section[Sequence[Order]]):
+    name, tag, binding = "orders", 4, True
+
+    def __init__(self, graph: Graph, clock: Clock, on_change: Callable[[], None]) -> None:
+        self._graph = graph
+        self._clock = clock
+        self._on_change = on_change
+        self._digest = 0
+        self.known: dict[Corners, Order] = {}
+        """Lowest stamp first, with times on this robot's clock. One that has ended ends at -inf."""
+
+    @property
+    def in_force(self) -> list[Order]:
+        return [order for order in self.known.values() if order.closes and not _has_ended(order)]
+
+    @property
+    def next_end(self) -> float:
+        return min((order.until for order in self.in_force), default=math.inf)
+
+    def closed(self, *more: Order) -> tuple[Vertices, Vertices]:
+        """The edges and the vertices that are closed, also by any `more` orders on top."""
+        graph = self._graph
+        edges, vertices = np.zeros(len(graph.edges), bool), np.zeros(graph.n, bool)
+        for order in (*self.known.values(), *more):
+            if not _has_ended(order):
+                area = area_of(graph, order.polygon)
+                edges[area.edges] = vertices[area.vertices] = order.closes
+        edges |= vertices[graph.edges[:, 0]] | vertices[graph.edges[:, 1]]
+        return np.flatnonzero(edges).astype(np.int32), np.flatnonzero(vertices).astype(np.int32)
+
+    def end(self, now: float, orders: Sequence[Order]) -> None:
+        self.merge(now, [replace(order, since=order.since - now, until=0.0) for order in orders])
+
+    def digest(self, peer: int) -> int:
+        return self._digest
+
+    def lacked(self, peer: int, shown: Sequence[Order] | None) -> Sequence[Order] | None:
+        if not self.known:
+            return None
+        theirs = {_mark(order) for order in shown or ()}
+        return [order for order in self.save() if _mark(order) not in theirs] or None
+
+    def merge(self, now: float, news: Sequence[Order]) -> None:
+        for order in news:
+            until = now + order.until if order.until > 0 else -math.inf
+            order = replace(order, since=now + order.since, until=until)
+            known = self.known.get(order.polygon)
+            if known and _rank(known) == _rank(order):
+                since, until = min(known.since, order.since), min(known.until, until)
+                self.known[order.polygon] = replace(order, since=since, until=until)
+            elif known is None or _rank(order) > _rank(known):
+                self.known[order.polygon] = order
+        self._tidy()
+
+    def save(self) -> Sequence[Order]:
+        now = self._clock.now
+        return [replace(o, since=o.since - now, until=o.until - now) for o in self.known.values()]
+
+    @staticmethod
+    def encode(news: Sequence[Order]) -> bytes:
+        data = []
+        for order in news:
+            by, corners = order.by.encode(), order.polygon
+            times = order.since, order.until
+            data += [_HEAD.pack(order.stamp, order.closes, *times, len(corners), len(by)), by]
+            data += [_CORNER.pack(*corner) for corner in corners]
+        return b"".join(data)
+
+    @staticmethod
+    def decode(data: bytes, n: int) -> Sequence[Order]:
+        orders, at = [], 0
+        while at < len(data):
+            stamp, closes, since, until, corners, name_bytes = _HEAD.unpack_from(data, at)
+            start = at + _HEAD.size + name_bytes
+            by, at = data[start - name_bytes : start].decode(), start + corners * _CORNER.size
+            polygon = tuple(_CORNER.iter_unpack(data[start:at]))
+            if not (3 <= corners == len(polygon) <= MAX_CORNERS and name_bytes <= _MAX_NAME_BYTES):
+                raise ValueError("an order is cut short, or too long")
+            if not (np.abs(polygon).max() <= 1e9 and -math.inf < since <= 0) or math.isnan(until):
+                raise ValueError("an order has no place or no time")
+            orders.append(Order(polygon, closes, stamp, by, since, until))
+        if len(orders) > MAX_ORDERS:
+            raise ValueError("there are too many orders")
+        return orders
+
+    @staticmethod
+    def max_bytes(n: int) -> int:
+        return MAX_ORDERS * (_HEAD.size + _MAX_NAME_BYTES + MAX_CORNERS * _CORNER.size)
+
+    def _tidy(self) -> None:
+        """Past the bound, the oldest order goes that closes nothing."""
+        orders = sorted(self.known.values(), key=_rank)
+        while len(orders) > MAX_ORDERS:
+            spent = (order for order in orders if _has_ended(order) or not order.closes)
+            orders.remove(next(spent, orders[0]))
+        self.known = {order.polygon: order for order in orders}
+        marks = repr([_mark(order) for order in orders]).encode()
+        digest = int.from_bytes(hashlib.blake2b(marks, digest_size=8).digest(), "little")
+        if orders and digest != self._digest:
+            self._digest = digest
+            self.revision += 1
+            self._on_change()
+
+
+def short_name(name: str) -> str:
+    """As much of it as an order can carry."""
+    return name.encode(errors="replace")[:_MAX_NAME_BYTES].decode(errors="ignore")
+
+
+def _has_ended(order: Order) -> bool:
+    return order.until == -math.inf
+
+
+def _rank(order: Order) -> tuple[int, bool, str, Corners]:
+    return order.stamp, order.closes, order.by, order.polygon
+
+
+def _mark(order: Order) -> tuple[object, ...]:
+    return *_rank(order), _has_ended(order)

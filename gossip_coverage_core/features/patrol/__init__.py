@@ -1,0 +1,1 @@
+"""`settled: patrol`: a robot drives a tour of its territory, over and over."""

@@ -1,0 +1,106 @@
+"""Leaves the tour just in time for each appointment in the diary."""
+
+import math
+
+from ...agent.motion.destinations import Destinations
+from ...agent.motion.duty import Duty
+from ...agent.motion.trip import Trip
+from ...graphs import paths
+from ...scenario import Robot, Scenario
+from .appointments import NOWHERE
+from .schedule import Appointment, keeps_appointments
+
+_LINKS_TO_WAIT = 6.0
+_CROSSINGS_TO_WAIT = 0.1
+_EARLY = 1.0
+"""Seconds by which it would rather arrive too soon than look at the clock again."""
+
+
+class Rendezvous(Duty):
+    def __init__(self, destinations: Destinations) -> None:
+        super().__init__(destinations)
+        assert self._memory.beat
+        assert self._memory.diary
+        self._beat, self._diary = self._memory.beat, self._memory.diary
+        self._appointments, self._diary.on_change = self._diary.appointments, self._look_soon
+        self._keeping = -1, Appointment(0.0)
+        self._patience = (
+            _LINKS_TO_WAIT * destinations.link_time + _CROSSINGS_TO_WAIT * destinations.crossing
+        )
+
+    @classmethod
+    def applies(cls, scenario: Scenario, robot: Robot) -> bool:
+        return keeps_appointments(scenario)
+
+    def follow(self, now: float) -> None:
+        self._diary.follow(now)
+        self._look_soon(now)
+
+    def trip(self, now: float, here: int) -> Trip | None:
+        peer = self._look_at_clock(now) if self.urgent else None
+        if peer is None:
+            return None
+        self._beat.course = None
+        place, path = self._place(peer, here), None
+        if self._robot.reach is None:
+            path = paths.shortest_path(self._memory.graph, here, place)
+        self._keeping = peer, self._appointments[peer][0]
+        return Trip("rendezvous", place, self._patience, path=path)
+
+    def is_outdated(self, now: float, trip: Trip) -> bool:
+        """A meeting makes a new appointment."""
+        peer, appointment = self._keeping
+        return appointment not in self._appointments.get(peer, ())
+
+    def is_due(self, now: float) -> bool:
+        last = self._destinations.last_trip
+        return not (last and last.task)
+
+    def complete(self, now: float, trip: Trip, *, reached: bool) -> None:
+        peer, appointment = self._keeping
+        self._neighbours.waited_in_vain(now, peer)
+        if appointment in self._appointments.get(peer, ()):
+            self._appointments[peer].remove(appointment)
+
+    def fail(self, now: float, trip: Trip, reason: str, *, for_good: bool) -> None:
+        self.complete(now, trip, reached=False)
+
+    def _look_soon(self, now: float) -> None:
+        self._memory.alarms.set(now + _EARLY, self._ring)
+
+    def _ring(self, now: float) -> None:
+        self._look_at_clock(now)
+
+    def _look_at_clock(self, now: float) -> int | None:
+        """Whom to set out for. The time to spare shrinks at most twice as fast as time passes."""
+        spare, peer = min(
+            ((self._time_to_spare(now, peer), peer) for peer in self._appointments),
+            default=(math.inf, -1),
+        )
+        self.urgent = spare <= _EARLY
+        self._memory.alarms.set(math.inf if self.urgent else now + spare / 2, self._ring)
+        return peer if self.urgent else None
+
+    def _time_to_spare(self, now: float, peer: int) -> float:
+        """Strikes out what it can no longer keep. A former neighbour may not know that it is."""
+        left, here = self._appointments.get(peer), self._memory.terrain.here
+        has_floor = self._destinations.territory.size and self._memory.territory(peer).size
+        if here is None or not has_floor:
+            return math.inf
+        longest = self._destinations.crossing * self._beat.pace * self._robot.speed
+        while left:
+            if left[0].time - now > 2 * longest:
+                return left[0].time - now - longest
+            if left[0].place != NOWHERE or peer in self._neighbours.heard:
+                metres = paths.distances_to(self._memory.graph, self._place(peer, here)).item(here)
+                spare = left[0].time - now - metres * self._beat.pace
+                if spare > -self._patience:
+                    return spare
+            elif left[0].time > now:  # News of that border may yet come.
+                return max(left[0].time - now, 2 * _EARLY)
+            del left[0]
+        return math.inf
+
+    def _place(self, peer: int, here: int) -> int:
+        place = self._appointments[peer][0].place
+        return self._destinations.waiting_spot(peer, here) if place == NOWHERE else place

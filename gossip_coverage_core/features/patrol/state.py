@@ -1,0 +1,144 @@
+"""A robot's tour, how far round it is, and what it has seen."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...agent.ownership.known_floor import Terrain
+from ...graphs import partition, paths
+from ...scenario import Robot, Scenario
+from ...support.arrays import Floats, Vertices
+from .appointments import NOWHERE
+from .last_seen import LastSeen
+from .times import Times
+from .tours import Tour, sight_of
+
+_METRES_TO_LEARN_PACE = 100.0
+_OVERDUE = 0.25
+"""What a wait counts for beyond one round. In full, a robot would skip floor that is due to reach
+neglected floor a moment sooner, and at the next chance skip more to reach that."""
+_UPHEAVAL = 0.2
+"""A territory that grows or shrinks by a larger share has had more than fine-tuning."""
+
+
+class Course(NamedTuple):
+    """The robot has left this step of the tour at this time, or will."""
+
+    tour: Tour
+    step: int
+    time: float
+
+
+class Beat:
+    def __init__(
+        self, scenario: Scenario, robot: Robot, terrain: Terrain, last_seen: LastSeen
+    ) -> None:
+        self._robot, self._reach, self._terrain = robot.id, robot.reach, terrain
+        self._centroid: int | None = None
+        self._seen_at = last_seen.times
+        self._passed_at = Times()
+        """When it last drove, or tried to drive, through each vertex."""
+        self.sight = sight_of(scenario)
+        edge = scenario.cell_size
+        self._metres_per_vertex = edge * min(1.0, edge / scenario.sight if scenario.sight else 1.0)
+        self.graph, self.ground = terrain.graph, terrain.territory(robot.id)
+        """The open floor and the territory that the tour is for."""
+        self.edition = 0
+        """Rises when either changes."""
+        self.traded_at = self.upheaval_at = -math.inf
+        self.tour: Tour | None = None
+        """None from a change of the floor until the next tour is ready."""
+        self.course: Course | None = None
+        """None where it has yet to choose where to join the tour."""
+        self.pace = 1 / robot.speed
+        """Seconds for a metre of the tour, as measured: turns and traffic slow a real robot."""
+
+    @property
+    def lap_metres(self) -> float:
+        """A guess, while it has no tour."""
+        return self.tour.length if self.tour else self._metres_per_vertex * self.ground.size
+
+    def see(self, now: float, vertex: int) -> None:
+        if self.sight:
+            self._seen_at.stamp(self.sight.seen_from(vertex), now)
+        else:
+            self._seen_at[vertex] = now
+
+    def follow(self, now: float) -> None:
+        """Drops the tour where the floor has changed under it."""
+        graph, ground = self._terrain.graph, self._terrain.territory(self._robot)
+        moved = ground is not self.ground and not np.array_equal(ground, self.ground)
+        if moved:
+            self.traded_at = now
+        if abs(ground.size - self.ground.size) > _UPHEAVAL * ground.size:
+            self.upheaval_at = now
+        if moved or graph is not self.graph:
+            self.edition += 1
+            self._centroid = None
+            self.adopt(None)
+        self.graph, self.ground = graph, ground
+
+    def adopt(self, tour: Tour | None) -> None:
+        self.tour, self.course = tour, None
+
+    def pass_through(self, now: float, path: Vertices) -> None:
+        """Localisation skips vertices, and some cannot be reached. It goes back to neither."""
+        self._passed_at.stamp(path, now)
+
+    def learn_pace(self, metres: float, seconds: float) -> None:
+        self.pace += (seconds - self.pace * metres) / (metres + _METRES_TO_LEARN_PACE)
+
+    def best_start(self, now: float, here: int) -> Course:
+        """Where to join the tour, and which way round, for the shortest longest wait."""
+        assert self.tour
+        graph, region = self.graph, self.tour.region
+        entrance = paths.nearest(graph, here, region)
+        approach = paths.distances(graph, [entrance], region)
+        choices = []
+        for tour in (self.tour, self.tour.reversed):
+            way = approach[region.searchsorted(tour.walk)]
+            waited = self._waited(now, tour) / self.pace
+            waited = np.minimum(waited, tour.length + _OVERDUE * (waited - tour.length))
+            # Of two that are as good, the nearer.
+            waits = tour.longest_waits(waited, way) + 1e-3 * way
+            step = int(waits.argmin())
+            choices.append((waits[step], Course(tour, step, now + way.item(step) * self.pace)))
+        return min(choices, key=lambda choice: choice[0])[1]
+
+    def laps_behind(self, now: float, since: float) -> float:
+        """The longest that any floor has waited, counting from no earlier than `since`."""
+        if not (self.tour and self.tour.length):
+            return 0.0
+        waited = self._waited(now, self.tour, unseen=math.inf).max()
+        return min(float(waited), now - max(since, self.traded_at)) / self.pace / self.tour.length
+
+    def whereabouts(self, now: float, times: Floats) -> Vertices:
+        """Where it will be at each of these times, if nothing comes between."""
+        here = self._terrain.here
+        if self.tour is None or here is None:
+            return np.full(times.size, self._middle(), np.int32)
+        tour, step, time = self.course or self.best_start(now, here)
+        along = (tour.along[step] + (times - time) / self.pace) % (tour.length or 1)
+        ahead: Vertices = tour.walk[tour.along[1:-1].searchsorted(along)]
+        return ahead
+
+    def _middle(self) -> int:
+        if self._centroid is None:
+            ground = (
+                self.ground if self._reach is None else np.intersect1d(self.ground, self._reach)
+            )
+            self._centroid = NOWHERE
+            if ground.size:
+                main = paths.pieces(self.graph, ground)[0]
+                self._centroid = partition.centroid(self.graph, main)[0]
+        return self._centroid
+
+    def _waited(self, now: float, tour: Tour, unseen: float = 0.0) -> Floats:
+        """For each step, the seconds for which the floor that is found there has waited."""
+        ages = now - self._seen_at.of(tour.watched)
+        known = np.isfinite(ages)
+        ages[~known] = ages[known].max(initial=unseen)  # Floor never seen is the oldest.
+        waited: Floats = np.full(tour.walk.size, -np.inf)
+        np.maximum.at(waited, tour.found_at, ages)
+        return waited.clip(max=now - self._passed_at.of(tour.walk))

@@ -1,0 +1,91 @@
+"""The floor that a tour may use, with edges priced so that a cheap tour has few turns.
+
+A robot turns at both ends of a straight run, so each edge bears a share of one turn: the longer
+the run that it could be part of, the less. That keeps the ways between stops straight.
+"""
+
+import random
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....graphs import paths
+from ....graphs.graph import Graph
+from ....kernel.tour import closed_tour, straight_tour
+from ....support.arrays import Floats, Vertices
+
+_TURN = 0.4
+"""What a right angle costs, in edges. Any more makes tours longer."""
+_TRIES_PER_STOP, _MOST_TRIES = 600, 3_000_000
+_CROSSWISE = 0.02
+"""On top, for edges that run north and south. It decides in a square room."""
+_WHIM = 1.0
+"""The most that a varied tour adds to an edge's price, as a share of it."""
+
+
+class Lanes:
+    """A connected region as a graph of its own: its vertex i is `region[i]`. For one thread."""
+
+    def __init__(self, graph: Graph, region: Vertices, rng: random.Random | None) -> None:
+        self.region, self._xy = region, None if graph.xy is None else graph.xy[region]
+        inside = paths.among(graph.edges, region).all(axis=1)
+        edges = paths.as_vertices(region.searchsorted(graph.edges[inside]))
+        prices: Floats = graph.weights[inside]
+        if graph.xy is not None and edges.size:
+            prices = prices * (1 + _turning(edges, graph.xy[region]))
+        if rng:
+            prices = prices * [1 + _WHIM * rng.random() for _ in prices]
+        self.graph = Graph.from_edges(region.size, edges, prices)
+        keys = self._key(edges[:, 0], edges[:, 1])
+        order = keys.argsort()
+        self._keys, self._prices = keys[order], prices[order]
+        self._metres = graph.weights[inside][order]
+
+    def price(self, path: Vertices) -> float:
+        return float(self._prices[self._edges(path)].sum())
+
+    def metres_along(self, walk: Vertices) -> Floats:
+        """To each step of a closed walk, and then to its end."""
+        if walk.size == 1:
+            return np.zeros(2)
+        return np.append(0.0, self._metres[self._edges(np.append(walk, walk[0]))].cumsum())
+
+    def order(self, stops: Vertices) -> Vertices:
+        """The stops, as a cheap closed tour takes them."""
+        return closed_tour(self.graph.network, paths.as_vertices(stops))
+
+    def sweep(self, stops: Vertices) -> Vertices:
+        """As `order`, with fewer turns, for stops that lie side by side."""
+        if self._xy is None or stops.size < 4:
+            return self.order(stops)
+        tries, turn = min(_TRIES_PER_STOP * stops.size, _MOST_TRIES), _TURN * self._metres.mean()
+        return straight_tour(self.graph.network, paths.as_vertices(stops), self._xy, turn, tries)
+
+    def path(self, source: int, target: int) -> Vertices:
+        path = self.graph.network.path(source, target)
+        assert path is not None, "the region is connected"
+        return path
+
+    def walk(self, stops: Vertices) -> Vertices:
+        """Every vertex on the way through the stops. The last is next to the first."""
+        ends = zip(stops.tolist(), np.roll(stops, -1).tolist(), strict=True)
+        walk: Vertices = np.concatenate([self.path(*pair)[:-1] for pair in ends])
+        return walk if walk.size else stops[:1]
+
+    def _edges(self, path: Vertices) -> NDArray[np.intp]:
+        return self._keys.searchsorted(self._key(path[:-1], path[1:]))
+
+    def _key(self, u: Vertices, v: Vertices) -> NDArray[np.int64]:
+        keys: NDArray[np.int64] = np.minimum(u, v).astype(np.int64) * self.region.size
+        return keys + np.maximum(u, v)
+
+
+def _turning(edges: Vertices, xy: Floats) -> Floats:
+    """A run is a chain of edges that all go more east-west, or all more north-south."""
+    east, north = np.abs(xy[edges[:, 1]] - xy[edges[:, 0]]).T
+    crosswise = north > east
+    extra: Floats = _CROSSWISE * crosswise
+    for chosen in (crosswise, ~crosswise):
+        run = Graph.from_edges(len(xy), edges[chosen], 1.0).network.components()
+        extra[chosen] += _TURN / np.bincount(run)[run[edges[chosen, 0]]]
+    return extra

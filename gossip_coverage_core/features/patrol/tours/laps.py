@@ -1,0 +1,50 @@
+"""Visits in proportion to the root of priority, which minimises the weighted mean of idleness.
+
+A round is several laps. The floor with the highest priority is in each, and the floor with the
+lowest in just one, so that no wait is longer than a round.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ....scenario import Scenario
+from ....site.floor.raster import bands
+from ....support.arrays import Floats, Vertices
+
+_MOST_LAPS = 8
+_WORTH_A_SECOND_VISIT = 1.2
+"""As a multiple of the lowest priority's root."""
+
+
+@lru_cache(1)
+def priorities_of(scenario: Scenario) -> Floats:
+    """φ for a unit of floor. On a map φ is also an area, and a small cell needs watching too."""
+    graph, floor = scenario.graph, scenario.floor
+    if floor is None:
+        return graph.phi
+    pixels = np.zeros(graph.n)
+    for rows in bands(floor.vertex_of_pixel.shape):
+        band = floor.vertex_of_pixel[rows]
+        pixels += np.bincount(band[band >= 0], minlength=graph.n)
+    return graph.phi / np.maximum(pixels, 1)
+
+
+def visits_per_round(priorities: Floats) -> Floats:
+    rate = np.sqrt(priorities / priorities.min())
+    rate *= min(1.0, _MOST_LAPS / rate.max())
+    return np.where(rate < _WORTH_A_SECOND_VISIT, 1, np.maximum(np.rint(rate), 2))
+
+
+def laps(order: Vertices, visits: Floats) -> list[Vertices]:
+    """The vertices of each lap. `order` is a plain tour of them all, and `visits` are theirs.
+
+    A lap takes a stretch of that tour from each priority, so that its share lies together.
+    """
+    count = int(visits.max())
+    phase = np.empty(order.size)
+    for level in np.unique(visits):
+        alike = visits == level
+        phase[alike] = np.arange(alike.sum()) / alike.sum()
+    made = [np.floor(lap * visits / count + phase) for lap in range(count + 1)]
+    return [order[made[lap + 1] > made[lap]] for lap in range(count)]

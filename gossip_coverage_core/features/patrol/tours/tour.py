@@ -1,0 +1,157 @@
+"""A closed walk that watches a territory, and the best place on it to begin."""
+
+from __future__ import annotations
+
+import random
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....graphs import paths
+from ....graphs.graph import Graph
+from ....support.arrays import Floats, Mask, Vertices
+from .lanes import Lanes
+from .laps import laps, visits_per_round
+from .sight import Sight
+from .viewpoints import Viewpoints
+
+Steps = NDArray[np.intp]
+"""Places in a tour's walk."""
+
+_STRAIGHT = 0.7
+"""The cosine of the largest bend that is no turn."""
+
+
+@dataclass(frozen=True, eq=False)
+class Tour:
+    graph: Graph
+    region: Vertices
+    """Where it may drive: the territory, and the ways between its pieces."""
+    walk: Vertices
+    """The last vertex is next to the first."""
+    along: Floats
+    """Metres to each step of the walk, and then to its end."""
+    halts: Mask
+    """The steps at which a drive must end."""
+    watched: Vertices
+    left_at: Steps
+    found_at: Steps
+    """For each watched vertex, the steps between which it is out of sight for longest."""
+
+    @property
+    def length(self) -> float:
+        return self.along.item(-1)
+
+    @cached_property
+    def reversed(self) -> Tour:
+        """Step i here is step -i there."""
+        size = self.walk.size
+        back = -np.arange(size) % size
+        left_at, found_at = back[self.found_at], back[self.left_at]
+        along = self.length - self.along[::-1]
+        walk, halts = self.walk[back], self.halts[back]
+        return replace(
+            self, walk=walk, along=along, halts=halts, left_at=left_at, found_at=found_at
+        )
+
+    def leg(self, step: int) -> Steps:
+        """One drive, from this step to a halt, or until the walk would come back beside itself.
+
+        A navigator would cut across there.
+        """
+        size, steps = self.walk.size, [step, (step + 1) % self.walk.size]
+        beside: set[int] = set()
+        while len(steps) < size and not self.halts[steps[-1]]:
+            passed, onward = self.walk.item(steps[-2]), (steps[-1] + 1) % size
+            beside.update([passed], self.graph.neighbours(passed).tolist())
+            if self.walk.item(onward) in beside:
+                break
+            steps.append(onward)
+        return np.array(steps)
+
+    def longest_waits(self, waited: Floats, approach: Floats) -> Floats:
+        """For each step, the longest wait that comes of driving there and going round.
+
+        `waited` is how long the floor that is found at each step has waited so far, and `approach`
+        is the way to each step. All three are in metres of driving.
+        """
+        on_arrival = waited + self.along[:-1]
+        ahead = np.maximum.accumulate(on_arrival[::-1])[::-1]
+        behind = np.append(-np.inf, np.maximum.accumulate(on_arrival)[:-1]) + self.length
+        longest: Floats = approach + np.maximum(ahead, behind) - self.along[:-1]
+        return longest
+
+
+def plan_tour(
+    graph: Graph,
+    territory: Vertices,
+    sight: Sight | None = None,
+    priorities: Floats | None = None,
+    seed: int | None = None,
+) -> Tour:
+    """Without a seed, the shortest that it can find. Each seed gives another, a little longer."""
+    rng = None if seed is None else random.Random(seed)
+    region, watched = _join_pieces(graph, territory)
+    lanes = Lanes(graph, region, rng)
+    viewpoints = Viewpoints(lanes, sight, rng) if sight else None
+    targets = paths.as_vertices(region.searchsorted(watched))
+    visits = np.zeros(region.size)
+    visits[targets] = 1 if priorities is None else visits_per_round(priorities[watched])
+    steps = _walk(lanes, viewpoints, targets, visits)
+    walk, along = region[steps], lanes.metres_along(steps)
+    views = [sight.seen_from(vertex) for vertex in walk.tolist()] if sight else list(walk[:, None])
+    # A real robot that takes a corner at speed may miss its cell, and would in every round.
+    halts = np.zeros(walk.size, bool) if graph.xy is None else _turns(graph.xy[walk])
+    return Tour(graph, region, walk, along, halts, watched, *_longest_gaps(views, along, watched))
+
+
+def _join_pieces(graph: Graph, territory: Vertices) -> tuple[Vertices, Vertices]:
+    """A connected region, and the part of the territory that lies in it."""
+    region, *others = paths.pieces(graph, territory)
+    for piece in others:
+        start = piece.item(0)
+        way = paths.shortest_path(graph, start, paths.nearest(graph, start, region))
+        if way is not None:
+            region = np.unique(np.concatenate((region, way, piece)))
+    return region, paths.common(territory, region)
+
+
+def _walk(
+    lanes: Lanes, viewpoints: Viewpoints | None, targets: Vertices, visits: Floats
+) -> Vertices:
+    parts = [targets]
+    if visits.max() > 1:
+        order = lanes.order(targets)
+        parts = laps(order, visits[order])
+    # Each lap begins near the floor that matters most, which all of them share.
+    way_home = paths.distances(lanes.graph, [visits.argmax()])
+    walks = [lanes.walk(viewpoints.tour(lap) if viewpoints else lanes.sweep(lap)) for lap in parts]
+    walks = [np.roll(walk, -way_home[walk].argmin()) for walk in walks]
+    walk = walks[0] if len(walks) == 1 else lanes.walk(np.concatenate(walks))
+    if walk.size == 1:  # One spot sees it all. A robot that keeps moving shows that it is awake.
+        return np.append(walk, lanes.graph.neighbours(walk.item(0))[:1])
+    return walk
+
+
+def _turns(xy: Floats) -> Mask:
+    """At which of the (k, 2) points of a closed walk a robot must turn."""
+    onward = np.roll(xy, -1, axis=0) - xy
+    before = np.roll(onward, 1, axis=0)
+    lengths = np.hypot(*onward.T) * np.hypot(*before.T)
+    turns: Mask = (onward * before).sum(axis=1) <= _STRAIGHT * lengths
+    return turns
+
+
+def _longest_gaps(views: list[Vertices], along: Floats, watched: Vertices) -> tuple[Steps, Steps]:
+    seen = np.concatenate(views)
+    steps = np.repeat(np.arange(len(views)), [view.size for view in views])
+    order = np.argsort(seen, kind="stable")
+    seen, steps = seen[order], steps[order]
+    firsts = np.flatnonzero(np.diff(seen, prepend=-1))
+    previous = np.roll(steps, 1)
+    previous[firsts] = steps[np.append(firsts[1:], seen.size) - 1]
+    gaps = along[steps] - along[previous] + along[-1] * (steps <= previous)
+    longest = np.lexsort((-gaps, seen))[seen.searchsorted(watched)]
+    return previous[longest], steps[longest]

@@ -1,0 +1,253 @@
+"""One robot's part in moving the posts.
+
+When a post near it has moved, the robot surveys its neighbourhood. If that finds better posts, it
+writes them. If not, it quotes its prices, and relocates when the market says so.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+from collections import deque
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...graphs import partition, paths
+from ...graphs.paths import contains
+from ...scenario import Scenario
+from ...support.arrays import Vertices
+from .auction import Market
+from .known_posts import Posting
+from .neighbourhood import Advice, Neighbourhood
+from .sections import NOWHERE, Post
+
+if TYPE_CHECKING:
+    from ...agent.memory import Memory
+
+# Times are multiples of the mean time that a link takes to come up.
+_LONGEST_PAUSE = 3
+_MOVERS_AT_ONCE = 2
+_STRANGERS_PER_LINK = 4
+_LINK_TIME_ON_A_NETWORK = 1.0
+
+_ROLL_CALLS_PER_PATIENCE = 8
+
+
+class Mover:
+    def __init__(self, scenario: Scenario, robot: int, memory: Memory, slowness: float) -> None:
+        self._robot = robot
+        self._memory = memory
+        self._rng = random.Random(f"{scenario.seed} mover {robot}")
+        self._link_time = 1 / scenario.comm_rate
+        if scenario.network:
+            self._link_time = min(self._link_time, _LINK_TIME_ON_A_NETWORK) * slowness
+        self._next_stranger = -math.inf
+        self._movers: deque[tuple[float, int]] = deque(maxlen=64)
+        """When it lately heard of whose moves."""
+        self._floor_revision = -1
+        self._view: Neighbourhood | None = None
+        self._advice: Advice | None = None
+        """For `_view`. None once that is out of date, and until a member has been met."""
+        self._outdated = False
+        self._surveying = False
+        self._holds_turn = False
+        self._home = memory.territory(robot)
+        """The last territory that it had."""
+        self._between_homes = False
+        self.met_at: dict[int, float] = {}
+        """When it last compared posts with each robot."""
+        self.posts = Posting(scenario, robot, memory, self._hear_move)
+        self.posts.section.on_list = self._hear_list
+        self._market = Market(robot, lambda each: self.posts.of(each) is not None, self._stir)
+        self.sections = self.posts.section, self._market.section
+
+    @property
+    def is_thinking(self) -> bool:
+        return self._surveying or self._memory.alarms.time_of(self._review) < math.inf
+
+    @property
+    def is_pending(self) -> bool:
+        """Whether this robot may yet move a post, or has news or floor to pass on."""
+        memory, posts = self._memory, self.posts
+        if memory.leaving or posts.is_over:
+            return False
+        if self.is_thinking or self._floor_revision < 0:  # As it is before the first event.
+            return True
+        if not memory.territory(self._robot).size:
+            return posts.is_in_force and posts.of(self._robot) is not None
+        return bool(memory.neighbours.unsettled() or (posts.is_in_force and posts.guests()))
+
+    def cares_to_meet(self, peer: int) -> bool:
+        """In a crowd, a few meetings with strangers spread news as well as many would."""
+        memory, now = self._memory, self._memory.clock.now
+        if self.posts.is_over:
+            return True
+        if peer in memory.neighbours.heard and memory.territory(self._robot).size:
+            return True
+        for guest, host in ((peer, self._robot), (self._robot, peer)):
+            if (post := self.posts.of(guest)) is not None and memory.ledger.owner(post) == host:
+                return True
+        if now < self._next_stranger:
+            return False
+        self._next_stranger = now + self._link_time / _STRANGERS_PER_LINK
+        return True
+
+    def follow(self) -> None:
+        """The robot's territory, its wish to leave or the closures may have changed."""
+        memory = self._memory
+        if self._floor_revision != memory.terrain.revision:
+            self._floor_revision, self._advice = memory.terrain.revision, None
+            self._hear_move([], afresh=True)
+        if memory.leaving:
+            self.posts.retire(self._robot)
+        elif self.posts.of(self._robot) is None:
+            self._stir()
+        self._note_a_relocation(memory.territory(self._robot))
+
+    # News
+
+    def _hear_move(self, moved: list[Post], afresh: bool) -> None:
+        memory, posts, market = self._memory, self.posts, self._market
+        posts.renew(afresh=afresh)
+        self._movers.extend((memory.clock.now, mover) for mover in {post.mover for post in moved})
+        memory.changed_at = memory.clock.now
+        memory.alarms.set(posts.deadline, self._give_up)
+        if memory.bookings and memory.alarms.time_of(self._drop_absentees) == math.inf:
+            soon = memory.clock.now + posts.patience / _ROLL_CALLS_PER_PATIENCE
+            memory.alarms.set(soon, self._drop_absentees)
+        if afresh:
+            market.start_afresh()
+        if afresh or any(post.robot in posts.near for post in moved):
+            self._advice = None
+            if not self._holds_turn:
+                market.quote(Advice())
+        for post in moved:
+            if post.vertex == NOWHERE:
+                market.withdraw(post.robot)
+        market.rank()
+        self._outdated = True
+        self._stir()
+
+    def _hear_list(self, peer: int) -> None:
+        self.met_at[peer] = self._memory.clock.now
+        if self._advice is None and self._view and peer in self._view.cells and not self._surveying:
+            self._outdated = True
+            self._stir()
+
+    def _give_up(self, now: float) -> None:
+        """The floor has had its time to follow. A robot that has not come for it may be dead."""
+        territory, view = self._memory.territory(self._robot), self._view
+        if not (self.posts.allowance and view and np.array_equal(view.own_cell, territory)):
+            self._memory.neighbours.accords.clear()
+        self.posts.move(dict.fromkeys(self.posts.guests(), NOWHERE))
+
+    def _drop_absentees(self, now: float) -> None:
+        """Where robots take turns to charge, posts never stand still, and nobody gives up."""
+        self.posts.move(dict.fromkeys(self.posts.absentees(self.met_at), NOWHERE))
+
+    # Thought
+
+    def _stir(self) -> None:
+        """A random pause lets one robot's move reach the others before they make theirs."""
+        memory, now = self._memory, self._memory.clock.now
+        if memory.alarms.time_of(self._review) == math.inf and not self.posts.is_over:
+            company = memory.neighbours.company(since=now - _LONGEST_PAUSE * self._link_time)
+            links = self._rng.random() * min(max(company, 1), _LONGEST_PAUSE)
+            memory.alarms.set(now + links * self._link_time, self._review)
+
+    def _holds_back(self, now: float) -> bool:
+        """The more robots are moving posts, the likelier that it sits a turn out."""
+        since = now - _LONGEST_PAUSE * self._link_time
+        movers = {mover for time, mover in self._movers if time >= since}
+        return self._rng.random() * len(movers) > _MOVERS_AT_ONCE
+
+    def _review(self, now: float) -> None:
+        if self._memory.leaving or self._surveying or self.posts.is_over:
+            return
+        if not self.posts.is_placed:
+            self._view = self._advice = None
+            self._find_a_post()
+        elif self._outdated and self._holds_back(now):
+            self._stir()
+        elif self._outdated:
+            self._order_survey()
+        elif self._view and self._advice:
+            self._consider_relocating(self._view, self._advice)
+
+    def _find_a_post(self) -> None:
+        memory, wish = self._memory, self.posts.of(self._robot)
+        if wish is None:
+            self.posts.section.forget_lists()
+            territory = memory.territory(self._robot)
+            wish = self._centroid(territory) if territory.size else self._market.best_vacancy
+        if wish is None:
+            wish = memory.terrain.here
+        if wish is None:
+            self._stir()
+        else:
+            self.posts.place(wish)
+
+    def _order_survey(self) -> None:
+        graph, robot, layout = self._memory.graph, self._robot, self.posts.layout
+        last, advice, may_move = self._view, self._advice, self.posts.allowance > 0
+        met, seed = frozenset(self.posts.section.lists), self._rng.getrandbits(64)
+
+        def survey() -> tuple[Neighbourhood, Advice | None]:
+            view = Neighbourhood(graph, layout, robot)
+            if last and advice and last.problem == view.problem:
+                return view, advice
+            if met.isdisjoint(view.members):  # Then what it knows of these parts may be old.
+                return view, None
+            return view, view.advise(seed) if may_move else Advice()
+
+        def then(now: float, result: tuple[Neighbourhood, Advice | None]) -> None:
+            self._surveying = False
+            missed = self.posts.section.lists.keys() - met if result[1] is None else ()
+            self._outdated |= any(peer in result[0].cells for peer in missed)
+            if self._outdated or self._memory.leaving:
+                self._stir()
+            else:
+                self._heed(*result)
+
+        self._surveying, self._outdated = True, False
+        self._memory.workshop.order("neighbourhood", survey, then)
+
+    def _heed(self, view: Neighbourhood, advice: Advice | None) -> None:
+        known = advice is self._advice
+        self._view, self._advice = view, advice
+        self.posts.watch(view.members + view.around)
+        if advice and known:
+            self._consider_relocating(view, advice)
+        elif advice:
+            self._holds_turn = False
+            self._market.quote(advice)
+            self.posts.move(advice.move)
+
+    def _consider_relocating(self, view: Neighbourhood, advice: Advice) -> None:
+        def can_go(vertex: int) -> bool:
+            far = not contains(view.region, vertex)
+            return far and self.posts.allowance > 0 and self._memory.terrain.can_reach(vertex)
+
+        if (vacancy := self._market.take(can_go)) is not None:
+            self._holds_turn = True
+            self.posts.section.forget_lists()
+            self.posts.move({**advice.without, self._robot: vacancy})
+
+    # The run log
+
+    def _note_a_relocation(self, territory: Vertices) -> None:
+        if self._memory.leaving:
+            self._home, self._between_homes = territory[:0], False
+        elif not territory.size:
+            self._between_homes = self._home.size > 0
+        else:
+            post = self.posts.of(self._robot)
+            if self._between_homes and post is not None and not contains(self._home, post):
+                origin = self._centroid(self._home)
+                self._memory.notice("relocation", origin=origin, destination=post)
+            self._home, self._between_homes = territory, False
+
+    def _centroid(self, territory: Vertices) -> int:
+        graph = self._memory.graph
+        return partition.centroid(graph, paths.pieces(graph, territory)[0])[0]

@@ -1,0 +1,25 @@
+"""Dividing a pair's floor by their posts, which are the centres that they are to have."""
+
+from ...graphs import paths
+from ...graphs.graph import Graph
+from ...rules.split import Regions, union_of
+
+
+def divide_by_posts(graph: Graph, regions: Regions, posts: tuple[int, int]) -> Regions:
+    """Each vertex goes to the nearer post, and in a tie to the lower. The union is connected.
+
+    A post outside the union acts through its gate, the union's nearest vertex, so a territory edges
+    towards it. A robot whose very gate is nearer to the other's post hands everything over. It then
+    takes no floor until it meets the owner of its post.
+    """
+    union = union_of(regions)
+    gates = [paths.nearest(graph, post, union) for post in posts]
+    for side in (0, 1):
+        if gates[side] == posts[side]:
+            continue
+        nearer = paths.nearest(graph, gates[side], paths.as_vertices(sorted(posts)))
+        if nearer != posts[side] or not regions[side].size:
+            return (union, union[:0]) if side else (union[:0], union)
+    winner = paths.subgraph(graph, union).voronoi(paths.as_vertices(sorted(gates)))
+    first = winner == int(gates[0] > gates[1])
+    return union[first], union[~first]

@@ -1,0 +1,183 @@
+"""The posts that a robot knows of, what it may do to them, and for how long they hold."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...agent.ownership.neighbours import crossing_time
+from ...graphs import paths
+from ...scenario import Scenario
+from .neighbourhood import Layout
+from .sections import MAX_STAMP, NOWHERE, Post, Posts
+
+if TYPE_CHECKING:
+    from ...agent.memory import Memory
+
+ALLOWANCE = 32
+"""Moves that a robot may make until the fleet or the floor changes. This is why it ends."""
+_NEAREST = 16
+_LATEST = 6
+"""A robot lists so many of the posts around it, and so many that have lately moved anywhere."""
+_CROSSINGS_OF_PATIENCE = 8
+_TIMEOUTS_OF_PATIENCE = 3
+"""On a network."""
+_CROSSINGS_PER_BATTERY, _CROSSINGS_PER_ROBOT = 40, 2.5
+"""On batteries that last for less than either, robots come and go faster than the floor can follow
+their posts, and the pairwise rule does better. A large fleet needs more, as it relocates in turn.
+"""
+
+
+class Posting:
+    def __init__(
+        self,
+        scenario: Scenario,
+        robot: int,
+        memory: Memory,
+        on_move: Callable[[list[Post], bool], None],
+    ) -> None:
+        """`on_move` gets the posts that have moved, and whether a robot has come or gone."""
+        self._robot = robot
+        self._memory = memory
+        self._on_move = on_move
+        self.patience = _CROSSINGS_OF_PATIENCE * crossing_time(scenario)
+        if scenario.network:
+            self.patience = _TIMEOUTS_OF_PATIENCE * memory.neighbours.timeout
+        self._first_shift_only = _is_hurried(scenario)
+        self.is_over = False
+        """The pairwise rule has the floor for good."""
+        self._stamp = 0
+        self._latest: deque[int] = deque(maxlen=_LATEST)
+        self._awaited: dict[int, tuple[int, float]] = {}
+        """For each guest, in which of its lives and when it was first noticed."""
+        self.near = [robot]
+        self.allowance = ALLOWANCE
+        self.deadline = math.inf
+        self.section = Posts(robot, _first_posts(scenario))
+        self.section.on_change = self._hear
+        self._records = self.section.records
+        self.watch(self.near)
+
+    @property
+    def is_in_force(self) -> bool:
+        """Once the posts have stood still for long, the pairwise rule has the floor."""
+        return self._memory.clock.now < self.deadline and not self.is_over
+
+    @property
+    def layout(self) -> Layout:
+        return {robot: post.vertex for robot, post in self._records.items() if post.vertex >= 0}
+
+    def of(self, robot: int) -> int | None:
+        """None where it has no post that this robot can reach."""
+        vertex = self._records[robot].vertex if robot in self._records else NOWHERE
+        return vertex if vertex != NOWHERE and self._memory.terrain.can_reach(vertex) else None
+
+    def of_pair(self, peer: int) -> tuple[int, int] | None:
+        """The posts by which this robot and the peer are to divide, if any."""
+        own, other = self.of(self._robot), self.of(peer)
+        if own is None or other is None or own == other or not self.is_in_force:
+            return None
+        return own, other
+
+    def guests(self) -> dict[int, int]:
+        """The posts of others that lie in this robot's territory."""
+        robot, owner = self._robot, self._memory.ledger.owner
+        owned = {r: post for r, post in self.layout.items() if r != robot and owner(post) == robot}
+        return {r: post for r, post in owned.items() if self._memory.terrain.can_reach(post)}
+
+    def absentees(self, met_at: Mapping[int, float]) -> list[int]:
+        """The guests that have neither spoken nor come and gone for as long as posts hold."""
+        now, late = self._memory.clock.now, []
+        for guest in self.guests():
+            life, since = self._awaited.get(guest, (-1, now))
+            if life != self._records[guest].life or met_at.get(guest, -math.inf) > since:
+                self._awaited[guest] = self._records[guest].life, now
+            elif now > since + self.patience:
+                late.append(guest)
+        return late
+
+    @property
+    def is_placed(self) -> bool:
+        """Whether the robot has a post to itself. Of two on one vertex, the lower id has."""
+        own = self.of(self._robot)
+        rivals = (post.robot for post in self._records.values() if post.vertex == own)
+        return own is not None and min(rivals) == self._robot
+
+    def place(self, wish: int) -> None:
+        """Gives the robot the free vertex that is nearest to this one, if there is any."""
+        memory, own = self._memory, self._records.get(self._robot)
+        reachable = memory.terrain.reachable
+        free = np.ones(memory.graph.n, bool) if reachable is None else reachable.copy()
+        free[list(self.layout.values())] = False
+        if free.any():
+            vertex = paths.nearest(memory.graph, wish, paths.as_vertices(np.flatnonzero(free)))
+            if own and not own.is_gone:
+                self.move({self._robot: vertex})
+            else:
+                self._next_life(self._robot, vertex)
+
+    def move(self, layout: Layout) -> None:
+        if self.is_over or not (layout and self.allowance):
+            return
+        self.allowance -= 1
+        stamp = min(self._stamp + 1, MAX_STAMP)
+        posts = (self._records[robot] for robot in layout)
+        self.section.write(
+            Post(post.robot, post.life, stamp, self._robot, layout[post.robot])
+            for post in posts
+            if not post.is_gone and post.vertex != layout[post.robot]
+        )
+
+    def retire(self, robot: int) -> None:
+        """The robot is leaving, or is taken for dead."""
+        if robot in self._records and not self._records[robot].is_gone:
+            self._next_life(robot, NOWHERE)
+
+    def watch(self, nearest_first: list[int]) -> None:
+        self.near = nearest_first[:_NEAREST]
+        self.section.show((*self.near, *self._latest))
+
+    def renew(self, *, afresh: bool) -> None:
+        self.deadline = self._memory.clock.now + self.patience
+        if afresh:
+            self.allowance = ALLOWANCE
+
+    def _next_life(self, robot: int, vertex: int) -> None:
+        life = min(self._records[robot].life + 1, MAX_STAMP) if robot in self._records else 0
+        self.section.write([Post(robot, life, 0, self._robot, vertex)])
+
+    def _hear(self, changes: list[tuple[Post | None, Post]]) -> None:
+        self._stamp = max(self._stamp, *(new.stamp for _, new in changes))
+        if self._first_shift_only and not self.is_over and any(new.life for _, new in changes):
+            self.is_over = True  # A life never falls, so the whole fleet comes to agree on this.
+            self._memory.neighbours.accords.clear()
+        afresh = any(old is None or old.life != new.life for old, new in changes)
+        moved = [new for old, new in changes if old is None or old.vertex != new.vertex]
+        if moved:
+            self._latest.extend([post.robot for post in moved if post.robot not in self._latest])
+            self.watch(self.near)
+            if not self.is_over:
+                self._on_move(moved, afresh)
+
+
+@lru_cache(1)
+def _is_hurried(scenario: Scenario) -> bool:
+    """Whether the batteries are short for the size of the floor. On a network, news is no drive."""
+    drain = sum(1 / robot.battery.runtime for robot in scenario.robots if robot.battery)
+    count = len(scenario.robots)
+    needed = max(_CROSSINGS_PER_BATTERY, _CROSSINGS_PER_ROBOT * count) * crossing_time(scenario)
+    return not scenario.network and drain / count > 1 / needed
+
+
+def _first_posts(scenario: Scenario) -> list[Post]:
+    """Each robot's start, or else some vertex of the territory that it starts with."""
+    owner = scenario.initial_owner
+    return [
+        Post(r.id, 0, 0, 0, r.start if owner[r.start] == r.id else int(np.argmax(owner == r.id)))
+        for r in scenario.robots
+    ]

@@ -1,0 +1,1 @@
+"""Tasks: one-off visits that operators ask for."""

@@ -1,0 +1,137 @@
+"""The tasks that a robot knows of.
+
+Every robot that hears of a task keeps it until it learns that the task is finished, and two robots
+that meet pool what they know. Whoever owns the task's vertex does it. So a task follows its vertex
+through exchanges and takeovers, and needs no hand-over of its own. To cancel is to finish, and a
+finished task's id is remembered, so that no stale frame brings it back.
+"""
+
+import hashlib
+import math
+import struct
+from collections.abc import Iterable, Mapping, Sequence
+from types import MappingProxyType
+from typing import NamedTuple
+
+from ...agent.events import MAX_ACTION_BYTES, Task, TaskHeard
+from ...agent.protocol.section import Clock, Section
+
+MAX_OPEN_TASKS = 1024
+MAX_FINISHED_TASKS = 8192
+_COUNTS = struct.Struct("<HH")
+_TASK = struct.Struct("<QIddddhB")  # Then the action. No heading is NaN.
+_ID = struct.Struct("<Q")
+
+
+class TaskNews(NamedTuple):
+    open: Sequence[Task]
+    finished: Sequence[int]
+    delays: Mapping[int, float] = MappingProxyType({})
+    """By id, the seconds to go for the tasks that must not start yet."""
+
+
+class TaskBook(Section[TaskNews]):
+    name, tag = "tasks", 1
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._digest = 0
+        self.heard: list[TaskHeard] = []
+        """Requests that are not yet accepted or refused: in a meeting, their owner is undecided."""
+        self.open: dict[int, Task] = {}
+        """By id, oldest first."""
+        self.starts: dict[int, float] = {}
+        """For the open tasks that were given a time."""
+        self.finished: dict[int, None] = {}
+        """The latest ids, oldest first."""
+
+    def hear(self, request: TaskHeard) -> None:
+        if len(self.heard) < MAX_OPEN_TASKS:
+            self.heard.append(request)
+            self.revision += 1
+
+    def add(self, now: float, task: Task, delay: float) -> None:
+        if task.id in self.open or task.id in self.finished or len(self.open) >= MAX_OPEN_TASKS:
+            return
+        self.open[task.id] = task
+        if delay > 0:
+            self.starts[task.id] = now + delay
+        self._digest ^= _scramble(task.id)
+        self.revision += 1
+
+    def finish(self, task_id: int) -> None:
+        if self.open.pop(task_id, None) is not None:
+            self._digest ^= _scramble(task_id)
+        self.starts.pop(task_id, None)
+        self.finished[task_id] = None
+        if len(self.finished) > MAX_FINISHED_TASKS:
+            del self.finished[next(iter(self.finished))]
+        self.revision += 1
+
+    def digest(self, peer: int) -> int:
+        """Equal in two books with the same open tasks."""
+        return self._digest
+
+    def lacked(self, peer: int, shown: TaskNews | None) -> TaskNews | None:
+        theirs = [task.id for task in shown.open] if shown else []
+        known = set(theirs)
+        unknown = [task for task in self.open.values() if task.id not in known]
+        finished = [task_id for task_id in theirs if task_id in self.finished]
+        return TaskNews(unknown, finished, self._delays(unknown)) if unknown or finished else None
+
+    def merge(self, now: float, news: TaskNews) -> None:
+        for task_id in news.finished:
+            self.finish(task_id)
+        for task in news.open:
+            self.add(now, task, news.delays.get(task.id, 0.0))
+
+    def save(self) -> TaskNews:
+        """With the requests that a crash in this meeting would otherwise lose."""
+        held = [request for request in self.heard if request.problem is None]
+        delays = {request.task.id: request.delay for request in held if request.delay}
+        delays.update(self._delays(self.open.values()))
+        tasks = (*self.open.values(), *(request.task for request in held))
+        return TaskNews(tasks, tuple(self.finished), delays)
+
+    @staticmethod
+    def encode(news: TaskNews) -> bytes:
+        data = [_COUNTS.pack(len(news.open), len(news.finished))]
+        for task in news.open:
+            place, action = (task.id, task.vertex, task.x, task.y), task.action.encode()
+            heading = math.nan if task.heading is None else task.heading
+            delay = news.delays.get(task.id, 0.0)
+            data += [_TASK.pack(*place, heading, delay, task.priority, len(action)), action]
+        return b"".join((*data, *map(_ID.pack, news.finished)))
+
+    @staticmethod
+    def decode(data: bytes, n: int) -> TaskNews:
+        open_count, finished_count = _COUNTS.unpack_from(data)
+        tasks, delays, at = [], {}, _COUNTS.size
+        for _ in range(open_count):
+            task_id, vertex, x, y, heading, delay, priority, length = _TASK.unpack_from(data, at)
+            at += _TASK.size + length
+            if vertex >= n or not math.isfinite(x + y + delay) or math.isinf(heading):
+                raise ValueError("a task has no place or no time")
+            if length > MAX_ACTION_BYTES:
+                raise ValueError("a task's action is too long")
+            facing, action = None if math.isnan(heading) else heading, data[at - length : at]
+            tasks.append(Task(task_id, vertex, x, y, facing, action.decode(), priority))
+            if delay > 0:
+                delays[task_id] = delay
+        if not len(data) == at + finished_count * _ID.size <= TaskBook.max_bytes(n):
+            raise ValueError("there are too many tasks, or not as many as stated")
+        return TaskNews(tasks, [task_id for (task_id,) in _ID.iter_unpack(data[at:])], delays)
+
+    @staticmethod
+    def max_bytes(n: int) -> int:
+        open_bytes = 2 * MAX_OPEN_TASKS * (_TASK.size + MAX_ACTION_BYTES)
+        return _COUNTS.size + open_bytes + MAX_FINISHED_TASKS * _ID.size
+
+    def _delays(self, tasks: Iterable[Task]) -> dict[int, float]:
+        now, starts = self._clock.now, self.starts
+        return {t.id: starts[t.id] - now for t in tasks if starts.get(t.id, now) > now}
+
+
+def _scramble(task_id: int) -> int:
+    """Ids may simply count up, and 1 ^ 2 ^ 3 would look like no tasks at all."""
+    return int.from_bytes(hashlib.blake2b(b"%d" % task_id, digest_size=8).digest(), "little")

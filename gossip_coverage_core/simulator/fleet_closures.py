@@ -1,0 +1,91 @@
+"""What the fleet as a whole takes to be closed, pieced together from what each robot believes."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..agent.events import Order
+from ..agent.protocol.section import Clock
+from ..features.closures.observed import Finding, FindingNews
+from ..features.closures.ordered import Orders
+from ..graphs.graph import Graph
+from ..graphs.open_floor import OpenFloor, open_floor
+from ..graphs.paths import among
+from ..support.arrays import Mask, Vertices
+
+
+class Survey:
+    """An edge counts as shut if a robot that owns one of its ends says so.
+
+    Where nobody owns either end, any robot's word will do. Operators' orders are merged.
+    """
+
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+        self._found: dict[int, dict[int, Finding]] = {}
+        self._heard: dict[int, tuple[float, Sequence[Order]]] = {}
+        self._shut: dict[int, Finding] = {}
+        self._merge_orders()
+
+    @property
+    def is_blank(self) -> bool:
+        return not (self._found or self._heard)
+
+    def report(
+        self, now: float, robot: int, findings: FindingNews, orders: Sequence[Order]
+    ) -> None:
+        """Takes what the robot's sections save."""
+        edges = len(self._graph.edges)
+        shut = {e: f._replace(time=now + f.time) for e, f in findings.items() if f.stamp % 2}
+        self._found[robot] = {edge: finding for edge, finding in shut.items() if edge < edges}
+        self._heard[robot] = now, orders
+        self._merge_orders()
+
+    def forget(self, robot: int) -> None:
+        self._found.pop(robot, None)
+        if self._heard.pop(robot, None):
+            self._merge_orders()
+
+    def floor(self, claims: Mapping[int, Vertices], claimed: Mask) -> OpenFloor:
+        self._shut = {}
+        for robot, found in self._found.items():
+            ends = self._graph.edges[list(found)]
+            counts = ~claimed[ends].any(axis=1)
+            if robot in claims:
+                counts |= among(ends, claims[robot]).any(axis=1)
+            self._shut.update(itertools.compress(found.items(), np.ravel(counts).tolist()))
+        edges = np.append(self.ordered.closed_edges, np.fromiter(self._shut, np.int32))
+        return open_floor(self._graph, edges, self.ordered.closed_vertices)
+
+    def closures(self, names: Mapping[int, str]) -> list[dict[str, Any]]:
+        """For people: who closed what, and when. It goes by the last `floor`."""
+        found: dict[tuple[int, int], list[int]] = {}
+        for edge, finding in sorted(self._shut.items()):
+            found.setdefault((finding.robot, round(finding.time)), []).append(edge)
+        by_robots = [
+            {
+                "by": names.get(robot, f"robot {robot}"),
+                "since": since,
+                "edges": self._graph.edges[edges].tolist(),
+            }
+            for (robot, since), edges in found.items()
+        ]
+        return by_robots + [
+            {
+                "by": order.by,
+                "since": round(order.since),
+                "until": round(order.until) if math.isfinite(order.until) else None,
+                "polygon": [list(corner) for corner in order.polygon],
+            }
+            for order in self.orders.in_force
+        ]
+
+    def _merge_orders(self) -> None:
+        self.orders = Orders(self._graph, Clock(), lambda: None)
+        for then, orders in self._heard.values():
+            self.orders.merge(then, orders)
+        closed = self.orders.closed() if self.orders.known else ((), ())
+        self.ordered = open_floor(self._graph, *closed)

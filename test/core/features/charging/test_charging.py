@@ -1,0 +1,136 @@
+"""Batteries and docks. `benchmarks.shifts` runs whole days."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import pytest
+from fleets import Bench, grid_scenario
+from run_logs import claims_at, logged_run, notices
+
+from gossip_coverage_core.agent import events
+from gossip_coverage_core.features.charging.reservations import Key, Stage
+from gossip_coverage_core.scenario import (
+    Battery,
+    Closure,
+    Dock,
+    DockFailure,
+    Faults,
+    Outage,
+    Tasks,
+)
+from gossip_coverage_core.simulator import simulate
+from gossip_coverage_core.storage.state_file import decode_state, encode_state
+
+WEST, EAST = Dock("west", 20, (0.0, 1.2, 0.0)), Dock("east", 29, (5.4, 1.2, 0.0))
+BATTERY = Battery(runtime=1800.0, charge_time=400.0)
+
+
+def fleet(robots=4, docks=(WEST, EAST), **settings):
+    settings = {"motion": "seek", "settled": "station", "duration": 4000.0, **settings}
+    scenario = grid_scenario(starts=range(robots), docks=docks, **settings)
+    return replace(scenario, robots=tuple(replace(r, battery=BATTERY) for r in scenario.robots))
+
+
+def stays(log):
+    """(dock, robot, from, to) for each time on a dock."""
+    found = []
+    for robot in log.names:
+        notes = [notice for notice in notices(log, "shift") if notice.robot == robot]
+        steps = ((a.values, a.t, b.t) for a, b in pairwise(notes))
+        found += [(v["dock"], robot, *times) for v, *times in steps if v["state"] == "charging"]
+    return sorted(found, key=lambda stay: (stay[0], stay[2]))
+
+
+@pytest.mark.parametrize("network", [False, True])
+def test_robots_that_start_full_take_turns(network, tmp_path):
+    result, log = logged_run(fleet(network=network, tasks=Tasks(rate=0.01)), tmp_path)
+    assert (result.converged, result.flat_batteries) == (True, 0)
+    assert {record.status for record in result.tasks} == {"done"}
+    assert result.unclaimed_share < 0.005
+    assert {robot for _, robot, *_ in stays(log)} == {0, 1, 2, 3}
+    assert all(a[0] != b[0] or a[3] <= b[2] for a, b in pairwise(stays(log)))
+    assert all(any(claims_at(log, claim.t).values()) for claim in log.claims)
+
+
+def test_a_reserved_dock_is_used_by_its_robot_alone(tmp_path):
+    result, log = logged_run(fleet(docks=(WEST, replace(EAST, robot="robot2"))), tmp_path)
+    assert result.flat_batteries == 0
+    assert {robot for dock, robot, *_ in stays(log) if dock == "east"} == {2}
+
+
+@pytest.mark.parametrize(
+    "faults",
+    [
+        Faults(dock_failures=(DockFailure("east", 0.0),)),
+        Faults(closures=(Closure(((4.5, -1), (6, -1), (6, 4), (4.5, 4)), 0.0),)),
+    ],
+    ids=["failed", "closed off"],
+)
+def test_robots_use_another_dock(faults):
+    result = simulate(fleet(robots=3, faults=faults))
+    assert (result.converged, result.flat_batteries) == (True, 0)
+
+
+def test_robots_use_another_dock_when_one_holds_a_dead_robot(tmp_path):
+    dock, robot, since, _ = stays(logged_run(fleet(robots=3), tmp_path)[1])[0]
+    death = Faults(outages=(Outage(f"robot{robot}", since + 5),))
+    result, log = logged_run(fleet(robots=3, faults=death), tmp_path)
+    assert (result.converged, result.flat_batteries) == (True, 0)
+    later = {stay[0] for stay in stays(log) if stay[2] > since + 5}
+    assert later == {"east", "west"} - {dock}
+
+
+def test_with_no_dock_batteries_run_flat_and_are_counted():
+    assert simulate(fleet(docks=(), duration=2000.0, time_limit=1.0)).flat_batteries == 4
+
+
+def sent_to_charge(level=0.9):
+    bench = Bench(fleet(robots=1))
+    bench.tell(0, events.Charge(level, False))
+    bench.tell(0, events.Command("charge"))
+    bench.wait(10.0)
+    while not bench.finish_drive(0).dock:
+        pass
+    return bench
+
+
+def test_a_robot_believes_that_it_charges_only_when_the_battery_says_so():
+    bench = sent_to_charge()
+    first = bench.agents[0].shift.dock
+    for _ in range(10):
+        bench.tell(0, events.Charge(0.9, False))
+        bench.wait(10.0)
+    (warning,) = (a.values for a in bench.actions(0, events.Notice) if a.kind == "dock")
+    assert warning == {"name": first.name, "reason": "it gives no charge"}
+    assert bench.agents[0].shift.dock != first
+
+
+def test_a_robot_whose_turn_comes_first_counts_as_gone_without_word_of_it():
+    bench = Bench(fleet())
+    bench.tell(0, events.Charge(1.0, False))
+    bench.wait(1.0)
+    rota = bench.agents[0].shift.rota
+    assert rota.booking.stage is Stage.BOOKED
+    for robot, sooner in ((1, 300.0), (2, -300.0)):
+        turn = rota.booking._replace(dock=1, start=rota.booking.start - sooner)
+        rota._bookings.write(Key(robot), turn)
+        assert rota.away(bench.now) == 1
+
+
+def test_a_restart_on_the_dock_goes_on_charging():
+    bench = sent_to_charge(0.3)
+    robot, dock = bench.scenario.robots[0], bench.agents[0].shift.dock
+    saved = decode_state(encode_state(bench.agents[0].snapshot()), bench.scenario, robot)
+    bench.start(replace(robot, start=dock.vertex), saved=saved, now=bench.now)
+    bench.seen.clear()
+    bench.tell(0, events.Charge(0.3, True))
+    bench.wait(30.0)
+    assert (bench.agents[0].shift.state, bench.agents[0].shift.dock) == ("charging", dock)
+    assert not bench.actions(0, events.Drive)
+
+
+def test_a_robot_whose_battery_is_silent_goes_to_a_dock_and_says_why():
+    bench = Bench(fleet(robots=1))
+    bench.wait(120.0)
+    assert bench.agents[0].shift.state == "driving"
+    assert any("the battery is silent" in (problem or "") for problem in bench.agents[0].problems)

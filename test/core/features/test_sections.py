@@ -1,0 +1,157 @@
+"""The laws that every kind of shared state keeps. A new section needs a line in `NEWS`."""
+
+import contextlib
+import math
+import struct
+
+import numpy as np
+import pytest
+from fleets import grid_scenario
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gossip_coverage_core.agent.events import Order, Task
+from gossip_coverage_core.agent.memory import Memory
+from gossip_coverage_core.agent.ownership.ledger import Page
+from gossip_coverage_core.agent.sections import SECTIONS
+from gossip_coverage_core.features.charging.reservations import Booking, Key, Stage
+from gossip_coverage_core.features.checkpoints.last_visits import Visit, key_of
+from gossip_coverage_core.features.closures.observed import Finding
+from gossip_coverage_core.features.patrol.appointments import Appointments
+from gossip_coverage_core.features.patrol.introductions import Introductions
+from gossip_coverage_core.features.patrol.last_seen import LastSeen
+from gossip_coverage_core.features.rebalancing.record_table import Bulletin
+from gossip_coverage_core.features.rebalancing.sections import Offer, Post
+from gossip_coverage_core.features.tasks.known_tasks import TaskNews
+from gossip_coverage_core.scenario import Checkpoint, Dock
+
+POINTS = tuple(Checkpoint(f"point{vertex}", vertex, 0.0, 0.0, 60.0) for vertex in (0, 11))
+SCENARIO = grid_scenario(
+    3,
+    4,
+    starts=(0, 1),
+    docks=(Dock("dock", 0, (0.0, 0.0, 0.0)),),
+    checkpoints=POINTS,
+    settled="patrol",
+    rule="rebalance",
+)
+N = SCENARIO.graph.n
+SMALL = st.integers(0, 5)
+
+
+def page(entries):
+    vertices = sorted(entries)
+    return Page(np.array(vertices, np.int32), np.array([entries[v] for v in vertices], np.int64))
+
+
+AGO = SMALL.map(lambda seconds: 0.0 - seconds)
+ENTRY = st.builds(lambda stamp, owner: stamp << 31 | owner, SMALL, st.integers(0, 2))
+VERTEX = st.integers(-1, 5)
+
+
+def bulletins(records):
+    """From a third robot."""
+    some = st.lists(records, max_size=3).map(tuple)
+    return st.builds(Bulletin, st.just(2), some, some)
+
+
+NEWS = {
+    "posts": bulletins(st.builds(Post, st.integers(0, 3), SMALL, SMALL, SMALL, VERTEX)),
+    "offers": bulletins(st.builds(Offer, st.integers(2, 4), SMALL, SMALL, SMALL, VERTEX)),
+    "ledger": st.dictionaries(st.integers(0, N - 1), ENTRY).map(page),
+    "tasks": st.builds(TaskNews, st.lists(SMALL.map(lambda i: Task(i, i))), st.lists(SMALL)),
+    "wary": st.booleans(),
+    "findings": st.dictionaries(SMALL, st.builds(Finding, st.integers(1, 4), SMALL, AGO)),
+    "orders": st.lists(
+        st.builds(
+            Order,
+            st.sampled_from([((0.0, 0.0), (x, 0.0), (x, 1.0)) for x in (1.0, 2.0)]),
+            st.booleans(),
+            st.integers(1, 3),
+            st.sampled_from(["Zoë", "desk"]),
+            AGO,
+            st.sampled_from([0.0, 5.0, 9.0, math.inf]),
+        ),
+        max_size=3,
+    ),
+    "rounds": st.dictionaries(
+        st.sampled_from([key_of(point) for point in POINTS]), st.builds(Visit, SMALL, AGO)
+    ),
+    "bookings": st.dictionaries(
+        st.builds(Key, st.integers(0, 1), st.booleans()),
+        st.builds(Booking, st.integers(1, 2), st.sampled_from(Stage), SMALL, SMALL, AGO, AGO),
+    ),
+}
+
+FLEETING = (LastSeen, Appointments, Introductions)
+"""They have no digest and save nothing. test/core/patrol has their laws."""
+every_section = pytest.mark.parametrize(
+    "kind", [kind for kind in SECTIONS if kind not in FLEETING], ids=lambda kind: kind.name
+)
+
+
+def section_after(kind, history, robot=0):
+    sections = Memory(SCENARIO, SCENARIO.robots[robot], []).gossip.sections
+    (section,) = (each for each in sections if isinstance(each, kind))
+    for news in history:
+        section.merge(0.0, news)
+    return section
+
+
+def content(section):
+    """The task book alone keeps the order in which it heard things, as that of its queue."""
+    saved = section.save()
+    if isinstance(saved, TaskNews):
+        saved = TaskNews(sorted(saved.open, key=lambda task: task.id), sorted(saved.finished))
+    if isinstance(saved, Bulletin):  # Its digest is of the few that it has heard of last.
+        return section.encode(saved)
+    return section.digest(1), section.encode(saved)
+
+
+def test_names_and_tags_are_distinct():
+    assert len({kind.name for kind in SECTIONS}) == len(SECTIONS)
+    assert len({kind.tag for kind in SECTIONS} & {*range(32)}) == len(SECTIONS)
+
+
+@every_section
+@given(st.data())
+def test_any_order_and_any_repetition_give_the_same_result(kind, data):
+    history = data.draw(st.lists(NEWS[kind.name], max_size=6))
+    repeats = data.draw(st.lists(st.sampled_from(history))) if history else []
+    shuffled = data.draw(st.permutations(history + repeats))
+    assert content(section_after(kind, shuffled)) == content(section_after(kind, history))
+
+
+@every_section
+@given(st.data())
+def test_what_is_saved_is_restored_through_its_bytes(kind, data):
+    section = section_after(kind, data.draw(st.lists(NEWS[kind.name], max_size=6)))
+    stored = kind.encode(section.save())
+    assert len(stored) <= kind.max_bytes(N)
+    restarted = section_after(kind, [])
+    restarted.restore(0.0, kind.decode(stored, N))
+    assert content(restarted) == content(section)
+
+
+@every_section
+@given(st.data())
+def test_two_robots_that_answer_each_other_soon_agree(kind, data):
+    histories = st.lists(NEWS[kind.name], max_size=4)
+    pair = [section_after(kind, data.draw(histories), robot) for robot in (0, 1)]
+    news = None
+    for robot in (1, 0, 1, 0, 1, 0):
+        peer = 1 - robot
+        news = pair[robot].reply(peer, pair[peer].digest(robot), news)
+        if news is not None:
+            pair[peer].merge(0.0, news)
+    assert pair[0].digest(1) == pair[1].digest(0)
+
+
+@pytest.mark.parametrize("kind", SECTIONS, ids=lambda kind: kind.name)
+@given(st.binary(max_size=120))
+def test_any_bytes_are_refused_or_can_be_merged(kind, data):
+    news = None
+    with contextlib.suppress(ValueError, struct.error):
+        news = kind.decode(data, N)
+    section = section_after(kind, [] if news is None else [news])
+    assert len(kind.encode(section.save())) <= kind.max_bytes(N)

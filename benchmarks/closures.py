@@ -81,8 +81,8 @@ def large() -> None:
     times = []
     for step in range(1, 10):
         corners = ((x - step, y - 1), (x + 1, y - 1), (x + 1, y + 1), (x - step, y + 1))
-        times.append(cpu_time(partial(agent.handle, step, events.Order(corners, True)))[0])
-    assert agent.terrain.floor.closed_vertices.size
+        times.append(cpu_time(partial(agent.handle, step, events.ClosureOrder(corners, True)))[0])
+    assert agent.floor.open.closed_vertices.size
     search = cpu_time(partial(scenario.graph.network.distances, np.zeros(1, np.int32)), 0.2)[0]
     print(
         f"{np.median(times) * 1e3:.0f} ms, and {max(times) * 1e3:.0f} ms at worst: "

@@ -17,7 +17,7 @@ from rosgraph_msgs.msg import Clock
 from gossip_coverage.bringup.fleet import fleet_nodes, saved
 from gossip_coverage.bringup.loopback import private_domain
 from gossip_coverage.bringup.supervisor import Supervisor
-from gossip_coverage.robot.beacons import Crier
+from gossip_coverage.robot.beacons import BeaconPublisher
 from gossip_coverage.ros import topics
 from gossip_coverage.ros.roster import Roster
 from gossip_coverage.ros.timing import Stopwatch
@@ -111,7 +111,7 @@ def measure_in_crowd(folder: Path, robots: int) -> None:
         clock: list[Clock] = []
         watcher.node.create_subscription(Clock, "/clock", clock.append, 1)
         roster = Roster(watcher.node, scenario, codec, Stopwatch(watcher.node), SECONDS)
-        criers = {robot.id: Crier(watcher.node, codec, roster, 1.0) for robot in others}
+        criers = {robot.id: BeaconPublisher(watcher.node, codec, roster, 1.0) for robot in others}
         deadline = time.monotonic() + START_TIMEOUT
         while not (clock and watcher.node.count_publishers(topics.ROBOTS)):
             supervisor.check()

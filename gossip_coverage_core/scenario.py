@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from .graphs.graph import Graph
     from .site.floor import Floor
 
-Rule = Literal["pairwise", "rebalance", "gossip-lloyd", "lloyd"]
-Motion = Literal["uniform", "boundary", "seek"]
+RuleName = Literal["pairwise", "rebalance", "gossip-lloyd", "lloyd"]
+MotionName = Literal["uniform", "boundary", "seek"]
 WhenSettled = Literal["roam", "station", "patrol"]
 Placement = Literal["bunched", "scattered"]
 
@@ -237,8 +237,8 @@ class Scenario:
     """`r_comm: network`: robots hear each other anywhere, and `comm_range` plays no part."""
     comm_rate: float = 0.3
     """λ_comm, meetings per second of a pair in range."""
-    rule: Rule = "pairwise"
-    motion: Motion = "boundary"
+    rule: RuleName = "pairwise"
+    motion: MotionName = "boundary"
     settled: WhenSettled = "roam"
     sight: float | None = None
     """Metres that a robot sees, in a straight line. None where it must drive over the floor."""

@@ -13,7 +13,7 @@ from rclpy.publisher import Publisher
 from std_msgs.msg import UInt8MultiArray
 
 from gossip_coverage_core.agent.events import LinkUp, Solved
-from gossip_coverage_core.agent.protocol.frames import Beacon, FrameError, Letter
+from gossip_coverage_core.agent.protocol.frames import Beacon, FrameError, MeetingFrame
 from gossip_coverage_core.graphs.links import Links
 from gossip_coverage_core.support.errors import InputError
 
@@ -92,7 +92,7 @@ class GossipBroker:
         except FrameError as error:
             self._context.dropped[error.reason] += 1
             return
-        if not isinstance(letter, Letter):
+        if not isinstance(letter, MeetingFrame):
             self._context.dropped["malformed"] += 1
         elif not self._linked(*sorted((letter.sender, letter.recipient))):
             self._context.dropped["range"] += 1

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any, get_args
 
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.scenario import Motion, Placement, Rule, Scenario, WhenSettled
+from gossip_coverage_core.scenario import MotionName, Placement, RuleName, Scenario, WhenSettled
 
 from .numbers import count
 
@@ -35,13 +35,13 @@ def add_fleet(parser: ArgumentParser) -> None:
 
 
 def add_conditions(parser: ArgumentParser) -> None:
-    _add(parser, "--motion", "where robots go to meet", choices=get_args(Motion))
+    _add(parser, "--motion", "where robots go to meet", choices=get_args(MotionName))
     _add(parser, "--loss", "share of frames that the radio drops, from 0 to 1", metavar="SHARE")
     _add(parser, "--time-limit", "simulated time after which a run gives up", metavar="SECONDS")
 
 
 def add_run(parser: ArgumentParser) -> None:
-    _add(parser, "--rule", "how two robots divide their territories", choices=get_args(Rule))
+    _add(parser, "--rule", "how two robots divide their territories", choices=get_args(RuleName))
     add_conditions(parser)
     _add(parser, "--settled", "what robots do once settled", choices=get_args(WhenSettled))
     _add(parser, "--duration", "simulated time that a run lasts at least", metavar="SECONDS")

@@ -10,7 +10,7 @@ import numpy as np
 from geometry_msgs.msg import Point32, PointStamped, Polygon, PolygonStamped
 from std_msgs.msg import String
 
-from gossip_coverage_core.agent.events import Order
+from gossip_coverage_core.agent.events import ClosureOrder
 from gossip_coverage_core.site.areas import MAX_CORNERS
 from gossip_coverage_core.site.floor import zones
 
@@ -25,7 +25,7 @@ _SECONDS_TO_GO_ON = 60.0
 class Clicks:
     """Click an area's corners and then the first again. Click a closed area twice to open it."""
 
-    def __init__(self, context: Context, in_force: Callable[[], Sequence[Order]]) -> None:
+    def __init__(self, context: Context, in_force: Callable[[], Sequence[ClosureOrder]]) -> None:
         node = context.node
         self._in_force = in_force
         self._corners: list[tuple[float, float]] = []

@@ -15,7 +15,7 @@ from std_msgs.msg import String
 
 from gossip_coverage_core.agent.events import Task, TaskCancelled, TaskHeard
 from gossip_coverage_core.agent.protocol.frames import Beacon
-from gossip_coverage_core.simulator.obstacles import Obstacles
+from gossip_coverage_core.simulator.obstacles import Blockages
 from gossip_coverage_core.storage.runlog import RunLogWriter
 from gossip_coverage_core.support.errors import InputError
 
@@ -46,7 +46,7 @@ class CoverageMonitor:
             "or at its time limit.",
         )
         built_in = declare(node, "built_in", False, "The robots meet the scenario's blockages.")
-        self._obstacles = Obstacles(context.scenario) if built_in else None
+        self._obstacles = Blockages(context.scenario) if built_in else None
         log = RunLogWriter(Path(path or os.devnull).expanduser(), context.scenario, "ros")
         self._record = FleetRecord(context.scenario, log, context.real_second)
         self._display = Display(context, self._record)
@@ -59,7 +59,7 @@ class CoverageMonitor:
         node.create_subscription(PoseStamped, topics.TASK, self._on_task, RELIABLE)
         node.create_subscription(String, topics.REQUEST, self._on_request, RELIABLE)
         node.create_subscription(String, topics.ROBOTS, self._on_status, RELIABLE)
-        Clicks(context, lambda: self._record.referee.survey.orders.in_force)
+        Clicks(context, lambda: self._record.referee.beliefs.orders.in_force)
         for topic, take in (
             (topics.EVENTS, self._take_event),
             (topics.TASK_REPORTS, self._take_task),

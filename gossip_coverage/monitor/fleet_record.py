@@ -121,7 +121,7 @@ class FleetRecord:
         self.statuses[robot] = status
         self.counts.take(robot, status.life, status.counts)
         self._unreported.discard(robot)
-        self._survey(t, robot)
+        self._report_beliefs(t, robot)
         self._follow_closures(t)
 
     def notice(self, t: float, robot: int, kind: str, values: Mapping[str, Any]) -> None:
@@ -166,7 +166,7 @@ class FleetRecord:
         """Half an exchange looks like a fault, so it waits a moment for its other half."""
         if territory.size:
             self.referee.update(robot, territory)
-            self._survey(t, robot)
+            self._report_beliefs(t, robot)
         else:
             self.referee.remove(robot)
             self._surveyed.pop(robot, None)
@@ -175,7 +175,7 @@ class FleetRecord:
         if self.referee.is_connected_partition:
             self._log_claims(t)
 
-    def _survey(self, t: float, robot: int) -> None:
+    def _report_beliefs(self, t: float, robot: int) -> None:
         """Most statuses only bring the same closures, a second older."""
         status, referee = self.statuses.get(robot), self.referee
         if status is None or robot not in referee.claims:
@@ -184,7 +184,7 @@ class FleetRecord:
         news = [*status.findings, *orders]
         if news != self._surveyed.get(robot, []):
             self._surveyed[robot] = news
-            referee.survey.report(t, robot, status.findings, status.orders)
+            referee.beliefs.report(t, robot, status.findings, status.orders)
             referee.update(robot, referee.claims[robot])
 
     def _follow_closures(self, t: float) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from gossip_coverage_core.storage.runlog import RunLog
-from gossip_coverage_core.storage.runlog.reader import Closure
+from gossip_coverage_core.storage.runlog.reader import LoggedClosure
 
 _LAPSE = 10.0
 """Seconds for which a closure may be missing, as its floor changes hands, and stay the same one."""
@@ -31,7 +31,7 @@ def closure_stories(log: RunLog) -> tuple[list[ClosureStory], list[list[int]]]:
     return stories, spells
 
 
-def _go_on(stories: list[ClosureStory], closure: Closure, t: float) -> int:
+def _go_on(stories: list[ClosureStory], closure: LoggedClosure, t: float) -> int:
     """Continues the closure's story, or begins one."""
     by, since, edges, polygon = closure
     for index in reversed(range(len(stories))):

@@ -14,7 +14,7 @@ import numpy as np
 
 from gossip_coverage_core.plan import plan_partition
 from gossip_coverage_core.storage.runlog import RunLog, read_run_log
-from gossip_coverage_core.storage.runlog.reader import Fault
+from gossip_coverage_core.storage.runlog.reader import LoggedFault
 from gossip_coverage_core.support.outputs import prepare_output
 from gossip_coverage_core.support.progress import doing
 
@@ -130,15 +130,15 @@ def _describe(log: RunLog, plan_seconds: float) -> dict[str, Any]:
     }
 
 
-def _faults(log: RunLog) -> list[Fault]:
+def _faults(log: RunLog) -> list[LoggedFault]:
     """With the docks that robots gave up on, and the orders that they refused."""
     faults = log.faults.copy()
     for t, kind, robot, values in log.notices:
         reason = str(values.get("reason"))
         if kind == "dock":
-            faults.append(Fault(t, "dock failed", robot, f"{values.get('name')}: {reason}"))
+            faults.append(LoggedFault(t, "dock failed", robot, f"{values.get('name')}: {reason}"))
         elif kind == "refusal":
-            faults.append(Fault(t, "order refused", robot, reason))
+            faults.append(LoggedFault(t, "order refused", robot, reason))
     return sorted(faults, key=lambda fault: fault.t)
 
 

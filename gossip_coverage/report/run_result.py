@@ -4,7 +4,7 @@ from collections import Counter
 from statistics import fmean
 from typing import Any
 
-from gossip_coverage_core.features.closures.observed import Finding
+from gossip_coverage_core.features.closures.observed import Observation
 from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.simulator.convergence import Referee
 from gossip_coverage_core.storage.runlog import RunLog
@@ -57,7 +57,9 @@ def run_result(scenario: Scenario, log: RunLog) -> dict[str, Any]:
 def _agree_on(referee: Referee, closed_edges: list[int]) -> None:
     """As if every robot had found them shut."""
     for robot, claim in list(referee.claims.items()):
-        referee.survey.report(0.0, robot, dict.fromkeys(closed_edges, Finding(1, robot, 0.0)), ())
+        referee.beliefs.report(
+            0.0, robot, dict.fromkeys(closed_edges, Observation(1, robot, 0.0)), ()
+        )
         referee.update(robot, claim)
 
 

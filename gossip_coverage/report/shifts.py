@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import accumulate, groupby
 
 from gossip_coverage_core.storage.runlog import RunLog
-from gossip_coverage_core.storage.runlog.reader import Fault, ShiftNote
+from gossip_coverage_core.storage.runlog.reader import LoggedFault, ShiftNote
 
 OFF = "off"
 _STOPS = ("death", "crash", "flat battery", "silence")
@@ -21,7 +21,7 @@ def shifts_of(log: RunLog) -> dict[int, list[ShiftNote]]:
     """The robots' own notes, and `OFF` for as long as one is stopped or silent."""
     shifts = {}
     for robot, own in log.shifts.items():
-        events: list[Fault | ShiftNote] = [*(f for f in log.faults if f.robot == robot), *own]
+        events: list[LoggedFault | ShiftNote] = [*(f for f in log.faults if f.robot == robot), *own]
         notes: list[ShiftNote] = []
         last = own[0]
         for event in sorted(events, key=lambda event: event.t):
@@ -44,7 +44,7 @@ def _without_vain_tries(notes: list[ShiftNote]) -> list[ShiftNote]:
     return notes
 
 
-def is_routine(fault: Fault, shifts: Shifts) -> bool:
+def is_routine(fault: LoggedFault, shifts: Shifts) -> bool:
     """On ROS, a robot also reports that it leaves or joins when that is only to charge."""
     if fault.kind not in ("leave", "join") or fault.robot is None:
         return False

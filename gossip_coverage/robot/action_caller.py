@@ -16,7 +16,7 @@ _SHARE_TO_FIND_IT = 0.8
 _MAX_REASON = 200
 
 
-class Actor:
+class ActionCaller:
     """One call at a time. The agent keeps the deadline, and ignores an answer that comes later."""
 
     def __init__(self, node: Node, deliver: Callable[[Event], None]) -> None:

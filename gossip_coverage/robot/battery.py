@@ -6,7 +6,7 @@ from collections.abc import Callable
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import BatteryState
 
-from gossip_coverage_core.agent.events import Charge, Event
+from gossip_coverage_core.agent.events import BatteryReading, Event
 
 from ..ros.context import Context
 
@@ -27,9 +27,11 @@ class BatteryReader:
             self._deliver(reading_of(message))
 
 
-def reading_of(message: BatteryState) -> Charge:
+def reading_of(message: BatteryState) -> BatteryReading:
     """The sign of the current is not heeded, as drivers disagree on it."""
     level = message.percentage
     if math.isnan(level) and message.capacity > 0:
         level = message.charge / message.capacity
-    return Charge(level, message.power_supply_status == BatteryState.POWER_SUPPLY_STATUS_CHARGING)
+    return BatteryReading(
+        level, message.power_supply_status == BatteryState.POWER_SUPPLY_STATUS_CHARGING
+    )

@@ -15,12 +15,12 @@ from std_msgs.msg import UInt8MultiArray
 
 from gossip_coverage_core.agent.protocol.frames import Beacon, Codec
 from gossip_coverage_core.scenario import Scenario
-from gossip_coverage_core.traffic.others import EARSHOT
+from gossip_coverage_core.traffic.others import HEARING_RANGE
 
 from ..ros import topics
 from ..ros.messages import RADIO, frame_in, frame_message
 from ..ros.roster import Roster
-from ..ros.runtime.polled import Mailbox, serialised_in
+from ..ros.runtime.polled import PolledSubscription, serialised_in
 
 Place = tuple[float, float]
 
@@ -29,7 +29,7 @@ _LEAD = 10.0  # m. DDS connects an area's topic while the robot drives so far.
 _CONNECTING = 10.0  # s of real time that DDS is given where there was no such lead
 _ROLL_CALLS = 4.0  # a second of real time, from the whole fleet
 _FEW = 30  # Robots. To hear them all costs about as much as to sort them by area.
-_MAX_EARSHOT = 2 * _SIDE  # Beyond it there would be too many topics.
+_MAX_HEARING_RANGE = 2 * _SIDE  # Beyond it there would be too many topics.
 _NONSENSE = 1e8  # m. A topic's name cannot hold every number.
 
 
@@ -43,7 +43,7 @@ def _areas_within(place: Place, metres: float) -> set[str]:
     return {topics.beacons_in(column, row) for column in columns for row in rows}
 
 
-class Crier:
+class BeaconPublisher:
     """Sends one robot's beacons."""
 
     def __init__(self, node: Node, codec: Codec, roster: Roster, real_second: float) -> None:
@@ -81,39 +81,41 @@ class Crier:
         return self._node.create_publisher(UInt8MultiArray, topic, RADIO)
 
 
-class Ear:
+class BeaconListener:
     """Hears the others for one robot. Beacons wait for `collect`, and so do not wake the node."""
 
     def __init__(self, node: Node, scenario: Scenario, roster: Roster, real_second: float) -> None:
         self._node, self._roster = node, roster
-        self._earshot = max(EARSHOT, _radio_reach(scenario) + _LEAD)
+        self._hearing_range = max(HEARING_RANGE, _radio_reach(scenario) + _LEAD)
         self._real_second, self._connected_at = real_second, math.inf
-        self._mailboxes: dict[str, Mailbox] = {}
+        self._subscriptions: dict[str, PolledSubscription] = {}
 
     def open(self) -> None:
         self._tune_in({topics.BEACONS})
 
     def move_to(self, now: float, place: Place) -> None:
         """It goes on hearing all until DDS has had time to connect its first areas."""
-        is_choosy = len(self._roster.names) > _FEW and self._earshot <= _MAX_EARSHOT
-        if not (self._mailboxes and is_choosy):
+        is_choosy = len(self._roster.names) > _FEW and self._hearing_range <= _MAX_HEARING_RANGE
+        if not (self._subscriptions and is_choosy):
             return
         self._connected_at = min(self._connected_at, now + _CONNECTING * self._real_second)
         general = {topics.ROLL_CALL}
         if now < self._connected_at:
             general.add(topics.BEACONS)
-        self._tune_in(general | _areas_within(place, self._earshot))
-        kept = general | _areas_within(place, self._earshot + _LEAD)
-        for topic in self._mailboxes.keys() - kept:
-            self._mailboxes.pop(topic).close()
+        self._tune_in(general | _areas_within(place, self._hearing_range))
+        kept = general | _areas_within(place, self._hearing_range + _LEAD)
+        for topic in self._subscriptions.keys() - kept:
+            self._subscriptions.pop(topic).close()
 
     def collect(self, now: float) -> list[Beacon]:
-        frames = map(frame_in, serialised_in(self._mailboxes.values()))
+        frames = map(frame_in, serialised_in(self._subscriptions.values()))
         return [beacon for frame in frames if (beacon := self._roster.hear(now, frame))]
 
     def _tune_in(self, wanted: set[str]) -> None:
-        for topic in wanted - self._mailboxes.keys():
-            self._mailboxes[topic] = Mailbox(self._node, UInt8MultiArray, topic, RADIO)
+        for topic in wanted - self._subscriptions.keys():
+            self._subscriptions[topic] = PolledSubscription(
+                self._node, UInt8MultiArray, topic, RADIO
+            )
 
 
 def _radio_reach(scenario: Scenario) -> float:

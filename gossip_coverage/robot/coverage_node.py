@@ -21,11 +21,11 @@ from ..ros.roster import find_robot
 from ..ros.runtime.background import Background
 from ..ros.runtime.process import run_node
 from ..ros.timing import wall_timer
-from .action_caller import Actor
-from .diagnostic_values import readout
+from .action_caller import ActionCaller
+from .diagnostic_values import diagnostic_values
 from .navigators import NAVIGATORS, make_navigator
-from .operator_interface import Desk
-from .perception import Senses
+from .operator_interface import OperatorInterface
+from .perception import Perception
 from .radio import BrokerRadio, DirectRadio
 from .reporter import Reporter
 from .scenario_reader import read_apart
@@ -56,13 +56,13 @@ class CoverageNode:
         self._events: deque[events.Event] = deque()
         radio = DirectRadio if scenario.link == "direct" else BrokerRadio
         self._radio = radio(context, robot, loss, self._handle)
-        self._workshop = Background(node)
+        self._background = Background(node)
         self._reporter = Reporter(context, robot)
         self._diagnostics = diagnostics.Diagnostics(node, robot.name)
         self._navigator = make_navigator(kind, node, scenario, robot)
-        self._senses = Senses(context, self._navigator, self._agent.terrain)
-        self._desk = Desk(context, self._agent, self._reporter, self._handle)
-        self._actor = Actor(node, self._handle)
+        self._perception = Perception(context, self._navigator, self._agent.floor)
+        self._operator = OperatorInterface(context, self._agent, self._reporter, self._handle)
+        self._action_caller = ActionCaller(node, self._handle)
         self._pose: Pose | None = None
         self._vertex = -1
         self._rebalancing = False
@@ -76,7 +76,7 @@ class CoverageNode:
         self._navigator.close()
         self._state.close()
         self._radio.close()
-        self._workshop.close()
+        self._background.close()
 
     def _connect(self, node: Node) -> None:
         if self._navigator.minds_traffic:
@@ -100,7 +100,7 @@ class CoverageNode:
             self._handle(result)
         self._announce(now)
         self._radio.update(now)
-        self._actor.update(now)
+        self._action_caller.update(now)
         if now >= self._agent.wakeup:
             self._handle(events.Tick())
 
@@ -109,8 +109,8 @@ class CoverageNode:
         if pose is None or pose == self._pose or not all(map(math.isfinite, pose)):
             return
         self._pose = pose
-        moved = self._move_to(self._senses.locate(pose))
-        if moved and (sight := self._senses.look_around(self._vertex)).blocked:
+        moved = self._move_to(self._perception.locate(pose))
+        if moved and (sight := self._perception.look_around(self._vertex)).blocked:
             self._handle(sight)
 
     def _move_to(self, vertex: int) -> bool:
@@ -139,7 +139,7 @@ class CoverageNode:
             self._events.popleft()
         if self._rebalancing != self._agent.rebalancing:
             self._rebalancing = not self._rebalancing
-            self._desk.publish(self._problems())
+            self._operator.publish(self._problems())
 
     def _perform(self, action: events.Action) -> None:  # noqa: C901 (a flat table)
         match action:
@@ -149,9 +149,9 @@ class CoverageNode:
                 self._radio.solve(action)
             case events.CheckRadio():
                 self._radio.check()
-            case events.Work():
-                self._workshop.run(
-                    lambda: events.Worked(action, action.job()), self._handle, action.name
+            case events.Compute():
+                self._background.run(
+                    lambda: events.Computed(action, action.job()), self._handle, action.name
                 )
             case events.Drive():
                 self._drive(action)
@@ -161,17 +161,17 @@ class CoverageNode:
             case events.Look():
                 self._look(action.edges)
             case events.Act():
-                self._actor.begin(self._context.watch.now(), action)
+                self._action_caller.begin(self._context.watch.now(), action)
             case events.ClosuresChanged():
-                orders = self._agent.terrain.orders.in_force
+                orders = self._agent.floor.orders.in_force
                 self._navigator.keep_off([np.array(order.polygon) for order in orders])
-                self._desk.publish(self._problems())
+                self._operator.publish(self._problems())
             case events.ModeChanged():
                 self._reporter.event("leave" if action.leaving else "join")
             case events.Save():
                 self._state.save(self._agent.snapshot())
             case _:
-                self._desk.remember(action)
+                self._operator.remember(action)
                 self._reporter.report(action)
 
     def _drive(self, drive: events.Drive) -> None:
@@ -183,8 +183,8 @@ class CoverageNode:
     def _look(self, edges: Sequence[int]) -> None:
         """An obstacle may have come between the robot and its vertex."""
         if self._pose:
-            self._move_to(self._senses.locate(self._pose, afresh=True))
-        self._handle(self._senses.look(edges))
+            self._move_to(self._perception.locate(self._pose, afresh=True))
+        self._handle(self._perception.look(edges))
 
     def _problems(self) -> list[str | None]:
         parts = self._context.watch, self._navigator, self._radio, self._state, self._reporter
@@ -192,10 +192,13 @@ class CoverageNode:
 
     def _diagnose(self) -> None:
         agent, problems = self._agent, self._problems()
-        values = {**readout(agent, self._desk.status(), self._context.roster.names), **self._goals}
+        values = {
+            **diagnostic_values(agent, self._operator.status(), self._context.roster.names),
+            **self._goals,
+        }
         values.update(self._navigator.figures)
         self._diagnostics.publish(values, agent.dropped + self._context.dropped, problems)
-        self._desk.publish(problems)
+        self._operator.publish(problems)
 
 
 def _declare_robot(context: Context) -> Robot:

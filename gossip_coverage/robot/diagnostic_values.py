@@ -8,7 +8,9 @@ from gossip_coverage_core.agent import Agent
 from ..ros.robot_status import RobotStatus
 
 
-def readout(agent: Agent, status: RobotStatus, names: Mapping[int, str]) -> dict[str, object]:
+def diagnostic_values(
+    agent: Agent, status: RobotStatus, names: Mapping[int, str]
+) -> dict[str, object]:
     values: dict[str, object] = {
         "mode": agent.mode,
         "activity": status.activity,
@@ -16,7 +18,7 @@ def readout(agent: Agent, status: RobotStatus, names: Mapping[int, str]) -> dict
         "settled": agent.settled,
         "vertices": status.vertices,
         "open_tasks": len(status.tasks),
-        "closed_edges": agent.terrain.floor.closed_edges.size,
+        "closed_edges": agent.floor.open.closed_edges.size,
         "closures": "; ".join(_closures(status, names)),
     }
     if agent.shift:

@@ -27,7 +27,7 @@ _ANSWERS_KEPT = 16
 Answer = TypeVar("Answer")
 
 
-class Desk:
+class OperatorInterface:
     def __init__(
         self, context: Context, agent: Agent, reporter: Reporter, deliver: Callable[[Event], None]
     ) -> None:
@@ -61,9 +61,9 @@ class Desk:
     def status(self, problems: Sequence[str | None] = ()) -> RobotStatus:
         agent, context = self._agent, self._context
         now, shift, names = context.watch.now(), agent.shift, context.roster.names
-        level = shift.gauge.level(now) if shift else None
+        level = shift.estimate.level(now) if shift else None
         activity = shift.state if shift and shift.state != "working" else agent.purpose
-        findings = agent.terrain.findings.save()
+        findings = agent.floor.observed.save()
         return RobotStatus(
             agent.robot.name,
             context.scenario.graph.fingerprint.hex(),
@@ -77,8 +77,8 @@ class Desk:
             self._refusals,
             {names[r]: round(now - then, 1) for r, then in agent.heard.items() if r in names},
             [problem for problem in problems if problem],
-            {edge: findings[edge] for edge in agent.terrain.findings.closed},
-            agent.terrain.orders.save(),
+            {edge: findings[edge] for edge in agent.floor.observed.closed},
+            agent.floor.orders.save(),
             self._reporter.life,
             self._reporter.counts,
             agent.rebalancing,

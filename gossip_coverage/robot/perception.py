@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gossip_coverage_core.agent.events import Saw
-from gossip_coverage_core.agent.ownership.known_floor import Terrain
+from gossip_coverage_core.agent.ownership.known_floor import KnownFloor
 from gossip_coverage_core.features.closures.detector import in_view
 from gossip_coverage_core.graphs import paths
 from gossip_coverage_core.site.pose import Pose
@@ -17,8 +17,8 @@ _AROUND = 2.0  # cells along the graph, in which to seek a vertex on the robot's
 _STILL_ON_ITS_SIDE = 0.9  # cells from such a vertex
 
 
-class Senses:
-    def __init__(self, context: Context, navigator: Navigator, terrain: Terrain) -> None:
+class Perception:
+    def __init__(self, context: Context, navigator: Navigator, terrain: KnownFloor) -> None:
         self._scenario = context.scenario
         self._places = context.places
         self._navigator = navigator

@@ -20,7 +20,7 @@ from ..ros.broker_frames import BrokerCodec
 from ..ros.context import Context
 from ..ros.messages import LATCHED, RADIO, RELIABLE, frame_message
 from ..ros.solving import BackgroundSolver
-from .beacons import Crier, Ear
+from .beacons import BeaconListener, BeaconPublisher
 
 _HEARD_JUST_NOW = 3.0  # s of real time
 _READY_INBOXES = 32
@@ -41,8 +41,8 @@ class Radio(ABC):
         self._rng = random.Random()
         node = context.node
         self._solver = BackgroundSolver(node, context.scenario)
-        self._crier = Crier(node, context.codec, context.roster, context.real_second)
-        self._ear = Ear(node, context.scenario, context.roster, context.real_second)
+        self._publisher = BeaconPublisher(node, context.codec, context.roster, context.real_second)
+        self._listener = BeaconListener(node, context.scenario, context.roster, context.real_second)
         node.create_subscription(UInt8MultiArray, topics.inbox(robot.name), self._on_frame, RADIO)
         self._monitor: Subscription | None = None
         self._monitor_heard = -math.inf
@@ -56,11 +56,11 @@ class Radio(ABC):
 
     def listen(self) -> None:
         """For beacons, which costs CPU."""
-        self._ear.open()
+        self._listener.open()
 
     def announce(self, now: float, beacon: Beacon) -> None:
-        self._crier.announce(now, beacon)
-        self._ear.move_to(now, (beacon.x, beacon.y))
+        self._publisher.announce(now, beacon)
+        self._listener.move_to(now, (beacon.x, beacon.y))
 
     def solve(self, request: Solve) -> None:
         self._solver.solve(self._robot.id, request, self._deliver)
@@ -83,7 +83,7 @@ class Radio(ABC):
 
     def hear(self, now: float) -> None:
         """Takes in the beacons that have come since the last time."""
-        self._ear.collect(now)
+        self._listener.collect(now)
 
     def update(self, now: float) -> None:
         self._context.roster.drop_silent(now)
@@ -170,7 +170,7 @@ class DirectRadio(Radio):
             self._in_range = set(in_range.tolist())
 
     def hear(self, now: float) -> None:
-        for beacon in self._ear.collect(now):
+        for beacon in self._listener.collect(now):
             peer = beacon.sender
             if peer > self._robot.id:
                 self._vertices[peer] = beacon.vertex

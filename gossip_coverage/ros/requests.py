@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from gossip_coverage_core.agent.events import Order, TaskCancelled, TaskHeard
+from gossip_coverage_core.agent.events import ClosureOrder, TaskCancelled, TaskHeard
 from gossip_coverage_core.features.closures.ordered import short_name
 from gossip_coverage_core.inputs import schema
 from gossip_coverage_core.inputs.faults import check_known
@@ -45,7 +45,7 @@ _KINDS = {
 
 
 class Request(NamedTuple):
-    event: Order | TaskHeard | TaskCancelled
+    event: ClosureOrder | TaskHeard | TaskCancelled
     robot: str | None
     """The one robot that is to hear it. None for all."""
 
@@ -76,13 +76,13 @@ def _parse(message: str) -> dict[str, Any]:
     return document
 
 
-def _order(keys: dict[str, Any], scenario: Scenario) -> Order:
+def _order(keys: dict[str, Any], scenario: Scenario) -> ClosureOrder:
     area = keys["close"] if "close" in keys else keys["open"]
     if isinstance(area, str):
         check_known("the request", area, list(scenario.zones), "zones")
         area = scenario.zones[area]
     by, until = short_name(keys.get("by", "operator")), keys.get("duration", math.inf)
-    return Order(area, "close" in keys, keys.get("stamp", 0), by, until=until)
+    return ClosureOrder(area, "close" in keys, keys.get("stamp", 0), by, until=until)
 
 
 def _task(keys: dict[str, Any], places: Places) -> TaskHeard:

@@ -8,8 +8,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from gossip_coverage_core.agent.events import Order
-from gossip_coverage_core.features.closures.observed import Finding, FindingNews
+from gossip_coverage_core.agent.events import ClosureOrder
+from gossip_coverage_core.features.closures.observed import Observation, Observations
 
 COUNTED = ("meetings", "exchanges", "takeovers", "tasks_done")
 
@@ -36,8 +36,8 @@ class RobotStatus:
     heard: Mapping[str, float] = field(default_factory=dict)
     """Seconds since it last heard each other robot."""
     problems: Sequence[str] = ()
-    findings: FindingNews = field(default_factory=dict)
-    orders: Sequence[Order] = ()
+    findings: Observations = field(default_factory=dict)
+    orders: Sequence[ClosureOrder] = ()
     life: str = ""
     """Differs for each start of the robot's node."""
     counts: Mapping[str, int] = field(default_factory=dict)
@@ -57,7 +57,7 @@ class RobotStatus:
             values = json.loads(text)
             known = {each.name: values[each.name] for each in fields(cls)}
             known["findings"] = {
-                int(edge): Finding(int(stamp), int(robot), float(time))
+                int(edge): Observation(int(stamp), int(robot), float(time))
                 for edge, stamp, robot, time in values["findings"]
             }
             known["charge"] = None if values["charge"] is None else float(values["charge"])
@@ -72,17 +72,17 @@ def counts_in(values: Mapping[str, Any]) -> dict[str, int]:
     return {key: int(values[key]) for key in COUNTED if key in values}
 
 
-def _fields(record: RobotStatus | Order) -> dict[str, Any]:
+def _fields(record: RobotStatus | ClosureOrder) -> dict[str, Any]:
     return {each.name: getattr(record, each.name) for each in fields(record)}
 
 
-def _until(order: Order) -> float | None:
+def _until(order: ClosureOrder) -> float | None:
     """JSON has no infinity. One that has ended has 0 to go."""
     return None if order.until == math.inf else max(order.until, 0.0)
 
 
-def _order(polygon: list[list[float]], until: float | None, **rest: Any) -> Order:
+def _order(polygon: list[list[float]], until: float | None, **rest: Any) -> ClosureOrder:
     corners = tuple((float(x), float(y)) for x, y in polygon)
     left = math.inf if until is None else float(until)
     closes, stamp, since = bool(rest["closes"]), int(rest["stamp"]), float(rest["since"])
-    return Order(corners, closes, stamp, str(rest["by"]), since, left)
+    return ClosureOrder(corners, closes, stamp, str(rest["by"]), since, left)

@@ -9,7 +9,7 @@ from gossip_coverage_core.support.arrays import Floats
 TURN_RATE = 1.5  # rad/s
 
 
-class Body:
+class DifferentialDrive:
     """A differential drive that turns on the spot to face each waypoint, then drives to it."""
 
     def __init__(self, pose: Pose, speed: float) -> None:

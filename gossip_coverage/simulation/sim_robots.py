@@ -19,7 +19,7 @@ from ..ros.places import Places
 from ..ros.roster import find_robot
 from ..ros.runtime.process import run_node
 from ..ros.timing import Stopwatch, wall_timer
-from .sim_body import Body
+from .sim_body import DifferentialDrive
 
 _STEP = 0.1  # s of simulated time, where the rate allows
 # Every step wakes every node, so these bound the load. Both are per second of wall time.
@@ -33,7 +33,7 @@ _WAIT_FOR_DISCOVERY = 0.25  # for each robot
 
 
 class SimulatedRobot:
-    def __init__(self, node: Node, name: str, body: Body) -> None:
+    def __init__(self, node: Node, name: str, body: DifferentialDrive) -> None:
         self._body = body
         self._poses = node.create_publisher(PoseStamped, topics.sim_pose(name), LATCHED)
         self._poses.publish(pose_message(body.pose))
@@ -83,13 +83,13 @@ class SimRobots:
     def close(self) -> None:
         """Nothing outlives the process."""
 
-    def _body(self, name: str) -> Body:
+    def _body(self, name: str) -> DifferentialDrive:
         robot = find_robot(self._scenario, name)
         if robot.pose:
-            return Body(Pose(*robot.pose), robot.speed)
+            return DifferentialDrive(Pose(*robot.pose), robot.speed)
         vertex = random.Random(f"{self._scenario.seed} {name}").randrange(self._scenario.graph.n)
         x, y = self._places.xy[vertex]
-        return Body(Pose(x, y, 0.0), robot.speed)
+        return DifferentialDrive(Pose(x, y, 0.0), robot.speed)
 
     def _follow_clock(self, watch: Stopwatch) -> None:
         self._advance(watch.now())

@@ -11,7 +11,7 @@ from statistics import fmean, stdev
 from scipy import stats
 
 from gossip_coverage_core.plan import Plan
-from gossip_coverage_core.scenario import Rule
+from gossip_coverage_core.scenario import RuleName
 
 from .trials import Trial
 
@@ -32,7 +32,7 @@ class Summary:
     """One rule from one start. Trials that hit the time limit count as they stood then."""
 
     start: int
-    rule: Rule
+    rule: RuleName
     trials: int
     converged: int
     near_best: int

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gossip_coverage_core.plan import plan_partition
-from gossip_coverage_core.scenario import Rule, Scenario
+from gossip_coverage_core.scenario import RuleName, Scenario
 from gossip_coverage_core.support.outputs import prepare_output
 
 from ..drawing.figures import prepare_picture
@@ -15,7 +15,11 @@ from .trials import RULES, run_trials
 
 
 def compare_into(
-    folder: Path, starts: Sequence[Scenario], count: int, jobs: int, rules: Sequence[Rule] = RULES
+    folder: Path,
+    starts: Sequence[Scenario],
+    count: int,
+    jobs: int,
+    rules: Sequence[RuleName] = RULES,
 ) -> Comparison:
     """`starts` are one fleet on one graph, in different places. See `run_trials`."""
     table, rows, picture = folder / "summary.md", folder / "trials.csv", folder / "histograms.png"

@@ -6,20 +6,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from gossip_coverage_core.inputs import with_starts
-from gossip_coverage_core.scenario import Faults, Rule, Scenario, Tasks
+from gossip_coverage_core.scenario import Faults, RuleName, Scenario, Tasks
 from gossip_coverage_core.simulator import simulate
 
 from .workers import run_all
 
-PAPER_RULES: tuple[Rule, ...] = ("pairwise", "gossip-lloyd", "lloyd")
-RULES: tuple[Rule, ...] = (*PAPER_RULES, "rebalance")
+PAPER_RULES: tuple[RuleName, ...] = ("pairwise", "gossip-lloyd", "lloyd")
+RULES: tuple[RuleName, ...] = (*PAPER_RULES, "rebalance")
 
 
 @dataclass(frozen=True)
 class Trial:
     start: int
     """Which set of starting places, counted from 0."""
-    rule: Rule
+    rule: RuleName
     seed: int
     initial_cost: float
     cost: float
@@ -37,7 +37,7 @@ def random_starts(scenario: Scenario, count: int) -> list[Scenario]:
 
 
 def run_trials(
-    starts: Sequence[Scenario], count: int, jobs: int = -1, rules: Sequence[Rule] = RULES
+    starts: Sequence[Scenario], count: int, jobs: int = -1, rules: Sequence[RuleName] = RULES
 ) -> list[Trial]:
     """From each start: `count` trials of each gossip rule, and one of Lloyd, which is not random.
 
@@ -56,7 +56,7 @@ def run_trials(
     return run_all(_run, work, jobs, "trials")
 
 
-def _variants(scenario: Scenario, rule: Rule, count: int) -> list[Scenario]:
+def _variants(scenario: Scenario, rule: RuleName, count: int) -> list[Scenario]:
     # Costs compare only among fleets of one size, so no robot comes or goes. The map stays
     # behind, as it is large and the simulator needs only the graph.
     radio_faults = replace(scenario.faults, outages=(), joins=(), leaves=())

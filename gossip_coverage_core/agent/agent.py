@@ -20,7 +20,7 @@ from .meetings.meeting import Meetings
 from .memory import Memory
 from .motion.destinations import Destinations
 from .motion.motion import Motion
-from .protocol.frames import Codec, FrameError, Letter
+from .protocol.frames import Codec, FrameError, MeetingFrame
 
 _SLOW_RETRY = 1.25  # s. On a slower link than this, the times of a network are stretched.
 
@@ -53,7 +53,7 @@ class Agent:
         self._out: list[Action] = []
         slowness = max(retry / _SLOW_RETRY, 1.0)
         memory = self._memory = Memory(scenario, robot, self._out, slowness)
-        self.ledger, self.terrain = memory.ledger, memory.terrain
+        self.ledger, self.floor = memory.ledger, memory.floor
         self._tasks, self._neighbours = memory.tasks, memory.neighbours
         self._clock, self._alarms = memory.clock, memory.alarms
         self._clock.now = now
@@ -71,7 +71,7 @@ class Agent:
         self._destinations = Destinations(scenario, robot, memory, rng)
         kinds = (kind for kind in DUTIES if kind.applies(scenario, robot))
         self._duties = [kind(self._destinations) for kind in kinds]
-        self.shift = next((d.shift for d in self._duties if isinstance(d, Recharge)), None)
+        self.shift = next((d.states for d in self._duties if isinstance(d, Recharge)), None)
         self._motion = Motion(robot, memory, self._duties, self._destinations, self._out)
         self._followed = -1
         self._closures_revision = 0
@@ -80,10 +80,10 @@ class Agent:
     def handle(self, now: float, event: Event) -> list[Action]:
         self._clock.now = now
         if type(event) is events.Moved:
-            located, revision = self.terrain.here is not None, self.terrain.revision
+            located, revision = self.floor.here is not None, self.floor.revision
             self._motion.moved(now, event.vertex)
             # The most frequent event by far, and it seldom decides anything.
-            if located and not self._out and revision == self.terrain.revision:
+            if located and not self._out and revision == self.floor.revision:
                 return []
         if self._followed < 0:
             self._follow(now)
@@ -132,9 +132,9 @@ class Agent:
         lost = "it has closed all the floor that one robot may: check its localisation and its map"
         alone = "it hears nothing on the network, and works on alone: check its Wi-Fi"
         return [
-            lost if memory.lookout.at_limit else None,
+            lost if memory.detector.at_limit else None,
             alone if memory.signal.lost_for(now) else None,
-            *((shift.gauge.problem(now), shift.problem) if shift else ()),
+            *((shift.estimate.problem(now), shift.problem) if shift else ()),
         ]
 
     @property
@@ -144,7 +144,7 @@ class Agent:
     @property
     def rebalancing(self) -> bool:
         """Whether a move is pending, for all that this robot knows."""
-        return self._memory.mover is not None and self._memory.mover.is_pending
+        return self._memory.centre_search is not None and self._memory.centre_search.is_pending
 
     @property
     def open_tasks(self) -> list[Task]:
@@ -169,13 +169,13 @@ class Agent:
             case events.Received():
                 self._receive(now, event.frame)
             case events.LinkUp(peer):
-                if not self._memory.mover or self._memory.mover.cares_to_meet(peer):
+                if not self._memory.centre_search or self._memory.centre_search.cares_to_meet(peer):
                     self._meetings.open(now, peer)
             case events.Tick():
                 self._meetings.tick(now)
             case events.Solved(request, split):
                 self._meetings.solved(now, request, split)
-            case events.Worked():
+            case events.Computed():
                 self._memory.workshop.deliver(now, event)
             case events.Arrived(goal):
                 self._motion.arrived(now, goal)
@@ -184,16 +184,16 @@ class Agent:
             case events.Acted():
                 self._motion.acted(now, event)
             case events.Saw():
-                self._memory.lookout.saw(now, event)
+                self._memory.detector.saw(now, event)
             case events.TaskHeard():
                 self._memory.book.hear(event)
             case events.TaskCancelled(task_id):
                 self._tasks.cancel(task_id)
             case events.Online(stranger) if self._caller:
                 self._caller.online(now, stranger)
-            case events.Charge() if self.shift:
+            case events.BatteryReading() if self.shift:
                 self.shift.read(now, event)
-            case events.Order():
+            case events.ClosureOrder():
                 self._carry_out(now, event)
             case events.Command():
                 self._obey(now, event)
@@ -201,7 +201,10 @@ class Agent:
     def _receive(self, now: float, frame: bytes) -> None:
         try:
             letter = self._codec.decode(frame)
-            if isinstance(letter, Letter) and letter.recipient == self.robot.id != letter.sender:
+            if (
+                isinstance(letter, MeetingFrame)
+                and letter.recipient == self.robot.id != letter.sender
+            ):
                 self.heard[letter.sender] = now
                 self._meetings.receive(now, letter)
                 if self._caller:
@@ -209,9 +212,9 @@ class Agent:
         except FrameError as error:
             self.dropped[error.reason] += 1
 
-    def _carry_out(self, now: float, order: events.Order) -> None:
+    def _carry_out(self, now: float, order: events.ClosureOrder) -> None:
         try:
-            self.terrain.obey(now, order)
+            self.floor.obey(now, order)
         except InputError as error:
             self._memory.notice("refusal", stamp=str(order.stamp), reason=str(error))
 
@@ -231,11 +234,11 @@ class Agent:
     def _review(self, now: float) -> None:
         # A meeting may be about to change the territory, so nothing is begun or finished in one.
         free = self._meetings.peer is None
-        if self._followed != self.ledger.revision + self.terrain.revision:
+        if self._followed != self.ledger.revision + self.floor.revision:
             self._follow(now)
         while free and now >= self._alarms.next:
             self._alarms.ring(now)
-            if self._followed != self.ledger.revision + self.terrain.revision:
+            if self._followed != self.ledger.revision + self.floor.revision:
                 self._follow(now)
         if free:
             self._tasks.review(now)
@@ -250,7 +253,7 @@ class Agent:
                 self._caller.follow(now)
 
     def _tell_of_closures(self) -> None:
-        revision = self.terrain.findings.revision + self.terrain.orders.revision
+        revision = self.floor.observed.revision + self.floor.orders.revision
         if revision != self._closures_revision:
             self._closures_revision = revision
             self._out.append(events.ClosuresChanged())
@@ -259,10 +262,10 @@ class Agent:
         """Draws the consequences of a change in the ledger or the closures."""
         if self._followed < 0:
             self._tell_of_closures()
-        self._followed = self.ledger.revision + self.terrain.revision
+        self._followed = self.ledger.revision + self.floor.revision
         self._memory.changed_at = now
         self._neighbours.refresh(now)
-        before, self.territory = self.territory, self.terrain.territory(self.robot.id)
+        before, self.territory = self.territory, self.floor.territory(self.robot.id)
         if before is not self.territory and not np.array_equal(before, self.territory):
             self._out.append(events.TerritoryChanged(self.territory))
         if self._caller:
@@ -277,8 +280,8 @@ class Agent:
         if dead is not None and (not memory.leaving or self._has_yet_to_hand_over):
             self._neighbours.give_up_on(now, dead)
             self._take_over(now, dead)
-        elif memory.bookings and self.territory.size and not memory.leaving:
-            deserter = memory.bookings.deserter_among(self._neighbours.heard)
+        elif memory.reservations and self.territory.size and not memory.leaving:
+            deserter = memory.reservations.deserter_among(self._neighbours.heard)
             if deserter is not None:
                 self._take_over(now, deserter)
 
@@ -291,8 +294,8 @@ class Agent:
         memory = self._memory
         self.ledger.take_over(self.robot.id, self._neighbours.estate(dead))
         memory.wariness.merge(now, True)
-        if memory.mover:
-            memory.mover.posts.retire(dead)
+        if memory.centre_search:
+            memory.centre_search.posts.retire(dead)
         self._out.append(events.TookOver(dead))
         self._follow(now)
         self._tasks.review(now)

@@ -45,7 +45,7 @@ class Task:
 
 
 @dataclass(frozen=True, slots=True)
-class Order:
+class ClosureOrder:
     """An operator closes an area, or opens it. Its times count from the moment it is heard."""
 
     polygon: Corners
@@ -90,7 +90,7 @@ class Online:
 
 
 @dataclass(frozen=True, slots=True)
-class Charge:
+class BatteryReading:
     """A reading of the battery, as it came. The level should be from 0 to 1."""
 
     level: float
@@ -132,10 +132,10 @@ class Solved:
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Worked:
-    """The answer to `Work`."""
+class Computed:
+    """The answer to `Compute`."""
 
-    work: Work
+    work: Compute
     result: Any
 
 
@@ -181,17 +181,17 @@ Event = (
     | LinkUp
     | Received
     | Solved
-    | Worked
+    | Computed
     | Arrived
     | DriveFailed
     | TaskHeard
     | Command
     | TaskCancelled
-    | Order
+    | ClosureOrder
     | Saw
     | Acted
     | Online
-    | Charge
+    | BatteryReading
 )
 
 
@@ -216,8 +216,8 @@ class Solve:
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Work:
-    """Call `job` on another thread, and answer with `Worked`. It replaces one of the same name."""
+class Compute:
+    """Call `job` on another thread, and answer with `Computed`. It replaces any of its name."""
 
     name: str
     job: Callable[[], Any]
@@ -320,4 +320,4 @@ class CheckRadio:
 
 Report = TerritoryChanged | Met | TookOver | TaskReport | Notice
 Change = ClosuresChanged | ModeChanged | Save
-Action = Send | Solve | Work | Drive | Halt | Look | Act | CheckRadio | Change | Report
+Action = Send | Solve | Compute | Drive | Halt | Look | Act | CheckRadio | Change | Report

@@ -3,26 +3,26 @@
 from functools import lru_cache
 from typing import Any, Literal
 
-from ..features.charging.reservations import Bookings
-from ..features.checkpoints.last_visits import Rounds
-from ..features.closures.detector import Lookout
+from ..features.charging.reservations import Reservations
+from ..features.checkpoints.last_visits import LastVisits
+from ..features.closures.detector import BlockageDetector
 from ..features.patrol.appointments import Appointments
 from ..features.patrol.last_seen import LastSeen
-from ..features.patrol.schedule import Diary, keeps_appointments
-from ..features.patrol.state import Beat
-from ..features.rebalancing.centre_search import Mover
-from ..features.tasks.known_tasks import TaskBook
+from ..features.patrol.schedule import RendezvousSchedule, keeps_appointments
+from ..features.patrol.state import PatrolState
+from ..features.rebalancing.centre_search import CentreSearch
+from ..features.tasks.known_tasks import KnownTasks
 from ..features.tasks.queue import TaskQueue
 from ..graphs.graph import Graph
 from ..scenario import Robot, Scenario
-from .background import Workshop
+from .background import BackgroundJobs
 from .clock import Alarms
 from .contact.signal import Signal
 from .events import Action, ModeChanged, Notice
-from .ownership.known_floor import Terrain
+from .ownership.known_floor import KnownFloor
 from .ownership.ledger import Ledger, Origin
 from .ownership.neighbours import Neighbours
-from .ownership.takeover_flag import Wariness
+from .ownership.takeover_flag import TakeoverFlag
 from .protocol.gossip import Gossip
 from .protocol.section import Clock, Section
 
@@ -42,33 +42,37 @@ class Memory:
         self._out = out
         clock = self.clock = Clock()
         alarms = self.alarms = Alarms()
-        self.workshop = Workshop(out)
+        self.workshop = BackgroundJobs(out)
         ledger = self.ledger = Ledger(scenario.graph, robot.id, _origin(scenario))
-        terrain = self.terrain = Terrain(scenario.graph, robot.id, ledger, clock, alarms)
-        self.territory = terrain.territory
-        self.book = TaskBook(clock)
-        self.wariness = Wariness()
+        floor = self.floor = KnownFloor(scenario.graph, robot.id, ledger, clock, alarms)
+        self.territory = floor.territory
+        self.book = KnownTasks(clock)
+        self.wariness = TakeoverFlag()
         sections: list[Section[Any]] = [ledger, self.book, self.wariness]
-        sections += [terrain.findings, terrain.orders]
-        self.bookings = Bookings(clock) if scenario.docks or robot.battery else None
+        sections += [floor.observed, floor.orders]
+        self.reservations = Reservations(clock) if scenario.docks or robot.battery else None
         points = scenario.checkpoints
-        self.rounds = Rounds(points, robot.id, ledger, clock) if points else None
-        sections += [section for section in (self.bookings, self.rounds) if section]
-        self.tasks = TaskQueue(scenario, robot.id, self.book, ledger, terrain, alarms, out)
-        self.lookout = Lookout(scenario, robot.id, terrain, alarms, out)
-        self.neighbours = Neighbours(scenario, robot.id, ledger, terrain, slowness)
-        self.beat: Beat | None = None
-        self.diary: Diary | None = None
+        self.rounds = LastVisits(points, robot.id, ledger, clock) if points else None
+        sections += [section for section in (self.reservations, self.rounds) if section]
+        self.tasks = TaskQueue(scenario, robot.id, self.book, ledger, floor, alarms, out)
+        self.detector = BlockageDetector(scenario, robot.id, floor, alarms, out)
+        self.neighbours = Neighbours(scenario, robot.id, ledger, floor, slowness)
+        self.patrol: PatrolState | None = None
+        self.schedule: RendezvousSchedule | None = None
         if scenario.settled == "patrol":
             sections.append(last_seen := LastSeen(ledger, clock))
-            self.beat = Beat(scenario, robot, terrain, last_seen)
+            self.patrol = PatrolState(scenario, robot, floor, last_seen)
             if keeps_appointments(scenario):
-                self.diary = Diary(scenario, robot, self.beat, terrain, self.neighbours, clock)
-                sections += [Appointments(self.diary), self.diary.introductions]
-        self.mover = Mover(scenario, robot.id, self, slowness) if scenario.rebalances else None
-        if self.mover:
-            sections += self.mover.sections
-            self.neighbours.concerns += self.mover.sections
+                self.schedule = RendezvousSchedule(
+                    scenario, robot, self.patrol, floor, self.neighbours, clock
+                )
+                sections += [Appointments(self.schedule), self.schedule.introductions]
+        self.centre_search = (
+            CentreSearch(scenario, robot.id, self, slowness) if scenario.rebalances else None
+        )
+        if self.centre_search:
+            sections += self.centre_search.sections
+            self.neighbours.concerns += self.centre_search.sections
         self.gossip = Gossip(scenario.graph.n, sections)
         self.signal = Signal()
         self.absences: set[Absence] = set()
@@ -83,7 +87,7 @@ class Memory:
     @property
     def graph(self) -> Graph:
         """Less the edges that are closed. A new object whenever those change."""
-        return self.terrain.graph
+        return self.floor.graph
 
     def set_absent(self, now: float, reason: Absence, absent: bool) -> None:
         (self.absences.add if absent else self.absences.discard)(reason)
@@ -92,8 +96,8 @@ class Memory:
         if self.leaving != bool(self.absences):
             self.leaving = not self.leaving
             self._out.append(ModeChanged(self.leaving))
-            if self.mover:
-                self.mover.follow()
+            if self.centre_search:
+                self.centre_search.follow()
 
     def notice(self, kind: str, **values: Any) -> None:
         self._out.append(Notice(kind, values))

@@ -11,7 +11,7 @@ from ..support.arrays import Mask, Vertices
 from . import paths
 from .graph import Graph
 
-NOWHERE = -1
+NO_SIDE = -1
 """The side of a closed vertex."""
 
 
@@ -37,11 +37,11 @@ class OpenFloor:
     def sides(self) -> Vertices:
         """A label for each vertex."""
         labels = self.graph.network.components()
-        labels[self.closed_vertices] = NOWHERE
+        labels[self.closed_vertices] = NO_SIDE
         return labels
 
     def reachable(self, starts: Iterable[int]) -> Mask:
-        labels = {*self.sides[list(starts)].tolist()} - {NOWHERE}
+        labels = {*self.sides[list(starts)].tolist()} - {NO_SIDE}
         return np.isin(self.sides, list(labels))
 
     def closed_edges_at(self, mask: Mask) -> Vertices:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, get_args
 
-from ..scenario import MAX_CHECKPOINTS, Corners, Motion, Placement, Rule, WhenSettled
+from ..scenario import MAX_CHECKPOINTS, Corners, MotionName, Placement, RuleName, WhenSettled
 from ..site.areas import MAX_CORNERS
 from ..support.errors import InputError
 from ..support.limits import ROBOTS
@@ -168,8 +168,8 @@ SITE: dict[str, Reader] = {
 SETTINGS: dict[str, Reader] = {
     "r_comm": _range,
     "lambda_comm": number(0, 1e3, above=True),
-    "rule": choice(get_args(Rule)),
-    "motion": choice(get_args(Motion)),
+    "rule": choice(get_args(RuleName)),
+    "motion": choice(get_args(MotionName)),
     "settled": choice(get_args(WhenSettled)),
     "sight": number(0, 1e3, above=True),
     "vary_rounds": flag,

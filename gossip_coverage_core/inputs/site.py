@@ -18,7 +18,7 @@ from ..site.floor.zones import priority_at, touches_free
 from ..support.arrays import Floats
 from ..support.errors import InputError
 from ..support.progress import doing
-from .graph_files import Network, read_network
+from .graph_files import GraphFile, read_network
 from .graph_files.network import SHORTEST
 from .map_server import read_greyscale, read_keep_out, read_map
 from .schema import SITE
@@ -148,7 +148,7 @@ def _from_graph_file(keys: dict[str, Any], robots: Sequence[Keys]) -> Site:
     return Site(region.graph, median, radius, keys, None, names, network.robots, chargers)
 
 
-def _start_vertices(path: Path, network: Network, robots: Sequence[Keys]) -> list[int]:
+def _start_vertices(path: Path, network: GraphFile, robots: Sequence[Keys]) -> list[int]:
     number = {name: index for index, name in enumerate(network.names)} if robots else {}
     starts = []
     for robot in robots:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..graphs.graph import Graph
 from ..graphs.partition import is_connected_partition
-from ..site.migration import Readings, Stored, carry_over
+from ..site.migration import Readings, Stored, migrate_partition
 from ..site.migration.mend import give_one_vertex
 from ..support.arrays import Owners
 from ..support.errors import InputError
@@ -73,12 +73,12 @@ def _stored(path: Path, fields: dict[str, Any], owner: Owners) -> Stored:
 
 def _carried_over(path: Path, stored: Stored, graph: Graph, readings: Readings) -> Owners:
     robots = int(stored.owner.max()) + 1
-    carried = carry_over(stored, graph, readings) if robots <= graph.n else None
-    if carried is None or graph.xy is None:
+    migrated = migrate_partition(stored, graph, readings) if robots <= graph.n else None
+    if migrated is None or graph.xy is None:
         raise InputError(f"{path} is for another map, or one that has changed too much: {_FIX}")
-    owner = carried.owner
+    owner = migrated.owner
     for robot in sorted(set(range(robots)) - set(owner.tolist())):
-        was_at = np.nan_to_num(carried.stored_xy[stored.owner == robot]).mean(axis=0)
+        was_at = np.nan_to_num(migrated.stored_xy[stored.owner == robot]).mean(axis=0)
         owner = give_one_vertex(graph, owner, robot, np.linalg.norm(graph.xy - was_at, axis=1))
     log.warning(
         "%s was made for another graph of this map, and is carried over by position; "

@@ -45,7 +45,7 @@ VERTICES_PER_THREAD = 1000
 MOST_THREADS = 32
 
 
-class PairwiseRule:
+class UnionSearch:
     """The rule on one union. Where a budget cuts it short, the next `apply` goes on from there."""
 
     def __init__(
@@ -161,7 +161,7 @@ def pairwise_partition(
     if clock.is_spent:
         return dataclasses.replace(standing.refine(clock), exact=False)
     threads = min(threads, 1 + len(union) // VERTICES_PER_THREAD, MOST_THREADS)
-    return PairwiseRule(graph, union, (speed_i, speed_j), standing, threads).apply(regions, clock)
+    return UnionSearch(graph, union, (speed_i, speed_j), standing, threads).apply(regions, clock)
 
 
 def is_pairwise_optimal(
@@ -174,7 +174,7 @@ def is_pairwise_optimal(
     for i, j in adjacent_pairs(graph, owner):
         regions = territory[i], territory[j]
         pair_speeds = (1.0, 1.0) if speeds is None else (speeds[i], speeds[j])
-        split = PairwiseRule(graph, union_of(regions), pair_speeds).apply(regions, Budget())
+        split = UnionSearch(graph, union_of(regions), pair_speeds).apply(regions, Budget())
         if not same_regions(split.regions, regions):
             return False
     return True

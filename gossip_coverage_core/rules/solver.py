@@ -5,12 +5,12 @@ from ..graphs.paths import as_vertices
 from ..kernel.support import Budget
 from ..support.arrays import Vertices
 from .lloyd import gossip_lloyd
-from .pairwise import PairwiseRule
+from .pairwise import UnionSearch
 from .split import Regions, Speeds, Split, union_of
 
 _WORTH_KEEPING = 2000  # vertices
 _MOST_KEPT = 12
-_finished: dict[tuple[Graph, bytes, Speeds], PairwiseRule] = {}
+_finished: dict[tuple[Graph, bytes, Speeds], UnionSearch] = {}
 """The latest long searches of all solvers, as the simulator's robots and its referee repeat each
 other's. A search is taken out while it is in use."""
 
@@ -35,7 +35,7 @@ class Solver:
         self._lloyd = {"pairwise": False, "gossip-lloyd": True}[rule]
         self._budget = budget
         self._count_work = count_work
-        self._paused: dict[tuple[bytes, Speeds], PairwiseRule] = {}
+        self._paused: dict[tuple[bytes, Speeds], UnionSearch] = {}
         # On a floor, the unions of all neighbours cover each vertex about six times.
         self._room = max(12 * graph.n, 100_000)
 
@@ -49,7 +49,7 @@ class Solver:
         key = union.tobytes(), speeds
         if self._budget is None and len(union) >= _WORTH_KEEPING and speeds[0] == speeds[1]:
             return self._solve_once(union, regions, speeds)
-        rule = self._paused.pop(key, None) or PairwiseRule(self._graph, union, speeds)
+        rule = self._paused.pop(key, None) or UnionSearch(self._graph, union, speeds)
         split = rule.apply(regions, budget)
         if not split.exact:
             self._paused[key] = rule
@@ -60,7 +60,7 @@ class Solver:
     def _solve_once(self, union: Vertices, regions: Regions, speeds: Speeds) -> Split:
         """At equal speeds the best pair depends on the union alone, however it is divided now."""
         key = self._graph, union.tobytes(), speeds
-        rule = _finished.pop(key, None) or PairwiseRule(self._graph, union, speeds)
+        rule = _finished.pop(key, None) or UnionSearch(self._graph, union, speeds)
         split = rule.apply(regions, Budget())
         rule.forget_territories()
         _finished[key] = rule

@@ -8,12 +8,12 @@ import numpy as np
 
 from ..agent.ownership import trade
 from ..graphs import partition, paths
-from ..graphs.open_floor import NOWHERE, OpenFloor, open_floor
+from ..graphs.open_floor import NO_SIDE, OpenFloor, open_floor
 from ..inputs import guest_robot
 from ..rules import Solver
 from ..scenario import Scenario
 from ..support.arrays import Mask, Owners, Vertices
-from .fleet_closures import Survey
+from .fleet_closures import FleetClosures
 
 Pair = tuple[int, int]
 
@@ -21,8 +21,8 @@ Pair = tuple[int, int]
 class Referee:
     """Starts from the scenario's initial partition. An update costs about the territory's size.
 
-    It judges on the floor that the fleet takes to be open. Tell `survey` what a robot believes, and
-    then `update` that robot.
+    It judges on the floor that the fleet takes to be open. Tell `beliefs` what a robot believes,
+    and then `update` that robot.
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -42,7 +42,7 @@ class Referee:
         self._unchecked: dict[int, set[int]] = {}  # Changed robots, and peers checked since.
         self.improvable: Pair | None = None
         """A pair that the rule is known to change."""
-        self.survey = Survey(graph)
+        self.beliefs = FleetClosures(graph)
         self.floor = open_floor(graph)
         self.closed: Vertices = np.empty(0, np.int32)
         """The vertices that are closed, or cut off from every robot."""
@@ -59,7 +59,7 @@ class Referee:
             self._anchors[robot] = anchor
         self._count(robot, territory, 1)
         self._appraise(robot)
-        self._follow_survey()
+        self._follow_beliefs()
 
     def is_across_a_closure(self, robot: int, anchor: int | None) -> bool:
         """Whether `anchor` lies on another side than the robot was on at its last `update`."""
@@ -70,8 +70,8 @@ class Referee:
     def remove(self, robot: int) -> None:
         """The robot is dead or has left."""
         self._withdraw(robot)
-        self.survey.forget(robot)
-        self._follow_survey()
+        self.beliefs.forget(robot)
+        self._follow_beliefs()
 
     @property
     def owner(self) -> Owners:
@@ -132,7 +132,7 @@ class Referee:
         """Whether the fleet knows of just these obstacles, and no closure is yet to end."""
         if not (obstacles.closed_edges.size or self.floor.closed_edges.size):
             return True
-        if self.survey.orders.next_end < math.inf:
+        if self.beliefs.orders.next_end < math.inf:
             return False
         claimed, truth = self._claimers > 0, self._with_orders(obstacles)
         return np.array_equal(truth.closed_edges_at(claimed), self.floor.closed_edges_at(claimed))
@@ -145,10 +145,10 @@ class Referee:
     def closures(self, names: Mapping[int, str]) -> dict[str, Any]:
         """The values of a run log's `closures` notice."""
         floor = {"vertices": self.closed.tolist(), "edges": self.floor.closed_edges.tolist()}
-        return {**floor, "closures": self.survey.closures(names)}
+        return {**floor, "closures": self.beliefs.closures(names)}
 
     def _with_orders(self, obstacles: OpenFloor) -> OpenFloor:
-        ordered = self.survey.ordered
+        ordered = self.beliefs.ordered
         edges = np.concatenate((obstacles.closed_edges, ordered.closed_edges))
         vertices = np.concatenate((obstacles.closed_vertices, ordered.closed_vertices))
         return open_floor(obstacles.whole, edges, vertices)
@@ -162,10 +162,10 @@ class Referee:
         ]
         return ~floor.reachable(vertex for vertex in stands if vertex is not None)
 
-    def _follow_survey(self) -> None:
-        if self.survey.is_blank and not self.floor.closed_edges.size:
+    def _follow_beliefs(self) -> None:
+        if self.beliefs.is_blank and not self.floor.closed_edges.size:
             return
-        floor = self.survey.floor(self.claims, self._claimers > 0)
+        floor = self.beliefs.floor(self.claims, self._claimers > 0)
         if floor.digest != self.floor.digest:
             self.floor, self._graph, self.improvable = floor, floor.graph, None
             self._solver = Solver(floor.graph, self._rule)
@@ -182,7 +182,7 @@ class Referee:
         sides = self.floor.sides
         side = int(sides[self._anchors[robot]])
         larger = (claim for claim in self.claims.values() if claim.size > 1)
-        return side == NOWHERE or all(sides[claim[0]] != side for claim in larger)
+        return side == NO_SIDE or all(sides[claim[0]] != side for claim in larger)
 
     def _appraise(self, robot: int) -> None:
         territory = self.claims[robot]

@@ -33,7 +33,7 @@ def faults_end(faults: Faults) -> float:
     return max([faults.until or 0.0, *ends, *(join.at for join in faults.joins)])
 
 
-class Mischief:
+class FaultInjector:
     """Decides what goes wrong with each frame and each solve."""
 
     def __init__(

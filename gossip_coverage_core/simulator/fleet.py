@@ -3,13 +3,13 @@
 import random
 from collections.abc import Callable
 
-from ..agent.events import Charge, Event
+from ..agent.events import BatteryReading, Event
 from ..graphs.links import Links
 from ..inputs import guest_robot
 from ..scenario import Faults, Scenario
 from .host import Host
 from .invariants import LedgerChecks
-from .obstacles import Obstacles
+from .obstacles import Blockages
 from .power import Power
 from .tally import Tally
 from .timeline import Timeline
@@ -21,7 +21,7 @@ class Fleet:
         self,
         scenario: Scenario,
         timeline: Timeline,
-        obstacles: Obstacles,
+        obstacles: Blockages,
         links: Links,
         tally: Tally,
         workload: Workload,
@@ -100,7 +100,7 @@ class Fleet:
             cell.level = 1.0
         else:
             self._schedule_reading(robot, cell.next_reading)
-            self.deliver(host, Charge(cell.level, cell.charging))
+            self.deliver(host, BatteryReading(cell.level, cell.charging))
 
     def _restart(self, host: Host, with_state: bool) -> None:
         now = self._timeline.now

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from ..agent.events import Order
+from ..agent.events import ClosureOrder
 from ..agent.protocol.section import Clock
-from ..features.closures.observed import Finding, FindingNews
-from ..features.closures.ordered import Orders
+from ..features.closures.observed import Observation, Observations
+from ..features.closures.ordered import OrderedClosures
 from ..graphs.graph import Graph
 from ..graphs.open_floor import OpenFloor, open_floor
 from ..graphs.paths import among
 from ..support.arrays import Mask, Vertices
 
 
-class Survey:
+class FleetClosures:
     """An edge counts as shut if a robot that owns one of its ends says so.
 
     Where nobody owns either end, any robot's word will do. Operators' orders are merged.
@@ -25,9 +25,9 @@ class Survey:
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
-        self._found: dict[int, dict[int, Finding]] = {}
-        self._heard: dict[int, tuple[float, Sequence[Order]]] = {}
-        self._shut: dict[int, Finding] = {}
+        self._found: dict[int, dict[int, Observation]] = {}
+        self._heard: dict[int, tuple[float, Sequence[ClosureOrder]]] = {}
+        self._shut: dict[int, Observation] = {}
         self._merge_orders()
 
     @property
@@ -35,7 +35,7 @@ class Survey:
         return not (self._found or self._heard)
 
     def report(
-        self, now: float, robot: int, findings: FindingNews, orders: Sequence[Order]
+        self, now: float, robot: int, findings: Observations, orders: Sequence[ClosureOrder]
     ) -> None:
         """Takes what the robot's sections save."""
         edges = len(self._graph.edges)
@@ -84,7 +84,7 @@ class Survey:
         ]
 
     def _merge_orders(self) -> None:
-        self.orders = Orders(self._graph, Clock(), lambda: None)
+        self.orders = OrderedClosures(self._graph, Clock(), lambda: None)
         for then, orders in self._heard.values():
             self.orders.merge(then, orders)
         closed = self.orders.closed() if self.orders.known else ((), ())

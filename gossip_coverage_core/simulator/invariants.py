@@ -84,7 +84,7 @@ class LedgerChecks:
             self._check_trade((agent.robot.id, traded[0]), before[changed], trade)
 
     def _check_claim(self, agent: Agent, learnt: Page) -> None:
-        robot, reachable = agent.robot.id, agent.terrain.reachable
+        robot, reachable = agent.robot.id, agent.floor.reachable
         first = self._first_claims.get(robot, learnt.vertices[:0])
         kept = first[agent.ledger.owners(first) == robot]
         gained = learnt.vertices[owners_in(learnt.entries) == robot]

@@ -12,7 +12,7 @@ from ..scenario import Scenario
 from ..site.areas import area_of
 
 
-class Obstacles:
+class Blockages:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._graph = scenario.graph

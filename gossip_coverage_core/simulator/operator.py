@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable, Iterable
 
-from ..agent.events import Event, Order
+from ..agent.events import ClosureOrder, Event
 from ..scenario import Closure, Corners
 from .host import Host
-from .obstacles import Obstacles
+from .obstacles import Blockages
 from .timeline import Timeline
 
 _SECONDS_BETWEEN_ROUNDS = 600.0
@@ -20,7 +20,7 @@ class Operator:
     """
 
     def __init__(
-        self, timeline: Timeline, obstacles: Obstacles, deliver: Callable[[Host, Event], None]
+        self, timeline: Timeline, obstacles: Blockages, deliver: Callable[[Host, Event], None]
     ) -> None:
         self._timeline = timeline
         self._obstacles = obstacles
@@ -49,7 +49,7 @@ class Operator:
         stamp, closure = self._orders[polygon]
         since = closure.at - self._timeline.now
         self._deliver(
-            host, Order(polygon, True, stamp, "operator", since, self._time_left(closure))
+            host, ClosureOrder(polygon, True, stamp, "operator", since, self._time_left(closure))
         )
 
     def _go_round(self, fleet: list[Host]) -> None:
@@ -67,7 +67,7 @@ class Operator:
             for other in _at_work(fleet)
             if other.agent
             and sides[other.body.vertex] == sides[vertex]
-            and (other is host or other.agent.terrain.can_reach(vertex))
+            and (other is host or other.agent.floor.can_reach(vertex))
         ]
 
 
@@ -77,5 +77,5 @@ def _at_work(fleet: Iterable[Host]) -> list[Host]:
 
 def _knows(host: Host, order: tuple[int, Closure]) -> bool:
     stamp, closure = order
-    known = host.agent.terrain.orders.known.get(closure.polygon) if host.agent else None
+    known = host.agent.floor.orders.known.get(closure.polygon) if host.agent else None
     return known is not None and known.stamp >= stamp

@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 from ..agent import events
 from ..scenario import Closure, Leave, Outage, Scenario
-from .faults import Mischief
+from .faults import FaultInjector
 from .fleet import Fleet
 from .host import Host
-from .obstacles import Obstacles
+from .obstacles import Blockages
 from .operator import Operator
 from .tally import Tally
 from .timeline import Timeline
@@ -24,8 +24,8 @@ class Script:
         scenario: Scenario,
         timeline: Timeline,
         fleet: Fleet,
-        obstacles: Obstacles,
-        mischief: Mischief,
+        obstacles: Blockages,
+        injector: FaultInjector,
         tally: Tally,
         workload: Workload,
         stream: Callable[[str], random.Random],
@@ -34,7 +34,7 @@ class Script:
         self._timeline = timeline
         self._fleet = fleet
         self._obstacles = obstacles
-        self._mischief = mischief
+        self._injector = injector
         self._tally = tally
         self._workload = workload
         self._cancel_rng = stream("cancels")
@@ -92,7 +92,7 @@ class Script:
 
     def _close(self, closure: Closure) -> None:
         fleet = self._fleet
-        told = [fleet.named[closure.robot]] if closure.robot else self._in_earshot()
+        told = [fleet.named[closure.robot]] if closure.robot else self._hearing_a_broadcast()
         self.operator.close(closure, told, list(fleet.hosts.values()))
 
     def _schedule_task(self) -> None:
@@ -106,7 +106,7 @@ class Script:
         now, rng = self._timeline.now, self._cancel_rng
         record = self._workload.draw(now)
         self._tally.requested(record)
-        for host in self._in_earshot():
+        for host in self._hearing_a_broadcast():
             if host.agent and not host.agent.told_to_leave:
                 record.witnesses.add(host.robot.id)
             self._fleet.deliver(host, events.TaskHeard(record.task))
@@ -115,12 +115,12 @@ class Script:
         self._schedule_task()
 
     def _cancel(self, record: TaskRecord) -> None:
-        hosts = self._in_earshot()
+        hosts = self._hearing_a_broadcast()
         self._workload.cancel(record, [host.robot.id for host in hosts])
         for host in hosts:
             self._fleet.deliver(host, events.TaskCancelled(record.task.id))
 
-    def _in_earshot(self) -> list[Host]:
+    def _hearing_a_broadcast(self) -> list[Host]:
         """The robots that hear one broadcast from outside the fleet."""
         now, hosts = self._timeline.now, self._fleet.hosts.values()
-        return [h for h in hosts if h.agent and self._mischief.hears_broadcast(now, h.robot.id)]
+        return [h for h in hosts if h.agent and self._injector.hears_broadcast(now, h.robot.id)]

@@ -8,10 +8,10 @@ from ..agent.events import Action, Event
 from ..graphs.links import Links
 from ..scenario import Scenario
 from ..storage.runlog import RunLogWriter
-from .faults import Mischief, faults_end
+from .faults import FaultInjector, faults_end
 from .fleet import Fleet
 from .host import Host
-from .obstacles import Obstacles
+from .obstacles import Blockages
 from .result import Result
 from .script import Script
 from .tally import Tally
@@ -25,16 +25,16 @@ class Simulation:
         self._scenario = scenario
         timeline = self._timeline = Timeline()
         tally = self._tally = Tally(scenario, log)
-        obstacles = self._obstacles = Obstacles(scenario)
+        obstacles = self._obstacles = Blockages(scenario)
         links = self._links = Links(graph, scenario.comm_range, scenario.comm_rate, stream("links"))
         workload = self._workload = Workload(graph, stream("tasks"))
         fleet = self.fleet = Fleet(
             scenario, timeline, obstacles, links, tally, workload, stream("guests"), self._deliver
         )
         self._hosts, self._checks = fleet.hosts, fleet.checks
-        mischief = self._mischief = Mischief(scenario, fleet.hosts, links, stream("faults"))
+        injector = self._injector = FaultInjector(scenario, fleet.hosts, links, stream("faults"))
         self._script = Script(
-            scenario, timeline, fleet, obstacles, mischief, tally, workload, stream
+            scenario, timeline, fleet, obstacles, injector, tally, workload, stream
         )
         self._plays_until = max(scenario.duration, faults_end(scenario.faults))
         self._stirred: dict[Host, None] = {}
@@ -153,15 +153,15 @@ class Simulation:
             case events.Halt():
                 host.body.halt()
                 self.fleet.power.stop(robot)
-            case events.Work():
-                self._answer(host, events.Worked(action, action.job()))
+            case events.Compute():
+                self._answer(host, events.Computed(action, action.job()))
             case events.Look():
                 self._answer(host, self._obstacles.look(host.body.vertex, action.edges))
             case events.Act():
                 self._answer(host, events.Acted(action.goal))
             case events.CheckRadio():
-                if self._mischief.hears_broadcast(now, robot):
-                    self._answer(host, events.Online(self._mischief.anyone()))
+                if self._injector.hears_broadcast(now, robot):
+                    self._answer(host, events.Online(self._injector.anyone()))
             case events.ClosuresChanged():
                 self._tally.closures(now, robot, host.agent)
             case events.Notice():
@@ -175,7 +175,7 @@ class Simulation:
     def _send(self, sender: int, recipient: int, frame: bytes) -> None:
         now = self._timeline.now
         self._tally.bytes_sent += len(frame)
-        for delay, copy in self._mischief.carry(now, sender, recipient, frame):
+        for delay, copy in self._injector.carry(now, sender, recipient, frame):
             self._timeline.at(
                 now + delay, self._deliver, self._hosts[recipient], events.Received(copy)
             )
@@ -195,6 +195,6 @@ class Simulation:
 
     def _solve(self, host: Host, request: events.Solve) -> None:
         now = self._timeline.now
-        split = self._mischief.solver_answer(now, request, host.solvers.solve(request))
+        split = self._injector.solver_answer(now, request, host.solvers.solve(request))
         answer = events.Solved(request.request, split)
-        self._timeline.at(now + self._mischief.solver_delay(now), self._deliver, host, answer)
+        self._timeline.at(now + self._injector.solver_delay(now), self._deliver, host, answer)

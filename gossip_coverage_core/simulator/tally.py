@@ -55,8 +55,8 @@ class Tally:
             self.referee.remove(robot)
         else:
             if robot not in self.referee.claims:
-                self._survey(now, robot, agent)
-            self.referee.update(robot, agent.territory, agent.terrain.anchor)
+                self._report_beliefs(now, robot, agent)
+            self.referee.update(robot, agent.territory, agent.floor.anchor)
             if agent.mode == "leaving":
                 self._leaving.add(robot)
         if self._log:
@@ -67,27 +67,27 @@ class Tally:
         """What the robot believes to be closed has changed."""
         if agent and robot in self.referee.claims:
             self._change(now)
-            self._survey(now, robot, agent)
-            self.referee.update(robot, agent.territory, agent.terrain.anchor)
+            self._report_beliefs(now, robot, agent)
+            self.referee.update(robot, agent.territory, agent.floor.anchor)
             self._follow_closures(now)
 
     def wandered(self, now: float, robot: int, agent: Agent) -> None:
         """A robot with no floor has moved. No change of territory tells when it changes sides."""
-        if self.referee.is_across_a_closure(robot, agent.terrain.anchor):
+        if self.referee.is_across_a_closure(robot, agent.floor.anchor):
             self.closures(now, robot, agent)
 
     def _change(self, now: float) -> None:
         self._unclaimed_seconds += self.referee.unclaimed * (now - self._changed_at)
         self._changed_at, self._changed = now, True
 
-    def _survey(self, now: float, robot: int, agent: Agent) -> None:
-        findings, orders = agent.terrain.findings.save(), agent.terrain.orders.save()
+    def _report_beliefs(self, now: float, robot: int, agent: Agent) -> None:
+        findings, orders = agent.floor.observed.save(), agent.floor.orders.save()
         if findings or orders:
-            self.referee.survey.report(now, robot, findings, orders)
+            self.referee.beliefs.report(now, robot, findings, orders)
 
     def _follow_closures(self, now: float) -> None:
         referee = self.referee
-        if referee.survey.is_blank and not self._closures["closures"]:
+        if referee.beliefs.is_blank and not self._closures["closures"]:
             return
         closures = referee.closures(self._names)
         if closures != self._closures:

@@ -19,7 +19,7 @@ from ..graphs.graph import Graph
 from ..inputs.text import shown
 from ..scenario import Robot, Scenario
 from ..support.outputs import DAMAGE
-from .state_migration import carry_sections, layout_of
+from .state_migration import layout_of, migrate_sections
 from .state_v1 import sections_of_version_1
 
 FORMAT = "gossip-coverage-state"
@@ -126,7 +126,7 @@ def decode_state(data: bytes, scenario: Scenario, robot: Robot) -> Snapshot:
                 if kind.name in stored
             }
         else:
-            sections = carry_sections(stored, graph, state.get("layout"), scenario)
+            sections = migrate_sections(stored, graph, state.get("layout"), scenario)
     except (*DAMAGE, struct.error, zlib.error) as error:
         raise ValueError("is damaged") from error
     if sections is None:

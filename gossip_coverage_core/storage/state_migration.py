@@ -14,19 +14,19 @@ from typing import Any
 import numpy as np
 
 from ..agent.ownership.ledger import Ledger, Page, owners_in
-from ..agent.ownership.takeover_flag import Wariness
+from ..agent.ownership.takeover_flag import TakeoverFlag
 from ..agent.sections import SECTIONS
-from ..features.charging.reservations import Bookings
-from ..features.checkpoints.last_visits import Rounds
-from ..features.closures.observed import FindingNews, Findings
-from ..features.closures.ordered import Orders
-from ..features.rebalancing.record_table import Bulletin
-from ..features.rebalancing.sections import NOWHERE, Offers, Post, Posts
-from ..features.tasks.known_tasks import TaskBook, TaskNews
+from ..features.charging.reservations import Reservations
+from ..features.checkpoints.last_visits import LastVisits
+from ..features.closures.observed import Observations, ObservedClosures
+from ..features.closures.ordered import OrderedClosures
+from ..features.rebalancing.record_table import RecordNews
+from ..features.rebalancing.sections import NO_VERTEX, Bids, Post, Posts
+from ..features.tasks.known_tasks import KnownTasks, TaskNews
 from ..graphs.graph import Graph
 from ..inputs.site import nearest_vertex, other_readings
 from ..scenario import Scenario
-from ..site.migration import Carried, Stored, carry_over
+from ..site.migration import Migrated, Stored, migrate_partition
 from ..support.arrays import Floats
 from ..support.limits import VERTICES
 
@@ -37,15 +37,15 @@ _CENTIMETRES = np.dtype("<i8")
 class _Move:
     scenario: Scenario
     xy: Floats
-    carried: Carried
+    migrated: Migrated
     edge_rows: Mapping[tuple[int, int], int]
     """By their ends, the stored edges that a section names."""
 
 
 def _ledger(page: Page, move: _Move) -> Page:
     """Stamps stay, so robots that carry their ledgers over apart still agree on what is newer."""
-    entries = page.entries[move.carried.source]
-    entries += move.carried.owner - owners_in(entries)
+    entries = page.entries[move.migrated.source]
+    entries += move.migrated.owner - owners_in(entries)
     return Page(np.arange(len(entries), dtype=np.int32), entries)
 
 
@@ -55,26 +55,26 @@ def _tasks(news: TaskNews, move: _Move) -> TaskNews:
     return news._replace(open=[replace(task, vertex=locate(task.x, task.y)) for task in news.open])
 
 
-def _findings(news: FindingNews, move: _Move) -> FindingNews:
+def _findings(news: Observations, move: _Move) -> Observations:
     """An edge takes the finding of the one that its ends stand for. New floor has none."""
-    graph, source = move.scenario.graph, move.carried.source
-    moved = np.linalg.norm(move.xy - move.carried.stored_xy[source], axis=1)
+    graph, source = move.scenario.graph, move.migrated.source
+    moved = np.linalg.norm(move.xy - move.migrated.stored_xy[source], axis=1)
     named = np.isin(source, list(move.edge_rows)) & (moved <= move.scenario.cell_size)
     rows = np.flatnonzero(named[graph.edges].all(axis=1))
     were = (move.edge_rows.get((u, v), -1) for u, v in np.sort(source[graph.edges[rows]]).tolist())
     return {row: news[was] for row, was in zip(rows.tolist(), were, strict=True) if was in news}
 
 
-def _posts(news: Bulletin, move: _Move) -> Bulletin:
+def _posts(news: RecordNews, move: _Move) -> RecordNews:
     def carry(post: Post) -> Post:
-        if post.vertex == NOWHERE:
+        if post.vertex == NO_VERTEX:
             return post
-        return post._replace(vertex=nearest_vertex(move.xy, *move.carried.stored_xy[post.vertex]))
+        return post._replace(vertex=nearest_vertex(move.xy, *move.migrated.stored_xy[post.vertex]))
 
     return news._replace(corrections=tuple(map(carry, news.corrections)))
 
 
-def _offers(news: Bulletin, move: _Move) -> Bulletin:
+def _offers(news: RecordNews, move: _Move) -> RecordNews:
     """Prices are for the floor as it was."""
     return news._replace(corrections=())
 
@@ -85,14 +85,14 @@ def _unchanged(news: Any, move: _Move) -> Any:
 
 _CARRIERS: Mapping[str, Callable[[Any, _Move], Any]] = {
     Ledger.name: _ledger,
-    TaskBook.name: _tasks,
-    Findings.name: _findings,
+    KnownTasks.name: _tasks,
+    ObservedClosures.name: _findings,
     Posts.name: _posts,
-    Offers.name: _offers,
-    Wariness.name: _unchanged,
-    Orders.name: _unchanged,
-    Bookings.name: _unchanged,
-    Rounds.name: _unchanged,
+    Bids.name: _offers,
+    TakeoverFlag.name: _unchanged,
+    OrderedClosures.name: _unchanged,
+    Reservations.name: _unchanged,
+    LastVisits.name: _unchanged,
 }
 """A section that is not listed starts afresh. `_unchanged` suits one with no vertex or edge ids."""
 
@@ -100,11 +100,13 @@ _CARRIERS: Mapping[str, Callable[[Any, _Move], Any]] = {
 def layout_of(graph: Graph | None, sections: Mapping[str, Any]) -> dict[str, Any] | None:
     if graph is None or graph.xy is None:
         return None
-    edges = [[row, *graph.edges[row].tolist()] for row in sorted(sections.get(Findings.name, ()))]
+    edges = [
+        [row, *graph.edges[row].tolist()] for row in sorted(sections.get(ObservedClosures.name, ()))
+    ]
     return {"places": _packed_places(graph), "edges": edges}
 
 
-def carry_sections(
+def migrate_sections(
     encoded: Mapping[str, bytes],
     fingerprint: str,
     layout: Mapping[str, Any] | None,
@@ -120,14 +122,16 @@ def carry_sections(
     xy = _places(layout["places"]) if layout else None
     if not len(owner) or (xy is not None and len(xy) != len(owner)):
         raise ValueError("the ledger does not cover its graph")
-    tasks = sections[TaskBook.name].open
+    tasks = sections[KnownTasks.name].open
     anchors = [(task.vertex, task.y) for task in tasks if task.vertex < len(owner)]
     readings = partial(other_readings, scenario.site_keys, scenario.graph)
-    carried = carry_over(Stored(fingerprint, owner, xy, anchors=anchors), scenario.graph, readings)
-    if carried is None or scenario.graph.xy is None:
+    migrated = migrate_partition(
+        Stored(fingerprint, owner, xy, anchors=anchors), scenario.graph, readings
+    )
+    if migrated is None or scenario.graph.xy is None:
         return None
     edge_rows = {(int(u), int(v)): int(row) for row, u, v in layout["edges"]} if layout else {}
-    move = _Move(scenario, scenario.graph.xy, carried, edge_rows)
+    move = _Move(scenario, scenario.graph.xy, migrated, edge_rows)
     return {name: _CARRIERS[name](news, move) for name, news in sections.items()}
 
 

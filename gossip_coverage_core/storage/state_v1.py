@@ -6,8 +6,8 @@ from typing import Any
 
 from ..agent.events import Task
 from ..agent.ownership.ledger import Ledger
-from ..agent.ownership.takeover_flag import Wariness
-from ..features.tasks.known_tasks import TaskBook, TaskNews
+from ..agent.ownership.takeover_flag import TakeoverFlag
+from ..features.tasks.known_tasks import KnownTasks, TaskNews
 
 
 def sections_of_version_1(state: Mapping[str, Any]) -> dict[str, bytes]:
@@ -15,6 +15,6 @@ def sections_of_version_1(state: Mapping[str, Any]) -> dict[str, bytes]:
     finished = list(map(int, state["finished_tasks"]))
     return {
         Ledger.name: base64.b64decode(state["ledger"], validate=True),
-        TaskBook.name: TaskBook.encode(TaskNews(tasks, finished)),
-        Wariness.name: Wariness.encode(bool(state["wary"])),
+        KnownTasks.name: KnownTasks.encode(TaskNews(tasks, finished)),
+        TakeoverFlag.name: TakeoverFlag.encode(bool(state["wary"])),
     }

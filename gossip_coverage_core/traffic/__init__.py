@@ -1,15 +1,25 @@
 """From a route to what a robot's controller is told, on a floor that it shares. No ROS.
 
 `Errands` cuts a goal into routes and manoeuvres, and the `Pilot` turns those into jobs for Nav2.
-Its `Driver` settles the right of way, its `Sight` knows what is not on the map, and `Steering`
-hands each path on in pieces that any controller can keep to.
+Its `Driver` settles the right of way, its `ObstacleTracker` knows what is not on the map, and
+`Steering` hands each path on in pieces that any controller can keep to.
 """
 
-from .driver import Outcome
+from .driver import DriveResult
 from .errands import Errand, Errands
 from .obstacle_tracker import Costmap
 from .peer import Peer
 from .pilot import Ending, Job, Pilot
 from .terrain import Terrain
 
-__all__ = ["Costmap", "Ending", "Errand", "Errands", "Job", "Outcome", "Peer", "Pilot", "Terrain"]
+__all__ = [
+    "Costmap",
+    "DriveResult",
+    "Ending",
+    "Errand",
+    "Errands",
+    "Job",
+    "Peer",
+    "Pilot",
+    "Terrain",
+]

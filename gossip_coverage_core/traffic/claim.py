@@ -13,7 +13,7 @@ _NEARBY = 16  # Points among which the robot is sought. With more it might skip 
 
 
 @dataclass(eq=False)
-class Claim:
+class PathClaim:
     ahead: Floats
     purpose: Literal["route", "aside", "reserved"]
     """`aside` is any path that ends elsewhere than at the end of a leg."""

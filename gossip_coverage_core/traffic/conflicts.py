@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..support.arrays import Floats
-from .claim import Claim
-from .intent import State
+from .claim import PathClaim
+from .intent import DrivingState
 from .obstacles import MARK_GAP, Line
 from .others import Other, Precedence
 from .polyline import gap, gaps
@@ -26,7 +26,7 @@ class Conflicts(NamedTuple):
     terrain: Terrain
     here: Floats
 
-    def meets_mark(self, claim: Claim, marks: Floats) -> bool:
+    def meets_mark(self, claim: PathClaim, marks: Floats) -> bool:
         if claim.purpose == "reserved" or not len(marks):
             return False
         radius = self.terrain.radius
@@ -34,16 +34,16 @@ class Conflicts(NamedTuple):
         least = max(planned - _DRIVE_SLACK, min(planned, radius + MARK_GAP) - _PLAN_SLACK)
         return bool(gaps(claim.ahead, marks).min() < least)
 
-    def must_withdraw(self, claim: Claim, own: Precedence, other: Other) -> bool:
+    def must_withdraw(self, claim: PathClaim, own: Precedence, other: Other) -> bool:
         """For a claim that is announced, and not yet driven."""
-        goes_first = other.intent.state == State.DRIVING or other.precedence > own
+        goes_first = other.intent.state == DrivingState.DRIVING or other.precedence > own
         return self._crosses(claim, other, _PLAN_SLACK, with_its_path=goes_first)
 
-    def must_stop(self, claim: Claim, other: Other) -> bool:
-        drives = other.intent.state == State.DRIVING
+    def must_stop(self, claim: PathClaim, other: Other) -> bool:
+        drives = other.intent.state == DrivingState.DRIVING
         return self._crosses(claim, other, _DRIVE_SLACK, with_its_path=drives)
 
-    def is_taken(self, claim: Claim, other: Other) -> bool:
+    def is_taken(self, claim: PathClaim, other: Other) -> bool:
         """For a claim that is yet to be announced, and so goes before none."""
         return self._crosses(claim, other, _PLAN_SLACK, with_its_path=True)
 
@@ -63,7 +63,9 @@ class Conflicts(NamedTuple):
         ]
         return [asker for asker in askers if blocked and asker.precedence >= max(blocked)]
 
-    def _crosses(self, claim: Claim, other: Other, slack: float, *, with_its_path: bool) -> bool:
+    def _crosses(
+        self, claim: PathClaim, other: Other, slack: float, *, with_its_path: bool
+    ) -> bool:
         points, margin = (other.claim, other.margin) if with_its_path else (other.body, 0.0)
         berth = self.terrain.separation + claim.margin + margin
         if claim.purpose == "reserved" and not other.moves:  # Docks may be close to each other.

@@ -21,16 +21,16 @@ import numpy as np
 
 from ..scenario import Robot
 from ..support.arrays import Floats
-from .claim import Claim
+from .claim import PathClaim
 from .conflicts import Conflicts
-from .intent import MAX_RANK, Intent, State
+from .intent import MAX_RANK, DrivingState, Intent
 from .itinerary import Itinerary
 from .lattice import GOAL_TOLERANCE, Lattice
 from .margin import Margin
 from .obstacles import MARK_GAP, Line, Obstacles
 from .others import Other, Others, precedence
 from .peer import Peer
-from .polyline import NOWHERE, SPACING, angle_between, bearing, gap, gaps, resample
+from .polyline import NO_POINTS, SPACING, angle_between, bearing, gap, gaps, resample
 from .terrain import Terrain
 
 _STAND_OFF = 0.7  # m short of touching a mark that bars the way, at which the robot waits
@@ -48,7 +48,7 @@ _PATIENCE_WHEN_BLOCKED = 6.0  # s, in which a person has walked on
 
 
 @dataclass(frozen=True)
-class Outcome:
+class DriveResult:
     failure: str | None = None
     """Why the goal was given up. None where the robot arrived."""
     blocked: bool = False
@@ -66,11 +66,11 @@ class Driver:
         self._way_out: Floats | None = None
         """Where a cornered robot is going, ahead of its goal."""
         self._reservation: Intent | None = None
-        self._intent = Intent(State.PARKED)
-        self._claim: Claim | None = None
+        self._intent = Intent(DrivingState.PARKED)
+        self._claim: PathClaim | None = None
         self._peers: dict[int, Peer] = {}
         """Also those that have fallen silent."""
-        self._marks = NOWHERE
+        self._marks = NO_POINTS
         self._here = self._blocked_at = np.full(2, math.inf)
         self._halted = True
         self._now = self._next_step = self._waited = self._last_unhindered = 0.0
@@ -81,9 +81,9 @@ class Driver:
         return self._intent
 
     @property
-    def claim(self) -> Claim | None:
+    def claim(self) -> PathClaim | None:
         """What the robot may drive now: the same object until it must stop or start anew."""
-        return self._claim if self._intent.state == State.DRIVING else None
+        return self._claim if self._intent.state == DrivingState.DRIVING else None
 
     @property
     def others(self) -> Others:
@@ -101,27 +101,33 @@ class Driver:
 
     def reserve(self, line: Floats, *, docking: bool = False) -> None:
         """Claims exactly `line` as soon as it is free, ahead of the goal. `path_ended` frees it."""
-        self._reservation = Intent(State.WAITING, MAX_RANK, resample(line, SPACING), 0.0, docking)
+        self._reservation = Intent(
+            DrivingState.WAITING, MAX_RANK, resample(line, SPACING), 0.0, docking
+        )
         self._halted, self._way_out = False, None
         self._stand()
 
     def halt(self) -> None:
         """Drop the goal, and move for nobody until the next one."""
         self.give_up("")
-        self._halted, self._intent = True, Intent(State.PARKED)
+        self._halted, self._intent = True, Intent(DrivingState.PARKED)
 
     def park(self, now: float, peers: Mapping[int, Peer]) -> None:
         """Takes the place of `update` while the robot cannot drive. It keeps its goal."""
         self._peers.update(peers)
-        self._now, self._way_out, self._intent = now, None, Intent(State.PARKED)
+        self._now, self._way_out, self._intent = now, None, Intent(DrivingState.PARKED)
 
     def keep_off(self, polygons: Sequence[Floats]) -> None:
         self._terrain.closed, self._lattice = polygons, None
-        claim = self._claim if self._intent.state in (State.CLAIMING, State.DRIVING) else None
+        claim = (
+            self._claim
+            if self._intent.state in (DrivingState.CLAIMING, DrivingState.DRIVING)
+            else None
+        )
         if claim and claim.purpose != "reserved" and self._terrain.is_forbidden(claim.ahead).any():
             self._stand()
 
-    def path_ended(self, reached: bool) -> Outcome | None:
+    def path_ended(self, reached: bool) -> DriveResult | None:
         """The robot has reached the end of its claim, or has stopped on the way."""
         claim = self._claim
         assert claim is not None
@@ -131,12 +137,12 @@ class Driver:
         self._stand()
         if reached and claim.purpose == "route" and not self._end_legs(len(claim.joints) + 1):
             self._itinerary = None
-            return Outcome()
+            return DriveResult()
         return None
 
-    def give_up(self, reason: str, *, blocked: bool = False) -> Outcome | None:
+    def give_up(self, reason: str, *, blocked: bool = False) -> DriveResult | None:
         """None where there was no goal to give up."""
-        outcome = Outcome(reason, blocked) if self._itinerary or self._reservation else None
+        outcome = DriveResult(reason, blocked) if self._itinerary or self._reservation else None
         self._itinerary = self._way_out = self._reservation = self._lattice = None
         self._waited = 0.0
         self._stand()
@@ -147,9 +153,9 @@ class Driver:
         now: float,
         here: Floats,
         peers: Mapping[int, Peer],
-        marks: Floats = NOWHERE,
+        marks: Floats = NO_POINTS,
         pose_age: float = 0.0,
-    ) -> Outcome | None:
+    ) -> DriveResult | None:
         elapsed, driven = now - self._now, math.dist(here, self._here)
         self._now, self._here, self._marks = now, here, marks
         self._peers.update(peers)
@@ -157,7 +163,7 @@ class Driver:
             return None
         if not (self.claim and self.claim.purpose == "route"):
             self._waited += elapsed
-        if self._claim and self._intent.state in (State.CLAIMING, State.DRIVING):
+        if self._claim and self._intent.state in (DrivingState.CLAIMING, DrivingState.DRIVING):
             if self._claim.purpose != "reserved":
                 self._end_legs(self._claim.move_to(here))
                 stray = math.dist(here, self._claim.ahead[0])
@@ -173,8 +179,8 @@ class Driver:
                 return self._look_for_way(self.others)
         return None
 
-    def _mind_claim(self, claim: Claim, others: Others) -> None:
-        claiming = self._intent.state == State.CLAIMING
+    def _mind_claim(self, claim: PathClaim, others: Others) -> None:
+        claiming = self._intent.state == DrivingState.CLAIMING
         conflicts, own = self._conflicts, precedence(self._intent.rank, self._id)
         if conflicts.meets_mark(claim, self._marks) or any(
             conflicts.must_withdraw(claim, own, o) if claiming else conflicts.must_stop(claim, o)
@@ -188,9 +194,9 @@ class Driver:
             or claiming
             or len(self._intent.path) - len(claim.ahead) >= _SHRINK
         ):
-            self._intent = replace(self._intent, state=State.DRIVING, path=claim.ahead)
+            self._intent = replace(self._intent, state=DrivingState.DRIVING, path=claim.ahead)
 
-    def _grow(self, claim: Claim, others: Others) -> bool:
+    def _grow(self, claim: PathClaim, others: Others) -> bool:
         """Adds the next leg, so that the robot need not stop between the two."""
         if claim.purpose != "route" or self._now < self._next_step or self._itinerary is None:
             return False
@@ -214,14 +220,14 @@ class Driver:
         return True
 
     def _claim_reservation(self, reservation: Intent, others: Others) -> None:
-        claim = Claim(reservation.path, "reserved", 0.0)
+        claim = PathClaim(reservation.path, "reserved", 0.0)
         if any(self._conflicts.is_taken(claim, other) for other in others.heard):
             self._intent = reservation
         else:
-            self._claim, self._intent = claim, replace(reservation, state=State.CLAIMING)
+            self._claim, self._intent = claim, replace(reservation, state=DrivingState.CLAIMING)
             self._next_step = self._now + _LISTENING
 
-    def _look_for_way(self, others: Others) -> Outcome | None:
+    def _look_for_way(self, others: Others) -> DriveResult | None:
         here, self.barrier = self._here, None
         goal = self._leg_end(others) if self._way_out is None else self._way_out
         askers = others.wishing(None if goal is None else precedence(self._rank, self._id))
@@ -238,7 +244,7 @@ class Driver:
         elif self._make_way(held_up, others):
             return None
         if goal is None:
-            self._intent = Intent(State.IDLE)
+            self._intent = Intent(DrivingState.IDLE)
             return None
         return self._wait(goal, others, present)
 
@@ -262,26 +268,26 @@ class Driver:
             self._waited = 0.0
         self._way_out, self._last_unhindered = path[-1], self._now
         rank = min(max(asker.precedence[0] for asker in askers) + 1, MAX_RANK)
-        self._intent = Intent(State.WAITING, rank, path, self.margin.metres)
+        self._intent = Intent(DrivingState.WAITING, rank, path, self.margin.metres)
         return True
 
-    def _wait(self, goal: Floats, others: Others, present: Obstacles) -> Outcome | None:
+    def _wait(self, goal: Floats, others: Others, present: Obstacles) -> DriveResult | None:
         lasting = self._obstacles(others.once_they_make_way(self._berth))
         wish = self._plan(goal, lasting)
         self._intent = Intent(
-            State.WAITING, self._rank, NOWHERE if wish is None else wish, lasting.margin
+            DrivingState.WAITING, self._rank, NO_POINTS if wish is None else wish, lasting.margin
         )
         if wish is not None:
             return None
         if len(self._marks) and self._way_out is None:
-            unmarked = self._plan(goal, replace(lasting, marks=NOWHERE))
+            unmarked = self._plan(goal, replace(lasting, marks=NO_POINTS))
             if unmarked is not None:
                 return self._face_barrier(unmarked, others, present)
         if self._waited > _PATIENCE_WITH_NO_WAY:
             return self.give_up("there is no way to the goal, or a parked robot blocks it")
         return None
 
-    def _face_barrier(self, path: Floats, others: Others, present: Obstacles) -> Outcome | None:
+    def _face_barrier(self, path: Floats, others: Others, present: Obstacles) -> DriveResult | None:
         """Drives up to the first mark on `path`, and gives it a little time to go away."""
         room = gaps(path, self._marks)
         first = int(np.argmax(room <= max(self._terrain.radius, room.min() + SPACING)))
@@ -297,7 +303,7 @@ class Driver:
         if self._now < self._blocked_since + _PATIENCE_WHEN_BLOCKED:
             return None
         x, y = self.barrier
-        if gap(self.barrier[np.newaxis], np.vstack([NOWHERE, *others.silent])) < self._berth:
+        if gap(self.barrier[np.newaxis], np.vstack([NO_POINTS, *others.silent])) < self._berth:
             return self.give_up(
                 f"a robot that has fallen silent bars the way at ({x:.1f}, {y:.1f})"
             )
@@ -316,12 +322,12 @@ class Driver:
 
     def _lay_claim(self, path: Floats, *, aside: bool) -> None:
         margin = self.margin.metres
-        self._claim = Claim(path, "aside" if aside else "route", margin, gap(path, self._marks))
-        self._intent = Intent(State.CLAIMING, self._rank, path, margin)
+        self._claim = PathClaim(path, "aside" if aside else "route", margin, gap(path, self._marks))
+        self._intent = Intent(DrivingState.CLAIMING, self._rank, path, margin)
         self._next_step = self._now + _LISTENING
 
     def _stand(self) -> None:
-        self._intent, self._next_step = Intent(State.IDLE, self._rank), self._now
+        self._intent, self._next_step = Intent(DrivingState.IDLE, self._rank), self._now
         self._last_unhindered, self.barrier = self._now, None
 
     def _end_legs(self, count: int) -> bool:
@@ -369,5 +375,5 @@ class Driver:
     def _lattice_here(self) -> Lattice:
         if self._lattice is None or not self._lattice.has_room_around(self._here):
             leg = self._itinerary.leg() if self._itinerary else None
-            self._lattice = Lattice(self._terrain, NOWHERE if leg is None else leg, self._here)
+            self._lattice = Lattice(self._terrain, NO_POINTS if leg is None else leg, self._here)
         return self._lattice

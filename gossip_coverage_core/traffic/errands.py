@@ -10,7 +10,7 @@ from ..agent.events import DOCK_TAKEN
 from ..scenario import Dock
 from ..site.pose import Pose
 from ..support.arrays import Floats
-from .driver import Outcome
+from .driver import DriveResult
 from .others import ON_DOCK
 from .peer import Peer
 from .pilot import Manoeuvre, Pilot
@@ -58,7 +58,7 @@ class Errands:
 
     def update(
         self, now: float, pose: Pose, peers: Mapping[int, Peer], pose_age: float = 0.0
-    ) -> Outcome | None:
+    ) -> DriveResult | None:
         """An outcome once the errand's last step is done, or any has failed."""
         errand, outcome = self.current, None
         if errand and self._steps is None:
@@ -78,11 +78,11 @@ class Errands:
                 self._pilot.halt()
         return outcome
 
-    def _next_step(self, steps: _Steps[None], pose: Pose | None) -> Outcome | None:
+    def _next_step(self, steps: _Steps[None], pose: Pose | None) -> DriveResult | None:
         try:
             todo = next(steps) if pose is None else steps.send(pose)
         except StopIteration:
-            return Outcome()
+            return DriveResult()
         except _FailureError as failure:
             return self._pilot.give_up(str(failure))
         if isinstance(todo, Manoeuvre):

@@ -23,7 +23,7 @@ _MAX_STEPS = 120
 _SPACING = 0.2  # m
 
 
-class State(IntEnum):
+class DrivingState(IntEnum):
     PARKED = 0
     """It cannot or may not move."""
     IDLE = 1
@@ -37,7 +37,7 @@ class State(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Intent:
-    state: State
+    state: DrivingState
     rank: int = 0
     """The higher rank goes first, and among equals the lower id."""
     path: Floats = field(default_factory=lambda: np.empty((0, 2)))
@@ -66,7 +66,7 @@ class Intent:
             offsets = np.frombuffer(data, "<i2", offset=_HEAD.size).reshape(-1, 2)
             if version == VERSION and all(abs(value) < 1e8 for value in anchor):
                 path = np.array(anchor) + offsets / 100
-                return cls(State(state), rank, path, margin / 100, bool(flags & 1))
+                return cls(DrivingState(state), rank, path, margin / 100, bool(flags & 1))
         except (struct.error, ValueError):
             pass
-        return cls(State.PARKED)
+        return cls(DrivingState.PARKED)

@@ -12,7 +12,7 @@ from ..site.pose import Pose
 from ..support.arrays import Floats, Mask
 from . import grids
 from .obstacles import MARK_GAP
-from .polyline import NOWHERE, SPACING, gap, gaps, step, straight
+from .polyline import NO_POINTS, SPACING, gap, gaps, step, straight
 from .terrain import Terrain
 
 # Metres by which localisation may misplace what is seen.
@@ -61,7 +61,7 @@ class Costmap:
         return opaque
 
 
-class Sight:
+class ObstacleTracker:
     """All points are in the map frame."""
 
     def __init__(self, terrain: Terrain) -> None:
@@ -73,13 +73,13 @@ class Sight:
         """Whenever this changes, the host has the costmap cleared."""
         self._trail: set[tuple[float, ...]] = set()
         """Where robots of the fleet have been, nearby and since the costmap was cleared."""
-        self.obstacles = NOWHERE
+        self.obstacles = NO_POINTS
         """Points on all that the costmap shows, walls and robots included."""
         self._kept = np.empty((0, 3))
         """x, y and when it was last seen. In the costmap's frame, which does not jump."""
-        self.marks = NOWHERE
+        self.marks = NO_POINTS
         """Points on things that are neither on the map nor robots of the fleet."""
-        self.ghosts = NOWHERE
+        self.ghosts = NO_POINTS
         """Obstacles where a robot of the fleet has been. A costmap keeps those that no beam
         happens to clear, so only clearing it tells them from real ones."""
 
@@ -97,7 +97,7 @@ class Sight:
         body = self._terrain.radius + _ROBOT_SLACK
         unmapped = self._terrain.clearance(points) > _WALL_SLACK
         unmapped &= np.isinf(gaps(points, robots, body))
-        self.ghosts = self.marks = NOWHERE
+        self.ghosts = self.marks = NO_POINTS
         if unmapped.any() or len(self._kept):
             on_trail = np.isfinite(gaps(points, np.reshape([*self._trail], (-1, 2)), body))
             self.ghosts = points[unmapped & on_trail]
@@ -106,14 +106,14 @@ class Sight:
     def age(self, now: float) -> None:
         """Marks fade also where no costmap comes any more."""
         if not self.is_fresh(now):
-            self.obstacles = NOWHERE
+            self.obstacles = NO_POINTS
         if now > self._seen_at + _MEMORY:
-            self.marks = NOWHERE
+            self.marks = NO_POINTS
 
     def clear(self, now: float, period: float) -> None:
         """Asks for the costmap to forget all, unless it has within `period` seconds."""
         if now >= self.cleared_at + period:
-            self.cleared_at, self._trail, self.ghosts = now, set(), NOWHERE
+            self.cleared_at, self._trail, self.ghosts = now, set(), NO_POINTS
 
     def room(self, pose: Pose) -> float:
         """Metres between the robot's body and the nearest obstacle of any kind."""

@@ -9,13 +9,13 @@ import numpy as np
 
 from ..site.pose import Pose
 from ..support.arrays import Floats
-from .intent import Intent, State
+from .intent import DrivingState, Intent
 from .obstacles import Line
 from .peer import Peer
-from .polyline import NOWHERE, gap, lengths
+from .polyline import NO_POINTS, gap, lengths
 from .steering import LEASE
 
-EARSHOT = 40.0
+HEARING_RANGE = 40.0
 """Metres beyond which a robot is no concern. Two claims together are hardly ever as long."""
 _SILENCE = 10.0
 """Seconds after which a robot may be dead or far away, and loses its path but for the `LEASE`."""
@@ -43,7 +43,7 @@ class Other:
 
     @property
     def moves(self) -> bool:
-        return self.intent.state in (State.CLAIMING, State.DRIVING)
+        return self.intent.state in (DrivingState.CLAIMING, DrivingState.DRIVING)
 
     @cached_property
     def claim(self) -> Floats:
@@ -63,7 +63,7 @@ class Other:
 
 
 class Others:
-    """Those within `EARSHOT` of `place`, or all where that is not known."""
+    """Those within `HEARING_RANGE` of `place`, or all where that is not known."""
 
     def __init__(self, now: float, peers: Mapping[int, Peer], place: Floats) -> None:
         self.heard: list[Other] = []
@@ -73,7 +73,7 @@ class Others:
         """Where each silent robot may have come to rest."""
         centre = place.tolist()
         for robot, peer in peers.items():
-            if EARSHOT < math.dist(centre, peer.pose[:2]) < math.inf:
+            if HEARING_RANGE < math.dist(centre, peer.pose[:2]) < math.inf:
                 continue
             other, silence = _other(robot, peer.pose, peer.intent), now - peer.heard
             if silence <= _SILENCE:
@@ -86,16 +86,20 @@ class Others:
     @property
     def places(self) -> Floats:
         """Where those that are heard are, give or take the age of a beacon."""
-        return np.vstack([NOWHERE, *(other.ahead(0.45) for other in self.heard)])
+        return np.vstack([NO_POINTS, *(other.ahead(0.45) for other in self.heard)])
 
     def wishing(self, above: Precedence | None) -> list[Other]:
         """Those that wait for a way and go before `above`, or all that wait for one."""
-        waiting = (o for o in self.heard if o.intent.state == State.WAITING and len(o.intent.path))
+        waiting = (
+            o for o in self.heard if o.intent.state == DrivingState.WAITING and len(o.intent.path)
+        )
         return [other for other in waiting if above is None or other.precedence > above]
 
     def hold(self, dock: Floats) -> bool:
         """Whether one is on the dock at that x, y, on its way in or out, or silent there."""
-        holders = (o for o in self.heard if o.intent.docking or o.intent.state == State.PARKED)
+        holders = (
+            o for o in self.heard if o.intent.docking or o.intent.state == DrivingState.PARKED
+        )
         places = [*(other.claim for other in holders), *self.silent]
         return any(gap(dock[np.newaxis], line) <= ON_DOCK for line in places)
 
@@ -109,8 +113,10 @@ class Others:
 
     def once_they_make_way(self, berth: float) -> tuple[list[Line], list[Line]]:
         """Only the parked stay put, but it is quicker to disturb nobody."""
-        parked = [other.body for other in self.heard if other.intent.state == State.PARKED]
-        resting = [other.claim[-1:] for other in self.heard if other.intent.state != State.PARKED]
+        parked = [other.body for other in self.heard if other.intent.state == DrivingState.PARKED]
+        resting = [
+            other.claim[-1:] for other in self.heard if other.intent.state != DrivingState.PARKED
+        ]
         return _lines(parked, berth), _lines([*resting, *self.silent], berth)
 
 

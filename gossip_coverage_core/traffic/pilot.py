@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from ..scenario import Robot
 from ..site.pose import Pose
 from ..support.arrays import Floats
-from .claim import Claim
-from .driver import Driver, Outcome
-from .obstacle_tracker import Sight
+from .claim import PathClaim
+from .driver import Driver, DriveResult
+from .obstacle_tracker import ObstacleTracker
 from .peer import Peer
 from .polyline import angle_between, bearing, gap, step
 from .steering import Steering
@@ -43,7 +43,7 @@ class Job:
     action: str
     """By Nav2's name for it."""
     goal: Any
-    """For `follow_path` an `Order`, which is replaced as the robot goes. Else a dock, m or rad."""
+    """For `follow_path` a `PathPiece`, replaced as the robot goes. Else a dock, m or rad."""
     ending: Ending | None = None
     """Set by whoever runs the job."""
 
@@ -64,7 +64,7 @@ class Pilot:
 
     def __init__(self, terrain: Terrain, robot: Robot) -> None:
         self._terrain = terrain
-        self.driver, self.sight = Driver(terrain, robot), Sight(terrain)
+        self.driver, self.sight = Driver(terrain, robot), ObstacleTracker(terrain)
         self.job: Job | None = None
         self.tolerance = 0.25
         """Metres short of a goal at which the controller stops."""
@@ -73,7 +73,7 @@ class Pilot:
         self.paths = Counter({"succeeded": 0, "failed": 0})
         self.failures: list[str] = []
         """Why each path has failed since one last succeeded."""
-        self._claim: Claim | None = None
+        self._claim: PathClaim | None = None
         self._steering = Steering(terrain, self.tolerance)
         self._manoeuvre: Manoeuvre | None = None
         self._is_recovery = False
@@ -98,11 +98,11 @@ class Pilot:
         self.driver.halt()
         self._take_up_claim()
 
-    def give_up(self, reason: str) -> Outcome:
+    def give_up(self, reason: str) -> DriveResult:
         self._manoeuvre = None
         self.driver.give_up(reason)
         self._take_up_claim()
-        return Outcome(reason)
+        return DriveResult(reason)
 
     def park(self, now: float, peers: Mapping[int, Peer]) -> None:
         """Takes the place of `update` while the robot cannot drive. It keeps its goal."""
@@ -113,7 +113,7 @@ class Pilot:
 
     def update(
         self, now: float, pose: Pose, peers: Mapping[int, Peer], pose_age: float = 0.0
-    ) -> Outcome | None:
+    ) -> DriveResult | None:
         self._now, self._pose = now, pose
         self.sight.age(now)
         outcome = self._review() or self.driver.update(
@@ -145,7 +145,7 @@ class Pilot:
             self._steering = Steering(self._terrain, self.tolerance, heading)
             self._progress, self._progressed_at = self._pose, self._now
 
-    def _review(self) -> Outcome | None:
+    def _review(self) -> DriveResult | None:
         job = self.job
         if job is None:
             return None
@@ -164,7 +164,7 @@ class Pilot:
         self._steering.order_done(self._pose)
         return None
 
-    def _mind_progress(self, job: Job) -> Outcome | None:
+    def _mind_progress(self, job: Job) -> DriveResult | None:
         if math.dist(self._pose[:2], self._progress[:2]) > _PROGRESS:
             self._progress, self._progressed_at = self._pose, self._now
         patience = _STALLED if job.action == "follow_path" else _ACTION_STALLED
@@ -175,7 +175,7 @@ class Pilot:
             "gets cmd_vel, and of the right type"
         )
 
-    def _steer(self, claim: Claim) -> Outcome | None:
+    def _steer(self, claim: PathClaim) -> DriveResult | None:
         manoeuvre = self._manoeuvre
         if manoeuvre and manoeuvre.action:
             self.job = self.job or Job(manoeuvre.action, manoeuvre.goal)
@@ -197,20 +197,20 @@ class Pilot:
             self.job = Job("follow_path", order)
         return None
 
-    def _succeed(self) -> Outcome | None:
+    def _succeed(self) -> DriveResult | None:
         manoeuvre, self._manoeuvre = self._manoeuvre, None
         outcome = self.driver.path_ended(reached=True)
         if manoeuvre:
-            return None if self._is_recovery else Outcome()
+            return None if self._is_recovery else DriveResult()
         self.paths["succeeded"] += 1
         self.failures.clear()
         return outcome
 
-    def _fail(self, reason: str) -> Outcome | None:
+    def _fail(self, reason: str) -> DriveResult | None:
         manoeuvre, self._manoeuvre = self._manoeuvre, None
         self.driver.path_ended(reached=False)
         if manoeuvre:
-            return None if self._is_recovery else Outcome(reason)
+            return None if self._is_recovery else DriveResult(reason)
         self.paths["failed"] += 1
         self.failures = [*self.failures[-ATTEMPTS:], reason]
         self._attempts += 1

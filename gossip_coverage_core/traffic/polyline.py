@@ -11,7 +11,7 @@ from ..support.arrays import Floats
 SPACING = 0.05
 """m between the points of a route or a path. Nav2's pure pursuit fails on sparse paths."""
 
-NOWHERE: Floats = np.empty((0, 2))
+NO_POINTS: Floats = np.empty((0, 2))
 
 
 def lengths(line: Floats) -> Floats:

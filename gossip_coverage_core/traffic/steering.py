@@ -32,7 +32,7 @@ _ONE_SPOT = 0.3  # m
 _TURNED, _FACING = 0.25, 0.15  # rad off the path's direction, and off the final heading
 
 
-class _Rein(NamedTuple):
+class _Limits(NamedTuple):
     lead: float
     """Metres that a piece reaches past the controller's goal tolerance at least."""
     bulge: float
@@ -42,11 +42,11 @@ class _Rein(NamedTuple):
     """Radians off the path's direction from which the robot turns on the spot."""
 
 
-_LOOSE, _CLOSE = _Rein(0.45, 0.1, 0.6, 1.4), _Rein(0.2, 0.04, 0.35, 0.8)
+_LOOSE, _CLOSE = _Limits(0.45, 0.1, 0.6, 1.4), _Limits(0.2, 0.04, 0.35, 0.8)
 
 
 @dataclass(frozen=True, eq=False)
-class Order:
+class PathPiece:
     poses: Floats
     """(k, 3) x, y and yaw."""
     turning: bool = False
@@ -58,12 +58,12 @@ class Steering:
 
     def __init__(self, terrain: Terrain, tolerance: float, heading: float | None = None) -> None:
         self._terrain, self._tolerance, self._heading = terrain, tolerance, heading
-        self._order: Order | None = None
+        self._order: PathPiece | None = None
         self._ordered_at = 0.0
         self._turned_at: Floats | None = None
         self._has_started = self._is_last = self._is_there = False
 
-    def update(self, now: float, pose: Pose, ahead: Floats, seen: Floats) -> Order | None:
+    def update(self, now: float, pose: Pose, ahead: Floats, seen: Floats) -> PathPiece | None:
         """The same order until there is a new one, and None once the robot is there.
 
         `seen` are points on all that the robot's costmap shows.
@@ -82,11 +82,11 @@ class Steering:
         direction = bearing(here, line[: _GLANCE + 1][-1])
         near = np.concatenate([[here], line[: reach * 3 // 4]])
         room = min(self._terrain.clearance(near).min(), gap(near, seen)) - self._terrain.radius
-        rein = _CLOSE if room < _TIGHT else _LOOSE
-        limit = rein.turn_midway if self._has_started else rein.turn_first
+        limits = _CLOSE if room < _TIGHT else _LOOSE
+        limit = limits.turn_midway if self._has_started else limits.turn_first
         if self._order and self._order.turning:
             limit = _TURNED
-        return self._face(here, direction, pose.yaw, limit) or self._lease(now, pose, line, rein)
+        return self._face(here, direction, pose.yaw, limit) or self._lease(now, pose, line, limits)
 
     def order_done(self, pose: Pose) -> None:
         """The controller has reported success."""
@@ -96,7 +96,9 @@ class Steering:
             self._is_there, self._turned_at = True, None
         self._order = None
 
-    def _face(self, here: Floats, heading: float | None, yaw: float, limit: float) -> Order | None:
+    def _face(
+        self, here: Floats, heading: float | None, yaw: float, limit: float
+    ) -> PathPiece | None:
         """No spot gets two turns: the controller may end one at once, or turn back after it."""
         has_turned = self._turned_at is not None and math.dist(here, self._turned_at) < _ONE_SPOT
         if heading is None or has_turned or angle_between(heading, yaw) <= limit:
@@ -105,11 +107,11 @@ class Steering:
             return None
         if self._order is None or not self._order.turning:
             places = np.array([here, step(here, heading, 0.01)])
-            self._order = Order(np.column_stack([places, [heading, heading]]), turning=True)
+            self._order = PathPiece(np.column_stack([places, [heading, heading]]), turning=True)
         return self._order
 
-    def _lease(self, now: float, pose: Pose, line: Floats, rein: _Rein) -> Order:
-        here, piece = pose[:2], line[: self._straight_part(pose, line, rein)]
+    def _lease(self, now: float, pose: Pose, line: Floats, limits: _Limits) -> PathPiece:
+        here, piece = pose[:2], line[: self._straight_part(pose, line, limits)]
         is_last = len(piece) == len(line)
         if self._order and not self._order.turning and now < self._ordered_at + _RENEWAL:
             end = self._order.poses[-1, :2]
@@ -121,16 +123,16 @@ class Steering:
         yaws = np.arctan2(dy, dx)
         # The way that the robot will arrive, so that it has no turn to make there.
         yaws[-1] = bearing(piece[-2 * _GLANCE :][0], piece[-1])
-        self._order, self._ordered_at = Order(np.column_stack([piece, yaws])), now
+        self._order, self._ordered_at = PathPiece(np.column_stack([piece, yaws])), now
         self._has_started, self._is_last = True, is_last
         return self._order
 
-    def _straight_part(self, pose: Pose, line: Floats, rein: _Rein) -> int:
+    def _straight_part(self, pose: Pose, line: Floats, limits: _Limits) -> int:
         """How many of its points make a piece."""
-        shortest = self._tolerance + rein.lead + SPACING
+        shortest = self._tolerance + limits.lead + SPACING
         points = zip(lengths(line).tolist(), bulges(line, *pose).tolist(), strict=True)
         for count, (along, bulge) in enumerate(points):
-            if along >= LEASE or (bulge > rein.bulge and along > shortest):
+            if along >= LEASE or (bulge > limits.bulge and along > shortest):
                 return count
         return len(line)
 

@@ -38,7 +38,7 @@ def floor_of(drawing):
     return graph, floor, places
 
 
-class Body:
+class DifferentialDrive:
     def __init__(self, robot, fleet, place, lookahead):
         rng, terrain = fleet.rng, Terrain(fleet.floor, RADIUS)
         self.id, self.pilot = robot, Pilot(terrain, Robot(robot, f"robot{robot}", 0))
@@ -72,7 +72,7 @@ class Fleet:
         self.docks, self.boxes = [], {}
         ids = self.rng.sample(range(len(starts)), len(starts))
         self.bodies = {
-            letter: Body(robot, self, self.places[letter], 2.0 if seed % 2 else 0.3)
+            letter: DifferentialDrive(robot, self, self.places[letter], 2.0 if seed % 2 else 0.3)
             for letter, robot in zip(starts, ids, strict=True)
         }
         self.now, self.in_flight = 0.0, []

@@ -12,8 +12,8 @@ from gossip_coverage.drawing.colours import CHARGING
 from gossip_coverage.monitor.fleet_record import FleetRecord
 from gossip_coverage.monitor.markers import Painter
 from gossip_coverage.ros.robot_status import RobotStatus
-from gossip_coverage_core.agent.events import Order
-from gossip_coverage_core.features.closures.observed import Finding
+from gossip_coverage_core.agent.events import ClosureOrder
+from gossip_coverage_core.features.closures.observed import Observation
 from gossip_coverage_core.scenario import Dock
 from gossip_coverage_core.site.pose import Pose
 from gossip_coverage_core.storage.runlog import RunLogWriter
@@ -49,8 +49,8 @@ def xs(markers):
 def test_closed_floor_shows_who_closed_it_and_is_not_idle(record):
     assert not drawn(record)["closed"]
     west = ((-0.2, -0.2), (0.2, -0.2), (0.2, 0.2), (-0.2, 0.2))
-    tell(record, 0, orders=[Order(west, True, 1, "Zoë", since=-30, until=600)])
-    tell(record, 2, findings={9: Finding(1, 2, -180.0)})
+    tell(record, 0, orders=[ClosureOrder(west, True, 1, "Zoë", since=-30, until=600)])
+    tell(record, 2, findings={9: Observation(1, 2, -180.0)})
     layers = drawn(record)
     assert xs(layers["closed"]) == [0.0, 6.0, 6.6]
     assert xs(layers["barriers"]) == [0.3, 0.3, 5.7, 5.7]

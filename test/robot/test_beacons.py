@@ -10,11 +10,11 @@ from ros_fleet import PATIENCE
 from std_msgs.msg import UInt8MultiArray
 
 from gossip_coverage.bringup.loopback import private_domain
-from gossip_coverage.robot.beacons import Crier, Ear
+from gossip_coverage.robot.beacons import BeaconListener, BeaconPublisher
 from gossip_coverage.ros import topics
 from gossip_coverage.ros.messages import RADIO
 from gossip_coverage.ros.roster import Roster
-from gossip_coverage.ros.runtime.polled import Mailbox
+from gossip_coverage.ros.runtime.polled import PolledSubscription
 from gossip_coverage.ros.timing import Stopwatch
 from gossip_coverage.ros.watcher import Watcher
 from gossip_coverage_core import Graph
@@ -34,10 +34,10 @@ class Pair:
         self.node, self.now, self.speaker = node, 0, scenario.robots[1]
         self.codec = Codec(scenario.graph)
         self.roster = Roster(node, scenario, self.codec, Stopwatch(node), 10.0)
-        self.crier = Crier(node, self.codec, self.roster, 1.0)
-        self.ear = Ear(node, scenario, self.roster, 1.0)
+        self.crier = BeaconPublisher(node, self.codec, self.roster, 1.0)
+        self.ear = BeaconListener(node, scenario, self.roster, 1.0)
         self.ear.open()
-        self.monitor = Mailbox(node, UInt8MultiArray, topics.BEACONS, RADIO)
+        self.monitor = PolledSubscription(node, UInt8MultiArray, topics.BEACONS, RADIO)
 
     def speak(self, speaker, listener):
         self.now += 1
@@ -101,7 +101,7 @@ def test_a_robot_at_65_m_is_always_heard_with(scenario, node):
 
 def test_all_are_heard_until_the_listeners_areas_have_had_time_to_connect(node):
     pair = settled_pair(node, (0, 0), (100, 0))
-    pair.ear = Ear(node, CAMPUS, pair.roster, 1.0)
+    pair.ear = BeaconListener(node, CAMPUS, pair.roster, 1.0)
     pair.ear.open()
     assert pair.count((0, 0), (100, 0), 10) == 10
     assert pair.count((0, 0), (100, 0), 10) <= 1

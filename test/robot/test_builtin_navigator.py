@@ -13,13 +13,13 @@ from fleets import grid_scenario
 
 from gossip_coverage.robot.navigators import builtin
 from gossip_coverage.ros.messages import pose_message, route_of
-from gossip_coverage.simulation.sim_body import Body
+from gossip_coverage.simulation.sim_body import DifferentialDrive
 from gossip_coverage_core.site.pose import Pose
 
 
 def drive(route, **options):
     """The poses that the robot has had when the navigator reports that it is there."""
-    body = Body(Pose(*route[0], 0.0), speed=0.4)
+    body = DifferentialDrive(Pose(*route[0], 0.0), speed=0.4)
     scenario = grid_scenario()
     paths = SimpleNamespace(publish=lambda message: body.follow(route_of(message)))
     poses = SimpleNamespace(take=lambda: [pose_message(body.pose)])

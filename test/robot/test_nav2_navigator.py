@@ -308,14 +308,14 @@ def tf(monkeypatch):
     """Messages for the navigator's /tf, whose type the `ros` extra lacks."""
     waiting = []
 
-    def mailbox(node, kind, topic, qos):
+    def subscription(node, kind, topic, qos):
         def take_with_info(serialised):
             return [(waiting.pop(0), {}) for _ in waiting[:] if topic == "tf"]
 
         return SimpleNamespace(take_with_info=take_with_info)
 
     monkeypatch.setattr(transforms, "interface", lambda *_: object)
-    monkeypatch.setattr(transforms, "Mailbox", mailbox)
+    monkeypatch.setattr(transforms, "Mailbox", subscription)
     monkeypatch.setattr(transforms, "links_in", lambda stamped, _: [link_of(stamped)])
     return waiting
 

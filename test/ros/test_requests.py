@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gossip_coverage_core.agent.events import Order, TaskCancelled
-from gossip_coverage_core.features.closures.observed import Finding
+from gossip_coverage_core.agent.events import ClosureOrder, TaskCancelled
+from gossip_coverage_core.features.closures.observed import Observation
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.support.errors import InputError
 
@@ -32,8 +32,10 @@ def read(**request):
 
 
 def test_each_kind_is_read():
-    assert read(close="spill", duration=60, by="Zoë") == Order(SPILL, True, 0, "Zoë", until=60)
-    assert read(open=SPILL, stamp=5) == Order(SPILL, False, 5)
+    assert read(close="spill", duration=60, by="Zoë") == ClosureOrder(
+        SPILL, True, 0, "Zoë", until=60
+    )
+    assert read(open=SPILL, stamp=5) == ClosureOrder(SPILL, False, 5)
     assert read(cancel=7) == TaskCancelled(7)
     heard = read(task=[2.1, 0.9, 1], id=7, action="snap", priority=2, delay=30)
     task = heard.task
@@ -54,9 +56,14 @@ def test_any_text_is_a_request_or_an_input_error(text):
 
 
 def test_a_status_survives_json():
-    orders = [Order(SPILL, True, 5, "Zoë", -3.0), Order(SPILL, True, 6, "bo", -3.0, 9.0)]
+    orders = [
+        ClosureOrder(SPILL, True, 5, "Zoë", -3.0),
+        ClosureOrder(SPILL, True, 6, "bo", -3.0, 9.0),
+    ]
     status = RobotStatus("ada", "ab", "active", "roam", 3, None, None, [], {}, {}, {}, [])
-    status = RobotStatus(**{**vars(status), "findings": {4: Finding(1, 0, -2.0)}, "orders": orders})
+    status = RobotStatus(
+        **{**vars(status), "findings": {4: Observation(1, 0, -2.0)}, "orders": orders}
+    )
     assert RobotStatus.from_json(status.to_json()) == status
 
 

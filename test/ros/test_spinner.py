@@ -13,7 +13,7 @@ from std_srvs.srv import Trigger
 
 from gossip_coverage.ros.messages import LATCHED
 from gossip_coverage.ros.runtime.lean_node import SubscriptionEventCallbacks
-from gossip_coverage.ros.runtime.polled import Mailbox
+from gossip_coverage.ros.runtime.polled import PolledSubscription
 from gossip_coverage.ros.runtime.spinner import Spinner
 
 
@@ -38,14 +38,14 @@ def latch(node, topic, text):
 
 
 def test_timers_guards_and_subscriptions_are_served_and_a_mailbox_is_left_alone(node):
-    heard, mailbox = set(), Mailbox(node, String, "news", LATCHED)
+    heard, subscription = set(), PolledSubscription(node, String, "news", LATCHED)
     node.create_timer(0.01, lambda: heard.add("timer"))
     node.create_guard_condition(lambda: heard.add("guard")).trigger()
     node.create_subscription(String, "news", lambda message: heard.add(message.data), LATCHED)
     latch(node, "news", "message")
     mail = []
     spin_until(node, lambda: heard == {"timer", "guard", "message"})
-    spin_until(node, lambda: mail.extend(mailbox.take()) or mail)
+    spin_until(node, lambda: mail.extend(subscription.take()) or mail)
     assert mail == [String(data="message")]
 
 

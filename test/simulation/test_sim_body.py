@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gossip_coverage.simulation.sim_body import TURN_RATE, Body
+from gossip_coverage.simulation.sim_body import TURN_RATE, DifferentialDrive
 from gossip_coverage_core.site.pose import Pose
 
 PLACES = st.lists(st.tuples(st.floats(-2, 2), st.floats(-2, 2)), min_size=1, max_size=5)
@@ -15,7 +15,7 @@ PLACES = st.lists(st.tuples(st.floats(-2, 2), st.floats(-2, 2)), min_size=1, max
 
 @given(PLACES, st.floats(0.05, 3.0))
 def test_it_keeps_its_limits_and_arrives(route, step):
-    body = Body(Pose(0.0, 0.0, 0.0), speed=0.4)
+    body = DifferentialDrive(Pose(0.0, 0.0, 0.0), speed=0.4)
     body.follow(np.array(route))
     for _ in range(math.ceil(90 / step)):
         before = body.pose
@@ -27,7 +27,7 @@ def test_it_keeps_its_limits_and_arrives(route, step):
 
 
 def test_it_turns_before_it_drives_and_stops_on_an_empty_route():
-    body = Body(Pose(0.0, 0.0, 0.0), speed=0.5)
+    body = DifferentialDrive(Pose(0.0, 0.0, 0.0), speed=0.5)
     body.follow(np.array([[0.0, 3.0]]))
     body.advance(math.pi / 2 / TURN_RATE + 2.0)
     body.follow(np.empty((0, 2)))

@@ -18,7 +18,7 @@ from gossip_coverage_core.traffic import Peer
 
 from ...ros import topics
 from ...ros.messages import LATCHED, path_message, pose_of
-from ...ros.runtime.polled import Mailbox
+from ...ros.runtime.polled import PolledSubscription
 from . import Navigator
 from .builtin_floor import BuiltinFloor
 
@@ -39,7 +39,7 @@ class BuiltinNavigator(Navigator):
         self._floor = BuiltinFloor(scenario) if scenario.faults.blockages else None
         self.minds_traffic = robot.battery is not None
         self._paths = node.create_publisher(Path, topics.sim_path(robot.name), LATCHED)
-        self._poses = Mailbox(node, PoseStamped, topics.sim_pose(robot.name), LATCHED)
+        self._poses = PolledSubscription(node, PoseStamped, topics.sim_pose(robot.name), LATCHED)
 
     @property
     def pose(self) -> Pose | None:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gossip_coverage_core.scenario import Scenario
-from gossip_coverage_core.simulator.obstacles import Obstacles
+from gossip_coverage_core.simulator.obstacles import Blockages
 from gossip_coverage_core.site.pose import Pose
 from gossip_coverage_core.support.arrays import Floats
 
@@ -21,7 +21,7 @@ class BuiltinFloor:
     def __init__(self, scenario: Scenario) -> None:
         self._graph = scenario.graph
         self._places = Places(scenario)
-        self._obstacles = Obstacles(scenario)
+        self._obstacles = Blockages(scenario)
         self._changes = self._obstacles.changes
         self._passed = 0
 

@@ -17,7 +17,7 @@ class Unserved(ReentrantCallbackGroup):  # type: ignore[misc]
         return False
 
 
-class Mailbox:
+class PolledSubscription:
     """A subscription whose messages wait, as many as `qos` keeps, until they are taken."""
 
     def __init__(self, node: Node, kind: Any, topic: str, qos: QoSProfile | int) -> None:
@@ -40,14 +40,18 @@ class Mailbox:
         self._node.destroy_subscription(self._subscription)
 
 
-def serialised_in(mailboxes: Iterable[Mailbox]) -> list[bytes]:
+def serialised_in(subscriptions: Iterable[PolledSubscription]) -> list[bytes]:
     """Each sender's messages come in the order in which it sent them, on whichever topic."""
-    mail = [each for mailbox in mailboxes for each in mailbox.take_with_info(serialised=True)]
+    mail = [
+        each
+        for subscription in subscriptions
+        for each in subscription.take_with_info(serialised=True)
+    ]
     mail.sort(key=lambda each: each[1]["source_timestamp"])
     return [message for message, _ in mail]
 
 
-class Bell:
+class ServiceClient:
     """A service whose answers are of no interest."""
 
     def __init__(self, node: Node, kind: Any, service: str) -> None:
@@ -57,7 +61,7 @@ class Bell:
     def is_there(self) -> bool:
         return bool(self._client.service_is_ready())
 
-    def ring(self, **fields: Any) -> bool:
+    def call(self, **fields: Any) -> bool:
         """False where nothing offers the service."""
         if is_there := self.is_there:
             request = self._client.srv_type.Request(**fields)

@@ -22,12 +22,12 @@ from .spinner import Spinner
 _TRIM_PERIOD = 10  # s
 
 
-class Host(Protocol):
+class NodeProgram(Protocol):
     def close(self) -> None:
         """Called once, after the last callback and while ROS is still up."""
 
 
-def run_node(name: str, make_host: Callable[[Node], Host]) -> None:
+def run_node(name: str, make_host: Callable[[Node], NodeProgram]) -> None:
     """Spins until SIGINT or SIGTERM, which take effect between callbacks."""
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
@@ -48,7 +48,7 @@ def run_node(name: str, make_host: Callable[[Node], Host]) -> None:
         rclpy.try_shutdown()
 
 
-def _spin(node: LeanNode, host: Host, stopping: threading.Event) -> None:
+def _spin(node: LeanNode, host: NodeProgram, stopping: threading.Event) -> None:
     spinner = Spinner(node)
     # It needs a timer anyway: a signal does not end a wait, and messages may cease.
     wall_timer(node, 1.0, _free_memory_returner())

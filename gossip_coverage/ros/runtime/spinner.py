@@ -1,7 +1,7 @@
 """Runs a node's callbacks for a fraction of the CPU that rclpy's executors take.
 
 Those make a task of each callback, and after it wake once more for nothing. The events executor
-does neither, but Humble lacks it, and it would empty a `Mailbox`.
+does neither, but Humble lacks it, and it would empty a `PolledSubscription`.
 """
 
 from collections.abc import Callable, Iterator

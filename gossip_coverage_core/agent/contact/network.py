@@ -58,11 +58,11 @@ class Caller:
 
     def online(self, now: float, stranger: int | None = None) -> None:
         """Something has come over the network."""
-        if lost_for := self._signal.regain(now, self._memory.terrain.here):
+        if lost_for := self._signal.regain(now, self._memory.floor.here):
             self._neighbours.forgive(now, lost_for)
         if stranger is not None and stranger != self._robot and self._wants_a_stranger(now):
             self._knocked_at_random = now
-            self._meetings.knock(stranger)
+            self._meetings.ping(stranger)
 
     def can_judge(self, now: float, peer: int) -> bool:
         """Whether the radio has worked for all of this neighbour's timeout."""
@@ -79,7 +79,7 @@ class Caller:
         for peer in due:
             self._knocked[peer] = now
             self._neighbours.searches[peer] += 1
-            self._meetings.knock(peer)
+            self._meetings.ping(peer)
         silent = any(self._neighbours.searches[peer] > 1 for peer in due)
         quiet = now >= self._signal.heard_at + self._heartbeat + 1 / self._rate
         if silent or quiet or self._wants_a_stranger(now):
@@ -109,8 +109,8 @@ class Caller:
         if memory.territory(self._robot).size or not heard:
             return list(heard)
         if now >= self._hosts[0] + self._heartbeat:
-            here = memory.terrain.anchor or 0
+            here = memory.floor.anchor or 0
             self._hosts = now, [memory.ledger.owner(here), self._rng.choice(list(heard))]
-        post = memory.mover.posts.of(self._robot) if memory.mover else None
+        post = memory.centre_search.posts.of(self._robot) if memory.centre_search else None
         hosts = self._hosts[1] if post is None else [memory.ledger.owner(post), *self._hosts[1]]
         return [peer for peer in dict.fromkeys(hosts) if peer in heard]

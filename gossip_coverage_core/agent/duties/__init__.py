@@ -1,14 +1,14 @@
 """The reasons to drive somewhere, one to a file."""
 
 from ...features.charging.recharge import Recharge
-from ...features.checkpoints.visit import Attend
+from ...features.checkpoints.visit import VisitCheckpoint
 from ...features.closures.evacuate import Evacuate
 from ...features.closures.inspection import Inspect
 from ...features.closures.recheck import Recheck
 from ...features.closures.watch import Watch
 from ...features.patrol.patrol import Patrol
 from ...features.patrol.rendezvous import Rendezvous
-from ...features.rebalancing.gather import Muster
+from ...features.rebalancing.gather import Gather
 from ...features.rebalancing.move_in import MoveIn
 from ...features.rebalancing.rearrange import Rearrange
 from ...features.tasks.serve import Serve
@@ -27,10 +27,10 @@ DUTIES: tuple[type[Duty], ...] = (
     Watch,
     Evacuate,
     Recharge,
-    Attend,
+    VisitCheckpoint,
     Reconnect,
     Leave,
-    Muster,
+    Gather,
     MoveIn,
     Join,
     Search,

@@ -24,9 +24,9 @@ from ...support.arrays import Vertices
 from ..events import Action, Met, Send, Solve
 from ..memory import Memory
 from ..ownership.neighbours import crossing_time
-from ..protocol.frames import Codec, Kind, Letter
+from ..protocol.frames import Codec, Kind, MeetingFrame
 from ..protocol.gossip import Heard
-from .trader import Outcome, Trader
+from .trader import Decision, Trader
 
 _REPEATS = 12
 """Unanswered repeats after which the other robot counts as out of reach."""
@@ -88,10 +88,10 @@ class Meetings:
             self._gossip.volunteer(letter)
         self._request(now, meeting, letter)
 
-    def knock(self, peer: int) -> None:
-        self._greet(Kind.KNOCK, peer)
+    def ping(self, peer: int) -> None:
+        self._greet(Kind.PING, peer)
 
-    def receive(self, now: float, letter: Letter) -> None:
+    def receive(self, now: float, letter: MeetingFrame) -> None:
         """Raises FrameError, and changes nothing, where the letter's news is nonsense."""
         heard = self._gossip.merge(now, letter)
         self._neighbours.hear(now, letter.sender)
@@ -99,7 +99,7 @@ class Meetings:
             self._answer_open(now, letter, heard)
         elif letter.kind is Kind.CLOSE:
             self._answer_close(now, letter)
-        elif letter.kind in (Kind.KNOCK, Kind.HERE):
+        elif letter.kind in (Kind.PING, Kind.PONG):
             self._take_greeting(now, letter)
         else:
             self._take_answer(now, letter, heard)
@@ -110,7 +110,7 @@ class Meetings:
             return
         solve, meeting.solve = meeting.solve, None
         if split is None or meeting.solve_digest != self._neighbours.digest(meeting.peer):
-            self._close(now, meeting, Outcome())
+            self._close(now, meeting, Decision())
         else:
             self._close(now, meeting, self._trader.judge(meeting.peer, solve, split))
 
@@ -133,7 +133,7 @@ class Meetings:
 
     # The follower
 
-    def _answer_open(self, now: float, request: Letter, heard: Heard) -> None:
+    def _answer_open(self, now: float, request: MeetingFrame, heard: Heard) -> None:
         peer = request.sender
         if request.meeting == self._last_followed:
             self._send(self._answer(Kind.CLOSED, request))
@@ -150,7 +150,7 @@ class Meetings:
             self._gossip.reply(answer, request, heard)
             self._send(answer)
 
-    def _answer_close(self, now: float, request: Letter) -> None:
+    def _answer_close(self, now: float, request: MeetingFrame) -> None:
         if self._gossip.agrees(request, binding_only=True):
             self._neighbours.agree(now, request.sender, settled=request.settled)
         if self._current and self._current.id == request.meeting:
@@ -160,7 +160,7 @@ class Meetings:
 
     # The leader
 
-    def _take_answer(self, now: float, answer: Letter, heard: Heard) -> None:
+    def _take_answer(self, now: float, answer: MeetingFrame, heard: Heard) -> None:
         meeting = self._current
         if meeting is None or not meeting.request:
             return
@@ -174,7 +174,7 @@ class Meetings:
         elif meeting.solve is None:
             self._proceed(now, meeting, answer, heard)
 
-    def _proceed(self, now: float, meeting: _Meeting, answer: Letter, heard: Heard) -> None:
+    def _proceed(self, now: float, meeting: _Meeting, answer: MeetingFrame, heard: Heard) -> None:
         if not self._gossip.agrees(answer) and meeting.step + 1 < _MAX_OPEN_STEPS:
             meeting.step += 1
             letter = self._letter(Kind.OPEN, meeting.peer, meeting.id, meeting.step)
@@ -184,9 +184,9 @@ class Meetings:
             # Sections that are full may never agree, and must not hold the territories up.
             self._decide(now, meeting, answer)
         else:
-            self._close(now, meeting, Outcome())
+            self._close(now, meeting, Decision())
 
-    def _decide(self, now: float, meeting: _Meeting, answer: Letter) -> None:
+    def _decide(self, now: float, meeting: _Meeting, answer: MeetingFrame) -> None:
         decision = self._trader.propose(answer)
         if isinstance(decision, Solve):
             meeting.solve, meeting.solve_digest = decision, self._neighbours.digest(meeting.peer)
@@ -194,19 +194,19 @@ class Meetings:
         else:
             self._close(now, meeting, decision)
 
-    def _close(self, now: float, meeting: _Meeting, outcome: Outcome) -> None:
+    def _close(self, now: float, meeting: _Meeting, decision: Decision) -> None:
         peer, news = meeting.peer, None
-        if outcome.regions is not None:
-            news, meeting.given = self._trader.commit(peer, outcome.regions)
+        if decision.regions is not None:
+            news, meeting.given = self._trader.commit(peer, decision.regions)
         meeting.step += 1
         letter = self._letter(Kind.CLOSE, peer, meeting.id, meeting.step)
-        letter.settled = outcome.settled
+        letter.settled = decision.settled
         self._gossip.add(letter, self._trader.section, news)
-        self._neighbours.agree(now, peer, settled=outcome.settled)
-        self._out.append(Met(peer, exchanged=outcome.regions is not None))
+        self._neighbours.agree(now, peer, settled=decision.settled)
+        self._out.append(Met(peer, exchanged=decision.regions is not None))
         self._request(now, meeting, letter)
 
-    def _request(self, now: float, meeting: _Meeting, letter: Letter) -> None:
+    def _request(self, now: float, meeting: _Meeting, letter: MeetingFrame) -> None:
         meeting.request, meeting.unanswered = self._send(letter), 0
         self.wakeup = now + self._retry
 
@@ -217,7 +217,7 @@ class Meetings:
         letter.settled = self._neighbours.is_settled(peer)
         self._send(letter)
 
-    def _take_greeting(self, now: float, letter: Letter) -> None:
+    def _take_greeting(self, now: float, letter: MeetingFrame) -> None:
         peer, neighbours = letter.sender, self._neighbours
         if peer > self._robot.id and not self._current:
             accord = neighbours.standing_accord(peer)
@@ -225,8 +225,8 @@ class Meetings:
             if not (settled and letter.settled and self._gossip.agrees(letter)):
                 self.open(now, peer)
                 return
-        if letter.kind is Kind.KNOCK:
-            self._greet(Kind.HERE, peer)
+        if letter.kind is Kind.PING:
+            self._greet(Kind.PONG, peer)
 
     def _begin(self, peer: int, number: int) -> _Meeting:
         self._current, self.peer = _Meeting(peer, number), peer
@@ -235,13 +235,13 @@ class Meetings:
     def _end(self) -> None:
         self._current, self.peer, self.wakeup = None, None, math.inf
 
-    def _answer(self, kind: Kind, request: Letter) -> Letter:
+    def _answer(self, kind: Kind, request: MeetingFrame) -> MeetingFrame:
         return self._letter(kind, request.sender, request.meeting, request.step)
 
-    def _letter(self, kind: Kind, peer: int, meeting: int, step: int) -> Letter:
+    def _letter(self, kind: Kind, peer: int, meeting: int, step: int) -> MeetingFrame:
         robot, gossip = self._robot, self._gossip
-        anchor = self._memory.terrain.anchor
-        return Letter(
+        anchor = self._memory.floor.anchor
+        return MeetingFrame(
             kind,
             robot.id,
             peer,
@@ -255,7 +255,7 @@ class Meetings:
             gossip.parts(peer),
         )
 
-    def _send(self, letter: Letter) -> bytes:
+    def _send(self, letter: MeetingFrame) -> bytes:
         frame = self._codec.encode(letter)
         self._out.append(Send(letter.recipient, frame))
         return frame

@@ -13,10 +13,10 @@ from ..events import Solve
 from ..memory import Memory
 from ..ownership import trade
 from ..ownership.ledger import Page
-from ..protocol.frames import Letter
+from ..protocol.frames import MeetingFrame
 
 
-class Outcome(NamedTuple):
+class Decision(NamedTuple):
     regions: trade.Regions | None = None
     """What the leader and the follower are to own. None where nothing changes."""
     settled: bool = False
@@ -32,34 +32,36 @@ class Trader:
         self.section = memory.ledger
         """Where outcomes are written."""
 
-    def propose(self, answer: Letter) -> Solve | Outcome:
+    def propose(self, answer: MeetingFrame) -> Solve | Decision:
         """`answer` shows that the follower agrees on the two territories, and on the closures."""
-        terrain, leaving = self._memory.terrain, (self._memory.leaving, answer.leaving)
-        if terrain.reachable is not None and not terrain.reachable[answer.anchor]:
+        floor, leaving = self._memory.floor, (self._memory.leaving, answer.leaving)
+        if floor.reachable is not None and not floor.reachable[answer.anchor]:
             return self._across_a_closure(answer, leaving)
         step, regions = trade.propose(self._memory.graph, self._regions(answer.sender), leaving)
-        mover = self._memory.mover
+        mover = self._memory.centre_search
         if step == "solve" and mover and (posts := mover.posts.of_pair(answer.sender)):
             return self._by_posts(answer.sender, regions, posts)
         if step == "solve":
             speeds = self._robot.speed, answer.speed
             return Solve(answer.meeting, regions, speeds, self._closed_within(regions))
         if step == "keep":
-            return Outcome(settled=True)
-        return Outcome(self._with_closed_floor(answer.sender, regions) if any(leaving) else regions)
+            return Decision(settled=True)
+        return Decision(
+            self._with_closed_floor(answer.sender, regions) if any(leaving) else regions
+        )
 
-    def judge(self, peer: int, solve: Solve, split: Split) -> Outcome:
+    def judge(self, peer: int, solve: Solve, split: Split) -> Decision:
         regions, speeds = solve.regions, solve.speeds
         if trade.is_unchanged(regions, split):
-            return Outcome(settled=split.exact)
+            return Decision(settled=split.exact)
         pairwise = self._rule == "pairwise"
         graph = self._memory.graph
         if not trade.is_improvement(graph, regions, speeds, split, allow_tie=not pairwise):
-            return Outcome()
+            return Decision()
         # Only the exact rule is sure to find nothing more in its own answer.
         final = split.exact and pairwise and speeds[0] == speeds[1]
         whole = sum(map(len, regions)) == sum(map(len, self._regions(peer)))
-        return Outcome(split.regions, settled=final and whole)
+        return Decision(split.regions, settled=final and whole)
 
     def commit(self, peer: int, regions: trade.Regions) -> tuple[Page, Vertices]:
         """Returns the news for the follower, and the vertices that pass to it."""
@@ -70,32 +72,32 @@ class Trader:
         """The follower may not know what it was given. Better two robots on a vertex than none."""
         self._ledger.take_over(self._robot.id, given[self._ledger.owners(given) == peer])
 
-    def _by_posts(self, peer: int, regions: trade.Regions, posts: tuple[int, int]) -> Outcome:
+    def _by_posts(self, peer: int, regions: trade.Regions, posts: tuple[int, int]) -> Decision:
         divided = divide_by_posts(self._memory.graph, regions, posts)
         if same_regions(divided, regions):
-            return Outcome(settled=True)
+            return Decision(settled=True)
         whole = sum(map(len, regions)) == sum(map(len, self._regions(peer)))
-        return Outcome(divided, settled=whole)
+        return Decision(divided, settled=whole)
 
-    def _across_a_closure(self, answer: Letter, leaving: tuple[bool, bool]) -> Outcome:
+    def _across_a_closure(self, answer: MeetingFrame, leaving: tuple[bool, bool]) -> Decision:
         """Radio passes a shut door. Each gets what the other owns on its side, unless it left."""
-        terrain, ledger = self._memory.terrain, self._ledger
-        assert terrain.reachable is not None
+        floor, ledger = self._memory.floor, self._ledger
+        assert floor.reachable is not None
         own, theirs = ledger.territory(self._robot.id), ledger.territory(answer.sender)
-        here, there = terrain.reachable, terrain.floor.reachable([answer.anchor])
+        here, there = floor.reachable, floor.open.reachable([answer.anchor])
         gained = theirs[here[theirs] & (not leaving[0] or here[own].any())]
         given = own[there[own] & (not leaving[1] or there[theirs].any())]
-        return Outcome((gained, given)) if gained.size or given.size else Outcome(settled=True)
+        return Decision((gained, given)) if gained.size or given.size else Decision(settled=True)
 
     def _with_closed_floor(self, peer: int, regions: trade.Regions) -> trade.Regions:
         """A robot that leaves also hands over what it cannot reach, which may open meanwhile."""
-        if self._memory.terrain.reachable is None:
+        if self._memory.floor.reachable is None:
             return regions
         both = np.union1d(self._ledger.territory(self._robot.id), self._ledger.territory(peer))
         return (both, regions[1]) if regions[0].size else (regions[0], both)
 
     def _closed_within(self, regions: trade.Regions) -> tuple[int, ...]:
-        floor = self._memory.terrain.floor
+        floor = self._memory.floor.open
         if not floor.closed_edges.size:
             return ()
         inside = np.zeros(floor.whole.n, bool)

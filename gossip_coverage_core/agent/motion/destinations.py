@@ -67,12 +67,12 @@ class Destinations:
     @property
     def upheaval_ends(self) -> float:
         """For a patrol: a crossing after its start, or after much of its floor changed hands."""
-        assert self.memory.beat
-        return max(self._started, self.memory.beat.upheaval_at) + self.crossing
+        assert self.memory.patrol
+        return max(self._started, self.memory.patrol.upheaval_at) + self.crossing
 
     def visit(self, now: float, vertex: int) -> None:
-        if self.memory.beat:
-            self.memory.beat.see(now, vertex)
+        if self.memory.patrol:
+            self.memory.patrol.see(now, vertex)
 
     def set_aside(self, now: float, vertex: int) -> None:
         """A goal that has failed is not chosen again for a while."""
@@ -106,11 +106,11 @@ class Destinations:
 
     def wait_at_centroid(self, wait: float) -> Trip:
         centroid, memory = self.centroid(self.robot.id), self.memory
-        if centroid == memory.terrain.here:
+        if centroid == memory.floor.here:
             memory.signal.waits_at(memory.clock.now, centroid)
         if centroid in self._docks:
             centroid = paths.nearest(memory.graph, centroid, self.open_to_visit(self.territory))
-        if memory.terrain.can_reach(spot := memory.signal.instead.get(centroid, centroid)):
+        if memory.floor.can_reach(spot := memory.signal.instead.get(centroid, centroid)):
             centroid = spot
         if centroid in self._set_aside:
             return self.roam(on_boundary=False)
@@ -137,7 +137,7 @@ class Destinations:
 
     def anywhere(self) -> int:
         """A random vertex that the robot can reach."""
-        reachable = self.memory.terrain.reachable
+        reachable = self.memory.floor.reachable
         side = range(self.memory.graph.n) if reachable is None else np.flatnonzero(reachable)
         return int(side[self.rng.randrange(len(side))])
 

@@ -14,6 +14,6 @@ class Leave(Duty):
             return Trip("rest", None, math.inf)
         if not self._neighbours.heard or self._scenario.network:
             return None
-        heirs, bookings = list(self._neighbours.heard), self._memory.bookings
+        heirs, bookings = list(self._neighbours.heard), self._memory.reservations
         staying = [peer for peer in heirs if not (bookings and bookings.is_off_work(peer))]
         return self._destinations.call_on(self._rng.choice(staying or heirs))

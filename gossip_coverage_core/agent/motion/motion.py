@@ -33,7 +33,7 @@ class Motion:
     ) -> None:
         self._robot = robot
         self._memory = memory
-        self._terrain = memory.terrain
+        self._floor = memory.floor
         self._duties = duties
         self._destinations = destinations
         self._out = out
@@ -44,7 +44,7 @@ class Motion:
         self._trip: Trip | None = None
         self._phase: Literal["driving", "acting", "waiting"] = "waiting"
         self._path: Vertices = memory.territory(robot.id)[:0]
-        self._territory, self._terrain_revision = self._path, 0
+        self._territory, self._floor_revision = self._path, 0
         """As they were when the trip began."""
         self._began = self._arrived_at = 0.0
         self._goal = 0
@@ -55,10 +55,10 @@ class Motion:
         """When the wait ends."""
 
     def moved(self, now: float, vertex: int) -> None:
-        if vertex != self._terrain.here:
+        if vertex != self._floor.here:
             self._memory.moved_at = now
-            self._terrain.move_to(vertex)
-            self._memory.lookout.passes(vertex)
+            self._floor.move_to(vertex)
+            self._memory.detector.passes(vertex)
             self._destinations.visit(now, vertex)
 
     def arrived(self, now: float, goal: int) -> None:
@@ -95,7 +95,7 @@ class Motion:
             self._barred = trip, event.reason
         else:
             self._fail(now, trip, event.reason)
-        self._memory.lookout.look()
+        self._memory.detector.look()
 
     def halt(self) -> None:
         if not self._halted:  # Even a robot that is only waiting may be stepping aside for others.
@@ -105,11 +105,11 @@ class Motion:
 
     def review(self, now: float) -> None:
         """Starts the next trip, where the last one is over or has lost its reason."""
-        here, trip = self._terrain.here, self._trip
+        here, trip = self._floor.here, self._trip
         if here is None or self._memory.paused:
             return
         if trip is None:
-            if now < self.wakeup < math.inf and self._terrain_revision == self._terrain.revision:
+            if now < self.wakeup < math.inf and self._floor_revision == self._floor.revision:
                 return
         elif self._phase == "acting":
             if now < self.wakeup:
@@ -125,11 +125,11 @@ class Motion:
 
     def _start(self, now: float, here: int) -> None:
         barred, self._barred = self._barred, None
-        if barred and not self._memory.lookout.watching:
+        if barred and not self._memory.detector.watching:
             self._fail(now, *barred)
             self._memory.tasks.review(now)
         trip = self._choose(now, here)
-        self._terrain_revision = self._terrain.revision
+        self._floor_revision = self._floor.revision
         if trip.destination is None:
             self.halt()
             self.wakeup = now + trip.wait
@@ -167,8 +167,8 @@ class Motion:
 
     def _is_outdated(self, now: float, trip: Trip) -> bool:
         neighbours = self._memory.neighbours
-        if self._terrain_revision != self._terrain.revision:
-            self._terrain_revision = self._terrain.revision
+        if self._floor_revision != self._floor.revision:
+            self._floor_revision = self._floor.revision
             if self._phase == "driving" or not trip.task:
                 return True
         if self._has_lost_ground(trip) or self._duty.is_outdated(now, trip):
@@ -184,12 +184,12 @@ class Motion:
 
     def _has_lost_ground(self, trip: Trip) -> bool:
         """Whether the territory has changed under the trip, or may have moved its meeting point."""
-        territory = self._terrain.territory(self._robot.id)
+        territory = self._floor.territory(self._robot.id)
         if territory is self._territory:
             return False
         before, self._territory = self._territory, territory
         if trip.peer is not None or not (before.size and territory.size):
             return not np.array_equal(before, territory)
-        path, here = self._path.tolist(), self._terrain.here
+        path, here = self._path.tolist(), self._floor.here
         ahead = path[path.index(here) :] if here in path else path
         return any(contains(before, v) and not contains(territory, v) for v in ahead)

@@ -35,7 +35,7 @@ class Reconnect(Duty):
             return None
         self._tries, self._tried_at = self._tries + 1, now
         last = signal.heard_where
-        if self._tries == 1 and last is not None and self._memory.terrain.can_reach(last):
+        if self._tries == 1 and last is not None and self._memory.floor.can_reach(last):
             spot = last
         elif busy and self._tries % (_TRIES_AT_HOME + 1):
             spot = destinations.draw(destinations.territory)

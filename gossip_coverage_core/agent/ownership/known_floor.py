@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...features.closures.observed import Findings
-from ...features.closures.ordered import Orders
+from ...features.closures.observed import ObservedClosures
+from ...features.closures.ordered import OrderedClosures
 from ...graphs.graph import Graph
-from ...graphs.open_floor import NOWHERE, OpenFloor, open_floor
+from ...graphs.open_floor import NO_SIDE, OpenFloor, open_floor
 from ...site.areas import area_of, check_area
 from ...support.arrays import Mask, Vertices
 from ...support.errors import InputError
 from ..clock import Alarms
-from ..events import Order
+from ..events import ClosureOrder
 from ..protocol.section import Clock
 from .ledger import Ledger
 
@@ -20,7 +20,7 @@ MAX_CLOSURES = 64
 """By operators, in force at once."""
 
 
-class Terrain:
+class KnownFloor:
     """The ledger knows nothing of closures. A robot covers what it owns and can reach."""
 
     def __init__(
@@ -32,11 +32,11 @@ class Terrain:
         self._territories: dict[int, tuple[Vertices, Vertices]] = {}
         self.whole = self.graph = graph
         """`graph` has only the open edges."""
-        self.findings = Findings(graph, clock, self._follow_closures)
-        self.orders = Orders(graph, clock, self._follow_closures)
+        self.observed = ObservedClosures(graph, clock, self._follow_closures)
+        self.orders = OrderedClosures(graph, clock, self._follow_closures)
         self.ordered: OpenFloor = open_floor(graph)
         """The floor as it would be with operators' closures alone."""
-        self.floor: OpenFloor = self.ordered
+        self.open: OpenFloor = self.ordered
         self.digest = 0
         self.here: int | None = None
         self.anchor: int | None = None
@@ -63,7 +63,7 @@ class Terrain:
         return self.here is not None and self.here in self.ordered.closed_vertices
 
     def side_of(self, vertex: int) -> int:
-        return 0 if self.reachable is None else int(self.floor.sides[vertex])
+        return 0 if self.reachable is None else int(self.open.sides[vertex])
 
     def move_to(self, vertex: int) -> None:
         self.here = vertex
@@ -75,9 +75,9 @@ class Terrain:
     def way_out(self) -> Vertices | None:
         """From a closed vertex to the nearest open one, round what robots have found shut."""
         assert self.here is not None
-        return self.floor.way_out(self.here, open_floor(self.whole, self.findings.closed).graph)
+        return self.open.way_out(self.here, open_floor(self.whole, self.observed.closed).graph)
 
-    def obey(self, now: float, order: Order) -> None:
+    def obey(self, now: float, order: ClosureOrder) -> None:
         """Raises InputError, and changes nothing, where the order cannot be carried out."""
         orders = self.orders
         check_area(self.whole, order.polygon, "the polygon", may_be_all=not order.closes)
@@ -94,16 +94,16 @@ class Terrain:
         orders.merge(now, [order])
         if not order.closes:
             area = area_of(self.whole, order.polygon)
-            self.findings.observe(self._robot, area.edges.tolist(), closed=False)
+            self.observed.observe(self._robot, area.edges.tolist(), closed=False)
             orders.end(now, [each for each in orders.in_force if self._is_all_open(each)])
 
-    def _check_room_for(self, order: Order) -> None:
+    def _check_room_for(self, order: ClosureOrder) -> None:
         if len({order.polygon, *(o.polygon for o in self.orders.in_force)}) > MAX_CLOSURES:
             raise InputError(f"{MAX_CLOSURES} areas are closed already; open one first")
         if self.orders.closed(order)[1].size == self.whole.n:
             raise InputError("this would close the last of the floor; open some first")
 
-    def _is_all_open(self, order: Order) -> bool:
+    def _is_all_open(self, order: ClosureOrder) -> bool:
         area, ordered = area_of(self.whole, order.polygon), self.ordered
         return not np.isin(area.edges, ordered.closed_edges).any()
 
@@ -115,10 +115,10 @@ class Terrain:
         self._alarms.set(self.orders.next_end, self._end_closures)
         edges, vertices = self.orders.closed()
         self.ordered = open_floor(self.whole, edges, vertices)
-        found = np.fromiter(self.findings.closed, np.int32)
+        found = np.fromiter(self.observed.closed, np.int32)
         floor = open_floor(self.whole, np.concatenate((edges, found)), vertices)
         if floor.digest != self.digest:
-            self.floor, self.graph, self.digest = floor, floor.graph, floor.digest
+            self.open, self.graph, self.digest = floor, floor.graph, floor.digest
             self.anchor = self.reachable = None
             self._territories.clear()
             self.revision += 1
@@ -128,14 +128,14 @@ class Terrain:
 
     def _take_side(self) -> None:
         """Until the robot is localised, it counts every open vertex as within reach."""
-        anchor, floor = self.here, self.floor
+        anchor, floor = self.here, self.open
         if not floor.closed_edges.size:
             self.anchor = anchor
             return
         if anchor is None:
-            self.reachable = floor.sides != NOWHERE
+            self.reachable = floor.sides != NO_SIDE
             return
-        if floor.sides[anchor] == NOWHERE and (way_out := self.way_out()) is not None:
+        if floor.sides[anchor] == NO_SIDE and (way_out := self.way_out()) is not None:
             anchor = int(way_out[-1])
         if self.anchor is None or floor.sides[anchor] != floor.sides[self.anchor]:
             self.reachable = floor.reachable([anchor])

@@ -16,7 +16,7 @@ from ...graphs import paths
 from ...scenario import Scenario
 from ...support.arrays import Vertices
 from ..protocol.section import Section
-from .known_floor import Terrain
+from .known_floor import KnownFloor
 from .ledger import Ledger, owners_in
 
 _CROSSINGS_PER_TIMEOUT = 16
@@ -45,7 +45,7 @@ def silence_timeout(scenario: Scenario) -> float:
 
 
 @dataclass(slots=True)
-class Accord:
+class Agreement:
     """How the last meeting with a peer ended."""
 
     digest: int
@@ -61,11 +61,11 @@ class Neighbours:
     """
 
     def __init__(
-        self, scenario: Scenario, robot: int, ledger: Ledger, terrain: Terrain, slowness: float
+        self, scenario: Scenario, robot: int, ledger: Ledger, floor: KnownFloor, slowness: float
     ) -> None:
         network = scenario.network
         timeout = silence_timeout(scenario) * (slowness if network else 1)
-        self._terrain = terrain
+        self._floor = floor
         self._robot = robot
         self._ledger = ledger
         self.timeout = self._patience = self._most_patience = timeout
@@ -84,7 +84,7 @@ class Neighbours:
         """For each neighbour, how often it has been looked for or knocked on since."""
         self.excused: dict[int, float] = {}
         """Until when a neighbour is not overdue, as the two have an appointment."""
-        self.accords: dict[int, Accord] = {}
+        self.accords: dict[int, Agreement] = {}
         self.ring: Vertices = np.empty(0, np.int32)
         self.concerns: list[Section[Any]] = []
         """Further sections whose news unsettles a pair."""
@@ -93,17 +93,17 @@ class Neighbours:
 
     def refresh(self, now: float) -> None:
         """Follows a change in the ledger or the closures."""
-        terrain = self._terrain
-        if self._refreshed == (revisions := (self._ledger.revision, terrain.revision)):
+        floor = self._floor
+        if self._refreshed == (revisions := (self._ledger.revision, floor.revision)):
             return
         self._refreshed = revisions
-        territory = terrain.territory(self._robot)
-        self.ring = paths.ring(terrain.graph, territory) if territory.size else territory
+        territory = floor.territory(self._robot)
+        self.ring = paths.ring(floor.graph, territory) if territory.size else territory
         if territory.size:
             owners = self._ledger.owners(self.ring)
         else:
             entries = self._ledger.entries
-            owners = owners_in(entries if terrain.reachable is None else entries[terrain.reachable])
+            owners = owners_in(entries if floor.reachable is None else entries[floor.reachable])
         self.heard = {
             peer: self.heard[peer] if peer in self.heard else min(now, self.expected_by(peer))
             for peer in sorted(set(owners.tolist()))
@@ -149,7 +149,7 @@ class Neighbours:
         """Of all that the rule would go by for this pair."""
         return self._ledger.digest(peer) ^ self._other_digests(peer)
 
-    def standing_accord(self, peer: int) -> Accord | None:
+    def standing_accord(self, peer: int) -> Agreement | None:
         """The last one, unless something has changed for the pair since."""
         accord = self.accords.get(peer)
         return accord if accord and accord.digest == self.digest(peer) else None
@@ -159,7 +159,7 @@ class Neighbours:
         return accord is not None and accord.settled and accord.digest == self.digest(peer)
 
     def agree(self, now: float, peer: int, *, settled: bool) -> None:
-        self.accords[peer] = Accord(self.digest(peer), self._own_digest(), settled, now)
+        self.accords[peer] = Agreement(self.digest(peer), self._own_digest(), settled, now)
 
     def will_come(self, peer: int) -> bool:
         """Whether an unsettled neighbour can know it, and has not yet failed to turn up.
@@ -196,7 +196,7 @@ class Neighbours:
 
     def estate(self, peer: int) -> Vertices:
         """The parts of a neighbour's territory that touch this robot's."""
-        pieces = paths.pieces(self._terrain.graph, self._terrain.territory(peer))
+        pieces = paths.pieces(self._floor.graph, self._floor.territory(peer))
         touching = [piece for piece in pieces if paths.among(piece, self.ring).any()]
         return np.sort(np.concatenate(touching or pieces[:1]))
 
@@ -204,7 +204,7 @@ class Neighbours:
         return self._ledger.territory_digest(self._robot) ^ self._other_digests(self._robot)
 
     def _other_digests(self, peer: int) -> int:
-        digest = self._terrain.digest
+        digest = self._floor.digest
         for section in self.concerns:
             digest ^= section.digest(peer)
         return digest

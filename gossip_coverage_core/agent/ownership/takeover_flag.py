@@ -7,7 +7,7 @@ their borders. So a wary robot draws some destinations from its whole territory.
 from ..protocol.section import Section
 
 
-class Wariness(Section[bool]):
+class TakeoverFlag(Section[bool]):
     name, tag, eager = "wary", 2, True
 
     def __init__(self) -> None:

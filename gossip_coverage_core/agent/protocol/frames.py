@@ -31,7 +31,7 @@ Parts = dict[int, tuple[int, bytes]]
 _MAGIC = b"GC"
 _ENVELOPE = struct.Struct("<2sB?8sB")
 _BEACON = struct.Struct("<IIdddB")
-_LETTER = struct.Struct("<IIIB??dII")
+_MEETING = struct.Struct("<IIIB??dII")
 _PART = struct.Struct("<BIQ")
 _SPARE_BYTES = 2**16
 """For the envelope and the heads, and for sections of later releases."""
@@ -75,15 +75,15 @@ class Kind(IntEnum):
     CLOSE = 3
     CLOSED = 4
     BUSY = 5
-    KNOCK = 6
-    HERE = 7
+    PING = 6
+    PONG = 7
 
 
 _KINDS = {kind.value: kind for kind in Kind}
 
 
 @dataclass(slots=True)
-class Letter:
+class MeetingFrame:
     """One step of a meeting: see `meeting`."""
 
     kind: Kind
@@ -116,18 +116,18 @@ class Codec:
         }
         self.max_bytes = _SPARE_BYTES + sum(section.max_bytes(graph.n) for section in SECTIONS)
 
-    def encode(self, frame: Beacon | Letter) -> bytes:
-        if isinstance(frame, Letter):
-            return self._close_envelope(frame.kind, _pack_letter(frame))
+    def encode(self, frame: Beacon | MeetingFrame) -> bytes:
+        if isinstance(frame, MeetingFrame):
+            return self._close_envelope(frame.kind, _pack_meeting(frame))
         return self._close_envelope(_BEACON_KIND, _pack_beacon(frame))
 
-    def decode(self, data: bytes) -> Beacon | Letter:
+    def decode(self, data: bytes) -> Beacon | MeetingFrame:
         """Raises FrameError, and nothing else, on any bytes that `encode` could not have made."""
         kind, body = self._open_envelope(data)
         try:
             if kind == _BEACON_KIND:
                 return _unpack_beacon(body, self._n)
-            return _unpack_letter(_KINDS[kind], body, self._n)
+            return _unpack_meeting(_KINDS[kind], body, self._n)
         except (KeyError, ValueError, struct.error) as error:
             raise FrameError("malformed") from error
 
@@ -187,8 +187,8 @@ def _unpack_beacon(body: bytes, n: int) -> Beacon:
     return Beacon(sender, name.decode(), vertex, x, y, yaw, intent)
 
 
-def _pack_letter(letter: Letter) -> bytes:
-    body = _LETTER.pack(
+def _pack_meeting(letter: MeetingFrame) -> bytes:
+    body = _MEETING.pack(
         letter.sender,
         letter.recipient,
         letter.meeting,
@@ -204,13 +204,13 @@ def _pack_letter(letter: Letter) -> bytes:
     return body
 
 
-def _unpack_letter(kind: Kind, body: bytes, n: int) -> Letter:
-    letter = Letter(kind, *_LETTER.unpack_from(body), {})  # type: ignore[call-arg]
+def _unpack_meeting(kind: Kind, body: bytes, n: int) -> MeetingFrame:
+    letter = MeetingFrame(kind, *_MEETING.unpack_from(body), {})  # type: ignore[call-arg]
     if max(letter.sender, letter.recipient) > _MAX_ROBOT_ID or not 0 < letter.speed < math.inf:
         raise ValueError("a letter's ids or speed are out of range")
     if letter.anchor >= n:
         raise ValueError("a letter's sender is off the graph")
-    at, size = _LETTER.size, len(body)
+    at, size = _MEETING.size, len(body)
     while at < size:
         tag, length, digest = _PART.unpack_from(body, at)
         at += _PART.size + length

@@ -4,7 +4,7 @@ import struct
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from .frames import FrameError, Letter, Parts
+from .frames import FrameError, MeetingFrame, Parts
 from .section import Section
 
 Heard = Mapping[int, Any]
@@ -34,28 +34,28 @@ class Gossip:
                 parts[section.tag] = digest, b""
         return parts
 
-    def add(self, letter: Letter, section: Section[Any], news: Any) -> None:
+    def add(self, frame: MeetingFrame, section: Section[Any], news: Any) -> None:
         if news is not None:
-            letter.parts[section.tag] = section.digest(letter.recipient), section.encode(news)
+            frame.parts[section.tag] = section.digest(frame.recipient), section.encode(news)
 
-    def volunteer(self, letter: Letter) -> None:
+    def volunteer(self, frame: MeetingFrame) -> None:
         """Adds all that the rule depends on, which saves a round where that has changed."""
         for section in self._binding:
-            self.add(letter, section, section.lacked(letter.recipient, None))
+            self.add(frame, section, section.lacked(frame.recipient, None))
 
-    def reply(self, letter: Letter, received: Letter, heard: Heard) -> None:
+    def reply(self, frame: MeetingFrame, received: MeetingFrame, heard: Heard) -> None:
         """Adds what the sender of `received` lacks."""
         for section in self.sections:
             tag = section.tag
             if received.tags >> tag & 1 and not section.eager:
                 digest = received.parts.get(tag, _NOTHING)[0]
-                self.add(letter, section, section.reply(received.sender, digest, heard.get(tag)))
+                self.add(frame, section, section.reply(received.sender, digest, heard.get(tag)))
 
-    def merge(self, now: float, letter: Letter) -> Heard:
+    def merge(self, now: float, frame: MeetingFrame) -> Heard:
         """Raises FrameError, and merges nothing, where any of the news is nonsense."""
         heard = {}
         try:
-            for tag, (_, data) in letter.parts.items():
+            for tag, (_, data) in frame.parts.items():
                 if data and tag in self._by_tag:
                     heard[tag] = self._by_tag[tag].decode(data, self._n)
         except (ValueError, struct.error) as error:
@@ -64,10 +64,10 @@ class Gossip:
             self._by_tag[tag].merge(now, news)
         return heard
 
-    def agrees(self, letter: Letter, *, binding_only: bool = False) -> bool:
+    def agrees(self, frame: MeetingFrame, *, binding_only: bool = False) -> bool:
         for section in self._binding if binding_only else self.sections:
-            digest = letter.parts.get(section.tag, _NOTHING)[0]
-            if digest != section.digest(letter.sender) and letter.tags >> section.tag & 1:
+            digest = frame.parts.get(section.tag, _NOTHING)[0]
+            if digest != section.digest(frame.sender) and frame.tags >> section.tag & 1:
                 return False
         return True
 

@@ -2,48 +2,48 @@
 
 from typing import Any
 
-from ...features.charging.reservations import Bookings
-from ...features.checkpoints.last_visits import Rounds
-from ...features.closures.observed import Findings
-from ...features.closures.ordered import Orders
+from ...features.charging.reservations import Reservations
+from ...features.checkpoints.last_visits import LastVisits
+from ...features.closures.observed import ObservedClosures
+from ...features.closures.ordered import OrderedClosures
 from ...features.patrol.appointments import Appointments
 from ...features.patrol.introductions import Introductions
 from ...features.patrol.last_seen import LastSeen
-from ...features.rebalancing.sections import Offers, Posts
-from ...features.tasks.known_tasks import TaskBook
+from ...features.rebalancing.sections import Bids, Posts
+from ...features.tasks.known_tasks import KnownTasks
 from ..ownership.ledger import Ledger
-from ..ownership.takeover_flag import Wariness
+from ..ownership.takeover_flag import TakeoverFlag
 from ..protocol.section import Section
 
 SECTIONS: tuple[type[Section[Any]], ...] = (
     Ledger,
-    TaskBook,
-    Wariness,
-    Findings,
-    Orders,
-    Bookings,
-    Rounds,
+    KnownTasks,
+    TakeoverFlag,
+    ObservedClosures,
+    OrderedClosures,
+    Reservations,
+    LastVisits,
     LastSeen,
     Appointments,
     Introductions,
     Posts,
-    Offers,
+    Bids,
 )
 """Every kind. The frames and the state file go by this list."""
 
 __all__ = [
     "SECTIONS",
     "Appointments",
-    "Bookings",
-    "Findings",
+    "Bids",
     "Introductions",
+    "KnownTasks",
     "LastSeen",
+    "LastVisits",
     "Ledger",
-    "Offers",
-    "Orders",
+    "ObservedClosures",
+    "OrderedClosures",
     "Posts",
-    "Rounds",
+    "Reservations",
     "Section",
-    "TaskBook",
-    "Wariness",
+    "TakeoverFlag",
 ]

@@ -2,7 +2,7 @@
 
 import math
 
-from ...agent.events import Charge
+from ...agent.events import BatteryReading
 from ...scenario import Battery
 
 _SILENCE = 60.0  # s without a usable reading, after which the level is an estimate
@@ -14,7 +14,7 @@ _RISE = 0.01  # that shows charging where the battery does not say
 _CAUTION = 1.25  # times the drain, while there is no reading
 
 
-class Gauge:
+class ChargeEstimate:
     """Levels are from 0 to 1, and rates are per second. They start as the scenario's."""
 
     def __init__(self, battery: Battery, now: float) -> None:
@@ -58,7 +58,7 @@ class Gauge:
             return "the battery percentage runs to 100, and is divided by that: publish 0 to 1"
         return None
 
-    def read(self, now: float, reading: Charge) -> None:
+    def read(self, now: float, reading: BatteryReading) -> None:
         self._nonsense = not 0 <= reading.level <= 105
         if self._nonsense:
             return

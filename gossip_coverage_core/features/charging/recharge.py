@@ -8,8 +8,8 @@ from ...agent.motion.trip import Trip
 from ...graphs import paths
 from ...scenario import Robot, Scenario
 from .bays import in_earshot, waiting_bays
-from .reservations import Stage
-from .states import Shift
+from .reservations import Phase
+from .states import ChargingStates
 
 
 class Recharge(Duty):
@@ -17,7 +17,7 @@ class Recharge(Duty):
 
     def __init__(self, destinations: Destinations) -> None:
         super().__init__(destinations)
-        self.shift = Shift(self._scenario, self._robot, self._memory)
+        self.states = ChargingStates(self._scenario, self._robot, self._memory)
         self._served = self._wanted
         """What the last trip was chosen for."""
 
@@ -26,7 +26,7 @@ class Recharge(Duty):
         return robot.battery is not None
 
     def follow(self, now: float) -> None:
-        self.shift.follow(now)
+        self.states.follow(now)
 
     def trip(self, now: float, here: int) -> Trip | None:
         state, *_ = self._served = self._wanted
@@ -38,7 +38,7 @@ class Recharge(Duty):
             spot = self._spot_to_wait(now, here)
             return Trip(state, None, math.inf) if spot == here else Trip(state, spot, 1.0)
         if state == "docking":
-            dock = self.shift.dock
+            dock = self.states.dock
             path = paths.shortest_path(self._memory.graph, here, dock.vertex)
             if path is not None:
                 return Trip(state, dock.vertex, 0.0, path=path, dock=dock)
@@ -52,35 +52,41 @@ class Recharge(Duty):
 
     def arrive(self, now: float, trip: Trip) -> None:
         if self._served == self._wanted and trip.purpose != "queueing":
-            self.shift.arrived(now)
+            self.states.arrived(now)
 
     def fail(self, now: float, trip: Trip, reason: str, *, for_good: bool) -> None:
         if self._served == self._wanted:
-            self.shift.failed(now, reason)
+            self.states.failed(now, reason)
 
     @property
     def _wanted(self) -> tuple[str, int, bool]:
-        shift = self.shift
-        dock = 0 if shift.state == "working" else shift.rota.booking.dock
-        return shift.state, dock, shift.state == "queueing" and shift.wants_a_word
+        states = self.states
+        dock = 0 if states.state == "working" else states.scheduler.reservation.dock
+        return states.state, dock, states.state == "queueing" and states.must_reach_occupant
 
     def _spot_to_wait(self, now: float, here: int) -> int:
         bay = here if here in self._bays() else self._bay(now, here)
-        if self.shift.wants_a_word and self._memory.terrain.can_reach(self.shift.dock.vertex):
-            return in_earshot(self._scenario, self._memory.graph, self.shift.rota.booking.dock, bay)
+        if self.states.must_reach_occupant and self._memory.floor.can_reach(
+            self.states.dock.vertex
+        ):
+            return in_earshot(
+                self._scenario, self._memory.graph, self.states.scheduler.reservation.dock, bay
+            )
         return bay
 
     def _bays(self) -> list[int]:
-        return waiting_bays(self._scenario, self._memory.graph, self.shift.rota.booking.dock)
+        return waiting_bays(
+            self._scenario, self._memory.graph, self.states.scheduler.reservation.dock
+        )
 
     def _bay(self, now: float, here: int) -> int:
         """Each robot in the queue has its own. One that leaves the dock takes the last."""
-        rota, terrain = self.shift.rota, self._memory.terrain
-        bays = [bay for bay in self._bays() if terrain.can_reach(bay)] or [here]
-        if self.shift.state == "undocking":
+        scheduler, floor = self.states.scheduler, self._memory.floor
+        bays = [bay for bay in self._bays() if floor.can_reach(bay)] or [here]
+        if self.states.state == "undocking":
             return bays[-1]
-        ahead = (b for b in rota.before_it(now) if b.dock == rota.booking.dock)
-        place = sum(Stage.BOOKED < booking.stage < Stage.DOCKED for booking in ahead)
+        ahead = (b for b in scheduler.before_it(now) if b.dock == scheduler.reservation.dock)
+        place = sum(Phase.RESERVED < reservation.phase < Phase.DOCKED for reservation in ahead)
         usable = self._destinations.open_to_visit(paths.as_vertices(bays)).tolist()
         bays = [bay for bay in bays if bay in usable] or bays
         return bays[place % len(bays)]

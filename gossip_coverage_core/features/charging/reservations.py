@@ -14,17 +14,17 @@ from typing import NamedTuple
 
 from ...agent.protocol.section import Clock, Section
 
-MAX_BOOKINGS = 1024
-_BOOKING = struct.Struct("<I?IBHBdd")
+MAX_RESERVATIONS = 1024
+_RESERVATION = struct.Struct("<I?IBHBdd")
 
 
-class Stage(IntEnum):
+class Phase(IntEnum):
     """How far a robot has got with its booking. Of two that clash, the further one stands."""
 
     NONE = 0
-    BOOKED = 1
+    RESERVED = 1
     LEAVING = 2
-    DESERTED = 3
+    ABANDONED = 3
     """It is out of time, and has gone without handing its territory over."""
     QUEUEING = 4
     DOCKED = 5
@@ -32,9 +32,9 @@ class Stage(IntEnum):
     """Not a robot's turn, but its warning that the dock is of no use until `end`."""
 
 
-class Booking(NamedTuple):
+class Reservation(NamedTuple):
     serial: int
-    stage: Stage
+    phase: Phase
     dock: int
     """Its place in the scenario's list."""
     percent: int
@@ -44,76 +44,84 @@ class Booking(NamedTuple):
     """On the robot's clock. In news, both count from the moment it is heard."""
 
 
-class Key(NamedTuple):
+class ReservationKey(NamedTuple):
     robot: int
     is_warning: bool = False
 
 
-BookingNews = Mapping[Key, Booking]
+ReservationNews = Mapping[ReservationKey, Reservation]
 
 
-class Bookings(Section[BookingNews]):
+class Reservations(Section[ReservationNews]):
     name, tag = "bookings", 5
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
         self._digest = 0
-        self.all: dict[Key, Booking] = {}
+        self.all: dict[ReservationKey, Reservation] = {}
 
-    def write(self, key: Key, booking: Booking) -> None:
+    def write(self, key: ReservationKey, reservation: Reservation) -> None:
         serial = self.all[key].serial + 1 if key in self.all else 1
-        self._store(key, booking._replace(serial=min(serial, 2**32 - 1)))
+        self._store(key, reservation._replace(serial=min(serial, 2**32 - 1)))
 
     def is_off_work(self, robot: int) -> bool:
         """Whether it is at a dock or on its way, or should be by now."""
-        booking = self.all.get(Key(robot))
-        if booking is None or not booking.stage or self._clock.now >= booking.end:
+        reservation = self.all.get(ReservationKey(robot))
+        if reservation is None or not reservation.phase or self._clock.now >= reservation.end:
             return False
-        return booking.stage > Stage.BOOKED or booking.start <= self._clock.now
+        return reservation.phase > Phase.RESERVED or reservation.start <= self._clock.now
 
     def deserter_among(self, robots: Iterable[int]) -> int | None:
         """One that has gone to charge and left its territory, by its own word."""
         for robot in robots:
-            booking = self.all.get(Key(robot))
-            if booking and booking.stage is Stage.DESERTED and self._clock.now < booking.end:
+            reservation = self.all.get(ReservationKey(robot))
+            if (
+                reservation
+                and reservation.phase is Phase.ABANDONED
+                and self._clock.now < reservation.end
+            ):
                 return robot
         return None
 
     def digest(self, peer: int) -> int:
         return self._digest
 
-    def lacked(self, peer: int, shown: BookingNews | None) -> BookingNews | None:
+    def lacked(self, peer: int, shown: ReservationNews | None) -> ReservationNews | None:
         theirs = shown or {}
         return {
-            key: booking
-            for key, booking in self.save().items()
-            if key not in theirs or theirs[key][:4] < booking[:4]
+            key: reservation
+            for key, reservation in self.save().items()
+            if key not in theirs or theirs[key][:4] < reservation[:4]
         } or None
 
-    def merge(self, now: float, news: BookingNews) -> None:
-        for key, booking in news.items():
-            booking = booking._replace(start=now + booking.start, end=now + booking.end)
+    def merge(self, now: float, news: ReservationNews) -> None:
+        for key, reservation in news.items():
+            reservation = reservation._replace(
+                start=now + reservation.start, end=now + reservation.end
+            )
             known = self.all.get(key)
-            if known is None or booking[:4] > known[:4]:
-                self._store(key, booking)
-            elif booking[:4] == known[:4]:  # A frame that was held up makes everything seem later.
-                self.all[key] = min(booking, known)
+            if known is None or reservation[:4] > known[:4]:
+                self._store(key, reservation)
+            elif (
+                reservation[:4] == known[:4]
+            ):  # A frame that was held up makes everything seem later.
+                self.all[key] = min(reservation, known)
 
-    def save(self) -> BookingNews:
+    def save(self) -> ReservationNews:
         now = self._clock.now
         return {k: b._replace(start=b.start - now, end=b.end - now) for k, b in self.all.items()}
 
     @staticmethod
-    def encode(news: BookingNews) -> bytes:
-        return b"".join(_BOOKING.pack(*key, *news[key]) for key in sorted(news))
+    def encode(news: ReservationNews) -> bytes:
+        return b"".join(_RESERVATION.pack(*key, *news[key]) for key in sorted(news))
 
     @staticmethod
-    def decode(data: bytes, n: int) -> BookingNews:
+    def decode(data: bytes, n: int) -> ReservationNews:
         news = {
-            Key(robot, is_warning): Booking(serial, Stage(stage), *rest)
-            for robot, is_warning, serial, stage, *rest in _BOOKING.iter_unpack(data)
+            ReservationKey(robot, is_warning): Reservation(serial, Phase(phase), *rest)
+            for robot, is_warning, serial, phase, *rest in _RESERVATION.iter_unpack(data)
         }
-        if len(news) > MAX_BOOKINGS or not all(
+        if len(news) > MAX_RESERVATIONS or not all(
             math.isfinite(b.start + b.end) for b in news.values()
         ):
             raise ValueError("there are too many bookings, or one has no time")
@@ -121,18 +129,18 @@ class Bookings(Section[BookingNews]):
 
     @staticmethod
     def max_bytes(n: int) -> int:
-        return MAX_BOOKINGS * _BOOKING.size
+        return MAX_RESERVATIONS * _RESERVATION.size
 
-    def _store(self, key: Key, booking: Booking) -> None:
+    def _store(self, key: ReservationKey, reservation: Reservation) -> None:
         if key in self.all:
             self._digest ^= _mark(key, self.all[key])
-        elif len(self.all) >= MAX_BOOKINGS:
+        elif len(self.all) >= MAX_RESERVATIONS:
             return
-        self.all[key] = booking
-        self._digest ^= _mark(key, booking)
+        self.all[key] = reservation
+        self._digest ^= _mark(key, reservation)
         self.revision += 1
 
 
-def _mark(key: Key, booking: Booking) -> int:
+def _mark(key: ReservationKey, reservation: Reservation) -> int:
     """Squared, as checksums alone would cancel where two robots make the same change."""
-    return zlib.crc32(_BOOKING.pack(*key, *booking[:4], 0.0, 0.0)) ** 2
+    return zlib.crc32(_RESERVATION.pack(*key, *reservation[:4], 0.0, 0.0)) ** 2

@@ -6,9 +6,9 @@ from ...agent.memory import Memory
 from ...agent.ownership.neighbours import crossing_time
 from ...graphs import paths
 from ...scenario import Robot, Scenario
-from .estimate import Gauge
-from .reservations import Booking, Bookings, Key, Stage
-from .slots import Timetable, Turn
+from .estimate import ChargeEstimate
+from .reservations import Phase, Reservation, ReservationKey, Reservations
+from .slots import Slot, SlotSearch
 
 _DETOUR = 1.3  # times the shortest way, for turns and traffic
 _LEAST_RESERVE, _MOST_RESERVE = 0.08, 0.6
@@ -16,20 +16,25 @@ _QUEUE = 0.2  # of a whole charge, which is the longest that an empty robot is k
 _SECONDS_TO_DOCK = 30.0
 _CHANGEOVERS_AT_A_BAD_DOCK = 4.0
 _HANDOVER_ON_A_NETWORK = 15.0  # s
-_UNBOOKED = Booking(0, Stage.NONE, 0, 100, 0.0, 0.0)
+_UNRESERVED = Reservation(0, Phase.NONE, 0, 100, 0.0, 0.0)
 
 
-class Rota:
+class Scheduler:
     def __init__(
-        self, scenario: Scenario, robot: Robot, memory: Memory, bookings: Bookings, gauge: Gauge
+        self,
+        scenario: Scenario,
+        robot: Robot,
+        memory: Memory,
+        reservations: Reservations,
+        estimate: ChargeEstimate,
     ) -> None:
         assert robot.battery
         self._scenario = scenario
         self._robot = robot
-        self._terrain = memory.terrain
-        self._bookings = bookings
-        self._gauge = gauge
-        self._key = Key(robot.id)
+        self._floor = memory.floor
+        self._reservations = reservations
+        self._estimate = estimate
+        self._key = ReservationKey(robot.id)
         self._clock = memory.clock
         self._runtime = robot.battery.runtime
         self._crossing = crossing_time(scenario)
@@ -37,18 +42,21 @@ class Rota:
         most = self._runtime / 12
         self.changeover = min(_SECONDS_TO_DOCK, most / 4)
         self.handover = min(_HANDOVER_ON_A_NETWORK if scenario.network else self._crossing, most)
-        self.booking = _UNBOOKED
+        self.reservation = _UNRESERVED
         self._started = memory.clock.now
         if not scenario.network:
             memory.neighbours.expected_by = self._expected_by
 
-    def others(self, now: float) -> dict[Key, Booking]:
+    def others(self, now: float) -> dict[ReservationKey, Reservation]:
         """The bookings that are not over, and the robot's own warning."""
         docks = len(self._scenario.docks)
         return {
-            key: booking
-            for key, booking in self._bookings.all.items()
-            if key != self._key and booking.stage and booking.dock < docks and booking.end > now
+            key: reservation
+            for key, reservation in self._reservations.all.items()
+            if key != self._key
+            and reservation.phase
+            and reservation.dock < docks
+            and reservation.end > now
         }
 
     def away(self, now: float) -> int:
@@ -57,28 +65,28 @@ class Rota:
         One whose turn comes before its own counts, as news of its going may be slow.
         """
         back_by = now - (self.handover if self._scenario.network else self._crossing)
-        own = self.booking.start, self._key
+        own = self.reservation.start, self._key
         return sum(
-            b.stage > Stage.BOOKED or (b.start, key) < own
-            for key, b in self._bookings.all.items()
-            if key != self._key and Stage.NONE < b.stage < Stage.BROKEN and b.end > back_by
+            b.phase > Phase.RESERVED or (b.start, key) < own
+            for key, b in self._reservations.all.items()
+            if key != self._key and Phase.NONE < b.phase < Phase.BROKEN and b.end > back_by
         )
 
-    def before_it(self, now: float) -> list[Booking]:
+    def before_it(self, now: float) -> list[Reservation]:
         """Those to which its own booking gives way."""
-        own = _precedence(self._key, self.booking)
+        own = _precedence(self._key, self.reservation)
         return [b for key, b in self.others(now).items() if _precedence(key, b) < own]
 
-    def timetable(self, now: float, level: float) -> Timetable:
-        gauge, docks = self._gauge, self._scenario.docks
+    def slot_search(self, now: float, level: float) -> SlotSearch:
+        estimate, docks = self._estimate, self._scenario.docks
         bad_dock = _CHANGEOVERS_AT_A_BAD_DOCK * self.changeover + self._crossing
-        spare = _QUEUE / gauge.gain + bad_dock + self.handover
-        return Timetable(
+        spare = _QUEUE / estimate.gain + bad_dock + self.handover
+        return SlotSearch(
             now,
             level,
-            gauge.drain,
-            gauge.gain,
-            reserve=min(_LEAST_RESERVE + spare * gauge.drain, _MOST_RESERVE),
+            estimate.drain,
+            estimate.gain,
+            reserve=min(_LEAST_RESERVE + spare * estimate.drain, _MOST_RESERVE),
             drives=self._drives(),
             own={index for index, dock in enumerate(docks) if dock.robot},
             changeover=self.changeover,
@@ -86,70 +94,76 @@ class Rota:
             most_away=len(docks) + 1,
         )
 
-    def review(self, table: Timetable) -> None:
+    def review(self, search: SlotSearch) -> None:
         """For a robot at work. It books again only where its turn no longer holds."""
-        if not table.drives:
-            self.write(Stage.NONE)
-        elif self.booking.stage is not Stage.BOOKED or not self._holds(table):
-            self.book(Stage.BOOKED, table, table.best(list(self.others(table.now).values())))
+        if not search.drives:
+            self.write(Phase.NONE)
+        elif self.reservation.phase is not Phase.RESERVED or not self._holds(search):
+            self.reserve_slot(
+                Phase.RESERVED, search, search.best(list(self.others(search.now).values()))
+            )
 
-    def book(self, stage: Stage, table: Timetable, turn: Turn) -> None:
-        percent = round(100 * table.level_at(turn.start))
-        self._publish(Booking(0, stage, turn.dock, percent, turn.start, turn.end))
+    def reserve_slot(self, phase: Phase, search: SlotSearch, slot: Slot) -> None:
+        percent = round(100 * search.level_at(slot.start))
+        self._publish(Reservation(0, phase, slot.dock, percent, slot.start, slot.end))
 
-    def write(self, stage: Stage) -> None:
+    def write(self, phase: Phase) -> None:
         """With no turn, `end` says by when there will be further word of the robot."""
-        booking, now = self.booking._replace(stage=stage), self._clock.now
-        if not stage and (self.booking.stage or booking.end < now + self._runtime / 2):
-            booking = booking._replace(start=now, end=now + self._runtime)
-        self._publish(booking)
+        reservation, now = self.reservation._replace(phase=phase), self._clock.now
+        if not phase and (self.reservation.phase or reservation.end < now + self._runtime / 2):
+            reservation = reservation._replace(start=now, end=now + self._runtime)
+        self._publish(reservation)
 
     def warn(self, now: float, seconds: float) -> None:
-        warning = Booking(0, Stage.BROKEN, self.booking.dock, 0, now, now + seconds)
-        self._bookings.write(Key(self._robot.id, is_warning=True), warning)
+        warning = Reservation(0, Phase.BROKEN, self.reservation.dock, 0, now, now + seconds)
+        self._reservations.write(ReservationKey(self._robot.id, is_warning=True), warning)
 
     def _expected_by(self, robot: int) -> float:
         """Robots come and go so often that none may be a dead one's neighbour for a whole timeout.
 
         But a live one books a turn when it starts, and again when that is over.
         """
-        if booking := self._bookings.all.get(Key(robot)):
-            return booking.end
+        if reservation := self._reservations.all.get(ReservationKey(robot)):
+            return reservation.end
         listed = self._scenario.robots
         return math.inf if robot < len(listed) and not listed[robot].battery else self._started
 
-    def _publish(self, booking: Booking) -> None:
+    def _publish(self, reservation: Reservation) -> None:
         """Also overwrites what the fleet remembers from before a restart."""
-        self.booking, known = booking, self._bookings.all.get(self._key, _UNBOOKED)
+        self.reservation, known = reservation, self._reservations.all.get(self._key, _UNRESERVED)
         moved = (
-            abs(booking.start - known.start) + abs(booking.end - known.end) > self.changeover / 2
+            abs(reservation.start - known.start) + abs(reservation.end - known.end)
+            > self.changeover / 2
         )
-        if moved or booking[1:4] != known[1:4]:
-            self._bookings.write(self._key, booking)
+        if moved or reservation[1:4] != known[1:4]:
+            self._reservations.write(self._key, reservation)
 
-    def _holds(self, table: Timetable) -> bool:
-        booking, slack = self.booking, self.changeover
-        turn, before = Turn(booking.dock, booking.start, booking.end), self.before_it(table.now)
-        self._publish(booking)
+    def _holds(self, search: SlotSearch) -> bool:
+        reservation, slack = self.reservation, self.changeover
+        slot, before = (
+            Slot(reservation.dock, reservation.start, reservation.end),
+            self.before_it(search.now),
+        )
+        self._publish(reservation)
         return (
-            booking.dock in table.drives
-            and booking.start <= table.deadline + max(slack, 0.02 / table.drain)
-            and table.is_free(turn, before, slack)
-            and table.away_with(turn, before, slack) <= table.most_away
+            reservation.dock in search.drives
+            and reservation.start <= search.deadline + max(slack, 0.02 / search.drain)
+            and search.is_free(slot, before, slack)
+            and search.away_with(slot, before, slack) <= search.most_away
         )
 
     def _drives(self) -> dict[int, float]:
-        terrain, robot = self._terrain, self._robot
-        assert terrain.anchor is not None
+        floor, robot = self._floor, self._robot
+        assert floor.anchor is not None
         drives = {}
         for index, dock in enumerate(self._scenario.docks):
             allowed = robot.reach is None or dock.vertex in robot.reach
-            if dock.robot in (None, robot.name) and allowed and terrain.can_reach(dock.vertex):
-                metres = float(paths.distances_to(terrain.graph, dock.vertex)[terrain.anchor])
+            if dock.robot in (None, robot.name) and allowed and floor.can_reach(dock.vertex):
+                metres = float(paths.distances_to(floor.graph, dock.vertex)[floor.anchor])
                 drives[index] = _DETOUR * metres / robot.speed + self.changeover / 2
         return {index: drive for index, drive in drives.items() if math.isfinite(drive)}
 
 
-def _precedence(key: Key, booking: Booking) -> tuple[int, int, int]:
-    on_the_way = booking.stage in (Stage.LEAVING, Stage.DESERTED)
-    return -(Stage.LEAVING if on_the_way else booking.stage), booking.percent, key.robot
+def _precedence(key: ReservationKey, reservation: Reservation) -> tuple[int, int, int]:
+    on_the_way = reservation.phase in (Phase.LEAVING, Phase.ABANDONED)
+    return -(Phase.LEAVING if on_the_way else reservation.phase), reservation.percent, key.robot

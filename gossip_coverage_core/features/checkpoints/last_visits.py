@@ -23,7 +23,7 @@ class Visit(NamedTuple):
     """In news, that is before 0."""
 
 
-RoundNews = Mapping[int, Visit]
+VisitNews = Mapping[int, Visit]
 """By `key_of` the checkpoint, which outlasts an edit of the scenario's list."""
 
 
@@ -31,7 +31,7 @@ def key_of(checkpoint: Checkpoint) -> int:
     return zlib.crc32(checkpoint.name.encode())
 
 
-class Rounds(Section[RoundNews]):
+class LastVisits(Section[VisitNews]):
     name, tag = "rounds", 6
 
     def __init__(
@@ -60,12 +60,12 @@ class Rounds(Section[RoundNews]):
             self._digested = state, zlib.crc32(b"".join(sorted(marks)))
         return self._digested[1]
 
-    def lacked(self, peer: int, shown: RoundNews | None) -> RoundNews | None:
+    def lacked(self, peer: int, shown: VisitNews | None) -> VisitNews | None:
         theirs, own = shown or {}, self.save()
         keys = own.keys() & {*self._between(peer), *theirs}
         return {k: own[k] for k in keys if k not in theirs or theirs[k][0] < own[k][0]} or None
 
-    def merge(self, now: float, news: RoundNews) -> None:
+    def merge(self, now: float, news: VisitNews) -> None:
         for key in news.keys() & self._vertices.keys():
             visit, known = Visit(news[key].number, now + news[key].time), self._visits.get(key)
             if known is None or visit.number > known.number:
@@ -74,16 +74,16 @@ class Rounds(Section[RoundNews]):
             elif visit.number == known.number:  # A frame that was held up makes it seem later.
                 self._visits[key] = min(visit, known)
 
-    def save(self) -> RoundNews:
+    def save(self) -> VisitNews:
         now = self._clock.now
         return {key: Visit(number, time - now) for key, (number, time) in self._visits.items()}
 
     @staticmethod
-    def encode(news: RoundNews) -> bytes:
+    def encode(news: VisitNews) -> bytes:
         return b"".join(_VISIT.pack(key, *news[key]) for key in sorted(news))
 
     @staticmethod
-    def decode(data: bytes, n: int) -> RoundNews:
+    def decode(data: bytes, n: int) -> VisitNews:
         news = {key: Visit(*rest) for key, *rest in _VISIT.iter_unpack(data)}
         if len(news) > MAX_CHECKPOINTS or not all(-math.inf < v.time <= 0 for v in news.values()):
             raise ValueError("there are too many visits, or one has no time")

@@ -22,7 +22,7 @@ _VISITS_BEFORE_A_BREAK = 3  # to each checkpoint
 _LAPS_THAT_FLOOR_MAY_WAIT = 8
 
 
-class Attend(Duty):
+class VisitCheckpoint(Duty):
     """Checkpoints that leave it no time for anything else still get a break now and then.
 
     Otherwise the robot would meet nobody, do no task, and never patrol its far end.
@@ -31,7 +31,7 @@ class Attend(Duty):
     def __init__(self, destinations: Destinations) -> None:
         super().__init__(destinations)
         assert self._memory.rounds
-        self._rounds = self._memory.rounds
+        self._last_visits = self._memory.rounds
         self._started = self._memory.clock.now
         self._owned_since: dict[Checkpoint, float] = {}
         self._failures: Counter[Checkpoint] = Counter()
@@ -92,13 +92,13 @@ class Attend(Duty):
 
     def _plan(self, now: float) -> None:
         """Works back from the deadlines to the time at which the robot must set out."""
-        terrain = self._memory.terrain
+        floor = self._memory.floor
         for point in self._owned_since:
-            if not terrain.can_reach(point.vertex) and now > self._deadline(point):
+            if not floor.can_reach(point.vertex) and now > self._deadline(point):
                 self._report(now, point, "failed", "it is behind closed floor")
         latest, upcoming = math.inf, self._upcoming(now)
-        if upcoming and terrain.anchor is not None:
-            origins = [terrain.anchor, *(point.vertex for point in upcoming[:-1])]
+        if upcoming and floor.anchor is not None:
+            origins = [floor.anchor, *(point.vertex for point in upcoming[:-1])]
             for point, origin in reversed(list(zip(upcoming, origins, strict=True))):
                 arrival = min(latest, self._deadline(point) - _EARLY * point.every)
                 latest = arrival - self._drive(point, origin)
@@ -123,7 +123,7 @@ class Attend(Duty):
         return True
 
     def _neglects_floor(self, now: float) -> bool:
-        beat = self._memory.beat
+        beat = self._memory.patrol
         return beat is not None and beat.laps_behind(now, self._started) > _LAPS_THAT_FLOOR_MAY_WAIT
 
     def _is_idle(self) -> bool:
@@ -137,12 +137,12 @@ class Attend(Duty):
         )
 
     def _upcoming(self, now: float) -> list[Checkpoint]:
-        can_reach = self._memory.terrain.can_reach
+        can_reach = self._memory.floor.can_reach
         ready = (p for p in self._owned_since if self._not_before.get(p, now) <= now)
         return sorted((p for p in ready if can_reach(p.vertex)), key=self._deadline)[:_LOOK_AHEAD]
 
     def _deadline(self, point: Checkpoint) -> float:
-        served = self._rounds.last_served(point)
+        served = self._last_visits.last_served(point)
         return (self._started if served is None else served) + point.every
 
     def _drive(self, point: Checkpoint, origin: int) -> float:
@@ -156,7 +156,7 @@ class Attend(Duty):
         waited = now - self._deadline(point) + point.every
         self._streak, self._free_since = self._streak + 1, now
         self._failures.pop(point, None)
-        self._rounds.serve(now, point)
+        self._last_visits.serve(now, point)
         self._memory.notice(
             "checkpoint", name=point.name, status=status, reason=reason, waited=round(waited, 1)
         )

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 
 from ...agent.clock import Alarms
 from ...agent.events import Action, Look, Saw
-from ...agent.ownership.known_floor import Terrain
+from ...agent.ownership.known_floor import KnownFloor
 from ...graphs import paths
 from ...graphs.graph import Graph
 from ...scenario import Scenario
@@ -27,14 +27,14 @@ def in_view(graph: Graph, vertex: int, scenario: Scenario) -> Vertices:
     return paths.ball(graph, vertex, max(_RANGE, math.sqrt(2) * (scenario.sight or 0.0)))
 
 
-class Lookout:
+class BlockageDetector:
     def __init__(
-        self, scenario: Scenario, robot: int, terrain: Terrain, alarms: Alarms, out: list[Action]
+        self, scenario: Scenario, robot: int, floor: KnownFloor, alarms: Alarms, out: list[Action]
     ) -> None:
         self._scenario = scenario
         self._patience = scenario.closing.patience
         self._robot = robot
-        self._terrain = terrain
+        self._floor = floor
         self._alarms = alarms
         self._out = out
         self._limit = max(_EDGES_OF_ONE_ROBOT, len(scenario.graph.edges) // 10)
@@ -57,11 +57,11 @@ class Lookout:
     def passes(self, vertex: int) -> None:
         """A host reports what is blocked unasked, but not what is clear."""
         self.visited.add(vertex)
-        findings = self._terrain.findings
-        if self._revision != findings.revision:
-            self._follow_findings()
+        observed = self._floor.observed
+        if self._revision != observed.revision:
+            self._follow_observed()
         if vertex in self._near_closed or self.doubts:
-            edges = [e for e in self._edges_in_view() if e in findings.closed or e in self.doubts]
+            edges = [e for e in self._edges_in_view() if e in observed.closed or e in self.doubts]
             if edges:
                 self._out.append(Look(tuple(edges)))
 
@@ -71,15 +71,15 @@ class Lookout:
         self._out.append(Look(tuple(self._edges_in_view())))
 
     def saw(self, now: float, sight: Saw) -> None:
-        findings = self._terrain.findings
+        observed = self._floor.observed
         on_purpose, self._on_purpose = self._on_purpose, False
-        findings.observe(self._robot, findings.closed.keys() & sight.clear, closed=False)
+        observed.observe(self._robot, observed.closed.keys() & sight.clear, closed=False)
         self.watching.difference_update(sight.clear)
         self._forget(sight.clear)
-        self.looked.update(dict.fromkeys(findings.closed.keys() & sight.blocked, now))
-        fresh = {*sight.blocked} - findings.closed.keys()
-        if not (self._terrain.is_in_a_closed_area and (on_purpose or self.watching)):
-            fresh.difference_update(self._terrain.ordered.closed_edges.tolist())
+        self.looked.update(dict.fromkeys(observed.closed.keys() & sight.blocked, now))
+        fresh = {*sight.blocked} - observed.closed.keys()
+        if not (self._floor.is_in_a_closed_area and (on_purpose or self.watching)):
+            fresh.difference_update(self._floor.ordered.closed_edges.tolist())
         for edge in fresh:
             self.doubts.setdefault(edge, now)
         if self.watching:
@@ -105,7 +105,7 @@ class Lookout:
         self._forget(self.watching)
         self.watching = set()
         allowed = sorted(edges)[: max(self._allowance(), 0)]
-        self._terrain.findings.observe(self._robot, allowed, closed=True)
+        self._floor.observed.observe(self._robot, allowed, closed=True)
 
     def _forget(self, edges: Iterable[int]) -> None:
         for edge in edges if self.doubts else ():
@@ -113,17 +113,17 @@ class Lookout:
 
     def _allowance(self) -> int:
         """A robot that has lost its place on the map sees walls everywhere."""
-        closed = self._terrain.findings.closed.values()
-        return self._limit - sum(finding.robot == self._robot for finding in closed)
+        closed = self._floor.observed.closed.values()
+        return self._limit - sum(observation.robot == self._robot for observation in closed)
 
     def _edges_in_view(self) -> list[int]:
-        graph, here = self._terrain.whole, self._terrain.here
+        graph, here = self._floor.whole, self._floor.here
         return [] if here is None else graph.edges_at(in_view(graph, here, self._scenario))
 
-    def _follow_findings(self) -> None:
-        findings, graph = self._terrain.findings, self._terrain.whole
-        self._revision = findings.revision
-        ends = paths.as_vertices(sorted({*graph.edges[list(findings.closed)].ravel().tolist()}))
+    def _follow_observed(self) -> None:
+        observed, graph = self._floor.observed, self._floor.whole
+        self._revision = observed.revision
+        ends = paths.as_vertices(sorted({*graph.edges[list(observed.closed)].ravel().tolist()}))
         self._near_closed = {*ends.tolist(), *paths.ring(graph, ends).tolist()}
-        self.looked = {edge: t for edge, t in self.looked.items() if edge in findings.closed}
-        self._forget(findings.closed)
+        self.looked = {edge: t for edge, t in self.looked.items() if edge in observed.closed}
+        self._forget(observed.closed)

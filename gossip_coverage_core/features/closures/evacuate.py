@@ -10,13 +10,13 @@ class Evacuate(Duty):
     """Any change of the closures ends the trip that the robot is on, so this is asked at once."""
 
     def trip(self, now: float, here: int) -> Trip | None:
-        terrain = self._memory.terrain
-        if terrain.can_reach(here):
+        floor = self._memory.floor
+        if floor.can_reach(here):
             return None
-        path = terrain.way_out()
+        path = floor.way_out()
         if path is None:
             return Trip("shut in", here, _SECONDS_SHUT_IN)
         return Trip("evacuate", int(path[-1]), 0.0, path=path)
 
     def arrive(self, now: float, trip: Trip) -> None:
-        self._memory.lookout.look()
+        self._memory.detector.look()

@@ -24,11 +24,11 @@ class Inspect(Duty):
         self._to_see: set[int] = set()
 
     def follow(self, now: float) -> None:
-        terrain = self._memory.terrain
-        closed = terrain.findings.closed
+        floor = self._memory.floor
+        closed = floor.observed.closed
         if fresh := [edge for edge in closed if edge not in self._closed]:
-            ends = np.unique(terrain.whole.edges[fresh])
-            self._to_see.update(ends.tolist(), paths.ring(terrain.whole, ends).tolist())
+            ends = np.unique(floor.whole.edges[fresh])
+            self._to_see.update(ends.tolist(), paths.ring(floor.whole, ends).tolist())
         self._closed = set(closed)
 
     def trip(self, now: float, here: int) -> Trip | None:
@@ -45,7 +45,7 @@ class Inspect(Duty):
 
     def arrive(self, now: float, trip: Trip) -> None:
         assert trip.destination is not None
-        self._memory.lookout.look()
+        self._memory.detector.look()
         self._to_see.difference_update(self._seen_from(trip.destination))
 
     def fail(self, now: float, trip: Trip, reason: str, *, for_good: bool) -> None:
@@ -60,16 +60,16 @@ class Inspect(Duty):
         return calm or now >= self._round_at + _MOST_PERIODS * period
 
     def _begin_round(self, now: float) -> None:
-        lookout, territory = self._memory.lookout, self._destinations.territory.tolist()
+        detector, territory = self._memory.detector, self._destinations.territory.tolist()
         if self._scenario.settled != "patrol":
             unseen = set(territory)
-            for vertex in lookout.visited:
+            for vertex in detector.visited:
                 unseen.difference_update(self._seen_from(vertex))
             self._to_see |= unseen
-        self._to_see.update(self._memory.terrain.whole.edges[list(lookout.doubts)].ravel().tolist())
+        self._to_see.update(self._memory.floor.whole.edges[list(detector.doubts)].ravel().tolist())
         self._round_at = now
-        lookout.visited.clear()
-        lookout.doubts.clear()
+        detector.visited.clear()
+        detector.doubts.clear()
 
     def _seen_from(self, vertex: int) -> list[int]:
         seen: list[int] = in_view(self._memory.graph, vertex, self._scenario).tolist()

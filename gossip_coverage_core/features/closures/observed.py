@@ -13,87 +13,89 @@ from typing import NamedTuple
 from ...agent.protocol.section import Clock, Section
 from ...graphs.graph import Graph
 
-MAX_FINDINGS = 2**16
+MAX_OBSERVATIONS = 2**16
 _MAX_STAMP = 2**32 - 2
-_FINDING = struct.Struct("<IIIf")
+_OBSERVATION = struct.Struct("<IIIf")
 
 
-class Finding(NamedTuple):
+class Observation(NamedTuple):
     stamp: int
     robot: int
     time: float
     """When it was made. In news, that is before 0."""
 
 
-FindingNews = Mapping[int, Finding]
+Observations = Mapping[int, Observation]
 """By row of `graph.edges`."""
 
 
-class Findings(Section[FindingNews]):
+class ObservedClosures(Section[Observations]):
     name, tag, binding = "findings", 3, True
 
     def __init__(self, graph: Graph, clock: Clock, on_change: Callable[[], None]) -> None:
         self._edge_count = len(graph.edges)
         self._clock = clock
         self._on_change = on_change
-        self._all: dict[int, Finding] = {}
+        self._all: dict[int, Observation] = {}
         self._digest = 0
-        self.closed: dict[int, Finding] = {}
+        self.closed: dict[int, Observation] = {}
 
     def observe(self, robot: int, edges: Iterable[int], *, closed: bool) -> None:
         news = {}
         for edge in edges:
             stamp = self._all[edge].stamp if edge in self._all else 0
             if stamp % 2 != closed and stamp < _MAX_STAMP:
-                news[edge] = Finding(stamp + 1, robot, 0.0)
+                news[edge] = Observation(stamp + 1, robot, 0.0)
         self.merge(self._clock.now, news)
 
     def digest(self, peer: int) -> int:
         return self._digest
 
-    def lacked(self, peer: int, shown: FindingNews | None) -> FindingNews | None:
+    def lacked(self, peer: int, shown: Observations | None) -> Observations | None:
         if not self._all:
             return None
         theirs = shown or {}
         return {
-            edge: finding
-            for edge, finding in self.save().items()
-            if edge not in theirs or theirs[edge][:2] < finding[:2]
+            edge: observation
+            for edge, observation in self.save().items()
+            if edge not in theirs or theirs[edge][:2] < observation[:2]
         } or None
 
-    def merge(self, now: float, news: FindingNews) -> None:
+    def merge(self, now: float, news: Observations) -> None:
         changed = False
         for edge, (stamp, robot, time) in news.items():
             known = self._all.get(edge)
-            if known is None and (edge >= self._edge_count or len(self._all) >= MAX_FINDINGS):
+            if known is None and (edge >= self._edge_count or len(self._all) >= MAX_OBSERVATIONS):
                 continue
             if known is None or (stamp, robot) > known[:2]:
-                self._all[edge], changed = Finding(stamp, robot, now + time), True
+                self._all[edge], changed = Observation(stamp, robot, now + time), True
             elif (stamp, robot) == known[:2] and now + time < known.time:
-                self._all[edge] = Finding(stamp, robot, now + time)
+                self._all[edge] = Observation(stamp, robot, now + time)
         if changed:
             ordered = sorted(self._all.items())
-            self.closed = {edge: finding for edge, finding in ordered if finding.stamp % 2}
-            marks = (_FINDING.pack(edge, f.stamp, f.robot, 0.0) for edge, f in ordered)
+            self.closed = {
+                edge: observation for edge, observation in ordered if observation.stamp % 2
+            }
+            marks = (_OBSERVATION.pack(edge, f.stamp, f.robot, 0.0) for edge, f in ordered)
             self._digest = zlib.crc32(b"".join(marks)) | 1 << 32
             self.revision += 1
             self._on_change()
 
-    def save(self) -> FindingNews:
+    def save(self) -> Observations:
         now = self._clock.now
-        return {edge: Finding(f.stamp, f.robot, f.time - now) for edge, f in self._all.items()}
+        return {edge: Observation(f.stamp, f.robot, f.time - now) for edge, f in self._all.items()}
 
     @staticmethod
-    def encode(news: FindingNews) -> bytes:
-        return b"".join(_FINDING.pack(edge, *news[edge]) for edge in sorted(news))
+    def encode(news: Observations) -> bytes:
+        return b"".join(_OBSERVATION.pack(edge, *news[edge]) for edge in sorted(news))
 
     @staticmethod
-    def decode(data: bytes, n: int) -> FindingNews:
-        news = {edge: Finding(*rest) for edge, *rest in _FINDING.iter_unpack(data)}
-        if len(news) > MAX_FINDINGS or not all(-math.inf < f.time <= 0 for f in news.values()):
+    def decode(data: bytes, n: int) -> Observations:
+        news = {edge: Observation(*rest) for edge, *rest in _OBSERVATION.iter_unpack(data)}
+        if len(news) > MAX_OBSERVATIONS or not all(-math.inf < f.time <= 0 for f in news.values()):
             raise ValueError("there are too many findings, or one has no time")
         return news
 
     @staticmethod
     def max_bytes(n: int) -> int:
-        return MAX_FINDINGS * _FINDING.size
+        return MAX_OBSERVATIONS * _OBSERVATION.size

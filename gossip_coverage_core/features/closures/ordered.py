@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...agent.events import Order
+from ...agent.events import ClosureOrder
 from ...agent.protocol.section import Clock, Section
 from ...graphs.graph import Graph
 from ...scenario import Corners
@@ -25,7 +25,7 @@ _HEAD = struct.Struct("<Q?ddBB")
 _CORNER = struct.Struct("<dd")
 
 
-class Orders(Section[Sequence[Order]]):
+class OrderedClosures(Section[Sequence[ClosureOrder]]):
     name, tag, binding = "orders", 4, True
 
     def __init__(self, graph: Graph, clock: Clock, on_change: Callable[[], None]) -> None:
@@ -33,18 +33,18 @@ class Orders(Section[Sequence[Order]]):
         self._clock = clock
         self._on_change = on_change
         self._digest = 0
-        self.known: dict[Corners, Order] = {}
+        self.known: dict[Corners, ClosureOrder] = {}
         """Lowest stamp first, with times on this robot's clock. One that has ended ends at -inf."""
 
     @property
-    def in_force(self) -> list[Order]:
+    def in_force(self) -> list[ClosureOrder]:
         return [order for order in self.known.values() if order.closes and not _has_ended(order)]
 
     @property
     def next_end(self) -> float:
         return min((order.until for order in self.in_force), default=math.inf)
 
-    def closed(self, *more: Order) -> tuple[Vertices, Vertices]:
+    def closed(self, *more: ClosureOrder) -> tuple[Vertices, Vertices]:
         """The edges and the vertices that are closed, also by any `more` orders on top."""
         graph = self._graph
         edges, vertices = np.zeros(len(graph.edges), bool), np.zeros(graph.n, bool)
@@ -55,19 +55,21 @@ class Orders(Section[Sequence[Order]]):
         edges |= vertices[graph.edges[:, 0]] | vertices[graph.edges[:, 1]]
         return np.flatnonzero(edges).astype(np.int32), np.flatnonzero(vertices).astype(np.int32)
 
-    def end(self, now: float, orders: Sequence[Order]) -> None:
+    def end(self, now: float, orders: Sequence[ClosureOrder]) -> None:
         self.merge(now, [replace(order, since=order.since - now, until=0.0) for order in orders])
 
     def digest(self, peer: int) -> int:
         return self._digest
 
-    def lacked(self, peer: int, shown: Sequence[Order] | None) -> Sequence[Order] | None:
+    def lacked(
+        self, peer: int, shown: Sequence[ClosureOrder] | None
+    ) -> Sequence[ClosureOrder] | None:
         if not self.known:
             return None
         theirs = {_mark(order) for order in shown or ()}
         return [order for order in self.save() if _mark(order) not in theirs] or None
 
-    def merge(self, now: float, news: Sequence[Order]) -> None:
+    def merge(self, now: float, news: Sequence[ClosureOrder]) -> None:
         for order in news:
             until = now + order.until if order.until > 0 else -math.inf
             order = replace(order, since=now + order.since, until=until)
@@ -79,12 +81,12 @@ class Orders(Section[Sequence[Order]]):
                 self.known[order.polygon] = order
         self._tidy()
 
-    def save(self) -> Sequence[Order]:
+    def save(self) -> Sequence[ClosureOrder]:
         now = self._clock.now
         return [replace(o, since=o.since - now, until=o.until - now) for o in self.known.values()]
 
     @staticmethod
-    def encode(news: Sequence[Order]) -> bytes:
+    def encode(news: Sequence[ClosureOrder]) -> bytes:
         data = []
         for order in news:
             by, corners = order.by.encode(), order.polygon
@@ -94,7 +96,7 @@ class Orders(Section[Sequence[Order]]):
         return b"".join(data)
 
     @staticmethod
-    def decode(data: bytes, n: int) -> Sequence[Order]:
+    def decode(data: bytes, n: int) -> Sequence[ClosureOrder]:
         orders, at = [], 0
         while at < len(data):
             stamp, closes, since, until, corners, name_bytes = _HEAD.unpack_from(data, at)
@@ -105,7 +107,7 @@ class Orders(Section[Sequence[Order]]):
                 raise ValueError("an order is cut short, or too long")
             if not (np.abs(polygon).max() <= 1e9 and -math.inf < since <= 0) or math.isnan(until):
                 raise ValueError("an order has no place or no time")
-            orders.append(Order(polygon, closes, stamp, by, since, until))
+            orders.append(ClosureOrder(polygon, closes, stamp, by, since, until))
         if len(orders) > MAX_ORDERS:
             raise ValueError("there are too many orders")
         return orders
@@ -134,13 +136,13 @@ def short_name(name: str) -> str:
     return name.encode(errors="replace")[:_MAX_NAME_BYTES].decode(errors="ignore")
 
 
-def _has_ended(order: Order) -> bool:
+def _has_ended(order: ClosureOrder) -> bool:
     return order.until == -math.inf
 
 
-def _rank(order: Order) -> tuple[int, bool, str, Corners]:
+def _rank(order: ClosureOrder) -> tuple[int, bool, str, Corners]:
     return order.stamp, order.closes, order.by, order.polygon
 
 
-def _mark(order: Order) -> tuple[object, ...]:
+def _mark(order: ClosureOrder) -> tuple[object, ...]:
     return *_rank(order), _has_ended(order)

@@ -25,11 +25,11 @@ class Recheck(Duty):
         """Those to look at, with the end in this territory first."""
 
     def follow(self, now: float) -> None:
-        terrain = self._memory.terrain
-        if not (terrain.findings.closed or self._edges):
+        floor = self._memory.floor
+        if not (floor.observed.closed or self._edges):
             return
-        edges = np.setdiff1d(list(terrain.findings.closed), terrain.ordered.closed_edges)
-        ends = terrain.whole.edges[edges.astype(int)]
+        edges = np.setdiff1d(list(floor.observed.closed), floor.ordered.closed_edges)
+        ends = floor.whole.edges[edges.astype(int)]
         own = paths.among(ends, self._destinations.territory)
         self._edges = {
             int(edge): (int(u), int(v)) if u_is_own else (int(v), int(u))
@@ -55,7 +55,7 @@ class Recheck(Duty):
         return all(near != trip.destination for near, _ in self._edges.values())
 
     def arrive(self, now: float, trip: Trip) -> None:
-        self._memory.lookout.look()
+        self._memory.detector.look()
         self._count_as_seen(now, trip)
 
     def fail(self, now: float, trip: Trip, reason: str, *, for_good: bool) -> None:
@@ -65,14 +65,14 @@ class Recheck(Duty):
         """Even if the robot could not tell, or it would try for ever."""
         for edge, (near, _) in self._edges.items():
             if near == trip.destination:
-                self._memory.lookout.looked[edge] = now
+                self._memory.detector.looked[edge] = now
 
     def _due(self, edge: int) -> float:
-        finding = self._memory.terrain.findings.closed.get(edge)
-        if finding is None:
+        observation = self._memory.floor.observed.closed.get(edge)
+        if observation is None:
             return math.inf
-        looked = max(self._memory.lookout.looked.get(edge, -math.inf), finding.time)
-        return looked + min(max(looked - finding.time, _FIRST_SECONDS), self._longest)
+        looked = max(self._memory.detector.looked.get(edge, -math.inf), observation.time)
+        return looked + min(max(looked - observation.time, _FIRST_SECONDS), self._longest)
 
     def _set_alarm(self, now: float) -> None:
         """Robots also look in passing, so the time may have moved on when the alarm rings."""

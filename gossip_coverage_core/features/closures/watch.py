@@ -10,7 +10,7 @@ class Watch(Duty):
     urgent = True
 
     def trip(self, now: float, here: int) -> Trip | None:
-        return Trip("watch", None, math.inf) if self._memory.lookout.watching else None
+        return Trip("watch", None, math.inf) if self._memory.detector.watching else None
 
     def is_due(self, now: float) -> bool:
-        return bool(self._memory.lookout.watching)
+        return bool(self._memory.detector.watching)

@@ -14,21 +14,21 @@ from ...agent.protocol.section import Section
 from ...support.arrays import Floats, Vertices
 
 SLOTS = 48
-NOWHERE = -1
+NO_VERTEX = -1
 """In place of a vertex, from a robot with no floor, or where the two are no neighbours."""
 
-_OFFER, _ANSWER = struct.Struct("<If"), struct.Struct("<Ifi")
+_AVAILABILITY, _ANSWER = struct.Struct("<If"), struct.Struct("<Ifi")
 _SLOT = np.dtype([("place", "<i4"), ("bother", "<f2")])
-_MOST_BOTHER = float(np.finfo(np.float16).max)
+_MOST_PENALTY = float(np.finfo(np.float16).max)
 
 
-class Offer(NamedTuple):
+class Availability(NamedTuple):
     sender: int
     lap: float
     """Seconds that its tour takes. The robot with the shorter one makes more of the detour."""
     places: Vertices
     """Where it expects to be at each of the slots."""
-    bother: Floats
+    penalty: Floats
     """For each slot, the seconds of detour that it would rather make than meet then."""
 
 
@@ -40,12 +40,12 @@ class Answer(NamedTuple):
 
 
 class Party(Protocol):
-    def say(self, peer: int) -> Offer | Answer | None: ...
+    def say(self, peer: int) -> Availability | Answer | None: ...
 
-    def hear(self, now: float, news: Offer | Answer) -> None: ...
+    def hear(self, now: float, news: Availability | Answer) -> None: ...
 
 
-class Appointments(Section[Offer | Answer | None]):
+class Appointments(Section[Availability | Answer | None]):
     name, tag, eager = "appointments", 13, True
 
     def __init__(self, party: Party) -> None:
@@ -54,10 +54,12 @@ class Appointments(Section[Offer | Answer | None]):
     def digest(self, peer: int) -> int:
         return 0
 
-    def lacked(self, peer: int, shown: Offer | Answer | None) -> Offer | Answer | None:
+    def lacked(
+        self, peer: int, shown: Availability | Answer | None
+    ) -> Availability | Answer | None:
         return self._party.say(peer)
 
-    def merge(self, now: float, news: Offer | Answer | None) -> None:
+    def merge(self, now: float, news: Availability | Answer | None) -> None:
         if news:
             self._party.hear(now, news)
 
@@ -65,33 +67,35 @@ class Appointments(Section[Offer | Answer | None]):
         return None
 
     @staticmethod
-    def encode(news: Offer | Answer | None) -> bytes:
-        if not isinstance(news, Offer):
+    def encode(news: Availability | Answer | None) -> bytes:
+        if not isinstance(news, Availability):
             return _ANSWER.pack(*news) if news else b""
         slots = np.empty(SLOTS, _SLOT)
-        slots["place"], slots["bother"] = news.places, np.minimum(news.bother, _MOST_BOTHER)
-        return _OFFER.pack(news.sender, news.lap) + slots.tobytes()
+        slots["place"], slots["bother"] = news.places, np.minimum(news.penalty, _MOST_PENALTY)
+        return _AVAILABILITY.pack(news.sender, news.lap) + slots.tobytes()
 
     @staticmethod
-    def decode(data: bytes, n: int) -> Offer | Answer | None:
+    def decode(data: bytes, n: int) -> Availability | Answer | None:
         if not data:
             return None
         if len(data) == _ANSWER.size:
             answer = Answer(*_ANSWER.unpack(data))
             _check(n, np.array([answer.place]), np.array([answer.delay]))
             return answer
-        sender, lap = _OFFER.unpack_from(data)
-        slots = np.frombuffer(data, _SLOT, offset=_OFFER.size).reshape(SLOTS)
-        offer = Offer(sender, lap, slots["place"].copy(), slots["bother"].astype(np.float64))
-        _check(n, offer.places, np.append(offer.bother, lap))
-        return offer
+        sender, lap = _AVAILABILITY.unpack_from(data)
+        slots = np.frombuffer(data, _SLOT, offset=_AVAILABILITY.size).reshape(SLOTS)
+        availability = Availability(
+            sender, lap, slots["place"].copy(), slots["bother"].astype(np.float64)
+        )
+        _check(n, availability.places, np.append(availability.penalty, lap))
+        return availability
 
     @staticmethod
     def max_bytes(n: int) -> int:
-        return _OFFER.size + SLOTS * _SLOT.itemsize
+        return _AVAILABILITY.size + SLOTS * _SLOT.itemsize
 
 
 def _check(n: int, places: Vertices, seconds: Floats) -> None:
-    on_the_graph = NOWHERE <= places.min() <= places.max() < n
+    on_the_graph = NO_VERTEX <= places.min() <= places.max() < n
     if not (on_the_graph and 0 <= seconds.min() <= seconds.max() < np.inf):
         raise ValueError("an appointment lies off the graph, or at no time to come")

@@ -7,7 +7,7 @@ import numpy as np
 from ...graphs import paths
 from ...graphs.graph import Graph
 from ...support.arrays import Floats, Vertices
-from .appointments import Offer
+from .appointments import Availability
 
 
 class Pass(NamedTuple):
@@ -19,8 +19,8 @@ class Pass(NamedTuple):
 def closest_pass(
     graph: Graph,
     both: Vertices,
-    own: Offer,
-    theirs: Offer,
+    own: Availability,
+    theirs: Availability,
     delays: Floats,
     gap: float,
     pace: float,
@@ -36,7 +36,7 @@ def closest_pass(
         if (place := own.places.item(slot)) not in fields:
             fields = {place: network.distances(paths.as_vertices([place]))}
         metres[slot] = fields[place][both.searchsorted(theirs.places[slot])]
-    prices = (np.maximum(metres - gap, 0) * pace + own.bother + theirs.bother) / np.sqrt(delays)
+    prices = (np.maximum(metres - gap, 0) * pace + own.penalty + theirs.penalty) / np.sqrt(delays)
     slot = int(prices.argmin())
     if metres[slot] == np.inf:
         return None

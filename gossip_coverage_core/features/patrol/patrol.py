@@ -29,8 +29,8 @@ class _Leg(NamedTuple):
 class Patrol(Duty):
     def __init__(self, destinations: Destinations) -> None:
         super().__init__(destinations)
-        assert self._memory.beat
-        self._beat = self._memory.beat
+        assert self._memory.patrol
+        self._state = self._memory.patrol
         self._ordered = -1
         """The edition of the floor that the latest tour was ordered for."""
         self._posted_at = self._memory.clock.now
@@ -45,40 +45,40 @@ class Patrol(Duty):
         return scenario.settled == "patrol"
 
     def follow(self, now: float) -> None:
-        self._beat.follow(now)
+        self._state.follow(now)
 
     def trip(self, now: float, here: int) -> Trip | None:
-        beat, destinations = self._beat, self._destinations
+        state, destinations = self._state, self._destinations
         if not self._is_free(now):
-            beat.course = None
+            state.course = None
             return None
-        if self._ordered != beat.edition:
-            ready = beat.traded_at + _SECONDS_BETWEEN_TRADES * self._scenario.network
+        if self._ordered != state.revision:
+            ready = state.traded_at + _SECONDS_BETWEEN_TRADES * self._scenario.network
             if now < ready:
                 return Trip("plan", here, ready - now)
             if not self._order_tour():
                 return None
-        if beat.tour is None:
+        if state.tour is None:
             return Trip("plan", here, math.inf)
-        if self._driven >= beat.tour.length > 0 and (stroll := self._end_round(now, beat.tour)):
+        if self._driven >= state.tour.length > 0 and (stroll := self._end_round(now, state.tour)):
             return stroll
-        if beat.course is None or self._on_course is not destinations.last_trip:
-            tour, step, _ = beat.course = beat.best_start(now, here)
+        if state.course is None or self._on_course is not destinations.last_trip:
+            tour, step, _ = state.course = state.best_start(now, here)
             if tour.walk[step] != here:
                 self._leg = _Leg(now, 0.0, step)
                 return Trip("patrol", tour.walk.item(step), 0.0)
-        return self._next_leg(now, here, beat.course)
+        return self._next_leg(now, here, state.course)
 
     def is_outdated(self, now: float, trip: Trip) -> bool:
         if trip.purpose == "plan":
-            awaited = self._beat.tour is None and self._ordered == self._beat.edition
+            awaited = self._state.tour is None and self._ordered == self._state.revision
             return trip.wait == math.inf and not awaited
-        return trip.purpose == "patrol" and self._beat.course is None
+        return trip.purpose == "patrol" and self._state.course is None
 
     def complete(self, now: float, trip: Trip, *, reached: bool) -> None:
         if trip.purpose == "patrol":
             if self._leg.metres:
-                self._beat.learn_pace(self._leg.metres, now - self._leg.began)
+                self._state.learn_pace(self._leg.metres, now - self._leg.began)
             self._move_on(now, trip)
 
     def fail(self, now: float, trip: Trip, reason: str, *, for_good: bool) -> None:
@@ -92,21 +92,23 @@ class Patrol(Duty):
 
     def _order_tour(self) -> bool:
         """False where there is no floor to tour."""
-        scenario, sight, reach = self._scenario, self._beat.sight, self._robot.reach
-        ground = self._beat.ground if reach is None else np.intersect1d(self._beat.ground, reach)
-        if not ground.size:
+        scenario, sight, reach = self._scenario, self._state.sight, self._robot.reach
+        territory = (
+            self._state.territory if reach is None else np.intersect1d(self._state.territory, reach)
+        )
+        if not territory.size:
             return False
-        graph, self._ordered = self._beat.graph, self._beat.edition
+        graph, self._ordered = self._state.graph, self._state.revision
         seed = self._rng.getrandbits(32) if scenario.vary_rounds else None
 
         def adopt(now: float, tour: Tour) -> None:
-            if self._ordered == self._beat.edition:
-                self._beat.adopt(tour)
+            if self._ordered == self._state.revision:
+                self._state.adopt(tour)
                 self._driven = 0.0
                 self._post(now, tour)
 
         self._memory.workshop.order(
-            "tour", lambda: plan_tour(graph, ground, sight, priorities_of(scenario), seed), adopt
+            "tour", lambda: plan_tour(graph, territory, sight, priorities_of(scenario), seed), adopt
         )
         return True
 
@@ -143,8 +145,8 @@ class Patrol(Duty):
 
     def _move_on(self, now: float, trip: Trip) -> None:
         path = np.array([trip.destination]) if trip.path is None else trip.path
-        self._beat.pass_through(now, path)
-        if course := self._beat.course:
-            self._beat.course = Course(course.tour, self._leg.last_step, now)
+        self._state.pass_through(now, path)
+        if course := self._state.course:
+            self._state.course = Course(course.tour, self._leg.last_step, now)
         self._driven += self._leg.metres
         self._on_course = trip

@@ -7,7 +7,7 @@ from ...agent.motion.duty import Duty
 from ...agent.motion.trip import Trip
 from ...graphs import paths
 from ...scenario import Robot, Scenario
-from .appointments import NOWHERE
+from .appointments import NO_VERTEX
 from .schedule import Appointment, keeps_appointments
 
 _LINKS_TO_WAIT = 6.0
@@ -19,10 +19,10 @@ _EARLY = 1.0
 class Rendezvous(Duty):
     def __init__(self, destinations: Destinations) -> None:
         super().__init__(destinations)
-        assert self._memory.beat
-        assert self._memory.diary
-        self._beat, self._diary = self._memory.beat, self._memory.diary
-        self._appointments, self._diary.on_change = self._diary.appointments, self._look_soon
+        assert self._memory.patrol
+        assert self._memory.schedule
+        self._state, self._schedule = self._memory.patrol, self._memory.schedule
+        self._appointments, self._schedule.on_change = self._schedule.appointments, self._look_soon
         self._keeping = -1, Appointment(0.0)
         self._patience = (
             _LINKS_TO_WAIT * destinations.link_time + _CROSSINGS_TO_WAIT * destinations.crossing
@@ -33,14 +33,14 @@ class Rendezvous(Duty):
         return keeps_appointments(scenario)
 
     def follow(self, now: float) -> None:
-        self._diary.follow(now)
+        self._schedule.follow(now)
         self._look_soon(now)
 
     def trip(self, now: float, here: int) -> Trip | None:
         peer = self._look_at_clock(now) if self.urgent else None
         if peer is None:
             return None
-        self._beat.course = None
+        self._state.course = None
         place, path = self._place(peer, here), None
         if self._robot.reach is None:
             path = paths.shortest_path(self._memory.graph, here, place)
@@ -83,17 +83,17 @@ class Rendezvous(Duty):
 
     def _time_to_spare(self, now: float, peer: int) -> float:
         """Strikes out what it can no longer keep. A former neighbour may not know that it is."""
-        left, here = self._appointments.get(peer), self._memory.terrain.here
+        left, here = self._appointments.get(peer), self._memory.floor.here
         has_floor = self._destinations.territory.size and self._memory.territory(peer).size
         if here is None or not has_floor:
             return math.inf
-        longest = self._destinations.crossing * self._beat.pace * self._robot.speed
+        longest = self._destinations.crossing * self._state.pace * self._robot.speed
         while left:
             if left[0].time - now > 2 * longest:
                 return left[0].time - now - longest
-            if left[0].place != NOWHERE or peer in self._neighbours.heard:
+            if left[0].place != NO_VERTEX or peer in self._neighbours.heard:
                 metres = paths.distances_to(self._memory.graph, self._place(peer, here)).item(here)
-                spare = left[0].time - now - metres * self._beat.pace
+                spare = left[0].time - now - metres * self._state.pace
                 if spare > -self._patience:
                     return spare
             elif left[0].time > now:  # News of that border may yet come.
@@ -103,4 +103,4 @@ class Rendezvous(Duty):
 
     def _place(self, peer: int, here: int) -> int:
         place = self._appointments[peer][0].place
-        return self._destinations.waiting_spot(peer, here) if place == NOWHERE else place
+        return self._destinations.waiting_spot(peer, here) if place == NO_VERTEX else place

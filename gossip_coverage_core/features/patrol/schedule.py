@@ -11,15 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...agent.ownership.known_floor import Terrain
+from ...agent.ownership.known_floor import KnownFloor
 from ...agent.ownership.neighbours import Neighbours, crossing_time, silence_timeout
 from ...agent.protocol.section import Clock
 from ...graphs import paths
 from ...scenario import Robot, Scenario
-from .appointments import NOWHERE, SLOTS, Answer, Offer
+from .appointments import NO_VERTEX, SLOTS, Answer, Availability
 from .closest_pass import Pass, closest_pass
 from .introductions import Introductions
-from .state import Beat
+from .state import PatrolState
 
 # As shares of the timeout, from the last meeting.
 _DELAYS = np.linspace(0.06, 0.6, SLOTS)
@@ -53,7 +53,7 @@ def keeps_appointments(scenario: Scenario) -> bool:
 
 class Appointment(NamedTuple):
     time: float
-    place: int = NOWHERE
+    place: int = NO_VERTEX
     """With none, at their border."""
     detour: float = 0.0
     """Seconds."""
@@ -65,21 +65,21 @@ class _Decision(NamedTuple):
     chosen: Pass | None
 
 
-class Diary:
+class RendezvousSchedule:
     def __init__(
         self,
         scenario: Scenario,
         robot: Robot,
-        beat: Beat,
-        terrain: Terrain,
+        state: PatrolState,
+        floor: KnownFloor,
         neighbours: Neighbours,
         clock: Clock,
     ) -> None:
-        self._robot, self._beat, self._terrain = robot, beat, terrain
+        self._robot, self._state, self._floor = robot, state, floor
         self._neighbours, self._clock = neighbours, clock
         self._crossing = crossing_time(scenario)
         self._gap = _GAP * scenario.comm_range
-        self._fuss = _LINKS_PER_MEETING / scenario.comm_rate
+        self._meeting_cost = _LINKS_PER_MEETING / scenario.comm_rate
         self._timeout = min(neighbours.timeout, _MOST_CROSSINGS * self._crossing)
         self._delays = _DELAYS * self._timeout
         self._decided: dict[int, _Decision] = {}
@@ -98,10 +98,10 @@ class Diary:
     def follow(self, now: float) -> None:
         """Books the border for new neighbours. A meeting calls it too, as it may have made some."""
         own, times = self._robot.id, self.introductions.times
-        self._beat.follow(now)
+        self._state.follow(now)
         self._neighbours.refresh(now)
         known, self._known = self._known, set(self._neighbours.heard)
-        for peer in self._known - known if known is not None and self._beat.ground.size else ():
+        for peer in self._known - known if known is not None and self._state.territory.size else ():
             if self._neighbours.excused.get(peer, now) <= now:
                 times[own, peer] = now
         for pair, at in list(times.items()):
@@ -115,27 +115,27 @@ class Diary:
                 tries = [Appointment(at + share * self._timeout) for share in _INTRODUCED]
                 self._book(now, peer, sorted([*self.appointments.get(peer, ()), *tries]), at)
 
-    def say(self, peer: int) -> Offer | Answer | None:
+    def say(self, peer: int) -> Availability | Answer | None:
         if self._robot.id < peer:
-            return self._offer(peer)
+            return self._availability(peer)
         if peer not in self._decided:
             return None
         made_at, _, chosen = self._decided[peer]
         if chosen is None:
-            return Answer(self._robot.id, 0.0, NOWHERE)
+            return Answer(self._robot.id, 0.0, NO_VERTEX)
         delay = max(made_at + chosen.delay - self._clock.now, 0.0)
         return Answer(self._robot.id, delay, chosen.their_place)
 
-    def hear(self, now: float, news: Offer | Answer) -> None:
+    def hear(self, now: float, news: Availability | Answer) -> None:
         peer = news.sender
         if isinstance(news, Answer):
             time, place = now + min(news.delay, self._delays.item(-1)), news.place
         else:
             made_at, _, chosen = self._decide(now, news)
-            time, place = (made_at + chosen.delay, chosen.own_place) if chosen else (now, NOWHERE)
+            time, place = (made_at + chosen.delay, chosen.own_place) if chosen else (now, NO_VERTEX)
         self._neighbours.excused.pop(peer, None)
         self.appointments.pop(peer, None)
-        if place != NOWHERE:
+        if place != NO_VERTEX:
             self._met_at[peer] = now
             first = Appointment(time, place, self._detour(now, time, place))
             self._book(now, peer, [first, Appointment(now + _SECOND_TRY * self._timeout)], now)
@@ -148,44 +148,47 @@ class Diary:
     @property
     def _lap(self) -> float:
         return (
-            self._beat.lap_metres / self._robot.speed if self._robot.reach is None else _IMMOVABLE
+            self._state.lap_metres / self._robot.speed if self._robot.reach is None else _IMMOVABLE
         )
 
-    def _offer(self, peer: int) -> Offer:
-        now, beat = self._clock.now, self._beat
-        beat.follow(now)
-        times, bother = now + self._delays, np.full(SLOTS, self._fuss / 2)
-        driving, lap = times.copy(), beat.lap_metres * beat.pace
+    def _availability(self, peer: int) -> Availability:
+        now, state = self._clock.now, self._state
+        state.follow(now)
+        times, penalty = now + self._delays, np.full(SLOTS, self._meeting_cost / 2)
+        driving, lap = times.copy(), state.lap_metres * state.pace
         for other, booked in self.appointments.items():
             if other != peer and booked and booked[0].time > now:
                 time, _, detour = booked[0]
                 driving[times > time] -= detour
-                bother[np.abs(times - time) < self._crossing / 2] += self._crossing
+                penalty[np.abs(times - time) < self._crossing / 2] += self._crossing
                 # One wait would bear both detours.
-                bother[np.abs(times - time) < lap + detour] += 2 * (detour + self._fuss)
-                bother[times < time] += self._fuss  # It would be late for the other.
-        if now < beat.traded_at + self._crossing:
+                penalty[np.abs(times - time) < lap + detour] += 2 * (detour + self._meeting_cost)
+                penalty[times < time] += self._meeting_cost  # It would be late for the other.
+        if now < state.traded_at + self._crossing:
             soon = max(_CROSSINGS_AFTER_A_TRADE * self._crossing, _LAPS_AFTER_A_TRADE * lap)
-            bother[self._delays > soon] += self._timeout
-        return Offer(self._robot.id, self._lap, beat.whereabouts(now, driving), bother)
+            penalty[self._delays > soon] += self._timeout
+        return Availability(self._robot.id, self._lap, state.whereabouts(now, driving), penalty)
 
-    def _decide(self, now: float, theirs: Offer) -> _Decision:
-        peer, terrain = theirs.sender, self._terrain
-        self._beat.follow(now)
+    def _decide(self, now: float, theirs: Availability) -> _Decision:
+        peer, floor = theirs.sender, self._floor
+        self._state.follow(now)
         last, basis = (
             self._decided.get(peer),
             (self._neighbours.digest(peer), theirs.lap, self._lap),
         )
         if not last or now > last.made_at + _FRESH * self._timeout or basis != last.basis:
-            both, own = np.union1d(self._beat.ground, terrain.territory(peer)), self._offer(peer)
-            gap, pace = self._gap, self._beat.pace
-            chosen = closest_pass(terrain.graph, both, own, theirs, self._delays, gap, pace)
+            both, own = (
+                np.union1d(self._state.territory, floor.territory(peer)),
+                self._availability(peer),
+            )
+            gap, pace = self._gap, self._state.pace
+            chosen = closest_pass(floor.graph, both, own, theirs, self._delays, gap, pace)
             self._decided[peer] = _Decision(now, basis, chosen)
         return self._decided[peer]
 
     def _detour(self, now: float, time: float, place: int) -> float:
-        if self._beat.tour is None:
+        if self._state.tour is None:
             return self._crossing / 2
-        on_tour = self._beat.whereabouts(now, np.array([time])).item()
-        metres = paths.distances_to(self._terrain.graph, place).item(on_tour)
-        return min(2 * metres * self._beat.pace + self._fuss / 2, self._crossing)
+        on_tour = self._state.whereabouts(now, np.array([time])).item()
+        metres = paths.distances_to(self._floor.graph, place).item(on_tour)
+        return min(2 * metres * self._state.pace + self._meeting_cost / 2, self._crossing)

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...agent.ownership.known_floor import Terrain
+from ...agent.ownership.known_floor import KnownFloor
 from ...graphs import partition, paths
 from ...scenario import Robot, Scenario
 from ...support.arrays import Floats, Vertices
-from .appointments import NOWHERE
+from .appointments import NO_VERTEX
 from .last_seen import LastSeen
 from .times import Times
 from .tours import Tour, sight_of
@@ -30,11 +30,11 @@ class Course(NamedTuple):
     time: float
 
 
-class Beat:
+class PatrolState:
     def __init__(
-        self, scenario: Scenario, robot: Robot, terrain: Terrain, last_seen: LastSeen
+        self, scenario: Scenario, robot: Robot, floor: KnownFloor, last_seen: LastSeen
     ) -> None:
-        self._robot, self._reach, self._terrain = robot.id, robot.reach, terrain
+        self._robot, self._reach, self._floor = robot.id, robot.reach, floor
         self._centroid: int | None = None
         self._seen_at = last_seen.times
         self._passed_at = Times()
@@ -42,9 +42,9 @@ class Beat:
         self.sight = sight_of(scenario)
         edge = scenario.cell_size
         self._metres_per_vertex = edge * min(1.0, edge / scenario.sight if scenario.sight else 1.0)
-        self.graph, self.ground = terrain.graph, terrain.territory(robot.id)
+        self.graph, self.territory = floor.graph, floor.territory(robot.id)
         """The open floor and the territory that the tour is for."""
-        self.edition = 0
+        self.revision = 0
         """Rises when either changes."""
         self.traded_at = self.upheaval_at = -math.inf
         self.tour: Tour | None = None
@@ -57,7 +57,7 @@ class Beat:
     @property
     def lap_metres(self) -> float:
         """A guess, while it has no tour."""
-        return self.tour.length if self.tour else self._metres_per_vertex * self.ground.size
+        return self.tour.length if self.tour else self._metres_per_vertex * self.territory.size
 
     def see(self, now: float, vertex: int) -> None:
         if self.sight:
@@ -67,17 +67,17 @@ class Beat:
 
     def follow(self, now: float) -> None:
         """Drops the tour where the floor has changed under it."""
-        graph, ground = self._terrain.graph, self._terrain.territory(self._robot)
-        moved = ground is not self.ground and not np.array_equal(ground, self.ground)
+        graph, territory = self._floor.graph, self._floor.territory(self._robot)
+        moved = territory is not self.territory and not np.array_equal(territory, self.territory)
         if moved:
             self.traded_at = now
-        if abs(ground.size - self.ground.size) > _UPHEAVAL * ground.size:
+        if abs(territory.size - self.territory.size) > _UPHEAVAL * territory.size:
             self.upheaval_at = now
         if moved or graph is not self.graph:
-            self.edition += 1
+            self.revision += 1
             self._centroid = None
             self.adopt(None)
-        self.graph, self.ground = graph, ground
+        self.graph, self.territory = graph, territory
 
     def adopt(self, tour: Tour | None) -> None:
         self.tour, self.course = tour, None
@@ -115,7 +115,7 @@ class Beat:
 
     def whereabouts(self, now: float, times: Floats) -> Vertices:
         """Where it will be at each of these times, if nothing comes between."""
-        here = self._terrain.here
+        here = self._floor.here
         if self.tour is None or here is None:
             return np.full(times.size, self._middle(), np.int32)
         tour, step, time = self.course or self.best_start(now, here)
@@ -125,12 +125,14 @@ class Beat:
 
     def _middle(self) -> int:
         if self._centroid is None:
-            ground = (
-                self.ground if self._reach is None else np.intersect1d(self.ground, self._reach)
+            territory = (
+                self.territory
+                if self._reach is None
+                else np.intersect1d(self.territory, self._reach)
             )
-            self._centroid = NOWHERE
-            if ground.size:
-                main = paths.pieces(self.graph, ground)[0]
+            self._centroid = NO_VERTEX
+            if territory.size:
+                main = paths.pieces(self.graph, territory)[0]
                 self._centroid = partition.centroid(self.graph, main)[0]
         return self._centroid
 

@@ -17,24 +17,24 @@ from ...graphs import partition, paths
 from ...graphs.paths import contains
 from ...scenario import Scenario
 from ...support.arrays import Vertices
-from .auction import Market
-from .known_posts import Posting
+from .auction import Auction
+from .known_posts import KnownPosts
 from .neighbourhood import Advice, Neighbourhood
-from .sections import NOWHERE, Post
+from .sections import NO_VERTEX, Post
 
 if TYPE_CHECKING:
     from ...agent.memory import Memory
 
 # Times are multiples of the mean time that a link takes to come up.
 _LONGEST_PAUSE = 3
-_MOVERS_AT_ONCE = 2
+_AUTHORS_AT_ONCE = 2
 _STRANGERS_PER_LINK = 4
 _LINK_TIME_ON_A_NETWORK = 1.0
 
 _ROLL_CALLS_PER_PATIENCE = 8
 
 
-class Mover:
+class CentreSearch:
     def __init__(self, scenario: Scenario, robot: int, memory: Memory, slowness: float) -> None:
         self._robot = robot
         self._memory = memory
@@ -43,28 +43,30 @@ class Mover:
         if scenario.network:
             self._link_time = min(self._link_time, _LINK_TIME_ON_A_NETWORK) * slowness
         self._next_stranger = -math.inf
-        self._movers: deque[tuple[float, int]] = deque(maxlen=64)
+        self._authors: deque[tuple[float, int]] = deque(maxlen=64)
         """When it lately heard of whose moves."""
         self._floor_revision = -1
         self._view: Neighbourhood | None = None
         self._advice: Advice | None = None
         """For `_view`. None once that is out of date, and until a member has been met."""
         self._outdated = False
-        self._surveying = False
+        self._searching = False
         self._holds_turn = False
         self._home = memory.territory(robot)
         """The last territory that it had."""
         self._between_homes = False
         self.met_at: dict[int, float] = {}
         """When it last compared posts with each robot."""
-        self.posts = Posting(scenario, robot, memory, self._hear_move)
+        self.posts = KnownPosts(scenario, robot, memory, self._hear_move)
         self.posts.section.on_list = self._hear_list
-        self._market = Market(robot, lambda each: self.posts.of(each) is not None, self._stir)
-        self.sections = self.posts.section, self._market.section
+        self._auction = Auction(
+            robot, lambda each: self.posts.of(each) is not None, self._review_soon
+        )
+        self.sections = self.posts.section, self._auction.section
 
     @property
-    def is_thinking(self) -> bool:
-        return self._surveying or self._memory.alarms.time_of(self._review) < math.inf
+    def is_searching(self) -> bool:
+        return self._searching or self._memory.alarms.time_of(self._review) < math.inf
 
     @property
     def is_pending(self) -> bool:
@@ -72,11 +74,11 @@ class Mover:
         memory, posts = self._memory, self.posts
         if memory.leaving or posts.is_over:
             return False
-        if self.is_thinking or self._floor_revision < 0:  # As it is before the first event.
+        if self.is_searching or self._floor_revision < 0:  # As it is before the first event.
             return True
         if not memory.territory(self._robot).size:
             return posts.is_in_force and posts.of(self._robot) is not None
-        return bool(memory.neighbours.unsettled() or (posts.is_in_force and posts.guests()))
+        return bool(memory.neighbours.unsettled() or (posts.is_in_force and posts.incoming()))
 
     def cares_to_meet(self, peer: int) -> bool:
         """In a crowd, a few meetings with strangers spread news as well as many would."""
@@ -85,8 +87,8 @@ class Mover:
             return True
         if peer in memory.neighbours.heard and memory.territory(self._robot).size:
             return True
-        for guest, host in ((peer, self._robot), (self._robot, peer)):
-            if (post := self.posts.of(guest)) is not None and memory.ledger.owner(post) == host:
+        for newcomer, host in ((peer, self._robot), (self._robot, peer)):
+            if (post := self.posts.of(newcomer)) is not None and memory.ledger.owner(post) == host:
                 return True
         if now < self._next_stranger:
             return False
@@ -96,59 +98,61 @@ class Mover:
     def follow(self) -> None:
         """The robot's territory, its wish to leave or the closures may have changed."""
         memory = self._memory
-        if self._floor_revision != memory.terrain.revision:
-            self._floor_revision, self._advice = memory.terrain.revision, None
+        if self._floor_revision != memory.floor.revision:
+            self._floor_revision, self._advice = memory.floor.revision, None
             self._hear_move([], afresh=True)
         if memory.leaving:
             self.posts.retire(self._robot)
         elif self.posts.of(self._robot) is None:
-            self._stir()
+            self._review_soon()
         self._note_a_relocation(memory.territory(self._robot))
 
     # News
 
     def _hear_move(self, moved: list[Post], afresh: bool) -> None:
-        memory, posts, market = self._memory, self.posts, self._market
+        memory, posts, auction = self._memory, self.posts, self._auction
         posts.renew(afresh=afresh)
-        self._movers.extend((memory.clock.now, mover) for mover in {post.mover for post in moved})
+        self._authors.extend(
+            (memory.clock.now, author) for author in {post.author for post in moved}
+        )
         memory.changed_at = memory.clock.now
         memory.alarms.set(posts.deadline, self._give_up)
-        if memory.bookings and memory.alarms.time_of(self._drop_absentees) == math.inf:
+        if memory.reservations and memory.alarms.time_of(self._drop_absentees) == math.inf:
             soon = memory.clock.now + posts.patience / _ROLL_CALLS_PER_PATIENCE
             memory.alarms.set(soon, self._drop_absentees)
         if afresh:
-            market.start_afresh()
+            auction.start_afresh()
         if afresh or any(post.robot in posts.near for post in moved):
             self._advice = None
             if not self._holds_turn:
-                market.quote(Advice())
+                auction.price(Advice())
         for post in moved:
-            if post.vertex == NOWHERE:
-                market.withdraw(post.robot)
-        market.rank()
+            if post.vertex == NO_VERTEX:
+                auction.withdraw(post.robot)
+        auction.rank()
         self._outdated = True
-        self._stir()
+        self._review_soon()
 
     def _hear_list(self, peer: int) -> None:
         self.met_at[peer] = self._memory.clock.now
-        if self._advice is None and self._view and peer in self._view.cells and not self._surveying:
+        if self._advice is None and self._view and peer in self._view.cells and not self._searching:
             self._outdated = True
-            self._stir()
+            self._review_soon()
 
     def _give_up(self, now: float) -> None:
         """The floor has had its time to follow. A robot that has not come for it may be dead."""
         territory, view = self._memory.territory(self._robot), self._view
         if not (self.posts.allowance and view and np.array_equal(view.own_cell, territory)):
             self._memory.neighbours.accords.clear()
-        self.posts.move(dict.fromkeys(self.posts.guests(), NOWHERE))
+        self.posts.move(dict.fromkeys(self.posts.incoming(), NO_VERTEX))
 
     def _drop_absentees(self, now: float) -> None:
         """Where robots take turns to charge, posts never stand still, and nobody gives up."""
-        self.posts.move(dict.fromkeys(self.posts.absentees(self.met_at), NOWHERE))
+        self.posts.move(dict.fromkeys(self.posts.absentees(self.met_at), NO_VERTEX))
 
     # Thought
 
-    def _stir(self) -> None:
+    def _review_soon(self) -> None:
         """A random pause lets one robot's move reach the others before they make theirs."""
         memory, now = self._memory, self._memory.clock.now
         if memory.alarms.time_of(self._review) == math.inf and not self.posts.is_over:
@@ -159,19 +163,19 @@ class Mover:
     def _holds_back(self, now: float) -> bool:
         """The more robots are moving posts, the likelier that it sits a turn out."""
         since = now - _LONGEST_PAUSE * self._link_time
-        movers = {mover for time, mover in self._movers if time >= since}
-        return self._rng.random() * len(movers) > _MOVERS_AT_ONCE
+        authors = {author for time, author in self._authors if time >= since}
+        return self._rng.random() * len(authors) > _AUTHORS_AT_ONCE
 
     def _review(self, now: float) -> None:
-        if self._memory.leaving or self._surveying or self.posts.is_over:
+        if self._memory.leaving or self._searching or self.posts.is_over:
             return
         if not self.posts.is_placed:
             self._view = self._advice = None
             self._find_a_post()
         elif self._outdated and self._holds_back(now):
-            self._stir()
+            self._review_soon()
         elif self._outdated:
-            self._order_survey()
+            self._start_search()
         elif self._view and self._advice:
             self._consider_relocating(self._view, self._advice)
 
@@ -180,20 +184,20 @@ class Mover:
         if wish is None:
             self.posts.section.forget_lists()
             territory = memory.territory(self._robot)
-            wish = self._centroid(territory) if territory.size else self._market.best_vacancy
+            wish = self._centroid(territory) if territory.size else self._auction.best_vacancy
         if wish is None:
-            wish = memory.terrain.here
+            wish = memory.floor.here
         if wish is None:
-            self._stir()
+            self._review_soon()
         else:
             self.posts.place(wish)
 
-    def _order_survey(self) -> None:
+    def _start_search(self) -> None:
         graph, robot, layout = self._memory.graph, self._robot, self.posts.layout
         last, advice, may_move = self._view, self._advice, self.posts.allowance > 0
         met, seed = frozenset(self.posts.section.lists), self._rng.getrandbits(64)
 
-        def survey() -> tuple[Neighbourhood, Advice | None]:
+        def search() -> tuple[Neighbourhood, Advice | None]:
             view = Neighbourhood(graph, layout, robot)
             if last and advice and last.problem == view.problem:
                 return view, advice
@@ -202,18 +206,18 @@ class Mover:
             return view, view.advise(seed) if may_move else Advice()
 
         def then(now: float, result: tuple[Neighbourhood, Advice | None]) -> None:
-            self._surveying = False
+            self._searching = False
             missed = self.posts.section.lists.keys() - met if result[1] is None else ()
             self._outdated |= any(peer in result[0].cells for peer in missed)
             if self._outdated or self._memory.leaving:
-                self._stir()
+                self._review_soon()
             else:
-                self._heed(*result)
+                self._take_advice(*result)
 
-        self._surveying, self._outdated = True, False
-        self._memory.workshop.order("neighbourhood", survey, then)
+        self._searching, self._outdated = True, False
+        self._memory.workshop.order("neighbourhood", search, then)
 
-    def _heed(self, view: Neighbourhood, advice: Advice | None) -> None:
+    def _take_advice(self, view: Neighbourhood, advice: Advice | None) -> None:
         known = advice is self._advice
         self._view, self._advice = view, advice
         self.posts.watch(view.members + view.around)
@@ -221,15 +225,15 @@ class Mover:
             self._consider_relocating(view, advice)
         elif advice:
             self._holds_turn = False
-            self._market.quote(advice)
+            self._auction.price(advice)
             self.posts.move(advice.move)
 
     def _consider_relocating(self, view: Neighbourhood, advice: Advice) -> None:
         def can_go(vertex: int) -> bool:
             far = not contains(view.region, vertex)
-            return far and self.posts.allowance > 0 and self._memory.terrain.can_reach(vertex)
+            return far and self.posts.allowance > 0 and self._memory.floor.can_reach(vertex)
 
-        if (vacancy := self._market.take(can_go)) is not None:
+        if (vacancy := self._auction.take(can_go)) is not None:
             self._holds_turn = True
             self.posts.section.forget_lists()
             self.posts.move({**advice.without, self._robot: vacancy})

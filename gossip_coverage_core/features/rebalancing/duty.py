@@ -10,12 +10,12 @@ from ...graphs import paths
 from ...scenario import Robot, Scenario
 
 
-class Rebalancing(Duty):
+class RebalancingDuty(Duty):
     def __init__(self, destinations: Destinations) -> None:
         super().__init__(destinations)
-        assert self._memory.mover
-        self._mover = self._memory.mover
-        self._posts = self._mover.posts
+        assert self._memory.centre_search
+        self._search = self._memory.centre_search
+        self._posts = self._search.posts
         self._seek = Seek(destinations)
 
     @classmethod

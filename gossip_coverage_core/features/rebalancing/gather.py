@@ -10,7 +10,7 @@ from ...agent.motion.destinations import Destinations
 from ...agent.motion.trip import Trip
 from ...graphs import paths
 from ...scenario import Robot, Scenario
-from .duty import Rebalancing
+from .duty import RebalancingDuty
 
 _RANGES_ACROSS = 3.0
 """Robots that start within so many radio ranges of this one are of its bunch."""
@@ -21,15 +21,15 @@ _LINKS_TO_CALL = 4.0
 _MOST_LINKS = 60.0
 
 
-class Muster(Rebalancing):
+class Gather(RebalancingDuty):
     """It takes a robot to be near its start until it has called there in vain."""
 
     def __init__(self, destinations: Destinations) -> None:
         super().__init__(destinations)
         scenario = self._scenario
         near = paths.ball(scenario.graph, self._robot.start, _RANGES_ACROSS * scenario.comm_range)
-        self._ground = set(near.tolist())
-        self._starts = {r.id: r.start for r in scenario.robots if r.start in self._ground}
+        self._area = set(near.tolist())
+        self._starts = {r.id: r.start for r in scenario.robots if r.start in self._area}
         self._began: float | None = None
         self._called, self._called_at = -1, 0.0
 
@@ -44,12 +44,12 @@ class Muster(Rebalancing):
         began = self._began = now if self._began is None else self._began
         wanted, lately = self._wanted(), now - _LINKS_TO_CALL * link_time
         in_company = began > lately or self._neighbours.company(since=lately)
-        has_business = wanted or self._mover.is_thinking or self._memory.changed_at > lately
+        has_business = wanted or self._search.is_searching or self._memory.changed_at > lately
         in_time = now < began + _MOST_LINKS * link_time
-        if not (in_company and has_business and in_time and here in self._ground):
+        if not (in_company and has_business and in_time and here in self._area):
             self._starts.clear()
             return None
-        met_at = {peer: self._mover.met_at.get(peer, began) for peer in wanted}
+        met_at = {peer: self._search.met_at.get(peer, began) for peer in wanted}
         peer = min(met_at, key=met_at.__getitem__, default=None)
         if peer is None or met_at[peer] > now - _LINKS_TO_LISTEN * link_time:
             return Trip("linger", None, link_time)
@@ -57,7 +57,7 @@ class Muster(Rebalancing):
         return Trip("muster", self._spot(here, peer), _LINKS_TO_CALL * link_time)
 
     def is_outdated(self, now: float, trip: Trip) -> bool:
-        met = self._mover.met_at.get(self._called, self._called_at) > self._called_at
+        met = self._search.met_at.get(self._called, self._called_at) > self._called_at
         return met or self._called not in self._wanted()
 
     def complete(self, now: float, trip: Trip, *, reached: bool) -> None:
@@ -68,7 +68,7 @@ class Muster(Rebalancing):
 
     def _wanted(self) -> list[int]:
         if self._destinations.territory.size:
-            peers = [*self._neighbours.unsettled(), *self._posts.guests()]
+            peers = [*self._neighbours.unsettled(), *self._posts.incoming()]
         else:
             post = self._posts.of(self._robot.id)
             peers = [] if post is None else [self._memory.ledger.owner(post)]

@@ -14,7 +14,7 @@ from ...agent.ownership.neighbours import crossing_time
 from ...graphs import paths
 from ...scenario import Scenario
 from .neighbourhood import Layout
-from .sections import MAX_STAMP, NOWHERE, Post, Posts
+from .sections import MAX_STAMP, NO_VERTEX, Post, Posts
 
 if TYPE_CHECKING:
     from ...agent.memory import Memory
@@ -33,7 +33,7 @@ their posts, and the pairwise rule does better. A large fleet needs more, as it 
 """
 
 
-class Posting:
+class KnownPosts:
     def __init__(
         self,
         scenario: Scenario,
@@ -74,8 +74,8 @@ class Posting:
 
     def of(self, robot: int) -> int | None:
         """None where it has no post that this robot can reach."""
-        vertex = self._records[robot].vertex if robot in self._records else NOWHERE
-        return vertex if vertex != NOWHERE and self._memory.terrain.can_reach(vertex) else None
+        vertex = self._records[robot].vertex if robot in self._records else NO_VERTEX
+        return vertex if vertex != NO_VERTEX and self._memory.floor.can_reach(vertex) else None
 
     def of_pair(self, peer: int) -> tuple[int, int] | None:
         """The posts by which this robot and the peer are to divide, if any."""
@@ -84,21 +84,21 @@ class Posting:
             return None
         return own, other
 
-    def guests(self) -> dict[int, int]:
+    def incoming(self) -> dict[int, int]:
         """The posts of others that lie in this robot's territory."""
         robot, owner = self._robot, self._memory.ledger.owner
         owned = {r: post for r, post in self.layout.items() if r != robot and owner(post) == robot}
-        return {r: post for r, post in owned.items() if self._memory.terrain.can_reach(post)}
+        return {r: post for r, post in owned.items() if self._memory.floor.can_reach(post)}
 
     def absentees(self, met_at: Mapping[int, float]) -> list[int]:
         """The guests that have neither spoken nor come and gone for as long as posts hold."""
         now, late = self._memory.clock.now, []
-        for guest in self.guests():
-            life, since = self._awaited.get(guest, (-1, now))
-            if life != self._records[guest].life or met_at.get(guest, -math.inf) > since:
-                self._awaited[guest] = self._records[guest].life, now
+        for newcomer in self.incoming():
+            life, since = self._awaited.get(newcomer, (-1, now))
+            if life != self._records[newcomer].life or met_at.get(newcomer, -math.inf) > since:
+                self._awaited[newcomer] = self._records[newcomer].life, now
             elif now > since + self.patience:
-                late.append(guest)
+                late.append(newcomer)
         return late
 
     @property
@@ -111,7 +111,7 @@ class Posting:
     def place(self, wish: int) -> None:
         """Gives the robot the free vertex that is nearest to this one, if there is any."""
         memory, own = self._memory, self._records.get(self._robot)
-        reachable = memory.terrain.reachable
+        reachable = memory.floor.reachable
         free = np.ones(memory.graph.n, bool) if reachable is None else reachable.copy()
         free[list(self.layout.values())] = False
         if free.any():
@@ -136,7 +136,7 @@ class Posting:
     def retire(self, robot: int) -> None:
         """The robot is leaving, or is taken for dead."""
         if robot in self._records and not self._records[robot].is_gone:
-            self._next_life(robot, NOWHERE)
+            self._next_life(robot, NO_VERTEX)
 
     def watch(self, nearest_first: list[int]) -> None:
         self.near = nearest_first[:_NEAREST]

@@ -2,19 +2,19 @@
 
 from ...agent.motion.destinations import Destinations
 from ...agent.motion.trip import Trip
-from .duty import Rebalancing
+from .duty import RebalancingDuty
 
 _LINKS_AT_THE_POST = 9.0
 
 
-class MoveIn(Rebalancing):
+class MoveIn(RebalancingDuty):
     def __init__(self, destinations: Destinations) -> None:
         super().__init__(destinations)
         self._post: int | None = None
         self._tries = 0
 
     def follow(self, now: float) -> None:
-        self._mover.follow()
+        self._search.follow()
 
     def trip(self, now: float, here: int) -> Trip | None:
         destinations, memory = self._destinations, self._memory
@@ -24,7 +24,9 @@ class MoveIn(Rebalancing):
         if destinations.territory.size or not self._posts.is_in_force:
             return None
         if post is None:
-            return Trip("linger", None, destinations.link_time) if self._mover.is_thinking else None
+            return (
+                Trip("linger", None, destinations.link_time) if self._search.is_searching else None
+            )
         if self._scenario.network:
             return self._trip_to("relocate", post, _LINKS_AT_THE_POST)
         if self._seek.is_in_a_busy_crowd(now):

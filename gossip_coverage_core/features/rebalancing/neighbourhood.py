@@ -11,7 +11,7 @@ from ...graphs.partition import voronoi
 from ...graphs.paths import distances, ring, subgraph
 from ...kernel.medians import MedianSearch
 from ...kernel.support import Budget
-from ...rules.pairwise import PairwiseRule
+from ...rules.pairwise import UnionSearch
 from ...rules.split import same_regions, union_of
 from ...support.arrays import Vertices
 
@@ -105,7 +105,7 @@ class Neighbourhood:
         for peer, cell in others:
             if not outside.isdisjoint(cell.tolist()):
                 regions = own, cell
-                rule = PairwiseRule(self._graph, union_of(regions), (1.0, 1.0))
+                rule = UnionSearch(self._graph, union_of(regions), (1.0, 1.0))
                 split = rule.apply(regions, budget)
                 if not same_regions(split.regions, regions):
                     return self._assign([robot, peer], np.array(split.centers, np.int32))

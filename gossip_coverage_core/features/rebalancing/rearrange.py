@@ -8,52 +8,58 @@ import math
 from ...agent.motion.destinations import Destinations
 from ...agent.motion.trip import Trip
 from ...graphs import paths
-from .duty import Rebalancing
+from .duty import RebalancingDuty
 
 _LINKS_TO_CALL = 3.0
 
 
-class Rearrange(Rebalancing):
+class Rearrange(RebalancingDuty):
     def __init__(self, destinations: Destinations) -> None:
         super().__init__(destinations)
         self._missed: dict[int, float] = {}
-        self._guest = self._post = -1
+        self._incoming = self._post = -1
         self._in_vain: Trip | None = None
 
     def trip(self, now: float, here: int) -> Trip | None:
         if self._posts.is_over:
             return None
-        guests = self._guests_to_welcome()
-        if not guests and (self._destinations.is_settled(now) or self._patrols_meanwhile(now)):
+        incoming = self._incoming_to_meet()
+        if not incoming and (self._destinations.is_settled(now) or self._patrols_meanwhile(now)):
             return None
         take_turns = self._in_vain is self._destinations.last_trip and self._neighbours.unsettled()
-        if not guests or take_turns or self._seek.is_in_a_busy_crowd(now):
+        if not incoming or take_turns or self._seek.is_in_a_busy_crowd(now):
             return self._seek.trip(now, here)
         away = paths.distances(self._memory.graph, [here])
-        self._guest = min(guests, key=lambda g: (self._missed.get(g, -math.inf), away[guests[g]]))
-        self._post = guests[self._guest]
+        self._incoming = min(
+            incoming, key=lambda g: (self._missed.get(g, -math.inf), away[incoming[g]])
+        )
+        self._post = incoming[self._incoming]
         return self._trip_to("welcome", self._post, _LINKS_TO_CALL)
 
     def is_outdated(self, now: float, trip: Trip) -> bool:
         if trip.purpose != "welcome":
             return False
         still_ours = self._memory.ledger.owner(self._post) == self._robot.id
-        return not still_ours or self._posts.of(self._guest) != self._post
+        return not still_ours or self._posts.of(self._incoming) != self._post
 
     def complete(self, now: float, trip: Trip, *, reached: bool) -> None:
         super().complete(now, trip, reached=reached)
         if trip.purpose == "welcome":
-            self._missed[self._guest], self._in_vain = now, trip
+            self._missed[self._incoming], self._in_vain = now, trip
 
     def _patrols_meanwhile(self, now: float) -> bool:
         """A fleet that takes turns to charge is seldom settled. Its appointments must do."""
-        if not (self._memory.beat and self._scenario.docks):
+        if not (self._memory.patrol and self._scenario.docks):
             return False
         return now > self._destinations.upheaval_ends
 
-    def _guests_to_welcome(self) -> dict[int, int]:
+    def _incoming_to_meet(self) -> dict[int, int]:
         """One that is a neighbour is met as neighbours are."""
         if self._scenario.network or not self._posts.is_in_force:
             return {}
         heard = self._neighbours.heard
-        return {guest: post for guest, post in self._posts.guests().items() if guest not in heard}
+        return {
+            newcomer: post
+            for newcomer, post in self._posts.incoming().items()
+            if newcomer not in heard
+        }

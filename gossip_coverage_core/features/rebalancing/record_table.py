@@ -16,7 +16,7 @@ _MAX_RECORDS = 4096
 _MAX_ROBOT_ID = 2**31 - 1
 
 
-class Bulletin(NamedTuple):
+class RecordNews(NamedTuple):
     sender: int
     listed: tuple[Any, ...]
     """The records that the sender cares about."""
@@ -24,7 +24,7 @@ class Bulletin(NamedTuple):
     """Newer forms of records that the recipient listed."""
 
 
-class Board(Section[Bulletin], Generic[Record]):
+class RecordTable(Section[RecordNews], Generic[Record]):
     """A record is a tuple that starts with its robot's id. Of two for one robot, the greater wins.
 
     A robot keeps all that it hears, and lists the few that matter to it. Two robots agree when each
@@ -81,40 +81,40 @@ class Board(Section[Bulletin], Generic[Record]):
             self._digests[peer] = digest
         return self._digests[peer]
 
-    def lacked(self, peer: int, shown: Bulletin | None) -> Bulletin:
+    def lacked(self, peer: int, shown: RecordNews | None) -> RecordNews:
         records = self.records
         unlisted = (old for old in (shown.listed if shown else ()) if old[0] not in self.listed)
         newer = tuple(records[old[0]] for old in unlisted if records[old[0]] != old)
-        return Bulletin(self._robot, tuple(records[r] for r in sorted(self.listed)), newer)
+        return RecordNews(self._robot, tuple(records[r] for r in sorted(self.listed)), newer)
 
-    def reply(self, peer: int, digest: int, shown: Bulletin | None) -> Bulletin | None:
+    def reply(self, peer: int, digest: int, shown: RecordNews | None) -> RecordNews | None:
         """A list is answered even where the two agree, so that each has the other's."""
         return self.lacked(peer, shown) if shown or digest != self.digest(peer) else None
 
-    def merge(self, now: float, news: Bulletin) -> None:
+    def merge(self, now: float, news: RecordNews) -> None:
         self.write(news.listed + news.corrections)
         if news.sender != self._robot:
             self.lists[news.sender] = frozenset(record[0] for record in news.listed)
             self._digests.pop(news.sender, None)
             self.on_list(news.sender)
 
-    def save(self) -> Bulletin:
-        return Bulletin(self._robot, (), tuple(sorted(self.records.values())[:_MAX_RECORDS]))
+    def save(self) -> RecordNews:
+        return RecordNews(self._robot, (), tuple(sorted(self.records.values())[:_MAX_RECORDS]))
 
     @classmethod
-    def encode(cls, news: Bulletin) -> bytes:
+    def encode(cls, news: RecordNews) -> bytes:
         records = (cls.layout.pack(*record) for record in news.listed + news.corrections)
         return _HEAD.pack(news.sender, len(news.listed)) + b"".join(records)
 
     @classmethod
-    def decode(cls, data: bytes, n: int) -> Bulletin:
+    def decode(cls, data: bytes, n: int) -> RecordNews:
         sender, listed = _HEAD.unpack_from(data)
         records = tuple(cls.parse(each, n) for each in cls.layout.iter_unpack(data[_HEAD.size :]))
         if not listed <= len(records) <= _MAX_RECORDS:
             raise ValueError("a bulletin is cut short, or too long")
         if records and max(records)[0] > _MAX_ROBOT_ID:
             raise ValueError("a bulletin's robot is out of range")
-        return Bulletin(sender, records[:listed], records[listed:])
+        return RecordNews(sender, records[:listed], records[listed:])
 
     @classmethod
     def max_bytes(cls, n: int) -> int:

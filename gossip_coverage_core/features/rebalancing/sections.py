@@ -4,9 +4,9 @@ import math
 import struct
 from typing import Any, NamedTuple
 
-from .record_table import Board
+from .record_table import RecordTable
 
-NOWHERE = -1
+NO_VERTEX = -1
 MAX_STAMP = 2**32 - 1
 
 
@@ -16,7 +16,7 @@ class Post(NamedTuple):
     """Rises when the robot leaves, is taken for dead or is back. No move undoes that."""
     stamp: int
     """Above every stamp that the mover knew. The posts of one move share it."""
-    mover: int
+    author: int
     """Breaks a tie, so that one of two moves wins wherever they overlap."""
     vertex: int
 
@@ -25,33 +25,33 @@ class Post(NamedTuple):
         return self.life % 2 == 1
 
 
-class Offer(NamedTuple):
+class Bid(NamedTuple):
     robot: int
     stamp: int
     loss: float = math.inf
     """What its neighbourhood would lose without this robot."""
     gain: float = 0.0
     """What it would gain from one robot more, at `vertex`."""
-    vertex: int = NOWHERE
+    vertex: int = NO_VERTEX
 
 
-class Posts(Board[Post]):
+class Posts(RecordTable[Post]):
     name, tag, layout = "posts", 8, struct.Struct("<IIIIi")
 
     @staticmethod
     def parse(fields: tuple[Any, ...], n: int) -> Post:
         post = Post._make(fields)
-        if not NOWHERE <= post.vertex < n:
+        if not NO_VERTEX <= post.vertex < n:
             raise ValueError("a post is not on the graph")
         return post
 
 
-class Offers(Board[Offer]):
+class Bids(RecordTable[Bid]):
     name, tag, layout = "offers", 9, struct.Struct("<IIddi")
 
     @staticmethod
-    def parse(fields: tuple[Any, ...], n: int) -> Offer:
-        offer = Offer._make(fields)
-        if not (NOWHERE <= offer.vertex < n and offer.loss >= 0 and 0 <= offer.gain < math.inf):
+    def parse(fields: tuple[Any, ...], n: int) -> Bid:
+        bid = Bid._make(fields)
+        if not (NO_VERTEX <= bid.vertex < n and bid.loss >= 0 and 0 <= bid.gain < math.inf):
             raise ValueError("an offer is not on the graph, or its figures are out of range")
-        return offer
+        return bid

@@ -30,7 +30,7 @@ class TaskNews(NamedTuple):
     """By id, the seconds to go for the tasks that must not start yet."""
 
 
-class TaskBook(Section[TaskNews]):
+class KnownTasks(Section[TaskNews]):
     name, tag = "tasks", 1
 
     def __init__(self, clock: Clock) -> None:
@@ -118,7 +118,7 @@ class TaskBook(Section[TaskNews]):
             tasks.append(Task(task_id, vertex, x, y, facing, action.decode(), priority))
             if delay > 0:
                 delays[task_id] = delay
-        if not len(data) == at + finished_count * _ID.size <= TaskBook.max_bytes(n):
+        if not len(data) == at + finished_count * _ID.size <= KnownTasks.max_bytes(n):
             raise ValueError("there are too many tasks, or not as many as stated")
         return TaskNews(tasks, [task_id for (task_id,) in _ID.iter_unpack(data[at:])], delays)
 

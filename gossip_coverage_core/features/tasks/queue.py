@@ -7,12 +7,12 @@ import numpy as np
 
 from ...agent.clock import Alarms
 from ...agent.events import Action, Task, TaskHeard, TaskReport, TaskStatus
-from ...agent.ownership.known_floor import Terrain
+from ...agent.ownership.known_floor import KnownFloor
 from ...agent.ownership.ledger import Ledger
 from ...agent.ownership.neighbours import silence_timeout
 from ...graphs import paths
 from ...scenario import Scenario
-from .known_tasks import MAX_OPEN_TASKS, TaskBook
+from .known_tasks import MAX_OPEN_TASKS, KnownTasks
 
 _ATTEMPTS = 3
 _LEAST_PATIENCE, _MOST_PATIENCE = 3600.0, 86400.0
@@ -29,18 +29,18 @@ class TaskQueue:
         self,
         scenario: Scenario,
         robot: int,
-        book: TaskBook,
+        known: KnownTasks,
         ledger: Ledger,
-        terrain: Terrain,
+        floor: KnownFloor,
         alarms: Alarms,
         out: list[Action],
     ) -> None:
         self._limit = scenario.tasks.queue_limit
         self._patience = patience_of(scenario)
         self._robot = robot
-        self._book = book
+        self._known = known
         self._ledger = ledger
-        self._terrain = terrain
+        self._floor = floor
         self._alarms = alarms
         self._out = out
         self._failures: Counter[int] = Counter()
@@ -54,24 +54,24 @@ class TaskQueue:
 
     def review(self, now: float) -> None:
         """Accepts or refuses what was heard, and brings the queue in line with the territory."""
-        book = self._book
-        if self._reviewed != book.revision + self._ledger.revision + self._terrain.revision:
+        known = self._known
+        if self._reviewed != known.revision + self._ledger.revision + self._floor.revision:
             self._update(now)
-        while book.heard:
-            self._admit(now, book.heard.pop(0))
+        while known.heard:
+            self._admit(now, known.heard.pop(0))
             self._update(now)
 
     def finish(self, task: Task, status: TaskStatus, reason: str = "") -> None:
-        self._book.finish(task.id)
+        self._known.finish(task.id)
         self._out.append(TaskReport(task, status, reason))
 
     def cancel(self, task_id: int) -> None:
         """Also one that it has not heard of yet."""
-        task = self._book.open.get(task_id)
+        task = self._known.open.get(task_id)
         if task and task in self.statuses:
             self.finish(task, "cancelled")
-        elif task_id not in self._book.finished:
-            self._book.finish(task_id)
+        elif task_id not in self._known.finished:
+            self._known.finish(task_id)
 
     def attempt_failed(self, task: Task, reason: str) -> None:
         self._failures[task.id] += 1
@@ -79,28 +79,28 @@ class TaskQueue:
             self.finish(task, "failed", reason)
 
     def _admit(self, now: float, request: TaskHeard) -> None:
-        book, task, problem = self._book, request.task, request.problem
-        if task.id in book.open or task.id in book.finished:
+        known, task, problem = self._known, request.task, request.problem
+        if task.id in known.open or task.id in known.finished:
             return
         owned = len(self.statuses)
         if not self._owns(task):
             if problem is None:
-                book.add(now, task, request.delay)
+                known.add(now, task, request.delay)
         elif problem is not None:
             self.finish(task, "refused", problem)
-        elif owned >= self._limit or len(book.open) >= MAX_OPEN_TASKS:
+        elif owned >= self._limit or len(known.open) >= MAX_OPEN_TASKS:
             self.finish(task, "refused", f"the queue is full, with {owned} tasks")
         else:
-            book.add(now, task, request.delay)
+            known.add(now, task, request.delay)
 
     def _update(self, now: float) -> None:
-        book = self._book
+        known = self._known
         next_time = self._give_up_on_the_cut_off(now)
-        self._reviewed = book.revision + self._ledger.revision + self._terrain.revision
+        self._reviewed = known.revision + self._ledger.revision + self._floor.revision
         before = self.statuses
         self.statuses = {
             task: "waiting" if task.id in self._cut_off else "accepted"
-            for task in book.open.values()
+            for task in known.open.values()
             if self._owns(task)
         }
         self.queue = []
@@ -108,12 +108,12 @@ class TaskQueue:
             if before.get(task) != status:
                 reason = f"it is behind closed floor, and fails after {self._patience:.0f} s"
                 self._out.append(TaskReport(task, status, reason if status == "waiting" else ""))
-            if (start := book.starts.get(task.id, now)) > now:
+            if (start := known.starts.get(task.id, now)) > now:
                 next_time = min(next_time, start)
             elif status == "accepted":
                 self.queue.append(task)
         self.queue.sort(key=lambda task: -task.priority)
-        for task_id in self._failures.keys() - book.open.keys():
+        for task_id in self._failures.keys() - known.open.keys():
             del self._failures[task_id]
         self._alarms.set(next_time, self._update)
 
@@ -123,11 +123,11 @@ class TaskQueue:
         The owner may be dead, or at work on the far side. So the robot nearest to the task gives up
         in its place, but only after twice the time.
         """
-        book, terrain, next_time = self._book, self._terrain, math.inf
-        tasks = [task for task in book.open.values() if not terrain.can_reach(task.vertex)]
+        known, floor, next_time = self._known, self._floor, math.inf
+        tasks = [task for task in known.open.values() if not floor.can_reach(task.vertex)]
         self._cut_off = {task.id: self._cut_off.get(task.id, now) for task in tasks}
         for task in tasks:
-            since = max(self._cut_off[task.id], book.starts.get(task.id, -math.inf))
+            since = max(self._cut_off[task.id], known.starts.get(task.id, -math.inf))
             patience = self._patience * (1 if self._owns(task) else 2)
             if now < since + patience:
                 next_time = min(next_time, since + patience)
@@ -138,11 +138,11 @@ class TaskQueue:
         return next_time
 
     def _is_nearest(self, task: Task) -> bool:
-        assert self._terrain.reachable is not None
-        side = np.flatnonzero(self._terrain.reachable).astype(np.int32)
+        assert self._floor.reachable is not None
+        side = np.flatnonzero(self._floor.reachable).astype(np.int32)
         if not side.size:
             return True
-        door = paths.nearest(self._terrain.whole, task.vertex, side)
+        door = paths.nearest(self._floor.whole, task.vertex, side)
         return self._ledger.owner(door) == self._robot
 
     def _owns(self, task: Task) -> bool:

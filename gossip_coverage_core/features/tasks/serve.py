@@ -22,7 +22,7 @@ class Serve(Duty):
         if trip.task is None or trip.task not in self._memory.tasks.queue:
             return True
         first = self._destinations.ready_task(now)
-        on_the_way = self._memory.terrain.here != trip.destination
+        on_the_way = self._memory.floor.here != trip.destination
         return on_the_way and first is not None and first.priority > trip.task.priority
 
     def complete(self, now: float, trip: Trip, *, reached: bool) -> None:

@@ -9,18 +9,18 @@ from ..text import read_text
 from .benchmarks import is_pmed, read_grid, read_pmed
 from .edge_csv import read_csv
 from .geojson import read_geojson
-from .network import Network
+from .network import GraphFile
 from .patrolling_sim import read_patrol_graph
 from .rmf import is_nav_graph, read_nav_graph
 
-__all__ = ["GRAPH_SUFFIXES", "Network", "is_nav_graph", "read_network"]
+__all__ = ["GRAPH_SUFFIXES", "GraphFile", "is_nav_graph", "read_network"]
 
 log = logging.getLogger(__name__)
 
 GRAPH_SUFFIXES = (".csv", ".tsv", ".txt", ".geojson", ".json", ".map", ".graph")
 
 
-def read_network(path: Path, cell_size: float | None, level: str | None) -> Network:
+def read_network(path: Path, cell_size: float | None, level: str | None) -> GraphFile:
     """Tells the format by the content. `cell_size` is the length of a grid's edges, or else 1."""
     suffix = path.suffix.lower()
     if suffix in (".yaml", ".yml"):

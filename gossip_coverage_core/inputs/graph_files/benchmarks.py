@@ -10,7 +10,7 @@ from ...support.errors import InputError
 from ...support.limits import VERTICES
 from .. import values
 from ..values import Where
-from .network import Network, connect
+from .network import GraphFile, connect
 
 _GRID_HEADER = re.compile(
     r"\s*type +\w+\s+height +(\d{1,9})\s+width +(\d{1,9})\s+map\s", re.IGNORECASE
@@ -20,7 +20,7 @@ _PASSABLE = b".GS"
 """Plain ground, ground and swamp."""
 
 
-def read_grid(path: Path, text: str, cell_size: float) -> Network:
+def read_grid(path: Path, text: str, cell_size: float) -> GraphFile:
     """The lattice of free cells. A vertex is named `column:row`, counting from the top left."""
     header = _GRID_HEADER.match(text)
     if not header:
@@ -39,7 +39,7 @@ def read_grid(path: Path, text: str, cell_size: float) -> Network:
     if not len(lower):
         raise InputError(f"{path} has no two free cells side by side; mark free cells with `.`")
     rows, columns = np.nonzero(free)
-    return Network(
+    return GraphFile(
         names=[f"{x}:{height - 1 - y}" for y, x in np.argwhere(free).tolist()],
         edges=np.column_stack([lower, upper]),
         weights=np.full(len(lower), cell_size),
@@ -52,7 +52,7 @@ def is_pmed(text: str) -> bool:
     return _PMED_HEADER.match(text) is not None
 
 
-def read_pmed(path: Path, text: str) -> Network:
+def read_pmed(path: Path, text: str) -> GraphFile:
     """`n m p`, then m lines of `u v cost`. The published optima take a pair's last cost."""
     lines = [(row, line.split()) for row, line in enumerate(text.split("\n"), 1) if line.strip()]
     n, m, p = (values.integer(1)(word, Where(path, "each of n m p")) for word in lines[0][1])

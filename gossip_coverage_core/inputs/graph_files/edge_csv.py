@@ -9,7 +9,7 @@ from ...support.errors import InputError
 from ..tables import METRES, parse_table
 from ..tables.numbers import plain_digits
 from ..text import shown
-from .network import Edge, Network, connect, is_integer
+from .network import Edge, GraphFile, connect, is_integer
 
 log = logging.getLogger(__name__)
 
@@ -17,7 +17,7 @@ _REQUIRED = ("source", "target", "weight")
 _POSITIONS = ("source_x", "source_y", "target_x", "target_y")
 
 
-def read_csv(path: Path, text: str) -> Network:
+def read_csv(path: Path, text: str) -> GraphFile:
     lengths = dict.fromkeys(("weight", *_POSITIONS), METRES)
     table = parse_table(path, text, _REQUIRED, _POSITIONS, lengths)
     missing = [column for column in _POSITIONS if column not in table.columns]

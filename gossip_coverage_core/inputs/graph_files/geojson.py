@@ -12,7 +12,7 @@ from ...support.errors import InputError
 from .. import values
 from ..text import shown
 from ..values import Where
-from .network import SHORTEST, Edge, Network, connect, straight_length, warn_of_one_way
+from .network import SHORTEST, Edge, GraphFile, connect, straight_length, warn_of_one_way
 
 log = logging.getLogger(__name__)
 
@@ -26,7 +26,7 @@ _coordinates = values.several(values.number(), "[x, y]", 2, 4)
 _fixed_cost = values.number(0, 1e15, above=True)
 
 
-def read_geojson(path: Path, text: str) -> Network:
+def read_geojson(path: Path, text: str) -> GraphFile:
     points: dict[str, list[float]] = {}
     frames: dict[str, str] = {}
     lines = []

@@ -25,7 +25,7 @@ SHORTEST = 0.001
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class GraphFile:
     """A graph as its file gives it, which may be in several parts."""
 
     names: Sequence[str]
@@ -61,7 +61,7 @@ def connect(
     names: Sequence[str],
     listed: Iterable[Edge],
     positions: Mapping[str, Sequence[float]] | None = None,
-) -> Network:
+) -> GraphFile:
     """Orders vertices by id where all ids are integers. Keeps each pair's shortest edge."""
     VERTICES.check(len(names), path, "use a smaller graph")
     if all(map(is_integer, names)):
@@ -90,4 +90,4 @@ def connect(
         )
     pairs = sorted(lengths)
     xy = np.array([positions[name] for name in names], dtype=float) if positions else None
-    return Network(names, np.array(pairs), np.array([lengths[pair] for pair in pairs]), xy)
+    return GraphFile(names, np.array(pairs), np.array([lengths[pair] for pair in pairs]), xy)

@@ -12,7 +12,7 @@ from ...support.errors import InputError
 from ...support.limits import VERTICES
 from .. import values
 from ..values import Where
-from .network import Edge, Network, connect, warn_of_one_way
+from .network import Edge, GraphFile, connect, warn_of_one_way
 
 _whole, _number = values.integer(0), values.number()
 _positive = values.number(0, above=True)
@@ -31,7 +31,7 @@ class _Words:
         raise InputError(f"{self._path} ends before {what}; check its counts, or copy it again")
 
 
-def read_patrol_graph(path: Path, text: str) -> Network:
+def read_patrol_graph(path: Path, text: str) -> GraphFile:
     words = _Words(path, text)
     count = words.take("the number of vertices", _whole)
     VERTICES.check(count, path, "use a smaller graph")

@@ -11,7 +11,7 @@ from .. import values
 from ..text import shown
 from ..values import Where
 from ..yaml_file import read_yaml
-from .network import SHORTEST, Edge, Network, connect, straight_length, warn_of_one_way
+from .network import SHORTEST, Edge, GraphFile, connect, straight_length, warn_of_one_way
 
 
 def is_nav_graph(document: Mapping[str, Any]) -> bool:
@@ -19,7 +19,7 @@ def is_nav_graph(document: Mapping[str, Any]) -> bool:
     return isinstance(document.get("levels"), dict) and not {"map", "graph"} & document.keys()
 
 
-def read_nav_graph(path: Path, level: str | None) -> Network:
+def read_nav_graph(path: Path, level: str | None) -> GraphFile:
     """A vertex goes by its name, or else by its index. A lane is as long as its straight line."""
     document = read_yaml(path, keep_case=True)
     if not is_nav_graph(document):

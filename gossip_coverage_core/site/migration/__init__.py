@@ -1,5 +1,5 @@
 """Carries a stored partition over to the graph that the same building has now."""
 
-from .migrate import Carried, Readings, Stored, carry_over
+from .migrate import Migrated, Readings, Stored, migrate_partition
 
-__all__ = ["Carried", "Readings", "Stored", "carry_over"]
+__all__ = ["Migrated", "Readings", "Stored", "migrate_partition"]

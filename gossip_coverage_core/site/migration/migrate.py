@@ -38,7 +38,7 @@ class Stored:
     """Vertices with their rough y. Their x tells little, as a slip by one may change the row."""
 
 
-class Carried(NamedTuple):
+class Migrated(NamedTuple):
     owner: Owners
     """A connected partition. A robot whose floor is all gone may own none."""
     source: Vertices
@@ -47,14 +47,14 @@ class Carried(NamedTuple):
     """NaN for a vertex whose place is lost."""
 
 
-def carry_over(stored: Stored, graph: Graph, readings: Readings) -> Carried | None:
+def migrate_partition(stored: Stored, graph: Graph, readings: Readings) -> Migrated | None:
     """None where the partition is of another building, or cannot be shown to be of this one."""
     xy = None if graph.xy is None else next(_positions(stored, graph, readings), None)
     if xy is None:
         return None
     known = np.flatnonzero(np.isfinite(xy[:, 0])).astype(np.int32)
     source = known[spatial.cKDTree(xy[known]).query(graph.xy)[1]]
-    return Carried(mend(graph, stored.owner[source]), source, xy)
+    return Migrated(mend(graph, stored.owner[source]), source, xy)
 
 
 def _positions(stored: Stored, graph: Graph, readings: Readings) -> Iterator[Floats]:

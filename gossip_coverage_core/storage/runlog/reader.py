@@ -39,7 +39,7 @@ class Meeting(NamedTuple):
     exchanged: bool
 
 
-class Fault(NamedTuple):
+class LoggedFault(NamedTuple):
     t: float
     kind: str
     robot: int | None
@@ -55,14 +55,14 @@ class TaskEvent(NamedTuple):
     reason: str
 
 
-class Notice(NamedTuple):
+class LoggedNotice(NamedTuple):
     t: float
     kind: str
     robot: int | None
     values: dict[str, Any]
 
 
-class Closure(NamedTuple):
+class LoggedClosure(NamedTuple):
     by: str
     since: float
     edges: list[tuple[int, int]]
@@ -78,7 +78,7 @@ class ClosedFloor(NamedTuple):
     vertices: Vertices
     edges: Vertices
     """Rows of the graph's."""
-    closures: list[Closure]
+    closures: list[LoggedClosure]
 
 
 class ShiftNote(NamedTuple):
@@ -110,7 +110,7 @@ class CheckpointVisit(NamedTuple):
     reason: str
 
 
-class Dock(NamedTuple):
+class LoggedDock(NamedTuple):
     name: str
     vertex: int
     robot: str | None
@@ -138,9 +138,9 @@ class RunLog:
     visits: dict[int, list[tuple[float, int]]] = field(default_factory=lambda: defaultdict(list))
     """(t, vertex) by robot."""
     meetings: list[Meeting] = field(default_factory=list)
-    faults: list[Fault] = field(default_factory=list)
+    faults: list[LoggedFault] = field(default_factory=list)
     tasks: list[TaskEvent] = field(default_factory=list)
-    notices: list[Notice] = field(default_factory=list)
+    notices: list[LoggedNotice] = field(default_factory=list)
     relocations: list[Relocation] = field(default_factory=list)
     """All of them. The next five hold what some kinds say, checked."""
     closed: list[ClosedFloor] = field(default_factory=list)
@@ -149,7 +149,7 @@ class RunLog:
     checkpoint_visits: list[CheckpointVisit] = field(default_factory=list)
     missed: Counter[str] = field(default_factory=Counter)
     """How many meetings, exchanges and takeovers the monitor heard of only as a count."""
-    docks: list[Dock] = field(default_factory=list)
+    docks: list[LoggedDock] = field(default_factory=list)
     sight: Sight | None = None
     duration: float = 0.0
     converged: bool | None = None
@@ -198,7 +198,7 @@ def _from_header(header: dict[str, Any]) -> RunLog:
     )
     for dock in header.get("docks", ()):
         owned_by = None if dock["robot"] is None else str(dock["robot"])
-        log.docks.append(Dock(str(dock["name"]), _vertex(log, dock["vertex"]), owned_by))
+        log.docks.append(LoggedDock(str(dock["name"]), _vertex(log, dock["vertex"]), owned_by))
     return log
 
 
@@ -234,20 +234,20 @@ def _add_event(log: RunLog, t: float, event: dict[str, Any]) -> None:
             i, j = (_robot(log, id) for id in event["robots"])
             log.meetings.append(Meeting(t, i, j, bool(event["exchanged"])))
         case "fault", _:
-            log.faults.append(Fault(t, str(event["kind"]), robot, str(event["detail"])))
+            log.faults.append(LoggedFault(t, str(event["kind"]), robot, str(event["detail"])))
         case "task", _:
             task, status, reason = (str(event[key]) for key in ("task", "status", "reason"))
             vertex = _vertex(log, event["vertex"])
             log.tasks.append(TaskEvent(t, task, robot, vertex, status, reason))
         case "notice", _:
-            _add_notice(log, Notice(t, str(event["kind"]), robot, dict(event["values"])))
+            _add_notice(log, LoggedNotice(t, str(event["kind"]), robot, dict(event["values"])))
         case "end", _:
             log.converged = bool(event["converged"])
         case _:
             raise ValueError("unknown event")
 
 
-def _add_notice(log: RunLog, notice: Notice) -> None:
+def _add_notice(log: RunLog, notice: LoggedNotice) -> None:
     t, kind, robot, values = notice
     if kind == "closures":
         vertices, edges = _ids(values["vertices"], log.graph.n), values["edges"]
@@ -275,12 +275,12 @@ def _add_notice(log: RunLog, notice: Notice) -> None:
     log.notices.append(notice)
 
 
-def _closure(log: RunLog, values: dict[str, Any]) -> Closure:
+def _closure(log: RunLog, values: dict[str, Any]) -> LoggedClosure:
     edges = [(_vertex(log, u), _vertex(log, v)) for u, v in values.get("edges", ())]
     polygon = [(_finite(x), _finite(y)) for x, y in values.get("polygon", ())]
     if not (edges or polygon):
         raise ValueError("a closure has no place")
-    return Closure(str(values["by"]), _finite(values["since"]), edges, polygon)
+    return LoggedClosure(str(values["by"]), _finite(values["since"]), edges, polygon)
 
 
 def _ids(values: Iterable[Any], count: int) -> Vertices:

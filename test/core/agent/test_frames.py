@@ -14,18 +14,18 @@ from sample_files import SAMPLES
 from gossip_coverage_core.agent import Agent, events, memory
 from gossip_coverage_core.agent.memory import Memory
 from gossip_coverage_core.agent.ownership.ledger import Page
-from gossip_coverage_core.agent.protocol.frames import Beacon, Codec, FrameError, Kind, Letter
+from gossip_coverage_core.agent.protocol.frames import Beacon, Codec, FrameError, Kind, MeetingFrame
 from gossip_coverage_core.agent.protocol.gossip import Gossip
 from gossip_coverage_core.agent.protocol.section import Clock
-from gossip_coverage_core.features.tasks.known_tasks import TaskBook, TaskNews
+from gossip_coverage_core.features.tasks.known_tasks import KnownTasks, TaskNews
 
 SCENARIO = grid_scenario()
 CODEC = Codec(SCENARIO.graph)
 BEACON = Beacon(2, "robot2", 7, 1.5, -2.0, 0.25, b"intent")
 GRAB = Page(np.arange(60, dtype=np.int32), np.full(60, 99 << 31, np.int64))
 TASKS = TaskNews([events.Task(8, 3, 1.0, 2.0)], [9])
-PARTS = {1: (12, TaskBook.encode(TASKS)), 2: (0, b"\1"), 0: (11, GRAB.to_bytes())}
-LETTER = Letter(Kind.CLOSE, 0, 1, 5, 1, True, False, 0.4, 7, 0b111, PARTS)
+PARTS = {1: (12, KnownTasks.encode(TASKS)), 2: (0, b"\1"), 0: (11, GRAB.to_bytes())}
+LETTER = MeetingFrame(Kind.CLOSE, 0, 1, 5, 1, True, False, 0.4, 7, 0b111, PARTS)
 """Gives the whole floor to robot 0."""
 
 
@@ -69,7 +69,7 @@ def test_a_section_of_a_later_release_is_skipped():
     assert (agent.territory.size, agent.dropped) == (0, {})
 
 
-class Gadgets(TaskBook):
+class Gadgets(KnownTasks):
     name, tag, binding = "gadgets", 31, True
 
 
@@ -146,7 +146,7 @@ def test_with_a_key_a_forged_checksum_is_not_enough(frame):
 def test_nonsense_under_a_good_checksum_stays_bounded_and_crashes_nothing(data):
     with contextlib.suppress(FrameError):
         frame = CODEC.decode(with_crc(data))
-        if isinstance(frame, Letter):
+        if isinstance(frame, MeetingFrame):
             page = Memory(SCENARIO, SCENARIO.robots[1], []).gossip.merge(0.0, frame).get(0, GRAB)
             assert page.vertices.size <= SCENARIO.graph.n
     bench = Bench(SCENARIO)

@@ -10,18 +10,18 @@ from fleets import grid_scenario
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gossip_coverage_core.agent.events import Order, Task
+from gossip_coverage_core.agent.events import ClosureOrder, Task
 from gossip_coverage_core.agent.memory import Memory
 from gossip_coverage_core.agent.ownership.ledger import Page
 from gossip_coverage_core.agent.sections import SECTIONS
-from gossip_coverage_core.features.charging.reservations import Booking, Key, Stage
+from gossip_coverage_core.features.charging.reservations import Phase, Reservation, ReservationKey
 from gossip_coverage_core.features.checkpoints.last_visits import Visit, key_of
-from gossip_coverage_core.features.closures.observed import Finding
+from gossip_coverage_core.features.closures.observed import Observation
 from gossip_coverage_core.features.patrol.appointments import Appointments
 from gossip_coverage_core.features.patrol.introductions import Introductions
 from gossip_coverage_core.features.patrol.last_seen import LastSeen
-from gossip_coverage_core.features.rebalancing.record_table import Bulletin
-from gossip_coverage_core.features.rebalancing.sections import Offer, Post
+from gossip_coverage_core.features.rebalancing.record_table import RecordNews
+from gossip_coverage_core.features.rebalancing.sections import Bid, Post
 from gossip_coverage_core.features.tasks.known_tasks import TaskNews
 from gossip_coverage_core.scenario import Checkpoint, Dock
 
@@ -52,19 +52,19 @@ VERTEX = st.integers(-1, 5)
 def bulletins(records):
     """From a third robot."""
     some = st.lists(records, max_size=3).map(tuple)
-    return st.builds(Bulletin, st.just(2), some, some)
+    return st.builds(RecordNews, st.just(2), some, some)
 
 
 NEWS = {
     "posts": bulletins(st.builds(Post, st.integers(0, 3), SMALL, SMALL, SMALL, VERTEX)),
-    "offers": bulletins(st.builds(Offer, st.integers(2, 4), SMALL, SMALL, SMALL, VERTEX)),
+    "offers": bulletins(st.builds(Bid, st.integers(2, 4), SMALL, SMALL, SMALL, VERTEX)),
     "ledger": st.dictionaries(st.integers(0, N - 1), ENTRY).map(page),
     "tasks": st.builds(TaskNews, st.lists(SMALL.map(lambda i: Task(i, i))), st.lists(SMALL)),
     "wary": st.booleans(),
-    "findings": st.dictionaries(SMALL, st.builds(Finding, st.integers(1, 4), SMALL, AGO)),
+    "findings": st.dictionaries(SMALL, st.builds(Observation, st.integers(1, 4), SMALL, AGO)),
     "orders": st.lists(
         st.builds(
-            Order,
+            ClosureOrder,
             st.sampled_from([((0.0, 0.0), (x, 0.0), (x, 1.0)) for x in (1.0, 2.0)]),
             st.booleans(),
             st.integers(1, 3),
@@ -78,8 +78,8 @@ NEWS = {
         st.sampled_from([key_of(point) for point in POINTS]), st.builds(Visit, SMALL, AGO)
     ),
     "bookings": st.dictionaries(
-        st.builds(Key, st.integers(0, 1), st.booleans()),
-        st.builds(Booking, st.integers(1, 2), st.sampled_from(Stage), SMALL, SMALL, AGO, AGO),
+        st.builds(ReservationKey, st.integers(0, 1), st.booleans()),
+        st.builds(Reservation, st.integers(1, 2), st.sampled_from(Phase), SMALL, SMALL, AGO, AGO),
     ),
 }
 
@@ -103,7 +103,7 @@ def content(section):
     saved = section.save()
     if isinstance(saved, TaskNews):
         saved = TaskNews(sorted(saved.open, key=lambda task: task.id), sorted(saved.finished))
-    if isinstance(saved, Bulletin):  # Its digest is of the few that it has heard of last.
+    if isinstance(saved, RecordNews):  # Its digest is of the few that it has heard of last.
         return section.encode(saved)
     return section.digest(1), section.encode(saved)
 

@@ -20,7 +20,7 @@ from gossip_coverage_core import Graph, pairwise_partition
 from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.kernel.bounds import rows
 from gossip_coverage_core.kernel.support import Budget
-from gossip_coverage_core.rules.pairwise import PairwiseRule
+from gossip_coverage_core.rules.pairwise import UnionSearch
 
 MODERATE = ["equal", "whole", "uneven"]
 
@@ -97,7 +97,7 @@ def test_all_vector_paths_agree_to_the_bit_even_when_cut_short(weights, speeds):
     traces = []
     for path in rows.vector_paths():
         rows.use_vector_path(path)
-        rule, trace = PairwiseRule(graph, np.arange(graph.n), speeds), []
+        rule, trace = UnionSearch(graph, np.arange(graph.n), speeds), []
         for seconds in (5e-4, 5e-4, 5e-4, None):
             budget = Budget(seconds, count_work=True)
             split = rule.apply(regions, budget)
@@ -137,7 +137,7 @@ def test_threads_that_are_cut_short_go_on_to_the_same_bits(speeds):
     rng = np.random.default_rng(8)
     graph = cluttered_floor(rng, 48)
     regions = np.empty(0, np.int32), np.arange(graph.n, dtype=np.int32)
-    rule, cuts = PairwiseRule(graph, regions[1], speeds, threads=3), 0
+    rule, cuts = UnionSearch(graph, regions[1], speeds, threads=3), 0
     while not (split := rule.apply(regions, Budget(2e-4, count_work=True))).exact:
         cuts += 1
     alone = pairwise_partition(graph, *regions, speeds=speeds)
@@ -149,9 +149,9 @@ def test_a_short_budget_buys_a_good_answer_before_the_proof():
     graph = grid(120, 170)
     everything = np.arange(graph.n, dtype=np.int32)
     regions, whole = (everything[:1700], everything[1700:]), Budget()
-    exact = PairwiseRule(graph, everything, (1.0, 1.0)).apply(regions, whole)
+    exact = UnionSearch(graph, everything, (1.0, 1.0)).apply(regions, whole)
     quarter = Budget(whole.work / 2e8 / 4, count_work=True)
-    split = PairwiseRule(graph, everything, (1.0, 1.0)).apply(regions, quarter)
+    split = UnionSearch(graph, everything, (1.0, 1.0)).apply(regions, quarter)
     assert not split.exact
     assert split.cost < 1.01 * exact.cost
 

@@ -154,7 +154,7 @@ class NoChecksum:
         (gossip.Gossip, "agrees", agree_on_all_but_the_rules_input, "did not converge"),
         (ledger.Ledger, "lacked", lambda *_: ledger.BLANK, "did not converge"),
         (neighbours.Neighbours, "presumed_dead", lambda *_: None, "did not converge"),
-        (tasks.TaskBook, "merge", lambda *_: None, "done twice|task undone"),
+        (tasks.KnownTasks, "merge", lambda *_: None, "done twice|task undone"),
     ],
     ids=["no stamps", "no checksum", "no sync", "no news", "no takeover", "no task sync"],
 )

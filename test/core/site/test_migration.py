@@ -166,8 +166,10 @@ def busy():
     bench.meet(0, 1)
     agent, vertex = bench.agents[0], scenario.floor.locate(2.1, 4.5)
     bench.tell(0, events.TaskHeard(events.Task(9, vertex, 2.1, 4.5, 1.5, "photo", 3), delay=99))
-    bench.tell(0, events.Order(((1.8, 1.8), (3, 1.8), (3, 2.4), (1.8, 2.4)), True, until=500))
-    agent.terrain.findings.observe(0, edges_across(scenario.graph, 5.9), closed=True)
+    bench.tell(
+        0, events.ClosureOrder(((1.8, 1.8), (3, 1.8), (3, 2.4), (1.8, 2.4)), True, until=500)
+    )
+    agent.floor.observed.observe(0, edges_across(scenario.graph, 5.9), closed=True)
     return agent.snapshot(), scenario
 
 
@@ -183,12 +185,12 @@ def test_closures_and_whole_tasks_stay_where_they_were(cell_size, busy, folder):
     assert saved.sections["orders"] == snapshot.sections["orders"]
     bench = Bench(after)
     bench.start(after.robots[0], saved=saved)
-    terrain, locate = bench.agents[0].terrain, after.floor.locate
+    terrain, locate = bench.agents[0].floor, after.floor.locate
     assert terrain.can_reach(locate(5.1, 4.5))
     assert not terrain.can_reach(locate(6.9, 4.5))
     assert not terrain.can_reach(locate(2.4, 2.1))
     assert (
-        np.abs(after.graph.xy[after.graph.edges[list(terrain.findings.closed)], 0] - 5.9).max() < 1
+        np.abs(after.graph.xy[after.graph.edges[list(terrain.observed.closed)], 0] - 5.9).max() < 1
     )
 
 

@@ -10,7 +10,7 @@ from std_srvs.srv import Empty
 from gossip_coverage_core.site.pose import Pose
 
 from ....ros.messages import LATCHED, pose_message, pose_of
-from ....ros.runtime.polled import Bell, Mailbox
+from ....ros.runtime.polled import PolledSubscription, ServiceClient
 
 _YAW_SPREAD = math.radians(12)  # A standard deviation, as in the paper.
 
@@ -34,8 +34,8 @@ class Amcl:
         self._variances = spread**2, spread**2, _YAW_SPREAD**2
         self._topic = node.resolve_topic_name("amcl_pose")
         self._initial_pose = node.create_publisher(PoseWithCovarianceStamped, "initialpose", 1)
-        self._use_scan = Bell(node, Empty, "request_nomotion_update")
-        self._poses: Mailbox | None = None
+        self._use_scan = ServiceClient(node, Empty, "request_nomotion_update")
+        self._poses: PolledSubscription | None = None
         self._publishers: set[bytes] = set()
         self._running = self._localised = self._given = False
         self._now = self._next_check = self._settled_at = 0.0
@@ -65,7 +65,9 @@ class Amcl:
             self._poses = self.pose = None
             return
         if self._poses is None:
-            self._poses = Mailbox(self._node, PoseWithCovarianceStamped, "amcl_pose", LATCHED)
+            self._poses = PolledSubscription(
+                self._node, PoseWithCovarianceStamped, "amcl_pose", LATCHED
+            )
         for message in self._poses.take():
             self._on_pose(message)
         if now < self._settled_at:
@@ -78,7 +80,7 @@ class Amcl:
 
     def refresh(self) -> None:
         """Has a localised AMCL use the next scan and publish, although the robot stands."""
-        self._use_scan.ring()
+        self._use_scan.call()
 
     def _look_for_restart(self) -> None:
         endpoints = self._node.get_publishers_info_by_topic(self._topic)
@@ -89,7 +91,7 @@ class Amcl:
         self._publishers = publishers or self._publishers
 
     def _localise(self, pose: Pose | None) -> None:
-        if self._use_scan.ring():
+        if self._use_scan.call():
             self._give_at = min(self._give_at, self._now + _GRACE)
         if pose and self._now >= self._give_at:
             self._give_at, self._given = math.inf, True

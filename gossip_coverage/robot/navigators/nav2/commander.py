@@ -19,7 +19,7 @@ from rclpy.parameter import Parameter
 
 from gossip_coverage_core.traffic import Ending, Job
 
-from ....ros.runtime.polled import Bell
+from ....ros.runtime.polled import ServiceClient
 from ....ros.runtime.spinner import Spinner
 from ....ros.timing import wall_timer
 from .basic_navigator import CLIENTS, basic_navigator
@@ -65,7 +65,7 @@ class Commander:
         for client in self._idle:  # rclpy would look at each for every message.
             nav2.remove_waitable(client)
         self._cancellers = {
-            action: Bell(nav2, CancelGoal, f"{action}/_action/cancel_goal")
+            action: ServiceClient(nav2, CancelGoal, f"{action}/_action/cancel_goal")
             for action in self._clients
         }
         self._name = nav2.resolve_topic_name("follow_path")
@@ -243,7 +243,7 @@ class Commander:
 
     def _stop_everything(self, action: str) -> None:
         """A goal whose acceptance came too late has no handle, and would drive on unwatched."""
-        self._cancellers[action].ring()  # No id means every goal.
+        self._cancellers[action].call()  # No id means every goal.
 
     @contextlib.contextmanager
     def _listening_to(self, client: Any) -> Iterator[None]:

@@ -10,7 +10,7 @@ from std_srvs.srv import SetBool
 from gossip_coverage_core.traffic import Costmap
 
 from ....ros.messages import LATCHED
-from ....ros.runtime.polled import Bell, Mailbox, interface
+from ....ros.runtime.polled import PolledSubscription, ServiceClient, interface
 from ....ros.topics import KEEP_OUT_FILTER
 from .transforms import Transforms
 
@@ -23,13 +23,15 @@ class LocalCostmap:
         self._grid: OccupancyGrid | None = None
         self._cells = np.empty((0, 0), dtype=np.int8)
         self._filters = True
-        self._grids = Mailbox(node, OccupancyGrid, TOPIC, LATCHED)
+        self._grids = PolledSubscription(node, OccupancyGrid, TOPIC, LATCHED)
         self._updates = self._clear = None
         if update := interface("map_msgs.msg", "OccupancyGridUpdate"):
-            self._updates = Mailbox(node, update, f"{TOPIC}_updates", 1)
+            self._updates = PolledSubscription(node, update, f"{TOPIC}_updates", 1)
         if clear := interface("nav2_msgs.srv", "ClearEntireCostmap"):
-            self._clear = Bell(node, clear, "local_costmap/clear_entirely_local_costmap")
-        self._toggle = Bell(node, SetBool, f"local_costmap/{KEEP_OUT_FILTER}/toggle_filter")
+            self._clear = ServiceClient(node, clear, "local_costmap/clear_entirely_local_costmap")
+        self._toggle = ServiceClient(
+            node, SetBool, f"local_costmap/{KEEP_OUT_FILTER}/toggle_filter"
+        )
 
     def take(self) -> Costmap | None:
         """Each new state once, if its place on the map is known."""
@@ -44,11 +46,11 @@ class LocalCostmap:
 
     def clear(self) -> None:
         if self._clear:
-            self._clear.ring()
+            self._clear.call()
 
     def filter_keep_out(self, filters: bool) -> None:
         """No controller moves a robot that stands in the filter's zone. Only ours is lifted."""
-        if filters != self._filters and self._toggle.ring(data=filters):
+        if filters != self._filters and self._toggle.call(data=filters):
             self._filters = filters
 
     def _replace(self, grid: OccupancyGrid) -> bool:

@@ -8,7 +8,7 @@ from rclpy.node import Node
 
 from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.site.pose import Pose
-from gossip_coverage_core.traffic import Outcome, Pilot
+from gossip_coverage_core.traffic import DriveResult, Pilot
 from gossip_coverage_core.traffic.pilot import ATTEMPTS
 
 from ....ros.diagnostics import Fault
@@ -61,7 +61,7 @@ class Health:
         faults: Sequence[str | None],
         hears_peers: bool,
         has_goal: bool,
-        outcome: Outcome | None,
+        outcome: DriveResult | None,
     ) -> None:
         """`faults` keep the robot from driving."""
         self._mind_progress(now, pose, has_goal, outcome)
@@ -86,7 +86,7 @@ class Health:
         self.problem = (Fault if is_grave else str)("; ".join(causes)) or None
 
     def _mind_progress(
-        self, now: float, pose: Pose | None, has_goal: bool, outcome: Outcome | None
+        self, now: float, pose: Pose | None, has_goal: bool, outcome: DriveResult | None
     ) -> None:
         self._stuck_for += (now - self._now) * has_goal
         self._now = now

@@ -12,7 +12,7 @@ _COUNT, _STAMP, _PLACEMENT = map(struct.Struct, ("<I", "<iI", "<7d"))
 _HEAD = 4  # Bytes before the fields. Alignment is counted from there.
 
 
-class Link(NamedTuple):
+class Transform(NamedTuple):
     parent: str
     child: str
     stamp: float
@@ -20,7 +20,7 @@ class Link(NamedTuple):
     """x, y and z, and the quaternion's x, y, z and w."""
 
 
-def links_in(serialised: bytes, kind: Any) -> Iterator[Link]:
+def links_in(serialised: bytes, kind: Any) -> Iterator[Transform]:
     if not serialised.startswith(PLAIN_CDR):
         yield from map(link_of, deserialize_message(serialised, kind).transforms)
         return
@@ -29,14 +29,16 @@ def links_in(serialised: bytes, kind: Any) -> Iterator[Link]:
         seconds, nanoseconds = _STAMP.unpack_from(fields, at)
         parent, at = _frame(fields, at + _STAMP.size, then_align=4)
         child, at = _frame(fields, at, then_align=8)
-        yield Link(parent, child, seconds + nanoseconds / 1e9, _PLACEMENT.unpack_from(fields, at))
+        yield Transform(
+            parent, child, seconds + nanoseconds / 1e9, _PLACEMENT.unpack_from(fields, at)
+        )
         at += _PLACEMENT.size
 
 
-def link_of(stamped: Any) -> Link:
+def link_of(stamped: Any) -> Transform:
     t, q = stamped.transform.translation, stamped.transform.rotation
     parent, child = stamped.header.frame_id.lstrip("/"), stamped.child_frame_id.lstrip("/")
-    return Link(
+    return Transform(
         parent, child, seconds_of(stamped.header.stamp), (t.x, t.y, t.z, q.x, q.y, q.z, q.w)
     )
 

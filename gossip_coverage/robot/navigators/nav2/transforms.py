@@ -10,8 +10,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from gossip_coverage_core.site.pose import Pose
 
-from ....ros.runtime.polled import Mailbox, interface
-from .tf_messages import Link, links_in
+from ....ros.runtime.polled import PolledSubscription, interface
+from .tf_messages import Transform, links_in
 
 _MOVING = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 _FIXED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -22,14 +22,14 @@ Vector = tuple[float, float, float]
 class Transforms:
     def __init__(self, node: Node, topic: str) -> None:
         self.topic: str = node.resolve_topic_name(topic)
-        self._links: dict[str, Link] = {}
+        self._links: dict[str, Transform] = {}
         self.heard: dict[str, float] = {}
         """By child, when a link's stamp last changed. A fixed one never grows old: infinity."""
         self._moving = self._fixed = None
         self._kind = kind = interface("tf2_msgs.msg", "TFMessage")
         if kind:
-            self._moving = Mailbox(node, kind, topic, _MOVING)
-            self._fixed = Mailbox(node, kind, f"{topic}_static", _FIXED)
+            self._moving = PolledSubscription(node, kind, topic, _MOVING)
+            self._fixed = PolledSubscription(node, kind, f"{topic}_static", _FIXED)
 
     @property
     def frames(self) -> set[str]:
@@ -41,17 +41,19 @@ class Transforms:
         return [link.stamp for link in self._links.values() if self.heard[link.child] < math.inf]
 
     def update(self, now: float) -> None:
-        for mailbox, heard in ((self._fixed, math.inf), (self._moving, now)):
-            for serialised, _ in mailbox.take_with_info(serialised=True) if mailbox else ():
+        for subscription, heard in ((self._fixed, math.inf), (self._moving, now)):
+            for serialised, _ in (
+                subscription.take_with_info(serialised=True) if subscription else ()
+            ):
                 for link in links_in(serialised, self._kind):
                     old = self._links.get(link.child)
                     if old is None or old.stamp != link.stamp or heard == math.inf:
                         self.heard[link.child] = heard
                     self._links[link.child] = link
 
-    def chain(self, top: str, frame: str) -> list[Link] | None:
+    def chain(self, top: str, frame: str) -> list[Transform] | None:
         """The links from `top` down to `frame`. None where it does not hang from that."""
-        links: list[Link] = []
+        links: list[Transform] = []
         while frame != top:
             if frame not in self._links or len(links) > len(self._links):
                 return None

@@ -8,7 +8,7 @@ from fleets import Bench, grid_scenario
 from run_logs import claims_at, logged_run, notices
 
 from gossip_coverage_core.agent import events
-from gossip_coverage_core.features.charging.reservations import Key, Stage
+from gossip_coverage_core.features.charging.reservations import Phase, ReservationKey
 from gossip_coverage_core.scenario import (
     Battery,
     Closure,
@@ -86,7 +86,7 @@ def test_with_no_dock_batteries_run_flat_and_are_counted():
 
 def sent_to_charge(level=0.9):
     bench = Bench(fleet(robots=1))
-    bench.tell(0, events.Charge(level, False))
+    bench.tell(0, events.BatteryReading(level, False))
     bench.tell(0, events.Command("charge"))
     bench.wait(10.0)
     while not bench.finish_drive(0).dock:
@@ -98,7 +98,7 @@ def test_a_robot_believes_that_it_charges_only_when_the_battery_says_so():
     bench = sent_to_charge()
     first = bench.agents[0].shift.dock
     for _ in range(10):
-        bench.tell(0, events.Charge(0.9, False))
+        bench.tell(0, events.BatteryReading(0.9, False))
         bench.wait(10.0)
     (warning,) = (a.values for a in bench.actions(0, events.Notice) if a.kind == "dock")
     assert warning == {"name": first.name, "reason": "it gives no charge"}
@@ -107,14 +107,14 @@ def test_a_robot_believes_that_it_charges_only_when_the_battery_says_so():
 
 def test_a_robot_whose_turn_comes_first_counts_as_gone_without_word_of_it():
     bench = Bench(fleet())
-    bench.tell(0, events.Charge(1.0, False))
+    bench.tell(0, events.BatteryReading(1.0, False))
     bench.wait(1.0)
-    rota = bench.agents[0].shift.rota
-    assert rota.booking.stage is Stage.BOOKED
+    scheduler = bench.agents[0].shift.scheduler
+    assert scheduler.reservation.phase is Phase.RESERVED
     for robot, sooner in ((1, 300.0), (2, -300.0)):
-        turn = rota.booking._replace(dock=1, start=rota.booking.start - sooner)
-        rota._bookings.write(Key(robot), turn)
-        assert rota.away(bench.now) == 1
+        slot = scheduler.reservation._replace(dock=1, start=scheduler.reservation.start - sooner)
+        scheduler._reservations.write(ReservationKey(robot), slot)
+        assert scheduler.away(bench.now) == 1
 
 
 def test_a_restart_on_the_dock_goes_on_charging():
@@ -123,7 +123,7 @@ def test_a_restart_on_the_dock_goes_on_charging():
     saved = decode_state(encode_state(bench.agents[0].snapshot()), bench.scenario, robot)
     bench.start(replace(robot, start=dock.vertex), saved=saved, now=bench.now)
     bench.seen.clear()
-    bench.tell(0, events.Charge(0.3, True))
+    bench.tell(0, events.BatteryReading(0.3, True))
     bench.wait(30.0)
     assert (bench.agents[0].shift.state, bench.agents[0].shift.dock) == ("charging", dock)
     assert not bench.actions(0, events.Drive)

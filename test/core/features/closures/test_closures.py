@@ -102,7 +102,7 @@ def test_one_robot_is_told_and_all_keep_out_until_the_time_is_up(tmp_path):
 
 def test_a_robot_inside_leaves_by_the_shortest_way():
     bench = Bench(fleet(starts=(0, 29)))
-    bench.tell(1, events.Order(EAST, True))
+    bench.tell(1, events.ClosureOrder(EAST, True))
     assert bench.actions(1, events.Drive)[-1].path.tolist() == [29, 28, 27]
 
 
@@ -112,18 +112,18 @@ def test_a_robot_inside_leaves_by_the_shortest_way():
 )
 def test_a_useless_polygon_is_refused_and_changes_nothing(polygon, cause):
     bench = Bench(fleet())
-    bench.tell(0, events.Order(polygon, True))
+    bench.tell(0, events.ClosureOrder(polygon, True))
     (refusal,) = bench.actions(0, events.Notice)
     assert cause in refusal.values["reason"]
-    assert not bench.agents[0].terrain.orders.known
+    assert not bench.agents[0].floor.orders.known
 
 
 def test_closures_are_bounded_and_never_add_up_to_the_whole_floor():
     bench = Bench(fleet())
-    bench.tell(0, events.Order(EAST, True))
-    bench.tell(0, events.Order(box(-1, -1, 5, 9), True))
+    bench.tell(0, events.ClosureOrder(EAST, True))
+    bench.tell(0, events.ClosureOrder(box(-1, -1, 5, 9), True))
     for k in range(MAX_CLOSURES):
-        bench.tell(0, events.Order(box(4.5, -1, 6, 5 + k), True))
+        bench.tell(0, events.ClosureOrder(box(4.5, -1, 6, 5 + k), True))
     reasons = [notice.values["reason"] for notice in bench.actions(0, events.Notice)]
     assert reasons == [
         "this would close the last of the floor; open some first",
@@ -143,41 +143,41 @@ def test_a_lost_robot_cannot_close_the_building_and_another_opens_what_it_did():
     bench, edges = Bench(scenario), range(len(scenario.graph.edges))
     see_walls(bench, 0, edges)
     lost, other = bench.agents.values()
-    assert len(lost.terrain.findings.closed) == len(edges) // 10
+    assert len(lost.floor.observed.closed) == len(edges) // 10
     assert "check its localisation" in lost.problems[0]
     bench.meet(0, 1)
-    assert other.terrain.findings.closed.keys() == lost.terrain.findings.closed.keys()
+    assert other.floor.observed.closed.keys() == lost.floor.observed.closed.keys()
     bench.tell(1, events.Saw([], edges))
     bench.meet(0, 1)
-    assert not lost.terrain.findings.closed
+    assert not lost.floor.observed.closed
 
 
 def test_closures_outlast_a_restart_with_their_author_and_time():
     scenario = replace(fleet(), timeout=1e9)
     bench, robot = Bench(scenario), scenario.robots[0]
-    bench.tell(0, events.Order(EAST, True, by="Zoë", until=500.0))
+    bench.tell(0, events.ClosureOrder(EAST, True, by="Zoë", until=500.0))
     see_walls(bench, 0, [3])
     saved = decode_state(encode_state(bench.agents[0].snapshot()), scenario, robot)
     bench.start(robot, saved=saved, now=bench.now)
-    terrain = bench.agents[0].terrain
+    terrain = bench.agents[0].floor
     (order,) = terrain.orders.in_force
     assert (order.by, order.since, order.until) == (
         "Zoë",
         pytest.approx(0, abs=3),
         pytest.approx(500, abs=3),
     )
-    assert list(terrain.findings.closed) == [3]
+    assert list(terrain.observed.closed) == [3]
 
 
 def test_a_robot_that_finds_itself_shut_into_a_closed_area_claims_no_floor():
     scenario = fleet(starts=(9, 0))
     bench, area = Bench(scenario), area_of(scenario.graph, EAST)
     agent = bench.agents[0]
-    bench.tell(0, events.Order(EAST, True))
+    bench.tell(0, events.ClosureOrder(EAST, True))
     assert agent.territory.size
-    agent.terrain.findings.observe(0, area.edges.tolist(), closed=True)
-    assert agent.terrain.way_out() is None
-    assert not agent.terrain.territory(0).size
+    agent.floor.observed.observe(0, area.edges.tolist(), closed=True)
+    assert agent.floor.way_out() is None
+    assert not agent.floor.territory(0).size
 
 
 def test_the_referee_follows_a_robot_with_no_floor_to_another_side():
@@ -187,7 +187,7 @@ def test_the_referee_follows_a_robot_with_no_floor_to_another_side():
     for host in hosts.values():
         simulation.fleet.boot(host, with_state=False)
         simulation.fleet.deliver(host, events.Moved(host.robot.start))
-        simulation.fleet.deliver(host, events.Order(WALL, True, stamp=1))
+        simulation.fleet.deliver(host, events.ClosureOrder(WALL, True, stamp=1))
     simulation._tally.claim(0.0, 1, hosts[1].agent)
     assert referee.closed.size == 0
     hosts[1].body.halt()

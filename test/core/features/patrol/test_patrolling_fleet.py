@@ -14,7 +14,7 @@ from fleets import Bench, grid_scenario
 from gossip_coverage_core.agent import Agent, events
 from gossip_coverage_core.features.patrol.appointments import Answer, Appointments
 from gossip_coverage_core.features.patrol.last_seen import Ages, LastSeen
-from gossip_coverage_core.features.patrol.state import Beat
+from gossip_coverage_core.features.patrol.state import PatrolState
 from gossip_coverage_core.features.patrol.tours import plan_tour, sight_of
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.scenario import Battery, Checkpoint, Closure, Dock, Faults, Outage, Tasks
@@ -93,7 +93,7 @@ def test_floor_that_is_due_is_skipped_only_to_reach_long_neglected_floor(laps, s
     scenario = grid_scenario(2, 12, starts=(0,), settled="patrol")
     graph, robot = scenario.graph, scenario.robots[0]
     agent = Agent(scenario, robot, random.Random(0))
-    beat = Beat(scenario, robot, agent.terrain, LastSeen(agent.ledger, None))
+    beat = PatrolState(scenario, robot, agent.floor, LastSeen(agent.ledger, None))
     beat.adopt(plan_tour(graph, np.arange(graph.n, dtype=np.int32)))
     walk, here = beat.tour.walk.tolist(), 9
     assert sorted(walk) == list(range(24))
@@ -158,23 +158,23 @@ def test_traded_floor_keeps_its_times_and_what_has_waited_longest_comes_first(se
     bench.finish_drive(0)
     bench.tell(0, events.Moved(5))
     bench.wait(5.0)
-    work = bench.actions(0, events.Work)[-1]
-    bench.tell(0, events.Worked(work, work.job()))
+    work = bench.actions(0, events.Compute)[-1]
+    bench.tell(0, events.Computed(work, work.job()))
     driven = [vertex for _ in range(3) for vertex in bench.finish_drive(0).path.tolist()]
     assert next(vertex for vertex in driven if vertex in (0, 11)) == first
 
 
 def test_a_robot_waits_for_its_tour_and_drops_one_that_a_trade_has_outdated():
     bench = Bench(grid_scenario(4, 12, starts=(0, 1), settled="patrol", network=True))
-    (stale,) = bench.actions(0, events.Work)
+    (stale,) = bench.actions(0, events.Compute)
     bench.wait(10.0)
-    bench.tell(0, events.Worked(stale, stale.job()))
+    bench.tell(0, events.Computed(stale, stale.job()))
     assert not bench.actions(0, events.Notice)
     bench.finish_drive(0)
     bench.wait(10.0)
-    fresh = bench.actions(0, events.Work)[-1]
+    fresh = bench.actions(0, events.Compute)[-1]
     assert bench.agents[0].purpose == "plan"
-    bench.tell(0, events.Worked(fresh, fresh.job()))
+    bench.tell(0, events.Computed(fresh, fresh.job()))
     (notice,) = bench.actions(0, events.Notice)
     assert sorted(set(notice.values["walk"])) == bench.claims()[0]
     assert bench.agents[0].purpose == "patrol"

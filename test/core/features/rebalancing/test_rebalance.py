@@ -8,7 +8,7 @@ from fleets import grid_graph, grid_scenario
 
 from gossip_coverage_core.agent.ownership.neighbours import crossing_time
 from gossip_coverage_core.features.rebalancing import known_posts as posting
-from gossip_coverage_core.features.rebalancing.auction import Market
+from gossip_coverage_core.features.rebalancing.auction import Auction
 from gossip_coverage_core.features.rebalancing.sections import Posts
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.plan import plan_partition
@@ -55,7 +55,7 @@ def test_robots_relocate_where_no_neighbourhood_can_help(tmp_path, monkeypatch):
     assert result.converged
     assert result.cost <= target
     assert any(move.origin < 9 and move.destination > 21 for move in log.relocations)
-    monkeypatch.setattr(Market, "take", lambda *_: None)
+    monkeypatch.setattr(Auction, "take", lambda *_: None)
     assert simulate(scenario).cost > target
 
 
@@ -75,14 +75,14 @@ def test_a_robot_that_dies_between_two_territories_loses_no_floor_and_no_task(tm
 def test_many_takers_of_one_offer_sort_themselves_out(monkeypatch):
     taken = set()
 
-    def take_it_once(market, can_go):
-        if market._robot < 4 and market._robot not in taken and market.best_vacancy:
-            taken.add(market._robot)
+    def take_it_once(auction, can_go):
+        if auction._robot < 4 and auction._robot not in taken and auction.best_vacancy:
+            taken.add(auction._robot)
             return 40
-        return take(market, can_go)
+        return take(auction, can_go)
 
-    take, scenario = Market.take, two_wings()
-    monkeypatch.setattr(Market, "take", take_it_once)
+    take, scenario = Auction.take, two_wings()
+    monkeypatch.setattr(Auction, "take", take_it_once)
     result = simulate(scenario)
     assert len(taken) > 1
     assert result.converged
@@ -151,8 +151,8 @@ def test_on_short_batteries_posts_last_until_the_first_robot_leaves(
         if self.layout != before:
             moves.append(self._memory.clock.now)
 
-    moves, move = [], posting.Posting.move
-    monkeypatch.setattr(posting.Posting, "move", note)
+    moves, move = [], posting.KnownPosts.move
+    monkeypatch.setattr(posting.KnownPosts, "move", note)
     faults = Faults(leaves=(Leave("robot2", 200.0, 300.0),))
     scenario = grid_scenario(6, 14, range(5), rule="rebalance", network=network, faults=faults)
     battery = Battery(runtime=crossings * crossing_time(scenario), charge_time=100.0)

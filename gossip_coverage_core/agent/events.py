@@ -15,7 +15,8 @@ from ..support.arrays import Vertices
 
 if TYPE_CHECKING:
     from ..rules import Split
-    from ..scenario import Corners, Dock
+    from ..scenario import Dock
+    from ..support.arrays import Corners
 
 MAX_ACTION_BYTES = 128
 NO_TASK = -1

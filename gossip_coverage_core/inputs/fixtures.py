@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from ..scenario import MAX_CHECKPOINTS, Checkpoint, Corners, Dock, Robot
+from ..scenario import MAX_CHECKPOINTS, Checkpoint, Dock, Robot
 from ..site.areas import check_area
+from ..support.arrays import Corners
 from ..support.errors import InputError
 from .faults import check_known
 from .schema import checkpoint

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, get_args
 
-from ..scenario import MAX_CHECKPOINTS, Corners, MotionName, Placement, RuleName, WhenSettled
+from ..scenario import MAX_CHECKPOINTS, MotionName, Placement, RuleName, WhenSettled
 from ..site.areas import MAX_CORNERS
+from ..support.arrays import Corners
 from ..support.errors import InputError
 from ..support.limits import ROBOTS
 from .values import Reader, Where, choice, flag, integer, number, path, record, several, text

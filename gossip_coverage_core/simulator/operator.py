@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Iterable
 
 from ..agent.events import ClosureOrder, Event
-from ..scenario import Closure, Corners
+from ..scenario import Closure
+from ..support.arrays import Corners
 from .host import Host
 from .obstacles import Blockages
 from .timeline import Timeline

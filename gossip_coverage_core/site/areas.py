@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..graphs.graph import Graph
-from ..scenario import Corners
-from ..support.arrays import Floats, Mask, Vertices
+from ..support.arrays import Corners, Floats, Mask, Vertices
 from ..support.errors import InputError
 from .floor.zones import Polygon
 

@@ -11,3 +11,5 @@ Owners = NDArray[np.int32]
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+Corners = tuple[tuple[float, float], ...]
+"""A polygon, in metres in the map frame."""

@@ -8,8 +8,9 @@ from typing import Any
 from gossip_coverage_core.inputs import schema
 from gossip_coverage_core.inputs.faults import check_known
 from gossip_coverage_core.inputs.values import Where, text
-from gossip_coverage_core.scenario import Corners, Scenario
+from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.site.areas import check_area
+from gossip_coverage_core.support.arrays import Corners
 from gossip_coverage_core.support.errors import InputError
 
 from ..outcome import Outcome

@@ -15,9 +15,8 @@ import numpy as np
 from ...agent.events import ClosureOrder
 from ...agent.protocol.section import Clock, Section
 from ...graphs.graph import Graph
-from ...scenario import Corners
 from ...site.areas import MAX_CORNERS, area_of
-from ...support.arrays import Vertices
+from ...support.arrays import Corners, Vertices
 
 MAX_ORDERS = 256
 _MAX_NAME_BYTES = 64

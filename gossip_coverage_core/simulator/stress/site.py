@@ -11,13 +11,13 @@ from ...scenario import (
     Checkpoint,
     Closing,
     Closure,
-    Corners,
     DeadZone,
     Dock,
     DockFailure,
     Scenario,
 )
 from ...site.areas import check_area
+from ...support.arrays import Corners
 from ...support.errors import InputError
 
 _LONGEST_SPELL = 400.0  # s. A run lasts until every spell is over.

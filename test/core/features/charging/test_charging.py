@@ -9,15 +9,7 @@ from run_logs import claims_at, logged_run, notices
 
 from gossip_coverage_core.agent import events
 from gossip_coverage_core.features.charging.reservations import Phase, ReservationKey
-from gossip_coverage_core.scenario import (
-    Battery,
-    Closure,
-    Dock,
-    DockFailure,
-    Faults,
-    Outage,
-    Tasks,
-)
+from gossip_coverage_core.scenario import Battery, Closure, Dock, DockFailure, Faults, Outage, Tasks
 from gossip_coverage_core.simulator import simulate
 from gossip_coverage_core.storage.state_file import decode_state, encode_state
 

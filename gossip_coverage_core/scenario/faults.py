@@ -1,0 +1,104 @@
+"""What a scenario has the simulator do to the fleet. Times are simulated seconds."""
+
+from dataclasses import dataclass
+
+from ..support.arrays import Corners
+
+
+@dataclass(frozen=True)
+class Outage:
+    """A robot stops at `at` seconds, and starts again `duration` later (never, where None)."""
+
+    robot: str
+    at: float
+    duration: float | None = None
+    keeps_state: bool = True
+
+
+@dataclass(frozen=True)
+class RadioPartition:
+    """For a while, `robots` and the rest of the fleet cannot hear each other."""
+
+    robots: tuple[str, ...]
+    at: float
+    duration: float
+
+
+@dataclass(frozen=True)
+class Join:
+    """A robot that the scenario does not list appears, on a random vertex."""
+
+    robot: str
+    at: float
+
+
+@dataclass(frozen=True)
+class Leave:
+    """A robot hands its territory over, and joins again `duration` later (never, where None)."""
+
+    robot: str
+    at: float
+    duration: float | None = None
+
+
+@dataclass(frozen=True)
+class Blockage:
+    """Something shuts the vertices inside and the edges that cross. With no duration, for good."""
+
+    polygon: Corners
+    at: float
+    duration: float | None = None
+
+
+@dataclass(frozen=True)
+class Closure:
+    """An operator closes an area, and tells `robot` alone (all that hear a broadcast, where None)."""
+
+    polygon: Corners
+    at: float
+    duration: float | None = None
+    robot: str | None = None
+
+
+@dataclass(frozen=True)
+class DeadZone:
+    """No frames go in or out."""
+
+    polygon: Corners
+    at: float = 0.0
+    duration: float | None = None
+
+
+@dataclass(frozen=True)
+class DockFailure:
+    """The dock gives no charge. With no duration, for good."""
+
+    dock: str
+    at: float
+    duration: float | None = None
+
+
+@dataclass(frozen=True)
+class Faults:
+    """What the simulator does to the fleet. Shares are probabilities, and times are seconds."""
+
+    loss: float = 0.0
+    repeat: float = 0.0
+    corrupt: float = 0.0
+    delay: float = 0.0
+    """Each frame is held for a random time up to this, which also reorders frames."""
+    bad_solver: float = 0.0
+    clock_skew: float = 0.0
+    """Clocks start anywhere, and run fast or slow by up to this share."""
+    until: float | None = None
+    """When the frame and solver faults stop. None for never."""
+    partitions: tuple[RadioPartition, ...] = ()
+    outages: tuple[Outage, ...] = ()
+    joins: tuple[Join, ...] = ()
+    leaves: tuple[Leave, ...] = ()
+    blockages: tuple[Blockage, ...] = ()
+    closures: tuple[Closure, ...] = ()
+    dead_zones: tuple[DeadZone, ...] = ()
+    dock_failures: tuple[DockFailure, ...] = ()
+    rescue: float | None = None
+    """Seconds after which a flat battery is swapped for a full one. None for never."""

@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 from ..graphs.open_floor import open_floor
-from ..rules import Solver, Split
+from ..rules import RULES, Rule, Split
 from ..scenario import Scenario
 from .events import Solve
 
@@ -11,15 +11,15 @@ _FLOORS = 32
 
 
 class Solvers:
-    """A `Solver` for each set of closed edges, so that every search can be resumed."""
+    """Keeps a `Rule` for each set of closed edges, so that every search can be resumed."""
 
     def __init__(self, scenario: Scenario, *, count_work: bool = False) -> None:
         @lru_cache(_FLOORS)
-        def solver(closed: tuple[int, ...]) -> Solver:
+        def rule(closed: tuple[int, ...]) -> Rule:
             graph = open_floor(scenario.graph, closed).graph
-            return Solver(graph, scenario.pair_rule, scenario.budget, count_work=count_work)
+            return RULES[scenario.pair_rule](graph, scenario.budget, count_work=count_work)
 
-        self._solver = solver
+        self._rule = rule
 
     def solve(self, request: Solve) -> Split:
-        return self._solver(request.closed).solve(request.regions, request.speeds)
+        return self._rule(request.closed).divide(request.regions, request.speeds)

@@ -6,14 +6,14 @@ the centre that reaches it first, and nothing changes unless the cost falls.
 With unequal speeds (Remark 3.5) a fast robot could reach a vertex first by driving through the slow
 one's territory, which would disconnect its own. So the two fronts block each other, as they do of
 their own accord at equal speeds.
+
+`union_search` finds the best pair of centres.
 """
 
 from __future__ import annotations
 
 import dataclasses
-import math
 from collections.abc import Mapping
-from functools import partial
 from numbers import Integral, Real
 
 import numpy as np
@@ -23,107 +23,74 @@ from ..graphs.graph import Graph, positive_numbers, vertex_ids
 from ..graphs.partition import (
     adjacent_pairs,
     is_connected_partition,
-    is_lower,
-    one_center_cost,
     territories,
 )
-from ..graphs.paths import contains, subgraph
-from ..kernel.pairs import PairSearch
+from ..graphs.paths import as_vertices
 from ..kernel.support import Budget
 from ..support.arrays import Owners, Vertices
 from ..support.errors import InputError
+from .rule import Rule
 from .split import Regions, Speeds, Split, same_regions, union_of
 from .standing import Standing
+from .union_search import UnionSearch
 
-# Of a budget: the first, or the second where that has found no pair. The rest may be needed to show
-# that the best pair so far beats the old territories.
-SEARCH_SHARES = 0.25, 0.6
 # Where checking the regions has taken this much of a budget, no search could get anywhere.
 SETUP_SHARE = 0.25
 # On fewer vertices, a thread takes longer to start than to do its share.
 VERTICES_PER_THREAD = 1000
 MOST_THREADS = 32
 
+_WORTH_KEEPING = 2000  # vertices
+_MOST_KEPT = 12
+_finished: dict[tuple[Graph, bytes, Speeds], UnionSearch] = {}
+"""The latest long searches in this process, as the simulator's robots and its referee repeat each
+other's. A search is taken out while it is in use."""
 
-class UnionSearch:
-    """The rule on one union. Where a budget cuts it short, the next `apply` goes on from there."""
+
+class PairwiseRule(Rule):
+    """Keeps the searches that a budget cut short, and resumes one when its union comes again.
+
+    Convergence needs that: every pair of centres must be tried in the end (Section III-F).
+    """
+
+    allows_ties = False
 
     def __init__(
-        self,
-        graph: Graph,
-        union: Vertices,
-        speeds: Speeds,
-        standing: Standing | None = None,
-        threads: int = 1,
+        self, graph: Graph, budget: float | None = None, *, count_work: bool = False
     ) -> None:
-        self.size = len(union)
-        self._graph = graph
-        self._speeds = speeds
-        self._slow = int(speeds[1] < speeds[0])
-        self._search = PairSearch(subgraph(graph, union), min(speeds), max(speeds), threads)
-        self._standing = standing
+        super().__init__(graph, budget, count_work=count_work)
+        self._paused: dict[tuple[bytes, Speeds], UnionSearch] = {}
+        # On a floor, the unions of all neighbours cover each vertex about six times.
+        self._room = max(12 * graph.n, 100_000)
 
-    def apply(self, regions: Regions, budget: Budget) -> Split:
-        for share in SEARCH_SHARES:
-            budget.share = share
-            if best := self._search_on(regions, budget):
-                break
-        budget.share = 1.0
-        if best and best.exact and (same_regions(best.regions, regions) or self._beats(regions)):
-            return self._with_centroids(best, budget)
+    def divide(self, regions: Regions, speeds: Speeds = (1.0, 1.0)) -> Split:
+        budget = Budget(self._budget, self._count_work)
+        regions = as_vertices(regions[0]), as_vertices(regions[1])
+        union = union_of(regions)
+        key = union.tobytes(), speeds
+        if self._budget is None and len(union) >= _WORTH_KEEPING and speeds[0] == speeds[1]:
+            return self._divide_once(union, regions, speeds)
+        search = self._paused.pop(key, None) or UnionSearch(self._graph, union, speeds)
+        split = search.apply(regions, budget)
+        if not split.exact:
+            self._paused[key] = search
+            while sum(paused.size for paused in self._paused.values()) > self._room:
+                del self._paused[next(iter(self._paused))]
+        return split
 
-        standing = self._standing_of(regions)
-        joining = not all(map(len, regions))
-        old = standing.refine(budget, math.inf if best is None or joining else best.cost)
-        if not self._search.finished:
-            best = self._search_on(regions, budget)
-        if best and (joining or is_lower(best.cost, standing.floor())):
-            return self._with_centroids(best, budget)
-        return old if self._search.finished else dataclasses.replace(old, exact=False)
+    def is_final(self, split: Split, speeds: Speeds) -> bool:
+        return split.exact and speeds[0] == speeds[1]
 
-    def forget_territories(self) -> None:
-        """Frees what it knows of their centroids."""
-        self._standing = None
-
-    def _search_on(self, regions: Regions, budget: Budget) -> Split | None:
-        """The best split so far. None before the first, or where the regions are not adjacent."""
-        search = self._search
-        search.run(regions[self._slow], budget)
-        if search.cost == math.inf:
-            return None
-        parts, centers = search.split()
-        if self._slow:
-            parts, centers = parts[::-1], centers[::-1]
-        return Split(parts, centers, search.cost, search.finished)
-
-    def _beats(self, regions: Regions) -> bool:
-        """Whether the finished search shows that these cost more, with no need of their centroids.
-
-        Regions cost no less than their centroids do as a pair. So at equal speeds they can be as
-        good as the best split only around one of the best pairs.
-        """
-        search, ties = self._search, self._search.ties()
-        if ties is None or self._speeds[0] != self._speeds[1] or not all(map(len, regions)):
-            return False
-        for pair in ties:
-            for a, b in (pair, pair[::-1]):
-                if contains(regions[0], a) and contains(regions[1], b):
-                    cost = sum(map(partial(one_center_cost, self._graph), regions, (a, b)))
-                    if not is_lower(search.cost, cost / self._speeds[0]):
-                        return False
-        return True
-
-    def _with_centroids(self, split: Split, budget: Budget) -> Split:
-        """At equal speeds the best pair are their regions' centroids. Else they may not be."""
-        if self._speeds[0] == self._speeds[1] or not split.exact:
-            return split
-        centered = self._standing_of(split.regions).refine(budget)
-        return centered if centered.exact else dataclasses.replace(split, exact=False)
-
-    def _standing_of(self, regions: Regions) -> Standing:
-        if self._standing is None or not same_regions(self._standing.regions, regions):
-            self._standing = Standing(self._graph, regions, self._speeds)
-        return self._standing
+    def _divide_once(self, union: Vertices, regions: Regions, speeds: Speeds) -> Split:
+        """At equal speeds the best pair depends on the union alone, however it is divided now."""
+        key = self._graph, union.tobytes(), speeds
+        search = _finished.pop(key, None) or UnionSearch(self._graph, union, speeds)
+        split = search.apply(regions, Budget())
+        search.forget_territories()
+        _finished[key] = search
+        for oldest in list(_finished)[:-_MOST_KEPT]:
+            _finished.pop(oldest, None)
+        return split
 
 
 def pairwise_partition(

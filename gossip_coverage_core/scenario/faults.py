@@ -52,7 +52,7 @@ class Blockage:
 
 @dataclass(frozen=True)
 class Closure:
-    """An operator closes an area, and tells `robot` alone (all that hear a broadcast, where None)."""
+    """An operator closes an area, and tells `robot` alone. With None, it is broadcast."""
 
     polygon: Corners
     at: float

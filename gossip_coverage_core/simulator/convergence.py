@@ -10,7 +10,7 @@ from ..agent.ownership import trade
 from ..graphs import partition, paths
 from ..graphs.open_floor import NO_SIDE, OpenFloor, open_floor
 from ..inputs import guest_robot
-from ..rules import Solver
+from ..rules import RULES
 from ..scenario import Scenario
 from ..support.arrays import Mask, Owners, Vertices
 from .fleet_closures import FleetClosures
@@ -27,8 +27,7 @@ class Referee:
 
     def __init__(self, scenario: Scenario) -> None:
         graph = self._graph = scenario.graph
-        self._rule = scenario.pair_rule
-        self._solver = Solver(graph, self._rule)
+        self._rule = RULES[scenario.pair_rule](graph)
         self._speeds = {robot.id: robot.speed for robot in scenario.robots}
         self._guest_speed = guest_robot(scenario, "guest", 0).speed
         self._total_phi = float(graph.phi.sum())
@@ -168,7 +167,7 @@ class Referee:
         floor = self.beliefs.floor(self.claims, self._claimers > 0)
         if floor.digest != self.floor.digest:
             self.floor, self._graph, self.improvable = floor, floor.graph, None
-            self._solver = Solver(floor.graph, self._rule)
+            self._rule = type(self._rule)(floor.graph)
             for robot in self.claims:
                 self._appraise(robot)
         closed = self._cut_off(floor)
@@ -206,7 +205,7 @@ class Referee:
 
     def _can_improve(self, i: int, j: int) -> bool:
         regions = (self.claims[i], self.claims[j])
-        split = self._solver.solve(regions, (self._speed(i), self._speed(j)))
+        split = self._rule.divide(regions, (self._speed(i), self._speed(j)))
         return not trade.is_unchanged(regions, split)
 
     def _speed(self, robot: int) -> float:

@@ -8,6 +8,7 @@ from ..agent import Agent
 from ..agent.events import Action, Event, Met, Received, Solved, TookOver
 from ..agent.ownership.ledger import Entries, Page, owners_in
 from ..graphs import partition, paths
+from ..rules import RULES
 from ..scenario import Scenario
 from .convergence import Referee
 from .workload import TaskRecord
@@ -27,7 +28,7 @@ class FaultFreeChecks:
 
     def __init__(self, scenario: Scenario, referee: Referee) -> None:
         self._referee = referee
-        self._strict = scenario.pair_rule == "pairwise"
+        self._strict = not RULES[scenario.pair_rule].allows_ties
         self._by_posts = scenario.rebalances
         self._costs = {robot.id: referee.travel_time(robot.id) for robot in scenario.robots}
 

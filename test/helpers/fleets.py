@@ -8,7 +8,7 @@ import numpy as np
 from gossip_coverage_core import Graph
 from gossip_coverage_core.agent import Agent, events
 from gossip_coverage_core.graphs import partition
-from gossip_coverage_core.rules import Solver
+from gossip_coverage_core.rules import PairwiseRule
 from gossip_coverage_core.scenario import Robot, Scenario
 
 
@@ -35,7 +35,7 @@ class Bench:
         self.now = 0.0
         self.air = deque()
         self.seen = []
-        self.solver = Solver(scenario.graph).solve
+        self.solver = PairwiseRule(scenario.graph).divide
         self.agents = {}
         for robot in scenario.robots:
             self.start(robot, **agent_options)

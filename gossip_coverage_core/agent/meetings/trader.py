@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...features.rebalancing.divide import divide_by_posts
-from ...rules import Split
-from ...rules.split import same_regions
+from ...rules import RULES, Split
+from ...rules.split import Regions, same_regions
 from ...scenario import Robot, Scenario
 from ...support.arrays import Vertices
 from ..events import Solve
@@ -17,7 +17,7 @@ from ..protocol.frames import MeetingFrame
 
 
 class Decision(NamedTuple):
-    regions: trade.Regions | None = None
+    regions: Regions | None = None
     """What the leader and the follower are to own. None where nothing changes."""
     settled: bool = False
     """The rule has nothing more to improve."""
@@ -25,7 +25,7 @@ class Decision(NamedTuple):
 
 class Trader:
     def __init__(self, scenario: Scenario, robot: Robot, memory: Memory) -> None:
-        self._rule = scenario.pair_rule
+        self._rule = RULES[scenario.pair_rule]
         self._robot = robot
         self._memory = memory
         self._ledger = memory.ledger
@@ -54,16 +54,13 @@ class Trader:
         regions, speeds = solve.regions, solve.speeds
         if trade.is_unchanged(regions, split):
             return Decision(settled=split.exact)
-        pairwise = self._rule == "pairwise"
-        graph = self._memory.graph
-        if not trade.is_improvement(graph, regions, speeds, split, allow_tie=not pairwise):
+        rule = self._rule(self._memory.graph)
+        if not rule.accepts(regions, speeds, split):
             return Decision()
-        # Only the exact rule is sure to find nothing more in its own answer.
-        final = split.exact and pairwise and speeds[0] == speeds[1]
         whole = sum(map(len, regions)) == sum(map(len, self._regions(peer)))
-        return Decision(split.regions, settled=final and whole)
+        return Decision(split.regions, settled=whole and rule.is_final(split, speeds))
 
-    def commit(self, peer: int, regions: trade.Regions) -> tuple[Page, Vertices]:
+    def commit(self, peer: int, regions: Regions) -> tuple[Page, Vertices]:
         """Returns the news for the follower, and the vertices that pass to it."""
         given = regions[1][self._ledger.owners(regions[1]) == self._robot.id]
         return self._ledger.trade({self._robot.id: regions[0], peer: regions[1]}), given
@@ -72,7 +69,7 @@ class Trader:
         """The follower may not know what it was given. Better two robots on a vertex than none."""
         self._ledger.take_over(self._robot.id, given[self._ledger.owners(given) == peer])
 
-    def _by_posts(self, peer: int, regions: trade.Regions, posts: tuple[int, int]) -> Decision:
+    def _by_posts(self, peer: int, regions: Regions, posts: tuple[int, int]) -> Decision:
         divided = divide_by_posts(self._memory.graph, regions, posts)
         if same_regions(divided, regions):
             return Decision(settled=True)
@@ -89,14 +86,14 @@ class Trader:
         given = own[there[own] & (not leaving[1] or there[theirs].any())]
         return Decision((gained, given)) if gained.size or given.size else Decision(settled=True)
 
-    def _with_closed_floor(self, peer: int, regions: trade.Regions) -> trade.Regions:
+    def _with_closed_floor(self, peer: int, regions: Regions) -> Regions:
         """A robot that leaves also hands over what it cannot reach, which may open meanwhile."""
         if self._memory.floor.reachable is None:
             return regions
         both = np.union1d(self._ledger.territory(self._robot.id), self._ledger.territory(peer))
         return (both, regions[1]) if regions[0].size else (regions[0], both)
 
-    def _closed_within(self, regions: trade.Regions) -> tuple[int, ...]:
+    def _closed_within(self, regions: Regions) -> tuple[int, ...]:
         floor = self._memory.floor.open
         if not floor.closed_edges.size:
             return ()
@@ -105,5 +102,5 @@ class Trader:
         within = inside[floor.whole.edges[floor.closed_edges]].all(axis=1)
         return tuple(floor.closed_edges[within].tolist())
 
-    def _regions(self, peer: int) -> trade.Regions:
+    def _regions(self, peer: int) -> Regions:
         return self._memory.territory(self._robot.id), self._memory.territory(peer)

@@ -4,17 +4,15 @@ With no faults, they always apply the rule. Faults add two cases, which come fir
 leaving hands everything over, and a fragment goes to the robot whose territory it touches.
 """
 
-import math
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...graphs import partition, paths
+from ...graphs import paths
 from ...graphs.graph import Graph
 from ...rules import Split
+from ...rules.split import Regions
 from ...support.arrays import Vertices
-
-Regions = tuple[Vertices, Vertices]
 
 
 class Proposal(NamedTuple):
@@ -42,28 +40,6 @@ def propose(graph: Graph, regions: Regions, leaving: tuple[bool, bool]) -> Propo
 
 def is_unchanged(regions: Regions, split: Split) -> bool:
     return all(map(np.array_equal, regions, split.regions))
-
-
-def is_improvement(
-    graph: Graph, regions: Regions, speeds: tuple[float, float], split: Split, *, allow_tie: bool
-) -> bool:
-    """Whether a solver's answer is two connected parts of the union, at a lower cost.
-
-    The answer may have crossed a radio, so nothing in it is trusted, its stated cost included.
-    """
-    if not np.array_equal(np.sort(np.concatenate(split.regions)), np.sort(np.concatenate(regions))):
-        return False
-    after = 0.0
-    for region, center, speed in zip(split.regions, split.centers, speeds, strict=True):
-        if center not in region or (region[1:] < region[:-1]).any():
-            return False
-        after += partition.one_center_cost(graph, region, center) / speed
-    if math.isinf(after):
-        return False
-    if not all(region.size for region in regions):
-        return True
-    before = sum(partition.centroid(graph, r)[1] / v for r, v in zip(regions, speeds, strict=True))
-    return not partition.is_lower(before, after) if allow_tie else partition.is_lower(after, before)
 
 
 def _hand_over(graph: Graph, regions: Regions, leaving: tuple[bool, bool]) -> Proposal:

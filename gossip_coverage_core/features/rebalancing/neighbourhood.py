@@ -11,8 +11,8 @@ from ...graphs.partition import voronoi
 from ...graphs.paths import distances, ring, subgraph
 from ...kernel.medians import MedianSearch
 from ...kernel.support import Budget
-from ...rules.pairwise import UnionSearch
 from ...rules.split import same_regions, union_of
+from ...rules.union_search import UnionSearch
 from ...support.arrays import Vertices
 
 Layout = Mapping[int, int]
@@ -105,8 +105,8 @@ class Neighbourhood:
         for peer, cell in others:
             if not outside.isdisjoint(cell.tolist()):
                 regions = own, cell
-                rule = UnionSearch(self._graph, union_of(regions), (1.0, 1.0))
-                split = rule.apply(regions, budget)
+                search = UnionSearch(self._graph, union_of(regions), (1.0, 1.0))
+                split = search.apply(regions, budget)
                 if not same_regions(split.regions, regions):
                     return self._assign([robot, peer], np.array(split.centers, np.int32))
         return {}

@@ -20,7 +20,7 @@ from gossip_coverage_core import Graph, pairwise_partition
 from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.kernel.bounds import rows
 from gossip_coverage_core.kernel.support import Budget
-from gossip_coverage_core.rules.pairwise import UnionSearch
+from gossip_coverage_core.rules.union_search import UnionSearch
 
 MODERATE = ["equal", "whole", "uneven"]
 

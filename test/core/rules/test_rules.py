@@ -97,7 +97,10 @@ def test_a_search_that_is_used_again_heeds_the_territories_of_the_day():
     graph, cells = grid(40, 60), np.arange(2400)
     for regions in ((cells[:100], cells[100:]), (cells[700:], cells[:700]), (cells[:0], cells)):
         for ordered in (regions, regions[::-1]):
-            split, fresh = rules.Solver(graph).solve(ordered), pairwise_partition(graph, *ordered)
+            split, fresh = (
+                rules.PairwiseRule(graph).divide(ordered),
+                pairwise_partition(graph, *ordered),
+            )
             assert (listed(split), split.centers) == (listed(fresh), fresh.centers)
 
 
@@ -153,8 +156,8 @@ def test_a_cut_search_never_raises_the_cost_and_resumes_to_the_optimum(side, bud
     rng = np.random.default_rng(5)
     graph = cluttered_floor(rng, side)
     start = regions = random_regions(rng, graph)
-    solver, cuts = rules.Solver(graph, budget=budget, count_work=True), 0
-    while not (split := solver.solve(regions, speeds)).exact:
+    rule, cuts = rules.PairwiseRule(graph, budget=budget, count_work=True), 0
+    while not (split := rule.divide(regions, speeds)).exact:
         costs = map(partition.one_center_cost, [graph] * 2, split.regions, split.centers)
         assert split.cost == pytest.approx(np.dot(list(costs), 1 / np.array(speeds)))
         if not np.array_equal(split.regions[0], regions[0]):
@@ -176,11 +179,14 @@ def test_a_budget_of_no_time_cuts_the_search():
 def test_a_fleet_with_a_tiny_budget_ends_pairwise_optimal():
     rng = np.random.default_rng(6)
     graph = cluttered_floor(rng, 24)
-    owner, solver = random_partition(rng, graph, 5), rules.Solver(graph, budget=0, count_work=True)
+    owner, rule = (
+        random_partition(rng, graph, 5),
+        rules.PairwiseRule(graph, budget=0, count_work=True),
+    )
     assert not rules.is_pairwise_optimal(graph, owner)
     for _ in range(120):
         for i, j in partition.adjacent_pairs(graph, owner):
-            split = solver.solve((np.flatnonzero(owner == i), np.flatnonzero(owner == j)))
+            split = rule.divide((np.flatnonzero(owner == i), np.flatnonzero(owner == j)))
             owner[split.regions[0]], owner[split.regions[1]] = i, j
     assert rules.is_pairwise_optimal(graph, owner)
 
@@ -190,15 +196,15 @@ def test_a_fleet_with_a_tiny_budget_ends_pairwise_optimal():
 
 def test_gossip_lloyd_stays_where_the_pairwise_rule_goes_on():
     graph, rows = grid(2, 5), (np.arange(5), np.arange(5, 10))
-    assert rules.Solver(graph, "gossip-lloyd").solve(rows).cost == 12
-    assert rules.Solver(graph, "pairwise").solve(rows).cost == 10
+    assert rules.GossipLloydRule(graph).divide(rows).cost == 12
+    assert rules.PairwiseRule(graph).divide(rows).cost == 10
 
 
 def test_gossip_lloyd_gives_ties_to_the_first_robot():
-    solver, left, right = rules.Solver(grid(1, 8), "gossip-lloyd"), np.arange(2), np.arange(2, 8)
-    assert listed(solver.solve((left, right))) == [[0, 1, 2], [3, 4, 5, 6, 7]]
-    assert listed(solver.solve((right, left))) == [[2, 3, 4, 5, 6, 7], [0, 1]]
-    assert listed(solver.solve((left, right[2:]))) == [[0, 1], [4, 5, 6, 7]]
+    rule, left, right = rules.GossipLloydRule(grid(1, 8)), np.arange(2), np.arange(2, 8)
+    assert listed(rule.divide((left, right))) == [[0, 1, 2], [3, 4, 5, 6, 7]]
+    assert listed(rule.divide((right, left))) == [[2, 3, 4, 5, 6, 7], [0, 1]]
+    assert listed(rule.divide((left, right[2:]))) == [[0, 1], [4, 5, 6, 7]]
 
 
 def test_lloyd_gives_ties_to_the_lower_id():

@@ -12,7 +12,7 @@ from statistics import fmean, stdev
 import numpy as np
 
 from gossip_coverage_core import Graph
-from gossip_coverage_core.agent.ownership.neighbours import silence_timeout
+from gossip_coverage_core.agent.contact import silence_timeout
 from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.inputs import load_scenario, with_starts
 from gossip_coverage_core.scenario import Faults, Robot, Scenario, Tasks

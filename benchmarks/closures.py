@@ -11,6 +11,8 @@ import numpy as np
 
 from gossip_coverage_core import Graph
 from gossip_coverage_core.agent import Agent, events
+from gossip_coverage_core.features import FEATURES
+from gossip_coverage_core.features.closures import ClosureOrder
 from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.scenario import Blockage, Faults, Robot, Scenario
@@ -76,13 +78,13 @@ def large() -> None:
     robot = scenario.robots[0]
     assert scenario.graph.xy is not None
     x, y = scenario.graph.xy[robot.start].tolist()
-    agent = Agent(scenario, robot, random.Random(0))
+    agent = Agent(scenario, robot, random.Random(0), FEATURES)
     agent.handle(0.0, events.Moved(robot.start))
     times = []
     for step in range(1, 10):
         corners = ((x - step, y - 1), (x + 1, y - 1), (x + 1, y + 1), (x - step, y + 1))
-        times.append(cpu_time(partial(agent.handle, step, events.ClosureOrder(corners, True)))[0])
-    assert agent.floor.open.closed_vertices.size
+        times.append(cpu_time(partial(agent.handle, step, ClosureOrder(corners, True)))[0])
+    assert agent.status.open_floor.closed_vertices.size
     search = cpu_time(partial(scenario.graph.network.distances, np.zeros(1, np.int32)), 0.2)[0]
     print(
         f"{np.median(times) * 1e3:.0f} ms, and {max(times) * 1e3:.0f} ms at worst: "

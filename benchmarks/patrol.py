@@ -8,7 +8,7 @@ from statistics import fmean
 
 import numpy as np
 
-from gossip_coverage_core.agent.ownership.neighbours import silence_timeout
+from gossip_coverage_core.agent.contact import silence_timeout
 from gossip_coverage_core.features.patrol.tours import plan_tour, sight_of
 from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.inputs import load_scenario, with_starts

@@ -15,8 +15,8 @@ from scipy.sparse.csgraph import shortest_path
 from gossip_coverage.drawing.figures import save_figure
 from gossip_coverage.study.tables import markdown_table
 from gossip_coverage_core import Graph
-from gossip_coverage_core.agent.ownership.neighbours import crossing_time
-from gossip_coverage_core.features.rebalancing import known_posts as posting
+from gossip_coverage_core.agent.travel import crossing_time
+from gossip_coverage_core.features.rebalancing import known_posts
 from gossip_coverage_core.graphs import paths
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.plan import Plan, plan_partition
@@ -217,7 +217,7 @@ def batteries() -> None:
     for name, count, crossings in SHIFTS:
         fleet = with_batteries(starts_of(name, count)[0], crossings)
         pairwise, usual = (_Watched(replace(fleet, rule=r)).mean_cost() for r in RULES)
-        with mock.patch.object(posting, "_is_hurried", return_value=False):
+        with mock.patch.object(known_posts.KnownPosts, "_robots_leave_too_often", False):
             always = _Watched(replace(fleet, rule="rebalance")).mean_cost()
         print(
             f"{name:11}{crossings:3} crossings: rebalance {usual / pairwise - 1:+.1%}, "

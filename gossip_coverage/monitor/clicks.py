@@ -10,7 +10,7 @@ import numpy as np
 from geometry_msgs.msg import Point32, PointStamped, Polygon, PolygonStamped
 from std_msgs.msg import String
 
-from gossip_coverage_core.agent.events import ClosureOrder
+from gossip_coverage_core.features.closures import ClosureOrder
 from gossip_coverage_core.site.areas import MAX_CORNERS
 from gossip_coverage_core.site.floor import zones
 

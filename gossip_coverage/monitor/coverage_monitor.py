@@ -13,8 +13,8 @@ from nav_msgs.msg import GridCells
 from rclpy.node import Node
 from std_msgs.msg import String
 
-from gossip_coverage_core.agent.events import Task, TaskCancelled, TaskHeard
 from gossip_coverage_core.agent.protocol.frames import Beacon
+from gossip_coverage_core.features.tasks import Task, TaskCancelled, TaskHeard
 from gossip_coverage_core.simulator.obstacles import Blockages
 from gossip_coverage_core.storage.runlog import RunLogWriter
 from gossip_coverage_core.support.errors import InputError

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from gossip_coverage_core.agent.events import Task
 from gossip_coverage_core.agent.protocol.frames import Beacon
 from gossip_coverage_core.features.patrol.tours import sight_of
+from gossip_coverage_core.features.tasks import Task
 from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.simulator.convergence import Referee

@@ -4,7 +4,7 @@ from collections import Counter
 from statistics import fmean
 from typing import Any
 
-from gossip_coverage_core.features.closures.observed import Observation
+from gossip_coverage_core.features.closures import Observation
 from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.simulator.convergence import Referee
 from gossip_coverage_core.storage.runlog import RunLog

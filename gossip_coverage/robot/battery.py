@@ -6,7 +6,8 @@ from collections.abc import Callable
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import BatteryState
 
-from gossip_coverage_core.agent.events import BatteryReading, Event
+from gossip_coverage_core.agent.events import Event
+from gossip_coverage_core.features.charging import BatteryReading
 
 from ..ros.context import Context
 

@@ -10,6 +10,9 @@ from rclpy.node import Node
 
 from gossip_coverage_core.agent import Agent, events
 from gossip_coverage_core.agent.protocol.frames import Beacon
+from gossip_coverage_core.features import FEATURES
+from gossip_coverage_core.features.closures import ClosuresChanged, ClosuresFeature, Look
+from gossip_coverage_core.features.rebalancing import RebalancingFeature
 from gossip_coverage_core.scenario import Robot
 from gossip_coverage_core.site.pose import Pose
 from gossip_coverage_core.support.errors import InputError
@@ -49,10 +52,12 @@ class CoverageNode:
             scenario,
             robot,
             random.Random(),  # Unseeded, or a restarted robot would use its meeting ids again.
+            FEATURES,
             key=context.key,
             saved=self._state.loaded,
             retry=_RETRY * context.real_second,
         )
+        self._status = self._agent.status
         self._events: deque[events.Event] = deque()
         radio = DirectRadio if scenario.link == "direct" else BrokerRadio
         self._radio = radio(context, robot, loss, self._handle)
@@ -60,8 +65,8 @@ class CoverageNode:
         self._reporter = Reporter(context, robot)
         self._diagnostics = diagnostics.Diagnostics(node, robot.name)
         self._navigator = make_navigator(kind, node, scenario, robot)
-        self._perception = Perception(context, self._navigator, self._agent.floor)
-        self._operator = OperatorInterface(context, self._agent, self._reporter, self._handle)
+        self._perception = Perception(context, self._navigator, self._status)
+        self._operator = OperatorInterface(context, self._status, self._reporter, self._handle)
         self._action_caller = ActionCaller(node, self._handle)
         self._pose: Pose | None = None
         self._vertex = -1
@@ -70,7 +75,7 @@ class CoverageNode:
         self._next_beacon = 0.0
         self._goals = Counter({"goals_started": 0, "goals_reached": 0, "goals_failed": 0})
         self._connect(node)
-        self._reporter.territory(self._agent.territory)
+        self._reporter.territory(self._status.territory)
 
     def close(self) -> None:
         self._navigator.close()
@@ -110,8 +115,8 @@ class CoverageNode:
             return
         self._pose = pose
         moved = self._move_to(self._perception.locate(pose))
-        if moved and (sight := self._perception.look_around(self._vertex)).blocked:
-            self._handle(sight)
+        if moved and (seen := self._perception.look_around(self._vertex)).blocked:
+            self._handle(seen)
 
     def _move_to(self, vertex: int) -> bool:
         if vertex == self._vertex:
@@ -137,7 +142,7 @@ class CoverageNode:
             for action in self._agent.handle(self._context.watch.now(), self._events[0]):
                 self._perform(action)
             self._events.popleft()
-        if self._rebalancing != self._agent.rebalancing:
+        if self._rebalancing != bool(self._status.of(RebalancingFeature)):
             self._rebalancing = not self._rebalancing
             self._operator.publish(self._problems())
 
@@ -158,19 +163,18 @@ class CoverageNode:
             case events.Halt():
                 self._navigator.cancel()
                 self._reporter.path(np.empty((0, 2)))
-            case events.Look():
+            case Look():
                 self._look(action.edges)
             case events.Act():
                 self._action_caller.begin(self._context.watch.now(), action)
-            case events.ClosuresChanged():
-                orders = self._agent.floor.orders.in_force
-                self._navigator.keep_off([np.array(order.polygon) for order in orders])
+            case ClosuresChanged():
+                self._keep_off_closed_areas()
                 self._operator.publish(self._problems())
             case events.ModeChanged():
                 self._reporter.event("leave" if action.leaving else "join")
             case events.Save():
                 self._state.save(self._agent.snapshot())
-            case _:
+            case events.Report():
                 self._operator.remember(action)
                 self._reporter.report(action)
 
@@ -180,6 +184,10 @@ class CoverageNode:
         self._navigator.follow(drive.goal, route, heading=drive.heading, dock=drive.dock)
         self._reporter.path(route)
 
+    def _keep_off_closed_areas(self) -> None:
+        if closures := self._status.of(ClosuresFeature):
+            self._navigator.keep_off([np.array(polygon) for polygon in closures.closed_areas])
+
     def _look(self, edges: Sequence[int]) -> None:
         """An obstacle may have come between the robot and its vertex."""
         if self._pose:
@@ -188,16 +196,16 @@ class CoverageNode:
 
     def _problems(self) -> list[str | None]:
         parts = self._context.watch, self._navigator, self._radio, self._state, self._reporter
-        return [*(part.problem for part in parts), *self._agent.problems]
+        return [*(part.problem for part in parts), *self._status.problems]
 
     def _diagnose(self) -> None:
-        agent, problems = self._agent, self._problems()
+        status, problems = self._status, self._problems()
         values = {
-            **diagnostic_values(agent, self._operator.status(), self._context.roster.names),
+            **diagnostic_values(status, self._operator.status(), self._context.roster.names),
             **self._goals,
         }
         values.update(self._navigator.figures)
-        self._diagnostics.publish(values, agent.dropped + self._context.dropped, problems)
+        self._diagnostics.publish(values, status.dropped + self._context.dropped, problems)
         self._operator.publish(problems)
 
 

@@ -3,28 +3,30 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from gossip_coverage_core.agent import Agent
+from gossip_coverage_core.agent import Status
+from gossip_coverage_core.features.charging import ChargingFeature
 
 from ..ros.robot_status import RobotStatus
 
 
 def diagnostic_values(
-    agent: Agent, status: RobotStatus, names: Mapping[int, str]
+    agent: Status, shown: RobotStatus, names: Mapping[int, str]
 ) -> dict[str, object]:
+    """`shown` is what the robot publishes for people's tools, from the same moment."""
     values: dict[str, object] = {
-        "mode": agent.mode,
-        "activity": status.activity,
+        "mode": shown.mode,
+        "activity": shown.activity,
         "paused": agent.paused,
         "settled": agent.settled,
-        "vertices": status.vertices,
-        "open_tasks": len(status.tasks),
-        "closed_edges": agent.floor.open.closed_edges.size,
-        "closures": "; ".join(_closures(status, names)),
+        "vertices": shown.vertices,
+        "open_tasks": len(shown.tasks),
+        "closed_edges": agent.open_floor.closed_edges.size,
+        "closures": "; ".join(_closures(shown, names)),
     }
-    if agent.shift:
-        values["charge"] = "unknown" if status.charge is None else f"{status.charge:.0%}"
-        values["dock"] = status.dock or ""
-        values["queue"] = ", ".join(names.get(robot, str(robot)) for robot in agent.shift.queue)
+    if charging := agent.of(ChargingFeature):
+        values["charge"] = "unknown" if shown.charge is None else f"{shown.charge:.0%}"
+        values["dock"] = charging.dock or ""
+        values["queue"] = ", ".join(names.get(robot, str(robot)) for robot in charging.queue)
     return values
 
 

@@ -9,8 +9,12 @@ from geometry_msgs.msg import PoseStamped
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
-from gossip_coverage_core.agent import Agent
-from gossip_coverage_core.agent.events import Command, Event, Notice, Report, Task, TaskReport
+from gossip_coverage_core.agent import Status
+from gossip_coverage_core.agent.events import Command, Event, Notice, Report
+from gossip_coverage_core.features.charging import ChargeNow, ChargingFeature
+from gossip_coverage_core.features.closures import ClosuresFeature
+from gossip_coverage_core.features.rebalancing import RebalancingFeature
+from gossip_coverage_core.features.tasks import OpenTask, TaskReport, TasksFeature
 from gossip_coverage_core.support.errors import InputError
 
 from ..ros import topics
@@ -21,7 +25,7 @@ from ..ros.robot_status import RobotStatus
 from .reporter import Reporter
 
 _log = logging.getLogger(__name__)
-_COMMANDS = [Command(name) for name in ("pause", "resume", "leave", "join", "charge")]
+_COMMANDS = Command("pause"), Command("resume"), Command("leave"), Command("join")
 _ANSWERS_KEPT = 16
 
 Answer = TypeVar("Answer")
@@ -29,7 +33,7 @@ Answer = TypeVar("Answer")
 
 class OperatorInterface:
     def __init__(
-        self, context: Context, agent: Agent, reporter: Reporter, deliver: Callable[[Event], None]
+        self, context: Context, agent: Status, reporter: Reporter, deliver: Callable[[Event], None]
     ) -> None:
         self._context = context
         self._agent = agent
@@ -42,9 +46,9 @@ class OperatorInterface:
         node.create_subscription(PoseStamped, topics.TASK, self._on_task, RELIABLE)
         node.create_subscription(String, topics.REQUEST, self._on_request, RELIABLE)
         for command in _COMMANDS:
-            if command.name != "charge" or agent.shift:
-                service = f"coverage/{command.name}"
-                node.create_service(Trigger, service, partial(self._obey, command))
+            node.create_service(Trigger, f"coverage/{command.name}", partial(self._obey, command))
+        if agent.of(ChargingFeature):
+            node.create_service(Trigger, "coverage/charge", self._charge)
 
     def remember(self, news: Report) -> None:
         """Whoever asked may be waiting for the answer."""
@@ -60,34 +64,30 @@ class OperatorInterface:
 
     def status(self, problems: Sequence[str | None] = ()) -> RobotStatus:
         agent, context = self._agent, self._context
-        now, shift, names = context.watch.now(), agent.shift, context.roster.names
-        level = shift.estimate.level(now) if shift else None
-        activity = shift.state if shift and shift.state != "working" else agent.purpose
-        findings = agent.floor.observed.save()
+        now, names = context.watch.now(), context.roster.names
+        charging, closures = agent.of(ChargingFeature, now), agent.of(ClosuresFeature)
+        activity = charging.state if charging and charging.state != "working" else agent.purpose
+        level = charging.level if charging else None
+        observations = closures.observations if closures else {}
         return RobotStatus(
-            agent.robot.name,
-            context.scenario.graph.fingerprint.hex(),
-            agent.mode,
-            "paused" if agent.paused else activity,
-            agent.territory.size,
-            None if level is None else round(level, 3),
-            shift.dock.name if shift and shift.state != "working" else None,
-            [self._describe(task) for task in agent.open_tasks],
-            self._reports,
-            self._refusals,
-            {names[r]: round(now - then, 1) for r, then in agent.heard.items() if r in names},
-            [problem for problem in problems if problem],
-            {edge: findings[edge] for edge in agent.floor.observed.closed},
-            agent.floor.orders.save(),
-            self._reporter.life,
-            self._reporter.counts,
-            agent.rebalancing,
+            robot=agent.robot.name,
+            graph=context.scenario.graph.fingerprint.hex(),
+            mode=agent.mode,
+            activity="paused" if agent.paused else activity,
+            vertices=agent.territory.size,
+            charge=None if level is None else round(level, 3),
+            dock=charging.dock if charging else None,
+            tasks=[_describe(task) for task in agent.of(TasksFeature) or ()],
+            reports=self._reports,
+            refusals=self._refusals,
+            heard={names[r]: round(now - then, 1) for r, then in agent.heard.items() if r in names},
+            problems=[problem for problem in problems if problem],
+            findings={edge: each for edge, each in sorted(observations.items()) if each.is_shut},
+            orders=closures.orders if closures else (),
+            life=self._reporter.life,
+            counts=self._reporter.counts,
+            rebalancing=bool(agent.of(RebalancingFeature)),
         )
-
-    def _describe(self, task: Task) -> dict[str, Any]:
-        status, delay = self._agent.standing_of(task)
-        keys = "id", "x", "y", "heading", "action", "priority"
-        return {**{key: getattr(task, key) for key in keys}, "status": status, "delay": delay}
 
     def _on_task(self, message: PoseStamped) -> None:
         if not (message.header.stamp.sec or message.header.stamp.nanosec):
@@ -109,17 +109,33 @@ class OperatorInterface:
     def _obey(
         self, command: Command, _: Trigger.Request, response: Trigger.Response
     ) -> Trigger.Response:
-        agent = self._agent
         self._deliver(command)
         if command.name in ("pause", "resume"):
             self._reporter.event(command.name)
-        response.success, state = True, str(agent.mode)
-        if command.name == "charge" and agent.shift:
-            response.success, state = not agent.shift.problem, agent.shift.state
-        response.message = f"{agent.robot.name} is {state}" + " and paused" * agent.paused
-        if agent.shift and not response.success:
-            response.message += f": {agent.shift.problem}"
+        return self._answer(response, self._agent.mode)
+
+    def _charge(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self._deliver(ChargeNow())
+        charging = self._agent.of(ChargingFeature)
+        assert charging, "only a robot with a battery offers this service"
+        return self._answer(response, charging.state, charging.problem)
+
+    def _answer(
+        self, response: Trigger.Response, state: str, problem: str | None = None
+    ) -> Trigger.Response:
+        response.success = not problem
+        response.message = (
+            f"{self._agent.robot.name} is {state}" + " and paused" * self._agent.paused
+        )
+        if problem:
+            response.message += f": {problem}"
         return response
+
+
+def _describe(open_task: OpenTask) -> dict[str, Any]:
+    task, status, delay = open_task
+    keys = "id", "x", "y", "heading", "action", "priority"
+    return {**{key: getattr(task, key) for key in keys}, "status": status, "delay": delay}
 
 
 def _keep(answers: dict[str, Answer], key: str, answer: Answer) -> None:

@@ -8,14 +8,8 @@ from collections import Counter
 from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import GridCells, Path
 
-from gossip_coverage_core.agent.events import (
-    Met,
-    Notice,
-    Report,
-    TaskReport,
-    TerritoryChanged,
-    TookOver,
-)
+from gossip_coverage_core.agent.events import Met, Notice, Report, TerritoryChanged, TookOver
+from gossip_coverage_core.features.tasks import TaskReport
 from gossip_coverage_core.scenario import Robot
 from gossip_coverage_core.support.arrays import Floats, Vertices
 

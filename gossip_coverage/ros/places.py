@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from geometry_msgs.msg import PoseStamped
 
-from gossip_coverage_core.agent.events import Drive, Task, TaskHeard
+from gossip_coverage_core.agent.events import Drive
+from gossip_coverage_core.features.tasks import Task, TaskHeard
 from gossip_coverage_core.graphs import paths
 from gossip_coverage_core.inputs.site import nearest_vertex
 from gossip_coverage_core.scenario import Scenario
@@ -45,7 +46,7 @@ class Places:
 
     def route(self, drive: Drive, pose: Pose | None = None) -> Floats:
         """From a `pose` in a keep-out zone or a tight dock, it begins with the shortest way out."""
-        floor, task = self._floor, drive.task
+        floor, task = self._floor, drive.target
         if floor is None:  # A robot on a route graph has to keep to it.
             return self.xy[drive.path]
         route = floor.route(drive.path)

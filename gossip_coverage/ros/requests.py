@@ -6,8 +6,9 @@ import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from gossip_coverage_core.agent.events import ClosureOrder, TaskCancelled, TaskHeard
+from gossip_coverage_core.features.closures import ClosureOrder
 from gossip_coverage_core.features.closures.ordered import short_name
+from gossip_coverage_core.features.tasks import TaskCancelled, TaskHeard
 from gossip_coverage_core.inputs import schema
 from gossip_coverage_core.inputs.faults import check_known
 from gossip_coverage_core.inputs.values import Where, integer, number, record, text

@@ -8,8 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from gossip_coverage_core.agent.events import ClosureOrder
-from gossip_coverage_core.features.closures.observed import Observation, Observations
+from gossip_coverage_core.features.closures import ClosureOrder, Observation, Observations
 
 COUNTED = ("meetings", "exchanges", "takeovers", "tasks_done")
 

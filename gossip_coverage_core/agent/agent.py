@@ -1,26 +1,25 @@
 """The agent: routes each event to the part that handles it, then draws the consequences."""
 
-import math
 import random
 from collections import Counter
-from typing import Literal
 
 import numpy as np
 
-from ..features.charging.recharge import Recharge
 from ..scenario import Robot, Scenario
-from ..storage.state_file import Snapshot
-from ..support.arrays import Vertices
-from ..support.errors import InputError
-from . import events
-from .contact.network import Caller
-from .duties import DUTIES
-from .events import Action, Event, Task
+from . import events, hooks
+from .contact import contact_kind
+from .events import Action, Event
+from .feature import FeatureSet, Handler
 from .meetings.meeting import Meetings
-from .memory import Memory
+from .memory import TOLD_TO_LEAVE, Memory
 from .motion.destinations import Destinations
+from .motion.duties import basic_duties
 from .motion.motion import Motion
+from .ownership.failure_detector import FailureDetector
 from .protocol.frames import Codec, FrameError, MeetingFrame
+from .protocol.gossip import Gossip
+from .snapshot import Snapshot
+from .status import Status
 
 _SLOW_RETRY = 1.25  # s. On a slower link than this, the times of a network are stretched.
 
@@ -37,57 +36,63 @@ class Agent:
         scenario: Scenario,
         robot: Robot,
         rng: random.Random,
+        feature_set: FeatureSet,
         *,
         key: bytes | None = None,
         saved: Snapshot | None = None,
         retry: float = 0.25,
         now: float = 0.0,
     ) -> None:
-        self.robot = robot
-        self.dropped: Counter[str] = Counter()
-        """Frames, by `FrameError.reason`."""
-        self.heard: dict[int, float] = {}
-        """When the last letter came from each robot."""
-        self._fingerprint = scenario.graph.fingerprint
+        memory = self._memory = Memory(scenario, robot, now)
+        self._out = memory.actions
         self._codec = Codec(scenario.graph, key)
-        self._out: list[Action] = []
-        slowness = max(retry / _SLOW_RETRY, 1.0)
-        memory = self._memory = Memory(scenario, robot, self._out, slowness)
-        self.ledger, self.floor = memory.ledger, memory.floor
-        self._tasks, self._neighbours = memory.tasks, memory.neighbours
-        self._clock, self._alarms = memory.clock, memory.alarms
-        self._clock.now = now
+        self._dropped: Counter[str] = Counter()
+        self._heard: dict[int, float] = {}
+
+        kind, slowness = contact_kind(scenario), max(retry / _SLOW_RETRY, 1.0)
+        limits = kind.silence_limits(scenario, slowness)
+        detector = self._detector = FailureDetector(limits, memory.neighbours, memory.ask)
+        memory.on_absence = detector.restart_timers
+        contact = self._contact = kind(memory, detector, self._ping, rng, slowness)
+        destinations = Destinations(memory, contact, detector, rng)
+
+        features = feature_set.make(memory, contact, destinations)
+        hooks.connect(memory.tell, features)
+        hooks.connect(memory.ask, features)
+        parts = [part for feature in features for part in feature.parts]
+        self._gossip = Gossip(scenario.graph.n, [memory.ledger, memory.takeover_flag, *parts])
+        memory.agreements.depend_on(self._gossip.sections)
+        duties = [*basic_duties(destinations), *(duty for f in features for duty in f.duties)]
+        self._meetings = Meetings(memory, self._gossip, detector, self._codec, rng, retry)
+        self._motion = Motion(memory, feature_set.in_order(duties), destinations, detector)
+        self._handlers = self._own_handlers()
+        for feature in features:
+            self._handlers.update(feature.handlers)
+
         if saved:
-            memory.gossip.restore(now, saved.sections)
-            memory.set_absent(now, "told to", saved.leaving)
+            self._gossip.restore(now, saved.sections)
+            memory.set_absent(now, TOLD_TO_LEAVE, saved.leaving)
             memory.paused = saved.paused
-        self.timeout = self._neighbours.timeout
-        self.territory: Vertices = memory.territory(robot.id)
-        """What its ledger gives it, less what closed floor keeps it from."""
-        self._meetings = Meetings(scenario, robot, memory, self._codec, rng, retry, self._out)
-        self._caller: Caller | None = None
-        if scenario.network:
-            self._caller = Caller(scenario, robot, memory, self._meetings, rng, slowness, self._out)
-        self._destinations = Destinations(scenario, robot, memory, rng)
-        kinds = (kind for kind in DUTIES if kind.applies(scenario, robot))
-        self._duties = [kind(self._destinations) for kind in kinds]
-        self.shift = next((d.states for d in self._duties if isinstance(d, Recharge)), None)
-        self._motion = Motion(robot, memory, self._duties, self._destinations, self._out)
+        self._territory = memory.territory(robot.id)
+        """As the host was last told."""
         self._followed = -1
-        self._closures_revision = 0
         self._saved = self._revisions()
+        self.status = Status(destinations, self._meetings, features, self._dropped, self._heard)
 
     def handle(self, now: float, event: Event) -> list[Action]:
-        self._clock.now = now
+        memory = self._memory
+        memory.clock.now = now
         if type(event) is events.Moved:
-            located, revision = self.floor.here is not None, self.floor.revision
+            located, revision = memory.floor.here is not None, memory.floor.revision
             self._motion.moved(now, event.vertex)
             # The most frequent event by far, and it seldom decides anything.
-            if located and not self._out and revision == self.floor.revision:
+            if located and not self._out and revision == memory.floor.revision:
                 return []
         if self._followed < 0:
+            memory.tell.report(now)
             self._follow(now)
-        self._dispatch(now, event)
+        if handler := self._handlers.get(type(event)):
+            handler(now, event)
         self._review(now)
         actions = self._out.copy()
         self._out.clear()
@@ -98,209 +103,122 @@ class Agent:
         """When the next `Tick` is due."""
         if self._meetings.peer is not None:
             return self._meetings.wakeup
-        return min(self._motion.wakeup, self._alarms.next)
-
-    @property
-    def peer(self) -> int | None:
-        """Whom it is meeting."""
-        return self._meetings.peer
-
-    @property
-    def mode(self) -> Literal["active", "leaving", "away"]:
-        if not self._memory.leaving:
-            return "active"
-        return "leaving" if self.territory.size else "away"
-
-    @property
-    def told_to_leave(self) -> bool:
-        return "told to" in self._memory.absences
-
-    @property
-    def paused(self) -> bool:
-        return self._memory.paused
-
-    @property
-    def purpose(self) -> str:
-        """Of the trip that it is on, in a word."""
-        trip = self._destinations.last_trip
-        return trip.purpose if trip else "starting"
-
-    @property
-    def problems(self) -> list[str | None]:
-        """What needs an operator, each with its fix."""
-        now, memory, shift = self._clock.now, self._memory, self.shift
-        lost = "it has closed all the floor that one robot may: check its localisation and its map"
-        alone = "it hears nothing on the network, and works on alone: check its Wi-Fi"
-        return [
-            lost if memory.detector.at_limit else None,
-            alone if memory.signal.lost_for(now) else None,
-            *((shift.estimate.problem(now), shift.problem) if shift else ()),
-        ]
-
-    @property
-    def settled(self) -> bool:
-        return self._destinations.is_settled(self._clock.now)
-
-    @property
-    def rebalancing(self) -> bool:
-        """Whether a move is pending, for all that this robot knows."""
-        return self._memory.centre_search is not None and self._memory.centre_search.is_pending
-
-    @property
-    def open_tasks(self) -> list[Task]:
-        """Those that it owns, oldest first."""
-        return list(self._tasks.statuses)
-
-    def standing_of(self, task: Task) -> tuple[events.TaskStatus, float]:
-        """The status of one of its open tasks, and the seconds until that may start."""
-        start = self._memory.book.starts.get(task.id, -math.inf)
-        return self._tasks.statuses[task], max(start - self._clock.now, 0.0)
+        return min(self._motion.wakeup, self._memory.alarms.next)
 
     def snapshot(self) -> Snapshot:
         """A copy, which another thread may write out."""
-        robot, memory = self.robot, self._memory
-        sections = memory.gossip.save()
+        memory, robot = self._memory, self._memory.robot
         return Snapshot(
-            self._fingerprint, robot.id, robot.name, sections, self.told_to_leave, memory.paused
+            memory.scenario.graph.fingerprint,
+            robot.id,
+            robot.name,
+            self._gossip.save(),
+            self.status.told_to_leave,
+            memory.paused,
         )
 
-    def _dispatch(self, now: float, event: Event) -> None:  # noqa: C901 (a flat table)
-        match event:
-            case events.Received():
-                self._receive(now, event.frame)
-            case events.LinkUp(peer):
-                if not self._memory.centre_search or self._memory.centre_search.cares_to_meet(peer):
-                    self._meetings.open(now, peer)
-            case events.Tick():
-                self._meetings.tick(now)
-            case events.Solved(request, split):
-                self._meetings.solved(now, request, split)
-            case events.Computed():
-                self._memory.workshop.deliver(now, event)
-            case events.Arrived(goal):
-                self._motion.arrived(now, goal)
-            case events.DriveFailed():
-                self._motion.drive_failed(now, event)
-            case events.Acted():
-                self._motion.acted(now, event)
-            case events.Saw():
-                self._memory.detector.saw(now, event)
-            case events.TaskHeard():
-                self._memory.book.hear(event)
-            case events.TaskCancelled(task_id):
-                self._tasks.cancel(task_id)
-            case events.Online(stranger) if self._caller:
-                self._caller.online(now, stranger)
-            case events.BatteryReading() if self.shift:
-                self.shift.read(now, event)
-            case events.ClosureOrder():
-                self._carry_out(now, event)
-            case events.Command():
-                self._obey(now, event)
+    # Events
 
-    def _receive(self, now: float, frame: bytes) -> None:
+    def _own_handlers(self) -> dict[type[Event], Handler]:
+        meetings, motion = self._meetings, self._motion
+        return {
+            events.Tick: meetings.tick,
+            events.LinkUp: meetings.link_up,
+            events.Received: self._receive,
+            events.Solved: meetings.solved,
+            events.Online: lambda now, event: self._contact.hear(now, event.stranger),
+            events.Arrived: motion.arrived,
+            events.DriveFailed: motion.drive_failed,
+            events.Acted: motion.acted,
+            events.Computed: self._memory.jobs.deliver,
+            events.Command: self._obey,
+        }
+
+    def _receive(self, now: float, event: events.Received) -> None:
+        own = self._memory.robot.id
         try:
-            letter = self._codec.decode(frame)
-            if (
-                isinstance(letter, MeetingFrame)
-                and letter.recipient == self.robot.id != letter.sender
-            ):
-                self.heard[letter.sender] = now
-                self._meetings.receive(now, letter)
-                if self._caller:
-                    self._caller.online(now)
+            frame = self._codec.decode(event.frame)
+            if isinstance(frame, MeetingFrame) and frame.recipient == own != frame.sender:
+                self._heard[frame.sender] = now
+                self._meetings.receive(now, frame)
+                self._contact.hear(now)
         except FrameError as error:
-            self.dropped[error.reason] += 1
-
-    def _carry_out(self, now: float, order: events.ClosureOrder) -> None:
-        try:
-            self.floor.obey(now, order)
-        except InputError as error:
-            self._memory.notice("refusal", stamp=str(order.stamp), reason=str(error))
+            self._dropped[error.reason] += 1
 
     def _obey(self, now: float, command: events.Command) -> None:
-        memory = self._memory
-        if command.name == "charge":
-            if self.shift:
-                self.shift.charge_now(now)
-            return
         if command.name in ("pause", "resume"):
-            memory.paused = command.name == "pause"
-            self._neighbours.restart_timers(now)
+            self._memory.paused = command.name == "pause"
+            self._detector.restart_timers(now)
         else:
-            memory.set_absent(now, "told to", command.name == "leave")
+            self._memory.set_absent(now, TOLD_TO_LEAVE, command.name == "leave")
         self._motion.halt()
 
+    def _ping(self, peer: int) -> None:
+        self._meetings.ping(peer)
+
+    # Their consequences
+
     def _review(self, now: float) -> None:
+        memory = self._memory
+        ledger, floor, alarms = memory.ledger, memory.floor, memory.alarms
         # A meeting may be about to change the territory, so nothing is begun or finished in one.
         free = self._meetings.peer is None
-        if self._followed != self.ledger.revision + self.floor.revision:
+        if self._followed != ledger.revision + floor.revision:
             self._follow(now)
-        while free and now >= self._alarms.next:
-            self._alarms.ring(now)
-            if self._followed != self.ledger.revision + self.floor.revision:
+        while free and now >= alarms.next:
+            alarms.ring(now)
+            if self._followed != ledger.revision + floor.revision:
                 self._follow(now)
         if free:
-            self._tasks.review(now)
+            memory.tell.review(now)
             self._motion.review(now)
-            self._take_over_the_dead(now)
+            self._take_over_unattended_floor(now)
         revisions = self._revisions()
         if revisions != self._saved:
             self._saved = revisions
             self._out.insert(0, events.Save())
-            self._tell_of_closures()
-            if self._caller:
-                self._caller.follow(now)
-
-    def _tell_of_closures(self) -> None:
-        revision = self.floor.observed.revision + self.floor.orders.revision
-        if revision != self._closures_revision:
-            self._closures_revision = revision
-            self._out.append(events.ClosuresChanged())
+            memory.tell.report(now)
+            self._contact.follow(now)
 
     def _follow(self, now: float) -> None:
-        """Draws the consequences of a change in the ledger or the closures."""
-        if self._followed < 0:
-            self._tell_of_closures()
-        self._followed = self.ledger.revision + self.floor.revision
-        self._memory.changed_at = now
-        self._neighbours.refresh(now)
-        before, self.territory = self.territory, self.floor.territory(self.robot.id)
-        if before is not self.territory and not np.array_equal(before, self.territory):
-            self._out.append(events.TerritoryChanged(self.territory))
-        if self._caller:
-            self._caller.follow(now)
-        for duty in self._duties:
-            duty.follow(now)
+        """Draws the consequences of a change in the ledger or in the open floor."""
+        memory = self._memory
+        self._followed = memory.ledger.revision + memory.floor.revision
+        memory.changed_at = now
+        memory.neighbours.refresh(now)
+        before, self._territory = self._territory, memory.territory(memory.robot.id)
+        if before is not self._territory and not np.array_equal(before, self._territory):
+            self._out.append(events.TerritoryChanged(self._territory))
+        self._contact.follow(now)
+        memory.tell.follow(now)
 
-    def _take_over_the_dead(self, now: float) -> None:
-        memory, dead = self._memory, self._neighbours.presumed_dead(now)
-        if self._caller and dead is not None:
-            dead = dead if self._caller.can_judge(now, dead) and not memory.paused else None
-        if dead is not None and (not memory.leaving or self._has_yet_to_hand_over):
-            self._neighbours.give_up_on(now, dead)
+    def _take_over_unattended_floor(self, now: float) -> None:
+        memory, dead = self._memory, self._detector.presumed_dead(now)
+        if dead is not None and self._contact.can_judge(now, dead) and self._wants_dead_floor:
+            self._detector.give_up_on(now, dead)
             self._take_over(now, dead)
-        elif memory.reservations and self.territory.size and not memory.leaving:
-            deserter = memory.reservations.deserter_among(self._neighbours.heard)
-            if deserter is not None:
-                self._take_over(now, deserter)
+        elif self._territory.size and not memory.leaving:
+            gone = memory.ask.floor_abandoned_by(memory.neighbours.ids)
+            if gone is not None:
+                self._take_over(now, gone)
 
     @property
-    def _has_yet_to_hand_over(self) -> bool:
-        """The way to an heir may cross a dead robot's floor. A battery cannot wait for that."""
-        return self.territory.size > 0 and "to charge" not in self._memory.absences
-
-    def _take_over(self, now: float, dead: int) -> None:
+    def _wants_dead_floor(self) -> bool:
+        """Even a robot that is leaving may: its way to a live neighbour can cross that floor."""
         memory = self._memory
-        self.ledger.take_over(self.robot.id, self._neighbours.estate(dead))
-        memory.wariness.merge(now, True)
-        if memory.centre_search:
-            memory.centre_search.posts.retire(dead)
-        self._out.append(events.TookOver(dead))
+        has_time = all(absence.can_wait for absence in memory.absences)
+        return not memory.leaving or (self._territory.size > 0 and has_time)
+
+    def _take_over(self, now: float, peer: int) -> None:
+        memory = self._memory
+        memory.ledger.take_over(memory.robot.id, memory.neighbours.adjoining_floor(peer))
+        memory.takeover_flag.merge(now, True)
+        memory.tell.took_over(now, peer)
+        self._out.append(events.TookOver(peer))
         self._follow(now)
-        self._tasks.review(now)
+        memory.tell.review(now)
         self._motion.review(now)
 
     def _revisions(self) -> tuple[int, ...]:
-        memory = self._memory
-        return memory.gossip.revision, len(memory.absences), memory.paused
+        """Changes whenever the snapshot may have."""
+        return self._gossip.revision, len(self._memory.absences), self._memory.paused

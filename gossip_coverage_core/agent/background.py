@@ -13,18 +13,18 @@ class BackgroundJobs:
         self._out = out
         self._waiting: dict[str, tuple[Compute, Callable[[float, Any], None]]] = {}
 
-    def order(
+    def run(
         self, name: str, job: Callable[[], Result], then: Callable[[float, Result], None]
     ) -> None:
-        """`then` gets the time and the result, unless a newer job of this name is ordered first.
+        """`then` gets the time and the result, unless a newer job of this name is started first.
 
         The job runs on another thread, so it may read only what never changes.
         """
-        work = Compute(name, job)
-        self._waiting[name] = work, then
-        self._out.append(work)
+        request = Compute(name, job)
+        self._waiting[name] = request, then
+        self._out.append(request)
 
     def deliver(self, now: float, event: Computed) -> None:
-        name = event.work.name
-        if name in self._waiting and self._waiting[name][0] is event.work:
+        name = event.request.name
+        if name in self._waiting and self._waiting[name][0] is event.request:
             self._waiting.pop(name)[1](now, event.result)

@@ -1,9 +1,19 @@
-"""Things that the agent must do at a given time."""
+"""The robot's own time, and the things that its agent must do at a given time."""
 
 import math
 from collections.abc import Callable
 
 Call = Callable[[float], None]
+
+
+class Clock:
+    """The time of the event being handled.
+
+    Robots share no clock, so a time crosses the radio as an age or as a time to go.
+    """
+
+    def __init__(self, now: float = 0.0) -> None:
+        self.now = now
 
 
 class Alarms:

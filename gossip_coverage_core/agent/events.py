@@ -1,76 +1,61 @@
 """All that passes between an agent and its host: events go in, and actions come out.
 
+These are the agent's own. Each feature defines further ones in its `events.py`.
+
 Robots are named by id, and places by vertex. No event or action is ever changed. The most frequent
 are not frozen, as that makes them three times slower to create.
 """
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 from ..support.arrays import Vertices
 
 if TYPE_CHECKING:
     from ..rules import Split
     from ..scenario import Dock
-    from ..support.arrays import Corners
 
 MAX_ACTION_BYTES = 128
-NO_TASK = -1
-"""The id of a `Task` that only gives a drive its exact place."""
 DOCK_TAKEN = "the dock is taken"
 """The reason for which a drive to a dock fails where another robot is in it."""
 
-TaskStatus = Literal["accepted", "waiting", "done", "failed", "refused", "cancelled"]
+
+class Event:
+    """Something that has happened to the robot."""
+
+    __slots__ = ()
 
 
-@dataclass(frozen=True, slots=True)
-class Task:
-    """A place to visit. Every robot that hears a task must give it the same 63-bit id."""
+class Action:
+    """Something for the host to do."""
 
-    id: int
-    vertex: int
-    x: float = 0.0
-    y: float = 0.0
-    heading: float | None = None
-    action: str = ""
-    """The name of the user's service to call there, if any."""
-    priority: int = 0
-    """Higher goes first."""
+    __slots__ = ()
+
+
+class Report(Action):
+    """An action that is only for people to know of. No robot depends on it."""
+
+    __slots__ = ()
+
+
+class Target(Protocol):
+    """An exact place, in metres in the map frame."""
+
+    @property
+    def x(self) -> float: ...
+
+    @property
+    def y(self) -> float: ...
 
 
 # Events
 
 
 @dataclass(frozen=True, slots=True)
-class ClosureOrder:
-    """An operator closes an area, or opens it. Its times count from the moment it is heard."""
-
-    polygon: Corners
-    closes: bool
-    stamp: int = 0
-    """Of two orders the higher wins. With 0, it beats all that the robot knows."""
-    by: str = "operator"
-    since: float = 0.0
-    until: float = math.inf
-
-
-@dataclass(frozen=True, slots=True)
-class Saw:
-    """The answer to `Look`. A host also sends it unasked, where the robot passes an obstacle.
-
-    Edges are rows of `graph.edges`. One that the robot cannot judge is in neither list.
-    """
-
-    blocked: Sequence[int]
-    clear: Sequence[int] = ()
-
-
-@dataclass(frozen=True, slots=True)
-class Acted:
+class Acted(Event):
     """The answer to `Act`."""
 
     goal: int
@@ -78,54 +63,41 @@ class Acted:
 
 
 @dataclass(frozen=True, slots=True)
-class TaskCancelled:
-    task_id: int
-
-
-@dataclass(frozen=True, slots=True)
-class Online:
+class Online(Event):
     """The answer to `CheckRadio`. There is none where the radio hears nothing."""
 
     stranger: int | None = None
     """Any robot that is on the network, drawn at random."""
 
 
-@dataclass(frozen=True, slots=True)
-class BatteryReading:
-    """A reading of the battery, as it came. The level should be from 0 to 1."""
-
-    level: float
-    charging: bool
-
-
 @dataclass(slots=True)
-class Tick:
+class Tick(Event):
     """Time has passed. Due at `Agent.wakeup`, and harmless at any other time."""
 
 
 @dataclass(slots=True)
-class Moved:
+class Moved(Event):
     """The robot is now at this vertex. It drives nowhere before the first one."""
 
     vertex: int
 
 
 @dataclass(slots=True)
-class LinkUp:
-    """The pair's Poisson process fired. The lower id opens the meeting; the other ignores this."""
+class LinkUp(Event):
+    """The link to this robot has come up. The lower id opens a meeting; the other ignores this."""
 
     peer: int
 
 
 @dataclass(slots=True)
-class Received:
+class Received(Event):
     """Bytes from the radio, of any origin."""
 
     frame: bytes
 
 
 @dataclass(frozen=True, slots=True)
-class Solved:
+class Solved(Event):
     """The answer to `Solve`, which the agent checks. None where the solver failed."""
 
     request: int
@@ -133,20 +105,20 @@ class Solved:
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Computed:
+class Computed(Event):
     """The answer to `Compute`."""
 
-    work: Compute
+    request: Compute
     result: Any
 
 
 @dataclass(slots=True)
-class Arrived:
+class Arrived(Event):
     goal: int
 
 
 @dataclass(frozen=True, slots=True)
-class DriveFailed:
+class DriveFailed(Event):
     """The navigator tried and gave up. One that is merely not ready keeps the goal instead."""
 
     goal: int
@@ -156,57 +128,23 @@ class DriveFailed:
 
 
 @dataclass(frozen=True, slots=True)
-class TaskHeard:
-    """Someone asked for a visit.
+class Command(Event):
+    """An operator's command."""
 
-    Where the place cannot be served, `problem` says why and the task's vertex is the nearest one,
-    whose owner reports the refusal.
-    """
-
-    task: Task
-    problem: str | None = None
-    delay: float = 0.0
-    """Seconds before which no robot is to set out."""
-
-
-@dataclass(frozen=True, slots=True)
-class Command:
-    """An operator's order."""
-
-    name: Literal["pause", "resume", "leave", "join", "charge"]
-
-
-Event = (
-    Tick
-    | Moved
-    | LinkUp
-    | Received
-    | Solved
-    | Computed
-    | Arrived
-    | DriveFailed
-    | TaskHeard
-    | Command
-    | TaskCancelled
-    | ClosureOrder
-    | Saw
-    | Acted
-    | Online
-    | BatteryReading
-)
+    name: Literal["pause", "resume", "leave", "join"]
 
 
 # Actions
 
 
 @dataclass(slots=True)
-class Send:
+class Send(Action):
     peer: int
     frame: bytes
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Solve:
+class Solve(Action):
     """Apply the rule to two regions, the lower id's first, and answer with `Solved`."""
 
     request: int
@@ -217,7 +155,7 @@ class Solve:
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Compute:
+class Compute(Action):
     """Call `job` on another thread, and answer with `Computed`. It replaces any of its name."""
 
     name: str
@@ -225,16 +163,16 @@ class Compute:
 
 
 @dataclass(slots=True, eq=False)
-class Drive:
+class Drive(Action):
     """Drop any earlier goal and follow this path, then answer with `Arrived` or `DriveFailed`.
 
-    The path starts at the robot's vertex, and may hold nothing else. Where `task` is set, the
-    drive is for that task, whose exact place lies in the last vertex's cell.
+    The path starts at the robot's vertex, and may hold nothing else. Where `target` is set, the
+    drive ends at that exact place, which lies in the last vertex's cell.
     """
 
     goal: int
     path: Vertices
-    task: Task | None = None
+    target: Target | None = None
     heading: float | None = None
     """To face at the end."""
     dock: Dock | None = None
@@ -242,14 +180,7 @@ class Drive:
 
 
 @dataclass(frozen=True, slots=True)
-class Look:
-    """Answer with `Saw`, for these edges near the robot."""
-
-    edges: Sequence[int]
-
-
-@dataclass(frozen=True, slots=True)
-class Act:
+class Act(Action):
     """Call the user's service of this name, and answer with `Acted` within `deadline` seconds."""
 
     goal: int
@@ -258,22 +189,22 @@ class Act:
 
 
 @dataclass(frozen=True, slots=True)
-class Halt:
+class Halt(Action):
     """Drop the goal and stand still."""
 
 
 @dataclass(frozen=True, slots=True)
-class Save:
+class Save(Action):
     """What the robot must remember has changed: store `Agent.snapshot()`."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class TerritoryChanged:
+class TerritoryChanged(Report):
     territory: Vertices
 
 
 @dataclass(slots=True)
-class Met:
+class Met(Report):
     """A meeting has been decided. Only the lower id reports it, so each counts once."""
 
     peer: int
@@ -281,21 +212,14 @@ class Met:
 
 
 @dataclass(frozen=True, slots=True)
-class TookOver:
+class TookOver(Report):
     """This neighbour was silent past the timeout, and the robot has taken its territory."""
 
     peer: int
 
 
 @dataclass(frozen=True, slots=True)
-class TaskReport:
-    task: Task
-    status: TaskStatus
-    reason: str = ""
-
-
-@dataclass(frozen=True, slots=True)
-class Notice:
+class Notice(Report):
     """Something for people to see, in the run log and on the monitor. `values` must fit JSON."""
 
     kind: str
@@ -303,22 +227,12 @@ class Notice:
 
 
 @dataclass(frozen=True, slots=True)
-class ClosuresChanged:
-    """See `Agent.terrain`."""
-
-
-@dataclass(frozen=True, slots=True)
-class ModeChanged:
+class ModeChanged(Action):
     """The robot has begun to leave the fleet, or to join it again."""
 
     leaving: bool
 
 
 @dataclass(frozen=True, slots=True)
-class CheckRadio:
+class CheckRadio(Action):
     """Answer with `Online` if anything else on the network can be heard, robot or not."""
-
-
-Report = TerritoryChanged | Met | TookOver | TaskReport | Notice
-Change = ClosuresChanged | ModeChanged | Save
-Action = Send | Solve | Compute | Drive | Halt | Look | Act | CheckRadio | Change | Report

@@ -1,32 +1,32 @@
-"""What a robot knows, shared by the parts of its agent."""
+"""What a robot knows: the context that the parts of its agent, and its features, share."""
 
+from collections.abc import Callable
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Any, NamedTuple
 
-from ..features.charging.reservations import Reservations
-from ..features.checkpoints.last_visits import LastVisits
-from ..features.closures.detector import BlockageDetector
-from ..features.patrol.appointments import Appointments
-from ..features.patrol.last_seen import LastSeen
-from ..features.patrol.schedule import RendezvousSchedule, keeps_appointments
-from ..features.patrol.state import PatrolState
-from ..features.rebalancing.centre_search import CentreSearch
-from ..features.tasks.known_tasks import KnownTasks
-from ..features.tasks.queue import TaskQueue
 from ..graphs.graph import Graph
 from ..scenario import Robot, Scenario
 from .background import BackgroundJobs
-from .clock import Alarms
-from .contact.signal import Signal
+from .clock import Alarms, Clock
 from .events import Action, ModeChanged, Notice
+from .hooks import Notifications, Questions
+from .ownership.agreements import Agreements
 from .ownership.known_floor import KnownFloor
 from .ownership.ledger import Ledger, Origin
 from .ownership.neighbours import Neighbours
 from .ownership.takeover_flag import TakeoverFlag
-from .protocol.gossip import Gossip
-from .protocol.section import Clock, Section
+from .travel import Travel
 
-Absence = Literal["told to", "to charge"]
+
+class Absence(NamedTuple):
+    """A reason for the robot to hand its territory over, and to take no floor for now."""
+
+    reason: str
+    can_wait: bool
+    """Whether the robot has time to wait for a dead neighbour's timeout before it goes."""
+
+
+TOLD_TO_LEAVE = Absence("told to", can_wait=True)
 
 
 @lru_cache(1)
@@ -36,51 +36,34 @@ def _origin(scenario: Scenario) -> Origin:
 
 
 class Memory:
-    def __init__(
-        self, scenario: Scenario, robot: Robot, out: list[Action], slowness: float = 1.0
-    ) -> None:
-        self._out = out
-        clock = self.clock = Clock()
-        alarms = self.alarms = Alarms()
-        self.workshop = BackgroundJobs(out)
-        ledger = self.ledger = Ledger(scenario.graph, robot.id, _origin(scenario))
-        floor = self.floor = KnownFloor(scenario.graph, robot.id, ledger, clock, alarms)
-        self.territory = floor.territory
-        self.book = KnownTasks(clock)
-        self.wariness = TakeoverFlag()
-        sections: list[Section[Any]] = [ledger, self.book, self.wariness]
-        sections += [floor.observed, floor.orders]
-        self.reservations = Reservations(clock) if scenario.docks or robot.battery else None
-        points = scenario.checkpoints
-        self.rounds = LastVisits(points, robot.id, ledger, clock) if points else None
-        sections += [section for section in (self.reservations, self.rounds) if section]
-        self.tasks = TaskQueue(scenario, robot.id, self.book, ledger, floor, alarms, out)
-        self.detector = BlockageDetector(scenario, robot.id, floor, alarms, out)
-        self.neighbours = Neighbours(scenario, robot.id, ledger, floor, slowness)
-        self.patrol: PatrolState | None = None
-        self.schedule: RendezvousSchedule | None = None
-        if scenario.settled == "patrol":
-            sections.append(last_seen := LastSeen(ledger, clock))
-            self.patrol = PatrolState(scenario, robot, floor, last_seen)
-            if keeps_appointments(scenario):
-                self.schedule = RendezvousSchedule(
-                    scenario, robot, self.patrol, floor, self.neighbours, clock
-                )
-                sections += [Appointments(self.schedule), self.schedule.introductions]
-        self.centre_search = (
-            CentreSearch(scenario, robot.id, self, slowness) if scenario.rebalances else None
-        )
-        if self.centre_search:
-            sections += self.centre_search.sections
-            self.neighbours.concerns += self.centre_search.sections
-        self.gossip = Gossip(scenario.graph.n, sections)
-        self.signal = Signal()
+    def __init__(self, scenario: Scenario, robot: Robot, now: float = 0.0) -> None:
+        self.scenario = scenario
+        self.robot = robot
+        self.actions: list[Action] = []
+        """What the host is to do once this event has been handled."""
+        self.clock = Clock(now)
+        self.alarms = Alarms()
+        self.jobs = BackgroundJobs(self.actions)
+
+        self.ledger = Ledger(scenario.graph, robot.id, _origin(scenario))
+        self.floor = KnownFloor(scenario.graph, self.ledger)
+        self.territory = self.floor.territory
+        self.travel = Travel(scenario, robot, self.floor)
+        self.neighbours = Neighbours(robot.id, self.ledger, self.floor)
+        self.agreements = Agreements(robot.id, self.ledger, self.floor, self.neighbours)
+        self.takeover_flag = TakeoverFlag()
+
+        self.tell = Notifications()
+        self.ask = Questions()
+        """These two reach all the robot's features, whichever those are."""
+
         self.absences: set[Absence] = set()
+        self.on_absence: Callable[[float], None] = lambda now: None
         self.leaving = False
         """It wants no floor, for any of the `absences`."""
         self.paused = False
         self.changed_at = 0.0
-        """When the ledger or the closures last changed."""
+        """When it last learnt something that may change territories."""
         self.moved_at = 0.0
         """When the robot came to the vertex that it is on."""
 
@@ -89,15 +72,15 @@ class Memory:
         """Less the edges that are closed. A new object whenever those change."""
         return self.floor.graph
 
-    def set_absent(self, now: float, reason: Absence, absent: bool) -> None:
-        (self.absences.add if absent else self.absences.discard)(reason)
-        self.neighbours.accords.clear()
-        self.neighbours.restart_timers(now)
+    def set_absent(self, now: float, absence: Absence, absent: bool) -> None:
+        (self.absences.add if absent else self.absences.discard)(absence)
+        self.agreements.reopen()
+        self.on_absence(now)
         if self.leaving != bool(self.absences):
             self.leaving = not self.leaving
-            self._out.append(ModeChanged(self.leaving))
-            if self.centre_search:
-                self.centre_search.follow()
+            self.actions.append(ModeChanged(self.leaving))
+            self.tell.mode_changed(now)
 
     def notice(self, kind: str, **values: Any) -> None:
-        self._out.append(Notice(kind, values))
+        """Tells people of something, in the run log and on the monitor."""
+        self.actions.append(Notice(kind, values))

@@ -1,1 +1,69 @@
-"""What a robot does beyond the paper, one folder for each feature."""
+"""What a robot does beyond the paper, one folder for each feature.
+
+No feature imports another, and the agent imports none. This file is the one place that lists them.
+Hosts pass `FEATURES` to their `Agent`.
+"""
+
+from ..agent import FeatureSet
+from ..agent.motion.duty import Duty
+from ..agent.motion.join import Join
+from ..agent.motion.leave import Leave
+from ..agent.motion.reconnect import Reconnect
+from ..agent.motion.roam import Roam
+from ..agent.motion.search import Search
+from ..agent.motion.seek import Seek
+from ..agent.motion.station import Station
+from .charging import ChargingFeature
+from .charging.recharge import Recharge
+from .checkpoints import CheckpointsFeature
+from .checkpoints.visit import VisitCheckpoint
+from .closures import ClosuresFeature
+from .closures.evacuate import Evacuate
+from .closures.inspection import Inspect
+from .closures.recheck import Recheck
+from .closures.watch import Watch
+from .patrol import PatrolFeature
+from .patrol.patrol import Patrol
+from .patrol.rendezvous import Rendezvous
+from .rebalancing import RebalancingFeature
+from .rebalancing.gather import Gather
+from .rebalancing.move_in import MoveIn
+from .rebalancing.rearrange import Rearrange
+from .tasks import TasksFeature
+from .tasks.serve import Serve
+
+DUTIES: tuple[type[Duty], ...] = (
+    Watch,
+    Evacuate,
+    Recharge,
+    VisitCheckpoint,
+    Reconnect,
+    Leave,
+    Gather,
+    MoveIn,
+    Join,
+    Search,
+    Recheck,
+    Rendezvous,
+    Serve,
+    Inspect,
+    Rearrange,
+    Patrol,
+    Station,
+    Seek,
+    Roam,
+)
+"""In order of precedence. Each is asked for a trip in turn, and the last never declines."""
+
+FEATURES = FeatureSet(
+    (
+        TasksFeature,
+        ClosuresFeature,
+        ChargingFeature,
+        CheckpointsFeature,
+        PatrolFeature,
+        RebalancingFeature,
+    ),
+    DUTIES,
+)
+"""News is merged in this order, so closures come before the features that plan around them."""

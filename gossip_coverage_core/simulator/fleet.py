@@ -3,7 +3,8 @@
 import random
 from collections.abc import Callable
 
-from ..agent.events import BatteryReading, Event
+from ..agent.events import Event
+from ..features.charging import BatteryReading
 from ..graphs.links import Links
 from ..inputs import guest_robot
 from ..scenario import Faults, Scenario
@@ -48,9 +49,9 @@ class Fleet:
         self.checks = LedgerChecks(scenario, list(self.hosts)) if faulty else None
 
     def boot(self, host: Host, *, with_state: bool) -> None:
-        agent = host.boot(with_state=with_state)
+        status = host.boot(with_state=with_state)
         if self.checks:
-            self.checks.started(agent)
+            self.checks.started(status)
         if cell := self.power.cells.get(host.robot.id):
             cell.at = self._timeline.now
             self._read_soon(host.robot.id)
@@ -58,7 +59,7 @@ class Fleet:
     def join(self, host: Host) -> None:
         self._tally.joined(self._timeline.now, host.robot)
         self.boot(host, with_state=False)
-        self._tally.claim(self._timeline.now, host.robot.id, host.agent)
+        self._tally.claim(self._timeline.now, host.robot.id, host.status)
 
     def crash(self, host: Host, kind: str, duration: float | None, keeps_state: bool) -> None:
         """It starts again after `duration`, unless that is None."""
@@ -80,7 +81,7 @@ class Fleet:
 
     def count_drops(self, host: Host) -> None:
         if host.agent:
-            self._tally.dropped_frames += host.agent.dropped.total()
+            self._tally.dropped_frames += host.agent.status.dropped.total()
 
     def _read_soon(self, robot: int) -> None:
         self._schedule_reading(robot, self._timeline.now)
@@ -106,4 +107,4 @@ class Fleet:
         now = self._timeline.now
         self._tally.fault(now, "restart", host.robot.id, "" if with_state else "with no state")
         self.boot(host, with_state=with_state)
-        self._tally.claim(now, host.robot.id, host.agent)
+        self._tally.claim(now, host.robot.id, host.status)

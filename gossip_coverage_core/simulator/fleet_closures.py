@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..agent.events import ClosureOrder
-from ..agent.protocol.section import Clock
-from ..features.closures.observed import Observation, Observations
+from ..agent.clock import Clock
+from ..features.closures import ClosureOrder, Observation, Observations
 from ..features.closures.ordered import OrderedClosures
 from ..graphs.graph import Graph
 from ..graphs.open_floor import OpenFloor, open_floor
@@ -35,12 +34,14 @@ class FleetClosures:
         return not (self._found or self._heard)
 
     def report(
-        self, now: float, robot: int, findings: Observations, orders: Sequence[ClosureOrder]
+        self, now: float, robot: int, observations: Observations, orders: Sequence[ClosureOrder]
     ) -> None:
         """Takes what the robot's sections save."""
         edges = len(self._graph.edges)
-        shut = {e: f._replace(time=now + f.time) for e, f in findings.items() if f.stamp % 2}
-        self._found[robot] = {edge: finding for edge, finding in shut.items() if edge < edges}
+        shut = {e: f._replace(time=now + f.time) for e, f in observations.items() if f.is_shut}
+        self._found[robot] = {
+            edge: observation for edge, observation in shut.items() if edge < edges
+        }
         self._heard[robot] = now, orders
         self._merge_orders()
 
@@ -63,8 +64,8 @@ class FleetClosures:
     def closures(self, names: Mapping[int, str]) -> list[dict[str, Any]]:
         """For people: who closed what, and when. It goes by the last `floor`."""
         found: dict[tuple[int, int], list[int]] = {}
-        for edge, finding in sorted(self._shut.items()):
-            found.setdefault((finding.robot, round(finding.time)), []).append(edge)
+        for edge, observation in sorted(self._shut.items()):
+            found.setdefault((observation.robot, round(observation.time)), []).append(edge)
         by_robots = [
             {
                 "by": names.get(robot, f"robot {robot}"),

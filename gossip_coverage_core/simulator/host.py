@@ -5,9 +5,10 @@ import math
 import random
 from collections.abc import Callable, Container
 
-from ..agent import Agent, Snapshot
+from ..agent import Agent, Snapshot, Status
 from ..agent.events import Event, Moved, Tick
 from ..agent.solvers import Solvers
+from ..features import FEATURES
 from ..scenario import Robot, Scenario
 from .body import Body
 from .timeline import Timeline
@@ -41,17 +42,21 @@ class Host:
         self.agent: Agent | None = None
         """None while it is switched off."""
 
-    def boot(self, *, with_state: bool) -> Agent:
+    @property
+    def status(self) -> Status | None:
+        return self.agent.status if self.agent else None
+
+    def boot(self, *, with_state: bool) -> Status:
         if skew := self._scenario.faults.clock_skew:
             self._clock_offset = self._rng.uniform(0, _MAX_CLOCK_OFFSET)
             self._clock_rate = self._rng.uniform(1 - skew, 1 + skew)
         if not with_state:
             self._saved = None
         self.agent = Agent(
-            self._scenario, self.robot, self._rng, saved=self._saved, now=self.clock()
+            self._scenario, self.robot, self._rng, FEATURES, saved=self._saved, now=self.clock()
         )
         self._timeline.at(self._timeline.now, self._locate)
-        return self.agent
+        return self.agent.status
 
     def _locate(self) -> None:
         self._deliver(self, Moved(self.body.vertex))

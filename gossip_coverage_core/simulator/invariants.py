@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..agent import Agent
+from ..agent import Status
 from ..agent.events import Action, Event, Met, Received, Solved, TookOver
 from ..agent.ownership.ledger import Entries, Page, owners_in
 from ..graphs import partition, paths
@@ -58,21 +58,21 @@ class LedgerChecks:
         self._latest = self._initial.copy()  # Of all entries ever written.
         self._seen: dict[int, tuple[int, Page]] = {}
 
-    def started(self, agent: Agent) -> None:
-        self._seen[agent.robot.id] = (agent.ledger.revision, agent.ledger.learnt())
+    def started(self, status: Status) -> None:
+        self._seen[status.robot.id] = (status.ledger_revision, status.ledger_changes)
 
-    def after_step(self, agent: Agent, event: Event, actions: Sequence[Action]) -> None:
-        revision, seen = self._seen[agent.robot.id]
-        if revision == agent.ledger.revision:
+    def after_step(self, status: Status, event: Event, actions: Sequence[Action]) -> None:
+        revision, seen = self._seen[status.robot.id]
+        if revision == status.ledger_revision:
             return
-        self.started(agent)
-        vertices, after = learnt = self._seen[agent.robot.id][1]
+        self.started(status)
+        vertices, after = learnt = self._seen[status.robot.id][1]
         before = self._initial[vertices]
         before[vertices.searchsorted(seen.vertices)] = seen.entries
         owners = owners_in(after[after != before]).tolist()
         require(self._robots.issuperset(owners), "a vertex has no owner in a ledger")
         require((after >= before).all(), "a ledger went back to an older entry")
-        self._check_claim(agent, learnt)
+        self._check_claim(status, learnt)
         traded = [a.peer for a in actions if isinstance(a, Met) and a.exchanged]
         took_over = any(isinstance(action, TookOver) for action in actions)
         if traded or took_over or not isinstance(event, Received):
@@ -82,17 +82,17 @@ class LedgerChecks:
         if traded and isinstance(event, Solved):
             changed = after != before
             trade = Page(vertices[changed], after[changed])
-            self._check_trade((agent.robot.id, traded[0]), before[changed], trade)
+            self._check_trade((status.robot.id, traded[0]), before[changed], trade)
 
-    def _check_claim(self, agent: Agent, learnt: Page) -> None:
-        robot, reachable = agent.robot.id, agent.floor.reachable
+    def _check_claim(self, status: Status, learnt: Page) -> None:
+        robot = status.robot.id
         first = self._first_claims.get(robot, learnt.vertices[:0])
-        kept = first[agent.ledger.owners(first) == robot]
+        kept = paths.without(first, learnt.vertices)
         gained = learnt.vertices[owners_in(learnt.entries) == robot]
-        if reachable is not None:
-            kept, gained = kept[reachable[kept]], gained[reachable[gained]]
-        claim = sorted({*kept.tolist(), *gained.tolist()})
-        require(claim == agent.territory.tolist(), "a robot's claim differs from its ledger")
+        claim = sorted((*kept.tolist(), *gained.tolist()))
+        if status.open_floor.closed_edges.size:
+            claim = list(filter(status.can_reach, claim))
+        require(claim == status.territory.tolist(), "a robot's claim differs from its ledger")
 
     def _check_trade(self, pair: tuple[int, int], before: Entries, trade: Page) -> None:
         givers = set(owners_in(before).tolist())

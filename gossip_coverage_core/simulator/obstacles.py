@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..agent.events import Saw
-from ..features.closures.detector import in_view
+from ..features.closures import Saw, in_view
 from ..graphs import paths
 from ..graphs.open_floor import open_floor
 from ..scenario import Scenario

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable, Iterable
 
-from ..agent.events import ClosureOrder, Event
+from ..agent.events import Event
+from ..features.closures import ClosureOrder, ClosuresFeature
 from ..scenario import Closure
 from ..support.arrays import Corners
 from .host import Host
@@ -68,15 +69,16 @@ class Operator:
             for other in _at_work(fleet)
             if other.agent
             and sides[other.body.vertex] == sides[vertex]
-            and (other is host or other.agent.floor.can_reach(vertex))
+            and (other is host or other.agent.status.can_reach(vertex))
         ]
 
 
 def _at_work(fleet: Iterable[Host]) -> list[Host]:
-    return [host for host in fleet if host.agent and host.agent.mode != "away"]
+    return [host for host in fleet if host.agent and host.agent.status.mode != "away"]
 
 
 def _knows(host: Host, order: tuple[int, Closure]) -> bool:
     stamp, closure = order
-    known = host.agent.floor.orders.known.get(closure.polygon) if host.agent else None
-    return known is not None and known.stamp >= stamp
+    believed = host.agent.status.of(ClosuresFeature) if host.agent else None
+    known = believed.orders if believed else ()
+    return any(each.polygon == closure.polygon and each.stamp >= stamp for each in known)

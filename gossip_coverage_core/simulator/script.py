@@ -5,6 +5,7 @@ import random
 from collections.abc import Callable
 
 from ..agent import events
+from ..features.tasks import TaskCancelled, TaskHeard
 from ..scenario import Closure, Leave, Outage, Scenario
 from .faults import FaultInjector
 from .fleet import Fleet
@@ -107,9 +108,9 @@ class Script:
         record = self._workload.draw(now)
         self._tally.requested(record)
         for host in self._hearing_a_broadcast():
-            if host.agent and not host.agent.told_to_leave:
+            if host.agent and not host.agent.status.told_to_leave:
                 record.witnesses.add(host.robot.id)
-            self._fleet.deliver(host, events.TaskHeard(record.task))
+            self._fleet.deliver(host, TaskHeard(record.task))
         if rng.random() < self._scenario.tasks.cancelled:
             self._timeline.at(now + rng.uniform(0, _MOST_SECONDS_TO_CANCEL), self._cancel, record)
         self._schedule_task()
@@ -118,7 +119,7 @@ class Script:
         hosts = self._hearing_a_broadcast()
         self._workload.cancel(record, [host.robot.id for host in hosts])
         for host in hosts:
-            self._fleet.deliver(host, events.TaskCancelled(record.task.id))
+            self._fleet.deliver(host, TaskCancelled(record.task.id))
 
     def _hearing_a_broadcast(self) -> list[Host]:
         """The robots that hear one broadcast from outside the fleet."""

@@ -5,6 +5,9 @@ from collections import deque
 
 from ..agent import events
 from ..agent.events import Action, Event
+from ..features.closures import ClosuresChanged, Look
+from ..features.rebalancing import RebalancingFeature
+from ..features.tasks import Task, TaskReport
 from ..graphs.links import Links
 from ..scenario import Scenario
 from ..storage.runlog import RunLogWriter
@@ -37,8 +40,8 @@ class Simulation:
             scenario, timeline, fleet, obstacles, injector, tally, workload, stream
         )
         self._plays_until = max(scenario.duration, faults_end(scenario.faults))
-        self._stirred: dict[Host, None] = {}
-        self._movers = deque(self._hosts.values() if scenario.rebalances else ())
+        self._woken: dict[Host, None] = {}
+        self._to_ask = deque(self._hosts.values() if scenario.rebalances else ())
 
     def run(self) -> Result:
         timeline, links = self._timeline, self._links
@@ -58,7 +61,7 @@ class Simulation:
             for i, j in links.due(now) if now == next_link else ():
                 self._deliver(self._hosts[i], events.LinkUp(j))
                 timeline.advance(now)
-            if self._stirred:
+            if self._woken:
                 self._end_instant()
         for host in self._hosts.values():
             self.fleet.count_drops(host)
@@ -72,9 +75,9 @@ class Simulation:
 
     def _end_instant(self) -> None:
         """Alarms are set only now, as most meetings are over before a repeat could fall due."""
-        for host in self._stirred:
+        for host in self._woken:
             host.set_alarm()
-        self._stirred.clear()
+        self._woken.clear()
         self._tally.end_instant()
 
     def _is_finished(self) -> bool:
@@ -89,10 +92,10 @@ class Simulation:
 
     def _is_rebalancing(self) -> bool:
         """It is asked after every step, so the robot that last had a move pending goes first."""
-        for _ in range(len(self._movers)):
-            if (agent := self._movers[0].agent) and agent.rebalancing:
+        for _ in range(len(self._to_ask)):
+            if (agent := self._to_ask[0].agent) and agent.status.of(RebalancingFeature):
                 return True
-            self._movers.rotate()
+            self._to_ask.rotate()
         return False
 
     def _knows_the_floor(self) -> bool:
@@ -115,10 +118,10 @@ class Simulation:
             if not actions:
                 return
         if self._checks:
-            self._checks.after_step(agent, event, actions)
+            self._checks.after_step(agent.status, event, actions)
         for action in actions:
             self._carry_out(host, action)
-        self._stirred[host] = None
+        self._woken[host] = None
 
     def _answer(self, host: Host, event: Event) -> None:
         self._timeline.at(self._timeline.now, self._deliver, host, event)
@@ -130,8 +133,8 @@ class Simulation:
         if self._scenario.docks:
             self.fleet.power.move(now, robot, vertex)
         self._tally.visit(now, robot, vertex)
-        if self._checks and host.agent and not host.agent.territory.size:
-            self._tally.wandered(now, robot, host.agent)
+        if self._checks and (status := host.status) and not status.territory.size:
+            self._tally.wandered(now, robot, status)
         if self._obstacles.shut and (view := self._obstacles.view(vertex)).blocked:
             self._answer(host, view)
 
@@ -149,26 +152,26 @@ class Simulation:
             case events.Save():
                 host.save()
             case events.TerritoryChanged() | events.ModeChanged():
-                self._tally.claim(now, robot, host.agent)
+                self._tally.claim(now, robot, host.status)
             case events.Halt():
                 host.body.halt()
                 self.fleet.power.stop(robot)
             case events.Compute():
                 self._answer(host, events.Computed(action, action.job()))
-            case events.Look():
+            case Look():
                 self._answer(host, self._obstacles.look(host.body.vertex, action.edges))
             case events.Act():
                 self._answer(host, events.Acted(action.goal))
             case events.CheckRadio():
                 if self._injector.hears_broadcast(now, robot):
                     self._answer(host, events.Online(self._injector.anyone()))
-            case events.ClosuresChanged():
-                self._tally.closures(now, robot, host.agent)
+            case ClosuresChanged():
+                self._tally.closures(now, robot, host.status)
             case events.Notice():
                 self._tally.notice(now, robot, action)
             case events.TookOver(peer):
                 self._tally.took_over(now, robot, self._hosts[peer].robot.name)
-            case events.TaskReport():
+            case TaskReport():
                 record = self._workload.report(now, robot, action, host.body.odometer)
                 self._tally.reported(now, robot, action, record)
 
@@ -181,8 +184,8 @@ class Simulation:
             )
 
     def _drive(self, host: Host, order: events.Drive) -> None:
-        if order.task and order.task.id != events.NO_TASK:
-            self._workload.set_out(host.robot.id, order.task, host.body.odometer)
+        if isinstance(order.target, Task):
+            self._workload.set_out(host.robot.id, order.target, host.body.odometer)
         dock = order.dock.name if order.dock else None
         if not self._scenario.docks:
             host.body.drive(order)

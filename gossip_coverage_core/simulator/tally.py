@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..agent import Agent
-from ..agent.events import Met, Notice, TaskReport
+from ..agent import Status
+from ..agent.events import Met, Notice
+from ..features.closures import ClosuresFeature
 from ..features.patrol.tours import sight_of
+from ..features.tasks import TaskReport
 from ..graphs.open_floor import OpenFloor
 from ..scenario import Faults, Robot, Scenario
 from ..storage.runlog import RunLogWriter
@@ -47,43 +49,43 @@ class Tally:
         if self._log:
             self._log.visit(now, robot, vertex)
 
-    def claim(self, now: float, robot: int, agent: Agent | None) -> None:
-        """The robot's territory or its mode has changed. With no agent, it is switched off."""
+    def claim(self, now: float, robot: int, status: Status | None) -> None:
+        """The robot's territory or its mode has changed. With no status, it is switched off."""
         self._change(now)
         self._leaving.discard(robot)
-        if agent is None or agent.mode == "away":
+        if status is None or status.mode == "away":
             self.referee.remove(robot)
         else:
             if robot not in self.referee.claims:
-                self._report_beliefs(now, robot, agent)
-            self.referee.update(robot, agent.territory, agent.floor.anchor)
-            if agent.mode == "leaving":
+                self._report_beliefs(now, robot, status)
+            self.referee.update(robot, status.territory, status.anchor)
+            if status.mode == "leaving":
                 self._leaving.add(robot)
         if self._log:
-            self._log.territory(now, robot, agent.territory if agent else np.empty(0, np.int32))
+            self._log.territory(now, robot, status.territory if status else np.empty(0, np.int32))
         self._follow_closures(now)
 
-    def closures(self, now: float, robot: int, agent: Agent | None) -> None:
+    def closures(self, now: float, robot: int, status: Status | None) -> None:
         """What the robot believes to be closed has changed."""
-        if agent and robot in self.referee.claims:
+        if status and robot in self.referee.claims:
             self._change(now)
-            self._report_beliefs(now, robot, agent)
-            self.referee.update(robot, agent.territory, agent.floor.anchor)
+            self._report_beliefs(now, robot, status)
+            self.referee.update(robot, status.territory, status.anchor)
             self._follow_closures(now)
 
-    def wandered(self, now: float, robot: int, agent: Agent) -> None:
+    def wandered(self, now: float, robot: int, status: Status) -> None:
         """A robot with no floor has moved. No change of territory tells when it changes sides."""
-        if self.referee.is_across_a_closure(robot, agent.floor.anchor):
-            self.closures(now, robot, agent)
+        if self.referee.is_across_a_closure(robot, status.anchor):
+            self.closures(now, robot, status)
 
     def _change(self, now: float) -> None:
         self._unclaimed_seconds += self.referee.unclaimed * (now - self._changed_at)
         self._changed_at, self._changed = now, True
 
-    def _report_beliefs(self, now: float, robot: int, agent: Agent) -> None:
-        findings, orders = agent.floor.observed.save(), agent.floor.orders.save()
-        if findings or orders:
-            self.referee.beliefs.report(now, robot, findings, orders)
+    def _report_beliefs(self, now: float, robot: int, status: Status) -> None:
+        believed = status.of(ClosuresFeature)
+        if believed and (believed.observations or believed.orders):
+            self.referee.beliefs.report(now, robot, believed.observations, believed.orders)
 
     def _follow_closures(self, now: float) -> None:
         referee = self.referee

@@ -4,7 +4,7 @@ import itertools
 import random
 from dataclasses import dataclass, field
 
-from ..agent.events import Task, TaskReport
+from ..features.tasks import Task, TaskReport
 from ..graphs.graph import Graph
 
 

@@ -1,4 +1,4 @@
-"""What a robot keeps across a restart, and the JSON file that holds it."""
+"""The JSON file that holds a robot's `Snapshot` across a restart."""
 
 from __future__ import annotations
 
@@ -10,11 +10,11 @@ import os
 import struct
 import zlib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..agent.sections import SECTIONS
+from ..agent import Snapshot
+from ..features import FEATURES
 from ..graphs.graph import Graph
 from ..inputs.text import shown
 from ..scenario import Robot, Scenario
@@ -27,17 +27,6 @@ VERSION = 2
 
 _MOST_BYTES = 2**27
 _log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True, eq=False)
-class Snapshot:
-    fingerprint: bytes
-    robot_id: int
-    robot_name: str
-    sections: Mapping[str, Any]
-    """What each section saves, by its name."""
-    leaving: bool
-    paused: bool
 
 
 def save_state(path: Path, snapshot: Snapshot, graph: Graph | None = None) -> None:
@@ -91,7 +80,7 @@ def encode_state(snapshot: Snapshot, graph: Graph | None = None) -> bytes:
         "paused": snapshot.paused,
         "sections": {
             kind.name: base64.b64encode(kind.encode(snapshot.sections[kind.name])).decode()
-            for kind in SECTIONS
+            for kind in FEATURES.sections
             if kind.name in snapshot.sections
         },
     }
@@ -122,7 +111,7 @@ def decode_state(data: bytes, scenario: Scenario, robot: Robot) -> Snapshot:
         if same_graph := graph == scenario.graph.fingerprint.hex():
             sections: dict[str, Any] | None = {
                 kind.name: kind.decode(stored[kind.name], scenario.graph.n)
-                for kind in SECTIONS
+                for kind in FEATURES.sections
                 if kind.name in stored
             }
         else:

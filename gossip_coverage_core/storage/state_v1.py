@@ -4,9 +4,9 @@ import base64
 from collections.abc import Mapping
 from typing import Any
 
-from ..agent.events import Task
 from ..agent.ownership.ledger import Ledger
 from ..agent.ownership.takeover_flag import TakeoverFlag
+from ..features.tasks import Task
 from ..features.tasks.known_tasks import KnownTasks, TaskNews
 
 

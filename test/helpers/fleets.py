@@ -7,6 +7,7 @@ import numpy as np
 
 from gossip_coverage_core import Graph
 from gossip_coverage_core.agent import Agent, events
+from gossip_coverage_core.features import FEATURES
 from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.rules import PairwiseRule
 from gossip_coverage_core.scenario import Robot, Scenario
@@ -40,9 +41,9 @@ class Bench:
         for robot in scenario.robots:
             self.start(robot, **agent_options)
 
-    def start(self, robot, **agent_options):
+    def start(self, robot, features=FEATURES, **agent_options):
         self.agents[robot.id] = Agent(
-            self.scenario, robot, random.Random(robot.id), **agent_options
+            self.scenario, robot, random.Random(robot.id), features, **agent_options
         )
         self.tell(robot.id, events.Moved(robot.start))
 
@@ -86,8 +87,12 @@ class Bench:
     def actions(self, robot, kind):
         return [a for actor, a in self.seen if actor == robot and isinstance(a, kind)]
 
+    def ledger(self, robot):
+        """The entry that the robot holds for each vertex."""
+        return self.agents[robot].snapshot().sections["ledger"].entries
+
     def claims(self):
-        return {robot: agent.territory.tolist() for robot, agent in self.agents.items()}
+        return {robot: agent.status.territory.tolist() for robot, agent in self.agents.items()}
 
     def is_partition(self):
         claimed = sorted(vertex for claim in self.claims().values() for vertex in claim)

@@ -9,8 +9,8 @@ from gossip_coverage.monitor.fleet_record import FleetRecord
 from gossip_coverage.report.run_result import run_result
 from gossip_coverage.ros.robot_status import RobotStatus
 from gossip_coverage_core import rules
-from gossip_coverage_core.agent.events import Task
 from gossip_coverage_core.agent.protocol.frames import Beacon
+from gossip_coverage_core.features.tasks import Task
 from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.storage.runlog import RunLogWriter, read_run_log

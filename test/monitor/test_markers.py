@@ -12,8 +12,7 @@ from gossip_coverage.drawing.colours import CHARGING
 from gossip_coverage.monitor.fleet_record import FleetRecord
 from gossip_coverage.monitor.markers import Painter
 from gossip_coverage.ros.robot_status import RobotStatus
-from gossip_coverage_core.agent.events import ClosureOrder
-from gossip_coverage_core.features.closures.observed import Observation
+from gossip_coverage_core.features.closures import ClosureOrder, Observation
 from gossip_coverage_core.scenario import Dock
 from gossip_coverage_core.site.pose import Pose
 from gossip_coverage_core.storage.runlog import RunLogWriter

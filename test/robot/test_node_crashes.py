@@ -28,9 +28,9 @@ class Tripwire:
         self.armed = True
 
     def _on_letter(self, message):
-        letter = self._codec.decode(bytes(message.data))
-        if not self.caught and letter.kind is Kind.CLOSE and letter.parts[Ledger.tag][1]:
-            self.caught = letter
+        step = self._codec.decode(bytes(message.data))
+        if not self.caught and step.kind is Kind.CLOSE and step.contents[Ledger.tag][1]:
+            self.caught = step
         if not (self.caught and self.armed):
             self._onward.publish(message)
 

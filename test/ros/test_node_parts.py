@@ -28,8 +28,9 @@ from gossip_coverage.ros.roster import Roster
 from gossip_coverage.ros.runtime.background import Background
 from gossip_coverage.ros.timing import Stopwatch, ros_time
 from gossip_coverage_core import Graph
-from gossip_coverage_core.agent.events import Drive, Task, TaskHeard
+from gossip_coverage_core.agent.events import Drive
 from gossip_coverage_core.agent.protocol.frames import Beacon, Codec
+from gossip_coverage_core.features.tasks import Task, TaskHeard
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.scenario import guest_id
 from gossip_coverage_core.site.pose import Pose

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gossip_coverage_core.agent.events import ClosureOrder, TaskCancelled
-from gossip_coverage_core.features.closures.observed import Observation
+from gossip_coverage_core.features.closures import ClosureOrder, Observation
+from gossip_coverage_core.features.tasks import TaskCancelled
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.support.errors import InputError
 

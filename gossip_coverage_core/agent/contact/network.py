@@ -1,116 +1,137 @@
-"""`r_comm: network`: a robot calls its neighbours wherever they are, and no link has to fire.
+"""`r_comm: network`: a robot reaches its neighbours wherever they are, and no link has to fire.
 
-It knocks on each neighbour: often while the two may have business, and seldom once they are
-settled. The answer holds the neighbour's digests, and the lower id opens a meeting if they call for
-one. So traffic follows the number of neighbours, and a dead one costs nobody a wait.
+It pings each neighbour: often while the two may have business, and seldom once they are settled.
+The answer holds the neighbour's digests, and the lower id opens a meeting if they call for one. So
+traffic follows the number of neighbours, and a dead one costs nobody a wait.
 
 Silence proves a death only to a robot whose own radio is known to work.
 """
 
 import math
-import random
 
-from ...scenario import Robot, Scenario
-from ..events import Action, CheckRadio
-from ..meetings.meeting import Meetings
-from ..memory import Memory
+from ...scenario import Scenario
+from ..events import CheckRadio
+from ..ownership.failure_detector import SilenceLimits
+from .contact import Contact
+from .signal import Signal
 
-_HEARTBEAT = 10.0  # s between the knocks of a settled pair, at most
-_LEAST_RATE = 1.0  # knocks a second on a neighbour that is not settled
-_KNOCKS_PER_HEARTBEAT = 5
-"""On a neighbour that does not answer."""
+_TIMEOUT = 40.0  # s
+_PINGS_BEFORE_TAKEOVER = 8
+_HEARTBEAT = 10.0  # s between the pings of a settled pair, at most
+_LEAST_RATE = 1.0  # pings a second to a neighbour that is not settled
+_PINGS_PER_HEARTBEAT = 5
+"""To a neighbour that does not answer."""
 _HEARTBEATS_PER_STRANGER = 3
 _SECONDS_ALONE = 12 * 3600.0
 """After so long with no sign of any network, it is the others that are gone."""
 
 
-class Caller:
-    def __init__(
-        self,
-        scenario: Scenario,
-        robot: Robot,
-        memory: Memory,
-        meetings: Meetings,
-        rng: random.Random,
-        slowness: float,
-        out: list[Action],
-    ) -> None:
-        """`slowness` stretches every time, for a clock that runs faster than the network."""
-        self._robot = robot.id
-        self._memory = memory
-        self._neighbours = memory.neighbours
-        self._signal = memory.signal
-        self._meetings = meetings
-        self._rng = rng
-        self._out = out
-        self._heartbeat = min(_HEARTBEAT * slowness, self._neighbours.timeout / 4)
-        self._rate = max(scenario.comm_rate, _LEAST_RATE) / slowness
-        self._knocked: dict[int, float] = {}
-        self._knocked_at_random = memory.clock.now
-        self._hosts: tuple[float, list[int]] = (-math.inf, [])
-        self._signal.patience = 2 * self._heartbeat
+class NetworkContact(Contact):
+    needs_driving = False
+    burst_time = 4.0
+    news_time = 15.0
+    signal: Signal
+
+    @staticmethod
+    def silence_limits(scenario: Scenario, slowness: float = 1.0) -> SilenceLimits:
+        """No neighbour is ever overdue, as none is worth driving to."""
+        timeout = (scenario.timeout or _TIMEOUT) * slowness
+        return SilenceLimits(math.inf, timeout, timeout, _PINGS_BEFORE_TAKEOVER)
+
+    def _set_up(self, slowness: float) -> None:
+        comm_rate = self._memory.scenario.comm_rate
+        self._heartbeat = min(_HEARTBEAT * slowness, self.timeout / 4)
+        self._rate = max(comm_rate, _LEAST_RATE) / slowness
+        self._pinged: dict[int, float] = {}
+        self._pinged_at_random = self._memory.clock.now
+        self._owners_to_ping: tuple[float, list[int]] = (-math.inf, [])
+        """While it has no floor: since when, and whom."""
+        self.meeting_interval = min(1 / comm_rate, 1 / _LEAST_RATE) * slowness
+        self.signal = Signal(patience=2 * self._heartbeat)
+
+    def spot_in_range(self, vertex: int, near: int) -> int:
+        return near
+
+    @property
+    def must_wander(self) -> bool:
+        """It pings strangers instead."""
+        return False
 
     def follow(self, now: float) -> None:
-        """There may be business with a neighbour."""
         alarms = self._memory.alarms
         soon = now + self._rng.expovariate(self._rate)
-        alarms.set(min(soon, alarms.time_of(self._call)), self._call)
+        alarms.set(min(soon, alarms.time_of(self._ping_those_due)), self._ping_those_due)
 
-    def online(self, now: float, stranger: int | None = None) -> None:
-        """Something has come over the network."""
-        if lost_for := self._signal.regain(now, self._memory.floor.here):
-            self._neighbours.forgive(now, lost_for)
-        if stranger is not None and stranger != self._robot and self._wants_a_stranger(now):
-            self._knocked_at_random = now
-            self._meetings.ping(stranger)
+    def hear(self, now: float, stranger: int | None = None) -> None:
+        if lost_for := self.signal.regain(now, self._memory.floor.here):
+            self._detector.discount(now, lost_for)
+        if (
+            stranger is not None
+            and stranger != self._memory.robot.id
+            and self._wants_a_stranger(now)
+        ):
+            self._pinged_at_random = now
+            self._ping(stranger)
 
     def can_judge(self, now: float, peer: int) -> bool:
-        """Whether the radio has worked for all of this neighbour's timeout."""
-        alone = now >= self._signal.heard_at + _SECONDS_ALONE
-        silent_until = self._neighbours.heard[peer] + self._neighbours.timeout
-        return alone or self._signal.heard_at >= silent_until
+        """The radio must have worked for all of this neighbour's timeout.
 
-    def _call(self, now: float) -> None:
-        if self._signal.heard_at == -math.inf:
-            self._signal.heard_at = now
+        A paused robot goes on pinging, but could not cover the floor that it would take.
+        """
+        alone = now >= self.signal.heard_at + _SECONDS_ALONE
+        timed_out_at = self._detector.heard[peer] + self.timeout
+        return (alone or self.signal.heard_at >= timed_out_at) and not self._memory.paused
+
+    def problem(self, now: float) -> str | None:
+        alone = "it hears nothing on the network, and works on alone: check its Wi-Fi"
+        return alone if self.signal.lost_for(now) else None
+
+    def _ping_those_due(self, now: float) -> None:
+        if self.signal.heard_at == -math.inf:
+            self.signal.heard_at = now
         peers = self._peers(now)
-        self._knocked = {peer: self._knocked.get(peer, -math.inf) for peer in peers}
+        self._pinged = {peer: self._pinged.get(peer, -math.inf) for peer in peers}
         due = [peer for peer in peers if self._due(peer) <= now]
         for peer in due:
-            self._knocked[peer] = now
-            self._neighbours.searches[peer] += 1
-            self._meetings.ping(peer)
-        silent = any(self._neighbours.searches[peer] > 1 for peer in due)
-        quiet = now >= self._signal.heard_at + self._heartbeat + 1 / self._rate
+            self._pinged[peer] = now
+            self._detector.pinged(peer)
+            self._ping(peer)
+        silent = any(self._detector.tries[peer] > 1 for peer in due)
+        quiet = now >= self.signal.heard_at + self._heartbeat + 1 / self._rate
         if silent or quiet or self._wants_a_stranger(now):
-            self._out.append(CheckRadio())
+            self._memory.actions.append(CheckRadio())
         next_time = min(map(self._due, peers), default=now + self._heartbeat)
-        self._memory.alarms.set(next_time + self._rng.expovariate(4 * self._rate), self._call)
+        jitter = self._rng.expovariate(4 * self._rate)
+        self._memory.alarms.set(next_time + jitter, self._ping_those_due)
 
     def _wants_a_stranger(self, now: float) -> bool:
-        """Two groups may each cover the floor and never call the other.
+        """Two groups of robots may each cover the whole floor, and never ping the other.
 
         That takes a takeover, though a restart with no state may have made all forget it.
         """
-        beats = _HEARTBEATS_PER_STRANGER * (1 if self._memory.wariness.raised else 10)
-        return now >= self._knocked_at_random + beats * self._heartbeat
+        beats = _HEARTBEATS_PER_STRANGER * (1 if self._memory.takeover_flag.raised else 10)
+        return now >= self._pinged_at_random + beats * self._heartbeat
 
     def _due(self, peer: int) -> float:
-        neighbours, knocked = self._neighbours, self._knocked[peer]
-        if neighbours.searches[peer] > 1:
-            return knocked + self._heartbeat / _KNOCKS_PER_HEARTBEAT
-        if neighbours.searches[peer] or not neighbours.is_settled(peer):
-            return knocked + 1 / self._rate
-        return neighbours.heard[peer] + self._heartbeat
+        unanswered, pinged = self._detector.tries[peer], self._pinged[peer]
+        if unanswered > 1:
+            return pinged + self._heartbeat / _PINGS_PER_HEARTBEAT
+        if unanswered or not self._memory.agreements.is_settled(peer):
+            return pinged + 1 / self._rate
+        return self._detector.heard[peer] + self._heartbeat
 
     def _peers(self, now: float) -> list[int]:
-        """A robot with no floor borders on everyone. It calls on whose floor it is, and another."""
-        memory, heard = self._memory, self._neighbours.heard
-        if memory.territory(self._robot).size or not heard:
-            return list(heard)
-        if now >= self._hosts[0] + self._heartbeat:
+        """A robot with no floor has every owner for a neighbour, so it pings only a few of them.
+
+        Those are the owners of the floor that it wants and that it stands on, and one at random.
+        """
+        memory, neighbours = self._memory, self._memory.neighbours.ids
+        if memory.territory(memory.robot.id).size or not neighbours:
+            return list(neighbours)
+        if now >= self._owners_to_ping[0] + self._heartbeat:
             here = memory.floor.anchor or 0
-            self._hosts = now, [memory.ledger.owner(here), self._rng.choice(list(heard))]
-        post = memory.centre_search.posts.of(self._robot) if memory.centre_search else None
-        hosts = self._hosts[1] if post is None else [memory.ledger.owner(post), *self._hosts[1]]
-        return [peer for peer in dict.fromkeys(hosts) if peer in heard]
+            self._owners_to_ping = now, [memory.ledger.owner(here), self._rng.choice(neighbours)]
+        owners, wanted = self._owners_to_ping[1], memory.ask.wanted_vertex()
+        if wanted is not None:
+            owners = [memory.ledger.owner(wanted), *owners]
+        return [peer for peer in dict.fromkeys(owners) if peer in neighbours]

@@ -6,9 +6,9 @@ _REMEMBERED_SPOTS = 256
 
 
 class Signal:
-    def __init__(self) -> None:
-        self.patience = math.inf
-        """Seconds of total silence that mean it has no signal. Infinite off a network."""
+    def __init__(self, patience: float) -> None:
+        self._patience = patience
+        """Seconds of total silence that mean it has no signal."""
         self.heard_at = -math.inf
         self.heard_where: int | None = None
         self.instead: dict[int, int] = {}
@@ -18,7 +18,7 @@ class Signal:
     def lost_for(self, now: float) -> float:
         """Seconds, or 0 where there is no reason to doubt the radio."""
         silence = now - self.heard_at
-        return silence if self.patience < silence < math.inf else 0.0
+        return silence if self._patience < silence < math.inf else 0.0
 
     def waits_at(self, now: float, vertex: int) -> None:
         if self.lost_for(now) and len(self._waited) + len(self.instead) < _REMEMBERED_SPOTS:

@@ -1,31 +1,29 @@
 """A meeting of two robots, over a link that may lose, repeat, delay or reorder frames.
 
 The lower id leads. It sends requests and repeats each until it is answered; the follower only
-answers. Either merges the news in any letter that reaches it, whenever that is.
+answers. Either merges the news in any frame that reaches it, whenever that is.
 
     OPEN  → OPENED   until the two agree on every section
-    (the leader decides, with the solver's help, and writes the outcome: see `trader`)
-    CLOSE → CLOSED   the outcome
+    (the leader decides, with the solver's help, and writes the decision: see `trader`)
+    CLOSE → CLOSED   the decision
 
-On a network no link fires, and either robot may ask for a meeting: KNOCK → HERE, or OPEN.
+On a network no link fires, and either robot may ask for a meeting: PING → PONG, or OPEN.
 
 Where nothing has changed since the pair last settled, OPEN is answered by CLOSED at once. A robot
-holds one meeting at a time and answers BUSY to others. If the outcome is never confirmed, the
-leader keeps covering what it gave away, until the next letter about those vertices.
+holds one meeting at a time and answers BUSY to others. If the decision is never confirmed, the
+leader keeps covering what it gave away, until the next frame about those vertices.
 """
 
 import math
 import random
 from dataclasses import dataclass
 
-from ...rules import Split
-from ...scenario import Robot, Scenario
 from ...support.arrays import Vertices
-from ..events import Action, Met, Send, Solve
+from ..events import LinkUp, Met, Send, Solve, Solved, Tick
 from ..memory import Memory
-from ..ownership.neighbours import crossing_time
+from ..ownership.failure_detector import FailureDetector
 from ..protocol.frames import Codec, Kind, MeetingFrame
-from ..protocol.gossip import Heard
+from ..protocol.gossip import Gossip, Heard
 from .trader import Decision, Trader
 
 _REPEATS = 12
@@ -48,73 +46,78 @@ class _Meeting:
     solve_digest: int = 0
     solve_repeats: int = 0
     given: Vertices | None = None
-    """What the outcome moves from the leader to the follower."""
+    """What the decision moves from the leader to the follower."""
 
 
 class Meetings:
     def __init__(
         self,
-        scenario: Scenario,
-        robot: Robot,
         memory: Memory,
+        gossip: Gossip,
+        detector: FailureDetector,
         codec: Codec,
         rng: random.Random,
         retry: float,
-        out: list[Action],
     ) -> None:
-        self._recheck = _CROSSINGS_PER_RECHECK * crossing_time(scenario)
-        self._robot = robot
+        self._recheck = _CROSSINGS_PER_RECHECK * memory.travel.crossing
+        self._robot = memory.robot
         self._memory = memory
-        self._gossip = memory.gossip
-        self._neighbours = memory.neighbours
-        self._trader = Trader(scenario, robot, memory)
+        self._gossip = gossip
+        self._detector = detector
+        self._agreements = memory.agreements
+        self._trader = Trader(memory)
         self._codec = codec
         self._rng = rng
         self._retry = retry
-        self._out = out
+        self._out = memory.actions
         self._current: _Meeting | None = None
         self._last_followed: int | None = None
         self.peer: int | None = None
         self.wakeup = math.inf
 
-    def open(self, now: float, peer: int) -> None:
+    def link_up(self, now: float, link: LinkUp) -> None:
+        if self._memory.ask.cares_to_meet(link.peer):
+            self._open(now, link.peer)
+
+    def _open(self, now: float, peer: int) -> None:
         if self._current or peer <= self._robot.id:
             return
         meeting = self._begin(peer, self._rng.getrandbits(32))
-        letter = self._letter(Kind.OPEN, peer, meeting.id, meeting.step)
-        if accord := self._neighbours.standing_accord(peer):
-            letter.settled = accord.settled and now < accord.time + self._recheck
+        frame = self._frame(Kind.OPEN, peer, meeting.id, meeting.step)
+        if agreement := self._agreements.standing(peer):
+            frame.settled = agreement.settled and now < agreement.time + self._recheck
         else:
-            self._gossip.volunteer(letter)
-        self._request(now, meeting, letter)
+            self._gossip.volunteer(frame)
+        self._request(now, meeting, frame)
 
     def ping(self, peer: int) -> None:
-        self._greet(Kind.PING, peer)
+        self._send_ping(Kind.PING, peer)
 
-    def receive(self, now: float, letter: MeetingFrame) -> None:
-        """Raises FrameError, and changes nothing, where the letter's news is nonsense."""
-        heard = self._gossip.merge(now, letter)
-        self._neighbours.hear(now, letter.sender)
-        if letter.kind is Kind.OPEN:
-            self._answer_open(now, letter, heard)
-        elif letter.kind is Kind.CLOSE:
-            self._answer_close(now, letter)
-        elif letter.kind in (Kind.PING, Kind.PONG):
-            self._take_greeting(now, letter)
+    def receive(self, now: float, frame: MeetingFrame) -> None:
+        """Raises FrameError, and changes nothing, where the frame's news is nonsense."""
+        heard = self._gossip.merge(now, frame)
+        self._memory.neighbours.note_speaker(now, frame.sender)
+        self._detector.hear(now, frame.sender)
+        if frame.kind is Kind.OPEN:
+            self._answer_open(now, frame, heard)
+        elif frame.kind is Kind.CLOSE:
+            self._answer_close(now, frame)
+        elif frame.kind in (Kind.PING, Kind.PONG):
+            self._take_ping(now, frame)
         else:
-            self._take_answer(now, letter, heard)
+            self._take_answer(now, frame, heard)
 
-    def solved(self, now: float, request: int, split: Split | None) -> None:
-        meeting = self._current
-        if meeting is None or meeting.solve is None or meeting.solve.request != request:
+    def solved(self, now: float, answer: Solved) -> None:
+        meeting, split = self._current, answer.split
+        if meeting is None or meeting.solve is None or meeting.solve.request != answer.request:
             return
         solve, meeting.solve = meeting.solve, None
-        if split is None or meeting.solve_digest != self._neighbours.digest(meeting.peer):
+        if split is None or meeting.solve_digest != self._agreements.digest(meeting.peer):
             self._close(now, meeting, Decision())
         else:
             self._close(now, meeting, self._trader.judge(meeting.peer, solve, split))
 
-    def tick(self, now: float) -> None:
+    def tick(self, now: float, _: Tick) -> None:
         """Repeats the leader's request, which also keeps the follower waiting for a slow solver."""
         meeting = self._current
         if meeting is None or now < self.wakeup:
@@ -126,7 +129,7 @@ class Meetings:
                 self._trader.take_back(meeting.peer, meeting.given)
             self._end()
         elif meeting.solve and meeting.solve_repeats > _REPEATS_WHILE_SOLVING:
-            self.solved(now, meeting.solve.request, None)
+            self.solved(now, Solved(meeting.solve.request, None))
         else:
             self._out.append(Send(meeting.peer, meeting.request))
             self.wakeup = now + self._retry
@@ -139,12 +142,12 @@ class Meetings:
             self._send(self._answer(Kind.CLOSED, request))
         elif self._current and self._current.peer != peer:
             self._send(self._answer(Kind.BUSY, request))
-        elif request.settled and self._gossip.agrees(request) and self._neighbours.is_settled(peer):
+        elif request.settled and self._gossip.agrees(request) and self._agreements.is_settled(peer):
             self._end()
             self._send(self._answer(Kind.CLOSED, request))
         else:
             self._begin(peer, request.meeting)
-            # Outlast the leader, so that no outcome is written after this robot has moved on.
+            # Outlast the leader, so that no decision is written after this robot has moved on.
             self.wakeup = now + 2 * _REPEATS * self._retry
             answer = self._answer(Kind.OPENED, request)
             self._gossip.reply(answer, request, heard)
@@ -152,7 +155,7 @@ class Meetings:
 
     def _answer_close(self, now: float, request: MeetingFrame) -> None:
         if self._gossip.agrees(request, binding_only=True):
-            self._neighbours.agree(now, request.sender, settled=request.settled)
+            self._agreements.record(now, request.sender, settled=request.settled)
         if self._current and self._current.id == request.meeting:
             self._last_followed = request.meeting
             self._end()
@@ -177,9 +180,9 @@ class Meetings:
     def _proceed(self, now: float, meeting: _Meeting, answer: MeetingFrame, heard: Heard) -> None:
         if not self._gossip.agrees(answer) and meeting.step + 1 < _MAX_OPEN_STEPS:
             meeting.step += 1
-            letter = self._letter(Kind.OPEN, meeting.peer, meeting.id, meeting.step)
-            self._gossip.reply(letter, answer, heard)
-            self._request(now, meeting, letter)
+            frame = self._frame(Kind.OPEN, meeting.peer, meeting.id, meeting.step)
+            self._gossip.reply(frame, answer, heard)
+            self._request(now, meeting, frame)
         elif self._gossip.agrees(answer, binding_only=True):
             # Sections that are full may never agree, and must not hold the territories up.
             self._decide(now, meeting, answer)
@@ -189,7 +192,7 @@ class Meetings:
     def _decide(self, now: float, meeting: _Meeting, answer: MeetingFrame) -> None:
         decision = self._trader.propose(answer)
         if isinstance(decision, Solve):
-            meeting.solve, meeting.solve_digest = decision, self._neighbours.digest(meeting.peer)
+            meeting.solve, meeting.solve_digest = decision, self._agreements.digest(meeting.peer)
             self._out.append(decision)
         else:
             self._close(now, meeting, decision)
@@ -199,34 +202,34 @@ class Meetings:
         if decision.regions is not None:
             news, meeting.given = self._trader.commit(peer, decision.regions)
         meeting.step += 1
-        letter = self._letter(Kind.CLOSE, peer, meeting.id, meeting.step)
-        letter.settled = decision.settled
-        self._gossip.add(letter, self._trader.section, news)
-        self._neighbours.agree(now, peer, settled=decision.settled)
+        frame = self._frame(Kind.CLOSE, peer, meeting.id, meeting.step)
+        frame.settled = decision.settled
+        self._gossip.add(frame, self._trader.section, news)
+        self._agreements.record(now, peer, settled=decision.settled)
         self._out.append(Met(peer, exchanged=decision.regions is not None))
-        self._request(now, meeting, letter)
+        self._request(now, meeting, frame)
 
-    def _request(self, now: float, meeting: _Meeting, letter: MeetingFrame) -> None:
-        meeting.request, meeting.unanswered = self._send(letter), 0
+    def _request(self, now: float, meeting: _Meeting, frame: MeetingFrame) -> None:
+        meeting.request, meeting.unanswered = self._send(frame), 0
         self.wakeup = now + self._retry
 
     # Both
 
-    def _greet(self, kind: Kind, peer: int) -> None:
-        letter = self._letter(kind, peer, 0, 0)
-        letter.settled = self._neighbours.is_settled(peer)
-        self._send(letter)
+    def _send_ping(self, kind: Kind, peer: int) -> None:
+        frame = self._frame(kind, peer, 0, 0)
+        frame.settled = self._agreements.is_settled(peer)
+        self._send(frame)
 
-    def _take_greeting(self, now: float, letter: MeetingFrame) -> None:
-        peer, neighbours = letter.sender, self._neighbours
+    def _take_ping(self, now: float, frame: MeetingFrame) -> None:
+        peer, agreements = frame.sender, self._agreements
         if peer > self._robot.id and not self._current:
-            accord = neighbours.standing_accord(peer)
-            settled = accord and accord.settled and now < accord.time + self._recheck
-            if not (settled and letter.settled and self._gossip.agrees(letter)):
-                self.open(now, peer)
+            agreement = agreements.standing(peer)
+            settled = agreement and agreement.settled and now < agreement.time + self._recheck
+            if not (settled and frame.settled and self._gossip.agrees(frame)):
+                self._open(now, peer)
                 return
-        if letter.kind is Kind.PING:
-            self._greet(Kind.PONG, peer)
+        if frame.kind is Kind.PING:
+            self._send_ping(Kind.PONG, peer)
 
     def _begin(self, peer: int, number: int) -> _Meeting:
         self._current, self.peer = _Meeting(peer, number), peer
@@ -236,9 +239,9 @@ class Meetings:
         self._current, self.peer, self.wakeup = None, None, math.inf
 
     def _answer(self, kind: Kind, request: MeetingFrame) -> MeetingFrame:
-        return self._letter(kind, request.sender, request.meeting, request.step)
+        return self._frame(kind, request.sender, request.meeting, request.step)
 
-    def _letter(self, kind: Kind, peer: int, meeting: int, step: int) -> MeetingFrame:
+    def _frame(self, kind: Kind, peer: int, meeting: int, step: int) -> MeetingFrame:
         robot, gossip = self._robot, self._gossip
         anchor = self._memory.floor.anchor
         return MeetingFrame(
@@ -252,10 +255,10 @@ class Meetings:
             robot.speed,
             robot.start if anchor is None else anchor,
             gossip.tags,
-            gossip.parts(peer),
+            gossip.contents(peer),
         )
 
-    def _send(self, letter: MeetingFrame) -> bytes:
-        frame = self._codec.encode(letter)
-        self._out.append(Send(letter.recipient, frame))
-        return frame
+    def _send(self, frame: MeetingFrame) -> bytes:
+        data = self._codec.encode(frame)
+        self._out.append(Send(frame.recipient, data))
+        return data

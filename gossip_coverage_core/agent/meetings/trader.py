@@ -1,13 +1,11 @@
-"""The leader's business in a meeting: it proposes, checks the solver and writes the outcome."""
+"""The leader's part in an exchange: it proposes one, checks the solver's answer, and writes it."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...features.rebalancing.divide import divide_by_posts
 from ...rules import RULES, Split
 from ...rules.split import Regions, same_regions
-from ...scenario import Robot, Scenario
 from ...support.arrays import Vertices
 from ..events import Solve
 from ..memory import Memory
@@ -24,13 +22,13 @@ class Decision(NamedTuple):
 
 
 class Trader:
-    def __init__(self, scenario: Scenario, robot: Robot, memory: Memory) -> None:
-        self._rule = RULES[scenario.pair_rule]
-        self._robot = robot
+    def __init__(self, memory: Memory) -> None:
+        self._rule = RULES[memory.scenario.pair_rule]
+        self._robot = memory.robot
         self._memory = memory
         self._ledger = memory.ledger
         self.section = memory.ledger
-        """Where outcomes are written."""
+        """Where decisions are written."""
 
     def propose(self, answer: MeetingFrame) -> Solve | Decision:
         """`answer` shows that the follower agrees on the two territories, and on the closures."""
@@ -38,9 +36,10 @@ class Trader:
         if floor.reachable is not None and not floor.reachable[answer.anchor]:
             return self._across_a_closure(answer, leaving)
         step, regions = trade.propose(self._memory.graph, self._regions(answer.sender), leaving)
-        mover = self._memory.centre_search
-        if step == "solve" and mover and (posts := mover.posts.of_pair(answer.sender)):
-            return self._by_posts(answer.sender, regions, posts)
+        if step == "solve" and (divided := self._memory.ask.divide(answer.sender, regions)):
+            if same_regions(divided, regions):
+                return Decision(settled=True)
+            return Decision(divided, settled=self._are_whole(answer.sender, regions))
         if step == "solve":
             speeds = self._robot.speed, answer.speed
             return Solve(answer.meeting, regions, speeds, self._closed_within(regions))
@@ -57,8 +56,8 @@ class Trader:
         rule = self._rule(self._memory.graph)
         if not rule.accepts(regions, speeds, split):
             return Decision()
-        whole = sum(map(len, regions)) == sum(map(len, self._regions(peer)))
-        return Decision(split.regions, settled=whole and rule.is_final(split, speeds))
+        final = rule.is_final(split, speeds)
+        return Decision(split.regions, settled=final and self._are_whole(peer, regions))
 
     def commit(self, peer: int, regions: Regions) -> tuple[Page, Vertices]:
         """Returns the news for the follower, and the vertices that pass to it."""
@@ -69,15 +68,11 @@ class Trader:
         """The follower may not know what it was given. Better two robots on a vertex than none."""
         self._ledger.take_over(self._robot.id, given[self._ledger.owners(given) == peer])
 
-    def _by_posts(self, peer: int, regions: Regions, posts: tuple[int, int]) -> Decision:
-        divided = divide_by_posts(self._memory.graph, regions, posts)
-        if same_regions(divided, regions):
-            return Decision(settled=True)
-        whole = sum(map(len, regions)) == sum(map(len, self._regions(peer)))
-        return Decision(divided, settled=whole)
-
     def _across_a_closure(self, answer: MeetingFrame, leaving: tuple[bool, bool]) -> Decision:
-        """Radio passes a shut door. Each gets what the other owns on its side, unless it left."""
+        """The two hear each other through closed floor, such as a shut door.
+
+        Each gets what the other owns on its own side, unless it has left the fleet.
+        """
         floor, ledger = self._memory.floor, self._ledger
         assert floor.reachable is not None
         own, theirs = ledger.territory(self._robot.id), ledger.territory(answer.sender)
@@ -101,6 +96,10 @@ class Trader:
         inside[regions[0]] = inside[regions[1]] = True
         within = inside[floor.whole.edges[floor.closed_edges]].all(axis=1)
         return tuple(floor.closed_edges[within].tolist())
+
+    def _are_whole(self, peer: int, regions: Regions) -> bool:
+        """Whether these are all of the two territories, with no fragment left out."""
+        return sum(map(len, regions)) == sum(map(len, self._regions(peer)))
 
     def _regions(self, peer: int) -> Regions:
         return self._memory.territory(self._robot.id), self._memory.territory(peer)

@@ -2,26 +2,24 @@
 
 import math
 import random
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from ...graphs import partition, paths
 from ...graphs.graph import Graph
-from ...scenario import Robot, Scenario
+from ...scenario import Scenario
 from ...support.arrays import Vertices
-from ..events import Task
+from ..contact import Contact
 from ..memory import Memory
-from ..ownership.neighbours import crossing_time
+from ..ownership.failure_detector import Silence
 from .meeting_point import spots_to_call_at, waiting_spots
-from .trip import Trip
+from .trip import Interruptible, Trip
 
 _SET_ASIDE_SECONDS = 60.0
 _CENTROIDS_KEPT = 16
 _RANDOM_SHARE = 0.05
 """The share of destinations still drawn from the whole territory, on which convergence rests."""
-_SECONDS_TO_SETTLE_ON_A_NETWORK = 15.0
-"""Elsewhere, news takes as long as a robot to cross the map."""
 
 
 @lru_cache(256)
@@ -37,86 +35,79 @@ def _reaches(scenario: Scenario) -> dict[int, Vertices]:
 
 class Destinations:
     def __init__(
-        self, scenario: Scenario, robot: Robot, memory: Memory, rng: random.Random
+        self, memory: Memory, contact: Contact, silence: Silence, rng: random.Random
     ) -> None:
-        self.scenario = scenario
-        self.robot = robot
         self.memory = memory
+        self.contact = contact
+        self.silence = silence
         self.rng = rng
-        self.crossing = crossing_time(scenario)
-        self.link_time = 1 / scenario.comm_rate
+        self.link_time = 1 / memory.scenario.comm_rate
         """The mean time that a link takes to come up."""
-        self._started = memory.clock.now
-        self._calm = _SECONDS_TO_SETTLE_ON_A_NETWORK if scenario.network else self.crossing
         self.last_trip: Trip | None = None
-        self._reaches = _reaches(scenario)
-        self._docks = {dock.vertex for dock in scenario.docks}
+        """The one that the robot is on, or has just ended."""
+        self._robot = memory.robot
+        self._reaches = _reaches(memory.scenario)
         self._set_aside: dict[int, float] = {}
         self._centroids: dict[int, tuple[Graph, Vertices, int]] = {}
-        """A large fleet outgrows the cache that its robots share."""
+        """Its own cache, as a large fleet outgrows the one that its robots share."""
 
     @property
     def territory(self) -> Vertices:
-        return self.memory.territory(self.robot.id)
+        return self.memory.territory(self._robot.id)
 
     def is_settled(self, now: float) -> bool:
-        """No neighbour can be improved with, and no news has come for a while."""
-        calm = now >= self.memory.changed_at + self._calm
-        return calm and self.territory.size > 0 and not self.memory.neighbours.unsettled()
+        """Whether it is settled with every neighbour, and no news has come for a while."""
+        calm = now >= self.memory.changed_at + self.contact.news_time
+        return calm and self.territory.size > 0 and not self.memory.agreements.unsettled()
 
     @property
-    def upheaval_ends(self) -> float:
-        """For a patrol: a crossing after its start, or after much of its floor changed hands."""
-        assert self.memory.patrol
-        return max(self._started, self.memory.patrol.upheaval_at) + self.crossing
+    def is_idle(self) -> bool:
+        """Whether the trip that the robot is on can be cut short with no harm."""
+        last = self.last_trip
+        if last is None or last.interruptible is Interruptible.NEVER or self.contact.must_wander:
+            return False
+        return last.interruptible is Interruptible.ALWAYS or not self.memory.agreements.unsettled()
 
-    def visit(self, now: float, vertex: int) -> None:
-        if self.memory.patrol:
-            self.memory.patrol.see(now, vertex)
-
-    def set_aside(self, now: float, vertex: int) -> None:
-        """A goal that has failed is not chosen again for a while."""
-        self._set_aside[vertex] = now + _SET_ASIDE_SECONDS
-
-    def forget_failures(self, now: float) -> None:
-        if self._set_aside:
-            self._set_aside = {v: until for v, until in self._set_aside.items() if until > now}
-
-    def ready_task(self, now: float) -> Task | None:
-        for task in self.memory.tasks.queue:
-            if self._set_aside.get(task.vertex, now) <= now:
-                return task
-        return None
+    # Trips
 
     def roam(self, *, on_boundary: bool) -> Trip:
         """The paper's random destination and wait."""
         candidates = self.territory
-        if on_boundary and not (self.memory.wariness.raised and self.at_random()):
+        if on_boundary and not (self.memory.takeover_flag.raised and self.at_random()):
             boundary = partition.open_boundary(self.memory.graph, candidates)
             candidates = boundary if boundary.size else candidates
-        return Trip("roam", self.draw(candidates), self.robot.wait)
+        spot = self.draw(candidates)
+        return Trip("roam", spot, self._robot.wait, interruptible=Interruptible.ONCE_SETTLED)
 
     def call_on(self, peer: int) -> Trip:
-        """Into the other robot's territory, as it has no reason to come to the border."""
-        if self.scenario.network:
+        """Into the other robot's territory, as that robot has no reason to come to the border."""
+        if not self.contact.needs_driving:
             return Trip("call", None, math.inf)
-        if self.robot.battery and self.rng.random() < 1 / 2:  # It has no time to lose.
-            return Trip("search", self.centroid(peer), 2 * self.link_time, peer)
-        return Trip("search", self.draw(self.memory.territory(peer)), self.link_time, peer)
+        if self.memory.ask.is_in_a_hurry() and self.rng.random() < 1 / 2:
+            spot, links = self.centroid(peer), 2
+        else:
+            spot, links = self.draw(self.memory.territory(peer)), 1
+        return Trip("search", spot, links * self.link_time, peer, is_search=True)
 
     def wait_at_centroid(self, wait: float) -> Trip:
-        centroid, memory = self.centroid(self.robot.id), self.memory
-        if centroid == memory.floor.here:
-            memory.signal.waits_at(memory.clock.now, centroid)
-        if centroid in self._docks:
-            centroid = paths.nearest(memory.graph, centroid, self.open_to_visit(self.territory))
-        if memory.floor.can_reach(spot := memory.signal.instead.get(centroid, centroid)):
-            centroid = spot
-        if centroid in self._set_aside:
+        """Or nearby, where the centroid must stay clear or has proved to have no signal."""
+        memory, signal = self.memory, self.contact.signal
+        spot = self.centroid(self._robot.id)
+        if signal and spot == memory.floor.here:
+            signal.waits_at(memory.clock.now, spot)
+        if spot in self._kept_clear:
+            spot = paths.nearest(memory.graph, spot, self.open_to_visit(self.territory))
+        if signal and memory.floor.can_reach(with_signal := signal.instead.get(spot, spot)):
+            spot = with_signal
+        if spot in self._set_aside:
             return self.roam(on_boundary=False)
-        return Trip("station", centroid, wait, on_call=not self.scenario.network)
+        on_call, interruptible = self.contact.needs_driving, Interruptible.ONCE_SETTLED
+        return Trip("station", spot, wait, on_call=on_call, interruptible=interruptible)
+
+    # Places
 
     def centroid(self, robot: int) -> int:
+        """Of the largest piece of that robot's territory."""
         graph, territory = self.memory.graph, self.memory.territory(robot)
         last = self._centroids.get(robot)
         if not (last and last[0] is graph and last[1] is territory):
@@ -126,9 +117,10 @@ class Destinations:
         return last[2]
 
     def waiting_spot(self, peer: int, here: int) -> int:
-        graph, comm_range = self.memory.graph, self.scenario.comm_range
+        """Where to wait for a neighbour, on this side of their border."""
+        graph, comm_range = self.memory.graph, self.memory.scenario.comm_range
         theirs = self.memory.territory(peer)
-        first = self.robot.id < peer
+        first = self._robot.id < peer
         spots = waiting_spots(graph, self.territory, theirs, comm_range, own_is_first=first)
         reach = self._reaches.get(peer)
         if reach is not None:
@@ -142,6 +134,7 @@ class Destinations:
         return int(side[self.rng.randrange(len(side))])
 
     def at_random(self) -> bool:
+        """Whether the next destination is to be drawn from the whole territory."""
         return self.rng.random() < _RANDOM_SHARE
 
     def draw(self, candidates: Vertices) -> int:
@@ -149,12 +142,29 @@ class Destinations:
         return candidates.item(self.rng.randrange(candidates.size))
 
     def open_to_visit(self, candidates: Vertices) -> Vertices:
-        """Less docks and failed goals; where that leaves none, the rest of the territory."""
-        if not (self._set_aside or self._docks):
+        """Less failed goals and places to keep clear. Where that leaves none, other own floor."""
+        if not (self._set_aside or self._kept_clear):
             return candidates
         for choice in (candidates, self.territory):
-            shunned = [*self._set_aside, *self._docks]
-            remaining: Vertices = choice[(choice[:, None] != shunned).all(axis=1)]
+            avoided = [*self._set_aside, *self._kept_clear]
+            remaining: Vertices = choice[(choice[:, None] != avoided).all(axis=1)]
             if remaining.size:
                 return remaining
         return candidates
+
+    @cached_property
+    def _kept_clear(self) -> set[int]:
+        return set(self.memory.ask.places_to_keep_clear())
+
+    # Goals that have failed
+
+    def set_aside(self, now: float, vertex: int) -> None:
+        """The vertex is not chosen again for a while."""
+        self._set_aside[vertex] = now + _SET_ASIDE_SECONDS
+
+    def is_set_aside(self, now: float, vertex: int) -> bool:
+        return self._set_aside.get(vertex, now) > now
+
+    def forget_failures(self, now: float) -> None:
+        if self._set_aside:
+            self._set_aside = {v: until for v, until in self._set_aside.items() if until > now}

@@ -1,8 +1,7 @@
-"""What every reason to drive somewhere has in common."""
+"""A duty is one reason to drive somewhere. The agent asks each in turn for a trip."""
 
 from abc import ABC, abstractmethod
 
-from ...scenario import Robot, Scenario
 from .destinations import Destinations
 from .trip import Trip
 
@@ -15,16 +14,11 @@ class Duty(ABC):
 
     def __init__(self, destinations: Destinations) -> None:
         self._destinations = destinations
-        self._scenario = destinations.scenario
-        self._robot = destinations.robot
         self._memory = destinations.memory
-        self._neighbours = destinations.memory.neighbours
+        self._contact = destinations.contact
+        self._scenario = self._memory.scenario
+        self._robot = self._memory.robot
         self._rng = destinations.rng
-
-    @classmethod
-    def applies(cls, scenario: Scenario, robot: Robot) -> bool:
-        """Whether this robot has the duty at all."""
-        return True
 
     @abstractmethod
     def trip(self, now: float, here: int) -> Trip | None:
@@ -34,9 +28,6 @@ class Duty(ABC):
         """Whether it cuts short the trip of a duty further down the list."""
         return True
 
-    def follow(self, now: float) -> None:  # noqa: B027
-        """The ledger or the closures have changed."""
-
     def arrive(self, now: float, trip: Trip) -> None:  # noqa: B027
         """The drive is over, and the wait begins."""
 
@@ -44,10 +35,8 @@ class Duty(ABC):
         """Whether its own trip has lost its reason."""
         return False
 
-    def complete(self, now: float, trip: Trip, *, reached: bool) -> None:
+    def complete(self, now: float, trip: Trip, *, reached: bool) -> None:  # noqa: B027
         """The wait is over. A confined robot may have stopped short of the destination."""
-        if trip.peer is not None:
-            self._neighbours.waited_in_vain(now, trip.peer)
 
     def fail(self, now: float, trip: Trip, reason: str, *, for_good: bool) -> None:  # noqa: B027
-        """The navigator has given up, or the action has failed, which is not tried again."""
+        """The navigator has given up. Or the action has failed, which is `for_good`."""

@@ -8,12 +8,12 @@ from .trip import Trip
 
 class Leave(Duty):
     def trip(self, now: float, here: int) -> Trip | None:
-        if not self._memory.leaving:
+        memory, neighbours = self._memory, self._memory.neighbours.ids
+        if not memory.leaving:
             return None
         if not self._destinations.territory.size:
             return Trip("rest", None, math.inf)
-        if not self._neighbours.heard or self._scenario.network:
+        if not (neighbours and self._contact.needs_driving):
             return None
-        heirs, bookings = list(self._neighbours.heard), self._memory.reservations
-        staying = [peer for peer in heirs if not (bookings and bookings.is_off_work(peer))]
-        return self._destinations.call_on(self._rng.choice(staying or heirs))
+        staying = [peer for peer in neighbours if not memory.ask.is_off_work(peer)]
+        return self._destinations.call_on(self._rng.choice(staying or neighbours))

@@ -1,6 +1,7 @@
-"""The random destination and wait protocol: pick a destination, drive there, wait, and repeat.
+"""The paper's random destination and wait protocol: pick a destination, drive, wait, and repeat.
 
-The `duties` pick. This module drives, waits, and cuts a trip short when its reason is gone.
+Duties pick, and the paper's own choice is in `roam`. This module drives, waits, and cuts a trip
+short when its reason is gone.
 """
 
 import math
@@ -9,10 +10,10 @@ from typing import Literal
 import numpy as np
 
 from ...graphs.paths import contains
-from ...scenario import Robot
 from ...support.arrays import Vertices
-from ..events import Act, Acted, Action, Drive, DriveFailed, Halt
+from ..events import Act, Acted, Arrived, Drive, DriveFailed, Halt
 from ..memory import Memory
+from ..ownership.failure_detector import FailureDetector
 from .destinations import Destinations
 from .duty import Duty
 from .route import route
@@ -25,32 +26,32 @@ _SECONDS_AFTER_FAILURE = 1.0
 class Motion:
     def __init__(
         self,
-        robot: Robot,
         memory: Memory,
         duties: list[Duty],
         destinations: Destinations,
-        out: list[Action],
+        detector: FailureDetector,
     ) -> None:
-        self._robot = robot
+        self._robot = memory.robot
         self._memory = memory
         self._floor = memory.floor
         self._duties = duties
         self._destinations = destinations
-        self._out = out
+        self._detector = detector
+        self._out = memory.actions
         self._duty = duties[-1]
         """Whose trip it is on."""
         self._above: list[Duty] = []
         """The duties that may cut that trip short."""
         self._trip: Trip | None = None
         self._phase: Literal["driving", "acting", "waiting"] = "waiting"
-        self._path: Vertices = memory.territory(robot.id)[:0]
+        self._path: Vertices = memory.territory(memory.robot.id)[:0]
         self._territory, self._floor_revision = self._path, 0
         """As they were when the trip began."""
         self._began = self._arrived_at = 0.0
         self._goal = 0
         self._halted = True
         self._barred: tuple[Trip, str] | None = None
-        """A trip that an obstacle stopped. It has failed only if the robot sees none."""
+        """A trip that an obstacle stopped. It counts as failed only if the robot sees none."""
         self.wakeup = math.inf
         """When the wait ends."""
 
@@ -58,23 +59,21 @@ class Motion:
         if vertex != self._floor.here:
             self._memory.moved_at = now
             self._floor.move_to(vertex)
-            self._memory.detector.passes(vertex)
-            self._destinations.visit(now, vertex)
+            self._memory.tell.moved(now, vertex)
 
-    def arrived(self, now: float, goal: int) -> None:
+    def arrived(self, now: float, event: Arrived) -> None:
         trip = self._trip
-        if not (trip and self._phase == "driving" and goal == self._goal):
+        if not (trip and self._phase == "driving" and event.goal == self._goal):
             return
         self._phase, self._arrived_at, self.wakeup = "waiting", now, now + trip.wait
         if trip.on_call:  # Both neighbours then set out at the same moment.
-            self.wakeup = min(self.wakeup, max(now, self._memory.neighbours.next_overdue))
+            self.wakeup = min(self.wakeup, max(now, self._detector.next_overdue))
         if trip.action and self._reaches(trip):
-            deadline = self._destinations.scenario.tasks.deadline
+            deadline = self._memory.scenario.tasks.deadline
             self._phase, self.wakeup = "acting", now + deadline
-            self._out.append(Act(goal, trip.action, deadline))
-        # Even where it stopped short, or a patrol would try for ever.
+            self._out.append(Act(self._goal, trip.action, deadline))
         assert trip.destination is not None
-        self._destinations.visit(now, trip.destination)
+        self._memory.tell.arrived(now, trip.destination)
         self._duty.arrive(now, trip)
 
     def acted(self, now: float, event: Acted) -> None:
@@ -95,7 +94,7 @@ class Motion:
             self._barred = trip, event.reason
         else:
             self._fail(now, trip, event.reason)
-        self._memory.detector.look()
+        self._memory.tell.drive_failed(now)
 
     def halt(self) -> None:
         if not self._halted:  # Even a robot that is only waiting may be stepping aside for others.
@@ -115,19 +114,21 @@ class Motion:
             if now < self.wakeup:
                 return
             self.acted(now, Acted(self._goal, "no answer by the deadline"))
-            self._memory.tasks.review(now)
+            self._memory.tell.review(now)
         elif not self._is_outdated(now, trip):
             if now < self.wakeup:
                 return
+            if (peer := trip.expects if trip.peer is None else trip.peer) is not None:
+                self._detector.waited_in_vain(now, peer)
             self._duty.complete(now, trip, reached=self._reaches(trip))
-            self._memory.tasks.review(now)
+            self._memory.tell.review(now)
         self._start(now, here)
 
     def _start(self, now: float, here: int) -> None:
         barred, self._barred = self._barred, None
-        if barred and not self._memory.detector.watching:
+        if barred and not self._memory.ask.is_watching_an_obstacle():
             self._fail(now, *barred)
-            self._memory.tasks.review(now)
+            self._memory.tell.review(now)
         trip = self._choose(now, here)
         self._floor_revision = self._floor.revision
         if trip.destination is None:
@@ -144,7 +145,7 @@ class Motion:
         self._goal += 1
         self._phase, self._halted, self.wakeup = "driving", False, math.inf
         if self._reaches(trip):
-            self._out.append(Drive(self._goal, self._path, trip.task, trip.heading, trip.dock))
+            self._out.append(Drive(self._goal, self._path, trip.target, trip.heading, trip.dock))
         else:
             self._out.append(Drive(self._goal, self._path))
 
@@ -160,22 +161,23 @@ class Motion:
     def _fail(self, now: float, trip: Trip, reason: str) -> None:
         assert trip.destination is not None
         self._destinations.set_aside(now, trip.destination)
+        if trip.expects is not None:
+            self._detector.waited_in_vain(now, trip.expects)
         self._duty.fail(now, trip, reason, for_good=False)
 
     def _reaches(self, trip: Trip) -> bool:
         return bool(self._path[-1] == trip.destination)
 
     def _is_outdated(self, now: float, trip: Trip) -> bool:
-        neighbours = self._memory.neighbours
         if self._floor_revision != self._floor.revision:
             self._floor_revision = self._floor.revision
-            if self._phase == "driving" or not trip.task:
+            if self._phase == "driving" or not trip.target:
                 return True
         if self._has_lost_ground(trip) or self._duty.is_outdated(now, trip):
             return True
-        if trip.peer is not None and neighbours.heard.get(trip.peer, math.inf) > self._began:
+        if trip.peer is not None and self._detector.heard.get(trip.peer, math.inf) > self._began:
             return True
-        if trip.on_call and neighbours.unsettled():
+        if trip.on_call and self._memory.agreements.unsettled():
             return True
         for duty in self._above:  # noqa: SIM110 (a generator costs more here)
             if duty.urgent and duty.is_due(now):

@@ -3,7 +3,7 @@
 First to where it last had one, then about its own territory, and only seldom beyond that.
 """
 
-from ...scenario import Robot, Scenario
+from ..contact.signal import Signal
 from .destinations import Destinations
 from .duty import Duty
 from .trip import Trip
@@ -14,23 +14,20 @@ _SECONDS_TO_LISTEN = 5.0
 
 
 class Reconnect(Duty):
-    def __init__(self, destinations: Destinations) -> None:
+    def __init__(self, destinations: Destinations, signal: Signal) -> None:
         super().__init__(destinations)
+        self._signal = signal
         self._tries = 0
         self._tried_at = 0.0
 
-    @classmethod
-    def applies(cls, scenario: Scenario, robot: Robot) -> bool:
-        return scenario.network
-
     def trip(self, now: float, here: int) -> Trip | None:
-        destinations, signal = self._destinations, self._memory.signal
+        destinations, signal = self._destinations, self._signal
         lost_for = signal.lost_for(now)
         if self._tried_at < signal.heard_at:
             self._tries = 0
         # With nothing to work on, it has no reason to wait.
         busy = destinations.territory.size and not self._memory.leaving
-        pause = _CROSSINGS_BETWEEN_TRIES * destinations.crossing if busy else 0.0
+        pause = _CROSSINGS_BETWEEN_TRIES * self._memory.travel.crossing if busy else 0.0
         if not lost_for or now < max(self._tried_at, signal.heard_at) + pause:
             return None
         self._tries, self._tried_at = self._tries + 1, now
@@ -44,4 +41,4 @@ class Reconnect(Duty):
         return Trip("reconnect", spot, _SECONDS_TO_LISTEN)
 
     def is_outdated(self, now: float, trip: Trip) -> bool:
-        return not self._memory.signal.lost_for(now)
+        return not self._signal.lost_for(now)

@@ -1,4 +1,4 @@
-"""Looks for a neighbour that has been silent for too long, taking turns with tasks.
+"""Looks for a neighbour that has been silent for too long, taking turns with any waiting work.
 
 First at the meeting point, where a live neighbour comes looking at about the same time. After that
 also anywhere on the border, in case the two see it differently. At last it makes short calls on the
@@ -19,21 +19,24 @@ _SHARE_OF_CALLS = 2 / 3
 
 class Search(Duty):
     def trip(self, now: float, here: int) -> Trip | None:
-        destinations, neighbours = self._destinations, self._neighbours
-        overdue, last = neighbours.overdue(now), destinations.last_trip
-        if not overdue or (last and last.purpose == "search" and destinations.ready_task(now)):
+        destinations, memory = self._destinations, self._memory
+        silence, last = destinations.silence, destinations.last_trip
+        overdue = silence.overdue(now)
+        if not overdue or (last and last.is_search and memory.ask.has_work_waiting(now)):
             return None
-        wait = _LINKS_TO_WAIT * destinations.link_time
         for peer in overdue:
-            if not neighbours.searches[peer]:
-                return Trip("search", destinations.waiting_spot(peer, here), wait, peer)
+            if not silence.tries[peer]:
+                return self._search(peer, destinations.waiting_spot(peer, here))
         peer = self._rng.choice(overdue)
-        theirs = self._memory.territory(peer)
-        if now >= neighbours.heard[peer] + neighbours.timeout / 2:
+        theirs = memory.territory(peer)
+        if now >= silence.heard[peer] + self._contact.timeout / 2:
             if self._rng.random() < _SHARE_OF_CALLS:
-                spot = destinations.draw(paths.common(neighbours.ring, theirs))
-                return Trip("search", spot, _LINKS_TO_CALL * destinations.link_time, peer)
+                far_side = paths.common(memory.neighbours.ring, theirs)
+                return self._search(peer, destinations.draw(far_side), _LINKS_TO_CALL)
         elif self._rng.random() >= 1 / 2:
-            border = paths.common(paths.ring(self._memory.graph, theirs), destinations.territory)
-            return Trip("search", destinations.draw(border), wait, peer)
-        return Trip("search", destinations.waiting_spot(peer, here), wait, peer)
+            border = paths.common(paths.ring(memory.graph, theirs), destinations.territory)
+            return self._search(peer, destinations.draw(border))
+        return self._search(peer, destinations.waiting_spot(peer, here))
+
+    def _search(self, peer: int, spot: int, links: float = _LINKS_TO_WAIT) -> Trip:
+        return Trip("search", spot, links * self._destinations.link_time, peer, is_search=True)

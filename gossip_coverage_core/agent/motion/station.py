@@ -1,19 +1,17 @@
-"""`settled: station`. Waits at the centroid: searches are the robot's visits to its borders."""
+"""`settled: station`. A settled robot waits at its centroid, and leaves only for other duties.
 
-from ...scenario import Robot, Scenario
+It still meets its neighbours, as `Search` takes it to the border when one is overdue.
+"""
+
 from .duty import Duty
 from .trip import Trip
 
 
 class Station(Duty):
-    @classmethod
-    def applies(cls, scenario: Scenario, robot: Robot) -> bool:
-        return scenario.settled == "station"
-
     def trip(self, now: float, here: int) -> Trip | None:
         destinations = self._destinations
         if not destinations.is_settled(now):
             return None
-        if self._memory.wariness.raised and not self._scenario.network and destinations.at_random():
+        if self._contact.must_wander and destinations.at_random():
             return destinations.roam(on_boundary=False)
-        return destinations.wait_at_centroid(destinations.crossing)
+        return destinations.wait_at_centroid(self._memory.travel.crossing)

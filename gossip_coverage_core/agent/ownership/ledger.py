@@ -24,6 +24,7 @@ from ...graphs import partition, paths
 from ...graphs.graph import Graph
 from ...kernel.entries import EntryTable, from_runs, to_runs
 from ...support.arrays import Owners, Vertices
+from ..protocol.graph_change import GraphChange
 from ..protocol.section import Section
 
 Entries = NDArray[np.int64]
@@ -139,6 +140,13 @@ class Ledger(Section[Page]):
         self._table.put(*saved, higher_only=False)
         self._territories.clear()
         self._digests.clear()
+
+    @staticmethod
+    def migrate(saved: Page, change: GraphChange) -> Page:
+        """Stamps stay, so robots that migrate their ledgers apart still agree on what is newer."""
+        entries = saved.entries[change.source]
+        entries += change.owner - owners_in(entries)
+        return Page(np.arange(len(entries), dtype=np.int32), entries)
 
     @staticmethod
     def encode(news: Page) -> bytes:

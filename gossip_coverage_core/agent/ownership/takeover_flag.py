@@ -1,9 +1,11 @@
-"""Whether the fleet has seen a takeover.
+"""Whether any robot of the fleet has ever taken over from a silent one.
 
-Two groups may then each cover the floor, unaware of the other, and would never meet if all kept to
-their borders. So a wary robot draws some destinations from its whole territory.
+The silent robot may have been alive. Two groups may then each cover the whole floor, unaware of the
+other, and would never meet if all kept to their borders. So once the flag is raised, robots draw
+some of their destinations from their whole territory.
 """
 
+from ..protocol.graph_change import GraphChange
 from ..protocol.section import Section
 
 
@@ -25,6 +27,10 @@ class TakeoverFlag(Section[bool]):
 
     def save(self) -> bool:
         return self.raised
+
+    @staticmethod
+    def migrate(saved: bool, change: GraphChange) -> bool:
+        return saved
 
     @staticmethod
     def encode(news: bool) -> bytes:

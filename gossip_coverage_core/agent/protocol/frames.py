@@ -1,12 +1,12 @@
 """The bytes that robots send each other. Little-endian throughout.
 
     envelope   "GC", version, signed?, graph fingerprint (8), kind
-    body       a beacon, a letter, or a host's own payload
+    body       a beacon, a step of a meeting, or a host's own payload
     HMAC       the first 16 bytes of HMAC-SHA256 over all above, where the fleet has a key
     CRC-32     over all above
 
-A letter is a fixed head and a list of sections, each with its tag, the length of its news, its
-digest and its news. A robot skips a tag that it does not know, so a new section needs no new
+A step of a meeting is a fixed head and a list of parts, each with its tag, the length of its news,
+its digest and its news. A robot skips a tag that it does not know, so a new part needs no new
 version. Every version keeps the first three bytes and the CRC, so that it is told from damage.
 """
 
@@ -21,20 +21,19 @@ from enum import IntEnum
 from typing import Literal
 
 from ...graphs.graph import Graph
-from ..sections import SECTIONS
 
 VERSION = 2
 
-Parts = dict[int, tuple[int, bytes]]
-"""For each section's tag, its digest and its news."""
+Contents = dict[int, tuple[int, bytes]]
+"""For each part's tag, its digest and its news."""
 
 _MAGIC = b"GC"
 _ENVELOPE = struct.Struct("<2sB?8sB")
 _BEACON = struct.Struct("<IIdddB")
 _MEETING = struct.Struct("<IIIB??dII")
 _PART = struct.Struct("<BIQ")
-_SPARE_BYTES = 2**16
-"""For the envelope and the heads, and for sections of later releases."""
+_MAX_FIXED_BYTES, _MAX_BYTES_PER_VERTEX = 2**22, 32
+"""The bound on a frame, which all parts together must keep to. It leaves room for later ones."""
 _BEACON_KIND = 0
 _PAYLOAD_KIND = 255
 _HMAC_BYTES = 16
@@ -84,7 +83,7 @@ _KINDS = {kind.value: kind for kind in Kind}
 
 @dataclass(slots=True)
 class MeetingFrame:
-    """One step of a meeting: see `meeting`."""
+    """One step of a meeting: see `meetings.meeting`."""
 
     kind: Kind
     sender: int
@@ -98,9 +97,9 @@ class MeetingFrame:
     anchor: int
     """A vertex that the sender can reach, which tells its side of any closures."""
     tags: int
-    """A bit for each section that the sender knows."""
-    parts: Parts
-    """A section that it knows and leaves out has the digest 0 and no news."""
+    """A bit for each part that the sender knows."""
+    contents: Contents
+    """A part that the sender knows and leaves out has the digest 0 and no news."""
 
 
 class Codec:
@@ -114,7 +113,7 @@ class Codec:
             kind: _ENVELOPE.pack(_MAGIC, VERSION, key is not None, graph.fingerprint, kind)
             for kind in (_BEACON_KIND, *Kind, _PAYLOAD_KIND)
         }
-        self.max_bytes = _SPARE_BYTES + sum(section.max_bytes(graph.n) for section in SECTIONS)
+        self.max_bytes = _MAX_FIXED_BYTES + _MAX_BYTES_PER_VERTEX * graph.n
 
     def encode(self, frame: Beacon | MeetingFrame) -> bytes:
         if isinstance(frame, MeetingFrame):
@@ -187,34 +186,34 @@ def _unpack_beacon(body: bytes, n: int) -> Beacon:
     return Beacon(sender, name.decode(), vertex, x, y, yaw, intent)
 
 
-def _pack_meeting(letter: MeetingFrame) -> bytes:
+def _pack_meeting(frame: MeetingFrame) -> bytes:
     body = _MEETING.pack(
-        letter.sender,
-        letter.recipient,
-        letter.meeting,
-        letter.step,
-        letter.settled,
-        letter.leaving,
-        letter.speed,
-        letter.anchor,
-        letter.tags,
+        frame.sender,
+        frame.recipient,
+        frame.meeting,
+        frame.step,
+        frame.settled,
+        frame.leaving,
+        frame.speed,
+        frame.anchor,
+        frame.tags,
     )
-    for tag, (digest, news) in letter.parts.items():
+    for tag, (digest, news) in frame.contents.items():
         body += _PART.pack(tag, len(news), digest) + news
     return body
 
 
 def _unpack_meeting(kind: Kind, body: bytes, n: int) -> MeetingFrame:
-    letter = MeetingFrame(kind, *_MEETING.unpack_from(body), {})  # type: ignore[call-arg]
-    if max(letter.sender, letter.recipient) > _MAX_ROBOT_ID or not 0 < letter.speed < math.inf:
-        raise ValueError("a letter's ids or speed are out of range")
-    if letter.anchor >= n:
-        raise ValueError("a letter's sender is off the graph")
+    frame = MeetingFrame(kind, *_MEETING.unpack_from(body), {})  # type: ignore[call-arg]
+    if max(frame.sender, frame.recipient) > _MAX_ROBOT_ID or not 0 < frame.speed < math.inf:
+        raise ValueError("a frame's ids or speed are out of range")
+    if frame.anchor >= n:
+        raise ValueError("a frame's sender is off the graph")
     at, size = _MEETING.size, len(body)
     while at < size:
         tag, length, digest = _PART.unpack_from(body, at)
         at += _PART.size + length
-        if at > size or tag in letter.parts:
-            raise ValueError("a letter's section is cut short, or comes twice")
-        letter.parts[tag] = digest, body[at - length : at]
-    return letter
+        if at > size or tag in frame.contents:
+            raise ValueError("a frame's part is cut short, or comes twice")
+        frame.contents[tag] = digest, body[at - length : at]
+    return frame

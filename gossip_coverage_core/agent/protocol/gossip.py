@@ -1,45 +1,42 @@
-"""A robot's sections taken together: what goes into a letter, and what is made of one."""
+"""A robot's sections and hints taken together: what goes into a frame, and what is made of one."""
 
 import struct
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from .frames import FrameError, MeetingFrame, Parts
-from .section import Section
+from .frames import Contents, FrameError, MeetingFrame
+from .section import Part, Section
 
 Heard = Mapping[int, Any]
-"""The news in a letter, by tag."""
+"""The news in a frame, by tag."""
 
 _NOTHING = (0, b"")
 
 
 class Gossip:
-    """A section that only one robot of a pair knows is left out of their meeting."""
+    """A part that only one robot of a pair knows is left out of their meeting."""
 
-    def __init__(self, n: int, sections: Iterable[Section[Any]]) -> None:
+    def __init__(self, n: int, parts: Iterable[Part[Any]]) -> None:
         self._n = n
-        self.sections = tuple(sections)
+        self._by_tag = {part.tag: part for part in parts}
+        self.sections = tuple(part for part in self._by_tag.values() if isinstance(part, Section))
         self._binding = tuple(section for section in self.sections if section.binding)
-        self._by_tag = {section.tag: section for section in self.sections}
         self.tags = sum(1 << tag for tag in self._by_tag)
 
-    def parts(self, peer: int) -> Parts:
-        """What every letter holds: the digests, and the news of eager sections."""
-        parts = {}
-        for section in self.sections:
-            digest = section.digest(peer)
-            if section.eager and (news := section.lacked(peer, None)) is not None:
-                parts[section.tag] = digest, section.encode(news)
-            elif digest:
-                parts[section.tag] = digest, b""
-        return parts
+    def contents(self, peer: int) -> Contents:
+        """What every frame to this peer holds. The peer merges the parts in this order."""
+        contents = {}
+        for tag, part in self._by_tag.items():
+            if content := part.for_every_frame(peer):
+                contents[tag] = content
+        return contents
 
     def add(self, frame: MeetingFrame, section: Section[Any], news: Any) -> None:
         if news is not None:
-            frame.parts[section.tag] = section.digest(frame.recipient), section.encode(news)
+            frame.contents[section.tag] = section.digest(frame.recipient), section.encode(news)
 
     def volunteer(self, frame: MeetingFrame) -> None:
-        """Adds all that the rule depends on, which saves a round where that has changed."""
+        """Adds all that the rule depends on, which saves a step where that has changed."""
         for section in self._binding:
             self.add(frame, section, section.lacked(frame.recipient, None))
 
@@ -48,14 +45,14 @@ class Gossip:
         for section in self.sections:
             tag = section.tag
             if received.tags >> tag & 1 and not section.eager:
-                digest = received.parts.get(tag, _NOTHING)[0]
+                digest = received.contents.get(tag, _NOTHING)[0]
                 self.add(frame, section, section.reply(received.sender, digest, heard.get(tag)))
 
     def merge(self, now: float, frame: MeetingFrame) -> Heard:
         """Raises FrameError, and merges nothing, where any of the news is nonsense."""
         heard = {}
         try:
-            for tag, (_, data) in frame.parts.items():
+            for tag, (_, data) in frame.contents.items():
                 if data and tag in self._by_tag:
                     heard[tag] = self._by_tag[tag].decode(data, self._n)
         except (ValueError, struct.error) as error:
@@ -66,7 +63,7 @@ class Gossip:
 
     def agrees(self, frame: MeetingFrame, *, binding_only: bool = False) -> bool:
         for section in self._binding if binding_only else self.sections:
-            digest = frame.parts.get(section.tag, _NOTHING)[0]
+            digest = frame.contents.get(section.tag, _NOTHING)[0]
             if digest != section.digest(frame.sender) and frame.tags >> section.tag & 1:
                 return False
         return True

@@ -1,1 +1,15 @@
-"""Shifts: a robot reads its battery, books a dock, and takes its turn there."""
+"""Charging: a robot reads its battery, reserves a dock and takes its turn. See docs/shifts.md.
+
+states        from work to a dock and back. Start here
+estimate      the charge, from readings that may be wrong or missing
+reservations  the section: who is to be on which dock, and when
+scheduler     keeps the robot's own reservation in step with its charge and with the others'
+slots         finds a free time on a dock
+bays          where to wait for a dock
+recharge      the duty that makes the trips
+"""
+
+from .events import BatteryReading, ChargeNow
+from .feature import ChargingFeature, ChargingStatus
+
+__all__ = ["BatteryReading", "ChargeNow", "ChargingFeature", "ChargingStatus"]

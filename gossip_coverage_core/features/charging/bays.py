@@ -39,12 +39,6 @@ def waiting_bays(scenario: Scenario, graph: Graph, dock: int) -> list[int]:
     return bays[:_BAYS]
 
 
-def in_earshot(scenario: Scenario, graph: Graph, dock: int, bay: int) -> int:
-    """The vertex nearest to a bay from which the robot in the dock can be reached by radio."""
-    in_range = paths.ball(graph, scenario.docks[dock].vertex, scenario.comm_range)
-    return bay if scenario.network else paths.nearest(graph, bay, in_range)
-
-
 def _is_in_a_passage(graph: Graph, spot: int, width: float) -> bool:
     """Whether the floor around it falls apart without the floor near it."""
     around = np.setdiff1d(paths.ball(graph, spot, 2.5 * width), paths.ball(graph, spot, width))

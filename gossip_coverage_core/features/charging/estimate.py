@@ -2,8 +2,8 @@
 
 import math
 
-from ...agent.events import BatteryReading
 from ...scenario import Battery
+from .events import BatteryReading
 
 _SILENCE = 60.0  # s without a usable reading, after which the level is an estimate
 _JUMP = 0.15  # more than the rates explain

@@ -1,4 +1,4 @@
-"""Drives to a dock, waits its turn, and stays while it charges. See `charging.shift`."""
+"""Drives to a dock, waits its turn, and stays while it charges. `states` decides when."""
 
 import math
 
@@ -6,8 +6,7 @@ from ...agent.motion.destinations import Destinations
 from ...agent.motion.duty import Duty
 from ...agent.motion.trip import Trip
 from ...graphs import paths
-from ...scenario import Robot, Scenario
-from .bays import in_earshot, waiting_bays
+from .bays import waiting_bays
 from .reservations import Phase
 from .states import ChargingStates
 
@@ -15,18 +14,11 @@ from .states import ChargingStates
 class Recharge(Duty):
     urgent = True
 
-    def __init__(self, destinations: Destinations) -> None:
+    def __init__(self, destinations: Destinations, states: ChargingStates) -> None:
         super().__init__(destinations)
-        self.states = ChargingStates(self._scenario, self._robot, self._memory)
+        self._states = states
         self._served = self._wanted
         """What the last trip was chosen for."""
-
-    @classmethod
-    def applies(cls, scenario: Scenario, robot: Robot) -> bool:
-        return robot.battery is not None
-
-    def follow(self, now: float) -> None:
-        self.states.follow(now)
 
     def trip(self, now: float, here: int) -> Trip | None:
         state, *_ = self._served = self._wanted
@@ -38,7 +30,7 @@ class Recharge(Duty):
             spot = self._spot_to_wait(now, here)
             return Trip(state, None, math.inf) if spot == here else Trip(state, spot, 1.0)
         if state == "docking":
-            dock = self.states.dock
+            dock = self._states.dock
             path = paths.shortest_path(self._memory.graph, here, dock.vertex)
             if path is not None:
                 return Trip(state, dock.vertex, 0.0, path=path, dock=dock)
@@ -51,41 +43,41 @@ class Recharge(Duty):
         return self._served != self._wanted
 
     def arrive(self, now: float, trip: Trip) -> None:
-        if self._served == self._wanted and trip.purpose != "queueing":
-            self.states.arrived(now)
+        if self._served == self._wanted and self._states.state != "queueing":
+            self._states.arrived(now)
 
     def fail(self, now: float, trip: Trip, reason: str, *, for_good: bool) -> None:
         if self._served == self._wanted:
-            self.states.failed(now, reason)
+            self._states.failed(now, reason)
 
     @property
     def _wanted(self) -> tuple[str, int, bool]:
-        states = self.states
+        states = self._states
         dock = 0 if states.state == "working" else states.scheduler.reservation.dock
         return states.state, dock, states.state == "queueing" and states.must_reach_occupant
 
     def _spot_to_wait(self, now: float, here: int) -> int:
         bay = here if here in self._bays() else self._bay(now, here)
-        if self.states.must_reach_occupant and self._memory.floor.can_reach(
-            self.states.dock.vertex
+        if self._states.must_reach_occupant and self._memory.floor.can_reach(
+            self._states.dock.vertex
         ):
-            return in_earshot(
-                self._scenario, self._memory.graph, self.states.scheduler.reservation.dock, bay
-            )
+            return self._contact.spot_in_range(self._states.dock.vertex, bay)
         return bay
 
     def _bays(self) -> list[int]:
         return waiting_bays(
-            self._scenario, self._memory.graph, self.states.scheduler.reservation.dock
+            self._scenario, self._memory.graph, self._states.scheduler.reservation.dock
         )
 
     def _bay(self, now: float, here: int) -> int:
-        """Each robot in the queue has its own. One that leaves the dock takes the last."""
-        scheduler, floor = self.states.scheduler, self._memory.floor
+        """Each robot in the queue has a bay of its own. One that leaves the dock takes the last."""
+        scheduler, floor = self._states.scheduler, self._memory.floor
         bays = [bay for bay in self._bays() if floor.can_reach(bay)] or [here]
-        if self.states.state == "undocking":
+        if self._states.state == "undocking":
             return bays[-1]
-        ahead = (b for b in scheduler.before_it(now) if b.dock == scheduler.reservation.dock)
+        ahead = (
+            other for other in scheduler.before_it(now) if other.dock == scheduler.reservation.dock
+        )
         place = sum(Phase.RESERVED < reservation.phase < Phase.DOCKED for reservation in ahead)
         usable = self._destinations.open_to_visit(paths.as_vertices(bays)).tolist()
         bays = [bay for bay in bays if bay in usable] or bays

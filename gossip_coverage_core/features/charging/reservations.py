@@ -1,8 +1,8 @@
 """Who is to be on which dock, and when.
 
-Each robot writes only its own entries, and numbers them, so the higher number wins. It books its
-next charge as soon as it leaves a dock. News of that has hours to spread, which is why this works
-over a radio that reaches a few metres.
+Each robot writes only its own entries, and numbers them, so the higher number wins. It reserves
+its next charge as soon as it leaves a dock. News of that has hours to spread, which is why this
+works over a radio that reaches a few metres.
 """
 
 import math
@@ -12,14 +12,16 @@ from collections.abc import Iterable, Mapping
 from enum import IntEnum
 from typing import NamedTuple
 
-from ...agent.protocol.section import Clock, Section
+from ...agent.clock import Clock
+from ...agent.protocol.graph_change import GraphChange
+from ...agent.protocol.section import Section
 
 MAX_RESERVATIONS = 1024
 _RESERVATION = struct.Struct("<I?IBHBdd")
 
 
 class Phase(IntEnum):
-    """How far a robot has got with its booking. Of two that clash, the further one stands."""
+    """How far a robot has got with its reservation. Of two that clash, the further one stands."""
 
     NONE = 0
     RESERVED = 1
@@ -29,7 +31,7 @@ class Phase(IntEnum):
     QUEUEING = 4
     DOCKED = 5
     BROKEN = 6
-    """Not a robot's turn, but its warning that the dock is of no use until `end`."""
+    """No reservation, but a robot's warning that the dock is of no use until `end`."""
 
 
 class Reservation(NamedTuple):
@@ -71,8 +73,8 @@ class Reservations(Section[ReservationNews]):
             return False
         return reservation.phase > Phase.RESERVED or reservation.start <= self._clock.now
 
-    def deserter_among(self, robots: Iterable[int]) -> int | None:
-        """One that has gone to charge and left its territory, by its own word."""
+    def floor_abandoned_by(self, robots: Iterable[int]) -> int | None:
+        """One of these robots that says it has gone to charge without handing its floor over."""
         for robot in robots:
             reservation = self.all.get(ReservationKey(robot))
             if (
@@ -112,6 +114,10 @@ class Reservations(Section[ReservationNews]):
         return {k: b._replace(start=b.start - now, end=b.end - now) for k, b in self.all.items()}
 
     @staticmethod
+    def migrate(saved: ReservationNews, change: GraphChange) -> ReservationNews:
+        return saved
+
+    @staticmethod
     def encode(news: ReservationNews) -> bytes:
         return b"".join(_RESERVATION.pack(*key, *news[key]) for key in sorted(news))
 
@@ -124,7 +130,7 @@ class Reservations(Section[ReservationNews]):
         if len(news) > MAX_RESERVATIONS or not all(
             math.isfinite(b.start + b.end) for b in news.values()
         ):
-            raise ValueError("there are too many bookings, or one has no time")
+            raise ValueError("there are too many reservations, or one has no time")
         return news
 
     @staticmethod

@@ -1,54 +1,47 @@
-"""One robot's booking, kept in step with its battery and with the bookings of the others."""
+"""One robot's reservation, kept in step with its battery and with those of the others."""
 
 import math
 
+from ...agent.contact import Contact
 from ...agent.memory import Memory
-from ...agent.ownership.neighbours import crossing_time
-from ...graphs import paths
-from ...scenario import Robot, Scenario
 from .estimate import ChargeEstimate
 from .reservations import Phase, Reservation, ReservationKey, Reservations
 from .slots import Slot, SlotSearch
 
-_DETOUR = 1.3  # times the shortest way, for turns and traffic
+_MARGIN = 1.3  # times the time at full speed, for turns and traffic
 _LEAST_RESERVE, _MOST_RESERVE = 0.08, 0.6
 _QUEUE = 0.2  # of a whole charge, which is the longest that an empty robot is kept waiting
 _SECONDS_TO_DOCK = 30.0
 _CHANGEOVERS_AT_A_BAD_DOCK = 4.0
-_HANDOVER_ON_A_NETWORK = 15.0  # s
 _UNRESERVED = Reservation(0, Phase.NONE, 0, 100, 0.0, 0.0)
 
 
 class Scheduler:
+    """`changeover` and `handover` are the seconds allowed to dock, and to give floor away."""
+
     def __init__(
-        self,
-        scenario: Scenario,
-        robot: Robot,
-        memory: Memory,
-        reservations: Reservations,
-        estimate: ChargeEstimate,
+        self, memory: Memory, contact: Contact, reservations: Reservations, estimate: ChargeEstimate
     ) -> None:
+        robot = self._robot = memory.robot
         assert robot.battery
-        self._scenario = scenario
-        self._robot = robot
+        self._scenario = memory.scenario
+        self._travel = memory.travel
         self._floor = memory.floor
         self._reservations = reservations
         self._estimate = estimate
         self._key = ReservationKey(robot.id)
         self._clock = memory.clock
         self._runtime = robot.battery.runtime
-        self._crossing = crossing_time(scenario)
+        self._crossing = memory.travel.crossing
         # A battery that lasts minutes, as in a test, cannot spare the usual allowances.
         most = self._runtime / 12
         self.changeover = min(_SECONDS_TO_DOCK, most / 4)
-        self.handover = min(_HANDOVER_ON_A_NETWORK if scenario.network else self._crossing, most)
+        self.handover = min(contact.news_time, most)
+        self._time_to_rejoin = self._crossing if contact.needs_driving else self.handover
         self.reservation = _UNRESERVED
-        self._started = memory.clock.now
-        if not scenario.network:
-            memory.neighbours.expected_by = self._expected_by
 
     def others(self, now: float) -> dict[ReservationKey, Reservation]:
-        """The bookings that are not over, and the robot's own warning."""
+        """The others' reservations that are not over, and every robot's warnings."""
         docks = len(self._scenario.docks)
         return {
             key: reservation
@@ -62,20 +55,20 @@ class Scheduler:
     def away(self, now: float) -> int:
         """How many others have set out, and may not have floor again yet.
 
-        One whose turn comes before its own counts, as news of its going may be slow.
+        A robot whose slot comes before this one's counts too, as news of its going may be slow.
         """
-        back_by = now - (self.handover if self._scenario.network else self._crossing)
+        back_by = now - self._time_to_rejoin
         own = self.reservation.start, self._key
         return sum(
-            b.phase > Phase.RESERVED or (b.start, key) < own
-            for key, b in self._reservations.all.items()
-            if key != self._key and Phase.NONE < b.phase < Phase.BROKEN and b.end > back_by
+            other.phase > Phase.RESERVED or (other.start, key) < own
+            for key, other in self._reservations.all.items()
+            if key != self._key and Phase.NONE < other.phase < Phase.BROKEN and other.end > back_by
         )
 
     def before_it(self, now: float) -> list[Reservation]:
-        """Those to which its own booking gives way."""
+        """The reservations to which its own gives way."""
         own = _precedence(self._key, self.reservation)
-        return [b for key, b in self.others(now).items() if _precedence(key, b) < own]
+        return [other for key, other in self.others(now).items() if _precedence(key, other) < own]
 
     def slot_search(self, now: float, level: float) -> SlotSearch:
         estimate, docks = self._estimate, self._scenario.docks
@@ -95,20 +88,19 @@ class Scheduler:
         )
 
     def review(self, search: SlotSearch) -> None:
-        """For a robot at work. It books again only where its turn no longer holds."""
+        """For a robot at work. It reserves anew only where its slot no longer holds."""
         if not search.drives:
             self.write(Phase.NONE)
         elif self.reservation.phase is not Phase.RESERVED or not self._holds(search):
-            self.reserve_slot(
-                Phase.RESERVED, search, search.best(list(self.others(search.now).values()))
-            )
+            others = list(self.others(search.now).values())
+            self.reserve_slot(Phase.RESERVED, search, search.best(others))
 
     def reserve_slot(self, phase: Phase, search: SlotSearch, slot: Slot) -> None:
         percent = round(100 * search.level_at(slot.start))
         self._publish(Reservation(0, phase, slot.dock, percent, slot.start, slot.end))
 
     def write(self, phase: Phase) -> None:
-        """With no turn, `end` says by when there will be further word of the robot."""
+        """Changes the phase. With `NONE`, `end` says by when the robot will be heard of again."""
         reservation, now = self.reservation._replace(phase=phase), self._clock.now
         if not phase and (self.reservation.phase or reservation.end < now + self._runtime / 2):
             reservation = reservation._replace(start=now, end=now + self._runtime)
@@ -118,32 +110,17 @@ class Scheduler:
         warning = Reservation(0, Phase.BROKEN, self.reservation.dock, 0, now, now + seconds)
         self._reservations.write(ReservationKey(self._robot.id, is_warning=True), warning)
 
-    def _expected_by(self, robot: int) -> float:
-        """Robots come and go so often that none may be a dead one's neighbour for a whole timeout.
-
-        But a live one books a turn when it starts, and again when that is over.
-        """
-        if reservation := self._reservations.all.get(ReservationKey(robot)):
-            return reservation.end
-        listed = self._scenario.robots
-        return math.inf if robot < len(listed) and not listed[robot].battery else self._started
-
     def _publish(self, reservation: Reservation) -> None:
-        """Also overwrites what the fleet remembers from before a restart."""
+        """Shares the reservation if it differs from what the fleet knows, as after a restart."""
         self.reservation, known = reservation, self._reservations.all.get(self._key, _UNRESERVED)
-        moved = (
-            abs(reservation.start - known.start) + abs(reservation.end - known.end)
-            > self.changeover / 2
-        )
-        if moved or reservation[1:4] != known[1:4]:
+        moved_by = abs(reservation.start - known.start) + abs(reservation.end - known.end)
+        if moved_by > self.changeover / 2 or reservation[1:4] != known[1:4]:
             self._reservations.write(self._key, reservation)
 
     def _holds(self, search: SlotSearch) -> bool:
         reservation, slack = self.reservation, self.changeover
-        slot, before = (
-            Slot(reservation.dock, reservation.start, reservation.end),
-            self.before_it(search.now),
-        )
+        slot = Slot(reservation.dock, reservation.start, reservation.end)
+        before = self.before_it(search.now)
         self._publish(reservation)
         return (
             reservation.dock in search.drives
@@ -153,14 +130,15 @@ class Scheduler:
         )
 
     def _drives(self) -> dict[int, float]:
+        """Seconds to each dock that the robot may use and can reach."""
         floor, robot = self._floor, self._robot
         assert floor.anchor is not None
         drives = {}
         for index, dock in enumerate(self._scenario.docks):
             allowed = robot.reach is None or dock.vertex in robot.reach
             if dock.robot in (None, robot.name) and allowed and floor.can_reach(dock.vertex):
-                metres = float(paths.distances_to(floor.graph, dock.vertex)[floor.anchor])
-                drives[index] = _DETOUR * metres / robot.speed + self.changeover / 2
+                metres = self._travel.metres(floor.anchor, dock.vertex)
+                drives[index] = self._travel.planned(metres, _MARGIN) + self.changeover / 2
         return {index: drive for index, drive in drives.items() if math.isfinite(drive)}
 
 

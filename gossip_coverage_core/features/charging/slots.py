@@ -1,7 +1,7 @@
-"""Finds a robot's turn on a dock among the bookings of the others.
+"""Finds a robot's slot, which is its time on a dock, among the reservations of the others.
 
-It takes the latest turn that its charge allows. Robots that start full all want the same one, so
-those that lose it book ever earlier turns, and the fleet is staggered from then on.
+It takes the latest slot that its charge allows. Robots that start full all want the same one, so
+those that lose it reserve ever earlier slots, and the fleet is staggered from then on.
 """
 
 import math
@@ -36,15 +36,17 @@ class SlotSearch:
     drives: Mapping[int, float]
     """To each dock that it can use."""
     own: Collection[int]
-    """The docks that are reserved. A robot leaves the shared ones to others where it can."""
+    """The docks that are this robot's alone. It leaves the shared ones to others where it can."""
     changeover: float
     """From one robot's leaving a dock to the next one's charging."""
     absence: float
-    """How long before a turn, and after it, a robot may be without floor."""
+    """How long before a slot, and after it, a robot may be without floor."""
     most_away: int
+    """How many robots may be without floor at once."""
 
     @property
     def deadline(self) -> float:
+        """When the charge will be down to the reserve."""
         return self.now + (self.level - self.reserve) / self.drain
 
     def level_at(self, time: float) -> float:
@@ -54,7 +56,7 @@ class SlotSearch:
         return Slot(dock, start, start + share * max(FULL - self.level_at(start), 0) / self.gain)
 
     def best(self, others: Sequence[Reservation]) -> Slot:
-        """A whole charge before a part of one, and a free dock before enough robots at work."""
+        """It prefers a whole charge. With no free slot, it lets more robots be away at once."""
         for most_away in (self.most_away, math.inf):
             for share in _SHARES_OF_A_CHARGE:
                 for slot in self._slots(share):

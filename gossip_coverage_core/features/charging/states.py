@@ -1,20 +1,22 @@
-"""A robot's round from work to a dock and back. The duty `Recharge` makes the trips.
+"""A robot's way from work to a dock and back. The duty `Recharge` makes the trips.
 
     working → handing over → driving → queueing ⇄ docking → charging → undocking → working
 
-Bookings keep robots apart most of the time, but they may be stale. So a robot first drives to a
-bay beside its dock, and the last word is the navigator's, which sees whether the dock is taken.
+Reservations keep robots apart most of the time, but they may be stale. So a robot first drives to a
+bay beside its dock, and the navigator, which sees whether the dock is taken, has the last word.
 """
 
 import math
 from dataclasses import replace
 from typing import Literal
 
-from ...agent.events import DOCK_TAKEN, BatteryReading
-from ...agent.memory import Memory
-from ...scenario import Dock, Robot, Scenario
+from ...agent.contact import Contact
+from ...agent.events import DOCK_TAKEN
+from ...agent.memory import Absence, Memory
+from ...scenario import Dock
 from .estimate import ChargeEstimate
-from .reservations import Phase, Reservation
+from .events import BatteryReading, ChargeNow
+from .reservations import Phase, Reservation, Reservations
 from .scheduler import Scheduler
 from .slots import FULL, Slot, SlotSearch
 
@@ -22,10 +24,12 @@ ChargingState = Literal[
     "working", "handing over", "driving", "queueing", "docking", "charging", "undocking"
 ]
 
+_TO_CHARGE = Absence("to charge", can_wait=False)
+
 _ENOUGH = 0.5
-"""With this much, a robot makes room for the next one whose turn has come."""
+"""With this much charge, a robot leaves its dock to the next one whose time has come."""
 _TO_SPARE = 0.15
-"""With this much over its reserve, it makes room for one that is running out."""
+"""With this much over its safety reserve, it leaves its dock to one that is running out."""
 _RUNNING_OUT = 0.75  # of the reserve
 _PERCENT_STEP = 5
 # In changeovers, each of which is about the time that it takes to dock.
@@ -39,25 +43,24 @@ _CHARGES_TO_AVOID_A_DOCK = 0.75
 
 
 class ChargingStates:
-    def __init__(self, scenario: Scenario, robot: Robot, memory: Memory) -> None:
+    def __init__(self, memory: Memory, contact: Contact, reservations: Reservations) -> None:
+        robot = self._robot = memory.robot
         assert robot.battery
-        assert memory.reservations
-        self._docks = scenario.docks
-        self._robot = robot
+        self._docks = memory.scenario.docks
         self._memory = memory
         self._since = self._last_current = memory.clock.now
         self._barred_since: float | None = None
         self._moved_at = self._refused_at = -math.inf
         self._is_running_out = False
         self._failed_docks: set[int] = set()
-        """Docks, since it set out. It can warn the others of the last one only."""
+        """Those that have failed it since it set out. It can warn the others of only the last."""
         self._failures = 0
         self._docked_with = 0.0
         self._is_new = True
         self._asked = False
         self._noticed: tuple[object, ...] = ()
         self.estimate = ChargeEstimate(robot.battery, memory.clock.now)
-        self.scheduler = Scheduler(scenario, robot, memory, memory.reservations, self.estimate)
+        self.scheduler = Scheduler(memory, contact, reservations, self.estimate)
         self.state: ChargingState = "working"
         self.problem: str | None = None
 
@@ -73,10 +76,8 @@ class ChargingStates:
     @property
     def queue(self) -> list[int]:
         """The others that it knows to be in its dock or waiting for it, the one in it first."""
-        others, dock = (
-            self.scheduler.others(self._memory.clock.now),
-            self.scheduler.reservation.dock,
-        )
+        others = self.scheduler.others(self._memory.clock.now)
+        dock = self.scheduler.reservation.dock
         there = [
             (-reservation.phase, reservation.percent, key.robot)
             for key, reservation in others.items()
@@ -88,15 +89,11 @@ class ChargingStates:
         was_fresh = self.estimate.is_fresh(now)
         self.estimate.read(now, reading)
         if self.state != "working" or not was_fresh:  # At work, the regular review will do.
-            self._review_soon(now)
+            self.review_soon(now)
 
-    def charge_now(self, now: float) -> None:
+    def charge_now(self, now: float, _: ChargeNow) -> None:
         self._asked = True
-        self._review_soon(now)
-
-    def follow(self, now: float) -> None:
-        """The territory, the closures or the bookings may have changed."""
-        self._review_soon(now)
+        self.review_soon(now)
 
     def arrived(self, now: float) -> None:
         following: dict[ChargingState, ChargingState] = {
@@ -104,7 +101,7 @@ class ChargingStates:
             "docking": "charging",
         }
         self._enter(now, following.get(self.state, "working"))
-        self._review_soon(now)
+        self.review_soon(now)
 
     def failed(self, now: float, reason: str) -> None:
         if self.state == "undocking":
@@ -116,13 +113,13 @@ class ChargingStates:
         else:
             self._failures += 1
             self._enter(now, "driving")
-        self._review_soon(now)
+        self.review_soon(now)
 
-    def _review_soon(self, now: float) -> None:
+    def review_soon(self, now: float) -> None:
         self._memory.alarms.set(now, self._review)
 
     def _review(self, now: float) -> None:
-        """It must also run when no reading comes."""
+        """It sets its own alarm, as it must also run when no reading comes."""
         self._memory.alarms.set(now + self.scheduler.changeover / 2, self._review)
         level = self.estimate.level(now)
         if level is None or self._memory.floor.anchor is None:
@@ -149,9 +146,8 @@ class ChargingStates:
     def _work(self, search: SlotSearch) -> None:
         now, scheduler = search.now, self.scheduler
         if self._asked and search.drives:
-            scheduler.reserve_slot(
-                Phase.LEAVING, search, search.soonest(list(scheduler.others(now).values()))
-            )
+            slot = search.soonest(list(scheduler.others(now).values()))
+            scheduler.reserve_slot(Phase.LEAVING, search, slot)
         else:
             scheduler.review(search)
             if not search.drives or self._memory.paused or not self._is_time_to_go(search):
@@ -164,12 +160,11 @@ class ChargingStates:
     def _is_time_to_go(self, search: SlotSearch) -> bool:
         """Others may be running late. It then works on for as long as its charge allows."""
         scheduler = self.scheduler
-        lead = search.drives[scheduler.reservation.dock] + (
-            scheduler.handover if self._has_floor_to_give else 0
-        )
+        handover = scheduler.handover if self._has_floor_to_give else 0
+        lead = search.drives[scheduler.reservation.dock] + handover
         if search.now + lead < min(scheduler.reservation.start, search.deadline):
             return False
-        # With charge in hand, it leaves room for one that it has not heard of.
+        # With charge in hand, it allows for one more robot away than it has heard of.
         room = search.most_away - (search.level > search.reserve + 2 * _TO_SPARE)
         return scheduler.away(search.now) < room or search.level <= search.reserve
 
@@ -198,9 +193,7 @@ class ChargingStates:
         self._announce(Phase.QUEUEING, search)
         self._is_running_out = search.level < search.reserve * _RUNNING_OUT
         before = scheduler.before_it(now)
-        here = [
-            reservation for reservation in before if reservation.dock == scheduler.reservation.dock
-        ]
+        here = [other for other in before if other.dock == scheduler.reservation.dock]
         if any(reservation.phase is Phase.DOCKED for reservation in here):
             self._barred_since = None
         barred_for = 0.0 if self._barred_since is None else now - self._barred_since
@@ -209,7 +202,7 @@ class ChargingStates:
             return
         slot = search.soonest(before)
         free_at = max((reservation.end for reservation in here), default=now)
-        # Of its own accord, it takes no dock that another robot has booked.
+        # Of its own accord, it takes no dock that another robot has reserved.
         unreserved = search.is_free(slot, list(scheduler.others(now).values()))
         running_out = search.level_at(free_at) < search.reserve / 2
         sooner = slot.start + _WORTH_MOVING * scheduler.changeover < free_at
@@ -223,7 +216,7 @@ class ChargingStates:
             self._enter(now, "docking")
 
     def _may_try(self, now: float, ahead: list[Reservation], search: SlotSearch) -> bool:
-        """That a dock is held may be old news, so that alone does not stop it."""
+        """Whether to try the dock. News that another robot is in it may be old, and is no bar."""
         if now < self._refused_at + self.scheduler.changeover / 2:
             return False
         # A robot that is ahead, and leaves the dock empty for so long, is not really there.
@@ -246,19 +239,17 @@ class ChargingStates:
             return
         dock = scheduler.reservation.dock
         next_up = [
-            b for b in scheduler.others(now).values() if b.dock == dock and b.phase < Phase.DOCKED
+            other
+            for other in scheduler.others(now).values()
+            if other.dock == dock and other.phase < Phase.DOCKED
         ]
-        if dock not in search.drives or (
-            self.estimate.is_fresh(now) and self._is_done(search, next_up)
-        ):
+        is_done = self.estimate.is_fresh(now) and self._is_done(search, next_up)
+        if is_done or dock not in search.drives:
             self._enter(now, "undocking")
             return
         full_at = search.slot_at(dock, now).end
         enough_at = now + max(_ENOUGH - level, 0) / search.gain
-        wanted_at = (
-            min((reservation.start for reservation in next_up), default=full_at)
-            - scheduler.changeover
-        )
+        wanted_at = min((other.start for other in next_up), default=full_at) - scheduler.changeover
         end = max(min(full_at, max(wanted_at, enough_at)), now + scheduler.changeover)
         if (
             scheduler.reservation.phase is not Phase.DOCKED
@@ -278,14 +269,13 @@ class ChargingStates:
         return search.level >= FULL
 
     def _announce(self, phase: Phase, search: SlotSearch) -> None:
-        """A booking that has run out is not heeded, and an old level is no guide to the queue."""
+        """Also renews a reservation that is about to run out, or whose charge is out of date."""
         reservation, now = self.scheduler.reservation, search.now
         emptier = reservation.percent - 100 * search.level >= _PERCENT_STEP
         if emptier or reservation.end < now + self.scheduler.changeover:
             slot = search.slot_at(reservation.dock, now)
-            self.scheduler.reserve_slot(
-                phase, search, slot._replace(end=slot.end + 2 * self.scheduler.changeover)
-            )
+            slot = slot._replace(end=slot.end + 2 * self.scheduler.changeover)
+            self.scheduler.reserve_slot(phase, search, slot)
         else:
             self.scheduler.write(phase)
 
@@ -296,12 +286,14 @@ class ChargingStates:
         search = self._without_failed_docks(self.scheduler.slot_search(search.now, search.level))
         if search.drives:
             others = self.scheduler.others(search.now).values()
-            self._move(search, search.soonest([b for b in others if b.phase > Phase.RESERVED]))
+            self._move(
+                search, search.soonest([other for other in others if other.phase > Phase.RESERVED])
+            )
         else:
             self._enter(search.now, "undocking")
 
     def _without_failed_docks(self, search: SlotSearch) -> SlotSearch:
-        """Once every dock has let it down, it begins again."""
+        """Once every dock has failed it, it tries them all again."""
         if search.drives.keys() <= self._failed_docks or self.state == "working":
             self._failed_docks.clear()
         drives = {k: drive for k, drive in search.drives.items() if k not in self._failed_docks}
@@ -317,8 +309,8 @@ class ChargingStates:
         self.state, self._since = state, now
         self._docked_with = self.estimate.level(now) or 0.0
         away = state not in ("working", "undocking")
-        if away != ("to charge" in self._memory.absences):
-            self._memory.set_absent(now, "to charge", away)
+        if away != (_TO_CHARGE in self._memory.absences):
+            self._memory.set_absent(now, _TO_CHARGE, away)
         if not away:
             self.scheduler.write(Phase.NONE)
 
@@ -335,4 +327,4 @@ class ChargingStates:
 
     @property
     def _has_floor_to_give(self) -> bool:
-        return bool(self._territory_size and self._memory.neighbours.heard)
+        return bool(self._territory_size and self._memory.neighbours.ids)

@@ -1,1 +1,9 @@
-"""Checkpoints: places that must be visited at least once in a given period."""
+"""Checkpoints: places that must be visited at least once in a given period. See docs/tasks.md.
+
+last_visits  the section: when each was last visited
+visit        the duty that decides when to set out for the next one
+"""
+
+from .feature import CheckpointsFeature
+
+__all__ = ["CheckpointsFeature"]

@@ -10,8 +10,10 @@ import zlib
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from ...agent.clock import Clock
 from ...agent.ownership.ledger import Ledger
-from ...agent.protocol.section import Clock, Section
+from ...agent.protocol.graph_change import GraphChange
+from ...agent.protocol.section import Section
 from ...scenario import MAX_CHECKPOINTS, Checkpoint
 
 _VISIT = struct.Struct("<IId")
@@ -20,7 +22,7 @@ _VISIT = struct.Struct("<IId")
 class Visit(NamedTuple):
     number: int
     time: float
-    """In news, that is before 0."""
+    """In news it counts from now, and so is negative."""
 
 
 VisitNews = Mapping[int, Visit]
@@ -77,6 +79,10 @@ class LastVisits(Section[VisitNews]):
     def save(self) -> VisitNews:
         now = self._clock.now
         return {key: Visit(number, time - now) for key, (number, time) in self._visits.items()}
+
+    @staticmethod
+    def migrate(saved: VisitNews, change: GraphChange) -> VisitNews:
+        return saved
 
     @staticmethod
     def encode(news: VisitNews) -> bytes:

@@ -4,14 +4,13 @@ import math
 from collections import Counter
 from typing import Literal
 
-from ...agent.events import NO_TASK, Task
 from ...agent.motion.destinations import Destinations
 from ...agent.motion.duty import Duty
 from ...agent.motion.trip import Trip
-from ...graphs import paths
-from ...scenario import Checkpoint, Robot, Scenario
+from ...scenario import Checkpoint
+from .last_visits import LastVisits
 
-_DETOUR = 1.5  # times the shortest way, for turns and traffic
+_MARGIN = 1.5  # times the time at full speed, for turns and traffic
 _SECONDS_TO_SERVE = 8.0
 _EARLY = 0.05  # of a period
 _LOOK_AHEAD = 8  # checkpoints
@@ -19,33 +18,29 @@ _ATTEMPTS = 3
 _SECONDS_BETWEEN_ATTEMPTS = 20.0
 _LONGEST_SLACK = 300.0  # s that it trusts a plan for, as news of a visit may come
 _VISITS_BEFORE_A_BREAK = 3  # to each checkpoint
-_LAPS_THAT_FLOOR_MAY_WAIT = 8
+_ROUNDS_THAT_FLOOR_MAY_WAIT = 8
 
 
 class VisitCheckpoint(Duty):
-    """Checkpoints that leave it no time for anything else still get a break now and then.
+    """Where checkpoints leave it no time for anything else, the robot takes a break now and then.
 
     Otherwise the robot would meet nobody, do no task, and never patrol its far end.
     """
 
-    def __init__(self, destinations: Destinations) -> None:
+    def __init__(self, destinations: Destinations, last_visits: LastVisits) -> None:
         super().__init__(destinations)
-        assert self._memory.rounds
-        self._last_visits = self._memory.rounds
+        self._last_visits = last_visits
         self._started = self._memory.clock.now
         self._owned_since: dict[Checkpoint, float] = {}
         self._failures: Counter[Checkpoint] = Counter()
         self._not_before: dict[Checkpoint, float] = {}
         self._serving = self._scenario.checkpoints[0]
-        self._excuse = ""
+        self._why_late = ""
         self._streak = 0
+        """Visits since the robot last had time for something else."""
         self._free_since = self._break_ends = -math.inf
-        self._break = destinations.crossing + 6 * destinations.link_time
+        self._break = self._memory.travel.crossing + 6 * destinations.link_time
         """Time enough for any one trip."""
-
-    @classmethod
-    def applies(cls, scenario: Scenario, robot: Robot) -> bool:
-        return bool(scenario.checkpoints)
 
     def follow(self, now: float) -> None:
         owner, robot = self._memory.ledger.owner, self._robot.id
@@ -60,14 +55,18 @@ class VisitCheckpoint(Duty):
         point = self._serving = self._upcoming(now)[0]
         last = self._destinations.last_trip
         if self._owned_since[point] > self._deadline(point) - self._drive(point, here):
-            self._excuse = "it has only just come to this robot"
+            self._why_late = "it has only just come to this robot"
         elif now > self._deadline(point) and last:
-            self._excuse = f"the robot was held up ({last.purpose})"
+            self._why_late = f"the robot was held up ({last.purpose})"
         else:
-            self._excuse = "the way took longer than it should"
-        place = Task(NO_TASK, point.vertex, point.x, point.y)
+            self._why_late = "the way took longer than it should"
         return Trip(
-            "checkpoint", point.vertex, 0.0, task=place, heading=point.heading, action=point.action
+            "checkpoint",
+            point.vertex,
+            0.0,
+            target=point,
+            heading=point.heading,
+            action=point.action,
         )
 
     def is_outdated(self, now: float, trip: Trip) -> bool:
@@ -78,7 +77,7 @@ class VisitCheckpoint(Duty):
         if not reached:
             self._report(now, point, "failed", "it lies outside the robot's reach")
         elif now > self._deadline(point):
-            reason = f"{now - self._deadline(point):.0f} s over its period, as {self._excuse}"
+            reason = f"{now - self._deadline(point):.0f} s over its period, as {self._why_late}"
             self._report(now, point, "late", reason)
         else:
             self._report(now, point, "done", "")
@@ -104,7 +103,7 @@ class VisitCheckpoint(Duty):
                 latest = arrival - self._drive(point, origin)
             # Where it cannot keep up anyway, a place that was just served can wait.
             latest = max(latest, self._deadline(upcoming[0]) - upcoming[0].every * 3 / 4)
-        if now < self._break_ends and self._is_idle() and not self._neglects_floor(now):
+        if now < self._break_ends and self._destinations.is_idle and not self._neglects_floor(now):
             self._break_ends = now
         self.urgent = now >= max(latest, self._break_ends)
         # The robot may be driving away, and the slack then shrinks faster than the time.
@@ -113,7 +112,7 @@ class VisitCheckpoint(Duty):
         self._memory.alarms.set(now + pause if self._owned_since else math.inf, self._plan)
 
     def _takes_a_break(self, now: float) -> bool:
-        has_time = now > self._free_since + self._break or self._is_idle()
+        has_time = now > self._free_since + self._break or self._destinations.is_idle
         if has_time and not self._neglects_floor(now):
             self._streak = 0
         if self._streak < _VISITS_BEFORE_A_BREAK * len(self._owned_since):
@@ -123,18 +122,7 @@ class VisitCheckpoint(Duty):
         return True
 
     def _neglects_floor(self, now: float) -> bool:
-        beat = self._memory.patrol
-        return beat is not None and beat.laps_behind(now, self._started) > _LAPS_THAT_FLOOR_MAY_WAIT
-
-    def _is_idle(self) -> bool:
-        """Whether the trip that it is on can be cut short with no harm."""
-        last = self._destinations.last_trip
-        may_miss_a_group = self._memory.wariness.raised and not self._scenario.network
-        if last is None or last.purpose not in ("roam", "station", "patrol"):
-            return False
-        return not may_miss_a_group and (
-            last.purpose == "patrol" or not self._neighbours.unsettled()
-        )
+        return self._memory.ask.rounds_behind(now) > _ROUNDS_THAT_FLOOR_MAY_WAIT
 
     def _upcoming(self, now: float) -> list[Checkpoint]:
         can_reach = self._memory.floor.can_reach
@@ -146,13 +134,13 @@ class VisitCheckpoint(Duty):
         return (self._started if served is None else served) + point.every
 
     def _drive(self, point: Checkpoint, origin: int) -> float:
-        metres = float(paths.distances_to(self._memory.graph, point.vertex)[origin])
-        return _DETOUR * metres / self._robot.speed + _SECONDS_TO_SERVE
+        travel = self._memory.travel
+        return travel.planned(travel.metres(origin, point.vertex), _MARGIN) + _SECONDS_TO_SERVE
 
     def _report(
         self, now: float, point: Checkpoint, status: Literal["done", "late", "failed"], reason: str
     ) -> None:
-        """A failure is tried again a period later."""
+        """Records the visit. One that failed counts too, so the next try is a period later."""
         waited = now - self._deadline(point) + point.every
         self._streak, self._free_since = self._streak + 1, now
         self._failures.pop(point, None)

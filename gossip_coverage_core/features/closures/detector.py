@@ -1,20 +1,20 @@
 """Turns what the robot sees into closures, and opens floor that it sees clear.
 
-An edge that is seen blocked is a doubt. The robot stops to watch it where it bars the way, or where
-it was blocked on an earlier pass too. Only what stays blocked for the whole watch is closed, so
-people close nothing.
+An edge that is seen blocked once is only a *doubt*. The robot stops to watch such an edge where it
+bars the way, or where it was blocked on an earlier pass too. Only what stays blocked for the whole
+watch is closed, so a person who passes closes nothing.
 """
 
 import math
 from collections.abc import Iterable
 
-from ...agent.clock import Alarms
-from ...agent.events import Action, Look, Saw
-from ...agent.ownership.known_floor import KnownFloor
+from ...agent.memory import Memory
 from ...graphs import paths
 from ...graphs.graph import Graph
 from ...scenario import Scenario
 from ...support.arrays import Vertices
+from .events import Look, Saw
+from .known import KnownClosures
 
 _RANGE = 1.5  # m along the graph
 _GLANCES_PER_WATCH = 15
@@ -23,20 +23,22 @@ _EDGES_OF_ONE_ROBOT = 96
 
 
 def in_view(graph: Graph, vertex: int, scenario: Scenario) -> Vertices:
-    """The vertices whose edges a robot can judge. A path to what it sees may be a staircase."""
+    """The vertices whose edges a robot can judge.
+
+    `sight` is a straight line, and a path on a grid can be √2 times as long.
+    """
     return paths.ball(graph, vertex, max(_RANGE, math.sqrt(2) * (scenario.sight or 0.0)))
 
 
 class BlockageDetector:
-    def __init__(
-        self, scenario: Scenario, robot: int, floor: KnownFloor, alarms: Alarms, out: list[Action]
-    ) -> None:
-        self._scenario = scenario
+    def __init__(self, memory: Memory, known: KnownClosures) -> None:
+        scenario = self._scenario = memory.scenario
         self._patience = scenario.closing.patience
-        self._robot = robot
-        self._floor = floor
-        self._alarms = alarms
-        self._out = out
+        self._robot = memory.robot.id
+        self._known = known
+        self._floor = memory.floor
+        self._alarms = memory.alarms
+        self._out = memory.actions
         self._limit = max(_EDGES_OF_ONE_ROBOT, len(scenario.graph.edges) // 10)
         self._on_purpose = False
         self._watch_ends = math.inf
@@ -55,9 +57,9 @@ class BlockageDetector:
         return self._allowance() <= 0
 
     def passes(self, vertex: int) -> None:
-        """A host reports what is blocked unasked, but not what is clear."""
+        """Looks at closed and doubtful edges nearby. Unasked, a host reports only blocked ones."""
         self.visited.add(vertex)
-        observed = self._floor.observed
+        observed = self._known.observed
         if self._revision != observed.revision:
             self._follow_observed()
         if vertex in self._near_closed or self.doubts:
@@ -66,20 +68,20 @@ class BlockageDetector:
                 self._out.append(Look(tuple(edges)))
 
     def look(self) -> None:
-        """The robot stands, and will watch whatever is blocked."""
+        """Looks around on purpose. The robot is standing, and will watch whatever is blocked."""
         self._on_purpose = True
         self._out.append(Look(tuple(self._edges_in_view())))
 
-    def saw(self, now: float, sight: Saw) -> None:
-        observed = self._floor.observed
+    def saw(self, now: float, seen: Saw) -> None:
+        observed = self._known.observed
         on_purpose, self._on_purpose = self._on_purpose, False
-        observed.observe(self._robot, observed.closed.keys() & sight.clear, closed=False)
-        self.watching.difference_update(sight.clear)
-        self._forget(sight.clear)
-        self.looked.update(dict.fromkeys(observed.closed.keys() & sight.blocked, now))
-        fresh = {*sight.blocked} - observed.closed.keys()
+        observed.observe(self._robot, observed.closed.keys() & seen.clear, closed=False)
+        self.watching.difference_update(seen.clear)
+        self._forget(seen.clear)
+        self.looked.update(dict.fromkeys(observed.closed.keys() & seen.blocked, now))
+        fresh = {*seen.blocked} - observed.closed.keys()
         if not (self._floor.is_in_a_closed_area and (on_purpose or self.watching)):
-            fresh.difference_update(self._floor.ordered.closed_edges.tolist())
+            fresh.difference_update(self._known.ordered.closed_edges.tolist())
         for edge in fresh:
             self.doubts.setdefault(edge, now)
         if self.watching:
@@ -105,15 +107,15 @@ class BlockageDetector:
         self._forget(self.watching)
         self.watching = set()
         allowed = sorted(edges)[: max(self._allowance(), 0)]
-        self._floor.observed.observe(self._robot, allowed, closed=True)
+        self._known.observed.observe(self._robot, allowed, closed=True)
 
     def _forget(self, edges: Iterable[int]) -> None:
         for edge in edges if self.doubts else ():
             self.doubts.pop(edge, None)
 
     def _allowance(self) -> int:
-        """A robot that has lost its place on the map sees walls everywhere."""
-        closed = self._floor.observed.closed.values()
+        """How many more edges it may close. A robot that is lost would see walls everywhere."""
+        closed = self._known.observed.closed.values()
         return self._limit - sum(observation.robot == self._robot for observation in closed)
 
     def _edges_in_view(self) -> list[int]:
@@ -121,7 +123,7 @@ class BlockageDetector:
         return [] if here is None else graph.edges_at(in_view(graph, here, self._scenario))
 
     def _follow_observed(self) -> None:
-        observed, graph = self._floor.observed, self._floor.whole
+        observed, graph = self._known.observed, self._floor.whole
         self._revision = observed.revision
         ends = paths.as_vertices(sorted({*graph.edges[list(observed.closed)].ravel().tolist()}))
         self._near_closed = {*ends.tolist(), *paths.ring(graph, ends).tolist()}

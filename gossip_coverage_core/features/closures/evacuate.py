@@ -1,13 +1,19 @@
 """A robot in an area that an operator has closed leaves it by the shortest way."""
 
+from ...agent.motion.destinations import Destinations
 from ...agent.motion.duty import Duty
 from ...agent.motion.trip import Trip
+from .detector import BlockageDetector
 
 _SECONDS_SHUT_IN = 60.0
 
 
 class Evacuate(Duty):
     """Any change of the closures ends the trip that the robot is on, so this is asked at once."""
+
+    def __init__(self, destinations: Destinations, detector: BlockageDetector) -> None:
+        super().__init__(destinations)
+        self._detector = detector
 
     def trip(self, now: float, here: int) -> Trip | None:
         floor = self._memory.floor
@@ -19,4 +25,4 @@ class Evacuate(Duty):
         return Trip("evacuate", int(path[-1]), 0.0, path=path)
 
     def arrive(self, now: float, trip: Trip) -> None:
-        self._memory.detector.look()
+        self._detector.look()

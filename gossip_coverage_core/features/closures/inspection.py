@@ -10,30 +10,35 @@ from ...agent.motion.destinations import Destinations
 from ...agent.motion.duty import Duty
 from ...agent.motion.trip import Trip
 from ...graphs import paths
-from .detector import in_view
+from .detector import BlockageDetector, in_view
+from .known import KnownClosures
 
 _SECONDS_TO_LOOK = 1.0
 _MOST_PERIODS = 4
 
 
 class Inspect(Duty):
-    def __init__(self, destinations: Destinations) -> None:
+    def __init__(
+        self, destinations: Destinations, known: KnownClosures, detector: BlockageDetector
+    ) -> None:
         super().__init__(destinations)
-        self._round_at: float | None = None
+        self._known, self._detector = known, detector
+        self._inspected_at: float | None = None
         self._closed: set[int] = set()
         self._to_see: set[int] = set()
 
-    def follow(self, now: float) -> None:
+    def follow(self) -> None:
+        """Notes the floor around edges that have just been closed."""
         floor = self._memory.floor
-        closed = floor.observed.closed
+        closed = self._known.observed.closed
         if fresh := [edge for edge in closed if edge not in self._closed]:
             ends = np.unique(floor.whole.edges[fresh])
             self._to_see.update(ends.tolist(), paths.ring(floor.whole, ends).tolist())
         self._closed = set(closed)
 
     def trip(self, now: float, here: int) -> Trip | None:
-        if self._is_time_for_a_round(now):
-            self._begin_round(now)
+        if self._is_time_to_inspect(now):
+            self._begin_inspection(now)
         if not self._to_see:
             return None
         unseen = np.intersect1d(list(self._to_see), self._destinations.territory)
@@ -45,29 +50,29 @@ class Inspect(Duty):
 
     def arrive(self, now: float, trip: Trip) -> None:
         assert trip.destination is not None
-        self._memory.detector.look()
+        self._detector.look()
         self._to_see.difference_update(self._seen_from(trip.destination))
 
     def fail(self, now: float, trip: Trip, reason: str, *, for_good: bool) -> None:
         self._to_see.discard(trip.destination)
 
-    def _is_time_for_a_round(self, now: float) -> bool:
+    def _is_time_to_inspect(self, now: float) -> bool:
         """While the territory keeps changing, the robot gets about anyway."""
-        if self._round_at is None:
-            self._round_at = now
+        if self._inspected_at is None:
+            self._inspected_at = now
         period = self._scenario.closing.inspect
-        calm = now >= max(self._round_at, self._memory.changed_at) + period
-        return calm or now >= self._round_at + _MOST_PERIODS * period
+        calm = now >= max(self._inspected_at, self._memory.changed_at) + period
+        return calm or now >= self._inspected_at + _MOST_PERIODS * period
 
-    def _begin_round(self, now: float) -> None:
-        detector, territory = self._memory.detector, self._destinations.territory.tolist()
-        if self._scenario.settled != "patrol":
+    def _begin_inspection(self, now: float) -> None:
+        detector, territory = self._detector, self._destinations.territory.tolist()
+        if not self._memory.ask.sees_all_its_floor():
             unseen = set(territory)
             for vertex in detector.visited:
                 unseen.difference_update(self._seen_from(vertex))
             self._to_see |= unseen
         self._to_see.update(self._memory.floor.whole.edges[list(detector.doubts)].ravel().tolist())
-        self._round_at = now
+        self._inspected_at = now
         detector.visited.clear()
         detector.doubts.clear()
 

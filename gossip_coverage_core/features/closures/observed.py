@@ -10,7 +10,11 @@ import zlib
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
-from ...agent.protocol.section import Clock, Section
+import numpy as np
+
+from ...agent.clock import Clock
+from ...agent.protocol.graph_change import GraphChange
+from ...agent.protocol.section import Section
 from ...graphs.graph import Graph
 
 MAX_OBSERVATIONS = 2**16
@@ -22,7 +26,11 @@ class Observation(NamedTuple):
     stamp: int
     robot: int
     time: float
-    """When it was made. In news, that is before 0."""
+    """When it was made. In news it counts from now, and so is negative."""
+
+    @property
+    def is_shut(self) -> bool:
+        return self.stamp % 2 == 1
 
 
 Observations = Mapping[int, Observation]
@@ -74,7 +82,7 @@ class ObservedClosures(Section[Observations]):
         if changed:
             ordered = sorted(self._all.items())
             self.closed = {
-                edge: observation for edge, observation in ordered if observation.stamp % 2
+                edge: observation for edge, observation in ordered if observation.is_shut
             }
             marks = (_OBSERVATION.pack(edge, f.stamp, f.robot, 0.0) for edge, f in ordered)
             self._digest = zlib.crc32(b"".join(marks)) | 1 << 32
@@ -86,6 +94,23 @@ class ObservedClosures(Section[Observations]):
         return {edge: Observation(f.stamp, f.robot, f.time - now) for edge, f in self._all.items()}
 
     @staticmethod
+    def migrate(saved: Observations, change: GraphChange) -> Observations:
+        """A new edge takes the observation of the old one that its ends stand for, if any."""
+        graph, source, old_edges = change.graph, change.source, change.old_edges
+        assert graph.xy is not None
+        moved = np.linalg.norm(graph.xy - change.old_xy[source], axis=1)
+        named = np.isin(source, list(old_edges)) & (moved <= change.cell_size)
+        rows = np.flatnonzero(named[graph.edges].all(axis=1))
+        were = (old_edges.get((u, v), -1) for u, v in np.sort(source[graph.edges[rows]]).tolist())
+        return {
+            row: saved[was] for row, was in zip(rows.tolist(), were, strict=True) if was in saved
+        }
+
+    @staticmethod
+    def edges_in(saved: Observations) -> Iterable[int]:
+        return saved.keys()
+
+    @staticmethod
     def encode(news: Observations) -> bytes:
         return b"".join(_OBSERVATION.pack(edge, *news[edge]) for edge in sorted(news))
 
@@ -93,7 +118,7 @@ class ObservedClosures(Section[Observations]):
     def decode(data: bytes, n: int) -> Observations:
         news = {edge: Observation(*rest) for edge, *rest in _OBSERVATION.iter_unpack(data)}
         if len(news) > MAX_OBSERVATIONS or not all(-math.inf < f.time <= 0 for f in news.values()):
-            raise ValueError("there are too many findings, or one has no time")
+            raise ValueError("there are too many observations, or one has no time")
         return news
 
     @staticmethod

@@ -12,11 +12,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...agent.events import ClosureOrder
-from ...agent.protocol.section import Clock, Section
+from ...agent.clock import Clock
+from ...agent.protocol.graph_change import GraphChange
+from ...agent.protocol.section import Section
 from ...graphs.graph import Graph
 from ...site.areas import MAX_CORNERS, area_of
 from ...support.arrays import Corners, Vertices
+from .events import ClosureOrder
 
 MAX_ORDERS = 256
 _MAX_NAME_BYTES = 64
@@ -83,6 +85,10 @@ class OrderedClosures(Section[Sequence[ClosureOrder]]):
     def save(self) -> Sequence[ClosureOrder]:
         now = self._clock.now
         return [replace(o, since=o.since - now, until=o.until - now) for o in self.known.values()]
+
+    @staticmethod
+    def migrate(saved: Sequence[ClosureOrder], change: GraphChange) -> Sequence[ClosureOrder]:
+        return saved
 
     @staticmethod
     def encode(news: Sequence[ClosureOrder]) -> bytes:

@@ -1,6 +1,6 @@
-"""Looks again at floor that robots have closed on the edge of this territory.
+"""Looks again at edges that robots have found shut, where they touch this robot's territory.
 
-The longer it has been closed, the less often: but never less than `closing.recheck` says.
+The longer an edge has been shut, the longer between looks, up to `closing.recheck` seconds.
 """
 
 import math
@@ -11,24 +11,30 @@ from ...agent.motion.destinations import Destinations
 from ...agent.motion.duty import Duty
 from ...agent.motion.trip import Trip
 from ...graphs import paths
+from .detector import BlockageDetector
+from .known import KnownClosures
 
 _FIRST_SECONDS = 60.0
 _SECONDS_TO_LOOK = 2.0
 
 
 class Recheck(Duty):
-    def __init__(self, destinations: Destinations) -> None:
+    def __init__(
+        self, destinations: Destinations, known: KnownClosures, detector: BlockageDetector
+    ) -> None:
         super().__init__(destinations)
+        self._known, self._detector = known, detector
         recheck = self._scenario.closing.recheck
-        self._longest = max(recheck - destinations.crossing, recheck / 2)  # It has to get there.
+        # The robot needs up to a crossing to get there.
+        self._longest = max(recheck - self._memory.travel.crossing, recheck / 2)
         self._edges: dict[int, tuple[int, int]] = {}
         """Those to look at, with the end in this territory first."""
 
     def follow(self, now: float) -> None:
         floor = self._memory.floor
-        if not (floor.observed.closed or self._edges):
+        if not (self._known.observed.closed or self._edges):
             return
-        edges = np.setdiff1d(list(floor.observed.closed), floor.ordered.closed_edges)
+        edges = np.setdiff1d(list(self._known.observed.closed), self._known.ordered.closed_edges)
         ends = floor.whole.edges[edges.astype(int)]
         own = paths.among(ends, self._destinations.territory)
         self._edges = {
@@ -55,7 +61,7 @@ class Recheck(Duty):
         return all(near != trip.destination for near, _ in self._edges.values())
 
     def arrive(self, now: float, trip: Trip) -> None:
-        self._memory.detector.look()
+        self._detector.look()
         self._count_as_seen(now, trip)
 
     def fail(self, now: float, trip: Trip, reason: str, *, for_good: bool) -> None:
@@ -65,13 +71,13 @@ class Recheck(Duty):
         """Even if the robot could not tell, or it would try for ever."""
         for edge, (near, _) in self._edges.items():
             if near == trip.destination:
-                self._memory.detector.looked[edge] = now
+                self._detector.looked[edge] = now
 
     def _due(self, edge: int) -> float:
-        observation = self._memory.floor.observed.closed.get(edge)
+        observation = self._known.observed.closed.get(edge)
         if observation is None:
             return math.inf
-        looked = max(self._memory.detector.looked.get(edge, -math.inf), observation.time)
+        looked = max(self._detector.looked.get(edge, -math.inf), observation.time)
         return looked + min(max(looked - observation.time, _FIRST_SECONDS), self._longest)
 
     def _set_alarm(self, now: float) -> None:

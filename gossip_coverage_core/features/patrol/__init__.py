@@ -1,1 +1,13 @@
-"""`settled: patrol`: a robot drives a tour of its territory, over and over."""
+"""`settled: patrol`: a robot drives a tour of its territory, over and over. See docs/patrol.md.
+
+tours/       plans the tour
+state        the tour, how far round it the robot is, and what it has seen
+patrol       the duty that drives it
+schedule     at short range, fits meetings with neighbours into the tours, with `closest_pass`
+rendezvous   the duty that leaves the tour for those meetings
+last_seen, appointments, introductions    the three hints
+"""
+
+from .feature import PatrolFeature
+
+__all__ = ["PatrolFeature"]

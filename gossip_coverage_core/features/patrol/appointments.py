@@ -1,8 +1,7 @@
-"""When and where two neighbours on patrol will next meet. `patrol/diary.py` decides that.
+"""When and where two neighbours on patrol will next meet. `schedule` decides that.
 
-The leader says where its tour will take it, and the follower names a time and a place. This rides
-on letters that are sent anyway, and nothing is saved. It is no shared state: the last letter
-stands, and a stale one costs the pair a missed appointment.
+The leader says where its tour will take it, and the follower names a time and a place. The latest
+word stands, and a stale one costs the pair a missed appointment.
 """
 
 import struct
@@ -10,26 +9,27 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ...agent.protocol.section import Section
+from ...agent.protocol.section import Hint
 from ...support.arrays import Floats, Vertices
 
-SLOTS = 48
+CHOICES = 48
+"""The number of times, spread over most of the timeout, among which a pair chooses."""
 NO_VERTEX = -1
 """In place of a vertex, from a robot with no floor, or where the two are no neighbours."""
 
 _AVAILABILITY, _ANSWER = struct.Struct("<If"), struct.Struct("<Ifi")
-_SLOT = np.dtype([("place", "<i4"), ("bother", "<f2")])
+_CHOICE = np.dtype([("place", "<i4"), ("penalty", "<f2")])
 _MOST_PENALTY = float(np.finfo(np.float16).max)
 
 
 class Availability(NamedTuple):
     sender: int
-    lap: float
+    round_time: float
     """Seconds that its tour takes. The robot with the shorter one makes more of the detour."""
     places: Vertices
-    """Where it expects to be at each of the slots."""
+    """Where it expects to be at each of the `CHOICES`."""
     penalty: Floats
-    """For each slot, the seconds of detour that it would rather make than meet then."""
+    """For each choice, the seconds of detour that it would rather make than meet then."""
 
 
 class Answer(NamedTuple):
@@ -40,59 +40,48 @@ class Answer(NamedTuple):
 
 
 class Party(Protocol):
-    def say(self, peer: int) -> Availability | Answer | None: ...
+    def tell(self, peer: int) -> Availability | Answer | None: ...
 
     def hear(self, now: float, news: Availability | Answer) -> None: ...
 
 
-class Appointments(Section[Availability | Answer | None]):
-    name, tag, eager = "appointments", 13, True
+class Appointments(Hint[Availability | Answer]):
+    tag = 13
 
     def __init__(self, party: Party) -> None:
         self._party = party
 
-    def digest(self, peer: int) -> int:
-        return 0
+    def tell(self, peer: int) -> Availability | Answer | None:
+        return self._party.tell(peer)
 
-    def lacked(
-        self, peer: int, shown: Availability | Answer | None
-    ) -> Availability | Answer | None:
-        return self._party.say(peer)
-
-    def merge(self, now: float, news: Availability | Answer | None) -> None:
-        if news:
-            self._party.hear(now, news)
-
-    def save(self) -> None:
-        return None
+    def merge(self, now: float, news: Availability | Answer) -> None:
+        self._party.hear(now, news)
 
     @staticmethod
-    def encode(news: Availability | Answer | None) -> bytes:
+    def encode(news: Availability | Answer) -> bytes:
         if not isinstance(news, Availability):
-            return _ANSWER.pack(*news) if news else b""
-        slots = np.empty(SLOTS, _SLOT)
-        slots["place"], slots["bother"] = news.places, np.minimum(news.penalty, _MOST_PENALTY)
-        return _AVAILABILITY.pack(news.sender, news.lap) + slots.tobytes()
+            return _ANSWER.pack(*news)
+        choices = np.empty(CHOICES, _CHOICE)
+        choices["place"], choices["penalty"] = news.places, np.minimum(news.penalty, _MOST_PENALTY)
+        return _AVAILABILITY.pack(news.sender, news.round_time) + choices.tobytes()
 
     @staticmethod
-    def decode(data: bytes, n: int) -> Availability | Answer | None:
-        if not data:
-            return None
+    def decode(data: bytes, n: int) -> Availability | Answer:
         if len(data) == _ANSWER.size:
             answer = Answer(*_ANSWER.unpack(data))
             _check(n, np.array([answer.place]), np.array([answer.delay]))
             return answer
-        sender, lap = _AVAILABILITY.unpack_from(data)
-        slots = np.frombuffer(data, _SLOT, offset=_AVAILABILITY.size).reshape(SLOTS)
+        sender, round_time = _AVAILABILITY.unpack_from(data)
+        choices = np.frombuffer(data, _CHOICE, offset=_AVAILABILITY.size).reshape(CHOICES)
         availability = Availability(
-            sender, lap, slots["place"].copy(), slots["bother"].astype(np.float64)
+            sender, round_time, choices["place"].copy(), choices["penalty"].astype(np.float64)
         )
-        _check(n, availability.places, np.append(availability.penalty, lap))
+        _check(n, availability.places, np.append(availability.penalty, round_time))
         return availability
 
     @staticmethod
     def max_bytes(n: int) -> int:
-        return _AVAILABILITY.size + SLOTS * _SLOT.itemsize
+        return _AVAILABILITY.size + CHOICES * _CHOICE.itemsize
 
 
 def _check(n: int, places: Vertices, seconds: Floats) -> None:

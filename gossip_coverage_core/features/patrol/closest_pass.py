@@ -25,27 +25,28 @@ def closest_pass(
     gap: float,
     pace: float,
 ) -> Pass | None:
-    """Within `both` territories, at most `gap` metres apart. None where those do not touch.
+    """The two places lie in `both` territories, at most `gap` metres apart.
 
-    A later slot may cost more, as the pair then meets less often. `pace` is seconds a metre.
+    None where the territories do not touch. A later time is worth a longer detour, as the pair
+    then meets less often. `pace` is seconds a metre.
     """
     network = paths.subgraph(graph, both)
     known = paths.among(own.places, both) & paths.among(theirs.places, both)
     metres, fields = np.full(delays.size, np.inf), {}
-    for slot in np.flatnonzero(known).tolist():
-        if (place := own.places.item(slot)) not in fields:
+    for choice in np.flatnonzero(known).tolist():
+        if (place := own.places.item(choice)) not in fields:
             fields = {place: network.distances(paths.as_vertices([place]))}
-        metres[slot] = fields[place][both.searchsorted(theirs.places[slot])]
+        metres[choice] = fields[place][both.searchsorted(theirs.places[choice])]
     prices = (np.maximum(metres - gap, 0) * pace + own.penalty + theirs.penalty) / np.sqrt(delays)
-    slot = int(prices.argmin())
-    if metres[slot] == np.inf:
+    choice = int(prices.argmin())
+    if metres[choice] == np.inf:
         return None
-    way = network.path(own.places.item(slot), theirs.places.item(slot))
+    way = network.path(own.places.item(choice), theirs.places.item(choice))
     assert way is not None
     along = network.distances(way[:1])[both.searchsorted(way)]
     between = max(along.item(-1) - gap, 0.0)
-    # The robot with the shorter lap goes further: by half as much as would make the laps equal.
-    share = between / 2 + (theirs.lap - own.lap) / pace / 8
+    # The robot with the shorter round goes further: by half of what would make the rounds equal.
+    share = between / 2 + (theirs.round_time - own.round_time) / pace / 8
     here = int(np.abs(along - min(max(share, 0.0), between)).argmin())
     there = int(along.searchsorted(along[here] + gap, "right")) - 1
-    return Pass(delays.item(slot), way.item(here), way.item(there))
+    return Pass(delays.item(choice), way.item(here), way.item(there))

@@ -1,8 +1,8 @@
 """Tells a robot on patrol that it has a new neighbour, who will be waiting at their border.
 
-A trade makes new neighbours of which only one was there. The other hears of it from its old
-neighbour, which may take most of the timeout. So that one also passes on how long ago it was, and
-the new pair can be at their border at the same time. This rides on letters that are sent anyway.
+An exchange between A and B can make A a neighbour of C, who was not there. C hears of it when it
+next meets B, which may take most of the timeout. So B also passes on how long ago it was, and A and
+C can then be at their border at the same time. A is the *seeker* here, and C the *sought*.
 """
 
 import math
@@ -10,7 +10,8 @@ import struct
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ...agent.protocol.section import Clock, Section
+from ...agent.clock import Clock
+from ...agent.protocol.section import Hint
 
 _RECORD = struct.Struct("<IIf")
 _MOST = 32
@@ -22,8 +23,8 @@ class Introduction(NamedTuple):
     age: float
 
 
-class Introductions(Section[list[Introduction]]):
-    name, tag, eager = "introductions", 14, True
+class Introductions(Hint[list[Introduction]]):
+    tag = 14
 
     def __init__(self, robot: int, clock: Clock, lifetime: float) -> None:
         self._robot, self._clock, self._lifetime = robot, clock, lifetime
@@ -31,10 +32,7 @@ class Introductions(Section[list[Introduction]]):
         """When each seeker gained the neighbour that it seeks."""
         self.before_telling: Callable[[float], None] = lambda now: None
 
-    def digest(self, peer: int) -> int:
-        return 0
-
-    def lacked(self, peer: int, shown: list[Introduction] | None) -> list[Introduction] | None:
+    def tell(self, peer: int) -> list[Introduction] | None:
         now = self._clock.now
         self.before_telling(now)
         self.times = {pair: at for pair, at in self.times.items() if now < at + self._lifetime}
@@ -51,9 +49,6 @@ class Introductions(Section[list[Introduction]]):
             if seeker != self._robot:
                 known = self.times.get((seeker, sought), -math.inf)
                 self.times[seeker, sought] = max(known, now - age)
-
-    def save(self) -> list[Introduction]:
-        return []
 
     @staticmethod
     def encode(news: list[Introduction]) -> bytes:

@@ -1,15 +1,15 @@
-"""When each vertex was last seen, so that floor which changes hands keeps its place in the queue.
+"""When each vertex was last seen, so that its new owner knows how long it has waited.
 
-The times go to a peer for a moment after its territory has changed, in letters that are sent
-anyway. There is no digest, so no meeting takes a step more for them, and nothing is saved.
+The times go to a peer for a few seconds after that peer's territory has changed.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from ...agent.clock import Clock
 from ...agent.ownership.ledger import Ledger
-from ...agent.protocol.section import Clock, Section
+from ...agent.protocol.section import Hint
 from ...support.arrays import Floats, Vertices
 from .times import Times
 
@@ -22,8 +22,8 @@ class Ages(NamedTuple):
     seconds: Floats
 
 
-class LastSeen(Section[Ages]):
-    name, tag, eager = "last_seen", 12, True
+class LastSeen(Hint[Ages]):
+    tag = 12
 
     def __init__(self, ledger: Ledger, clock: Clock) -> None:
         self._ledger = ledger
@@ -32,10 +32,7 @@ class LastSeen(Section[Ages]):
         """For each peer, its territory's digest, and since when it has had that."""
         self.times = Times()
 
-    def digest(self, peer: int) -> int:
-        return 0
-
-    def lacked(self, peer: int, shown: Ages | None) -> Ages | None:
+    def tell(self, peer: int) -> Ages | None:
         now, digest = self._clock.now, self._ledger.territory_digest(peer)
         if peer not in self._noticed or self._noticed[peer][0] != digest:
             self._noticed[peer] = digest, now
@@ -49,9 +46,6 @@ class LastSeen(Section[Ages]):
     def merge(self, now: float, news: Ages) -> None:
         later = np.maximum(self.times.of(news.vertices), now - news.seconds)
         self.times.update(zip(news.vertices.tolist(), later.tolist(), strict=True))
-
-    def save(self) -> Ages:
-        return Ages(np.empty(0, np.int32), np.empty(0))
 
     @staticmethod
     def encode(news: Ages) -> bytes:

@@ -1,25 +1,29 @@
 """Drives a closed tour of the territory, one leg after another."""
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ...agent.motion.destinations import Destinations
 from ...agent.motion.duty import Duty
 from ...agent.motion.route import route
-from ...agent.motion.trip import Trip
-from ...scenario import Robot, Scenario
-from .state import Course
+from ...agent.motion.trip import Interruptible, Trip
+from .state import Course, PatrolState
 from .tours import Tour, plan_tour, priorities_of
 
-_SECONDS_BETWEEN_TRADES = 4.0
-"""On a network they come thick and fast, and a tour for each would be work in vain."""
 _SECONDS_BETWEEN_NOTICES = 900.0
-"""Of the same tour, for a monitor that has started late."""
+"""The same tour is published again after so long, for a monitor that has started late."""
 
 
-class _Leg(NamedTuple):
+@dataclass(slots=True, eq=False, kw_only=True)
+class _Leg(Trip):
+    """A stretch of the tour, or the drive to the place where the robot joins it."""
+
+    purpose: str = "patrol"
+    wait: float = 0.0
+    interruptible: Interruptible = Interruptible.ALWAYS
     began: float
     metres: float
     """Of the tour. The drive to the tour has none."""
@@ -27,25 +31,16 @@ class _Leg(NamedTuple):
 
 
 class Patrol(Duty):
-    def __init__(self, destinations: Destinations) -> None:
+    def __init__(self, destinations: Destinations, state: PatrolState) -> None:
         super().__init__(destinations)
-        assert self._memory.patrol
-        self._state = self._memory.patrol
+        self._state = state
         self._ordered = -1
-        """The edition of the floor that the latest tour was ordered for."""
-        self._posted_at = self._memory.clock.now
+        """The `PatrolState.revision` that the latest tour was ordered for."""
+        self._published_at = self._memory.clock.now
         self._on_course: Trip | None = None
         """Its last trip, if that ended where the tour goes on."""
-        self._leg = _Leg(0.0, 0.0, 0)
         self._driven = 0.0
         """Metres, in this round."""
-
-    @classmethod
-    def applies(cls, scenario: Scenario, robot: Robot) -> bool:
-        return scenario.settled == "patrol"
-
-    def follow(self, now: float) -> None:
-        self._state.follow(now)
 
     def trip(self, now: float, here: int) -> Trip | None:
         state, destinations = self._state, self._destinations
@@ -53,7 +48,8 @@ class Patrol(Duty):
             state.course = None
             return None
         if self._ordered != state.revision:
-            ready = state.traded_at + _SECONDS_BETWEEN_TRADES * self._scenario.network
+            # A tour for each exchange of a burst would be work in vain.
+            ready = state.traded_at + self._contact.burst_time
             if now < ready:
                 return Trip("plan", here, ready - now)
             if not self._order_tour():
@@ -65,37 +61,37 @@ class Patrol(Duty):
         if state.course is None or self._on_course is not destinations.last_trip:
             tour, step, _ = state.course = state.best_start(now, here)
             if tour.walk[step] != here:
-                self._leg = _Leg(now, 0.0, step)
-                return Trip("patrol", tour.walk.item(step), 0.0)
+                return _Leg(destination=tour.walk.item(step), began=now, metres=0.0, last_step=step)
         return self._next_leg(now, here, state.course)
 
     def is_outdated(self, now: float, trip: Trip) -> bool:
-        if trip.purpose == "plan":
-            awaited = self._state.tour is None and self._ordered == self._state.revision
-            return trip.wait == math.inf and not awaited
-        return trip.purpose == "patrol" and self._state.course is None
+        if isinstance(trip, _Leg):
+            return self._state.course is None
+        awaits_a_tour = self._state.tour is None and self._ordered == self._state.revision
+        return trip.wait == math.inf and not awaits_a_tour
 
     def complete(self, now: float, trip: Trip, *, reached: bool) -> None:
-        if trip.purpose == "patrol":
-            if self._leg.metres:
-                self._state.learn_pace(self._leg.metres, now - self._leg.began)
+        if isinstance(trip, _Leg):
+            if trip.metres:
+                self._memory.travel.learn(trip.metres, now - trip.began)
             self._move_on(now, trip)
 
     def fail(self, now: float, trip: Trip, reason: str, *, for_good: bool) -> None:
-        if trip.purpose == "patrol":
+        if isinstance(trip, _Leg):
             self._move_on(now, trip)
 
     def _is_free(self, now: float) -> bool:
-        """After an upheaval it looks for its neighbours first. Fine-tuning waits for a meeting."""
-        until = self._destinations.upheaval_ends
-        return self._scenario.network or now >= until or not self._neighbours.unsettled()
+        """After a large change of its territory, the robot first seeks out its neighbours.
+
+        Smaller gains wait until it meets them anyway.
+        """
+        if not self._contact.needs_driving or now >= self._state.calm_from:
+            return True
+        return not self._memory.agreements.unsettled()
 
     def _order_tour(self) -> bool:
-        """False where there is no floor to tour."""
-        scenario, sight, reach = self._scenario, self._state.sight, self._robot.reach
-        territory = (
-            self._state.territory if reach is None else np.intersect1d(self._state.territory, reach)
-        )
+        """Has a tour planned in the background. False where there is no floor to tour."""
+        scenario, sight, territory = self._scenario, self._state.sight, self._state.tour_floor
         if not territory.size:
             return False
         graph, self._ordered = self._state.graph, self._state.revision
@@ -105,35 +101,34 @@ class Patrol(Duty):
             if self._ordered == self._state.revision:
                 self._state.adopt(tour)
                 self._driven = 0.0
-                self._post(now, tour)
+                self._publish(now, tour)
 
-        self._memory.workshop.order(
+        self._memory.jobs.run(
             "tour", lambda: plan_tour(graph, territory, sight, priorities_of(scenario), seed), adopt
         )
         return True
 
-    def _post(self, now: float, tour: Tour) -> None:
-        self._posted_at = now
+    def _publish(self, now: float, tour: Tour) -> None:
+        self._published_at = now
         self._memory.notice("tour", walk=tour.walk.tolist())
 
     def _end_round(self, now: float, tour: Tour) -> Trip | None:
-        """Two robots that each take the floor for theirs could go round for ever, and not meet."""
+        """May give a trip off the tour: two robots on one tour could go round and never meet."""
         self._driven = 0.0
         if self._scenario.vary_rounds:
             self._order_tour()
-        elif now >= self._posted_at + _SECONDS_BETWEEN_NOTICES:
-            self._post(now, tour)
-        wary = self._memory.wariness.raised and not self._scenario.network
-        if wary and self._destinations.at_random():
+        elif now >= self._published_at + _SECONDS_BETWEEN_NOTICES:
+            self._publish(now, tour)
+        if self._contact.must_wander and self._destinations.at_random():
             return self._destinations.roam(on_boundary=False)
         return None
 
     def _next_leg(self, now: float, here: int, course: Course) -> Trip:
         tour, steps = course.tour, course.tour.leg(course.step)
         path, metres = tour.walk[steps], float(np.diff(tour.along)[steps[:-1]].sum())
-        self._leg = _Leg(now, metres, steps.item(-1))
+        leg = partial(_Leg, began=now, metres=metres, last_step=steps.item(-1))
         if not metres:  # The territory is one vertex.
-            return Trip("patrol", path.item(0), self._robot.wait)
+            return leg(destination=path.item(0), wait=self._robot.wait)
         if here != path[0]:  # It has stopped short, or localisation puts it beside the tour.
             if here in path[1:]:
                 path = path[path.tolist().index(here) :]
@@ -141,12 +136,12 @@ class Patrol(Duty):
                 graph, reach = self._memory.graph, self._robot.reach
                 way = route(graph, here, path.item(1), tour.region, reach)
                 path = np.concatenate((way, path[2:])) if way[-1] == path[1] else way
-        return Trip("patrol", tour.walk.item(steps[-1]), 0.0, path=path)
+        return leg(destination=tour.walk.item(steps[-1]), path=path)
 
-    def _move_on(self, now: float, trip: Trip) -> None:
-        path = np.array([trip.destination]) if trip.path is None else trip.path
+    def _move_on(self, now: float, leg: _Leg) -> None:
+        path = np.array([leg.destination]) if leg.path is None else leg.path
         self._state.pass_through(now, path)
         if course := self._state.course:
-            self._state.course = Course(course.tour, self._leg.last_step, now)
-        self._driven += self._leg.metres
-        self._on_course = trip
+            self._state.course = Course(course.tour, leg.last_step, now)
+        self._driven += leg.metres
+        self._on_course = leg

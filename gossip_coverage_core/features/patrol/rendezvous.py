@@ -1,4 +1,4 @@
-"""Leaves the tour just in time for each appointment in the diary."""
+"""Leaves the tour just in time for each appointment in the schedule."""
 
 import math
 
@@ -6,9 +6,9 @@ from ...agent.motion.destinations import Destinations
 from ...agent.motion.duty import Duty
 from ...agent.motion.trip import Trip
 from ...graphs import paths
-from ...scenario import Robot, Scenario
 from .appointments import NO_VERTEX
-from .schedule import Appointment, keeps_appointments
+from .schedule import Appointment, RendezvousSchedule
+from .state import PatrolState
 
 _LINKS_TO_WAIT = 6.0
 _CROSSINGS_TO_WAIT = 0.1
@@ -17,20 +17,16 @@ _EARLY = 1.0
 
 
 class Rendezvous(Duty):
-    def __init__(self, destinations: Destinations) -> None:
+    def __init__(
+        self, destinations: Destinations, state: PatrolState, schedule: RendezvousSchedule
+    ) -> None:
         super().__init__(destinations)
-        assert self._memory.patrol
-        assert self._memory.schedule
-        self._state, self._schedule = self._memory.patrol, self._memory.schedule
-        self._appointments, self._schedule.on_change = self._schedule.appointments, self._look_soon
+        self._state, self._schedule, self._travel = state, schedule, self._memory.travel
+        self._appointments, schedule.on_change = schedule.appointments, self._look_soon
         self._keeping = -1, Appointment(0.0)
         self._patience = (
-            _LINKS_TO_WAIT * destinations.link_time + _CROSSINGS_TO_WAIT * destinations.crossing
+            _LINKS_TO_WAIT * destinations.link_time + _CROSSINGS_TO_WAIT * self._travel.crossing
         )
-
-    @classmethod
-    def applies(cls, scenario: Scenario, robot: Robot) -> bool:
-        return keeps_appointments(scenario)
 
     def follow(self, now: float) -> None:
         self._schedule.follow(now)
@@ -45,20 +41,20 @@ class Rendezvous(Duty):
         if self._robot.reach is None:
             path = paths.shortest_path(self._memory.graph, here, place)
         self._keeping = peer, self._appointments[peer][0]
-        return Trip("rendezvous", place, self._patience, path=path)
+        return Trip("rendezvous", place, self._patience, expects=peer, path=path)
 
     def is_outdated(self, now: float, trip: Trip) -> bool:
-        """A meeting makes a new appointment."""
+        """A meeting replaces the appointment, and so ends the trip."""
         peer, appointment = self._keeping
         return appointment not in self._appointments.get(peer, ())
 
     def is_due(self, now: float) -> bool:
+        """It does not cut short a trip to an exact place, which somebody has asked for."""
         last = self._destinations.last_trip
-        return not (last and last.task)
+        return not (last and last.target)
 
     def complete(self, now: float, trip: Trip, *, reached: bool) -> None:
         peer, appointment = self._keeping
-        self._neighbours.waited_in_vain(now, peer)
         if appointment in self._appointments.get(peer, ()):
             self._appointments[peer].remove(appointment)
 
@@ -82,18 +78,21 @@ class Rendezvous(Duty):
         return peer if self.urgent else None
 
     def _time_to_spare(self, now: float, peer: int) -> float:
-        """Strikes out what it can no longer keep. A former neighbour may not know that it is."""
+        """Seconds until it must set out. It drops the appointments that it can no longer keep.
+
+        It keeps one with a former neighbour, who may not know that the border has gone.
+        """
         left, here = self._appointments.get(peer), self._memory.floor.here
         has_floor = self._destinations.territory.size and self._memory.territory(peer).size
         if here is None or not has_floor:
             return math.inf
-        longest = self._destinations.crossing * self._state.pace * self._robot.speed
+        longest = self._travel.expected_crossing
         while left:
             if left[0].time - now > 2 * longest:
                 return left[0].time - now - longest
-            if left[0].place != NO_VERTEX or peer in self._neighbours.heard:
-                metres = paths.distances_to(self._memory.graph, self._place(peer, here)).item(here)
-                spare = left[0].time - now - metres * self._state.pace
+            if left[0].place != NO_VERTEX or peer in self._memory.neighbours.ids:
+                metres = self._travel.metres(here, self._place(peer, here))
+                spare = left[0].time - now - self._travel.expected(metres)
                 if spare > -self._patience:
                     return spare
             elif left[0].time > now:  # News of that border may yet come.

@@ -5,19 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...agent.ownership.known_floor import KnownFloor
+from ...agent.memory import Memory
 from ...graphs import partition, paths
-from ...scenario import Robot, Scenario
 from ...support.arrays import Floats, Vertices
 from .appointments import NO_VERTEX
 from .last_seen import LastSeen
 from .times import Times
 from .tours import Tour, sight_of
 
-_METRES_TO_LEARN_PACE = 100.0
 _OVERDUE = 0.25
-"""What a wait counts for beyond one round. In full, a robot would skip floor that is due to reach
-neglected floor a moment sooner, and at the next chance skip more to reach that."""
+"""In choosing where to join its tour, a robot weighs how long each place has waited. The part of a
+wait that is beyond one round is multiplied by this. At full weight, the robot would skip floor that
+is due so as to reach neglected floor a moment sooner, and later skip more to reach what it skipped.
+"""
 _UPHEAVAL = 0.2
 """A territory that grows or shrinks by a larger share has had more than fine-tuning."""
 
@@ -31,10 +31,11 @@ class Course(NamedTuple):
 
 
 class PatrolState:
-    def __init__(
-        self, scenario: Scenario, robot: Robot, floor: KnownFloor, last_seen: LastSeen
-    ) -> None:
+    def __init__(self, memory: Memory, last_seen: LastSeen) -> None:
+        scenario, robot, floor = memory.scenario, memory.robot, memory.floor
         self._robot, self._reach, self._floor = robot.id, robot.reach, floor
+        self._travel = memory.travel
+        self._started = memory.clock.now
         self._centroid: int | None = None
         self._seen_at = last_seen.times
         self._passed_at = Times()
@@ -46,17 +47,27 @@ class PatrolState:
         """The open floor and the territory that the tour is for."""
         self.revision = 0
         """Rises when either changes."""
-        self.traded_at = self.upheaval_at = -math.inf
+        self.traded_at = self._upheaval_at = -math.inf
         self.tour: Tour | None = None
         """None from a change of the floor until the next tour is ready."""
         self.course: Course | None = None
         """None where it has yet to choose where to join the tour."""
-        self.pace = 1 / robot.speed
-        """Seconds for a metre of the tour, as measured: turns and traffic slow a real robot."""
 
     @property
-    def lap_metres(self) -> float:
-        """A guess, while it has no tour."""
+    def calm_from(self) -> float:
+        """A crossing after the robot's start, or after much of its floor last changed hands."""
+        return max(self._started, self._upheaval_at) + self._travel.crossing
+
+    @property
+    def tour_floor(self) -> Vertices:
+        """The part of its territory that the robot may drive on."""
+        return (
+            self.territory if self._reach is None else np.intersect1d(self.territory, self._reach)
+        )
+
+    @property
+    def round_metres(self) -> float:
+        """The tour's length, or a guess while there is no tour."""
         return self.tour.length if self.tour else self._metres_per_vertex * self.territory.size
 
     def see(self, now: float, vertex: int) -> None:
@@ -72,7 +83,7 @@ class PatrolState:
         if moved:
             self.traded_at = now
         if abs(territory.size - self.territory.size) > _UPHEAVAL * territory.size:
-            self.upheaval_at = now
+            self._upheaval_at = now
         if moved or graph is not self.graph:
             self.revision += 1
             self._centroid = None
@@ -83,11 +94,8 @@ class PatrolState:
         self.tour, self.course = tour, None
 
     def pass_through(self, now: float, path: Vertices) -> None:
-        """Localisation skips vertices, and some cannot be reached. It goes back to neither."""
+        """Counts the path as driven, though localisation skips vertices and drives can fail."""
         self._passed_at.stamp(path, now)
-
-    def learn_pace(self, metres: float, seconds: float) -> None:
-        self.pace += (seconds - self.pace * metres) / (metres + _METRES_TO_LEARN_PACE)
 
     def best_start(self, now: float, here: int) -> Course:
         """Where to join the tour, and which way round, for the shortest longest wait."""
@@ -98,20 +106,23 @@ class PatrolState:
         choices = []
         for tour in (self.tour, self.tour.reversed):
             way = approach[region.searchsorted(tour.walk)]
-            waited = self._waited(now, tour) / self.pace
+            waited = self._waited(now, tour) / self._travel.pace
             waited = np.minimum(waited, tour.length + _OVERDUE * (waited - tour.length))
             # Of two that are as good, the nearer.
             waits = tour.longest_waits(waited, way) + 1e-3 * way
             step = int(waits.argmin())
-            choices.append((waits[step], Course(tour, step, now + way.item(step) * self.pace)))
+            choices.append(
+                (waits[step], Course(tour, step, now + self._travel.expected(way.item(step))))
+            )
         return min(choices, key=lambda choice: choice[0])[1]
 
-    def laps_behind(self, now: float, since: float) -> float:
-        """The longest that any floor has waited, counting from no earlier than `since`."""
+    def rounds_behind(self, now: float) -> float:
+        """The longest that any floor has waited while it was this robot's, in rounds."""
         if not (self.tour and self.tour.length):
             return 0.0
         waited = self._waited(now, self.tour, unseen=math.inf).max()
-        return min(float(waited), now - max(since, self.traded_at)) / self.pace / self.tour.length
+        owned_for = now - max(self._started, self.traded_at)
+        return min(float(waited), owned_for) / self._travel.pace / self.tour.length
 
     def whereabouts(self, now: float, times: Floats) -> Vertices:
         """Where it will be at each of these times, if nothing comes between."""
@@ -119,17 +130,13 @@ class PatrolState:
         if self.tour is None or here is None:
             return np.full(times.size, self._middle(), np.int32)
         tour, step, time = self.course or self.best_start(now, here)
-        along = (tour.along[step] + (times - time) / self.pace) % (tour.length or 1)
+        along = (tour.along[step] + (times - time) / self._travel.pace) % (tour.length or 1)
         ahead: Vertices = tour.walk[tour.along[1:-1].searchsorted(along)]
         return ahead
 
     def _middle(self) -> int:
         if self._centroid is None:
-            territory = (
-                self.territory
-                if self._reach is None
-                else np.intersect1d(self.territory, self._reach)
-            )
+            territory = self.tour_floor
             self._centroid = NO_VERTEX
             if territory.size:
                 main = paths.pieces(self.graph, territory)[0]

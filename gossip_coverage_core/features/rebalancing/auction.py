@@ -1,4 +1,9 @@
-"""The best few offers travel the whole fleet. The robot that is missed least takes the best."""
+"""The relocation auction, by which a robot moves to a far part of the building.
+
+Each robot bids two figures: what its neighbourhood would *lose* without it, and what it would
+*gain* from one robot more. The best few of each travel the whole fleet. It is the turn of the robot
+with the lowest loss, which relocates if some gain is higher than that loss.
+"""
 
 import heapq
 import math
@@ -16,7 +21,7 @@ class Auction:
     def __init__(
         self, robot: int, counts: Callable[[int], bool], on_news: Callable[[], None]
     ) -> None:
-        """`counts` says whose offers matter."""
+        """`counts` says whose bids matter."""
         self._robot = robot
         self._counts = counts
         self._on_news = on_news
@@ -32,24 +37,24 @@ class Auction:
     def best_vacancy(self) -> int | None:
         return self._wants[0].vertex if self._wants else None
 
-    def price(self, advice: Advice) -> None:
-        """Advice with no prices withdraws the robot's offer."""
+    def bid(self, advice: Advice) -> None:
+        """Advice with no prices withdraws the robot's bid."""
         vertex = NO_VERTEX if advice.vacancy is None else advice.vacancy
-        self._bid(self._own._replace(loss=advice.loss, gain=advice.gain, vertex=vertex))
+        self._set_own(self._own._replace(loss=advice.loss, gain=advice.gain, vertex=vertex))
 
     def withdraw(self, robot: int) -> None:
         """For a robot that is gone."""
         old = self.section.records.get(robot)
         if robot == self._robot:
-            self.price(Advice())
+            self.bid(Advice())
         elif old and old != Bid(robot, old.stamp):
             self.section.write([Bid(robot, min(old.stamp + 1, MAX_STAMP))])
 
     def take(self, can_go: Callable[[int], bool]) -> int | None:
         """The vertex for this robot to relocate to, if it is its turn. It takes none twice.
 
-        It keeps the turn until its next quote, by a loss of nothing. A turn that it cannot use, it
-        gives up.
+        It then bids a loss of 0, which keeps the turn from the others until it has bid again from
+        its new post. It gives up a turn that it cannot use.
         """
         if not self._spares or self._spares[0].robot != self._robot:
             return None
@@ -57,17 +62,17 @@ class Auction:
         for want in worth_it:
             if want.vertex not in self._tried and can_go(want.vertex):
                 self._tried.add(want.vertex)
-                self.price(Advice(loss=0.0))
+                self.bid(Advice(loss=0.0))
                 return want.vertex
         if worth_it:
-            self._bid(self._own._replace(loss=math.inf))
+            self._set_own(self._own._replace(loss=math.inf))
         return None
 
     def start_afresh(self) -> None:
         self._tried.clear()
 
     def rank(self, others: Iterable[int] = ()) -> None:
-        """Lists the best of its own offer, those that it lists already, and these robots'."""
+        """Lists the best of its own bid, those that it lists already, and these robots'."""
         records = self.section.records
         robots = self.section.listed.union(others, [self._robot])
         bids = [records[robot] for robot in robots if robot in records and self._counts(robot)]
@@ -81,7 +86,7 @@ class Auction:
             if self._spares and self._spares[0].robot == self._robot:
                 self._on_news()
 
-    def _bid(self, bid: Bid) -> None:
+    def _set_own(self, bid: Bid) -> None:
         if bid != self._own:
             self._publish(bid)
 
@@ -95,7 +100,7 @@ class Auction:
             self.rank(others)
 
     def _hear(self, changes: list[tuple[Bid | None, Bid]]) -> None:
-        """An offer in this robot's name may be from before a restart, or withdrawn by another."""
+        """A bid in this robot's name may be from before a restart, or withdrawn by another."""
         if any(new.robot == self._robot and new != self._own for _, new in changes):
             self._publish(self._own)
         self.rank()

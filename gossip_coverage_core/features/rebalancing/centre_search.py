@@ -1,63 +1,59 @@
 """One robot's part in moving the posts.
 
-When a post near it has moved, the robot surveys its neighbourhood. If that finds better posts, it
-writes them. If not, it quotes its prices, and relocates when the market says so.
+When a post near it has moved, the robot searches its neighbourhood. If that finds better posts, it
+writes them. If not, it bids in the auction, and relocates where the auction says so.
 """
-
-from __future__ import annotations
 
 import math
 import random
 from collections import deque
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...agent.contact import Contact
+from ...agent.memory import Memory
 from ...graphs import partition, paths
 from ...graphs.paths import contains
-from ...scenario import Scenario
 from ...support.arrays import Vertices
 from .auction import Auction
 from .known_posts import KnownPosts
 from .neighbourhood import Advice, Neighbourhood
 from .sections import NO_VERTEX, Post
 
-if TYPE_CHECKING:
-    from ...agent.memory import Memory
+_RANDOM_STREAM = "mover"
+"""Another name would give every seed another run."""
 
-# Times are multiples of the mean time that a link takes to come up.
-_LONGEST_PAUSE = 3
+# A link is the mean time between two meetings of a pair that is in contact.
+_LONGEST_PAUSE = 3  # links
 _AUTHORS_AT_ONCE = 2
 _STRANGERS_PER_LINK = 4
-_LINK_TIME_ON_A_NETWORK = 1.0
 
-_ROLL_CALLS_PER_PATIENCE = 8
+_CHECKS_PER_PATIENCE = 8
 
 
 class CentreSearch:
-    def __init__(self, scenario: Scenario, robot: int, memory: Memory, slowness: float) -> None:
-        self._robot = robot
+    def __init__(self, memory: Memory, contact: Contact) -> None:
+        robot = self._robot = memory.robot.id
         self._memory = memory
-        self._rng = random.Random(f"{scenario.seed} mover {robot}")
-        self._link_time = 1 / scenario.comm_rate
-        if scenario.network:
-            self._link_time = min(self._link_time, _LINK_TIME_ON_A_NETWORK) * slowness
+        self._rng = random.Random(f"{memory.scenario.seed} {_RANDOM_STREAM} {robot}")
+        self._link_time = contact.meeting_interval
         self._next_stranger = -math.inf
         self._authors: deque[tuple[float, int]] = deque(maxlen=64)
-        """When it lately heard of whose moves."""
+        """For each recent move of posts: when the robot heard of it, and who made it."""
         self._floor_revision = -1
         self._view: Neighbourhood | None = None
         self._advice: Advice | None = None
-        """For `_view`. None once that is out of date, and until a member has been met."""
+        """For `_view`. None once that is out of date, or until it has met one of the members."""
         self._outdated = False
         self._searching = False
         self._holds_turn = False
+        """It has won the auction, and has not yet searched around its new post."""
         self._home = memory.territory(robot)
         """The last territory that it had."""
         self._between_homes = False
         self.met_at: dict[int, float] = {}
         """When it last compared posts with each robot."""
-        self.posts = KnownPosts(scenario, robot, memory, self._hear_move)
+        self.posts = KnownPosts(memory, contact, self._hear_move)
         self.posts.section.on_list = self._hear_list
         self._auction = Auction(
             robot, lambda each: self.posts.of(each) is not None, self._review_soon
@@ -78,17 +74,17 @@ class CentreSearch:
             return True
         if not memory.territory(self._robot).size:
             return posts.is_in_force and posts.of(self._robot) is not None
-        return bool(memory.neighbours.unsettled() or (posts.is_in_force and posts.incoming()))
+        return bool(memory.agreements.unsettled() or (posts.is_in_force and posts.incoming()))
 
     def cares_to_meet(self, peer: int) -> bool:
         """In a crowd, a few meetings with strangers spread news as well as many would."""
         memory, now = self._memory, self._memory.clock.now
         if self.posts.is_over:
             return True
-        if peer in memory.neighbours.heard and memory.territory(self._robot).size:
+        if peer in memory.neighbours.ids and memory.territory(self._robot).size:
             return True
-        for newcomer, host in ((peer, self._robot), (self._robot, peer)):
-            if (post := self.posts.of(newcomer)) is not None and memory.ledger.owner(post) == host:
+        for newcomer, owner in ((peer, self._robot), (self._robot, peer)):
+            if (post := self.posts.of(newcomer)) is not None and memory.ledger.owner(post) == owner:
                 return True
         if now < self._next_stranger:
             return False
@@ -112,20 +108,20 @@ class CentreSearch:
     def _hear_move(self, moved: list[Post], afresh: bool) -> None:
         memory, posts, auction = self._memory, self.posts, self._auction
         posts.renew(afresh=afresh)
-        self._authors.extend(
-            (memory.clock.now, author) for author in {post.author for post in moved}
-        )
+        authors = {post.author for post in moved}
+        self._authors.extend((memory.clock.now, author) for author in authors)
         memory.changed_at = memory.clock.now
         memory.alarms.set(posts.deadline, self._give_up)
-        if memory.reservations and memory.alarms.time_of(self._drop_absentees) == math.inf:
-            soon = memory.clock.now + posts.patience / _ROLL_CALLS_PER_PATIENCE
+        unscheduled = memory.alarms.time_of(self._drop_absentees) == math.inf
+        if unscheduled and memory.ask.robots_take_turns():
+            soon = memory.clock.now + posts.patience / _CHECKS_PER_PATIENCE
             memory.alarms.set(soon, self._drop_absentees)
         if afresh:
             auction.start_afresh()
         if afresh or any(post.robot in posts.near for post in moved):
             self._advice = None
             if not self._holds_turn:
-                auction.price(Advice())
+                auction.bid(Advice())
         for post in moved:
             if post.vertex == NO_VERTEX:
                 auction.withdraw(post.robot)
@@ -140,17 +136,20 @@ class CentreSearch:
             self._review_soon()
 
     def _give_up(self, now: float) -> None:
-        """The floor has had its time to follow. A robot that has not come for it may be dead."""
+        """The posts have stood still for long, and the pairwise rule now takes over.
+
+        An incoming robot that has not fetched its floor by now may be dead, and loses its post.
+        """
         territory, view = self._memory.territory(self._robot), self._view
         if not (self.posts.allowance and view and np.array_equal(view.own_cell, territory)):
-            self._memory.neighbours.accords.clear()
+            self._memory.agreements.reopen()
         self.posts.move(dict.fromkeys(self.posts.incoming(), NO_VERTEX))
 
     def _drop_absentees(self, now: float) -> None:
-        """Where robots take turns to charge, posts never stand still, and nobody gives up."""
+        """Where robots take turns to charge, posts never stand still, so `_give_up` never runs."""
         self.posts.move(dict.fromkeys(self.posts.absentees(self.met_at), NO_VERTEX))
 
-    # Thought
+    # The search
 
     def _review_soon(self) -> None:
         """A random pause lets one robot's move reach the others before they make theirs."""
@@ -215,7 +214,7 @@ class CentreSearch:
                 self._take_advice(*result)
 
         self._searching, self._outdated = True, False
-        self._memory.workshop.order("neighbourhood", search, then)
+        self._memory.jobs.run("neighbourhood", search, then)
 
     def _take_advice(self, view: Neighbourhood, advice: Advice | None) -> None:
         known = advice is self._advice
@@ -225,7 +224,7 @@ class CentreSearch:
             self._consider_relocating(view, advice)
         elif advice:
             self._holds_turn = False
-            self._auction.price(advice)
+            self._auction.bid(advice)
             self.posts.move(advice.move)
 
     def _consider_relocating(self, view: Neighbourhood, advice: Advice) -> None:

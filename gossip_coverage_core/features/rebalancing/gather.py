@@ -1,4 +1,4 @@
-"""A fleet that starts in a bunch settles its posts and its floor before it drives apart.
+"""The first gathering: a fleet that starts in a bunch settles before it drives apart.
 
 A bunch is often wider than the radio's range. A few steps towards a robot at its far side then
 save a drive across the building later.
@@ -9,7 +9,7 @@ import numpy as np
 from ...agent.motion.destinations import Destinations
 from ...agent.motion.trip import Trip
 from ...graphs import paths
-from ...scenario import Robot, Scenario
+from .centre_search import CentreSearch
 from .duty import RebalancingDuty
 
 _RANGES_ACROSS = 3.0
@@ -22,10 +22,10 @@ _MOST_LINKS = 60.0
 
 
 class Gather(RebalancingDuty):
-    """It takes a robot to be near its start until it has called there in vain."""
+    """It assumes that another robot is near its start, until it has called there in vain."""
 
-    def __init__(self, destinations: Destinations) -> None:
-        super().__init__(destinations)
+    def __init__(self, destinations: Destinations, search: CentreSearch) -> None:
+        super().__init__(destinations, search)
         scenario = self._scenario
         near = paths.ball(scenario.graph, self._robot.start, _RANGES_ACROSS * scenario.comm_range)
         self._area = set(near.tolist())
@@ -33,17 +33,13 @@ class Gather(RebalancingDuty):
         self._began: float | None = None
         self._called, self._called_at = -1, 0.0
 
-    @classmethod
-    def applies(cls, scenario: Scenario, robot: Robot) -> bool:
-        return scenario.rebalances and not scenario.network
-
     def trip(self, now: float, here: int) -> Trip | None:
-        if len(self._starts) < 2 or self._destinations.ready_task(now):
+        if len(self._starts) < 2 or self._memory.ask.has_work_waiting(now):
             return None
         link_time = self._destinations.link_time
         began = self._began = now if self._began is None else self._began
         wanted, lately = self._wanted(), now - _LINKS_TO_CALL * link_time
-        in_company = began > lately or self._neighbours.company(since=lately)
+        in_company = began > lately or self._memory.neighbours.company(since=lately)
         has_business = wanted or self._search.is_searching or self._memory.changed_at > lately
         in_time = now < began + _MOST_LINKS * link_time
         if not (in_company and has_business and in_time and here in self._area):
@@ -68,7 +64,7 @@ class Gather(RebalancingDuty):
 
     def _wanted(self) -> list[int]:
         if self._destinations.territory.size:
-            peers = [*self._neighbours.unsettled(), *self._posts.incoming()]
+            peers = [*self._memory.agreements.unsettled(), *self._posts.incoming()]
         else:
             post = self._posts.of(self._robot.id)
             peers = [] if post is None else [self._memory.ledger.owner(post)]

@@ -1,71 +1,63 @@
 """The posts that a robot knows of, what it may do to them, and for how long they hold."""
 
-from __future__ import annotations
-
 import math
 from collections import deque
 from collections.abc import Callable, Mapping
-from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...agent.ownership.neighbours import crossing_time
+from ...agent.contact import Contact
+from ...agent.memory import Memory
 from ...graphs import paths
 from ...scenario import Scenario
 from .neighbourhood import Layout
 from .sections import MAX_STAMP, NO_VERTEX, Post, Posts
 
-if TYPE_CHECKING:
-    from ...agent.memory import Memory
-
 ALLOWANCE = 32
-"""Moves that a robot may make until the fleet or the floor changes. This is why it ends."""
+"""Moves that a robot may make until the fleet or the floor changes. So moves come to an end."""
 _NEAREST = 16
 _LATEST = 6
 """A robot lists so many of the posts around it, and so many that have lately moved anywhere."""
 _CROSSINGS_OF_PATIENCE = 8
 _TIMEOUTS_OF_PATIENCE = 3
 """On a network."""
-_CROSSINGS_PER_BATTERY, _CROSSINGS_PER_ROBOT = 40, 2.5
-"""On batteries that last for less than either, robots come and go faster than the floor can follow
-their posts, and the pairwise rule does better. A large fleet needs more, as it relocates in turn.
+_LEAST_CROSSINGS_AT_WORK, _CROSSINGS_PER_ROBOT = 40, 2.5
+"""Where a robot must leave, as to charge, after fewer crossings than either, robots come and go
+faster than the floor can follow their posts, and the pairwise rule does better. A large fleet needs
+longer, as its robots relocate one after another.
 """
 
 
 class KnownPosts:
     def __init__(
-        self,
-        scenario: Scenario,
-        robot: int,
-        memory: Memory,
-        on_move: Callable[[list[Post], bool], None],
+        self, memory: Memory, contact: Contact, on_move: Callable[[list[Post], bool], None]
     ) -> None:
         """`on_move` gets the posts that have moved, and whether a robot has come or gone."""
-        self._robot = robot
+        robot = self._robot = memory.robot.id
         self._memory = memory
+        self._needs_driving = contact.needs_driving
         self._on_move = on_move
-        self.patience = _CROSSINGS_OF_PATIENCE * crossing_time(scenario)
-        if scenario.network:
-            self.patience = _TIMEOUTS_OF_PATIENCE * memory.neighbours.timeout
-        self._first_shift_only = _is_hurried(scenario)
+        self.patience = _TIMEOUTS_OF_PATIENCE * contact.timeout
+        """Seconds for which posts hold after the last of them has moved."""
+        if contact.needs_driving:
+            self.patience = _CROSSINGS_OF_PATIENCE * memory.travel.crossing
         self.is_over = False
-        """The pairwise rule has the floor for good."""
+        """Rebalancing has stopped, and only the pairwise rule runs from now on."""
         self._stamp = 0
         self._latest: deque[int] = deque(maxlen=_LATEST)
         self._awaited: dict[int, tuple[int, float]] = {}
-        """For each guest, in which of its lives and when it was first noticed."""
+        """For each incoming robot, in which of its lives and when it was first noticed."""
         self.near = [robot]
         self.allowance = ALLOWANCE
         self.deadline = math.inf
-        self.section = Posts(robot, _first_posts(scenario))
+        self.section = Posts(robot, _first_posts(memory.scenario))
         self.section.on_change = self._hear
         self._records = self.section.records
         self.watch(self.near)
 
     @property
     def is_in_force(self) -> bool:
-        """Once the posts have stood still for long, the pairwise rule has the floor."""
+        """Whether pairs divide by their posts. The pairwise rule takes over once they rest."""
         return self._memory.clock.now < self.deadline and not self.is_over
 
     @property
@@ -85,13 +77,13 @@ class KnownPosts:
         return own, other
 
     def incoming(self) -> dict[int, int]:
-        """The posts of others that lie in this robot's territory."""
+        """The other robots whose posts lie in this robot's territory, with those posts."""
         robot, owner = self._robot, self._memory.ledger.owner
         owned = {r: post for r, post in self.layout.items() if r != robot and owner(post) == robot}
         return {r: post for r, post in owned.items() if self._memory.floor.can_reach(post)}
 
     def absentees(self, met_at: Mapping[int, float]) -> list[int]:
-        """The guests that have neither spoken nor come and gone for as long as posts hold."""
+        """The incoming robots of which there has been no sign for as long as posts hold."""
         now, late = self._memory.clock.now, []
         for newcomer in self.incoming():
             life, since = self._awaited.get(newcomer, (-1, now))
@@ -147,15 +139,30 @@ class KnownPosts:
         if afresh:
             self.allowance = ALLOWANCE
 
+    @property
+    def _robots_leave_too_often(self) -> bool:
+        """Never on a network, where the floor follows the posts with no driving."""
+        memory = self._memory
+        crossings = max(
+            _LEAST_CROSSINGS_AT_WORK, _CROSSINGS_PER_ROBOT * len(memory.scenario.robots)
+        )
+        return self._needs_driving and memory.ask.leaving_rate() > 1 / (
+            crossings * memory.travel.crossing
+        )
+
     def _next_life(self, robot: int, vertex: int) -> None:
         life = min(self._records[robot].life + 1, MAX_STAMP) if robot in self._records else 0
         self.section.write([Post(robot, life, 0, self._robot, vertex)])
 
     def _hear(self, changes: list[tuple[Post | None, Post]]) -> None:
         self._stamp = max(self._stamp, *(new.stamp for _, new in changes))
-        if self._first_shift_only and not self.is_over and any(new.life for _, new in changes):
+        if (
+            not self.is_over
+            and any(new.life for _, new in changes)
+            and self._robots_leave_too_often
+        ):
             self.is_over = True  # A life never falls, so the whole fleet comes to agree on this.
-            self._memory.neighbours.accords.clear()
+            self._memory.agreements.reopen()
         afresh = any(old is None or old.life != new.life for old, new in changes)
         moved = [new for old, new in changes if old is None or old.vertex != new.vertex]
         if moved:
@@ -163,15 +170,6 @@ class KnownPosts:
             self.watch(self.near)
             if not self.is_over:
                 self._on_move(moved, afresh)
-
-
-@lru_cache(1)
-def _is_hurried(scenario: Scenario) -> bool:
-    """Whether the batteries are short for the size of the floor. On a network, news is no drive."""
-    drain = sum(1 / robot.battery.runtime for robot in scenario.robots if robot.battery)
-    count = len(scenario.robots)
-    needed = max(_CROSSINGS_PER_BATTERY, _CROSSINGS_PER_ROBOT * count) * crossing_time(scenario)
-    return not scenario.network and drain / count > 1 / needed
 
 
 def _first_posts(scenario: Scenario) -> list[Post]:

@@ -1,6 +1,6 @@
-"""Until the robot is settled it seeks, whatever `motion` says.
+"""Brings floor to incoming robots, and otherwise seeks until settled, whatever `motion` says.
 
-A guest is a robot whose post lies in this one's territory. It waits there for its floor.
+An incoming robot is one whose post lies in this robot's territory. It waits there for its floor.
 """
 
 import math
@@ -8,58 +8,60 @@ import math
 from ...agent.motion.destinations import Destinations
 from ...agent.motion.trip import Trip
 from ...graphs import paths
+from .centre_search import CentreSearch
 from .duty import RebalancingDuty
 
 _LINKS_TO_CALL = 3.0
 
 
 class Rearrange(RebalancingDuty):
-    def __init__(self, destinations: Destinations) -> None:
-        super().__init__(destinations)
+    def __init__(self, destinations: Destinations, search: CentreSearch) -> None:
+        super().__init__(destinations, search)
         self._missed: dict[int, float] = {}
-        self._incoming = self._post = -1
+        self._newcomer = self._post = -1
+        self._welcome: Trip | None = None
+        """Its latest trip to an incoming robot."""
         self._in_vain: Trip | None = None
 
     def trip(self, now: float, here: int) -> Trip | None:
         if self._posts.is_over:
             return None
         incoming = self._incoming_to_meet()
-        if not incoming and (self._destinations.is_settled(now) or self._patrols_meanwhile(now)):
+        if not incoming and (self._destinations.is_settled(now) or self._works_meanwhile(now)):
             return None
-        take_turns = self._in_vain is self._destinations.last_trip and self._neighbours.unsettled()
-        if not incoming or take_turns or self._seek.is_in_a_busy_crowd(now):
+        missed_one = self._in_vain is self._destinations.last_trip
+        neighbours_turn = missed_one and self._memory.agreements.unsettled()
+        if not incoming or neighbours_turn or self._seek.is_in_a_busy_crowd(now):
             return self._seek.trip(now, here)
         away = paths.distances(self._memory.graph, [here])
-        self._incoming = min(
-            incoming, key=lambda g: (self._missed.get(g, -math.inf), away[incoming[g]])
+        self._newcomer = min(
+            incoming, key=lambda r: (self._missed.get(r, -math.inf), away[incoming[r]])
         )
-        self._post = incoming[self._incoming]
-        return self._trip_to("welcome", self._post, _LINKS_TO_CALL)
+        self._post = incoming[self._newcomer]
+        self._welcome = self._trip_to("welcome", self._post, _LINKS_TO_CALL)
+        return self._welcome
 
     def is_outdated(self, now: float, trip: Trip) -> bool:
-        if trip.purpose != "welcome":
+        if trip is not self._welcome:
             return False
         still_ours = self._memory.ledger.owner(self._post) == self._robot.id
-        return not still_ours or self._posts.of(self._incoming) != self._post
+        return not still_ours or self._posts.of(self._newcomer) != self._post
 
     def complete(self, now: float, trip: Trip, *, reached: bool) -> None:
-        super().complete(now, trip, reached=reached)
-        if trip.purpose == "welcome":
-            self._missed[self._incoming], self._in_vain = now, trip
+        if trip is self._welcome:
+            self._missed[self._newcomer], self._in_vain = now, trip
 
-    def _patrols_meanwhile(self, now: float) -> bool:
-        """A fleet that takes turns to charge is seldom settled. Its appointments must do."""
-        if not (self._memory.patrol and self._scenario.docks):
-            return False
-        return now > self._destinations.upheaval_ends
+    def _works_meanwhile(self, now: float) -> bool:
+        """A fleet whose robots take turns is seldom settled, so work cannot wait for that."""
+        return self._memory.ask.robots_take_turns() and self._memory.ask.can_work_unsettled(now)
 
     def _incoming_to_meet(self) -> dict[int, int]:
-        """One that is a neighbour is met as neighbours are."""
-        if self._scenario.network or not self._posts.is_in_force:
+        """An incoming robot that is a neighbour is left out, as seeking will find it."""
+        if not (self._contact.needs_driving and self._posts.is_in_force):
             return {}
-        heard = self._neighbours.heard
+        neighbours = self._memory.neighbours.ids
         return {
             newcomer: post
             for newcomer, post in self._posts.incoming().items()
-            if newcomer not in heard
+            if newcomer not in neighbours
         }

@@ -31,7 +31,7 @@ class RecordTable(Section[RecordNews], Generic[Record]):
     knows the other's list, and they hold the same records for both lists.
     """
 
-    binding = True
+    binding = unsettles = True
     layout: ClassVar[struct.Struct]
 
     def __init__(self, robot: int, records: Iterable[Record] = ()) -> None:
@@ -111,9 +111,9 @@ class RecordTable(Section[RecordNews], Generic[Record]):
         sender, listed = _HEAD.unpack_from(data)
         records = tuple(cls.parse(each, n) for each in cls.layout.iter_unpack(data[_HEAD.size :]))
         if not listed <= len(records) <= _MAX_RECORDS:
-            raise ValueError("a bulletin is cut short, or too long")
+            raise ValueError("a list of records is cut short, or too long")
         if records and max(records)[0] > _MAX_ROBOT_ID:
-            raise ValueError("a bulletin's robot is out of range")
+            raise ValueError("a record's robot is out of range")
         return RecordNews(sender, records[:listed], records[listed:])
 
     @classmethod

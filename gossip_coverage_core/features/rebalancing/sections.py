@@ -4,7 +4,8 @@ import math
 import struct
 from typing import Any, NamedTuple
 
-from .record_table import RecordTable
+from ...agent.protocol.graph_change import GraphChange
+from .record_table import RecordNews, RecordTable
 
 NO_VERTEX = -1
 MAX_STAMP = 2**32 - 1
@@ -15,9 +16,9 @@ class Post(NamedTuple):
     life: int
     """Rises when the robot leaves, is taken for dead or is back. No move undoes that."""
     stamp: int
-    """Above every stamp that the mover knew. The posts of one move share it."""
+    """Above every stamp that the move's author knew. The posts of one move share it."""
     author: int
-    """Breaks a tie, so that one of two moves wins wherever they overlap."""
+    """Who made the move. It breaks a tie, so that one of two moves wins wherever they overlap."""
     vertex: int
 
     @property
@@ -45,6 +46,15 @@ class Posts(RecordTable[Post]):
             raise ValueError("a post is not on the graph")
         return post
 
+    @staticmethod
+    def migrate(saved: RecordNews, change: GraphChange) -> RecordNews:
+        def placed(post: Post) -> Post:
+            if post.vertex == NO_VERTEX:
+                return post
+            return post._replace(vertex=change.nearest(*change.old_xy[post.vertex]))
+
+        return saved._replace(corrections=tuple(map(placed, saved.corrections)))
+
 
 class Bids(RecordTable[Bid]):
     name, tag, layout = "offers", 9, struct.Struct("<IIddi")
@@ -53,5 +63,10 @@ class Bids(RecordTable[Bid]):
     def parse(fields: tuple[Any, ...], n: int) -> Bid:
         bid = Bid._make(fields)
         if not (NO_VERTEX <= bid.vertex < n and bid.loss >= 0 and 0 <= bid.gain < math.inf):
-            raise ValueError("an offer is not on the graph, or its figures are out of range")
+            raise ValueError("a bid is not on the graph, or its figures are out of range")
         return bid
+
+    @staticmethod
+    def migrate(saved: RecordNews, change: GraphChange) -> RecordNews:
+        """The bids were for the floor as it was, and are dropped."""
+        return saved._replace(corrections=())

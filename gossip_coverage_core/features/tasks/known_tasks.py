@@ -10,11 +10,15 @@ import hashlib
 import math
 import struct
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from types import MappingProxyType
 from typing import NamedTuple
 
-from ...agent.events import MAX_ACTION_BYTES, Task, TaskHeard
-from ...agent.protocol.section import Clock, Section
+from ...agent.clock import Clock
+from ...agent.events import MAX_ACTION_BYTES
+from ...agent.protocol.graph_change import GraphChange
+from ...agent.protocol.section import Section
+from .events import Task, TaskHeard
 
 MAX_OPEN_TASKS = 1024
 MAX_FINISHED_TASKS = 8192
@@ -69,7 +73,7 @@ class KnownTasks(Section[TaskNews]):
         self.revision += 1
 
     def digest(self, peer: int) -> int:
-        """Equal in two books with the same open tasks."""
+        """Equal in two robots that know of the same open tasks."""
         return self._digest
 
     def lacked(self, peer: int, shown: TaskNews | None) -> TaskNews | None:
@@ -92,6 +96,15 @@ class KnownTasks(Section[TaskNews]):
         delays.update(self._delays(self.open.values()))
         tasks = (*self.open.values(), *(request.task for request in held))
         return TaskNews(tasks, tuple(self.finished), delays)
+
+    @staticmethod
+    def migrate(saved: TaskNews, change: GraphChange) -> TaskNews:
+        placed = [replace(task, vertex=change.locate(task.x, task.y)) for task in saved.open]
+        return saved._replace(open=placed)
+
+    @staticmethod
+    def places_in(saved: TaskNews) -> Iterable[tuple[int, float, float]]:
+        return [(task.vertex, task.x, task.y) for task in saved.open]
 
     @staticmethod
     def encode(news: TaskNews) -> bytes:

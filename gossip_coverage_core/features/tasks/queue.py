@@ -2,16 +2,15 @@
 
 import math
 from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
-from ...agent.clock import Alarms
-from ...agent.events import Action, Task, TaskHeard, TaskReport, TaskStatus
-from ...agent.ownership.known_floor import KnownFloor
-from ...agent.ownership.ledger import Ledger
-from ...agent.ownership.neighbours import silence_timeout
+from ...agent.contact import silence_timeout
+from ...agent.memory import Memory
 from ...graphs import paths
 from ...scenario import Scenario
+from .events import Task, TaskHeard, TaskReport, TaskStatus
 from .known_tasks import MAX_OPEN_TASKS, KnownTasks
 
 _ATTEMPTS = 3
@@ -24,33 +23,39 @@ def patience_of(scenario: Scenario) -> float:
     return scenario.tasks.patience or derived
 
 
+class OpenTask(NamedTuple):
+    task: Task
+    status: TaskStatus
+    delay: float
+    """Seconds until the robot may set out for it."""
+
+
 class TaskQueue:
-    def __init__(
-        self,
-        scenario: Scenario,
-        robot: int,
-        known: KnownTasks,
-        ledger: Ledger,
-        floor: KnownFloor,
-        alarms: Alarms,
-        out: list[Action],
-    ) -> None:
-        self._limit = scenario.tasks.queue_limit
-        self._patience = patience_of(scenario)
-        self._robot = robot
+    def __init__(self, memory: Memory, known: KnownTasks) -> None:
+        self._limit = memory.scenario.tasks.queue_limit
+        self._patience = patience_of(memory.scenario)
+        self._robot = memory.robot.id
         self._known = known
-        self._ledger = ledger
-        self._floor = floor
-        self._alarms = alarms
-        self._out = out
+        self._ledger = memory.ledger
+        self._floor = memory.floor
+        self._alarms = memory.alarms
+        self._out = memory.actions
         self._failures: Counter[int] = Counter()
         self._reviewed = -1
         self._cut_off: dict[int, float] = {}
         """Since when each task has been out of reach."""
-        self.statuses: dict[Task, TaskStatus] = {}
+        self._statuses: dict[Task, TaskStatus] = {}
         """Of the open tasks that it owns, oldest first, as it last reported them."""
-        self.queue: list[Task] = []
+        self.ready: list[Task] = []
         """Those that it can do now: the highest priority first, and then the oldest."""
+
+    def open_tasks(self, now: float) -> list[OpenTask]:
+        """Those that the robot owns, oldest first."""
+        starts = self._known.starts
+        return [
+            OpenTask(task, status, max(starts.get(task.id, now) - now, 0.0))
+            for task, status in self._statuses.items()
+        ]
 
     def review(self, now: float) -> None:
         """Accepts or refuses what was heard, and brings the queue in line with the territory."""
@@ -66,9 +71,9 @@ class TaskQueue:
         self._out.append(TaskReport(task, status, reason))
 
     def cancel(self, task_id: int) -> None:
-        """Also one that it has not heard of yet."""
+        """It works for a task that the robot has not heard of yet, too."""
         task = self._known.open.get(task_id)
-        if task and task in self.statuses:
+        if task and task in self._statuses:
             self.finish(task, "cancelled")
         elif task_id not in self._known.finished:
             self._known.finish(task_id)
@@ -82,7 +87,7 @@ class TaskQueue:
         known, task, problem = self._known, request.task, request.problem
         if task.id in known.open or task.id in known.finished:
             return
-        owned = len(self.statuses)
+        owned = len(self._statuses)
         if not self._owns(task):
             if problem is None:
                 known.add(now, task, request.delay)
@@ -97,31 +102,31 @@ class TaskQueue:
         known = self._known
         next_time = self._give_up_on_the_cut_off(now)
         self._reviewed = known.revision + self._ledger.revision + self._floor.revision
-        before = self.statuses
-        self.statuses = {
+        before = self._statuses
+        self._statuses = {
             task: "waiting" if task.id in self._cut_off else "accepted"
             for task in known.open.values()
             if self._owns(task)
         }
-        self.queue = []
-        for task, status in self.statuses.items():
+        self.ready = []
+        for task, status in self._statuses.items():
             if before.get(task) != status:
                 reason = f"it is behind closed floor, and fails after {self._patience:.0f} s"
                 self._out.append(TaskReport(task, status, reason if status == "waiting" else ""))
             if (start := known.starts.get(task.id, now)) > now:
                 next_time = min(next_time, start)
             elif status == "accepted":
-                self.queue.append(task)
-        self.queue.sort(key=lambda task: -task.priority)
+                self.ready.append(task)
+        self.ready.sort(key=lambda task: -task.priority)
         for task_id in self._failures.keys() - known.open.keys():
             del self._failures[task_id]
         self._alarms.set(next_time, self._update)
 
     def _give_up_on_the_cut_off(self, now: float) -> float:
-        """Returns when to look again.
+        """Fails tasks that stay behind closed floor. Returns when to look again.
 
-        The owner may be dead, or at work on the far side. So the robot nearest to the task gives up
-        in its place, but only after twice the time.
+        A task's owner may be dead, or at work on the far side. So the robot nearest to the task
+        gives up in the owner's place, but only after twice the time.
         """
         known, floor, next_time = self._known, self._floor, math.inf
         tasks = [task for task in known.open.values() if not floor.can_reach(task.vertex)]

@@ -1,42 +1,60 @@
-"""Does the tasks in the robot's queue."""
+"""Drives to the tasks in the robot's queue, and does them."""
 
+from ...agent.motion.destinations import Destinations
 from ...agent.motion.duty import Duty
 from ...agent.motion.trip import Trip
+from .events import Task
+from .queue import TaskQueue
 
 
 class Serve(Duty):
     urgent = True
 
+    def __init__(self, destinations: Destinations, queue: TaskQueue) -> None:
+        super().__init__(destinations)
+        self._queue = queue
+
     def trip(self, now: float, here: int) -> Trip | None:
-        task = self._destinations.ready_task(now)
+        task = self._next_task(now)
         if task is None:
             return None
         wait = self._scenario.tasks.service_time
-        return Trip("task", task.vertex, wait, task=task, heading=task.heading, action=task.action)
+        return Trip(
+            "task", task.vertex, wait, target=task, heading=task.heading, action=task.action
+        )
 
     def is_due(self, now: float) -> bool:
-        return bool(self._memory.tasks.queue and self._destinations.ready_task(now))
+        return bool(self._queue.ready and self._next_task(now))
 
     def is_outdated(self, now: float, trip: Trip) -> bool:
         """A task of higher priority takes over, unless the robot has got to this one."""
-        if trip.task is None or trip.task not in self._memory.tasks.queue:
+        if (task := _task_of(trip)) not in self._queue.ready:
             return True
-        first = self._destinations.ready_task(now)
+        first = self._next_task(now)
         on_the_way = self._memory.floor.here != trip.destination
-        return on_the_way and first is not None and first.priority > trip.task.priority
+        return on_the_way and first is not None and first.priority > task.priority
 
     def complete(self, now: float, trip: Trip, *, reached: bool) -> None:
-        assert trip.task
         if reached:
-            self._memory.tasks.finish(trip.task, "done")
+            self._queue.finish(_task_of(trip), "done")
         else:
             self.fail(now, trip, "it lies outside the robot's reach", for_good=False)
 
     def fail(self, now: float, trip: Trip, reason: str, *, for_good: bool) -> None:
-        assert trip.task
-        if trip.task not in self._memory.tasks.queue:
+        if (task := _task_of(trip)) not in self._queue.ready:
             return
         if for_good:
-            self._memory.tasks.finish(trip.task, "failed", reason)
+            self._queue.finish(task, "failed", reason)
         else:
-            self._memory.tasks.attempt_failed(trip.task, reason)
+            self._queue.attempt_failed(task, reason)
+
+    def _next_task(self, now: float) -> Task | None:
+        for task in self._queue.ready:
+            if not self._destinations.is_set_aside(now, task.vertex):
+                return task
+        return None
+
+
+def _task_of(trip: Trip) -> Task:
+    assert isinstance(trip.target, Task)
+    return trip.target

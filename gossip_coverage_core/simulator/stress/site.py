@@ -1,4 +1,4 @@
-"""What `stress` adds to a bare floor and a faulty radio: doors, networks, shifts and rounds."""
+"""What `stress` adds to a bare floor and a faulty radio: the settings of each feature."""
 
 import random
 from dataclasses import replace
@@ -24,16 +24,26 @@ _LONGEST_SPELL = 400.0  # s. A run lasts until every spell is over.
 
 
 def with_site(scenario: Scenario) -> Scenario:
-    """Each has a random stream of its own, so that a new one leaves the others' draws alone."""
-    features = (0.1, _shifts), (0.3, _network), (0.4, _closures), (0.3, _cancels), (0.2, _rounds)
-    for share, add in (*features, (0.6, _patrol_options)):
-        rng = random.Random(f"{scenario.seed} {add.__name__}")
+    """Each addition has a random stream of its own, so a new one leaves the others' draws alone.
+
+    A stream's name seeds it. To change a name would change what every seed means.
+    """
+    additions = (
+        ("_shifts", 0.1, _with_batteries),
+        ("_network", 0.3, _with_a_network),
+        ("_closures", 0.4, _with_closures),
+        ("_cancels", 0.3, _with_cancelled_tasks),
+        ("_rounds", 0.2, _with_checkpoints),
+        ("_patrol_options", 0.6, _with_patrol_options),
+    )
+    for stream, share, add in additions:
+        rng = random.Random(f"{scenario.seed} {stream}")
         if rng.random() < share:
             scenario = add(scenario, rng)
     return scenario
 
 
-def _shifts(scenario: Scenario, rng: random.Random) -> Scenario:
+def _with_batteries(scenario: Scenario, rng: random.Random) -> Scenario:
     """Batteries last minutes, and the run lasts for a few charges.
 
     There is a dock to spare for one that fails, and for each robot that may die in one. Closed
@@ -65,7 +75,7 @@ def _shifts(scenario: Scenario, rng: random.Random) -> Scenario:
     return replace(scenario, docks=tuple(docks), faults=faults)
 
 
-def _rounds(scenario: Scenario, rng: random.Random) -> Scenario:
+def _with_checkpoints(scenario: Scenario, rng: random.Random) -> Scenario:
     """Some periods are too short to keep, which must not stop the fleet from converging."""
     checkpoints = [
         Checkpoint(f"point{k}", vertex, 0.0, 0.0, rng.choice([10.0, 60.0, 200.0]), 0.0, "look")
@@ -74,7 +84,7 @@ def _rounds(scenario: Scenario, rng: random.Random) -> Scenario:
     return replace(scenario, checkpoints=tuple(checkpoints))
 
 
-def _patrol_options(scenario: Scenario, rng: random.Random) -> Scenario:
+def _with_patrol_options(scenario: Scenario, rng: random.Random) -> Scenario:
     if scenario.settled != "patrol":
         return scenario
     return replace(scenario, sight=rng.choice([None, 1.5, 3.0]), vary_rounds=rng.random() < 0.4)
@@ -97,13 +107,13 @@ def with_rule(scenario: Scenario) -> Scenario:
     return replace(scenario, rule="rebalance", robots=tuple(robots), initial_owner=owner)
 
 
-def _network(scenario: Scenario, rng: random.Random) -> Scenario:
+def _with_a_network(scenario: Scenario, rng: random.Random) -> Scenario:
     zones = [DeadZone(*_spell(scenario, rng)) for _ in range(rng.randint(0, 2))]
     faults = replace(scenario.faults, dead_zones=tuple(zones))
     return replace(scenario, network=rng.random() < 0.8, faults=faults)
 
 
-def _closures(scenario: Scenario, rng: random.Random) -> Scenario:
+def _with_closures(scenario: Scenario, rng: random.Random) -> Scenario:
     blockages = [Blockage(*_spell(scenario, rng)) for _ in range(rng.randint(0, 2))]
     told = [None, *(robot.name for robot in scenario.robots)]
     closures = [
@@ -126,7 +136,7 @@ def _closures(scenario: Scenario, rng: random.Random) -> Scenario:
     return replace(scenario, faults=faults, closing=closing, tasks=tasks)
 
 
-def _cancels(scenario: Scenario, rng: random.Random) -> Scenario:
+def _with_cancelled_tasks(scenario: Scenario, rng: random.Random) -> Scenario:
     return replace(scenario, tasks=replace(scenario.tasks, cancelled=rng.uniform(0.2, 0.8)))
 
 

@@ -6,6 +6,7 @@ from fleets import Bench, grid_scenario
 
 from gossip_coverage_core import pairwise_partition
 from gossip_coverage_core.agent import events
+from gossip_coverage_core.agent.ownership.ledger import owners_in
 from gossip_coverage_core.agent.protocol.frames import Codec, Kind
 from gossip_coverage_core.inputs import guest_robot
 from gossip_coverage_core.rules import Split
@@ -55,7 +56,7 @@ def test_a_settled_pair_needs_two_short_frames_and_no_solve(bench):
 def test_a_stale_view_of_the_peer_is_corrected_before_the_trade(bench):
     bench.meet(1, 2)
     actual = bench.claims()
-    assert [*bench.agents[0].ledger.territory(1)] != actual[1]
+    assert np.flatnonzero(owners_in(bench.ledger(0)) == 1).tolist() != actual[1]
     bench.meet(0, 1)
     (request,) = bench.actions(0, events.Solve)
     assert [region.tolist() for region in request.regions] == [actual[0], actual[1]]
@@ -67,7 +68,7 @@ def test_a_robot_holds_one_meeting_at_a_time(bench):
     close = bench.air.pop()
     bench.meet(0, 2)
     assert not bench.actions(0, events.Met)
-    assert [agent.peer for agent in bench.agents.values()] == [None, 2, 1]
+    assert [agent.status.peer for agent in bench.agents.values()] == [None, 2, 1]
     bench.air.append(close)
     bench.deliver()
     assert bench.is_partition()
@@ -97,7 +98,7 @@ def test_a_meeting_that_breaks_off_leaves_no_gap_and_the_next_one_mends_it(lost)
     bench.wait(30, radio=False)
     assert {*bench.claims()[1]} >= {*before[1]}
     assert {vertex for claim in bench.claims().values() for vertex in claim} == {*range(60)}
-    assert [agent.peer for agent in bench.agents.values()] == [None, None, None]
+    assert [agent.status.peer for agent in bench.agents.values()] == [None, None, None]
     bench.meet(1, 2)
     assert bench.is_partition()
 
@@ -106,7 +107,7 @@ def test_the_follower_waits_for_a_slow_solver(bench):
     solve, bench.solver = bench.solver, None
     bench.meet(1, 2)
     bench.wait(20)
-    assert bench.agents[2].peer == 1
+    assert bench.agents[2].status.peer == 1
     (request,) = bench.actions(1, events.Solve)
     bench.tell(1, events.Solved(request.request, solve(request.regions, request.speeds)))
     bench.deliver()
@@ -118,7 +119,7 @@ def test_a_solver_that_never_answers_is_given_up(bench):
     bench.solver = None
     bench.meet(1, 2)
     bench.wait(70)
-    assert [agent.peer for agent in bench.agents.values()] == [None, None, None]
+    assert [agent.status.peer for agent in bench.agents.values()] == [None, None, None]
 
 
 @pytest.mark.parametrize(
@@ -164,9 +165,9 @@ def test_a_robot_that_lost_its_state_learns_its_territory_again(bench):
 def test_leaving_hands_everything_over_and_joining_wins_a_share_back(bench):
     bench.meet(1, 2)
     bench.tell(2, events.Command("leave"))
-    assert bench.agents[2].mode == "leaving"
+    assert bench.agents[2].status.mode == "leaving"
     bench.meet(1, 2)
-    assert (bench.agents[2].mode, bench.claims()[2]) == ("away", [])
+    assert (bench.agents[2].status.mode, bench.claims()[2]) == ("away", [])
     assert bench.actions(2, events.Drive | events.Halt)[-1] == events.Halt()
     bench.meet(1, 2)
     assert bench.claims()[2] == []

@@ -27,7 +27,7 @@ def trips(bench, robot, count):
 @pytest.mark.parametrize("motion", ["uniform", "boundary"])
 def test_destinations_are_uniform_over_the_territory_or_its_open_boundary(motion):
     bench = Bench(halves(motion=motion))
-    territory = bench.agents[0].territory
+    territory = bench.agents[0].status.territory
     boundary = partition.open_boundary(bench.scenario.graph, territory)
     counts = Counter(int(path[-1]) for path in trips(bench, 0, 400))
     assert sorted(counts) == [*(territory if motion == "uniform" else boundary)]
@@ -120,7 +120,7 @@ def test_a_seeker_drives_into_range_of_a_neighbour_that_does_not_know_of_its_tra
     bench.meet(0, 1)
     bench.wait(30)
     home, spot = (bench.actions(robot, events.Drive)[-1].path[-1] for robot in (2, 1))
-    assert home == partition.centroid(scenario.graph, bench.agents[2].territory)[0]
+    assert home == partition.centroid(scenario.graph, bench.agents[2].status.territory)[0]
     assert 4 * scenario.robot_radius < paths.distances(scenario.graph, [spot])[home] < 2.5
 
 
@@ -135,15 +135,16 @@ def test_a_stationed_robot_waits_at_its_centroid():
     bench = Bench(replace(halves(), settled="station"))
     bench.meet(0, 1)
     destinations = [path[-1] for path in trips(bench, 0, 30)]
-    assert bench.agents[0].settled
+    assert bench.agents[0].status.settled
     assert (
-        destinations[-1] == partition.centroid(bench.scenario.graph, bench.agents[0].territory)[0]
+        destinations[-1]
+        == partition.centroid(bench.scenario.graph, bench.agents[0].status.territory)[0]
     )
 
 
 def test_a_long_search_goes_on_to_the_neighbours_side_of_the_border():
     bench = Bench(halves(timeout=3000.0))
-    graph, (own, theirs) = bench.scenario.graph, (a.territory for a in bench.agents.values())
+    graph, (own, theirs) = bench.scenario.graph, (a.status.territory for a in bench.agents.values())
     early, late = set(), set()
     while bench.now < 2900:
         spot = int(bench.finish_drive(0).path[-1])

@@ -2,26 +2,26 @@
 
 import contextlib
 import math
+import random
 import struct
 
 import numpy as np
 import pytest
-from fleets import grid_scenario
+from fleets import grid_graph, grid_scenario
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gossip_coverage_core.agent.events import ClosureOrder, Task
-from gossip_coverage_core.agent.memory import Memory
+from gossip_coverage_core.agent import Agent
 from gossip_coverage_core.agent.ownership.ledger import Page
-from gossip_coverage_core.agent.sections import SECTIONS
+from gossip_coverage_core.agent.protocol.frames import Codec
+from gossip_coverage_core.agent.protocol.section import Section
+from gossip_coverage_core.features import FEATURES
 from gossip_coverage_core.features.charging.reservations import Phase, Reservation, ReservationKey
 from gossip_coverage_core.features.checkpoints.last_visits import Visit, key_of
-from gossip_coverage_core.features.closures.observed import Observation
-from gossip_coverage_core.features.patrol.appointments import Appointments
-from gossip_coverage_core.features.patrol.introductions import Introductions
-from gossip_coverage_core.features.patrol.last_seen import LastSeen
+from gossip_coverage_core.features.closures import ClosureOrder, Observation
 from gossip_coverage_core.features.rebalancing.record_table import RecordNews
 from gossip_coverage_core.features.rebalancing.sections import Bid, Post
+from gossip_coverage_core.features.tasks import Task
 from gossip_coverage_core.features.tasks.known_tasks import TaskNews
 from gossip_coverage_core.scenario import Checkpoint, Dock
 
@@ -49,15 +49,15 @@ ENTRY = st.builds(lambda stamp, owner: stamp << 31 | owner, SMALL, st.integers(0
 VERTEX = st.integers(-1, 5)
 
 
-def bulletins(records):
+def record_news(records):
     """From a third robot."""
     some = st.lists(records, max_size=3).map(tuple)
     return st.builds(RecordNews, st.just(2), some, some)
 
 
 NEWS = {
-    "posts": bulletins(st.builds(Post, st.integers(0, 3), SMALL, SMALL, SMALL, VERTEX)),
-    "offers": bulletins(st.builds(Bid, st.integers(2, 4), SMALL, SMALL, SMALL, VERTEX)),
+    "posts": record_news(st.builds(Post, st.integers(0, 3), SMALL, SMALL, SMALL, VERTEX)),
+    "offers": record_news(st.builds(Bid, st.integers(2, 4), SMALL, SMALL, SMALL, VERTEX)),
     "ledger": st.dictionaries(st.integers(0, N - 1), ENTRY).map(page),
     "tasks": st.builds(TaskNews, st.lists(SMALL.map(lambda i: Task(i, i))), st.lists(SMALL)),
     "wary": st.booleans(),
@@ -83,23 +83,25 @@ NEWS = {
     ),
 }
 
-FLEETING = (LastSeen, Appointments, Introductions)
-"""They have no digest and save nothing. test/core/patrol has their laws."""
-every_section = pytest.mark.parametrize(
-    "kind", [kind for kind in SECTIONS if kind not in FLEETING], ids=lambda kind: kind.name
-)
+SECTIONS = FEATURES.sections
+PARTS = {*SECTIONS, *(kind for feature in FEATURES.features for kind in feature.part_kinds)}
+"""With the hints, whose merges have no laws to keep."""
+every_section = pytest.mark.parametrize("kind", SECTIONS, ids=lambda kind: kind.name)
+
+
+def parts_of(robot):
+    return Agent(SCENARIO, SCENARIO.robots[robot], random.Random(0), FEATURES)._gossip._by_tag
 
 
 def section_after(kind, history, robot=0):
-    sections = Memory(SCENARIO, SCENARIO.robots[robot], []).gossip.sections
-    (section,) = (each for each in sections if isinstance(each, kind))
+    section = parts_of(robot)[kind.tag]
     for news in history:
         section.merge(0.0, news)
     return section
 
 
 def content(section):
-    """The task book alone keeps the order in which it heard things, as that of its queue."""
+    """`KnownTasks` alone keeps the order in which it heard things, as that of its queue."""
     saved = section.save()
     if isinstance(saved, TaskNews):
         saved = TaskNews(sorted(saved.open, key=lambda task: task.id), sorted(saved.finished))
@@ -110,7 +112,17 @@ def content(section):
 
 def test_names_and_tags_are_distinct():
     assert len({kind.name for kind in SECTIONS}) == len(SECTIONS)
-    assert len({kind.tag for kind in SECTIONS} & {*range(32)}) == len(SECTIONS)
+    assert len({kind.tag for kind in PARTS} & {*range(32)}) == len(PARTS)
+
+
+def test_features_list_the_parts_that_they_have():
+    assert {type(part) for part in parts_of(0).values()} == PARTS
+
+
+@pytest.mark.parametrize("side", [2, 600])
+def test_all_parts_at_their_largest_fit_in_a_frame(side):
+    graph, heads = grid_graph(side, side), 1024
+    assert heads + sum(kind.max_bytes(graph.n) for kind in PARTS) <= Codec(graph).max_bytes
 
 
 @every_section
@@ -147,11 +159,12 @@ def test_two_robots_that_answer_each_other_soon_agree(kind, data):
     assert pair[0].digest(1) == pair[1].digest(0)
 
 
-@pytest.mark.parametrize("kind", SECTIONS, ids=lambda kind: kind.name)
+@pytest.mark.parametrize("kind", sorted(PARTS, key=lambda kind: kind.tag))
 @given(st.binary(max_size=120))
 def test_any_bytes_are_refused_or_can_be_merged(kind, data):
     news = None
     with contextlib.suppress(ValueError, struct.error):
         news = kind.decode(data, N)
     section = section_after(kind, [] if news is None else [news])
-    assert len(kind.encode(section.save())) <= kind.max_bytes(N)
+    held = section.save() if isinstance(section, Section) else section.tell(1)
+    assert held is None or len(kind.encode(held)) <= kind.max_bytes(N)

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from fleets import grid_scenario
 
-from gossip_coverage_core.agent.ownership import ledger, neighbours, trade
+from gossip_coverage_core.agent.contact import silence_timeout
+from gossip_coverage_core.agent.ownership import failure_detector, ledger, trade
 from gossip_coverage_core.agent.protocol import frames, gossip
-from gossip_coverage_core.features.tasks import known_tasks as tasks
+from gossip_coverage_core.features.tasks import known_tasks
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.rules import is_pairwise_optimal
 from gossip_coverage_core.scenario import Faults, Join, Leave, Outage, RadioPartition
@@ -87,7 +88,7 @@ def test_corrupt_frames_are_refused_and_counted():
 def test_neighbours_take_over_from_a_dead_robot_after_the_timeout(settled):
     scenario = grid_scenario(settled=settled)
     result = recovered(scenario, outages=(Outage("robot1", 1000.0),))
-    timeout = neighbours.silence_timeout(scenario)
+    timeout = silence_timeout(scenario)
     assert set(result.owner) == {0, 2}
     assert 1000 + timeout / 2 < result.sim_time < 1000 + 3 * timeout
 
@@ -133,8 +134,8 @@ def merge_whatever_came_last(self, page, merge=ledger.Ledger.write):
     merge(self, page)
 
 
-def agree_on_all_but_the_rules_input(self, letter, binding_only=False, real=gossip.Gossip.agrees):
-    return not binding_only or real(self, letter, binding_only=True)
+def agree_on_all_but_the_rules_input(self, frame, binding_only=False, real=gossip.Gossip.agrees):
+    return not binding_only or real(self, frame, binding_only=True)
 
 
 class EqualToAnyChecksum(int):
@@ -153,8 +154,8 @@ class NoChecksum:
         (frames, "zlib", NoChecksum, "no owner|no robot wrote"),
         (gossip.Gossip, "agrees", agree_on_all_but_the_rules_input, "did not converge"),
         (ledger.Ledger, "lacked", lambda *_: ledger.BLANK, "did not converge"),
-        (neighbours.Neighbours, "presumed_dead", lambda *_: None, "did not converge"),
-        (tasks.KnownTasks, "merge", lambda *_: None, "done twice|task undone"),
+        (failure_detector.FailureDetector, "presumed_dead", lambda *_: None, "did not converge"),
+        (known_tasks.KnownTasks, "merge", lambda *_: None, "done twice|task undone"),
     ],
     ids=["no stamps", "no checksum", "no sync", "no news", "no takeover", "no task sync"],
 )

@@ -13,11 +13,13 @@ from sample_files import SAMPLES
 from scipy.spatial import cKDTree
 
 from gossip_coverage.cli import main
-from gossip_coverage_core.agent import events
+from gossip_coverage_core.features import FEATURES
+from gossip_coverage_core.features.closures import ClosureOrder, ClosuresFeature, Observation
+from gossip_coverage_core.features.tasks import Task, TaskHeard, TasksFeature
 from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.simulator import simulate
-from gossip_coverage_core.storage import state_migration as state_carry
+from gossip_coverage_core.storage import state_migration
 from gossip_coverage_core.storage.state_file import decode_state, encode_state, load_state
 from gossip_coverage_core.support.errors import InputError
 
@@ -146,7 +148,11 @@ def test_a_fleet_resumes_from_state_files_of_the_first_release(edit, folder, cap
     for pair in [(0, 1), (1, 2), (0, 2)] * 2:
         bench.meet(*pair)
     assert bench.is_partition()
-    tasks = {task.id: task for agent in bench.agents.values() for task in agent.open_tasks}
+    tasks = {
+        task.id: task
+        for agent in bench.agents.values()
+        for task, *_ in agent.status.of(TasksFeature)
+    }
     assert sorted(tasks) == [1, 2, 3]
     for task in tasks.values():  # The second is on grey, 1.5 m from the nearest vertex.
         distances = np.linalg.norm(scenario.graph.xy - (task.x, task.y), axis=1)
@@ -165,12 +171,11 @@ def busy():
     bench = Bench(scenario)
     bench.meet(0, 1)
     agent, vertex = bench.agents[0], scenario.floor.locate(2.1, 4.5)
-    bench.tell(0, events.TaskHeard(events.Task(9, vertex, 2.1, 4.5, 1.5, "photo", 3), delay=99))
-    bench.tell(
-        0, events.ClosureOrder(((1.8, 1.8), (3, 1.8), (3, 2.4), (1.8, 2.4)), True, until=500)
-    )
-    agent.floor.observed.observe(0, edges_across(scenario.graph, 5.9), closed=True)
-    return agent.snapshot(), scenario
+    bench.tell(0, TaskHeard(Task(9, vertex, 2.1, 4.5, 1.5, "photo", 3), delay=99))
+    bench.tell(0, ClosureOrder(((1.8, 1.8), (3, 1.8), (3, 2.4), (1.8, 2.4)), True, until=500))
+    snapshot = agent.snapshot()
+    door = dict.fromkeys(edges_across(scenario.graph, 5.9), Observation(1, 0, 0.0))
+    return replace(snapshot, sections={**snapshot.sections, "findings": door}), scenario
 
 
 @pytest.mark.parametrize("cell_size", [0.6, 0.4])
@@ -185,13 +190,12 @@ def test_closures_and_whole_tasks_stay_where_they_were(cell_size, busy, folder):
     assert saved.sections["orders"] == snapshot.sections["orders"]
     bench = Bench(after)
     bench.start(after.robots[0], saved=saved)
-    terrain, locate = bench.agents[0].floor, after.floor.locate
-    assert terrain.can_reach(locate(5.1, 4.5))
-    assert not terrain.can_reach(locate(6.9, 4.5))
-    assert not terrain.can_reach(locate(2.4, 2.1))
-    assert (
-        np.abs(after.graph.xy[after.graph.edges[list(terrain.observed.closed)], 0] - 5.9).max() < 1
-    )
+    status, locate = bench.agents[0].status, after.floor.locate
+    assert status.can_reach(locate(5.1, 4.5))
+    assert not status.can_reach(locate(6.9, 4.5))
+    assert not status.can_reach(locate(2.4, 2.1))
+    door = list(status.of(ClosuresFeature).observations)
+    assert np.abs(after.graph.xy[after.graph.edges[door], 0] - 5.9).max() < 1
 
 
 @pytest.mark.parametrize("edit", [None, "a wider border", "a crate"])
@@ -208,14 +212,17 @@ def test_a_version_2_state_file_opens_whole(edit, folder):
 def test_a_section_that_cannot_be_carried_is_named_and_starts_afresh(
     busy, folder, caplog, monkeypatch
 ):
+    """As one of a later release is, for a feature that this release lacks."""
     snapshot, before = busy
-    monkeypatch.delitem(state_carry._CARRIERS, "findings")
+    stored = encode_state(snapshot, before.graph)
+    others = tuple(kind for kind in FEATURES.features if kind is not ClosuresFeature)
+    monkeypatch.setattr(state_migration, "FEATURES", replace(FEATURES, features=others))
     edit_map(folder, "a crate")
     after = load_scenario("fleet.yaml")
-    saved = decode_state(encode_state(snapshot, before.graph), after, after.robots[0])
+    saved = decode_state(stored, after, after.robots[0])
     assert "findings" not in saved.sections
     assert saved.sections["tasks"].open
-    assert "starts afresh with what it had saved as ['findings']" in caplog.text
+    assert "starts afresh with what it had saved as ['findings', 'orders']" in caplog.text
 
 
 def test_a_state_file_of_another_building_is_refused(busy, folder):

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from sample_files import SAMPLES
 
 from gossip_coverage_core.agent import events
+from gossip_coverage_core.features.tasks import Task, TaskHeard, TasksFeature
 from gossip_coverage_core.storage import state_file
 from gossip_coverage_core.storage.state_file import (
     decode_state,
@@ -29,7 +30,7 @@ HELPERS = SAMPLES.parent / "helpers"
 def busy_agent():
     bench = Bench(SCENARIO)
     bench.meet(1, 2)
-    bench.tell(1, events.TaskHeard(events.Task(2**62, 3, 1.8, 0.0)))
+    bench.tell(1, TaskHeard(Task(2**62, 3, 1.8, 0.0)))
     bench.tell(1, events.Command("pause"))
     return bench.agents[1]
 
@@ -42,16 +43,16 @@ def test_a_robot_resumes_from_its_file(tmp_path):
     save_state(path, before.snapshot())
     bench = Bench(SCENARIO)
     bench.start(ROBOT, saved=load_state(path, SCENARIO, ROBOT))
-    after = bench.agents[1]
-    assert not np.array_equal(after.ledger.entries, SCENARIO.initial_owner)
-    assert np.array_equal(after.ledger.entries, before.ledger.entries)
-    assert (after.paused, after.open_tasks) == (True, before.open_tasks)
+    after = bench.agents[1].status
+    assert not np.array_equal(bench.ledger(1), SCENARIO.initial_owner)
+    assert np.array_equal(bench.ledger(1), before.snapshot().sections["ledger"].entries)
+    assert (after.paused, after.of(TasksFeature)) == (True, before.status.of(TasksFeature))
 
 
 def test_a_version_1_file_opens_whole():
     stored = (SAMPLES / "state-v1.json").read_bytes()
     snapshot = decode_state(stored, SCENARIO, ROBOT)
-    assert snapshot.sections["tasks"].open == [events.Task(2**62, 3, 1.8, 0.0)]
+    assert snapshot.sections["tasks"].open == [Task(2**62, 3, 1.8, 0.0)]
     bench = Bench(SCENARIO)
     bench.start(ROBOT, saved=snapshot)
     assert encode_state(bench.agents[1].snapshot()) == STATE
@@ -111,7 +112,7 @@ def test_nonsense_under_a_good_checksum_is_refused_or_usable(key, value):
         return
     bench = Bench(SCENARIO)
     bench.start(ROBOT, saved=snapshot)
-    assert np.array_equal(bench.agents[1].ledger.entries, busy_agent().ledger.entries)
+    assert np.array_equal(bench.ledger(1), busy_agent().snapshot().sections["ledger"].entries)
 
 
 SAVE_FOR_EVER = """

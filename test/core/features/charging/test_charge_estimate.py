@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from gossip_coverage_core.agent.events import BatteryReading
+from gossip_coverage_core.features.charging import BatteryReading
 from gossip_coverage_core.features.charging.estimate import ChargeEstimate
 from gossip_coverage_core.scenario import Battery
 

@@ -8,6 +8,7 @@ from fleets import Bench, grid_scenario
 from run_logs import claims_at, logged_run, notices
 
 from gossip_coverage_core.agent import events
+from gossip_coverage_core.features.charging import BatteryReading, ChargeNow, ChargingFeature
 from gossip_coverage_core.features.charging.reservations import Phase, ReservationKey
 from gossip_coverage_core.scenario import Battery, Closure, Dock, DockFailure, Faults, Outage, Tasks
 from gossip_coverage_core.simulator import simulate
@@ -76,10 +77,14 @@ def test_with_no_dock_batteries_run_flat_and_are_counted():
     assert simulate(fleet(docks=(), duration=2000.0, time_limit=1.0)).flat_batteries == 4
 
 
+def charging(bench):
+    return bench.agents[0].status.of(ChargingFeature)
+
+
 def sent_to_charge(level=0.9):
     bench = Bench(fleet(robots=1))
-    bench.tell(0, events.BatteryReading(level, False))
-    bench.tell(0, events.Command("charge"))
+    bench.tell(0, BatteryReading(level, False))
+    bench.tell(0, ChargeNow())
     bench.wait(10.0)
     while not bench.finish_drive(0).dock:
         pass
@@ -88,20 +93,20 @@ def sent_to_charge(level=0.9):
 
 def test_a_robot_believes_that_it_charges_only_when_the_battery_says_so():
     bench = sent_to_charge()
-    first = bench.agents[0].shift.dock
+    first = charging(bench).dock
     for _ in range(10):
-        bench.tell(0, events.BatteryReading(0.9, False))
+        bench.tell(0, BatteryReading(0.9, False))
         bench.wait(10.0)
     (warning,) = (a.values for a in bench.actions(0, events.Notice) if a.kind == "dock")
-    assert warning == {"name": first.name, "reason": "it gives no charge"}
-    assert bench.agents[0].shift.dock != first
+    assert warning == {"name": first, "reason": "it gives no charge"}
+    assert charging(bench).dock not in (first, None)
 
 
 def test_a_robot_whose_turn_comes_first_counts_as_gone_without_word_of_it():
     bench = Bench(fleet())
-    bench.tell(0, events.BatteryReading(1.0, False))
+    bench.tell(0, BatteryReading(1.0, False))
     bench.wait(1.0)
-    scheduler = bench.agents[0].shift.scheduler
+    scheduler = bench.agents[0].status._features[ChargingFeature]._states.scheduler
     assert scheduler.reservation.phase is Phase.RESERVED
     for robot, sooner in ((1, 300.0), (2, -300.0)):
         slot = scheduler.reservation._replace(dock=1, start=scheduler.reservation.start - sooner)
@@ -111,18 +116,19 @@ def test_a_robot_whose_turn_comes_first_counts_as_gone_without_word_of_it():
 
 def test_a_restart_on_the_dock_goes_on_charging():
     bench = sent_to_charge(0.3)
-    robot, dock = bench.scenario.robots[0], bench.agents[0].shift.dock
+    robot = bench.scenario.robots[0]
+    (dock,) = (each for each in bench.scenario.docks if each.name == charging(bench).dock)
     saved = decode_state(encode_state(bench.agents[0].snapshot()), bench.scenario, robot)
     bench.start(replace(robot, start=dock.vertex), saved=saved, now=bench.now)
     bench.seen.clear()
-    bench.tell(0, events.BatteryReading(0.3, True))
+    bench.tell(0, BatteryReading(0.3, True))
     bench.wait(30.0)
-    assert (bench.agents[0].shift.state, bench.agents[0].shift.dock) == ("charging", dock)
+    assert (charging(bench).state, charging(bench).dock) == ("charging", dock.name)
     assert not bench.actions(0, events.Drive)
 
 
 def test_a_robot_whose_battery_is_silent_goes_to_a_dock_and_says_why():
     bench = Bench(fleet(robots=1))
     bench.wait(120.0)
-    assert bench.agents[0].shift.state == "driving"
-    assert any("the battery is silent" in (problem or "") for problem in bench.agents[0].problems)
+    assert charging(bench).state == "driving"
+    assert any("the battery is silent" in problem for problem in bench.agents[0].status.problems)

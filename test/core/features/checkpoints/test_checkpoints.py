@@ -84,7 +84,7 @@ def test_the_robot_faces_the_heading_and_reports_an_action_that_fails(answer, re
     bench = Bench(fleet(GAUGE, starts=(0,)))
     bench.wait(100.0)
     drive = bench.finish_drive(0)
-    assert (drive.heading, drive.task.x, drive.task.y) == (1.5, 5.4, 3.0)
+    assert (drive.heading, drive.target.x, drive.target.y) == (1.5, 5.4, 3.0)
     assert bench.actions(0, events.Act) == [events.Act(drive.goal, "take_photo", 30.0)]
     if answer:
         bench.tell(0, events.Acted(drive.goal, answer))

@@ -8,7 +8,8 @@ from fleets import Bench, grid_scenario
 from run_logs import claims_at, logged_run, notices, visits
 
 from gossip_coverage_core.agent import events
-from gossip_coverage_core.agent.ownership.known_floor import MAX_CLOSURES
+from gossip_coverage_core.features.closures import ClosureOrder, ClosuresFeature, Saw
+from gossip_coverage_core.features.closures.known import MAX_CLOSURES
 from gossip_coverage_core.rules import is_pairwise_optimal
 from gossip_coverage_core.scenario import Blockage, Closing, Closure, Faults, Tasks
 from gossip_coverage_core.simulator import simulate
@@ -102,7 +103,7 @@ def test_one_robot_is_told_and_all_keep_out_until_the_time_is_up(tmp_path):
 
 def test_a_robot_inside_leaves_by_the_shortest_way():
     bench = Bench(fleet(starts=(0, 29)))
-    bench.tell(1, events.ClosureOrder(EAST, True))
+    bench.tell(1, ClosureOrder(EAST, True))
     assert bench.actions(1, events.Drive)[-1].path.tolist() == [29, 28, 27]
 
 
@@ -112,18 +113,18 @@ def test_a_robot_inside_leaves_by_the_shortest_way():
 )
 def test_a_useless_polygon_is_refused_and_changes_nothing(polygon, cause):
     bench = Bench(fleet())
-    bench.tell(0, events.ClosureOrder(polygon, True))
+    bench.tell(0, ClosureOrder(polygon, True))
     (refusal,) = bench.actions(0, events.Notice)
     assert cause in refusal.values["reason"]
-    assert not bench.agents[0].floor.orders.known
+    assert not bench.agents[0].status.of(ClosuresFeature).orders
 
 
 def test_closures_are_bounded_and_never_add_up_to_the_whole_floor():
     bench = Bench(fleet())
-    bench.tell(0, events.ClosureOrder(EAST, True))
-    bench.tell(0, events.ClosureOrder(box(-1, -1, 5, 9), True))
+    bench.tell(0, ClosureOrder(EAST, True))
+    bench.tell(0, ClosureOrder(box(-1, -1, 5, 9), True))
     for k in range(MAX_CLOSURES):
-        bench.tell(0, events.ClosureOrder(box(4.5, -1, 6, 5 + k), True))
+        bench.tell(0, ClosureOrder(box(4.5, -1, 6, 5 + k), True))
     reasons = [notice.values["reason"] for notice in bench.actions(0, events.Notice)]
     assert reasons == [
         "this would close the last of the floor; open some first",
@@ -131,10 +132,15 @@ def test_closures_are_bounded_and_never_add_up_to_the_whole_floor():
     ]
 
 
+def found_shut(agent):
+    observations = agent.status.of(ClosuresFeature).observations
+    return sorted(edge for edge, observation in observations.items() if observation.is_shut)
+
+
 def see_walls(bench, robot, edges):
     """For longer than a robot's patience."""
     for _ in range(40):
-        bench.tell(robot, events.Saw(edges))
+        bench.tell(robot, Saw(edges))
         bench.wait(3.0, radio=False)
 
 
@@ -143,41 +149,44 @@ def test_a_lost_robot_cannot_close_the_building_and_another_opens_what_it_did():
     bench, edges = Bench(scenario), range(len(scenario.graph.edges))
     see_walls(bench, 0, edges)
     lost, other = bench.agents.values()
-    assert len(lost.floor.observed.closed) == len(edges) // 10
-    assert "check its localisation" in lost.problems[0]
+    assert len(found_shut(lost)) == len(edges) // 10
+    assert "check its localisation" in lost.status.problems[0]
     bench.meet(0, 1)
-    assert other.floor.observed.closed.keys() == lost.floor.observed.closed.keys()
-    bench.tell(1, events.Saw([], edges))
+    assert found_shut(other) == found_shut(lost)
+    bench.tell(1, Saw([], edges))
     bench.meet(0, 1)
-    assert not lost.floor.observed.closed
+    assert not found_shut(lost)
 
 
 def test_closures_outlast_a_restart_with_their_author_and_time():
     scenario = replace(fleet(), timeout=1e9)
     bench, robot = Bench(scenario), scenario.robots[0]
-    bench.tell(0, events.ClosureOrder(EAST, True, by="Zoë", until=500.0))
+    bench.tell(0, ClosureOrder(EAST, True, by="Zoë", until=500.0))
     see_walls(bench, 0, [3])
     saved = decode_state(encode_state(bench.agents[0].snapshot()), scenario, robot)
     bench.start(robot, saved=saved, now=bench.now)
-    terrain = bench.agents[0].floor
-    (order,) = terrain.orders.in_force
-    assert (order.by, order.since, order.until) == (
+    status = bench.agents[0].status.of(ClosuresFeature)
+    (order,) = status.orders
+    assert status.closed_areas == [EAST]
+    assert (order.by, bench.now + order.since, bench.now + order.until) == (
         "Zoë",
         pytest.approx(0, abs=3),
         pytest.approx(500, abs=3),
     )
-    assert list(terrain.observed.closed) == [3]
+    assert found_shut(bench.agents[0]) == [3]
 
 
 def test_a_robot_that_finds_itself_shut_into_a_closed_area_claims_no_floor():
     scenario = fleet(starts=(9, 0))
     bench, area = Bench(scenario), area_of(scenario.graph, EAST)
     agent = bench.agents[0]
-    bench.tell(0, events.ClosureOrder(EAST, True))
-    assert agent.territory.size
-    agent.floor.observed.observe(0, area.edges.tolist(), closed=True)
-    assert agent.floor.way_out() is None
-    assert not agent.floor.territory(0).size
+    bench.tell(0, ClosureOrder(EAST, True))
+    assert agent.status.territory.size
+    bench.tell(0, events.DriveFailed(bench.actions(0, events.Drive)[-1].goal, "shut", blocked=True))
+    see_walls(bench, 0, area.edges.tolist())
+    assert found_shut(agent) == area.edges.tolist()
+    assert agent.status.purpose == "shut in"
+    assert not agent.status.territory.size
 
 
 def test_the_referee_follows_a_robot_with_no_floor_to_another_side():
@@ -187,8 +196,8 @@ def test_the_referee_follows_a_robot_with_no_floor_to_another_side():
     for host in hosts.values():
         simulation.fleet.boot(host, with_state=False)
         simulation.fleet.deliver(host, events.Moved(host.robot.start))
-        simulation.fleet.deliver(host, events.ClosureOrder(WALL, True, stamp=1))
-    simulation._tally.claim(0.0, 1, hosts[1].agent)
+        simulation.fleet.deliver(host, ClosureOrder(WALL, True, stamp=1))
+    simulation._tally.claim(0.0, 1, hosts[1].status)
     assert referee.closed.size == 0
     hosts[1].body.halt()
     hosts[1].body.vertex = 1

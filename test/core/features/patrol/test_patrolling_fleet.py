@@ -2,7 +2,6 @@
 
 import math
 import os
-import random
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +10,9 @@ import numpy as np
 import pytest
 from fleets import Bench, grid_scenario
 
-from gossip_coverage_core.agent import Agent, events
+from gossip_coverage_core.agent import events
+from gossip_coverage_core.agent.contact import silence_timeout
+from gossip_coverage_core.agent.memory import Memory
 from gossip_coverage_core.features.patrol.appointments import Answer, Appointments
 from gossip_coverage_core.features.patrol.last_seen import Ages, LastSeen
 from gossip_coverage_core.features.patrol.state import PatrolState
@@ -88,21 +89,21 @@ def test_a_fleet_on_patrol_heals_after_a_death():
     assert run.waits().max() <= 1.6 * run.sweep
 
 
-@pytest.mark.parametrize(("laps", "skips"), [(3, False), (20, True)])
-def test_floor_that_is_due_is_skipped_only_to_reach_long_neglected_floor(laps, skips):
+@pytest.mark.parametrize(("rounds", "skips"), [(3, False), (20, True)])
+def test_floor_that_is_due_is_skipped_only_to_reach_long_neglected_floor(rounds, skips):
     scenario = grid_scenario(2, 12, starts=(0,), settled="patrol")
     graph, robot = scenario.graph, scenario.robots[0]
-    agent = Agent(scenario, robot, random.Random(0))
-    beat = PatrolState(scenario, robot, agent.floor, LastSeen(agent.ledger, None))
-    beat.adopt(plan_tour(graph, np.arange(graph.n, dtype=np.int32)))
-    walk, here = beat.tour.walk.tolist(), 9
+    memory = Memory(scenario, robot)
+    state = PatrolState(memory, LastSeen(memory.ledger, memory.clock))
+    state.adopt(plan_tour(graph, np.arange(graph.n, dtype=np.int32)))
+    walk, here = state.tour.walk.tolist(), 9
     assert sorted(walk) == list(range(24))
     step = walk.index(here)
     for ago in range(24):
-        beat.see(1000.0 - ago * EDGE, walk[step - ago])
+        state.see(1000.0 - ago * EDGE, walk[step - ago])
     across = here + 12  # One edge away.
-    beat.see(1000.0 - laps * 24 * EDGE, across)
-    course = beat.best_start(1000.0, here)
+    state.see(1000.0 - rounds * 24 * EDGE, across)
+    course = state.best_start(1000.0, here)
     assert course.tour.walk[course.step] in ([across] if skips else [here, walk[step - 23]])
 
 
@@ -173,11 +174,11 @@ def test_a_robot_waits_for_its_tour_and_drops_one_that_a_trade_has_outdated():
     bench.finish_drive(0)
     bench.wait(10.0)
     fresh = bench.actions(0, events.Compute)[-1]
-    assert bench.agents[0].purpose == "plan"
+    assert bench.agents[0].status.purpose == "plan"
     bench.tell(0, events.Computed(fresh, fresh.job()))
     (notice,) = bench.actions(0, events.Notice)
     assert sorted(set(notice.values["walk"])) == bench.claims()[0]
-    assert bench.agents[0].purpose == "patrol"
+    assert bench.agents[0].status.purpose == "patrol"
 
 
 @pytest.mark.parametrize("timeout", [30.0, math.inf])
@@ -212,10 +213,10 @@ def test_a_go_between_brings_new_neighbours_to_their_border_at_the_same_time():
     bench.meet(1, 2)
     assert bench.claims()[1] == []
     arrivals = {}
-    while len(arrivals) < 2 and bench.now < bench.agents[0].timeout:
+    while len(arrivals) < 2 and bench.now < silence_timeout(bench.scenario):
         bench.wait(0.5)
         for robot in {0, 2} - arrivals.keys():
-            if bench.agents[robot].purpose == "rendezvous":
+            if bench.agents[robot].status.purpose == "rendezvous":
                 path = bench.actions(robot, events.Drive)[-1].path
                 arrivals[robot] = bench.now + EDGE * (path.size - 1), path[-1]
     (time, place), (other_time, other_place) = arrivals.values()

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from fleets import grid_graph, grid_scenario
+from fleets import Bench, grid_graph, grid_scenario
 
-from gossip_coverage_core.agent.ownership.neighbours import crossing_time
-from gossip_coverage_core.features.rebalancing import known_posts as posting
+from gossip_coverage_core.agent import events
+from gossip_coverage_core.agent.travel import crossing_time
+from gossip_coverage_core.features.rebalancing import RebalancingFeature, known_posts
 from gossip_coverage_core.features.rebalancing.auction import Auction
 from gossip_coverage_core.features.rebalancing.sections import Posts
 from gossip_coverage_core.inputs import load_scenario
@@ -104,7 +105,7 @@ def test_a_pairwise_optimal_start_is_not_taken_for_converged():
 
 
 def test_with_its_moves_spent_a_fleet_still_ends_pairwise_optimal(monkeypatch):
-    monkeypatch.setattr(posting, "ALLOWANCE", 0)
+    monkeypatch.setattr(known_posts, "ALLOWANCE", 0)
     scenario = grid_scenario(rule="rebalance", motion="seek")
     result = simulate(scenario)
     assert result.converged
@@ -151,8 +152,8 @@ def test_on_short_batteries_posts_last_until_the_first_robot_leaves(
         if self.layout != before:
             moves.append(self._memory.clock.now)
 
-    moves, move = [], posting.KnownPosts.move
-    monkeypatch.setattr(posting.KnownPosts, "move", note)
+    moves, move = [], known_posts.KnownPosts.move
+    monkeypatch.setattr(known_posts.KnownPosts, "move", note)
     faults = Faults(leaves=(Leave("robot2", 200.0, 300.0),))
     scenario = grid_scenario(6, 14, range(5), rule="rebalance", network=network, faults=faults)
     battery = Battery(runtime=crossings * crossing_time(scenario), charge_time=100.0)
@@ -164,13 +165,17 @@ def test_on_short_batteries_posts_last_until_the_first_robot_leaves(
 
 
 def test_a_larger_fleet_needs_longer_batteries_to_go_on_rebalancing():
-    def is_hurried(count):
+    def goes_on_after_a_robot_leaves(count):
         scenario = grid_scenario(starts=range(count), rule="rebalance")
         battery = Battery(runtime=50 * crossing_time(scenario), charge_time=100.0)
         robots = tuple(replace(robot, battery=battery) for robot in scenario.robots)
-        return posting._is_hurried(replace(scenario, robots=robots))
+        bench = Bench(replace(scenario, robots=robots))
+        bench.tell(1, events.Command("leave"))
+        bench.meet(0, 1)
+        return bench.agents[0].status.of(RebalancingFeature)
 
-    assert (is_hurried(16), is_hurried(30)) == (False, True)
+    assert goes_on_after_a_robot_leaves(16)
+    assert not goes_on_after_a_robot_leaves(30)
 
 
 def test_a_frame_holds_no_more_posts_in_a_large_fleet(monkeypatch):

@@ -4,10 +4,17 @@ import numpy as np
 from fleets import Bench, grid_scenario
 
 from gossip_coverage_core.agent import events
+from gossip_coverage_core.features.tasks import (
+    Task,
+    TaskCancelled,
+    TaskHeard,
+    TaskReport,
+    TasksFeature,
+)
 from gossip_coverage_core.features.tasks.known_tasks import MAX_OPEN_TASKS
 from gossip_coverage_core.scenario import Tasks
 
-TASK = events.Task(7, 3)
+TASK = Task(7, 3)
 """On a corridor of 20, robot 1 owns this place at first, and robot 0 after they meet."""
 
 
@@ -17,18 +24,18 @@ def corridor(**settings):
 
 def announce(bench, task, problem=None, to=(0, 1)):
     for robot in to:
-        bench.tell(robot, events.TaskHeard(task, problem))
+        bench.tell(robot, TaskHeard(task, problem))
 
 
 def reports(bench):
-    return [(robot, a.status) for robot, a in bench.seen if isinstance(a, events.TaskReport)]
+    return [(robot, a.status) for robot, a in bench.seen if isinstance(a, TaskReport)]
 
 
 def test_the_owner_accepts_drives_there_and_reports_after_the_service_time():
     bench = corridor(tasks=Tasks(service_time=5.0))
     announce(bench, TASK)
     order = bench.finish_drive(1)
-    assert (order.task, order.path[-1]) == (TASK, 3)
+    assert (order.target, order.path[-1]) == (TASK, 3)
     bench.wait(4.9)
     assert reports(bench) == [(1, "accepted")]
     bench.wait(0.2)
@@ -39,7 +46,7 @@ def test_a_task_follows_its_vertex_through_an_exchange():
     bench = corridor()
     announce(bench, TASK, to=[1])
     bench.meet(0, 1)
-    assert bench.finish_drive(1).task is None
+    assert bench.finish_drive(1).target is None
     bench.finish_drive(0)
     assert reports(bench) == [(1, "accepted"), (0, "accepted"), (0, "done")]
 
@@ -66,7 +73,7 @@ def test_a_task_is_not_finished_in_the_middle_of_a_meeting():
 
 def test_an_owner_that_missed_the_request_hears_of_it_at_a_meeting():
     bench = corridor()
-    announce(bench, events.Task(7, 19), to=[0])
+    announce(bench, Task(7, 19), to=[0])
     bench.meet(0, 1)
     assert reports(bench) == [(1, "accepted")]
 
@@ -76,21 +83,21 @@ def test_a_place_that_cannot_be_served_is_refused_once_with_the_reason():
     announce(bench, TASK, problem="it is in a wall")
     bench.meet(0, 1)
     assert reports(bench) == [(1, "refused")]
-    assert bench.actions(1, events.TaskReport)[0].reason == "it is in a wall"
+    assert bench.actions(1, TaskReport)[0].reason == "it is in a wall"
 
 
 def test_a_full_queue_refuses():
     bench = corridor(tasks=Tasks(queue_limit=2))
     for task_id in range(3):
-        announce(bench, events.Task(task_id, 15))
+        announce(bench, Task(task_id, 15))
     assert reports(bench) == [(1, "accepted"), (1, "accepted"), (1, "refused")]
 
 
 def test_a_flood_of_tasks_is_bounded_and_does_not_stop_trading():
     bench = corridor()
     for task_id in range(MAX_OPEN_TASKS + 10):
-        announce(bench, events.Task(task_id, 15), to=[0])
-    announce(bench, events.Task(10**6, 15), to=[1])
+        announce(bench, Task(task_id, 15), to=[0])
+    announce(bench, Task(10**6, 15), to=[1])
     bench.meet(0, 1)
     books = [agent.snapshot().sections["tasks"] for agent in bench.agents.values()]
     assert [len(book.open) for book in books] == [MAX_OPEN_TASKS] * 2
@@ -102,11 +109,11 @@ def test_a_task_fails_with_the_navigators_reason_after_three_attempts():
     announce(bench, TASK)
     for _ in range(3):
         order = bench.actions(1, events.Drive)[-1]
-        assert order.task == TASK
+        assert order.target == TASK
         bench.tell(1, events.DriveFailed(order.goal, "blocked"))
         bench.wait(61)
         bench.tell(1, events.Tick())
-    assert bench.actions(1, events.TaskReport)[-1] == events.TaskReport(TASK, "failed", "blocked")
+    assert bench.actions(1, TaskReport)[-1] == TaskReport(TASK, "failed", "blocked")
 
 
 def test_a_task_outside_the_robots_reach_fails():
@@ -119,23 +126,23 @@ def test_a_task_outside_the_robots_reach_fails():
 
 
 def test_a_higher_priority_goes_first_and_brings_its_heading():
-    bench, urgent = corridor(), events.Task(8, 15, heading=2.0, priority=1)
+    bench, urgent = corridor(), Task(8, 15, heading=2.0, priority=1)
     announce(bench, TASK)
     announce(bench, urgent)
     first = bench.finish_drive(1)
-    assert (first.task, first.heading) == (urgent, 2.0)
-    assert bench.finish_drive(1).task == TASK
+    assert (first.target, first.heading) == (urgent, 2.0)
+    assert bench.finish_drive(1).target == TASK
 
 
 def test_a_start_time_goes_along_with_the_task():
     bench = corridor()
-    bench.tell(1, events.TaskHeard(TASK, delay=50.0))
+    bench.tell(1, TaskHeard(TASK, delay=50.0))
     bench.wait(20.0)
     bench.meet(0, 1)
     bench.wait(29.0)
-    assert not any(drive.task for robot in (0, 1) for drive in bench.actions(robot, events.Drive))
+    assert not any(drive.target for robot in (0, 1) for drive in bench.actions(robot, events.Drive))
     bench.wait(2.0)
-    assert bench.finish_drive(0).task == TASK
+    assert bench.finish_drive(0).target == TASK
 
 
 def test_a_cancelled_task_does_not_come_back_through_a_stale_frame():
@@ -143,10 +150,10 @@ def test_a_cancelled_task_does_not_come_back_through_a_stale_frame():
     announce(bench, TASK, to=[1])
     bench.meet(0, 1)
     stale = [send for _, send in bench.seen if isinstance(send, events.Send)]
-    bench.tell(1, events.TaskCancelled(TASK.id))
+    bench.tell(1, TaskCancelled(TASK.id))
     bench.meet(0, 1)
     bench.air.extend(stale)
     bench.deliver()
     announce(bench, TASK)
-    assert not any(agent.open_tasks for agent in bench.agents.values())
+    assert not any(agent.status.of(TasksFeature) for agent in bench.agents.values())
     assert reports(bench) == [(1, "accepted"), (0, "accepted")]

@@ -1,0 +1,76 @@
+"""The interface of the two kinds of contact."""
+
+import random
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import ClassVar
+
+from ...scenario import Scenario
+from ..memory import Memory
+from ..ownership.failure_detector import FailureDetector, SilenceLimits
+from .signal import Signal
+
+
+class Contact(ABC):
+    """One robot's means of reaching the others, and how long that takes. Times are seconds."""
+
+    needs_driving: ClassVar[bool]
+    """Whether two robots have to drive towards each other in order to meet."""
+    burst_time: ClassVar[float]
+    """For how long after one exchange the next is likely to follow, with no drive in between."""
+    news_time: float
+    """For news to get from a robot to its neighbours."""
+    meeting_interval: float
+    """The mean time between the meetings of two robots that hear each other and have business."""
+    signal: Signal | None = None
+    """None where silence never means that the robot's own radio is at fault."""
+
+    def __init__(
+        self,
+        memory: Memory,
+        detector: FailureDetector,
+        ping: Callable[[int], None],
+        rng: random.Random,
+        slowness: float,
+    ) -> None:
+        """`ping` asks a robot for a meeting. `slowness` stretches the times of a network, for a
+        host whose clock runs faster than its frames travel.
+        """
+        self._memory = memory
+        self._detector = detector
+        self._ping = ping
+        self._rng = rng
+        self.timeout = detector.limits.timeout
+        self._set_up(slowness)
+
+    @staticmethod
+    @abstractmethod
+    def silence_limits(scenario: Scenario, slowness: float = 1.0) -> SilenceLimits: ...
+
+    @abstractmethod
+    def _set_up(self, slowness: float) -> None:
+        """Sets `news_time`, `meeting_interval` and the subclass's own state."""
+
+    @abstractmethod
+    def spot_in_range(self, vertex: int, near: int) -> int:
+        """The vertex nearest to `near` from which a robot on `vertex` can be heard."""
+
+    @property
+    @abstractmethod
+    def must_wander(self) -> bool:
+        """Whether the robot must now and then drive off its routine, to meet robots that it does
+        not know of. See `takeover_flag`.
+        """
+
+    def follow(self, now: float) -> None:  # noqa: B027
+        """The robot has news, so there may be business with a neighbour."""
+
+    def hear(self, now: float, stranger: int | None = None) -> None:  # noqa: B027
+        """Something has come over the radio. `stranger` is any robot that could be pinged."""
+
+    def can_judge(self, now: float, peer: int) -> bool:
+        """Whether this neighbour's silence can be trusted to be the neighbour's fault."""
+        return True
+
+    def problem(self, now: float) -> str | None:
+        return None

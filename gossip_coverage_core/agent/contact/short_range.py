@@ -1,0 +1,38 @@
+"""The paper's contact: two robots can meet only within `r_comm`, when their link comes up.
+
+The host fires the links, with `LinkUp`. So all that a robot can do to meet another is to drive.
+"""
+
+from ...graphs import paths
+from ...scenario import Scenario
+from ..ownership.failure_detector import SilenceLimits
+from ..travel import crossing_time
+from .contact import Contact
+
+_CROSSINGS_PER_TIMEOUT = 16
+_OVERDUE_SHARE = 1 / 3  # of the timeout
+_SEARCHES_BEFORE_TAKEOVER = 2
+
+
+class ShortRangeContact(Contact):
+    needs_driving = True
+    burst_time = 0.0
+
+    @staticmethod
+    def silence_limits(scenario: Scenario, slowness: float = 1.0) -> SilenceLimits:
+        default = _CROSSINGS_PER_TIMEOUT * crossing_time(scenario)
+        timeout = scenario.timeout or default
+        longest = max(timeout, default)
+        return SilenceLimits(_OVERDUE_SHARE * timeout, timeout, longest, _SEARCHES_BEFORE_TAKEOVER)
+
+    def _set_up(self, slowness: float) -> None:
+        self.news_time = self._memory.travel.crossing
+        self.meeting_interval = 1 / self._memory.scenario.comm_rate
+
+    def spot_in_range(self, vertex: int, near: int) -> int:
+        graph, comm_range = self._memory.graph, self._memory.scenario.comm_range
+        return paths.nearest(graph, near, paths.ball(graph, vertex, comm_range))
+
+    @property
+    def must_wander(self) -> bool:
+        return self._memory.takeover_flag.raised

@@ -1,0 +1,167 @@
+"""What the agent tells its features, and what it and they may ask each other.
+
+A feature overrides the methods that concern it. The default answers are those of the paper's robot,
+which has no feature. Callers use `memory.tell` and `memory.ask`, and never learn which feature
+answered. So where one feature needs something of another, the need gets a name here.
+"""
+
+import math
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import Any, TypeVar
+
+from ..rules.split import Regions
+
+Method = TypeVar("Method", bound=Callable[..., Any])
+Combine = Callable[[list[Any]], Any]
+
+_combiners: dict[Callable[..., Any], Combine] = {}
+
+
+def _combined_by(combine: Combine) -> Callable[[Method], Method]:
+    """Says how the answers become one, where several features answer a question."""
+
+    def register(question: Method) -> Method:
+        _combiners[question] = combine
+        return question
+
+    return register
+
+
+def _first(answers: Iterable[Any]) -> Any:
+    return next((answer for answer in answers if answer is not None), None)
+
+
+def _union(answers: Iterable[Iterable[int]]) -> set[int]:
+    return set[int]().union(*answers)
+
+
+class Notifications:
+    """Features are told in the order of their `FeatureSet`."""
+
+    def follow(self, now: float) -> None:
+        """The ledger or the open floor has changed, or the agent has had its first event."""
+
+    def review(self, now: float) -> None:
+        """The robot is in no meeting, and may be about to choose a trip. It comes very often."""
+
+    def report(self, now: float) -> None:
+        """The agent has started, or its saved state has changed: the time to tell the host."""
+
+    def moved(self, now: float, vertex: int) -> None:
+        """The robot has come to this vertex. It comes very often."""
+
+    def arrived(self, now: float, destination: int) -> None:
+        """A drive is over. A robot that is confined may have stopped short of the destination."""
+
+    def drive_failed(self, now: float) -> None:
+        """The navigator has given up on a drive."""
+
+    def mode_changed(self, now: float) -> None:
+        """The robot has begun to leave the fleet, or to join it again."""
+
+    def took_over(self, now: float, peer: int) -> None:
+        """The robot has taken the floor of a neighbour that is dead or gone."""
+
+
+class Questions:
+    # About other robots
+
+    @_combined_by(min)
+    def expected_by(self, peer: int) -> float:
+        """When there should have been word of a robot. Its silence may count from then."""
+        return math.inf
+
+    @_combined_by(max)
+    def excused_until(self, peer: int) -> float:
+        """Until when a silent neighbour is not to be looked for."""
+        return -math.inf
+
+    @_combined_by(any)
+    def is_off_work(self, peer: int) -> bool:
+        """Whether a robot is likely to want no floor just now."""
+        return False
+
+    @_combined_by(_first)
+    def floor_abandoned_by(self, neighbours: Collection[int]) -> int | None:
+        """A neighbour that says that it has gone without handing its territory over."""
+        return None
+
+    @_combined_by(any)
+    def robots_take_turns(self) -> bool:
+        """Whether robots leave the fleet and come back as a matter of routine."""
+        return False
+
+    @_combined_by(sum)
+    def leaving_rate(self) -> float:
+        """How often the average robot must leave the fleet, per second."""
+        return 0.0
+
+    # About meetings
+
+    @_combined_by(all)
+    def cares_to_meet(self, peer: int) -> bool:
+        """Whether to open a meeting, now that the link to this robot has come up."""
+        return True
+
+    @_combined_by(_first)
+    def divide(self, peer: int, regions: Regions) -> Regions | None:
+        """How to divide this robot's region and the peer's, in place of the scenario's rule."""
+        return None
+
+    @_combined_by(_first)
+    def wanted_vertex(self) -> int | None:
+        """Where the robot wants its share, while it has no territory."""
+        return None
+
+    # About this robot's trips
+
+    @_combined_by(_union)
+    def places_to_keep_clear(self) -> Collection[int]:
+        """Vertices on which no robot is to wait. It is asked once."""
+        return ()
+
+    @_combined_by(any)
+    def has_work_waiting(self, now: float) -> bool:
+        """Whether somebody is waiting for this robot, so that it should not linger."""
+        return False
+
+    @_combined_by(any)
+    def is_in_a_hurry(self) -> bool:
+        """Whether it has only so much time in which to find another robot."""
+        return False
+
+    @_combined_by(any)
+    def is_watching_an_obstacle(self) -> bool:
+        """A drive that this obstacle stopped then does not count as failed."""
+        return False
+
+    @_combined_by(any)
+    def sees_all_its_floor(self) -> bool:
+        """Whether its routine takes it near all of its territory."""
+        return False
+
+    @_combined_by(max)
+    def rounds_behind(self, now: float) -> float:
+        """The longest that any of its floor has waited for that routine, in rounds of it."""
+        return 0.0
+
+    @_combined_by(any)
+    def can_work_unsettled(self, now: float) -> bool:
+        """Whether it has a routine to go on with that also brings it to its neighbours."""
+        return False
+
+
+def connect(hooks: Notifications | Questions, features: Sequence[object]) -> None:
+    """Makes each method of `hooks` call the features that override it, and no others."""
+    for name, default in vars(type(hooks)).items():
+        if name.startswith("_"):
+            continue
+        methods = [getattr(f, name) for f in features if getattr(type(f), name) is not default]
+        if len(methods) == 1:
+            setattr(hooks, name, methods[0])
+        elif methods:
+            setattr(hooks, name, _call_all(methods, _combiners.get(default, _first)))
+
+
+def _call_all(methods: Sequence[Callable[..., Any]], combine: Combine) -> Callable[..., Any]:
+    return lambda *arguments: combine([method(*arguments) for method in methods])

@@ -1,0 +1,23 @@
+"""The duties that need no feature. `features.DUTIES` fits the others in between them."""
+
+from .destinations import Destinations
+from .duty import Duty
+from .join import Join
+from .leave import Leave
+from .reconnect import Reconnect
+from .roam import Roam
+from .search import Search
+from .seek import Seek
+from .station import Station
+
+
+def basic_duties(destinations: Destinations) -> list[Duty]:
+    """In order of precedence. With no faults and the default settings, only `Roam` gives trips."""
+    scenario, signal = destinations.memory.scenario, destinations.contact.signal
+    duties: list[Duty] = [Reconnect(destinations, signal)] if signal else []
+    duties += [Leave(destinations), Join(destinations), Search(destinations)]
+    if scenario.settled == "station":
+        duties.append(Station(destinations))
+    if scenario.motion == "seek":
+        duties.append(Seek(destinations))
+    return [*duties, Roam(destinations)]

@@ -1,0 +1,58 @@
+"""How long a drive takes. The agent and its features make every such estimate here."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ..graphs import paths
+from ..scenario import Robot, Scenario
+from .ownership.known_floor import KnownFloor
+
+_METRES_TO_LEARN_PACE = 100.0
+
+
+@lru_cache(1)
+def crossing_time(scenario: Scenario) -> float:
+    """Seconds for the slowest robot to cross the map, wait there and get a link: one *crossing*.
+
+    Most of the agent's waits are multiples of it, so that they suit a map of any size.
+    """
+    far_end = int(paths.distances(scenario.graph, np.zeros(1, np.int32)).argmax())
+    length = float(paths.distances(scenario.graph, np.array([far_end], np.int32)).max())
+    trip = max(length / robot.speed + robot.wait for robot in scenario.robots)
+    return trip + 1 / scenario.comm_rate
+
+
+class Travel:
+    """One robot's driving times, on the floor that it takes to be open.
+
+    There are two kinds. A *planned* time goes by the robot's stated speed, with a margin for turns
+    and traffic. An *expected* time goes by the pace that the robot has been measured to keep.
+    """
+
+    def __init__(self, scenario: Scenario, robot: Robot, floor: KnownFloor) -> None:
+        self._speed = robot.speed
+        self._floor = floor
+        self.crossing = crossing_time(scenario)
+        self.pace = 1 / robot.speed
+        """Seconds for a metre, as measured so far."""
+
+    def metres(self, origin: int, destination: int) -> float:
+        """inf where there is no way. The search is cached for the destination."""
+        metres: float = paths.distances_to(self._floor.graph, destination).item(origin)
+        return metres
+
+    def planned(self, metres: float, margin: float = 1.0) -> float:
+        """`margin` is a factor. It should be higher where being late costs more."""
+        return margin * metres / self._speed
+
+    def expected(self, metres: float) -> float:
+        return metres * self.pace
+
+    @property
+    def expected_crossing(self) -> float:
+        return self.crossing * self.pace * self._speed
+
+    def learn(self, metres: float, seconds: float) -> None:
+        """A drive of so many metres has taken so long."""
+        self.pace += (seconds - self.pace * metres) / (metres + _METRES_TO_LEARN_PACE)

@@ -1,0 +1,28 @@
+"""Plugs checkpoints into the agent."""
+
+from ...agent.contact import Contact
+from ...agent.feature import Feature
+from ...agent.memory import Memory
+from ...agent.motion.destinations import Destinations
+from ...scenario import Robot, Scenario
+from .last_visits import LastVisits
+from .visit import VisitCheckpoint
+
+
+class CheckpointsFeature(Feature[None]):
+    part_kinds = (LastVisits,)
+
+    def __init__(self, memory: Memory, contact: Contact, destinations: Destinations) -> None:
+        super().__init__(memory, contact, destinations)
+        checkpoints = memory.scenario.checkpoints
+        last_visits = LastVisits(checkpoints, memory.robot.id, memory.ledger, memory.clock)
+        self._visit = VisitCheckpoint(destinations, last_visits)
+        self.parts = [last_visits]
+        self.duties = [self._visit]
+
+    @classmethod
+    def applies(cls, scenario: Scenario, robot: Robot) -> bool:
+        return bool(scenario.checkpoints)
+
+    def follow(self, now: float) -> None:
+        self._visit.follow(now)

@@ -1,0 +1,85 @@
+"""Plugs closures into the agent."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from ...agent.contact import Contact
+from ...agent.feature import Feature
+from ...agent.memory import Memory
+from ...agent.motion.destinations import Destinations
+from ...support.arrays import Corners
+from ...support.errors import InputError
+from .detector import BlockageDetector
+from .evacuate import Evacuate
+from .events import ClosureOrder, ClosuresChanged, Saw
+from .inspection import Inspect
+from .known import KnownClosures
+from .observed import Observations, ObservedClosures
+from .ordered import OrderedClosures
+from .recheck import Recheck
+from .watch import Watch
+
+
+class ClosuresStatus(NamedTuple):
+    """Times count from the robot's last event."""
+
+    observations: Observations
+    """Of every edge that any robot has found shut, even if it is open again."""
+    orders: Sequence[ClosureOrder]
+    """The latest for each area, even if it opens the area or has ended."""
+    closed_areas: Sequence[Corners]
+
+
+class ClosuresFeature(Feature[ClosuresStatus]):
+    part_kinds = ObservedClosures, OrderedClosures
+
+    def __init__(self, memory: Memory, contact: Contact, destinations: Destinations) -> None:
+        super().__init__(memory, contact, destinations)
+        known = self._known = KnownClosures(memory)
+        detector = self._detector = BlockageDetector(memory, known)
+        self._recheck = Recheck(destinations, known, detector)
+        self._inspect = Inspect(destinations, known, detector)
+        self._reported = 0
+        self.parts = [known.observed, known.orders]
+        self.duties = [
+            Watch(destinations, detector),
+            Evacuate(destinations, detector),
+            self._recheck,
+            self._inspect,
+        ]
+        self.handlers = {Saw: detector.saw, ClosureOrder: self._obey}
+
+    def follow(self, now: float) -> None:
+        self._recheck.follow(now)
+        self._inspect.follow()
+
+    def report(self, now: float) -> None:
+        revision = self._known.observed.revision + self._known.orders.revision
+        if revision != self._reported:
+            self._reported = revision
+            self._memory.actions.append(ClosuresChanged())
+
+    def moved(self, now: float, vertex: int) -> None:
+        self._detector.passes(vertex)
+
+    def drive_failed(self, now: float) -> None:
+        self._detector.look()
+
+    def is_watching_an_obstacle(self) -> bool:
+        return bool(self._detector.watching)
+
+    def status(self, now: float) -> ClosuresStatus:
+        observed, orders = self._known.observed, self._known.orders
+        return ClosuresStatus(
+            observed.save(), orders.save(), [each.polygon for each in orders.in_force]
+        )
+
+    def problems(self, now: float) -> Iterable[str]:
+        lost = "it has closed all the floor that one robot may: check its localisation and its map"
+        return [lost] if self._detector.at_limit else []
+
+    def _obey(self, now: float, order: ClosureOrder) -> None:
+        try:
+            self._known.obey(now, order)
+        except InputError as error:
+            self._memory.notice("refusal", stamp=str(order.stamp), reason=str(error))

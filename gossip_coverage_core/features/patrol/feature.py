@@ -1,0 +1,65 @@
+"""Plugs patrols into the agent."""
+
+import math
+
+from ...agent.contact import Contact
+from ...agent.feature import Feature
+from ...agent.memory import Memory
+from ...agent.motion.destinations import Destinations
+from ...scenario import Robot, Scenario
+from .appointments import Appointments
+from .introductions import Introductions
+from .last_seen import LastSeen
+from .patrol import Patrol
+from .rendezvous import Rendezvous
+from .schedule import RendezvousSchedule, keeps_appointments
+from .state import PatrolState
+
+
+class PatrolFeature(Feature[None]):
+    part_kinds = LastSeen, Appointments, Introductions
+
+    def __init__(self, memory: Memory, contact: Contact, destinations: Destinations) -> None:
+        super().__init__(memory, contact, destinations)
+        last_seen = LastSeen(memory.ledger, memory.clock)
+        state = self._state = PatrolState(memory, last_seen)
+        self._rendezvous: Rendezvous | None = None
+        self._excused: dict[int, float] = {}
+        self.parts = [last_seen]
+        self.duties = [Patrol(destinations, state)]
+        if keeps_appointments(memory, contact):
+            schedule = RendezvousSchedule(memory, contact, state)
+            self._rendezvous, self._excused = (
+                Rendezvous(destinations, state, schedule),
+                schedule.excused,
+            )
+            self.parts += [Appointments(schedule), schedule.introductions]
+            self.duties.append(self._rendezvous)
+
+    @classmethod
+    def applies(cls, scenario: Scenario, robot: Robot) -> bool:
+        return scenario.settled == "patrol"
+
+    def follow(self, now: float) -> None:
+        self._state.follow(now)
+        if self._rendezvous:
+            self._rendezvous.follow(now)
+
+    def moved(self, now: float, vertex: int) -> None:
+        self._state.see(now, vertex)
+
+    def arrived(self, now: float, destination: int) -> None:
+        """It counts as seen even where the robot stopped short, or the robot would try for ever."""
+        self._state.see(now, destination)
+
+    def excused_until(self, peer: int) -> float:
+        return self._excused.get(peer, -math.inf)
+
+    def sees_all_its_floor(self) -> bool:
+        return True
+
+    def rounds_behind(self, now: float) -> float:
+        return self._state.rounds_behind(now)
+
+    def can_work_unsettled(self, now: float) -> bool:
+        return now > self._state.calm_from

@@ -1,0 +1,49 @@
+"""A task, and what passes between the host and the agent about it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ...agent.events import Event, Report
+
+TaskStatus = Literal["accepted", "waiting", "done", "failed", "refused", "cancelled"]
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    """A place to visit. Every robot that hears a task must give it the same 63-bit id."""
+
+    id: int
+    vertex: int
+    x: float = 0.0
+    y: float = 0.0
+    heading: float | None = None
+    action: str = ""
+    """The name of the user's service to call there, if any."""
+    priority: int = 0
+    """Higher goes first."""
+
+
+@dataclass(frozen=True, slots=True)
+class TaskHeard(Event):
+    """Someone asked for a visit.
+
+    Where the place cannot be served, `problem` says why and the task's vertex is the nearest one,
+    whose owner reports the refusal.
+    """
+
+    task: Task
+    problem: str | None = None
+    delay: float = 0.0
+    """Seconds before which no robot is to set out."""
+
+
+@dataclass(frozen=True, slots=True)
+class TaskCancelled(Event):
+    task_id: int
+
+
+@dataclass(frozen=True, slots=True)
+class TaskReport(Report):
+    task: Task
+    status: TaskStatus
+    reason: str = ""

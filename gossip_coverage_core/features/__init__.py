@@ -6,8 +6,8 @@ Hosts pass `FEATURES` to their `Agent`.
 
 from ..agent import FeatureSet
 from ..agent.motion.duty import Duty
-from ..agent.motion.join import Join
-from ..agent.motion.leave import Leave
+from ..agent.motion.join import JoinFleet
+from ..agent.motion.leave import LeaveFleet
 from ..agent.motion.reconnect import Reconnect
 from ..agent.motion.roam import Roam
 from ..agent.motion.search import Search
@@ -38,10 +38,10 @@ DUTIES: tuple[type[Duty], ...] = (
     Recharge,
     VisitCheckpoint,
     Reconnect,
-    Leave,
+    LeaveFleet,
     Gather,
     MoveIn,
-    Join,
+    JoinFleet,
     Search,
     Recheck,
     Rendezvous,

@@ -2,8 +2,8 @@
 
 from .destinations import Destinations
 from .duty import Duty
-from .join import Join
-from .leave import Leave
+from .join import JoinFleet
+from .leave import LeaveFleet
 from .reconnect import Reconnect
 from .roam import Roam
 from .search import Search
@@ -15,7 +15,7 @@ def basic_duties(destinations: Destinations) -> list[Duty]:
     """In order of precedence. With no faults and the default settings, only `Roam` gives trips."""
     scenario, signal = destinations.memory.scenario, destinations.contact.signal
     duties: list[Duty] = [Reconnect(destinations, signal)] if signal else []
-    duties += [Leave(destinations), Join(destinations), Search(destinations)]
+    duties += [LeaveFleet(destinations), JoinFleet(destinations), Search(destinations)]
     if scenario.settled == "station":
         duties.append(Station(destinations))
     if scenario.motion == "seek":

@@ -4,7 +4,7 @@ from .duty import Duty
 from .trip import Trip
 
 
-class Join(Duty):
+class JoinFleet(Duty):
     def trip(self, now: float, here: int) -> Trip | None:
         if self._destinations.territory.size:
             return None

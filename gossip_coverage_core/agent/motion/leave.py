@@ -6,7 +6,7 @@ from .duty import Duty
 from .trip import Trip
 
 
-class Leave(Duty):
+class LeaveFleet(Duty):
     def trip(self, now: float, here: int) -> Trip | None:
         memory, neighbours = self._memory, self._memory.neighbours.ids
         if not memory.leaving:

@@ -22,7 +22,7 @@ class Recharge(Duty):
 
     def trip(self, now: float, here: int) -> Trip | None:
         state, *_ = self._served = self._wanted
-        if state in ("working", "handing over"):  # `Leave` does the handing over.
+        if state in ("working", "handing over"):  # `LeaveFleet` does the handing over.
             return None
         if state == "charging":
             return Trip(state, None, math.inf)

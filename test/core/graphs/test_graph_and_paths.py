@@ -96,3 +96,12 @@ def test_a_stray_vertex_id_is_an_error_and_spoils_nothing():
         paths.ring(graph, np.array([1, 4]))
     assert paths.shortest_path(graph, 0, 3, np.array([0, 1])) is None
     assert paths.shortest_path(graph, 0, 3).tolist() == [0, 1, 2, 3]
+
+
+def test_a_graph_that_an_earlier_release_pickled_opens():
+    graph = Graph.from_edges(3, [(0, 1), (1, 2)], 0.5)
+    stored = pickle.dumps(graph, 0).replace(
+        Graph.__module__.encode(), b"gossip_coverage_core.graph"
+    )
+    assert stored.startswith(b"cgossip_coverage_core.graph\nGraph\n")
+    assert pickle.loads(stored).fingerprint == graph.fingerprint

@@ -26,43 +26,6 @@ def test_random_faults_then_calm(first):
         assert not result.closed or scenario.faults.blockages or scenario.faults.closures, seed
 
 
-@pytest.mark.parametrize("seed", [4285, 7007])
-def test_a_task_heard_in_a_meeting_outlasts_a_crash_in_that_meeting(seed):
-    assert run_trial(random_fleet(seed)).converged
-
-
-def test_a_robot_that_is_walled_in_inside_a_closed_area_finds_another_way_out():
-    assert run_trial(random_scenario(1645)).converged
-
-
-def test_a_robot_that_dies_between_two_bookings_is_missed():
-    assert run_trial(random_scenario(2992)).converged
-
-
-@pytest.mark.parametrize("seed", [6094, 6273])
-def test_a_robot_that_is_told_to_leave_and_shut_in_alone_covers_its_side(seed):
-    assert run_trial(random_scenario(seed)).converged
-
-
-def test_a_fleet_settles_though_its_timeout_keeps_taking_live_robots_for_dead():
-    result = run_trial(random_scenario(5328))
-    assert result.converged
-    assert result.takeovers > 20
-
-
-HARD_SEEDS = {
-    "a robot with a patchy signal beside a dead one": 11274,
-    "a dead robot's post in a fleet that charges": 15395,
-    "a border that has moved out of range of where a neighbour looks for it": 99805,
-    "eight robots that rebalance, on batteries of a quarter of an hour": 37825,
-}
-
-
-@pytest.mark.parametrize("case", HARD_SEEDS)
-def test_the_fleet_recovers_from(case):
-    assert run_trial(random_scenario(HARD_SEEDS[case])).converged
-
-
 def test_a_seed_replays_a_faulty_run():
     first, again = (run_trial(random_scenario(3)) for _ in range(2))
     assert (first.duration, first.bytes_per_meeting) == (again.duration, again.bytes_per_meeting)

@@ -4,6 +4,7 @@ import xml.etree.ElementTree as ET
 from pathlib import Path
 
 import pytest
+from processes import PATIENCE
 
 ROOT = Path(__file__).parents[1]
 
@@ -20,9 +21,8 @@ def test_a_robot_installs_no_viewer_and_no_simulator():
 def test_setup_can_be_read_without_cython_and_says_that_a_build_needs_it(word, said):
     pytest.importorskip("setuptools")
     script = "import runpy, sys; sys.modules['Cython'] = None; runpy.run_path('setup.py')"
-    done = subprocess.run(
-        [sys.executable, "-c", script, word], cwd=ROOT, capture_output=True, text=True
-    )
+    command = [sys.executable, "-c", script, word]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=PATIENCE)
     assert done.returncode == (word == "build_ext")
     assert said in done.stdout + done.stderr
     assert "Traceback" not in done.stderr

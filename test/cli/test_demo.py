@@ -9,7 +9,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from ros_fleet import PATIENCE, is_optimal, small_scenario
+from processes import PATIENCE, running
+from ros_fleet import is_optimal, small_scenario
 
 from gossip_coverage.cli import main
 from gossip_coverage_core.graphs import partition
@@ -81,26 +82,22 @@ def running_in(folder):
 
 @pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
 def test_no_process_outlives_the_demo(tmp_path, number, status):
-    with subprocess.Popen(
+    with running(
         [*DEMO, "square", "--robots", "2", "--duration", "1e6"],
         cwd=tmp_path,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
-        # A shell has its background jobs ignore SIGINT, and so would their children.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as demo:
-        try:
-            assert any("meetings" in line for line in demo.stdout)
-            assert len(running_in(tmp_path)) == 5
-        finally:
-            demo.send_signal(number)
+        assert any("meetings" in line for line in demo.stdout)
+        assert len(running_in(tmp_path)) == 5
+        demo.send_signal(number)
         assert "Traceback" not in demo.stdout.read()
-    assert demo.returncode == status
-    deadline = time.monotonic() + PATIENCE
-    while running_in(tmp_path):
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
+        assert demo.wait() == status
+        deadline = time.monotonic() + PATIENCE
+        while running_in(tmp_path):
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
 
 
 @pytest.mark.parametrize(

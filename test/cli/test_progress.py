@@ -8,6 +8,7 @@ import subprocess
 import sys
 
 import pytest
+from processes import running
 
 from gossip_coverage.cli import main, stress
 from gossip_coverage_core.simulator import footprint
@@ -22,12 +23,10 @@ ENDLESS = ["simulate", "lab", "--duration", "1e8", "--json"]
 )
 def test_a_long_run_shows_progress_off_a_terminal_and_stops_on_ctrl_c(words, progress):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(COMMAND + words, start_new_session=True, **pipes) as run:
-        try:
-            assert any(progress in line for line in run.stderr)
-        finally:
-            os.killpg(run.pid, signal.SIGINT)  # As a terminal does: to the workers too.
-        out, err = run.communicate(timeout=120)
+    with running(COMMAND + words, **pipes) as run:
+        assert any(progress in line for line in run.stderr)
+        os.killpg(run.pid, signal.SIGINT)  # As a terminal does: to the workers too.
+        out, err = run.communicate()
     assert (run.returncode, out) == (130, "")
     assert all(line.startswith("[") for line in err.splitlines()), err
 
@@ -35,14 +34,13 @@ def test_a_long_run_shows_progress_off_a_terminal_and_stops_on_ctrl_c(words, pro
 def test_a_terminal_gets_one_line_that_is_redrawn():
     ours, theirs = pty.openpty()
     environment = {**os.environ, "TERM": "xterm"}
-    with subprocess.Popen(COMMAND + ENDLESS, stderr=theirs, env=environment) as run:
+    with running(COMMAND + ENDLESS, stderr=theirs, env=environment) as run:
         os.close(theirs)
         shown = b""
-        try:
-            while shown.count(b"s simulated") < 2:
-                shown += os.read(ours, 4096)
-        finally:
-            run.send_signal(signal.SIGINT)
+        while shown.count(b"s simulated") < 2:
+            shown += os.read(ours, 4096)
+        run.send_signal(signal.SIGINT)
+        run.wait()
     os.close(ours)
     assert b"\n" not in shown
     assert run.returncode == 130

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from fleets import grid_graph, grid_scenario
 from PIL import Image
+from processes import PATIENCE
 from scipy.spatial.distance import pdist
 
 from gossip_coverage.drawing.before_after import save_before_after
@@ -61,7 +62,7 @@ def test_only_a_clash_changes_a_colour():
 
 def test_colours_need_no_matplotlib():
     code = "import sys, gossip_coverage.drawing.colours; sys.exit('matplotlib' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+    assert subprocess.run([sys.executable, "-c", code], timeout=PATIENCE).returncode == 0
 
 
 @pytest.mark.parametrize("given", ["map", "positions", "edges alone"])

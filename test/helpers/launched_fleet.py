@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from processes import start
 from stage_props import gap_to_boxes
 
 from gossip_coverage.bringup.loopback import private_domain
@@ -87,16 +88,13 @@ class Started:
     def __init__(self, command, log):
         self.log = log
         with log.open("ab") as output:
-            self.process = subprocess.Popen(
+            self.process = start(
                 command,
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
                 cwd=log.parent,
                 env={**os.environ, "ROS_HOME": str(log.parent / "ros_home")},
-                start_new_session=True,
-                # A shell's background job ignores SIGINT, and would hand that down.
-                preexec_fn=partial(signal.signal, signal.SIGINT, signal.SIG_DFL),
             )
 
     def __enter__(self):
@@ -108,7 +106,8 @@ class Started:
             self.process.wait(60)
         left = self.members()
         for pid in left:
-            os.kill(pid, signal.SIGKILL)
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(pid, signal.SIGKILL)
         assert not left, "Ctrl-C left processes behind"
         assert "escalating to 'SIGKILL'" not in self.log.read_text()
 

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
+from processes import PATIENCE
 
 from gossip_coverage.bringup.fleet import RUN_LOG, fleet_nodes, saved
 from gossip_coverage.bringup.loopback import private_domain
@@ -26,8 +27,6 @@ from gossip_coverage.ros.places import Places
 from gossip_coverage.ros.watcher import Watcher
 
 SPEEDUP = 40.0
-PATIENCE = 180.0
-"""Seconds after which a wait fails. On an idle machine none takes a fifth of it."""
 
 
 def small_scenario(folder, **overrides):
@@ -71,10 +70,12 @@ class Fleet:
                 self.start(spec)
 
     def signal(self, label, number):
-        """Returns the exit status."""
-        process = self.supervisor.processes.pop(label)
+        """Returns the exit status. The supervisor kills a process that does not stop."""
+        process = self.supervisor.processes[label]
         process.send_signal(number)
-        return process.wait(PATIENCE)
+        status = process.wait(PATIENCE)
+        del self.supervisor.processes[label]
+        return status
 
     def until(self, condition, what):
         deadline = time.monotonic() + PATIENCE

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from processes import running
 from ros_fleet import ros_fleet
 
 from gossip_coverage_core.site.areas import area_of
@@ -31,7 +32,7 @@ def command(fleet, *words, then=()):
     """The exit status, and the JSON or else the error."""
     line = [sys.executable, "-m", "gossip_coverage.cli", *words, str(fleet.scenario.path), *then]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen([*line, "--json", "--wait", "20"], **pipes) as process:
+    with running([*line, "--json", "--wait", "20"], **pipes) as process:
         fleet.until(lambda: process.poll() is not None, words[0])
         out, error = process.communicate()
     return process.returncode, json.loads(out) if out else error

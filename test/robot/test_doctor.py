@@ -5,6 +5,7 @@ import threading
 
 import numpy as np
 import pytest
+from processes import join
 
 pytest.importorskip("rclpy")
 
@@ -54,11 +55,11 @@ def _broken_robot():
             while not done.is_set():
                 watcher.listen(0.1)
 
-        thread = threading.Thread(target=spin)
+        thread = threading.Thread(target=spin, daemon=True)
         thread.start()
         yield
         done.set()
-        thread.join()
+        join(thread)
 
 
 @pytest.mark.usefixtures("_broken_robot")

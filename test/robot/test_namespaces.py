@@ -11,7 +11,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from ros_fleet import PATIENCE, SPEEDUP, is_optimal, small_scenario
+from processes import PATIENCE
+from ros_fleet import SPEEDUP, is_optimal, small_scenario
 
 from gossip_coverage.bringup.fleet import fleet_nodes, with_parameters
 from gossip_coverage.bringup.supervisor import Supervisor, node_command
@@ -26,7 +27,8 @@ UNSET = ["FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE", "ROS
 def can_make_namespaces():
     if os.geteuid() != 0 or not all(map(shutil.which, ("unshare", "nsenter", "ip"))):
         return False
-    return subprocess.run(["unshare", "--net", "true"], capture_output=True).returncode == 0
+    done = subprocess.run(["unshare", "--net", "true"], capture_output=True, timeout=PATIENCE)
+    return done.returncode == 0
 
 
 pytestmark = pytest.mark.skipif(
@@ -55,7 +57,8 @@ class Namespace:
 
     def ip(self, *commands):
         batch = "\n".join(commands) + "\n"
-        subprocess.run([*self.enter, "ip", "-batch", "-"], input=batch, text=True, check=True)
+        command = [*self.enter, "ip", "-batch", "-"]
+        subprocess.run(command, input=batch, text=True, check=True, timeout=PATIENCE)
 
 
 def plug_in(supervisor, switch, robot):

@@ -10,6 +10,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from processes import PATIENCE
 
 pytest.importorskip("rclpy")
 
@@ -93,7 +94,9 @@ class Rig:
         self.until(lambda: len(self.nav2.paths) > count)
 
     def arrives(self, goal=1):
+        deadline = time.monotonic() + PATIENCE
         while not self.results:
+            assert time.monotonic() < deadline, "it keeps getting new paths"
             count = len(self.nav2.paths)
             x, y, yaw = pose_of(self.nav2.paths[-1].poses[-1].pose)
             for place in np.linspace(self.amcl.pose[:2], (x, y), 5):

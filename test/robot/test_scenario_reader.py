@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import pytest
+from processes import PATIENCE
 
 from gossip_coverage.robot.scenario_reader import read_apart
 from gossip_coverage_core.inputs import load_scenario
@@ -34,7 +35,8 @@ print(*{name.partition(".")[0] for name in sys.modules})
 
 def test_a_robot_divides_patrols_and_drives_without_scipy_or_pillow():
     pytest.importorskip("rclpy")
-    libraries = subprocess.check_output([sys.executable, "-c", A_ROBOTS_DAY], text=True).split()
+    command = [sys.executable, "-c", A_ROBOTS_DAY]
+    libraries = subprocess.check_output(command, text=True, timeout=PATIENCE).split()
     assert "numpy" in libraries
     assert not {"scipy", "PIL", "matplotlib"}.intersection(libraries)
 

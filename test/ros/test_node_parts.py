@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from fleets import Bench, grid_scenario
 from map_files import write_scenario
-from ros_fleet import PATIENCE, ros_fleet
+from processes import PATIENCE
+from ros_fleet import ros_fleet
 
 # isort: split
 from rclpy.node import Node

@@ -3,7 +3,8 @@
 import time
 
 import pytest
-from ros_fleet import PATIENCE, ros_fleet
+from processes import PATIENCE
+from ros_fleet import ros_fleet
 
 # isort: split
 from rclpy.node import Node

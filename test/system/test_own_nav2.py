@@ -22,6 +22,7 @@ from launched_fleet import (
     launch_command,
     simulator_arguments,
 )
+from processes import running
 from stock_nav2 import controller_parameters, stock_file
 
 from gossip_coverage.bringup.fleet import saved
@@ -76,7 +77,7 @@ class Site:
         words = ["doctor", scenario or self.scenario.path, "--robot", robot, "--json", *options]
         began = time.monotonic()
         command = [sys.executable, "-m", "gossip_coverage.cli", *words]
-        with subprocess.Popen(command, stdout=subprocess.PIPE) as doctor:
+        with running(command, stdout=subprocess.PIPE) as doctor:
             self.judge.wait_until(lambda: doctor.poll() is not None, 60, "end of doctor")
             findings = json.load(doctor.stdout)["findings"]
         print(f"doctor took {time.monotonic() - began:.1f} s")
@@ -168,7 +169,9 @@ def test_doctor_and_the_node_name_what_is_broken(tmp_path):
         assert site.doctor("robot3").keys() == {"footprint"}
         assert "from map to base_link" in site.doctor("robot4")["transforms"]
         deactivate = ["ros2", "lifecycle", "set", "--no-daemon", "--spin-time", "5"]
-        subprocess.run([*deactivate, "/robot5/controller_server", "deactivate"], check=True)
+        subprocess.run(
+            [*deactivate, "/robot5/controller_server", "deactivate"], check=True, timeout=120
+        )
         assert "controller_server is inactive" in site.doctor("robot5")["lifecycle"]
         assert all(math.dist(trail[0], trail[-1]) == 0 for trail in judge.trails.values())
 

@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pytest
 from map_files import TWO_ROOMS, drawn, write_map, write_scenario
+from processes import PATIENCE
 from sample_files import SAMPLES
 from scipy.spatial.distance import pdist
 
@@ -224,4 +225,5 @@ def test_loading_leaves_the_heavy_libraries_alone():
         "import sys; from gossip_coverage_core.inputs import load_scenario; load_scenario('lab');"
         "print(*{'matplotlib', 'rich', 'joblib', 'rclpy', 'scipy.optimize'} & set(sys.modules))"
     )
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == []
+    command = [sys.executable, "-c", script]
+    assert subprocess.check_output(command, text=True, timeout=PATIENCE).split() == []

@@ -5,6 +5,7 @@ import threading
 import numpy as np
 import paper_loop
 import pytest
+from processes import join
 from sample_graphs import (
     DRAWS,
     cluttered_floor,
@@ -196,9 +197,9 @@ def test_threads_can_share_a_graph():
         results.append([pairwise_partition(graph, *regions).centers for regions in starts])
 
     solve_all()
-    threads = [threading.Thread(target=solve_all) for _ in range(3)]
+    threads = [threading.Thread(target=solve_all, daemon=True) for _ in range(3)]
     for thread in threads:
         thread.start()
     for thread in threads:
-        thread.join()
+        join(thread)
     assert results == [results[0]] * 4

@@ -10,6 +10,7 @@ import pytest
 from fleets import Bench, grid_scenario
 from hypothesis import given
 from hypothesis import strategies as st
+from processes import running
 from sample_files import SAMPLES
 
 from gossip_coverage_core.agent import events
@@ -132,13 +133,11 @@ while True:
 def test_the_file_is_whole_at_any_instant_and_after_sigkill(tmp_path):
     path = tmp_path / "state.json"
     command = [sys.executable, "-c", SAVE_FOR_EVER, str(path)]
-    with subprocess.Popen(command, cwd=HELPERS, stdout=subprocess.PIPE) as writer:
-        try:
-            writer.stdout.readline()
-            for _ in range(300):
-                decode_state(path.read_bytes(), SCENARIO, ROBOT)
-                time.sleep(0.001)
-        finally:
-            writer.kill()
+    with running(command, cwd=HELPERS, stdout=subprocess.PIPE) as writer:
+        writer.stdout.readline()
+        for _ in range(300):
+            decode_state(path.read_bytes(), SCENARIO, ROBOT)
+            time.sleep(0.001)
+        writer.kill()
     assert writer.returncode == -signal.SIGKILL
     assert load_state(path, SCENARIO, ROBOT) is not None

@@ -73,9 +73,22 @@ setup(
     install_requires=["joblib", "matplotlib", "numpy", "Pillow", "PyYAML", "rich", "scipy"],
     extras_require={
         "ros": requirements("config/ros_wheels.txt"),
-        "test": ["distributed", "hypothesis", "pytest", "pytest-xdist", "selenium"],
+        "test": [
+            "distributed",
+            "hypothesis",
+            "pytest",
+            "pytest-timeout",
+            "pytest-xdist",
+            "selenium",
+        ],
         # A newer linter has new complaints, so it is taken up on purpose.
-        "lint": ["cython-lint<0.23", "import-linter<3", "mypy<2.6", "ruff<0.18", "types-PyYAML"],
+        "lint": [
+            "cython-lint<0.23",
+            "import-linter>=2.18,<3",
+            "mypy<2.6",
+            "ruff<0.18",
+            "types-PyYAML",
+        ],
         "bench": ["kmedoids"],
     },
     entry_points={

@@ -16,6 +16,13 @@ if not SOURCE_IS_BUILT:
     sys.path[:] = [folder for folder in sys.path if Path(folder).resolve() != ROOT]
 
 
+def pytest_collection_modifyitems(items):
+    """Runs on real Nav2 take far longer than the usual timeout, and bound their own waits."""
+    for item in items:
+        if item.path.parent == ROOT / "test" / "system":
+            item.add_marker(pytest.mark.timeout(0))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _away_from_unbuilt_source():
     with pytest.MonkeyPatch.context() as patch:

@@ -9,7 +9,11 @@ from fleets import Bench, grid_scenario
 from run_logs import claims_at, logged_run
 
 from gossip_coverage_core.agent import events
-from gossip_coverage_core.agent.neighbours import crossing_time, silence_timeout
+from gossip_coverage_core.agent.contact import silence_timeout
+from gossip_coverage_core.agent.travel import crossing_time
+from gossip_coverage_core.features.charging import BatteryReading, ChargeNow
+from gossip_coverage_core.features.closures import ClosureOrder
+from gossip_coverage_core.features.tasks import Task, TaskHeard, TaskReport
 from gossip_coverage_core.scenario import (
     Battery,
     Blockage,
@@ -63,7 +67,7 @@ def work(bench, robot, seconds, until=lambda: False):
     for second in range(int(seconds)):
         if until():
             return second
-        bench.tell(robot, events.Charge(1.0, False))
+        bench.tell(robot, BatteryReading(1.0, False))
         bench.finish_drive(robot)
         bench.wait(1.0, radio=False)
     return seconds
@@ -72,21 +76,21 @@ def work(bench, robot, seconds, until=lambda: False):
 @pytest.mark.parametrize("robot", [0, 1], ids=["leader", "follower"])
 def test_a_task_heard_in_a_meeting_outlasts_a_crash_in_that_meeting(robot):
     bench = Bench(corridor((0, 1)))
-    task = events.Task(7, bench.scenario.robots[robot].start)
+    task = Task(7, bench.scenario.robots[robot].start)
     bench.tell(0, events.LinkUp(1))
     bench.deliver(1)
     on_disk = bench.agents[robot].snapshot()
     bench.seen.clear()
-    bench.tell(robot, events.TaskHeard(task))
+    bench.tell(robot, TaskHeard(task))
     if bench.actions(robot, events.Save):
         on_disk = bench.agents[robot].snapshot()
     assert bench.air
-    assert not bench.actions(robot, events.TaskReport), "the meeting should hold the task up"
+    assert not bench.actions(robot, TaskReport), "the meeting should hold the task up"
 
     bench.air.clear()
     bench.start(bench.scenario.robots[robot], saved=on_disk)
     work(bench, robot, 10)
-    reports = bench.actions(robot, events.TaskReport)
+    reports = bench.actions(robot, TaskReport)
     assert [(each.task, each.status) for each in reports] == [(task, "accepted"), (task, "done")]
 
 
@@ -108,7 +112,7 @@ def test_a_robot_that_is_walled_in_inside_a_closed_area_finds_another_way_out(se
 
 
 @pytest.mark.parametrize("overdue", [True, False], ids=["word is overdue", "word is not yet due"])
-def test_a_robot_that_dies_between_two_bookings_is_missed(overdue):
+def test_a_robot_that_dies_between_two_reservations_is_missed(overdue):
     """Robot 2 dies as it leaves its dock. Word of it is due within the runtime of its battery.
 
     A robot that becomes its neighbour later counts the silence from then, and not afresh.
@@ -121,21 +125,23 @@ def test_a_robot_that_dies_between_two_bookings_is_missed(overdue):
     def states():
         return [n.values["state"] for n in bench.actions(2, events.Notice) if n.kind == "shift"]
 
-    bench.tell(2, events.Charge(1.0, False))
-    bench.tell(2, events.Command("charge"))
+    bench.tell(2, BatteryReading(1.0, False))
+    bench.tell(2, ChargeNow())
     work(bench, 2, timeout, until=lambda: "undocking" in states())
     bench.meet(1, 2)
     assert states()[-2:] == ["docking", "undocking"]
-    estate = bench.agents.pop(2).territory
-    assert estate.size
+    its_floor = bench.agents.pop(2).status.territory
+    assert its_floor.size
 
     for _ in range(int((runtime + timeout if overdue else runtime / 2) / 50)):
         work(bench, 0, 50)
         bench.meet(0, 1)
-    assert bench.agents[0].territory.max() + 1 < estate.min(), "robot 1 should lie between them"
+    assert bench.agents[0].status.territory.max() + 1 < its_floor.min(), (
+        "robot 1 should lie between them"
+    )
     bench.tell(1, events.Command("leave"))
     bench.meet(0, 1)
-    assert bench.agents[1].mode == "away"
+    assert bench.agents[1].status.mode == "away"
 
     waited = work(bench, 0, 2 * timeout, until=lambda: bench.actions(0, events.TookOver))
     assert bench.actions(0, events.TookOver) == [events.TookOver(2)]
@@ -150,13 +156,13 @@ def test_a_robot_that_is_told_to_leave_and_shut_in_alone_is_given_its_side(leave
     """The radio passes the wall, and the other robot owns floor on the near side of it."""
     bench = Bench(corridor((0, 19) if leaver == 0 else (19, 0)))
     for robot in bench.agents:
-        bench.tell(robot, events.Order(columns(14.5, 14.5), closes=True, stamp=1))
+        bench.tell(robot, ClosureOrder(columns(14.5, 14.5), closes=True, stamp=1))
     bench.tell(leaver, events.Command("leave"))
     assert bench.claims() == {leaver: [*range(10)], 1 - leaver: [*range(15, 20)]}
 
     bench.meet(0, 1)
     assert bench.claims() == {leaver: [*range(15)], 1 - leaver: [*range(15, 20)]}
-    assert bench.agents[leaver].mode == "leaving"
+    assert bench.agents[leaver].status.mode == "leaving"
 
 
 @pytest.mark.parametrize("seed", SEEDS)

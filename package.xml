@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>gossip_coverage</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>A robot fleet divides a building among itself through brief meetings in pairs.</description>
   <maintainer email="maintainers@example.org">The gossip_coverage maintainers</maintainer>
   <license>Apache-2.0</license>

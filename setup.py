@@ -56,7 +56,7 @@ def kernel() -> list[Extension]:
 
 setup(
     name=PACKAGE,
-    version="0.1.0",
+    version="0.2.0",
     description="A robot fleet divides a building among itself through brief meetings in pairs.",
     license="Apache-2.0",
     python_requires=">=3.10",

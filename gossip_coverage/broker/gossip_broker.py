@@ -57,7 +57,7 @@ class GossipBroker:
         for robot in scenario.robots:
             self._open_channels(robot.id, robot.name)
         context.roster.listen(self._on_beacon)
-        node.create_subscription(UInt8MultiArray, topics.RELAY, self._on_letter, RADIO)
+        node.create_subscription(UInt8MultiArray, topics.RELAY, self._on_frame, RADIO)
         node.create_subscription(UInt8MultiArray, topics.SOLVE, self._on_request, LATCHED_QUEUE)
         context.watch.every(_TICK, self._fire_links)
         wall_timer(node, diagnostics.PERIOD, self._diagnose)
@@ -86,19 +86,19 @@ class GossipBroker:
             self._counts["links"] += 1
             self._tell(leader, LinkUp(follower))
 
-    def _on_letter(self, message: UInt8MultiArray) -> None:
+    def _on_frame(self, message: UInt8MultiArray) -> None:
         try:
-            letter = self._context.codec.decode(bytes(message.data))
+            frame = self._context.codec.decode(bytes(message.data))
         except FrameError as error:
             self._context.dropped[error.reason] += 1
             return
-        if not isinstance(letter, MeetingFrame):
+        if not isinstance(frame, MeetingFrame):
             self._context.dropped["malformed"] += 1
-        elif not self._linked(*sorted((letter.sender, letter.recipient))):
+        elif not self._linked(*sorted((frame.sender, frame.recipient))):
             self._context.dropped["range"] += 1
         else:
             self._counts["relayed"] += 1
-            self._channels[letter.recipient].inbox.publish(message)
+            self._channels[frame.recipient].inbox.publish(message)
 
     def _linked(self, i: int, j: int) -> bool:
         if self._context.scenario.network:

@@ -91,18 +91,20 @@ class BeaconListener:
         self._subscriptions: dict[str, PolledSubscription] = {}
 
     def open(self) -> None:
-        self._tune_in({topics.BEACONS})
+        self._subscribe({topics.BEACONS})
 
     def move_to(self, now: float, place: Place) -> None:
         """It goes on hearing all until DDS has had time to connect its first areas."""
-        is_choosy = len(self._roster.names) > _FEW and self._hearing_range <= _MAX_HEARING_RANGE
-        if not (self._subscriptions and is_choosy):
+        listens_by_area = (
+            len(self._roster.names) > _FEW and self._hearing_range <= _MAX_HEARING_RANGE
+        )
+        if not (self._subscriptions and listens_by_area):
             return
         self._connected_at = min(self._connected_at, now + _CONNECTING * self._real_second)
         general = {topics.ROLL_CALL}
         if now < self._connected_at:
             general.add(topics.BEACONS)
-        self._tune_in(general | _areas_within(place, self._hearing_range))
+        self._subscribe(general | _areas_within(place, self._hearing_range))
         kept = general | _areas_within(place, self._hearing_range + _LEAD)
         for topic in self._subscriptions.keys() - kept:
             self._subscriptions.pop(topic).close()
@@ -111,7 +113,7 @@ class BeaconListener:
         frames = map(frame_in, serialised_in(self._subscriptions.values()))
         return [beacon for frame in frames if (beacon := self._roster.hear(now, frame))]
 
-    def _tune_in(self, wanted: set[str]) -> None:
+    def _subscribe(self, wanted: set[str]) -> None:
         for topic in wanted - self._subscriptions.keys():
             self._subscriptions[topic] = PolledSubscription(
                 self._node, UInt8MultiArray, topic, RADIO

@@ -84,7 +84,7 @@ class CoverageNode:
         self._background.close()
 
     def _connect(self, node: Node) -> None:
-        if self._navigator.minds_traffic:
+        if self._navigator.needs_beacons:
             self._radio.listen()
         topic = declare(node, "battery_topic", "battery_state", "Its sensor_msgs/BatteryState.")
         if self._robot.battery:

@@ -52,7 +52,7 @@ class Radio(ABC):
         return None
 
     @abstractmethod
-    def send(self, letter: Send) -> None: ...
+    def send(self, action: Send) -> None: ...
 
     def listen(self) -> None:
         """For beacons, which costs CPU."""
@@ -122,8 +122,8 @@ class BrokerRadio(Radio):
     def problem(self) -> str | None:
         return None if self._relay.get_subscription_count() else "no gossip_broker is running"
 
-    def send(self, letter: Send) -> None:
-        self._relay.publish(frame_message(letter.frame))
+    def send(self, action: Send) -> None:
+        self._relay.publish(frame_message(action.frame))
 
     def solve(self, request: Solve) -> None:
         if self._context.scenario.solver == "robot":
@@ -157,9 +157,9 @@ class DirectRadio(Radio):
         self._updated = 0.0
         self.listen()
 
-    def send(self, letter: Send) -> None:
-        if letter.peer in self._context.roster.names:
-            self._inbox(letter.peer).publish(frame_message(letter.frame))
+    def send(self, action: Send) -> None:
+        if action.peer in self._context.roster.names:
+            self._inbox(action.peer).publish(frame_message(action.frame))
 
     def announce(self, now: float, beacon: Beacon) -> None:
         super().announce(now, beacon)

@@ -36,6 +36,7 @@ class RobotStatus:
     """Seconds since it last heard each other robot."""
     problems: Sequence[str] = ()
     findings: Observations = field(default_factory=dict)
+    """The edges that it knows robots to have found shut."""
     orders: Sequence[ClosureOrder] = ()
     life: str = ""
     """Differs for each start of the robot's node."""
@@ -45,7 +46,7 @@ class RobotStatus:
     """It knows of a move that is pending."""
 
     def to_json(self) -> str:
-        findings = [[edge, *finding] for edge, finding in self.findings.items()]
+        findings = [[edge, *each] for edge, each in self.findings.items()]
         orders = [{**_fields(order), "until": _until(order)} for order in self.orders]
         return json.dumps({**_fields(self), "findings": findings, "orders": orders})
 

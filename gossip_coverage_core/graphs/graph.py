@@ -88,7 +88,7 @@ class Graph:
         )
 
     def edge_between(self, u: int, v: int) -> int:
-        """Its row of `edges`. Raises ValueError where there is none."""
+        """The row of `edges` that joins the two. Raises ValueError where there is none."""
         arc = self._arcs[0].item(u) + self.neighbours(u).tolist().index(v)
         return int(self._edge_of_arc[arc])
 

@@ -35,7 +35,7 @@ class OpenFloor:
 
     @cached_property
     def sides(self) -> Vertices:
-        """A label for each vertex."""
+        """For each vertex, the number of the side that it lies on."""
         labels = self.graph.network.components()
         labels[self.closed_vertices] = NO_SIDE
         return labels
@@ -45,7 +45,7 @@ class OpenFloor:
         return np.isin(self.sides, list(labels))
 
     def closed_edges_at(self, mask: Mask) -> Vertices:
-        """Those with an end in the mask."""
+        """The closed edges that have an end in the mask."""
         edges: Vertices = self.closed_edges[mask[self.whole.edges[self.closed_edges]].any(axis=1)]
         return edges
 

@@ -14,7 +14,7 @@ from .graph import Graph
 
 
 def as_vertices(vertices: ArrayLike) -> Vertices:
-    """In the layout that the kernel reads. Copies only where it must."""
+    """The ids as contiguous int32, which the kernel needs. Copies only where it must."""
     return np.ascontiguousarray(vertices, np.int32)
 
 
@@ -29,14 +29,14 @@ def distances(graph: Graph, sources: ArrayLike, within: Vertices | None = None) 
 
 @lru_cache(64)
 def distances_to(graph: Graph, vertex: int) -> Floats:
-    """For the few places that are asked about again and again. Do not change the result."""
+    """From each vertex to this one. It is cached, for docks and the like: do not change it."""
     return distances(graph, [vertex])
 
 
 def shortest_path(
     graph: Graph, source: int, target: int, within: Vertices | None = None
 ) -> Vertices | None:
-    """With both its ends. None where there is none, as when an end is outside `within`."""
+    """Includes both ends. None where there is none, as when an end is outside `within`."""
     try:
         return subgraph(graph, within).path(source, target)
     except IndexError:

@@ -12,7 +12,7 @@ import numpy as np
 from ..graphs.graph import Graph
 from ..graphs.regions import choose_region
 from ..scenario import Scenario
-from ..site.floor import Floor, Polygon, Priority, Raster, Stencil, Zone, cover
+from ..site.floor import Floor, MaskZone, Polygon, Priority, Raster, Zone, cover
 from ..site.floor.raster import Bounds
 from ..site.floor.zones import priority_at, touches_free
 from ..support.arrays import Floats
@@ -87,7 +87,7 @@ def _from_map(keys: dict[str, Any], robots: Sequence[Keys]) -> Site:
     raster = read_map(keys["map"])
     cell_size = keys.setdefault("cell_size", max(Scenario.cell_size, raster.resolution))
     keep_out = [
-        Stencil(read_keep_out(zone["mask"])) if "mask" in zone else Polygon(zone["polygon"])
+        MaskZone(read_keep_out(zone["mask"])) if "mask" in zone else Polygon(zone["polygon"])
         for zone in keys.get("keep_out", ())
     ]
     starts = [robot["start"] for robot in robots if "start" in robot]
@@ -167,7 +167,7 @@ def _start_vertices(path: Path, network: GraphFile, robots: Sequence[Keys]) -> l
 def _priorities(keys: Keys) -> list[Priority]:
     return [
         Priority(
-            Stencil(read_greyscale(zone["mask"])) if "mask" in zone else Polygon(zone["polygon"]),
+            MaskZone(read_greyscale(zone["mask"])) if "mask" in zone else Polygon(zone["polygon"]),
             zone["priority"],
         )
         for zone in keys.get("priorities", ())

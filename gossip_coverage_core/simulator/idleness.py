@@ -23,7 +23,7 @@ class Idleness:
         self._exposure = 0.0  # The integral of the open floor's φ, up to `_open_since`.
 
     def close(self, now: float, vertices: Vertices) -> None:
-        """These and no others are closed from now on. They wait for nobody until they open."""
+        """These vertices and no others are closed from now on. A closed vertex does not age."""
         closed = np.zeros(len(self._phi), bool)
         closed[vertices] = True
         changed = closed != np.isinf(self._visited)
@@ -50,7 +50,7 @@ class Idleness:
                 longest[vertex] = age
 
     def ages(self, now: float) -> Floats:
-        """0 where it is closed."""
+        """Seconds since each vertex was last visited, and 0 where it is closed."""
         return np.maximum(now - self._visited, 0.0)
 
     def mean_age(self, now: float) -> float:

@@ -57,7 +57,7 @@ def load_state(path: Path, scenario: Scenario, robot: Robot) -> Snapshot | None:
 
 
 def find_state(paths: Iterable[Path], scenario: Scenario, robot: Robot) -> Snapshot | None:
-    """The first that is this robot's, in this building. The files stay as they are."""
+    """Reads the first file that is this robot's, for this building. No file is changed."""
     for path in paths:
         try:
             return _read(path, scenario, robot)

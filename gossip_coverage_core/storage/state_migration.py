@@ -68,7 +68,7 @@ def migrate_sections(
 
 @lru_cache(maxsize=1)
 def _packed_places(graph: Graph) -> str:
-    """As steps from each vertex to the next, which repeat, and so compress well."""
+    """The positions, as steps from each vertex to the next. Those repeat, and compress well."""
     assert graph.xy is not None
     steps = np.diff(np.rint(graph.xy * 100), axis=0, prepend=0).astype(_CENTIMETRES)
     return base64.b64encode(zlib.compress(steps.tobytes())).decode()

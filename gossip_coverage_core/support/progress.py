@@ -8,7 +8,10 @@ _under_way: dict[object, str | Callable[[], str]] = {}
 
 @contextmanager
 def doing(what: str | Callable[[], str]) -> Iterator[None]:
-    """A function is called only when someone looks, from any thread, so it must change nothing."""
+    """Names the work in a block, by a text or by a function that returns one.
+
+    The function is called only when someone looks, from any thread, so it must change nothing.
+    """
     key = object()
     _under_way[key] = what
     try:

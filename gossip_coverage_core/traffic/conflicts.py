@@ -48,8 +48,8 @@ class Conflicts(NamedTuple):
         return self._crosses(claim, other, _PLAN_SLACK, with_its_path=True)
 
     def wishes(self, askers: list[Other], margin: float) -> list[Line]:
-        berth = self.terrain.separation + margin
-        return [Line(asker.intent.path, berth + asker.intent.margin) for asker in askers]
+        separation = self.terrain.separation + margin
+        return [Line(asker.intent.path, separation + asker.intent.margin) for asker in askers]
 
     def held_up(self, askers: list[Other]) -> list[Other]:
         """The first asker that the robot stands in the way of, and all that go before that one.
@@ -59,7 +59,7 @@ class Conflicts(NamedTuple):
         blocked = [
             asker.precedence
             for asker, wish in zip(askers, self.wishes(askers, 0.0), strict=True)
-            if gap(self.here[np.newaxis], wish.points) < wish.berth + _PLAN_SLACK
+            if gap(self.here[np.newaxis], wish.points) < wish.separation + _PLAN_SLACK
         ]
         return [asker for asker in askers if blocked and asker.precedence >= max(blocked)]
 
@@ -67,8 +67,8 @@ class Conflicts(NamedTuple):
         self, claim: PathClaim, other: Other, slack: float, *, with_its_path: bool
     ) -> bool:
         points, margin = (other.claim, other.margin) if with_its_path else (other.body, 0.0)
-        berth = self.terrain.separation + claim.margin + margin
+        separation = self.terrain.separation + claim.margin + margin
         if claim.purpose == "reserved" and not other.moves:  # Docks may be close to each other.
-            berth = 2 * self.terrain.radius + MARK_GAP + slack
-        planned = min(berth, gap(self.here[np.newaxis], points))
+            separation = 2 * self.terrain.radius + MARK_GAP + slack
+        planned = min(separation, gap(self.here[np.newaxis], points))
         return gap(claim.ahead, points) < planned - slack

@@ -168,7 +168,7 @@ class Driver:
                 self._end_legs(self._claim.move_to(here))
                 stray = math.dist(here, self._claim.ahead[0])
                 self.margin.measure(driven, stray, pose_age if self.claim and driven else 0.0)
-            self._mind_claim(self._claim, self.others)
+            self._check_claim(self._claim, self.others)
         elif now >= self._next_step:
             self._next_step = now + _REPLANNING
             if self._waited > _PATIENCE and (self._has_goal or self._reservation):
@@ -179,7 +179,7 @@ class Driver:
                 return self._look_for_way(self.others)
         return None
 
-    def _mind_claim(self, claim: PathClaim, others: Others) -> None:
+    def _check_claim(self, claim: PathClaim, others: Others) -> None:
         claiming = self._intent.state == DrivingState.CLAIMING
         conflicts, own = self._conflicts, precedence(self._intent.rank, self._id)
         if conflicts.meets_mark(claim, self._marks) or any(
@@ -234,7 +234,7 @@ class Driver:
         held_up = self._conflicts.held_up(askers)
         # A robot that is in the way clears it by driving on as well as by stepping aside.
         wishes = [] if held_up else self._conflicts.wishes(askers, self.margin.metres)
-        present = self._obstacles(others.as_they_are(self._berth), wishes)
+        present = self._obstacles(others.as_they_are(self._separation), wishes)
         if goal is not None and (path := self._plan(goal, present)) is not None:
             self._lay_claim(path, aside=self._way_out is not None)
             is_there = math.dist(here, path[-1]) <= GOAL_TOLERANCE
@@ -255,14 +255,14 @@ class Driver:
             wishes, obstacles = self._conflicts.wishes(askers, 0.0), self._obstacles(lines)
             return self._lattice_here().path_aside(self._here, wishes, obstacles, roomy=roomy)
 
-        if (path := aside(others.as_they_are(self._berth))) is not None:
+        if (path := aside(others.as_they_are(self._separation))) is not None:
             self._lay_claim(path, aside=True)
             return True
-        if aside(others.once_they_have_passed(self._berth)) is not None:
+        if aside(others.once_they_have_passed(self._separation)) is not None:
             self._last_unhindered = self._now
         if self._now - self._last_unhindered < _CORNERED:
             return False
-        if (path := aside(others.once_they_make_way(self._berth), roomy=True)) is None:
+        if (path := aside(others.once_they_make_way(self._separation), roomy=True)) is None:
             return False
         if not self._has_goal:
             self._waited = 0.0
@@ -272,7 +272,7 @@ class Driver:
         return True
 
     def _wait(self, goal: Floats, others: Others, present: Obstacles) -> DriveResult | None:
-        lasting = self._obstacles(others.once_they_make_way(self._berth))
+        lasting = self._obstacles(others.once_they_make_way(self._separation))
         wish = self._plan(goal, lasting)
         self._intent = Intent(
             DrivingState.WAITING, self._rank, NO_POINTS if wish is None else wish, lasting.margin
@@ -303,7 +303,7 @@ class Driver:
         if self._now < self._blocked_since + _PATIENCE_WHEN_BLOCKED:
             return None
         x, y = self.barrier
-        if gap(self.barrier[np.newaxis], np.vstack([NO_POINTS, *others.silent])) < self._berth:
+        if gap(self.barrier[np.newaxis], np.vstack([NO_POINTS, *others.silent])) < self._separation:
             return self.give_up(
                 f"a robot that has fallen silent bars the way at ({x:.1f}, {y:.1f})"
             )
@@ -342,10 +342,10 @@ class Driver:
         """A leg does not end where the robot cannot stand, unless the route does."""
         if self._itinerary is None:
             return None
-        parked, _ = others.once_they_make_way(self._berth)
+        parked, _ = others.once_they_make_way(self._separation)
         taken = [*parked, Line(self._marks, self._terrain.radius + MARK_GAP)]
         while (leg := self._itinerary.leg()) is not None:
-            is_free = all(gap(leg[-1:], line.points) >= line.berth for line in taken)
+            is_free = all(gap(leg[-1:], line.points) >= line.separation for line in taken)
             if is_free or not self._itinerary.lengthen():
                 end: Floats = leg[-1]
                 return end
@@ -365,7 +365,7 @@ class Driver:
         return self._itinerary is None or self._itinerary.leg(1) is None
 
     @property
-    def _berth(self) -> float:
+    def _separation(self) -> float:
         return self._terrain.separation + self.margin.metres
 
     @property

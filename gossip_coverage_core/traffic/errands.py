@@ -125,7 +125,7 @@ class Errands:
 
     def _dock(self, pose: Pose, dock: Dock) -> _Steps[None]:
         line = straight(np.array(pose[:2]), np.array(dock.pose[:2]))
-        if gap(line[:-2], self._pilot.sight.marks) < self._terrain.radius / 2:
+        if gap(line[:-2], self._pilot.tracker.marks) < self._terrain.radius / 2:
             raise _FailureError("something stands on the dock")
         self._may_be_docked = True
         action = next(iter(self._offered("dock_service", "dock_robot")), None)

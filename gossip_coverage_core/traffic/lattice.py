@@ -101,7 +101,7 @@ class Lattice:
     def _near(self, lines: Sequence[Line], more: float = 0.0) -> Mask:
         near = np.zeros(len(self._points), dtype=bool)
         for line in lines:
-            near |= np.isfinite(gaps(self._points, line.points, line.berth + more))
+            near |= np.isfinite(gaps(self._points, line.points, line.separation + more))
         return near
 
     def _search(
@@ -158,7 +158,9 @@ class Lattice:
         # A point that has had to leave the lane is free to move.
         lanes = np.where(gaps(inner, self._route) <= lane, lane + 0.01, np.inf)
         barred = [
-            line for line in obstacles.barred if polyline.gap(path, line.points) < line.berth + 0.5
+            line
+            for line in obstacles.barred
+            if polyline.gap(path, line.points) < line.separation + 0.5
         ]
         for _ in range(_SMOOTHING_ROUNDS):
             moved = (path[:-2] + 2 * inner + path[2:]) / 4
@@ -192,8 +194,8 @@ def _leeway(points: Floats, start: Floats, barred: Sequence[Line]) -> Floats:
     """Negative where a point is too near a barred line."""
     leeway = np.full(len(points), np.inf)
     for line in barred:
-        least = min(line.berth, polyline.gap(start[np.newaxis], line.points))
-        leeway = np.minimum(leeway, gaps(points, line.points, line.berth) - least)
+        least = min(line.separation, polyline.gap(start[np.newaxis], line.points))
+        leeway = np.minimum(leeway, gaps(points, line.points, line.separation) - least)
     return leeway
 
 

@@ -79,7 +79,7 @@ class ObstacleTracker:
         """x, y and when it was last seen. In the costmap's frame, which does not jump."""
         self.marks = NO_POINTS
         """Points on things that are neither on the map nor robots of the fleet."""
-        self.ghosts = NO_POINTS
+        self.stale_marks = NO_POINTS
         """Obstacles where a robot of the fleet has been. A costmap keeps those that no beam
         happens to clear, so only clearing it tells them from real ones."""
 
@@ -97,10 +97,10 @@ class ObstacleTracker:
         body = self._terrain.radius + _ROBOT_SLACK
         unmapped = self._terrain.clearance(points) > _WALL_SLACK
         unmapped &= np.isinf(gaps(points, robots, body))
-        self.ghosts = self.marks = NO_POINTS
+        self.stale_marks = self.marks = NO_POINTS
         if unmapped.any() or len(self._kept):
             on_trail = np.isfinite(gaps(points, np.reshape([*self._trail], (-1, 2)), body))
-            self.ghosts = points[unmapped & on_trail]
+            self.stale_marks = points[unmapped & on_trail]
             self._remember(now, costmap, costmap.obstacles[unmapped & ~on_trail])
 
     def age(self, now: float) -> None:
@@ -113,7 +113,7 @@ class ObstacleTracker:
     def clear(self, now: float, period: float) -> None:
         """Asks for the costmap to forget all, unless it has within `period` seconds."""
         if now >= self.cleared_at + period:
-            self.cleared_at, self._trail, self.ghosts = now, set(), NO_POINTS
+            self.cleared_at, self._trail, self.stale_marks = now, set(), NO_POINTS
 
     def room(self, pose: Pose) -> float:
         """Metres between the robot's body and the nearest obstacle of any kind."""
@@ -143,7 +143,7 @@ class ObstacleTracker:
             near: Mask = gaps(lines.reshape(-1, 2), points).reshape(len(lines), -1).min(1) < limit
             return near
 
-        telling = ~passes(robots, 2 * radius + MARK_GAP) & ~passes(self.ghosts, radius)
+        telling = ~passes(robots, 2 * radius + MARK_GAP) & ~passes(self.stale_marks, radius)
         verdicts[telling & self._in_view(segments.reshape(-1, 2)).reshape(-1, 2).all(axis=1)] = 0
         if len(doubtful := np.flatnonzero(telling & passes(self.marks, radius + MARK_GAP))):
             seen = self.marks[self._in_view(self.marks)]
@@ -177,7 +177,7 @@ class ObstacleTracker:
         return in_view
 
     def _shut(self, line: Floats, marks: Floats) -> bool:
-        """Whether marks part its ends, for a robot that may swerve by half its length."""
+        """Whether marks separate an edge's ends, for a robot that may swerve by half its length."""
         radius = self._terrain.radius
         if gap(line, marks) >= radius + MARK_GAP:
             return False

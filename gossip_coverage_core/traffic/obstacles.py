@@ -16,7 +16,7 @@ class Line(NamedTuple):
     """Where another robot stands, or a path that it has claimed or wishes for."""
 
     points: Floats
-    berth: float
+    separation: float
     """Metres to keep between it and the centre of this robot."""
 
 

@@ -103,21 +103,23 @@ class Others:
         places = [*(other.claim for other in holders), *self.silent]
         return any(gap(dock[np.newaxis], line) <= ON_DOCK for line in places)
 
-    def as_they_are(self, berth: float) -> tuple[list[Line], list[Line]]:
+    def as_they_are(self, separation: float) -> tuple[list[Line], list[Line]]:
         """Lines that are barred and lines that are shunned, as also from the next two."""
-        claims = [Line(other.claim, berth + other.margin) for other in self.heard]
-        return claims + _lines(self.rolling, berth), _lines(self.silent, berth)
+        claims = [Line(other.claim, separation + other.margin) for other in self.heard]
+        return claims + _lines(self.rolling, separation), _lines(self.silent, separation)
 
-    def once_they_have_passed(self, berth: float) -> tuple[list[Line], list[Line]]:
-        return _lines([other.claim[-1:] for other in self.heard], berth), _lines(self.silent, berth)
+    def once_they_have_passed(self, separation: float) -> tuple[list[Line], list[Line]]:
+        return _lines([other.claim[-1:] for other in self.heard], separation), _lines(
+            self.silent, separation
+        )
 
-    def once_they_make_way(self, berth: float) -> tuple[list[Line], list[Line]]:
+    def once_they_make_way(self, separation: float) -> tuple[list[Line], list[Line]]:
         """Only the parked stay put, but it is quicker to disturb nobody."""
         parked = [other.body for other in self.heard if other.intent.state == DrivingState.PARKED]
         resting = [
             other.claim[-1:] for other in self.heard if other.intent.state != DrivingState.PARKED
         ]
-        return _lines(parked, berth), _lines([*resting, *self.silent], berth)
+        return _lines(parked, separation), _lines([*resting, *self.silent], separation)
 
 
 @lru_cache(maxsize=256)
@@ -126,5 +128,5 @@ def _other(robot: int, pose: Pose, data: bytes) -> Other:
     return Other(intent, precedence(intent.rank, robot), np.array([pose[:2]]))
 
 
-def _lines(lines: list[Floats], berth: float) -> list[Line]:
-    return [Line(points, berth) for points in lines]
+def _lines(lines: list[Floats], separation: float) -> list[Line]:
+    return [Line(points, separation) for points in lines]

@@ -60,11 +60,11 @@ class Manoeuvre:
 
 
 class Pilot:
-    """Its host runs `job`, and shows `sight` each costmap."""
+    """Its host runs `job`, and shows `tracker` each costmap."""
 
     def __init__(self, terrain: Terrain, robot: Robot) -> None:
         self._terrain = terrain
-        self.driver, self.sight = Driver(terrain, robot), ObstacleTracker(terrain)
+        self.driver, self.tracker = Driver(terrain, robot), ObstacleTracker(terrain)
         self.job: Job | None = None
         self.tolerance = 0.25
         """Metres short of a goal at which the controller stops."""
@@ -115,9 +115,9 @@ class Pilot:
         self, now: float, pose: Pose, peers: Mapping[int, Peer], pose_age: float = 0.0
     ) -> DriveResult | None:
         self._now, self._pose = now, pose
-        self.sight.age(now)
+        self.tracker.age(now)
         outcome = self._review() or self.driver.update(
-            now, np.array(pose[:2]), peers, self.sight.marks, pose_age
+            now, np.array(pose[:2]), peers, self.tracker.marks, pose_age
         )
         self._take_up_claim()
         if outcome is None and self._claim:
@@ -127,15 +127,17 @@ class Pilot:
         if outcome:
             self._manoeuvre = None
         self._take_up_claim()
-        self._mind_ghosts()
+        self._clear_stale_marks()
         return outcome
 
     def look(self, segments: Floats) -> NDArray[np.int8]:
         """A costmap keeps what no beam happens to clear, so one that waits has it look afresh."""
         others = self.driver.others
-        verdicts = self.sight.look(self._now, segments, np.vstack([others.places, *others.silent]))
+        verdicts = self.tracker.look(
+            self._now, segments, np.vstack([others.places, *others.silent])
+        )
         if self.job is None and (verdicts == 1).any():
-            self.sight.clear(self._now, _BETWEEN_CLEARINGS)
+            self.tracker.clear(self._now, _BETWEEN_CLEARINGS)
         return verdicts
 
     def _take_up_claim(self) -> None:
@@ -150,7 +152,7 @@ class Pilot:
         if job is None:
             return None
         if job.ending is None:
-            return self._mind_progress(job)
+            return self._check_progress(job)
         if job.ending.kind == "interrupted":
             self.park(self._now, {})
             return None
@@ -164,7 +166,7 @@ class Pilot:
         self._steering.order_done(self._pose)
         return None
 
-    def _mind_progress(self, job: Job) -> DriveResult | None:
+    def _check_progress(self, job: Job) -> DriveResult | None:
         if math.dist(self._pose[:2], self._progress[:2]) > _PROGRESS:
             self._progress, self._progressed_at = self._pose, self._now
         patience = _STALLED if job.action == "follow_path" else _ACTION_STALLED
@@ -182,13 +184,13 @@ class Pilot:
             return None
         if (
             not (self.job or manoeuvre)
-            and self.sight.room(self._pose) < _WEDGED
+            and self.tracker.room(self._pose) < _WEDGED
             and self._back_out()
         ):
             return None
         if manoeuvre:
             claim.move_to(np.array(self._pose[:2]))
-        order = self._steering.update(self._now, self._pose, claim.ahead, self.sight.obstacles)
+        order = self._steering.update(self._now, self._pose, claim.ahead, self.tracker.obstacles)
         if order is None:
             return self._succeed()
         if self.job and self.job.goal.turning == order.turning:
@@ -218,16 +220,16 @@ class Pilot:
             self._attempts = 0
             return self.driver.give_up(f"Nav2 failed {ATTEMPTS} times: {reason}")
         # Without a step back, each attempt would end a little nearer to whatever is in the way.
-        wedged = len(self.failures) > 1 or self.sight.room(self._pose) < _WEDGED_AFTER_FAILURE
+        wedged = len(self.failures) > 1 or self.tracker.room(self._pose) < _WEDGED_AFTER_FAILURE
         if not (wedged and self._back_out()):
-            self.sight.clear(self._now, _BETWEEN_CLEARINGS)
+            self.tracker.clear(self._now, _BETWEEN_CLEARINGS)
         return None
 
     def _back_out(self) -> bool:
-        if self._now < self._next_back_out or not self.sight.is_fresh(self._now):
+        if self._now < self._next_back_out or not self.tracker.is_fresh(self._now):
             return False
         self._next_back_out = self._now + _BETWEEN_RECOVERIES
-        distance = self.sight.way_back(self._pose)
+        distance = self.tracker.way_back(self._pose)
         if distance is None:
             return False
         action = "backup" if distance < 0 else "drive_on_heading"
@@ -245,7 +247,7 @@ class Pilot:
             return
         heading = bearing(here, barrier)
         if angle_between(heading, self._pose.yaw) <= _IN_VIEW:
-            self.sight.clear(self._now, _BETWEEN_CLEARINGS)
+            self.tracker.clear(self._now, _BETWEEN_CLEARINGS)
         elif self._now >= self._next_glance:
             self._next_glance = self._now + 2 * _BETWEEN_RECOVERIES
             self._recover(Manoeuvre(here[np.newaxis], heading))
@@ -254,10 +256,13 @@ class Pilot:
         self.make(manoeuvre)
         self._is_recovery = True
 
-    def _mind_ghosts(self) -> None:
+    def _clear_stale_marks(self) -> None:
         """Clearing holds the controller up, so one that drives does so only where it must."""
-        ghosts = self.sight.ghosts
-        if not len(ghosts) or self._manoeuvre:
+        stale_marks = self.tracker.stale_marks
+        if not len(stale_marks) or self._manoeuvre:
             return
-        if self._claim is None or gap(self._claim.ahead[:40], ghosts) < 2 * self._terrain.radius:
-            self.sight.clear(self._now, _BETWEEN_CLEARINGS)
+        if (
+            self._claim is None
+            or gap(self._claim.ahead[:40], stale_marks) < 2 * self._terrain.radius
+        ):
+            self.tracker.clear(self._now, _BETWEEN_CLEARINGS)

@@ -52,7 +52,7 @@ class DifferentialDrive:
         self.peers, self.goals, self.outcomes, self.trail = {}, [], [], []
         self.alive, self.rest_until = True, rng.uniform(0, 0.3)
         self.announced, self.next_beacon, self.next_scan = None, 0.0, 0.0
-        self.cleared_at = self.pilot.sight.cleared_at
+        self.cleared_at = self.pilot.tracker.cleared_at
 
     @property
     def pose(self):
@@ -150,9 +150,9 @@ class Fleet:
             self.closest_to_box = min(self.closest_to_box, room)
 
     def _scan(self, body):
-        sight, x, y = body.pilot.sight, self._x, self._y
-        if sight.cleared_at != body.cleared_at:
-            body.cleared_at, body.base.marked[:] = sight.cleared_at, False
+        tracker, x, y = body.pilot.tracker, self._x, self._y
+        if tracker.cleared_at != body.cleared_at:
+            body.cleared_at, body.base.marked[:] = tracker.cleared_at, False
         if not self.lidars or self.now < body.next_scan:
             return
         body.next_scan, solid = self.now + 0.45, self.floor.occupancy > 0
@@ -162,7 +162,7 @@ class Fleet:
             if other is not body:
                 solid |= np.hypot(x - other.pose[0], y - other.pose[1]) < RADIUS - 0.02
         costmap, pose = body.base.scan(solid, body.error), Pose(*(body.pose + body.error))
-        sight.see(self.now, costmap, pose, body.pilot.driver.others.places)
+        tracker.see(self.now, costmap, pose, body.pilot.driver.others.places)
 
     def _think(self, body):
         if not body.errands.current and body.goals and self.now >= body.rest_until:

@@ -126,7 +126,9 @@ def ros():
 @pytest.fixture
 def make_rig(monkeypatch):
     monkeypatch.setattr(commander, "RETRY_PAUSE", 0.3)
-    monkeypatch.setattr(health, "_WHEN_ILL", math.inf)  # The double would not pass a check-up.
+    monkeypatch.setattr(
+        health, "_PERIOD_WITH_FAULTS", math.inf
+    )  # The double would not pass a check-up.
     rigs = []
     yield lambda **options: rigs.append(Rig(monkeypatch, **options)) or rigs[-1]
     for rig in rigs:

@@ -23,11 +23,11 @@ class Tripwire:
     def __init__(self, fleet):
         self._codec = Codec(fleet.scenario.graph)
         self._onward = fleet.node.create_publisher(UInt8MultiArray, self.TOPIC, RADIO)
-        fleet.node.create_subscription(UInt8MultiArray, topics.RELAY, self._on_letter, RADIO)
+        fleet.node.create_subscription(UInt8MultiArray, topics.RELAY, self._on_frame, RADIO)
         self.caught = None
         self.armed = True
 
-    def _on_letter(self, message):
+    def _on_frame(self, message):
         step = self._codec.decode(bytes(message.data))
         if not self.caught and step.kind is Kind.CLOSE and step.contents[Ledger.tag][1]:
             self.caught = step

@@ -26,7 +26,8 @@ cells = np.zeros((60, 60), np.int8)
 cells[50] = 100
 pilot.follow(np.array([[0.9, 0.9], [0.9, 1.8]]))
 for tick in range(10):
-    pilot.sight.see(tick / 10, Costmap(cells, (0, 0), 0.05, Pose(0, 0, 0)), pose, np.empty((0, 2)))
+    costmap = Costmap(cells, (0, 0), 0.05, Pose(0, 0, 0))
+    pilot.tracker.see(tick / 10, costmap, pose, np.empty((0, 2)))
     pilot.update(tick / 10, pose, {})
 assert pilot.job and pilot.look(np.array([[[0.9, 2.1], [0.9, 2.7]]])) == 1
 print(*{name.partition(".")[0] for name in sys.modules})

@@ -26,7 +26,7 @@ NAVIGATORS = {"builtin": "BuiltinNavigator", "nav2": "Nav2Navigator"}
 class Navigator(ABC):
     """Every call comes from the node's executor thread, and none but `close` may block."""
 
-    minds_traffic = False
+    needs_beacons = False
     """Whether `update` needs the other robots. Listening to their beacons costs CPU."""
 
     beacon_period = 1.0

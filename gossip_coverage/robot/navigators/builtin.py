@@ -37,7 +37,7 @@ class BuiltinNavigator(Navigator):
         self._blocked = False
         self._name = robot.name
         self._floor = BuiltinFloor(scenario) if scenario.faults.blockages else None
-        self.minds_traffic = robot.battery is not None
+        self.needs_beacons = robot.battery is not None
         self._paths = node.create_publisher(Path, topics.sim_path(robot.name), LATCHED)
         self._poses = PolledSubscription(node, PoseStamped, topics.sim_pose(robot.name), LATCHED)
 

@@ -42,13 +42,13 @@ class PolledSubscription:
 
 def serialised_in(subscriptions: Iterable[PolledSubscription]) -> list[bytes]:
     """Each sender's messages come in the order in which it sent them, on whichever topic."""
-    mail = [
+    messages = [
         each
         for subscription in subscriptions
         for each in subscription.take_with_info(serialised=True)
     ]
-    mail.sort(key=lambda each: each[1]["source_timestamp"])
-    return [message for message, _ in mail]
+    messages.sort(key=lambda each: each[1]["source_timestamp"])
+    return [message for message, _ in messages]
 
 
 class ServiceClient:

@@ -4,7 +4,7 @@ The lower id leads. It sends requests and repeats each until it is answered; the
 answers. Either merges the news in any frame that reaches it, whenever that is.
 
     OPEN  → OPENED   until the two agree on every section
-    (the leader decides, with the solver's help, and writes the decision: see `trader`)
+    (the leader decides, with the solver's help, and writes that in its ledger: see `trader`)
     CLOSE → CLOSED   the decision
 
 On a network no link fires, and either robot may ask for a meeting: PING → PONG, or OPEN.

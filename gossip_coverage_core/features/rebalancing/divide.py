@@ -8,9 +8,9 @@ from ...rules.split import Regions, union_of
 def divide_by_posts(graph: Graph, regions: Regions, posts: tuple[int, int]) -> Regions:
     """Each vertex goes to the nearer post, and in a tie to the lower. The union is connected.
 
-    A post outside the union acts through its gate, the union's nearest vertex, so a territory edges
-    towards it. A robot whose very gate is nearer to the other's post hands everything over. It then
-    takes no floor until it meets the owner of its post.
+    For a post outside the union, its *gate* stands in: the union's vertex that is nearest to it. So
+    a territory creeps towards its post. Where even a robot's gate is nearer to the other's post,
+    the robot hands everything over, and takes no floor until it meets the owner of its post.
     """
     union = union_of(regions)
     gates = [paths.nearest(graph, post, union) for post in posts]

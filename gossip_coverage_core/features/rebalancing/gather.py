@@ -63,6 +63,7 @@ class Gather(RebalancingDuty):
         self._starts.pop(self._called, None)
 
     def _wanted(self) -> list[int]:
+        """The robots of its bunch with which it has floor to exchange."""
         if self._destinations.territory.size:
             peers = [*self._memory.agreements.unsettled(), *self._posts.incoming()]
         else:

@@ -27,8 +27,9 @@ class RecordNews(NamedTuple):
 class RecordTable(Section[RecordNews], Generic[Record]):
     """A record is a tuple that starts with its robot's id. Of two for one robot, the greater wins.
 
-    A robot keeps all that it hears, and lists the few that matter to it. Two robots agree when each
-    knows the other's list, and they hold the same records for both lists.
+    A robot keeps every record that it hears. It sends only its *list*, the few that matter to it,
+    so a frame does not grow with the fleet. Two robots agree when each knows the other's list, and
+    they hold the same records for both lists.
     """
 
     binding = unsettles = True

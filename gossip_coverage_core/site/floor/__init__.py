@@ -3,6 +3,6 @@
 from .build import cover
 from .floor import Floor
 from .raster import Raster
-from .zones import Polygon, Priority, Stencil, Zone
+from .zones import MaskZone, Polygon, Priority, Zone
 
-__all__ = ["Floor", "Polygon", "Priority", "Raster", "Stencil", "Zone", "cover"]
+__all__ = ["Floor", "MaskZone", "Polygon", "Priority", "Raster", "Zone", "cover"]

@@ -152,7 +152,7 @@ def _open_floor(raster: Raster, keep_out: Sequence[Zone]) -> Mask:
 
 
 def _grow_to_walls(piece: Labels, room: Room, cells: Cells, radius: float) -> None:
-    """Own cells come first, which keeps φ uniform on a map that is drawn on the cell grid."""
+    """A piece fills its own cell first, which keeps φ even on a map drawn on the cell grid."""
     if steps_into_a_corner := 2 * int(radius):
         swept = ndimage.binary_dilation(piece >= 0, iterations=steps_into_a_corner, mask=room > 0)
         spread(piece, swept, within=cells)

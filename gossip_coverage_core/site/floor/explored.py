@@ -73,7 +73,7 @@ def explored(raster: Raster) -> tuple[Raster, Reasons]:
 
 
 def _in_blocks(occupancy: NDArray[np.int8], side: int) -> NDArray[np.int8]:
-    """Each block is as its first pixel, or a wall if it holds any."""
+    """A coarser map. A block is a wall if it holds any, and else is as its first pixel."""
     blocks = occupancy[::side, ::side].copy()
     for row, column in np.ndindex(side, side):
         walls = occupancy[row::side, column::side] > FREE
@@ -108,7 +108,10 @@ class _Outline:
         return self._dead_ends(self._cores(_RAY_REACH), _RAY_REACH, least_frontier=1)
 
     def fans(self) -> Mask:
-        """Rays so dense that they merge. Only beside walled floor, of at least half their size."""
+        """Stray rays so dense that they merge.
+
+        They count only beside walled floor that is at least half their size.
+        """
         cores, count = ndimage.label(self._cores(_FAN_REACH), _CORNERS_TOO)
         walled, around = (_contact(cores, count, other) for other in (self.walls, cores == 0))
         sure = (_FAN_FRONTIER * walled > around)[cores] & (cores > 0)
@@ -124,7 +127,7 @@ class _Outline:
         return _without_specks(inner, _SPECK / 4 / self.resolution**2)
 
     def _dead_ends(self, cores: Mask, reach: float, least_frontier: float) -> Mask:
-        """Beyond `reach` of the cores, with that many times more frontier than wall."""
+        """Free space beyond `reach` of the cores, which has far more frontier than wall."""
         if not cores.any():
             return cores
         steps = int(self._pixels(reach)) + 2
@@ -147,7 +150,7 @@ def _contact(parts: Labels, count: int, other: Mask) -> NDArray[np.int64]:
 
 
 def _within(pixels: Mask, reach: float) -> Mask:
-    """The image's own edge is no frontier, so it is moved out of reach."""
+    """The image's edge must not count as unexplored space, so the image is padded first."""
     pad = int(reach) + 1
     near: Mask = measure_room(np.pad(~pixels, pad, constant_values=True), pad) <= reach * reach
     return near[pad:-pad, pad:-pad]
@@ -188,7 +191,7 @@ def margin_of(raster: Raster, region: Labels) -> Mask:
 
 
 def _is_building(raster: Raster, inside: Mask, pixels_around: int) -> bool:
-    """As against a hollow pillar or a booth in an open hall, it is large or has most walls."""
+    """A building is large or has most of the walls, unlike a hollow pillar or a booth."""
     pixels = int(inside.sum())
     if pixels >= pixels_around / 10:
         return True

@@ -30,7 +30,7 @@ class Polygon:
 
 
 @dataclass(frozen=True)
-class Stencil:
+class MaskZone:
     """A zone painted on a mask. As in Nav2, the mask has a resolution and an origin of its own."""
 
     mask: Raster
@@ -51,7 +51,7 @@ class Stencil:
         return np.where(on_mask, np.maximum(value, 0) / OCCUPIED, 0.0)
 
 
-Zone = Polygon | Stencil
+Zone = Polygon | MaskZone
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ def mend(graph: Graph, owner: Owners) -> Owners:
 
 
 def give_one_vertex(graph: Graph, owner: Owners, robot: int, distances: Floats) -> Owners:
-    """The nearest that another robot can spare. There must be more vertices than owners."""
+    """Gives a robot the nearest vertex that another can spare. There must be such a vertex."""
     spare = np.bincount(owner)[owner] > 1
     given = owner.copy()
     given[np.argmin(np.where(spare, distances, np.inf))] = robot

@@ -1,4 +1,4 @@
-"""Finds where a stored partition's vertices were, and gives each new vertex the nearest one's."""
+"""Finds where a stored partition's vertices were. A new vertex gets the nearest one's owner."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -58,7 +58,7 @@ def migrate_partition(stored: Stored, graph: Graph, readings: Readings) -> Migra
 
 
 def _positions(stored: Stored, graph: Graph, readings: Readings) -> Iterator[Floats]:
-    """Of the stored vertices, by the surest means first."""
+    """Yields the stored vertices' likely positions, found by the surest means first."""
     if stored.xy is not None and graph.xy is not None and same_building(stored.xy, graph.xy):
         yield stored.xy
     graphs = [(each, each.xy) for each in readings() if each.xy is not None]

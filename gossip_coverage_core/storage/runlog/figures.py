@@ -28,5 +28,5 @@ class NoticeFigures:
 
     @property
     def checkpoints(self) -> dict[str, int]:
-        """Visits that were in time, late, and of no use."""
+        """Visits that were in time, that were late, and that failed."""
         return {status: self._visits[status] for status in ("done", "late", "failed")}

@@ -30,10 +30,12 @@ ANSWER_TIMEOUT = 5.0
 RETRY_PAUSE = 2.0
 
 _POLL = 0.2  # s. Feedback comes at up to 50 Hz, and to wake for each would cost much CPU.
-_LOOK_OUT = 1.0  # s between looks for Nav2's servers. Each goes through all that DDS has found.
+_SERVER_CHECK_PERIOD = (
+    1.0  # s between looks for Nav2's servers. Each goes through all that DDS has found.
+)
 _SPINS = 4  # Each takes one result, and every goal that is replaced has one.
 _REPEAT = 1.0  # s. Nav2 overlooks a goal that comes just as the one before it ends.
-_LAST_CALL = 1.5  # s for a last answer, as launch gives a node only 5 s to end
+_SHUTDOWN_WAIT = 1.5  # s for a last answer, as launch gives a node only 5 s to end
 _ABSENT = "is not running: start Nav2, and check the namespace"
 _REJECTS = "rejects goals: check that its lifecycle state is active"
 
@@ -97,7 +99,7 @@ class Commander:
 
     def close(self) -> None:
         self._closing.set()
-        self._give_up_at = time.monotonic() + _LAST_CALL
+        self._give_up_at = time.monotonic() + _SHUTDOWN_WAIT
         self._job = None
         self._wake.set()
         self._thread.join()
@@ -149,7 +151,7 @@ class Commander:
             with self._listening_to(self._clients[job.action]):
                 self._attempt(job)
         else:
-            self._wake.wait(_LOOK_OUT)
+            self._wake.wait(_SERVER_CHECK_PERIOD)
 
     def _is_offered(self, action: str) -> bool:
         """One service will do for an action that is seldom used, and is quicker to look up."""

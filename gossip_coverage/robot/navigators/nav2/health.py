@@ -23,7 +23,7 @@ _RECENT = 60.0  # for which a failed path is reported
 _START_UP = 20.0  # in which Nav2 is not yet expected to work
 _QUIET = 300.0  # for which a cause must have been gone to appear on the console again
 # Seconds of real time between check-ups. They get rarer while they find the same.
-_WHEN_ILL, _WHEN_WELL = 15.0, 300.0
+_PERIOD_WITH_FAULTS, _PERIOD_WITHOUT = 15.0, 300.0
 
 
 class Health:
@@ -41,7 +41,7 @@ class Health:
         self._checking: Iterator[None] | None = None
         self._checked_at = time.monotonic()
         self._findings: list[Finding] | None = None
-        self._period = _WHEN_ILL
+        self._period = _PERIOD_WITH_FAULTS
         self._is_alone = len(scenario.robots) > 1
         self._logged: dict[str, float] = {}
         self._place = (math.inf, math.inf)
@@ -64,7 +64,7 @@ class Health:
         outcome: DriveResult | None,
     ) -> None:
         """`faults` keep the robot from driving."""
-        self._mind_progress(now, pose, has_goal, outcome)
+        self._check_progress(now, pose, has_goal, outcome)
         self._is_alone &= not hears_peers
         errors = [fault for fault in faults if fault]
         warnings: list[str] = []
@@ -85,7 +85,7 @@ class Health:
         is_grave = (errors and now > _START_UP) or self._stuck_for > 2 * _STUCK
         self.problem = (Fault if is_grave else str)("; ".join(causes)) or None
 
-    def _mind_progress(
+    def _check_progress(
         self, now: float, pose: Pose | None, has_goal: bool, outcome: DriveResult | None
     ) -> None:
         self._stuck_for += (now - self._now) * has_goal
@@ -100,8 +100,8 @@ class Health:
 
     def _check_up(self, *, ill: bool) -> None:
         if not ill and self._findings == []:
-            self._period = _WHEN_ILL
-        period = self._period if ill or self._findings != [] else _WHEN_WELL
+            self._period = _PERIOD_WITH_FAULTS
+        period = self._period if ill or self._findings != [] else _PERIOD_WITHOUT
         is_due = self._now > _START_UP and time.monotonic() > self._checked_at + period
         if self._checking is None and is_due:
             self._checking = self._examine()
@@ -112,7 +112,9 @@ class Health:
         findings = yield from self._checkup.run()
         findings = [finding for finding in findings if finding.level in ("warn", "fail")]
         self._period = (
-            min(2 * self._period, 4 * _WHEN_ILL) if findings == self._findings else _WHEN_ILL
+            min(2 * self._period, 4 * _PERIOD_WITH_FAULTS)
+            if findings == self._findings
+            else _PERIOD_WITH_FAULTS
         )
         self._findings = findings
 

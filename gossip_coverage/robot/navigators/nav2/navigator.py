@@ -21,7 +21,7 @@ from .settings import declare_settings
 
 
 class Nav2Navigator(Navigator):
-    minds_traffic = True
+    needs_beacons = True
     beacon_period = 0.5
 
     def __init__(self, node: Node, scenario: Scenario, robot: Robot) -> None:
@@ -33,7 +33,7 @@ class Nav2Navigator(Navigator):
         self._costmap = LocalCostmap(node, self._locator.transforms, settings.map_frame)
         self._jobs = Jobs(node, settings)
         self._health = Health(node, scenario, settings, self._locator.transforms, self._pilot)
-        self._goal, self._cleared_at = 0, self._pilot.sight.cleared_at
+        self._goal, self._cleared_at = 0, self._pilot.tracker.cleared_at
 
     @property
     def pose(self) -> Pose | None:
@@ -74,7 +74,7 @@ class Nav2Navigator(Navigator):
         pilot.tolerance = self._jobs.tolerance or pilot.tolerance
         pose, outcome, job = locator.pose, None, pilot.job
         if pose and pilot.actions and not locator.problem:
-            self._mind_costmap(now, pose)
+            self._read_costmap(now, pose)
             outcome = self._errands.update(now, pose, peers, locator.age)
         else:
             pilot.park(now, peers)
@@ -100,11 +100,11 @@ class Nav2Navigator(Navigator):
     def close(self) -> None:
         self._jobs.close()
 
-    def _mind_costmap(self, now: float, pose: Pose) -> None:
-        sight = self._pilot.sight
-        if sight.cleared_at != self._cleared_at:
-            self._cleared_at = sight.cleared_at
+    def _read_costmap(self, now: float, pose: Pose) -> None:
+        tracker = self._pilot.tracker
+        if tracker.cleared_at != self._cleared_at:
+            self._cleared_at = tracker.cleared_at
             self._costmap.clear()
         if costmap := self._costmap.take():
-            sight.see(now, costmap, pose, self._pilot.driver.others.places)
+            tracker.see(now, costmap, pose, self._pilot.driver.others.places)
             self._costmap.filter_keep_out(not self._terrain.touches_keep_out(np.array(pose[:2])))

@@ -1,7 +1,7 @@
 """The floor that a tour may use, with edges priced so that a cheap tour has few turns.
 
-A robot turns at both ends of a straight run, so each edge bears a share of one turn: the longer
-the run that it could be part of, the less. That keeps the ways between stops straight.
+A robot turns at both ends of a straight run. So each edge is charged a share of one turn, and that
+share is smaller in a longer run. That keeps the ways between stops straight.
 """
 
 import random
@@ -45,13 +45,13 @@ class Lanes:
         return float(self._prices[self._edges(path)].sum())
 
     def metres_along(self, walk: Vertices) -> Floats:
-        """To each step of a closed walk, and then to its end."""
+        """The distance from the start to each step of a closed walk, and then to its end."""
         if walk.size == 1:
             return np.zeros(2)
         return np.append(0.0, self._metres[self._edges(np.append(walk, walk[0]))].cumsum())
 
     def order(self, stops: Vertices) -> Vertices:
-        """The stops, as a cheap closed tour takes them."""
+        """The stops, in the order of a cheap closed tour."""
         return closed_tour(self.graph.network, paths.as_vertices(stops))
 
     def sweep(self, stops: Vertices) -> Vertices:

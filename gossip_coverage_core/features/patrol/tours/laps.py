@@ -1,4 +1,6 @@
-"""Visits in proportion to the root of priority, which minimises the weighted mean of idleness.
+"""How often to visit floor of each priority: in proportion to the priority's square root.
+
+That minimises the mean idleness, weighted by priority.
 
 A round is several laps. The floor with the highest priority is in each, and the floor with the
 lowest in just one, so that no wait is longer than a round.
@@ -37,7 +39,7 @@ def visits_per_round(priorities: Floats) -> Floats:
 
 
 def laps(order: Vertices, visits: Floats) -> list[Vertices]:
-    """The vertices of each lap. `order` is a plain tour of them all, and `visits` are theirs.
+    """The vertices of each lap. `order` tours them all once; `visits` is how often each is due.
 
     A lap takes a stretch of that tour from each priority, so that its share lies together.
     """

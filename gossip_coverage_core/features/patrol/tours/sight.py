@@ -32,7 +32,7 @@ class Walls(NamedTuple):
 
 
 class Sight:
-    """Up to `metres` through free pixels, or along a graph that has no walls.
+    """A robot sees up to `metres` in a straight line, or along the graph where there is no map.
 
     Sight is mutual. Threads may share this.
     """

@@ -57,9 +57,9 @@ class Tour:
         )
 
     def leg(self, step: int) -> Steps:
-        """One drive, from this step to a halt, or until the walk would come back beside itself.
+        """The steps of one drive, from this step to the next stop.
 
-        A navigator would cut across there.
+        It ends early where the walk comes back beside itself, as a navigator would cut across.
         """
         size, steps = self.walk.size, [step, (step + 1) % self.walk.size]
         beside: set[int] = set()
@@ -91,7 +91,7 @@ def plan_tour(
     priorities: Floats | None = None,
     seed: int | None = None,
 ) -> Tour:
-    """Without a seed, the shortest that it can find. Each seed gives another, a little longer."""
+    """With no seed, the shortest tour that it can find. A seed gives another, a little longer."""
     rng = None if seed is None else random.Random(seed)
     region, watched = _join_pieces(graph, territory)
     lanes = Lanes(graph, region, rng)

@@ -1,4 +1,4 @@
-"""Few stops, such that every target is seen from somewhere on a closed walk through them.
+"""Picks a few stops, so that a closed walk through them sees every target vertex.
 
 A greedy cover gives the first stops. Each is then dropped, or drawn towards the stops on either
 side of it, for as long as all stays seen.
@@ -20,7 +20,7 @@ _PASSES = 3
 
 
 class Viewpoints:
-    """Vertices count as in `lanes`."""
+    """Vertices are numbered within the region, as in `Lanes`."""
 
     def __init__(self, lanes: Lanes, sight: Sight, rng: random.Random | None) -> None:
         self._lanes, self._sight, self._rng = lanes, sight, rng
@@ -39,7 +39,7 @@ class Viewpoints:
         return min(tours, key=self._price)
 
     def _cover(self, targets: Vertices) -> Vertices:
-        """From the far ends inwards, as those are seen from the fewest places."""
+        """Picks stops from the far ends inwards, as those are seen from the fewest places."""
         unseen = np.zeros(self._size, bool)
         unseen[targets] = True
         first = self._rng.randrange(self._size) if self._rng else self._size // 2

@@ -60,7 +60,7 @@ class ChargingFeature(Feature[ChargingStatus]):
         """
         if not (self._states and self._contact.needs_driving):
             return math.inf
-        if reservation := self._reservations.all.get(ReservationKey(peer)):
+        if reservation := self._reservations.records.get(ReservationKey(peer)):
             return reservation.end
         listed = self._memory.scenario.robots
         return math.inf if peer < len(listed) and not listed[peer].battery else self._started

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from ...agent.clock import Clock
 from ...agent.protocol.graph_change import GraphChange
-from ...agent.protocol.section import Section
+from ...agent.protocol.versioned_map import VersionedMap
 
 MAX_RESERVATIONS = 1024
 _RESERVATION = struct.Struct("<I?IBHBdd")
@@ -45,6 +45,13 @@ class Reservation(NamedTuple):
     end: float
     """On the robot's clock. In news, both count from the moment it is heard."""
 
+    @property
+    def version(self) -> tuple[int, ...]:
+        return self[:4]
+
+    def shifted(self, seconds: float) -> "Reservation":
+        return Reservation(*self[:4], self.start + seconds, self.end + seconds)
+
 
 class ReservationKey(NamedTuple):
     robot: int
@@ -54,21 +61,20 @@ class ReservationKey(NamedTuple):
 ReservationNews = Mapping[ReservationKey, Reservation]
 
 
-class Reservations(Section[ReservationNews]):
+class Reservations(VersionedMap[ReservationKey, Reservation]):
     name, tag = "bookings", 5
 
     def __init__(self, clock: Clock) -> None:
-        self._clock = clock
+        super().__init__(clock)
         self._digest = 0
-        self.all: dict[ReservationKey, Reservation] = {}
 
     def write(self, key: ReservationKey, reservation: Reservation) -> None:
-        serial = self.all[key].serial + 1 if key in self.all else 1
-        self._store(key, reservation._replace(serial=min(serial, 2**32 - 1)))
+        serial = self.records[key].serial + 1 if key in self.records else 1
+        self.store(key, reservation._replace(serial=min(serial, 2**32 - 1)))
 
     def is_off_work(self, robot: int) -> bool:
         """Whether it is at a dock or on its way, or should be by now."""
-        reservation = self.all.get(ReservationKey(robot))
+        reservation = self.records.get(ReservationKey(robot))
         if reservation is None or not reservation.phase or self._clock.now >= reservation.end:
             return False
         return reservation.phase > Phase.RESERVED or reservation.start <= self._clock.now
@@ -76,42 +82,22 @@ class Reservations(Section[ReservationNews]):
     def floor_abandoned_by(self, robots: Iterable[int]) -> int | None:
         """One of these robots that says it has gone to charge without handing its floor over."""
         for robot in robots:
-            reservation = self.all.get(ReservationKey(robot))
-            if (
-                reservation
-                and reservation.phase is Phase.ABANDONED
-                and self._clock.now < reservation.end
-            ):
+            last = self.records.get(ReservationKey(robot))
+            if last and last.phase is Phase.ABANDONED and self._clock.now < last.end:
                 return robot
         return None
 
     def digest(self, peer: int) -> int:
         return self._digest
 
-    def lacked(self, peer: int, shown: ReservationNews | None) -> ReservationNews | None:
-        theirs = shown or {}
-        return {
-            key: reservation
-            for key, reservation in self.save().items()
-            if key not in theirs or theirs[key][:4] < reservation[:4]
-        } or None
+    def admits(self, key: ReservationKey) -> bool:
+        return len(self.records) < MAX_RESERVATIONS
 
-    def merge(self, now: float, news: ReservationNews) -> None:
-        for key, reservation in news.items():
-            reservation = reservation._replace(
-                start=now + reservation.start, end=now + reservation.end
-            )
-            known = self.all.get(key)
-            if known is None or reservation[:4] > known[:4]:
-                self._store(key, reservation)
-            elif (
-                reservation[:4] == known[:4]
-            ):  # A frame that was held up makes everything seem later.
-                self.all[key] = min(reservation, known)
-
-    def save(self) -> ReservationNews:
-        now = self._clock.now
-        return {k: b._replace(start=b.start - now, end=b.end - now) for k, b in self.all.items()}
+    def store(self, key: ReservationKey, record: Reservation) -> None:
+        before = self.records.get(key)
+        super().store(key, record)
+        if key in self.records:
+            self._digest ^= _mark(key, record) ^ (_mark(key, before) if before else 0)
 
     @staticmethod
     def migrate(saved: ReservationNews, change: GraphChange) -> ReservationNews:
@@ -127,9 +113,8 @@ class Reservations(Section[ReservationNews]):
             ReservationKey(robot, is_warning): Reservation(serial, Phase(phase), *rest)
             for robot, is_warning, serial, phase, *rest in _RESERVATION.iter_unpack(data)
         }
-        if len(news) > MAX_RESERVATIONS or not all(
-            math.isfinite(b.start + b.end) for b in news.values()
-        ):
+        timed = all(math.isfinite(each.start + each.end) for each in news.values())
+        if len(news) > MAX_RESERVATIONS or not timed:
             raise ValueError("there are too many reservations, or one has no time")
         return news
 
@@ -137,16 +122,7 @@ class Reservations(Section[ReservationNews]):
     def max_bytes(n: int) -> int:
         return MAX_RESERVATIONS * _RESERVATION.size
 
-    def _store(self, key: ReservationKey, reservation: Reservation) -> None:
-        if key in self.all:
-            self._digest ^= _mark(key, self.all[key])
-        elif len(self.all) >= MAX_RESERVATIONS:
-            return
-        self.all[key] = reservation
-        self._digest ^= _mark(key, reservation)
-        self.revision += 1
-
 
 def _mark(key: ReservationKey, reservation: Reservation) -> int:
     """Squared, as checksums alone would cancel where two robots make the same change."""
-    return zlib.crc32(_RESERVATION.pack(*key, *reservation[:4], 0.0, 0.0)) ** 2
+    return zlib.crc32(_RESERVATION.pack(*key, *reservation.version, 0.0, 0.0)) ** 2

@@ -45,7 +45,7 @@ class Scheduler:
         docks = len(self._scenario.docks)
         return {
             key: reservation
-            for key, reservation in self._reservations.all.items()
+            for key, reservation in self._reservations.records.items()
             if key != self._key
             and reservation.phase
             and reservation.dock < docks
@@ -61,7 +61,7 @@ class Scheduler:
         own = self.reservation.start, self._key
         return sum(
             other.phase > Phase.RESERVED or (other.start, key) < own
-            for key, other in self._reservations.all.items()
+            for key, other in self._reservations.records.items()
             if key != self._key and Phase.NONE < other.phase < Phase.BROKEN and other.end > back_by
         )
 
@@ -112,7 +112,10 @@ class Scheduler:
 
     def _publish(self, reservation: Reservation) -> None:
         """Shares the reservation if it differs from what the fleet knows, as after a restart."""
-        self.reservation, known = reservation, self._reservations.all.get(self._key, _UNRESERVED)
+        self.reservation, known = (
+            reservation,
+            self._reservations.records.get(self._key, _UNRESERVED),
+        )
         moved_by = abs(reservation.start - known.start) + abs(reservation.end - known.end)
         if moved_by > self.changeover / 2 or reservation[1:4] != known[1:4]:
             self._reservations.write(self._key, reservation)

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...agent.clock import Clock
 from ...agent.protocol.graph_change import GraphChange
-from ...agent.protocol.section import Section
+from ...agent.protocol.versioned_map import VersionedMap
 from ...graphs.graph import Graph
 
 MAX_OBSERVATIONS = 2**16
@@ -32,26 +32,32 @@ class Observation(NamedTuple):
     def is_shut(self) -> bool:
         return self.stamp % 2 == 1
 
+    @property
+    def version(self) -> tuple[int, int]:
+        return self.stamp, self.robot
+
+    def shifted(self, seconds: float) -> "Observation":
+        return Observation(self.stamp, self.robot, self.time + seconds)
+
 
 Observations = Mapping[int, Observation]
 """By row of `graph.edges`."""
 
 
-class ObservedClosures(Section[Observations]):
+class ObservedClosures(VersionedMap[int, Observation]):
     name, tag, binding = "findings", 3, True
 
     def __init__(self, graph: Graph, clock: Clock, on_change: Callable[[], None]) -> None:
+        super().__init__(clock)
         self._edge_count = len(graph.edges)
-        self._clock = clock
         self._on_change = on_change
-        self._all: dict[int, Observation] = {}
         self._digest = 0
         self.closed: dict[int, Observation] = {}
 
     def observe(self, robot: int, edges: Iterable[int], *, closed: bool) -> None:
         news = {}
         for edge in edges:
-            stamp = self._all[edge].stamp if edge in self._all else 0
+            stamp = self.records[edge].stamp if edge in self.records else 0
             if stamp % 2 != closed and stamp < _MAX_STAMP:
                 news[edge] = Observation(stamp + 1, robot, 0.0)
         self.merge(self._clock.now, news)
@@ -59,39 +65,18 @@ class ObservedClosures(Section[Observations]):
     def digest(self, peer: int) -> int:
         return self._digest
 
-    def lacked(self, peer: int, shown: Observations | None) -> Observations | None:
-        if not self._all:
-            return None
-        theirs = shown or {}
-        return {
-            edge: observation
-            for edge, observation in self.save().items()
-            if edge not in theirs or theirs[edge][:2] < observation[:2]
-        } or None
+    def admits(self, key: int) -> bool:
+        return key < self._edge_count and len(self.records) < MAX_OBSERVATIONS
 
     def merge(self, now: float, news: Observations) -> None:
-        changed = False
-        for edge, (stamp, robot, time) in news.items():
-            known = self._all.get(edge)
-            if known is None and (edge >= self._edge_count or len(self._all) >= MAX_OBSERVATIONS):
-                continue
-            if known is None or (stamp, robot) > known[:2]:
-                self._all[edge], changed = Observation(stamp, robot, now + time), True
-            elif (stamp, robot) == known[:2] and now + time < known.time:
-                self._all[edge] = Observation(stamp, robot, now + time)
-        if changed:
-            ordered = sorted(self._all.items())
-            self.closed = {
-                edge: observation for edge, observation in ordered if observation.is_shut
-            }
-            marks = (_OBSERVATION.pack(edge, f.stamp, f.robot, 0.0) for edge, f in ordered)
+        before = self.revision
+        super().merge(now, news)
+        if self.revision != before:
+            ordered = sorted(self.records.items())
+            self.closed = {edge: each for edge, each in ordered if each.is_shut}
+            marks = (_OBSERVATION.pack(edge, *each.version, 0.0) for edge, each in ordered)
             self._digest = zlib.crc32(b"".join(marks)) | 1 << 32
-            self.revision += 1
             self._on_change()
-
-    def save(self) -> Observations:
-        now = self._clock.now
-        return {edge: Observation(f.stamp, f.robot, f.time - now) for edge, f in self._all.items()}
 
     @staticmethod
     def migrate(saved: Observations, change: GraphChange) -> Observations:
@@ -117,7 +102,7 @@ class ObservedClosures(Section[Observations]):
     @staticmethod
     def decode(data: bytes, n: int) -> Observations:
         news = {edge: Observation(*rest) for edge, *rest in _OBSERVATION.iter_unpack(data)}
-        if len(news) > MAX_OBSERVATIONS or not all(-math.inf < f.time <= 0 for f in news.values()):
+        if len(news) > MAX_OBSERVATIONS or not all(-math.inf < o.time <= 0 for o in news.values()):
             raise ValueError("there are too many observations, or one has no time")
         return news
 

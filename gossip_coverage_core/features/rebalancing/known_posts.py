@@ -146,9 +146,8 @@ class KnownPosts:
         crossings = max(
             _LEAST_CROSSINGS_AT_WORK, _CROSSINGS_PER_ROBOT * len(memory.scenario.robots)
         )
-        return self._needs_driving and memory.ask.leaving_rate() > 1 / (
-            crossings * memory.travel.crossing
-        )
+        seconds_needed = crossings * memory.travel.crossing
+        return self._needs_driving and memory.ask.leaving_rate() > 1 / seconds_needed
 
     def _next_life(self, robot: int, vertex: int) -> None:
         life = min(self._records[robot].life + 1, MAX_STAMP) if robot in self._records else 0

@@ -159,9 +159,19 @@ def connect(hooks: Notifications | Questions, features: Sequence[object]) -> Non
         methods = [getattr(f, name) for f in features if getattr(type(f), name) is not default]
         if len(methods) == 1:
             setattr(hooks, name, methods[0])
+        elif methods and isinstance(hooks, Notifications):
+            setattr(hooks, name, _tell_all(methods))
         elif methods:
-            setattr(hooks, name, _call_all(methods, _combiners.get(default, _first)))
+            setattr(hooks, name, _ask_all(methods, _combiners[default]))
 
 
-def _call_all(methods: Sequence[Callable[..., Any]], combine: Combine) -> Callable[..., Any]:
+def _tell_all(methods: Sequence[Callable[..., None]]) -> Callable[..., None]:
+    def tell(*arguments: Any) -> None:
+        for method in methods:
+            method(*arguments)
+
+    return tell
+
+
+def _ask_all(methods: Sequence[Callable[..., Any]], combine: Combine) -> Callable[..., Any]:
     return lambda *arguments: combine([method(*arguments) for method in methods])

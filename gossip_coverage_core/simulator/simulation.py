@@ -133,8 +133,8 @@ class Simulation:
         if self._scenario.docks:
             self.fleet.power.move(now, robot, vertex)
         self._tally.visit(now, robot, vertex)
-        if self._checks and (status := host.status) and not status.territory.size:
-            self._tally.wandered(now, robot, status)
+        if self._checks and host.agent:
+            self._tally.follow_side(now, robot, host.agent.status)
         if self._obstacles.shut and (view := self._obstacles.view(vertex)).blocked:
             self._answer(host, view)
 

@@ -73,8 +73,10 @@ class Tally:
             self.referee.update(robot, status.territory, status.anchor)
             self._follow_closures(now)
 
-    def wandered(self, now: float, robot: int, status: Status) -> None:
-        """A robot with no floor has moved. No change of territory tells when it changes sides."""
+    def follow_side(self, now: float, robot: int, status: Status) -> None:
+        """After a move. A robot with no floor can change sides with no change of territory."""
+        if not self.referee.floor.closed_edges.size or status.territory.size:
+            return
         if self.referee.is_across_a_closure(robot, status.anchor):
             self.closures(now, robot, status)
 

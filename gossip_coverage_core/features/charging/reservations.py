@@ -67,6 +67,8 @@ class Reservations(VersionedMap[ReservationKey, Reservation]):
     def __init__(self, clock: Clock) -> None:
         super().__init__(clock)
         self._digest = 0
+        self._abandoned: set[ReservationKey] = set()
+        """The keys of the records in that phase, which is rare and asked after every event."""
 
     def write(self, key: ReservationKey, reservation: Reservation) -> None:
         serial = self.records[key].serial + 1 if key in self.records else 1
@@ -81,11 +83,11 @@ class Reservations(VersionedMap[ReservationKey, Reservation]):
 
     def floor_abandoned_by(self, robots: Iterable[int]) -> int | None:
         """One of these robots that says it has gone to charge without handing its floor over."""
-        for robot in robots:
-            last = self.records.get(ReservationKey(robot))
-            if last and last.phase is Phase.ABANDONED and self._clock.now < last.end:
-                return robot
-        return None
+        if not self._abandoned:
+            return None
+        now = self._clock.now
+        gone = {key.robot for key in self._abandoned if now < self.records[key].end}
+        return next((robot for robot in robots if robot in gone), None)
 
     def digest(self, peer: int) -> int:
         return self._digest
@@ -98,6 +100,9 @@ class Reservations(VersionedMap[ReservationKey, Reservation]):
         super().store(key, record)
         if key in self.records:
             self._digest ^= _mark(key, record) ^ (_mark(key, before) if before else 0)
+            self._abandoned.discard(key)
+            if record.phase is Phase.ABANDONED:
+                self._abandoned.add(key)
 
     @staticmethod
     def migrate(saved: ReservationNews, change: GraphChange) -> ReservationNews:

@@ -58,16 +58,14 @@ class Recharge(Duty):
 
     def _spot_to_wait(self, now: float, here: int) -> int:
         bay = here if here in self._bays() else self._bay(now, here)
-        if self._states.must_reach_occupant and self._memory.floor.can_reach(
-            self._states.dock.vertex
-        ):
-            return self._contact.spot_in_range(self._states.dock.vertex, bay)
+        dock = self._states.dock.vertex
+        if self._states.must_reach_occupant and self._memory.floor.can_reach(dock):
+            return self._contact.spot_in_range(dock, bay)
         return bay
 
     def _bays(self) -> list[int]:
-        return waiting_bays(
-            self._scenario, self._memory.graph, self._states.scheduler.reservation.dock
-        )
+        dock = self._states.scheduler.reservation.dock
+        return waiting_bays(self._scenario, self._memory.graph, dock)
 
     def _bay(self, now: float, here: int) -> int:
         """Each robot in the queue has a bay of its own. One that leaves the dock takes the last."""
@@ -75,10 +73,9 @@ class Recharge(Duty):
         bays = [bay for bay in self._bays() if floor.can_reach(bay)] or [here]
         if self._states.state == "undocking":
             return bays[-1]
-        ahead = (
-            other for other in scheduler.before_it(now) if other.dock == scheduler.reservation.dock
-        )
-        place = sum(Phase.RESERVED < reservation.phase < Phase.DOCKED for reservation in ahead)
+        dock = scheduler.reservation.dock
+        ahead = [other for other in scheduler.before_it(now) if other.dock == dock]
+        place = sum(Phase.RESERVED < other.phase < Phase.DOCKED for other in ahead)
         usable = self._destinations.open_to_visit(paths.as_vertices(bays)).tolist()
         bays = [bay for bay in bays if bay in usable] or bays
         return bays[place % len(bays)]

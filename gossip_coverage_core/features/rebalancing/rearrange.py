@@ -59,9 +59,5 @@ class Rearrange(RebalancingDuty):
         """An incoming robot that is a neighbour is left out, as seeking will find it."""
         if not (self._contact.needs_driving and self._posts.is_in_force):
             return {}
-        neighbours = self._memory.neighbours.ids
-        return {
-            newcomer: post
-            for newcomer, post in self._posts.incoming().items()
-            if newcomer not in neighbours
-        }
+        neighbours, incoming = self._memory.neighbours.ids, self._posts.incoming()
+        return {robot: post for robot, post in incoming.items() if robot not in neighbours}

@@ -130,6 +130,12 @@ def test_a_new_features_section_outlasts_a_restart():
     assert AlarmRaised in features.sections
 
 
+@pytest.mark.parametrize("kind", FEATURES.features, ids=lambda kind: kind.__name__)
+def test_a_feature_has_no_method_that_the_agent_would_never_call(kind):
+    """As a misspelt hook would be."""
+    assert {name for name in vars(kind) if not name.startswith("_")} <= set(dir(Feature))
+
+
 def excusing(until):
     class Excusing(Feature):
         def excused_until(self, peer):

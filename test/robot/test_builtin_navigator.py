@@ -24,7 +24,7 @@ def drive(route, **options):
     paths = SimpleNamespace(publish=lambda message: body.follow(route_of(message)))
     poses = SimpleNamespace(take=lambda: [pose_message(body.pose)])
     node = SimpleNamespace(create_publisher=lambda *_: paths)
-    with mock.patch.object(builtin, "Mailbox", return_value=poses):
+    with mock.patch.object(builtin, "PolledSubscription", return_value=poses):
         navigator = builtin.BuiltinNavigator(node, scenario, scenario.robots[0])
     navigator.follow(7, np.array(route, dtype=float), **options)
     track = []

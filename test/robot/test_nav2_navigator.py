@@ -320,7 +320,7 @@ def tf(monkeypatch):
         return SimpleNamespace(take_with_info=take_with_info)
 
     monkeypatch.setattr(transforms, "interface", lambda *_: object)
-    monkeypatch.setattr(transforms, "Mailbox", subscription)
+    monkeypatch.setattr(transforms, "PolledSubscription", subscription)
     monkeypatch.setattr(transforms, "links_in", lambda stamped, _: [link_of(stamped)])
     return waiting
 

@@ -15,7 +15,7 @@ import dataclasses, sys
 import numpy as np
 import gossip_coverage.robot.coverage_node, gossip_coverage.robot.navigators.nav2
 from gossip_coverage.robot.scenario_reader import read_apart
-from gossip_coverage_core.pose import Pose
+from gossip_coverage_core.site.pose import Pose
 from gossip_coverage_core.simulator import simulate
 from gossip_coverage_core.traffic import Costmap, Pilot, Terrain
 

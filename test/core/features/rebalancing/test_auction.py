@@ -10,7 +10,7 @@ from gossip_coverage_core.features.rebalancing.neighbourhood import Advice
 def auctions(*advice):
     fleet = [Auction(robot, lambda _: True, lambda: None) for robot in range(len(advice))]
     for auction, each in zip(fleet, advice, strict=True):
-        auction.price(each)
+        auction.bid(each)
     return gossip(fleet)
 
 
@@ -47,20 +47,20 @@ def test_a_robot_that_cannot_go_passes_the_turn_on():
     assert gossip(fleet)[1].take(anywhere) == 7
 
 
-def test_the_turn_of_a_dead_robot_passes_on_once_any_robot_withdraws_its_offer():
+def test_the_turn_of_a_dead_robot_passes_on_once_any_robot_withdraws_its_bid():
     _, *living = auctions(Advice(loss=2.0), Advice(loss=4.0), WANT)
     living[1].withdraw(0)
     living[0].section.merge(0.0, living[1].section.lacked(1, living[0].section.lacked(2, None)))
     assert living[0].take(anywhere) == 7
 
 
-def test_a_robot_that_has_lost_its_state_takes_its_old_offer_back():
+def test_a_robot_that_has_lost_its_state_takes_its_old_bid_back():
     fleet = auctions(Advice(loss=2.0), WANT)
     fleet[0] = Auction(0, anywhere, lambda: None)
     assert gossip(fleet)[1].section.records[0].loss == math.inf
 
 
-def test_a_frame_holds_six_offers_however_many_there_are():
+def test_a_frame_holds_six_bids_however_many_there_are():
     fleet = auctions(*(Advice(loss=9.0 + k, gain=1.0 + k, vacancy=k) for k in range(12)))
     for auction in fleet:
         assert [bid.robot for bid in auction.section.lacked(0, None).listed] == [

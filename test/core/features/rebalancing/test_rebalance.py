@@ -73,7 +73,7 @@ def test_a_robot_that_dies_between_two_territories_loses_no_floor_and_no_task(tm
     assert all(record.times_done for record in result.tasks)
 
 
-def test_many_takers_of_one_offer_sort_themselves_out(monkeypatch):
+def test_many_takers_of_one_bid_sort_themselves_out(monkeypatch):
     taken = set()
 
     def take_it_once(auction, can_go):

@@ -14,6 +14,7 @@ from processes import running
 from sample_files import SAMPLES
 
 from gossip_coverage_core.agent import events
+from gossip_coverage_core.features import FEATURES
 from gossip_coverage_core.features.tasks import Task, TaskHeard, TasksFeature
 from gossip_coverage_core.storage import state_file
 from gossip_coverage_core.storage.state_file import (
@@ -141,3 +142,13 @@ def test_the_file_is_whole_at_any_instant_and_after_sigkill(tmp_path):
         writer.kill()
     assert writer.returncode == -signal.SIGKILL
     assert load_state(path, SCENARIO, ROBOT) is not None
+
+
+def test_a_version_2_file_with_every_feature_in_it_opens_whole(caplog):
+    """Release 0.2.0 wrote it, with an empty entry for each of a patrol's three hints."""
+    stored = (SAMPLES / "state-v2-every-feature.json").read_bytes()
+    rewritten = encode_state(decode_state(stored, SCENARIO, ROBOT), SCENARIO.graph)
+    before, after = (json.loads(each)["state"] for each in (stored, rewritten))
+    assert after == {**before, "sections": {k: v for k, v in before["sections"].items() if v}}
+    assert after["sections"].keys() == {kind.name for kind in FEATURES.sections}
+    assert not caplog.text

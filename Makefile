@@ -36,9 +36,10 @@ lint: setup
 	$(BIN)/lint-imports --no-cache --no-logo
 	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint gossip_coverage_core/kernel
 
+# `make bench ARGS=--write` also puts the tables into docs/. `ARGS="--all --write"` renews them all.
 bench: setup
 	$(BIN)/pip install --quiet kmedoids
-	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks $(ARGS)
 
 paper: setup
-	$(BIN)/python -m benchmarks.paper
+	$(BIN)/python -m benchmarks.paper $(ARGS)

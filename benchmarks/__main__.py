@@ -1,8 +1,10 @@
-"""Runs benchmarks, each in a process of its own. With no names, those of docs/performance.md."""
+"""Runs benchmarks, each in a process of its own. With no names, the first five below."""
 
 import argparse
 import subprocess
 import sys
+
+from .manual import add_write_option
 
 PERFORMANCE = {
     "rule": "the pairwise rule against FasterPAM and the paper's loop",
@@ -30,13 +32,17 @@ def main() -> int:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("names", nargs="*", metavar="NAME")
-    names = parser.parse_args().names or list(PERFORMANCE)
+    parser.add_argument("--all", action="store_true", help="run every benchmark")
+    add_write_option(parser)
+    arguments = parser.parse_args()
+    names = arguments.names or list(known if arguments.all else PERFORMANCE)
+    options = ["--write"] if arguments.write else []
     for name in set(names) - set(known):
         parser.error(f"there is no benchmark {name!r}: choose from {', '.join(known)}")
     failed = False
     for name in names:
         print(f"\n== {name}: {known[name]}", flush=True)
-        failed |= subprocess.call([sys.executable, "-m", f"benchmarks.{name}"]) != 0
+        failed |= subprocess.call([sys.executable, "-m", f"benchmarks.{name}", *options]) != 0
     return int(failed)
 
 

@@ -18,7 +18,7 @@ from gossip_coverage.ros import topics
 from gossip_coverage.ros.messages import values_of
 from gossip_coverage.ros.watcher import Watcher
 
-from .measure import NoDataError, run_parts
+from .manual import Part, SkippedError, Table, run_parts
 from .nodes import run_until, usage
 
 WARM_UP, SECONDS = 30.0, 60.0
@@ -68,12 +68,24 @@ def paths_driven(watcher: Watcher) -> dict[str, int]:
     return {name: int(v["paths_succeeded"]) for name, v in robots.items() if "paths_succeeded" in v}
 
 
-def measure(scenario: str) -> None:
+def figures(pids: list[int], cpu_before: dict[int, float], seconds: float) -> list[str]:
+    """Of one program's processes. CPU is a share of the fleet's `seconds`, not of real time."""
+    shares = [(usage(pid)[0] - cpu_before[pid]) / seconds for pid in pids]
+    resident, own = max(usage(pid)[1] for pid in pids), max(map(private_megabytes, pids))
+    return [
+        f"{statistics.fmean(shares):.1%}",
+        f"{max(shares):.1%}",
+        f"{resident:.0f} MB",
+        f"{own:.0f} MB",
+    ]
+
+
+def measure(scenario: str) -> Table:
     def check() -> None:
         assert launch.poll() is None, "the launch has ended"
 
     if not shutil.which("ros2"):
-        raise NoDataError("skipped: source a ROS 2 workspace with this package, Nav2 and Stage")
+        raise SkippedError("source a ROS 2 workspace with this package, Nav2 and Stage")
     with (
         tempfile.TemporaryDirectory() as folder,
         private_domain(),
@@ -84,30 +96,38 @@ def measure(scenario: str) -> None:
         pids = {name: processes(launch.pid, program) for name, program in PROGRAMS.items()}
         began, before = time.monotonic(), {p: usage(p)[0] for each in pids.values() for p in each}
         clock = run_until(check, watcher, first + SECONDS) - first
-        print(f"{clock / (time.monotonic() - began):.2f}× real time; CPU is of the fleet's time")
-        print(f"{'':<15}{'mean of a core':>16}{'worst':>8}{'resident':>11}{'private':>10}")
-        for name, each in pids.items():
-            shares = [(usage(pid)[0] - before[pid]) / clock for pid in each]
-            resident, own = max(usage(pid)[1] for pid in each), max(map(private_megabytes, each))
-            print(
-                f"{name:<15}{statistics.fmean(shares):>16.1%}{max(shares):>8.1%}"
-                f"{resident:>8.0f} MB{own:>7.0f} MB",
-                flush=True,
-            )
+        speed = clock / (time.monotonic() - began)
+        rows = {name: figures(each, before, clock) for name, each in pids.items()}
         driven = paths_driven(watcher)
-        print(f"{sum(driven.values())} paths driven, by {len(driven)} robots")
-        assert sum(driven.values()) >= len(pids["coverage node"]) > 0, "the robots hardly drove"
+    assert sum(driven.values()) >= len(pids["coverage node"]) > 0, "the robots hardly drove"
+    table = Table(
+        "Process",
+        "CPU, mean",
+        "CPU, worst",
+        "Resident memory",
+        "Private memory",
+        title=f"On `{scenario}`, {len(driven)} robots drove {sum(driven.values())} paths, "
+        f"at {speed:.2f}× real time.",
+    )
+    for name, row in rows.items():
+        table.add(name, *row)
+    return table
 
 
-def square() -> None:
+def square() -> Table:
     """The robots of `square` (targets: a coverage node under 3% of a core, and 100 MB)"""
-    measure("square")
+    return measure("square")
 
 
-def lab() -> None:
+def lab() -> Table:
     """The nine of `lab` (same targets)"""
-    measure("lab")
+    return measure("lab")
 
+
+PARTS = [
+    Part("beside_nav2", square, "performance.md", timed=True),
+    Part("beside_nav2", lab, "performance.md", timed=True),
+]
 
 if __name__ == "__main__":
-    run_parts(__doc__, [square, lab])
+    run_parts(__doc__, PARTS)

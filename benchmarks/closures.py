@@ -20,7 +20,8 @@ from gossip_coverage_core.simulator import simulate
 from gossip_coverage_core.storage.runlog import RunLogWriter, read_run_log
 
 from .behaviour import SEEDS, mean_and_error
-from .measure import cpu_time, run_parts
+from .manual import Part, Table, run_parts
+from .measure import cpu_time
 
 DOOR = ((11.55, 10.6), (11.85, 10.6), (11.85, 12.8), (11.55, 12.8))
 """Across the east door of `lab`."""
@@ -49,15 +50,24 @@ def follow_the_door(scenario: Scenario) -> tuple[float, float, float, float]:
     )
 
 
-def door() -> None:
+def door() -> Table:
     """A door of lab shuts for two hours: simulated seconds to its closure, to the new division, and
     from its opening to a settled fleet, whose cost is over the one before."""
+    table = Table(
+        "`r_comm`",
+        "`settled`",
+        "Shut until closed (s)",
+        "Shut until divided anew (s)",
+        "Opened until converged (s)",
+        "Final cost ÷ cost before",
+    )
     for radio in (2.5, "network"):
         for settled in ("roam", "patrol"):
             site = load_scenario("lab", r_comm=radio, motion="seek", settled=settled)
             runs = [follow_the_door(replace(site, seed=seed)) for seed in SEEDS[:5]]
             columns = zip(zip(*runs, strict=True), (0, 0, 0, 3), strict=True)
-            print(f"{radio:<8}{settled:<8}", *(f"{mean_and_error(*c):>16}" for c in columns))
+            table.add(f"`{radio}`", f"`{settled}`", *(mean_and_error(*c) for c in columns))
+    return table
 
 
 def hall(side: int, robots: int) -> Scenario:
@@ -72,7 +82,7 @@ def hall(side: int, robots: int) -> Scenario:
     return Scenario("hall", graph, fleet, partition.voronoi(graph, starts), motion="seek")
 
 
-def large() -> None:
+def large() -> Table:
     """What one closure takes of a node's thread, with 30 robots on 100,000 vertices"""
     scenario = hall(math.isqrt(100_000) + 1, 30)
     robot = scenario.robots[0]
@@ -86,12 +96,21 @@ def large() -> None:
         times.append(cpu_time(partial(agent.handle, step, ClosureOrder(corners, True)))[0])
     assert agent.status.open_floor.closed_vertices.size
     search = cpu_time(partial(scenario.graph.network.distances, np.zeros(1, np.int32)), 0.2)[0]
-    print(
-        f"{np.median(times) * 1e3:.0f} ms, and {max(times) * 1e3:.0f} ms at worst: "
-        f"{np.median(times) / search:.0f} searches of the graph, and "
-        f"{np.median(times) / 0.1:.0%} of the node's tick"
+    median = np.median(times)
+    table = Table("Median", "Worst", "Median, in searches of the graph", "Median, of a 0.1 s tick")
+    table.add(
+        f"{median * 1e3:.0f} ms",
+        f"{max(times) * 1e3:.0f} ms",
+        f"{median / search:.0f}",
+        f"{median / 0.1:.0%}",
     )
+    return table
 
+
+PARTS = [
+    Part("closures", door, "closures.md"),
+    Part("closures", large, "closures.md", timed=True),
+]
 
 if __name__ == "__main__":
-    run_parts(__doc__, [door, large])
+    run_parts(__doc__, PARTS)

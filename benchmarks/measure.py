@@ -1,6 +1,6 @@
 """What the benchmarks share."""
 
-import argparse
+import importlib.util
 import logging
 import multiprocessing
 import os
@@ -17,6 +17,8 @@ from gossip_coverage_core import Graph
 from gossip_coverage_core.graphs import paths
 from gossip_coverage_core.support.arrays import Vertices
 
+from .manual import SkippedError
+
 T = TypeVar("T")
 
 BERLIN = "movingai/Berlin_1_256.map"
@@ -27,15 +29,21 @@ PUBLIC_MAPS = {
 }
 
 
-class NoDataError(Exception):
-    pass
-
-
 def public_file(name: str) -> Path:
     folder = os.environ.get("GOSSIP_COVERAGE_DATA")
     if not (folder and Path(folder, name).exists()):
-        raise NoDataError(f"skipped: set GOSSIP_COVERAGE_DATA to the folder that holds {name}")
+        raise SkippedError(f"set GOSSIP_COVERAGE_DATA to the folder that holds {name}")
     return Path(folder, name)
+
+
+def require_kmedoids() -> None:
+    if importlib.util.find_spec("kmedoids") is None:
+        raise SkippedError("FasterPAM needs `pip install kmedoids`")
+
+
+def percent(share: float, digits: int, sign: str = "") -> str:
+    """Never -0.0%, which a rounding error would otherwise give."""
+    return f"{round(share, digits + 2) + 0.0:{sign}.{digits}%}"
 
 
 def cpu_time(work: Callable[[], T], at_least: float = 0.0) -> tuple[float, T]:
@@ -74,18 +82,3 @@ def cut_out(graph: Graph, region: Vertices) -> Graph:
     edges = np.searchsorted(region, graph.edges[inside])
     xy = None if graph.xy is None else graph.xy[region]
     return Graph.from_edges(len(region), edges, graph.weights[inside], graph.phi[region], xy)
-
-
-def run_parts(description: str | None, parts: Sequence[Callable[[], None]]) -> None:
-    """The command line of a benchmark: one part by name, or all."""
-    parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("part", nargs="?", choices=[part.__name__ for part in parts])
-    chosen = parser.parse_args().part
-    logging.disable(logging.WARNING)
-    for part in parts:
-        if chosen in (None, part.__name__):
-            print(f"\n{part.__doc__}", flush=True)
-            try:
-                part()
-            except NoDataError as error:
-                print(error)

@@ -25,7 +25,7 @@ from gossip_coverage.ros.watcher import Watcher
 from gossip_coverage_core.agent.protocol.frames import Beacon, Codec
 from gossip_coverage_core.inputs import load_scenario
 
-from .measure import run_parts
+from .manual import Part, Table, run_parts
 
 SECONDS = 60.0
 BEACON_RATE = 1.5  # a second, from a robot that drives
@@ -50,13 +50,13 @@ def run_until(check: Callable[[], None], watcher: Watcher, clock: float) -> floa
     return now
 
 
-def measure(link: str) -> None:
+def measure(link: str) -> Table:
     """The fleet's first minute, which is its busiest: the robots start in one cluster."""
     with tempfile.TemporaryDirectory() as folder:
-        measure_in(Path(folder), link)
+        return measure_in(Path(folder), link)
 
 
-def measure_in(folder: Path, link: str) -> None:
+def measure_in(folder: Path, link: str) -> Table:
     scenario = saved(load_scenario("campus", link=link), folder)
     nodes = fleet_nodes(scenario, run_folder=folder)
     with private_domain(), Supervisor(folder) as supervisor, Watcher() as watcher:
@@ -69,34 +69,42 @@ def measure_in(folder: Path, link: str) -> None:
         elapsed, after = time.monotonic() - began, [usage(pid) for pid in pids]
         status = watcher.status
 
-    print(
-        f"{status['robots']} robots, {elapsed:.0f} s at "
-        f"{clock / elapsed:.2f}× real time, {status['meetings']} meetings, "
-        f"{status['exchanges']} exchanges"
+    table = Table(
+        "Node",
+        "CPU, mean",
+        "CPU, worst",
+        "Memory",
+        title=f"With `link: {link}`, {status['robots']} robots ran at "
+        f"{clock / elapsed:.2f}× real time, and held {status['meetings']} meetings and "
+        f"{status['exchanges']} exchanges.",
     )
-    print(f"{'node':<18}{'mean of a core':>16}{'worst':>8}{'memory':>10}")
     rows = defaultdict(list)
     for node, (cpu_before, _), (cpu_after, memory) in zip(nodes, before, after, strict=True):
         rows[node.executable].append(((cpu_after - cpu_before) / elapsed, memory))
     for name, row in rows.items():
         shares, memory = zip(*row, strict=True)
-        print(
-            f"{name:<18}{statistics.fmean(shares):>16.1%}{max(shares):>8.1%}{max(memory):>7.0f} MB"
+        table.add(
+            f"`{name}`",
+            f"{statistics.fmean(shares):.1%}",
+            f"{max(shares):.1%}",
+            f"{max(memory):.0f} MB",
         )
+    return table
 
 
-def broker() -> None:
+def broker() -> Table:
     """`link: broker` at real time (target: a coverage node under 3% of a core)"""
-    measure("broker")
+    return measure("broker")
 
 
-def direct() -> None:
+def direct() -> Table:
     """`link: direct`, where each node fires its own links and runs the rule itself (same target)"""
-    measure("direct")
+    return measure("direct")
 
 
-def measure_in_crowd(folder: Path, robots: int) -> None:
-    """The last robot is real. The others stand at their starts, and beacon as if they drove."""
+def measure_in_crowd(folder: Path, robots: int) -> tuple[float, float]:
+    """The share of a core, and the megabytes, of the last robot's node, which is real. The others
+    stand at their starts, and beacon as if they drove."""
     scenario = load_scenario("campus", link="direct", robots=robots, placement="scattered")
     scenario, codec = saved(scenario, folder), Codec(scenario.graph)
     *others, real = scenario.robots
@@ -127,15 +135,24 @@ def measure_in_crowd(folder: Path, robots: int) -> None:
         supervisor.check()
         after, memory = usage(pid)
         share = (after - before) / (time.monotonic() - began)
-    print(f"among {robots:>3}: {share:.1%} of a core, {memory:.0f} MB", flush=True)
+    return share, memory
 
 
-def crowd() -> None:
+def crowd() -> Table:
     """One `link: direct` node among the beacons of 30 and of 100 (targets: 3%; 100 MB)"""
+    table = Table("Robots in the fleet", "CPU", "Memory")
     for robots in (30, 100):
         with tempfile.TemporaryDirectory() as folder:
-            measure_in_crowd(Path(folder), robots)
+            share, memory = measure_in_crowd(Path(folder), robots)
+        table.add(robots, f"{share:.1%}", f"{memory:.0f} MB")
+    return table
 
+
+PARTS = [
+    Part("nodes", broker, "performance.md", timed=True),
+    Part("nodes", direct, "performance.md", timed=True),
+    Part("nodes", crowd, "performance.md", timed=True),
+]
 
 if __name__ == "__main__":
-    run_parts(__doc__, [broker, direct, crowd])
+    run_parts(__doc__, PARTS)

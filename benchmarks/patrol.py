@@ -18,7 +18,8 @@ from gossip_coverage_core.simulator.idleness import Idleness
 from gossip_coverage_core.support.arrays import Owners
 
 from . import patrol_peers
-from .measure import PUBLIC_MAPS, around, cpu_time, public_file, run_parts
+from .manual import Part, Table, run_parts
+from .measure import PUBLIC_MAPS, around, cpu_time, public_file
 from .patrol_peers import Visits
 
 SEEDS = (1000, 1001, 1002)
@@ -30,6 +31,11 @@ BUILDINGS = {
     "Willow": (PUBLIC_MAPS["willow"], 6),
 }
 GRAPHS = {"cumberland": 6, "DIAG_floor1": 6}
+WHOLE, ONE_LOST, BALANCE = "With all robots", "With one robot lost", "How even our tours are"
+UNEVENNESS = BALANCE, "The longest tour ÷ the mean tour"
+
+Figure = tuple[tuple[str, str], tuple[float, ...]]
+"""Its table and row, and the numbers of its cell."""
 
 
 class _Recorder:
@@ -75,17 +81,18 @@ def _sites(*names: str) -> Iterator[tuple[str, Scenario]]:
         yield name, load_scenario(public_file(file), robots=robots, settled="patrol")
 
 
-def waits() -> None:
+def waits() -> Table:
     """The longest wait from the last trade on, in sweeps: worst of 3 runs. Targets: 1.6 and 0.6."""
     variants = {
-        "radio": {},
-        "network": {"network": True},
-        "sight": {"sight": 3.0},
-        "varied": {"vary_rounds": True},
+        "Short range": {},
+        "`r_comm: network`": {"network": True},
+        "`sight: 3.0`": {"sight": 3.0},
+        "`vary_rounds`": {"vary_rounds": True},
     }
+    table = Table("Map", "Robots", "One sweep", *variants)
     for name, site in _sites(*BUILDINGS):
         figures, duration = [], 2 * silence_timeout(site)
-        for variant, settings in variants.items():
+        for settings in variants.values():
             ratios = []
             for seed in SEEDS:
                 scenario = replace(site, seed=seed, duration=duration, **settings)
@@ -95,64 +102,80 @@ def waits() -> None:
                 both = _idleness(scenario, visits, result.sim_time, result.duration)
                 ratios.append(np.divide(both, sweep := _sweep(scenario, result.owner)))
             worst, mean = np.max(ratios, axis=0)[0], np.mean(ratios, axis=0)[1]
-            figures.append(f"{variant} {worst:.2f} (mean {mean:.2f})")
-        print(f"{name}, {len(site.robots)} robots, {sweep:.0f} s: {', '.join(figures)}", flush=True)
+            figures.append(f"{worst:.2f} / {mean:.2f}")
+        table.add(name, len(site.robots), f"{sweep:,.0f} s", *figures)
+    return table
 
 
-def peers() -> None:
+def peers() -> list[Table]:
     """Worst / mean idleness in seconds, as the mean of 3 random starts."""
-    for name, site in _sites("depot", *GRAPHS):
+    sites = dict(_sites("depot", *GRAPHS))
+    cells: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for site in sites.values():
         figures = defaultdict(list)
         for seed in SEEDS:
             starts = random.Random(seed).sample(range(site.graph.n), len(site.robots))
             for key, value in _contest(replace(with_starts(site, starts), seed=seed)):
                 figures[key].append(value)
-        print(f"{name}, {site.graph.n} vertices, {len(site.robots)} robots")
         for key, values in figures.items():
-            digits = 2 if "share" in key else 0
-            means = (f"{fmean(column):.{digits}f}" for column in zip(*values, strict=True))
-            print(f"  {key}: {' / '.join(means)}", flush=True)
+            digits = 2 if key == UNEVENNESS else 0
+            means = (f"{fmean(column):,.{digits}f}" for column in zip(*values, strict=True))
+            cells[key].append(" / ".join(means))
+    fleets = [f"{name}, {len(site.robots)} robots" for name, site in sites.items()]
+    tables = {case: Table(case, *fleets) for case in (WHOLE, ONE_LOST, BALANCE)}
+    for (case, method), row in cells.items():
+        tables[case].add(method, *row)
+    return list(tables.values())
 
 
-def _contest(site: Scenario) -> Iterator[tuple[str, tuple[float, ...]]]:
+def _contest(site: Scenario) -> Iterator[Figure]:
     """Two timeouts to settle, and then three that count. The loss comes as those begin."""
     start, end = 2 * silence_timeout(site), 5 * silence_timeout(site)
     loss = Faults(outages=(Outage(site.robots[0].name, start),))
-    for case, faults in (("whole", Faults()), ("one lost", loss)):
+    for case, faults in ((WHOLE, Faults()), (ONE_LOST, loss)):
         scenario = replace(site, faults=faults, duration=end)
         result, radio = _run(scenario)
-        if case == "whole":
+        if case == WHOLE:
             settled = result.owner
             yield from _balance(site, settled)
-        runs = {"ours, radio": radio, "ours, network": _run(replace(scenario, network=True))[1]}
+        network = _run(replace(scenario, network=True))[1]
+        runs = {"Ours, network": network, "Ours, short range": radio}
         for method, policy in {
-            "greedy": patrol_peers.greedy(scenario, settled, result.owner),
-            "reactive": patrol_peers.reactive(scenario),
             "AHPA": patrol_peers.ahpa(scenario, patrol_peers.nearest_neighbour),
-            "AHPA, our tours": patrol_peers.ahpa(scenario, patrol_peers.our_tour),
+            "AHPA with our tours": patrol_peers.ahpa(scenario, patrol_peers.our_tour),
+            "Conscientious reactive": patrol_peers.reactive(scenario),
+            "Greedy": patrol_peers.greedy(scenario, settled, result.owner),
         }.items():
             runs[method] = patrol_peers.drive(scenario, policy)
         for method, visits in runs.items():
-            yield f"{case}, {method}", _idleness(scenario, visits, start, end)
+            yield (case, method), _idleness(scenario, visits, start, end)
 
 
-def _balance(site: Scenario, owner: Owners) -> Iterator[tuple[str, tuple[float, ...]]]:
+def _balance(site: Scenario, owner: Owners) -> Iterator[Figure]:
     laps = [plan_tour(site.graph, part).length for part in partition.territories(owner).values()]
-    yield "the longest tour over an equal share", (max(laps) / fmean(laps),)
+    yield UNEVENNESS, (max(laps) / fmean(laps),)
     whole = plan_tour(site.graph, np.arange(site.graph.n, dtype=np.int32)).length
-    yield "all evenly spaced on one tour", (whole / len(laps) / site.robots[0].speed,)
+    wait = whole / len(laps) / site.robots[0].speed
+    yield (BALANCE, "Worst idleness if evenly spaced on one tour"), (wait,)
 
 
-def planning() -> None:
+def planning() -> Table:
     """CPU time for a tour of 10,000 vertices of Willow. Target: under a second."""
     site = load_scenario(public_file(PUBLIC_MAPS["willow"]), cell_size=0.25, robots=1, sight=3.0)
     graph, region = site.graph, around(site.graph, site.graph.n // 2, 10_000)
+    table = Table("`sight`", "CPU time", "Steps of the tour ÷ vertices")
     seconds, tour = cpu_time(lambda: plan_tour(graph, region), at_least=1.0)
-    print(f"{region.size} vertices: {seconds:.2f} s, {tour.walk.size / region.size:.2f} sweeps")
-    seeing, tour = cpu_time(lambda: plan_tour(graph, region, sight_of(replace(site))))
-    sweeps = tour.walk.size / region.size
-    print(f"with 3 m of sight: {seeing:.2f} s, {seeing / seconds:.1f}× that, {sweeps:.2f} sweeps")
+    table.add("none", f"{seconds:.2f} s", f"{tour.walk.size / region.size:.2f}")
+    seconds, tour = cpu_time(lambda: plan_tour(graph, region, sight_of(replace(site))))
+    table.add("3 m", f"{seconds:.2f} s", f"{tour.walk.size / region.size:.2f}")
+    return table
 
+
+PARTS = [
+    Part("patrol", planning, "patrol.md", timed=True),
+    Part("patrol", waits, "patrol.md"),
+    Part("patrol", peers, "patrol.md"),
+]
 
 if __name__ == "__main__":
-    run_parts(__doc__, [planning, waits, peers])
+    run_parts(__doc__, PARTS)

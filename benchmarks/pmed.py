@@ -7,7 +7,8 @@ from gossip_coverage_core.graphs.graph import Graph
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.plan import plan_partition
 
-from .measure import public_file, run_parts
+from .manual import Part, Table, run_parts
+from .measure import percent, public_file
 
 
 def load_problem(number: int) -> tuple[Graph, int, float]:
@@ -19,23 +20,26 @@ def load_problem(number: int) -> tuple[Graph, int, float]:
     return scenario.graph, len(scenario.robots), optimum / scenario.graph.n
 
 
-def problems() -> None:
+def problems() -> Table:
     """pmed1 to pmed20 (targets: a mean cost within 0.1%, and a bound within 2%)"""
-    print("problem  vertices  robots  cost above optimum  bound below optimum  CPU time")
-    excesses, gaps = [], []
+    excesses, gaps, times = [], [], []
     for number in range(1, 21):
         graph, count, optimum = load_problem(number)
         start = time.process_time()
         plan = plan_partition(graph, count)
-        seconds = time.process_time() - start
+        times.append(time.process_time() - start)
         excesses.append(plan.cost / optimum - 1)
         gaps.append(1 - (plan.lower_bound or 0) / optimum)
-        print(
-            f"pmed{number:<3} {graph.n:9} {count:7} {excesses[-1]:19.3%} {gaps[-1]:20.3%}"
-            f" {seconds:7.1f} s"
-        )
-    print(f"{'mean':25} {fmean(excesses):19.3%} {fmean(gaps):20.3%}")
+    table = Table("pmed1 to pmed20", "Best", "Mean", "Worst")
+    for what, shares in (("Cost above the optimum", excesses), ("Bound below the optimum", gaps)):
+        table.add(what, *(percent(of(shares), 3) for of in (min, fmean, max)))
+    table.add("CPU time", *(f"{of(times):.2f} s" for of in (min, fmean, max)))
+    return table
 
+
+PARTS = [
+    Part("pmed", problems, "reports.md", timed=True),
+]
 
 if __name__ == "__main__":
-    run_parts(__doc__, [problems])
+    run_parts(__doc__, PARTS)

@@ -13,7 +13,6 @@ from matplotlib.figure import Figure
 from scipy.sparse.csgraph import shortest_path
 
 from gossip_coverage.drawing.figures import save_figure
-from gossip_coverage.study.tables import markdown_table
 from gossip_coverage_core import Graph
 from gossip_coverage_core.agent.travel import crossing_time
 from gossip_coverage_core.features.rebalancing import known_posts
@@ -24,12 +23,13 @@ from gossip_coverage_core.scenario import Battery, Dock, Scenario
 from gossip_coverage_core.simulator import simulate
 from gossip_coverage_core.simulator.simulation import Simulation
 
-from .measure import PUBLIC_MAPS, public_file, run_parts
+from .manual import Part, Picture, Table, run_parts
+from .measure import PUBLIC_MAPS, percent, public_file, require_kmedoids
 from .pmed import load_problem
 
 SEEDS = range(4)
 PLAN_SECONDS = 30.0
-CHART = Path("docs/images/rebalance.png")
+CHART = Path("runs/rebalance.png")
 FILES = {
     **PUBLIC_MAPS,
     "house": "maps/aws_small_house/map.yaml",
@@ -134,11 +134,28 @@ def starts_of(name: str, count: int, **settings: object) -> list[Scenario]:
     return [load_scenario(source, robots=count, seed=s, motion="seek", **settings) for s in SEEDS]
 
 
-def maps() -> None:
+def maps() -> list[Table | Picture]:
     """Cost above the plan (target: 0.5%); times (no later than pairwise, and within 3 times)"""
-    costs = [["Map", "Robots", *MARKS, "rebalance, worst", "Lower bound"]]
-    times = [["Map", "pairwise ends", "rebalance is as good", "last change", "converged"]]
-    times[0] += ["Driven: pairwise", "rebalance", "Highest rise"]
+    require_kmedoids()
+    costs = Table(
+        "Map",
+        "Robots",
+        *MARKS,
+        "rebalance, worst seed",
+        "Lower bound",
+        title="The final cost, above that of the plan:",
+    )
+    times = Table(
+        "Map",
+        "pairwise: last change",
+        "rebalance: as good",
+        "rebalance: last change",
+        "rebalance: converged",
+        "pairwise: driven",
+        "rebalance: driven",
+        "Highest rise",
+        title="Times and distances on the way:",
+    )
     excesses = {}
     for name, count in FLEETS:
         starts = starts_of(name, count)
@@ -153,12 +170,10 @@ def maps() -> None:
         )
         excesses[f"{name}, {count} robots"] = [mean / plan.cost - 1 for mean in means]
         shown = (*means, max(run.cost for run in new), plan.lower_bound or math.nan)
-        costs.append(
-            [name, str(count), *(f"{round(cost / plan.cost - 1, 4) + 0.0:.2%}" for cost in shown)]
-        )
-        times.append([name, *_times(old, new)])
-    print(markdown_table(costs), markdown_table(times), sep="\n")
+        costs.add(name, count, *(percent(cost / plan.cost - 1, 2) for cost in shown))
+        times.add(name, *_times(old, new))
     draw(excesses)
+    return [costs, times, Picture(CHART, "rebalance.png")]
 
 
 def _times(old: Sequence[Run], new: Sequence[Run]) -> list[str]:
@@ -170,8 +185,8 @@ def _times(old: Sequence[Run], new: Sequence[Run]) -> list[str]:
         fmean(run.end for run in new),
     )
     return [
-        *(f"{each:.0f} s" for each in seconds),
-        *(f"{fmean(run.driven for run in runs):.0f} m" for runs in (old, new)),
+        *(f"{each:,.0f} s" for each in seconds),
+        *(f"{fmean(run.driven for run in runs):,.0f} m" for runs in (old, new)),
         f"{max(run.rise for run in new):.0%}",
     ]
 
@@ -192,13 +207,15 @@ def draw(excesses: dict[str, list[float]]) -> None:
     save_figure(figure, CHART)
 
 
-def network() -> None:
+def network() -> Table:
     """Nine robots with `r_comm: network`: time to stay within 1% of the plan (target: 120 s)"""
+    table = Table("Map", "Mean", "Worst seed")
     for name in ("lab", "depot", "willow"):
         starts = starts_of(name, 9, r_comm="network", rule="rebalance")
         target = 1.01 * plan_for(starts[0]).cost
         times = [watch(start).time_to(target) for start in starts]
-        print(f"{name:8} mean {fmean(times):.0f} s, worst {max(times):.0f} s", flush=True)
+        table.add(name, f"{fmean(times):.0f} s", f"{max(times):.0f} s")
+    return table
 
 
 def with_batteries(scenario: Scenario, crossings: float) -> Scenario:
@@ -212,32 +229,46 @@ def with_batteries(scenario: Scenario, crossings: float) -> Scenario:
     return replace(fleet, duration=3 * runtime, time_limit=1.0)
 
 
-def batteries() -> None:
+def batteries() -> Table:
     """Mean cost over a shift against pairwise, by how many crossings of the map a battery lasts"""
+    table = Table(
+        "Map",
+        "Robots",
+        "Crossings that a battery lasts",
+        "rebalance",
+        "If it kept its posts all day",
+    )
     for name, count, crossings in SHIFTS:
         fleet = with_batteries(starts_of(name, count)[0], crossings)
         pairwise, usual = (_Watched(replace(fleet, rule=r)).mean_cost() for r in RULES)
         with mock.patch.object(known_posts.KnownPosts, "_robots_leave_too_often", False):
             always = _Watched(replace(fleet, rule="rebalance")).mean_cost()
-        print(
-            f"{name:11}{crossings:3} crossings: rebalance {usual / pairwise - 1:+.1%}, "
-            f"and with posts all day {always / pairwise - 1:+.1%}",
-            flush=True,
+        table.add(
+            name, count, crossings, *(percent(c / pairwise - 1, 1, "+") for c in (usual, always))
         )
+    return table
 
 
-def pmed() -> None:
+def pmed() -> Table:
     """pmed1 to pmed15, one seed each: cost above the proven optimum (target: a mean of 0.5%)"""
-    excesses = []
+    table, excesses = Table("Problem", "Robots", "Cost above the optimum"), []
     for number in range(1, 16):
         result = simulate(
             load_scenario(public_file(f"graphs/pmed/pmed{number}.txt"), rule="rebalance")
         )
         assert result.converged
         excesses.append(result.cost / load_problem(number)[2] - 1)
-        print(f"pmed{number:<3} {len(result.robots):4} robots {excesses[-1]:7.2%}", flush=True)
-    print(f"mean {fmean(excesses):.2%}")
+        table.add(f"pmed{number}", len(result.robots), percent(excesses[-1], 2))
+    table.add("Mean", "", percent(fmean(excesses), 2))
+    return table
 
+
+PARTS = [
+    Part("rebalance", maps, "rebalance.md"),
+    Part("rebalance", network, "rebalance.md"),
+    Part("rebalance", batteries, "rebalance.md"),
+    Part("rebalance", pmed, "rebalance.md"),
+]
 
 if __name__ == "__main__":
-    run_parts(__doc__, [maps, network, batteries, pmed])
+    run_parts(__doc__, PARTS)

@@ -15,19 +15,21 @@ from gossip_coverage_core.inputs import load_graph
 from gossip_coverage_core.kernel.bounds import rows
 from gossip_coverage_core.rules.split import Regions
 
+from .manual import Part, Table, run_parts
 from .measure import (
     BERLIN,
     PUBLIC_MAPS,
     around,
     cpu_time,
     cut_out,
+    percent,
     public_file,
-    run_parts,
+    require_kmedoids,
     with_peak_memory,
 )
 
 WAREHOUSE = "maps/nav2_warehouse/warehouse.yaml"
-TARGETS = {1000: 15, 3000: 50, 10_000: 150}
+SIZES = 1000, 3000, 10_000
 
 
 def open_square(side: int) -> Graph:
@@ -81,19 +83,22 @@ def literal_loop_seconds(graph: Graph) -> float:
     return cpu_time(some_pairs)[0] / len(pairs) * graph.n * (graph.n - 1) / 2
 
 
-def unions() -> Iterator[tuple[str, list[Graph], int]]:
-    """A name, the unions and the target. Unions of one size differ severalfold, so take five."""
+def unions() -> Iterator[tuple[str, list[Graph]]]:
+    """A name, and its unions. Unions of one size differ severalfold, so take five."""
     maps = {
         "Willow": willow(0.3),
         "Berlin": load_graph(public_file(BERLIN))[0],
         "depot": load_graph(public_file(PUBLIC_MAPS["depot"]), cell_size=0.15)[0],
         "warehouse": load_graph(public_file(WAREHOUSE), cell_size=0.3)[0],
     }
-    for size, target in TARGETS.items():
+    for size in SIZES:
         for name, graph in maps.items():
-            yield name, [part_of(graph, size, sixths) for sixths in range(1, 6)], target
-    yield "open square", [open_square(100)], 50
-    yield "uneven", [uneven(part_of(maps["Berlin"], 3000, sixths)) for sixths in range(1, 6)], 15
+            yield name, [part_of(graph, size, sixths) for sixths in range(1, 6)]
+    yield "open square", [open_square(100)]
+    yield (
+        "Berlin, uneven",
+        [uneven(part_of(maps["Berlin"], 3000, sixths)) for sixths in range(1, 6)],
+    )
 
 
 def race_peer(graphs: list[Graph]) -> tuple[list[float], float, float]:
@@ -107,28 +112,48 @@ def race_peer(graphs: list[Graph]) -> tuple[list[float], float, float]:
     return [seconds for seconds, _ in runs], theirs, cost / runs[middle][1].cost - 1
 
 
-def peer() -> None:
-    """Against SciPy's shortest_path, then FasterPAM; and against the paper's loop. Medians"""
-    print(
-        "union        vertices      rule      peer  speed-up (range)  target"
-        "  peer's cost  paper's loop"
+def duration(seconds: float) -> str:
+    """In the largest unit that leaves a number of 1 or more."""
+    units = ((3600.0, "h"), (60.0, "min"), (1.0, "s"))
+    size, unit = next((each for each in units if seconds >= each[0]), (1e-3, "ms"))
+    return f"{seconds / size:.{1 if seconds < 10 * size else 0}f} {unit}"
+
+
+def peer() -> Table:
+    """Against SciPy's shortest_path, then FasterPAM; and against the paper's loop. Medians
+    (targets: 15×, 50× and 150× by size; 50× on the open square; 15× with uneven weights)"""
+    require_kmedoids()
+    table = Table(
+        "Union",
+        "Vertices",
+        "The rule",
+        "FasterPAM",
+        "Speed-up (range)",
+        "FasterPAM's cost",
+        "The paper's loop",
     )
     fasterpam(open_square(3))  # The first call pays for the import.
-    for name, graphs, target in unions():
+    for name, graphs in unions():
         ours, theirs, excess = race_peer(graphs)
         low, median, high = np.quantile(theirs / np.array(ours), [0, 0.5, 1])
-        print(
-            f"{name:<13}{graphs[0].n:>8}{np.median(ours) * 1e3:>7.1f} ms"
-            f"{theirs * 1e3:>7.0f} ms{f'{median:.0f}× ({low:.0f}–{high:.0f})':>18}"
-            f"{target:>7}×{excess:>+13.2%}{literal_loop_seconds(graphs[0]):>12.0f} s",
-            flush=True,
+        table.add(
+            name,
+            f"{graphs[0].n:,}",
+            duration(float(np.median(ours))),
+            duration(theirs),
+            f"{median:.0f}×" + (f" ({low:.0f}–{high:.0f})" if len(graphs) > 1 else ""),
+            percent(excess, 2, "+"),
+            duration(literal_loop_seconds(graphs[0])),
         )
+    return table
 
 
-def small() -> None:
+def small() -> Table:
     """Unions of the size that fleets meet, at equal speeds and at 2:1"""
     floor = willow(0.6)
-    print("vertices  lopsided   settled  centroid  speeds 2:1")
+    table = Table(
+        "Vertices", "From a lopsided split", "Already optimal", "One centroid", "Speeds of 2 to 1"
+    )
     for size in (150, 300, 1000):
         graph = part_of(floor, size)
         regions = lopsided(graph)
@@ -138,29 +163,35 @@ def small() -> None:
             partial(partition.centroid, graph, np.arange(graph.n)),
             partial(pairwise_partition, graph, *regions, speeds=(2, 1)),
         )
-        print(f"{size:>8}" + "".join(f"{cpu_time(w, 0.1)[0] * 1e3:>7.2f} ms" for w in works))
+        table.add(f"{size:,}", *(f"{cpu_time(work, 0.1)[0] * 1e3:.2f} ms" for work in works))
+    return table
 
 
-def vectors() -> None:
+def vectors() -> Table:
     """Each vector path, on 3,000 vertices of Willow"""
     graph = part_of(willow(0.3), 3000)
+    table = Table("Instructions", "CPU time", "Cost, to the last digit")
     for path in rows.vector_paths():
         rows.use_vector_path(path)
         seconds, split = cpu_time(partial(pairwise_partition, graph, *lopsided(graph)), 0.3)
-        print(f"{path:<9}{seconds * 1e3:>7.1f} ms, cost {split.cost!r}")
+        table.add(path, f"{seconds * 1e3:.1f} ms", repr(split.cost))
+    return table
 
 
-def threads() -> None:
+def threads() -> Table:
     """Wall time on 10,000 vertices of Willow, with as many threads for the peer's FasterPAM"""
+    require_kmedoids()
     graph = part_of(willow(0.3), 10_000)
     regions = lopsided(graph)
-    print("threads      rule      peer  speed-up  cost")
+    table = Table("Threads", "The rule", "FasterPAM", "Speed-up", "Cost, to the last digit")
     for count in sorted({1, 2, len(os.sched_getaffinity(0))}):
         work = partial(pairwise_partition, graph, *regions, threads=count)
         ours = min(timeit.repeat(work, number=1))
         theirs = timeit.timeit(partial(fasterpam, graph, count), number=1)
-        cost = work().cost
-        print(f"{count:>7}{ours * 1e3:>7.0f} ms{theirs:>8.1f} s{theirs / ours:>9.0f}×  {cost!r}")
+        table.add(
+            count, duration(ours), duration(theirs), f"{theirs / ours:.0f}×", repr(work().cost)
+        )
+    return table
 
 
 def large_union() -> Graph:
@@ -173,22 +204,36 @@ def time_exact(graph: Graph) -> tuple[float, float]:
     return seconds, split.cost
 
 
-def large() -> None:
-    """A very large union (targets: exact in under 1 GB; budgets kept; within 1% after 0.25 s)"""
+def large() -> Table:
+    """A very large union (targets: exact in under 1 GB; budgets kept to 10% and 10 ms;
+    within 1% after 0.25 s)"""
     graph = large_union()
     (seconds, exact), memory = with_peak_memory(time_exact, graph)
-    print(
-        f"{graph.n} vertices of a warehouse: exact in {seconds:.1f} s, peak memory {memory:.2f} GB"
+    table = Table(
+        "Budget",
+        "CPU time",
+        "Wall time",
+        "Cost above the exact answer",
+        title=f"The exact answer for {graph.n:,} vertices takes "
+        f"{seconds:.1f} s and {memory:.2f} GB.",
     )
     regions = lopsided(graph)
-    print("  budget   allowed  CPU time  wall time  above exact")
     for budget in (0.001, 0.01, 0.05, 0.25, 1.0):
         start = time.monotonic()
         seconds, split = cpu_time(partial(pairwise_partition, graph, *regions, budget))
-        times = (budget, 1.1 * budget + 0.01, seconds, time.monotonic() - start)
+        times = (budget, seconds, time.monotonic() - start)
         cost = sum(partition.centroid(graph, region)[1] for region in split.regions)
-        print("".join(f"{t * 1e3:>7.0f} ms" for t in times), f"{cost / exact - 1:>+12.2%}")
+        table.add(*(f"{t * 1e3:,.0f} ms" for t in times), percent(cost / exact - 1, 2))
+    return table
 
+
+PARTS = [
+    Part("rule", peer, "performance.md", timed=True),
+    Part("rule", small, "performance.md", timed=True),
+    Part("rule", vectors, "performance.md", timed=True),
+    Part("rule", threads, "performance.md", timed=True),
+    Part("rule", large, "performance.md", timed=True),
+]
 
 if __name__ == "__main__":
-    run_parts(__doc__, [peer, small, vectors, threads, large])
+    run_parts(__doc__, PARTS)

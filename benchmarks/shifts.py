@@ -4,7 +4,6 @@ import gc
 import random
 import sys
 import tempfile
-from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from types import FunctionType, ModuleType
@@ -21,7 +20,8 @@ from gossip_coverage_core.storage.runlog import RunLog, RunLogWriter, read_run_l
 from gossip_coverage_core.storage.state_file import encode_state
 
 from .behaviour import HOUR, SEEDS, mean_and_error
-from .measure import PUBLIC_MAPS, public_file, run_parts
+from .manual import Part, Table, run_parts
+from .measure import PUBLIC_MAPS, public_file
 
 DAY = 24 * HOUR
 
@@ -56,22 +56,33 @@ def fewest_owners(log: RunLog) -> int:
     return min(counts.values())
 
 
-def day() -> None:
+def day() -> Table:
     """24 hours with 8 robots, 3 docks, two hours of battery and a task every 100 s"""
-    print("map         r_comm   flat  fewest owners  unclaimed  tasks")
+    table = Table(
+        "Map",
+        "`r_comm`",
+        "Flat batteries",
+        "Fewest robots with floor",
+        "Vertex-time unclaimed",
+        "Tasks done",
+    )
     for name, seed in zip(("cumberland", "willow"), SEEDS, strict=False):
         for radio in (None, "network"):
             site = load_scenario(public_file(PUBLIC_MAPS[name]), robots=8, r_comm=radio, seed=seed)
             result, log = logged(on_shift(site, 3, DAY))
-            tasks = dict(Counter(record.status for record in result.tasks))
-            print(
-                f"{name:<12}{radio or 'default':<9}{result.flat_batteries:>4}"
-                f"{fewest_owners(log):>15}{result.unclaimed_share:>11.3%}  {tasks}",
-                flush=True,
+            done = sum(record.status == "done" for record in result.tasks)
+            table.add(
+                name,
+                f"`{radio}`" if radio else "default",
+                result.flat_batteries,
+                fewest_owners(log),
+                f"{result.unclaimed_share:.3%}",
+                f"{done} of {len(result.tasks)}",
             )
+    return table
 
 
-def network() -> None:
+def network() -> Table:
     """Nine robots on lab with `r_comm: network`: seconds to settle, and to replace a dead one"""
     settling, replacing = [], []
     for seed in SEEDS[:20]:
@@ -81,8 +92,13 @@ def network() -> None:
             replace(scenario, faults=Faults(outages=(Outage(f"robot{seed % 9}", 200),)))
         )
         replacing.append(next(each.t for each in log.faults if each.kind == "takeover") - 200)
-    for what, seconds in (("settled", settling), ("replaced", replacing)):
-        print(f"{what} after {mean_and_error(seconds, 0)} s, and {max(seconds):.0f} s at worst")
+    table = Table("Time", "Mean", "Worst")
+    for what, seconds in (
+        ("From the start until the fleet has converged", settling),
+        ("From a death until the floor has a new owner", replacing),
+    ):
+        table.add(what, f"{mean_and_error(seconds, 0)} s", f"{max(seconds):.0f} s")
+    return table
 
 
 def bytes_held(agent: Agent) -> int:
@@ -98,7 +114,7 @@ def bytes_held(agent: Agent) -> int:
     return total
 
 
-def week() -> None:
+def week() -> Table:
     """A robot's memory and state file over a week, on square with 4 robots and 2 docks"""
     scenario = on_shift(load_scenario("square", motion="seek", settled="station"), 2, 7 * DAY)
     simulation = Simulation(replace(scenario, tasks=Tasks(rate=0.1)))
@@ -111,9 +127,19 @@ def week() -> None:
     for days in range(1, 8):
         simulation._timeline.at(days * DAY, weigh)
     assert not simulation.run().flat_batteries
-    for days, (memory, file) in enumerate(sizes, 1):
-        print(f"day {days}: {memory / 1e3:.0f} kB, and a file of {file / 1e3:.0f} kB")
+    table = Table("After day", *map(str, range(1, len(sizes) + 1)))
+    for what, row in zip(
+        ("The agent's memory", "The state file"), np.transpose(sizes), strict=True
+    ):
+        table.add(what, *(f"{size / 1e3:,.0f} kB" for size in row))
+    return table
 
+
+PARTS = [
+    Part("shifts", day, "shifts.md"),
+    Part("shifts", network, "shifts.md"),
+    Part("shifts", week, "shifts.md"),
+]
 
 if __name__ == "__main__":
-    run_parts(__doc__, [day, network, week])
+    run_parts(__doc__, PARTS)

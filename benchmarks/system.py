@@ -12,18 +12,23 @@ from PIL import Image
 from gossip_coverage_core.inputs import load_graph, load_scenario
 from gossip_coverage_core.simulator import Result, simulate
 
-from .measure import cpu_time, run_parts, with_peak_memory
+from .manual import Part, Table, run_parts
+from .measure import cpu_time, with_peak_memory
 from .rule import open_square
 
 
-def campus() -> None:
+def campus() -> Table:
     """Thirty robots on campus (target: 1,000× real time)"""
     seconds, result = cpu_time(partial(simulate, load_scenario("campus")), at_least=6.0)
     assert result.converged
-    print(
-        f"{result.duration:.0f} s simulated in {seconds:.1f} s: "
-        f"{result.duration / seconds:.0f}× real time, {result.meetings} meetings"
+    table = Table("Simulated", "Meetings", "CPU time", "Faster than real time")
+    table.add(
+        f"{result.duration:,.0f} s",
+        f"{result.meetings:,}",
+        f"{seconds:.1f} s",
+        f"{result.duration / seconds:,.0f}×",
     )
+    return table
 
 
 def run_fleet(side: int, robots: int, duration: float) -> tuple[float, Result]:
@@ -35,39 +40,55 @@ def run_fleet(side: int, robots: int, duration: float) -> tuple[float, Result]:
     return cpu_time(partial(simulate, scenario))
 
 
-def print_runs(runs: Sequence[tuple[int, int, float]]) -> None:
+def table_of_runs(runs: Sequence[tuple[int, int, float]]) -> Table:
     """Each is the side of a grid, the robots, and the least duration. Ratios are to the first."""
-    print("robots  vertices  simulated  meetings  CPU time  ratio  a robot  peak memory")
+    table = Table(
+        "Robots",
+        "Vertices",
+        "Simulated",
+        "Meetings",
+        "CPU time",
+        "÷ the first row",
+        "For each robot",
+        "Peak memory",
+    )
     first = 0.0
     for side, robots, duration in runs:
         (seconds, result), memory = with_peak_memory(run_fleet, side, robots, duration)
         assert result.converged
         first = first or seconds
-        print(
-            f"{robots:>6}{side**2:>10}{result.duration:>9.0f} s{result.meetings:>10}"
-            f"{seconds:>8.1f} s{seconds / first:>6.1f}×{seconds / robots * 1e3:>6.0f} ms"
-            f"{memory:>10.2f} GB",
-            flush=True,
+        table.add(
+            f"{robots:,}",
+            f"{side**2:,}",
+            f"{result.duration:,.0f} s",
+            f"{result.meetings:,}",
+            f"{seconds:.1f} s",
+            f"{seconds / first:.1f}×",
+            f"{seconds / robots * 1e3:.0f} ms",
+            f"{memory:.2f} GB",
         )
+    return table
 
 
-def tenfold() -> None:
+def tenfold() -> Table:
     """A fleet on a grid; then ten times the map, the fleet with its map, and the duration"""
-    print_runs([(32, 10, 2000), (101, 10, 2000), (101, 100, 2000), (32, 10, 20_000)])
+    return table_of_runs([(32, 10, 2000), (101, 10, 2000), (101, 100, 2000), (32, 10, 20_000)])
 
 
-def fleets() -> None:
+def fleets() -> Table:
     """1,000 and 10,000 robots on grids (targets: under 8 GB; at most twice the CPU a robot)"""
-    print_runs([(130, 1000, 0), (411, 10_000, 0)])
+    return table_of_runs([(130, 1000, 0), (411, 10_000, 0)])
 
 
-def hall() -> None:
+def hall() -> Table:
     """Four robots in an empty hall of 200 × 200 m (target: converged in about a minute)"""
     with tempfile.TemporaryDirectory() as folder:
         path = write_map(Path(folder), np.full((2000, 2000), 254, np.uint8), 0.1)
         seconds, result = cpu_time(partial(simulate, load_scenario(path)))
     assert result.converged
-    print(f"{len(result.owner)} vertices, {result.exchanges} exchanges, {seconds:.0f} s")
+    table = Table("Vertices", "Exchanges", "CPU time")
+    table.add(f"{len(result.owner):,}", result.exchanges, f"{seconds:.0f} s")
+    return table
 
 
 def write_map(folder: Path, pixels: NDArray[np.uint8], resolution: float) -> Path:
@@ -91,12 +112,22 @@ def read_map(path: Path) -> tuple[float, int]:
     return cpu_time(lambda: load_graph(path)[0].n)
 
 
-def huge_map() -> None:
+def huge_map() -> Table:
     """A map of 10,000 × 10,000 pixels (target: under 2 GB)"""
     with tempfile.TemporaryDirectory() as folder:
         (seconds, vertices), memory = with_peak_memory(read_map, write_office(Path(folder)))
-    print(f"{vertices} vertices in {seconds:.0f} s, peak memory {memory:.2f} GB")
+    table = Table("Vertices", "CPU time", "Peak memory")
+    table.add(f"{vertices:,}", f"{seconds:.0f} s", f"{memory:.2f} GB")
+    return table
 
+
+PARTS = [
+    Part("system", campus, "performance.md", timed=True),
+    Part("system", hall, "performance.md", timed=True),
+    Part("system", tenfold, "performance.md", timed=True),
+    Part("system", huge_map, "performance.md", timed=True),
+    Part("system", fleets, "performance.md", timed=True),
+]
 
 if __name__ == "__main__":
-    run_parts(__doc__, [campus, hall, tenfold, huge_map, fleets])
+    run_parts(__doc__, PARTS)

@@ -54,6 +54,8 @@ class ChargingStates:
         self._is_running_out = False
         self._failed_docks: set[int] = set()
         """Those that have failed it since it set out. It can warn the others of only the last."""
+        self._dead_until: dict[int, float] = {}
+        """For each dock that has given it no charge, until when that counts against the dock."""
         self._failures = 0
         self._docked_with = 0.0
         self._is_new = True
@@ -233,6 +235,7 @@ class ChargingStates:
             self._last_current = now
         elif now > max(self._last_current, self._since) + _WAIT_FOR_CURRENT * scheduler.changeover:
             if level < _ENOUGH + _TO_SPARE or self._last_current < self._since:
+                self._dead_until[scheduler.reservation.dock] = now + _time_to_avoid(search)
                 self._avoid_dock(search, "it gives no charge")
             else:  # Some chargers stop short of what the battery calls full.
                 self._enter(now, "undocking")
@@ -281,7 +284,7 @@ class ChargingStates:
 
     def _avoid_dock(self, search: SlotSearch, reason: str) -> None:
         self._memory.notice("dock", name=self.dock.name, reason=reason)
-        self.scheduler.warn(search.now, _CHARGES_TO_AVOID_A_DOCK / search.gain)
+        self.scheduler.warn(search.now, _time_to_avoid(search))
         self._failed_docks.add(self.scheduler.reservation.dock)
         search = self._without_failed_docks(self.scheduler.slot_search(search.now, search.level))
         if search.drives:
@@ -293,9 +296,16 @@ class ChargingStates:
             self._enter(search.now, "undocking")
 
     def _without_failed_docks(self, search: SlotSearch) -> SlotSearch:
-        """Once every dock has failed it, it tries them all again."""
-        if search.drives.keys() <= self._failed_docks or self.state == "working":
+        """Once every dock has failed it, it tries them again.
+
+        It still leaves out those that have lately given no charge, if there is any other. A dock
+        that was only taken or hard to enter is the better hope.
+        """
+        if self.state == "working":
             self._failed_docks.clear()
+        elif search.drives.keys() <= self._failed_docks:
+            dead = {dock for dock, until in self._dead_until.items() if search.now < until}
+            self._failed_docks = dead if search.drives.keys() - dead else set()
         drives = {k: drive for k, drive in search.drives.items() if k not in self._failed_docks}
         return replace(search, drives=drives) if self._failed_docks else search
 
@@ -328,3 +338,8 @@ class ChargingStates:
     @property
     def _has_floor_to_give(self) -> bool:
         return bool(self._territory_size and self._memory.neighbours.ids)
+
+
+def _time_to_avoid(search: SlotSearch) -> float:
+    """Seconds for which a dock that has failed is avoided."""
+    return _CHARGES_TO_AVOID_A_DOCK / search.gain

@@ -102,6 +102,28 @@ def test_a_robot_believes_that_it_charges_only_when_the_battery_says_so():
     assert charging(bench).dock not in (first, None)
 
 
+def test_a_robot_waits_at_a_taken_dock_rather_than_go_back_to_one_that_gave_no_charge():
+    """It cannot hear the robot in the taken dock, as where that dock lies in a dead zone."""
+    bench = sent_to_charge()
+    dead, tries, answered = charging(bench).dock, [], bench.actions(0, events.Drive)[-1]
+    while dead not in [dock for _, dock in tries] and bench.now < BATTERY.runtime:
+        bench.tell(0, BatteryReading(0.2, False))
+        bench.wait(1.0)
+        if (drive := bench.actions(0, events.Drive)[-1]) is answered:
+            continue
+        answered = drive
+        if drive.dock:
+            tries.append((bench.now, drive.dock.name))
+            bench.tell(0, events.DriveFailed(drive.goal, events.DOCK_TAKEN))
+        else:
+            bench.finish_drive(0)
+    reasons = [a.values["reason"] for a in bench.actions(0, events.Notice) if a.kind == "dock"]
+    assert reasons[:2] == ["it gives no charge", "it is taken by a robot that does not answer"]
+    (left_at, _), (back_at, last) = tries[0], tries[-1]
+    assert last == dead, "the dock may have been mended, so it should be tried again in the end"
+    assert back_at - left_at >= 0.7 * BATTERY.charge_time
+
+
 def test_a_robot_whose_turn_comes_first_counts_as_gone_without_word_of_it():
     bench = Bench(fleet())
     bench.tell(0, BatteryReading(1.0, False))

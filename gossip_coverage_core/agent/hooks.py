@@ -56,6 +56,9 @@ class Notifications:
     def drive_failed(self, now: float) -> None:
         """The navigator has given up on a drive."""
 
+    def pose_was_wrong(self, now: float, since: float) -> None:
+        """The robot is lost, and what it has seen since that time was somewhere else."""
+
     def mode_changed(self, now: float) -> None:
         """The robot has begun to leave the fleet, or to join it again."""
 
@@ -119,6 +122,11 @@ class Questions:
     def places_to_keep_clear(self) -> Collection[int]:
         """Vertices on which no robot is to wait. It is asked once."""
         return ()
+
+    @_combined_by(any)
+    def is_lost(self) -> bool:
+        """Whether the robot knows that it is not where its host last said."""
+        return False
 
     @_combined_by(any)
     def has_work_waiting(self, now: float) -> bool:

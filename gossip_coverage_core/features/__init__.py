@@ -22,6 +22,8 @@ from .closures.evacuate import Evacuate
 from .closures.inspection import Inspect
 from .closures.recheck import Recheck
 from .closures.watch import Watch
+from .localisation import LocalisationFeature
+from .localisation.stand_still import StandStill
 from .patrol import PatrolFeature
 from .patrol.patrol import Patrol
 from .patrol.rendezvous import Rendezvous
@@ -33,6 +35,7 @@ from .tasks import TasksFeature
 from .tasks.serve import Serve
 
 DUTIES: tuple[type[Duty], ...] = (
+    StandStill,
     Watch,
     Evacuate,
     Recharge,
@@ -63,6 +66,7 @@ FEATURES = FeatureSet(
         CheckpointsFeature,
         PatrolFeature,
         RebalancingFeature,
+        LocalisationFeature,
     ),
     DUTIES,
 )

@@ -37,6 +37,7 @@ class BlockageDetector:
         self._robot = memory.robot.id
         self._known = known
         self._floor = memory.floor
+        self._ask = memory.ask
         self._alarms = memory.alarms
         self._out = memory.actions
         self._limit = max(_EDGES_OF_ONE_ROBOT, len(scenario.graph.edges) // 10)
@@ -75,6 +76,8 @@ class BlockageDetector:
     def saw(self, now: float, seen: Saw) -> None:
         observed = self._known.observed
         on_purpose, self._on_purpose = self._on_purpose, False
+        if self._ask.is_lost():
+            return
         observed.observe(self._robot, observed.closed.keys() & seen.clear, closed=False)
         self.watching.difference_update(seen.clear)
         self._forget(seen.clear)
@@ -92,6 +95,13 @@ class BlockageDetector:
             if fresh and (on_purpose or any(self.doubts[edge] <= old for edge in fresh)):
                 self.watching, self._watch_ends = fresh, now + self._patience
                 self._glance_soon(now)
+
+    def withdraw(self, since: float) -> None:
+        """Opens what this robot has closed since that time, and forgets its doubts."""
+        observed = self._known.observed
+        own = [e for e, o in observed.closed.items() if o.robot == self._robot and o.time >= since]
+        observed.observe(self._robot, own, closed=False)
+        self.watching, self.doubts = set(), {}
 
     def _glance(self, now: float) -> None:
         if now > self._watch_ends + self._patience:  # The host has stopped answering.
@@ -114,7 +124,7 @@ class BlockageDetector:
             self.doubts.pop(edge, None)
 
     def _allowance(self) -> int:
-        """How many more edges it may close. A robot that is lost would see walls everywhere."""
+        """How many more edges it may close. A robot may be lost without knowing it."""
         closed = self._known.observed.closed.values()
         return self._limit - sum(observation.robot == self._robot for observation in closed)
 

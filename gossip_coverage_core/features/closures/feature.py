@@ -65,6 +65,9 @@ class ClosuresFeature(Feature[ClosuresStatus]):
     def drive_failed(self, now: float) -> None:
         self._detector.look()
 
+    def pose_was_wrong(self, now: float, since: float) -> None:
+        self._detector.withdraw(since)
+
     def is_watching_an_obstacle(self) -> bool:
         return bool(self._detector.watching)
 

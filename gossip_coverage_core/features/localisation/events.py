@@ -1,0 +1,18 @@
+"""What the host tells the agent about its pose."""
+
+from dataclasses import dataclass
+
+from ...agent.events import Event
+
+
+@dataclass(frozen=True, slots=True)
+class Lost(Event):
+    """The robot is not where it has been saying."""
+
+    seconds: float
+    """Since its pose was last known to be right."""
+
+
+@dataclass(frozen=True, slots=True)
+class Localised(Event):
+    """Its pose is right again. It follows the `Moved` to the true place."""

@@ -1,6 +1,6 @@
 # Nav2 for the paper's robot: an Erratic base (40 x 37 cm, 0.4 m/s, 40°/s) with a 240° lidar.
 # Coverage plans its own paths, so it needs no planner and no behaviour tree.
-# The launch files fill in the namespace, the map, the scan topic and the robot's speed.
+# The launch files fill in the namespace, the map, the scan topic, `speed` and `turn_rate`.
 
 amcl:
   ros__parameters:

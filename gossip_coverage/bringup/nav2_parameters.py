@@ -59,7 +59,7 @@ def real_nav2(
     keep_out: Path | None = None,
     docks: bool = False,
 ) -> Nav2Setup:
-    """A file of the user's own keeps its speed, as its controller may be of any kind.
+    """A file of the user's own keeps its speeds, as its controller may be of any kind.
 
     `stamped` makes cmd_vel a TwistStamped, and None leaves that to the file. `keep_out` is a mask.
     """
@@ -68,8 +68,7 @@ def real_nav2(
     _listen_to(parameters, scan if scan.startswith("/") else f"{namespace}/{scan}")
     controller = parameters["controller_server"]
     if file == DEFAULT_FILE:
-        for name in ("desired_linear_vel", "max_linear_vel"):
-            controller[f"FollowPath.{name}"] = float(robot.speed)
+        _set_speeds(parameters, robot)
     if not docks:
         parameters.pop("docking_server", None)
     if keep_out:
@@ -111,6 +110,20 @@ def simulated_nav2(
                 {name: "map" for name, value in own.items() if value == "odom" and "frame" in name}
             )
     return replace(setup, localises=world.role(robot) == "amcl")
+
+
+def _set_speeds(parameters: Parameters, robot: Robot) -> None:
+    """In the bundled file, whose own turn rate stands for a robot that gives none."""
+    controller = parameters["controller_server"]
+    for name in ("desired_linear_vel", "max_linear_vel"):
+        controller[f"FollowPath.{name}"] = float(robot.speed)
+    if robot.turn_rate is not None:
+        rate = float(robot.turn_rate)
+        controller["FollowPath.rotate_to_heading_angular_vel"] = rate
+        # Pure pursuit has no limit on turning in a curve, but slows down on one tighter than this.
+        controller["FollowPath.regulated_linear_scaling_min_radius"] = robot.speed / rate
+        parameters["behavior_server"]["max_rotational_vel"] = rate
+        parameters["docking_server"]["controller.v_angular_max"] = rate
 
 
 def _listen_to(parameters: Parameters, scan: str) -> None:

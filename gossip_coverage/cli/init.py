@@ -5,7 +5,8 @@ import shlex
 from dataclasses import replace
 from pathlib import Path
 
-from gossip_coverage_core.inputs.template import commented_scenario
+from gossip_coverage_core.inputs.template import USUAL_TURN_RATE, commented_scenario
+from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.support.errors import InputError
 
 from . import options
@@ -23,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Outcome:
     scenario = options.scenario_from(arguments)
     if scenario.path in (scenario.site_keys.get("map"), scenario.site_keys.get("graph")):
-        scenario = replace(scenario, rule="rebalance")  # A scenario that exists keeps its rule.
+        scenario = _with_advised_settings(scenario)  # A scenario that exists keeps its own.
     path = arguments.output or Path(f"{Path(arguments.source).stem}.scenario.yaml")
     text = commented_scenario(scenario, path.parent)
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -38,3 +39,9 @@ def run(arguments: argparse.Namespace) -> Outcome:
     ):
         print(f"  gossip-coverage {command} {shlex.quote(str(path))}")
     return Outcome({"scenario": str(path)})
+
+
+def _with_advised_settings(scenario: Scenario) -> Scenario:
+    turn_rate = None if scenario.graph.xy is None else USUAL_TURN_RATE
+    robots = tuple(replace(robot, turn_rate=turn_rate) for robot in scenario.robots)
+    return replace(scenario, rule="rebalance", robots=robots)

@@ -39,6 +39,7 @@ def print_summary(scenario: Scenario, values: dict[str, Any]) -> None:
         )
     if scenario.duration:
         say("idleness: mean {mean_idleness:.0f} s, worst {worst_idleness:.0f} s")
+        say("speed: mean {mean_speed:.2f} m/s, waits included")
     if (tasks := values.get("tasks", {})).get("requested"):
         line = "tasks: {requested} requested, {done} done, {failed} failed, {refused} refused"
         say(line + ", {cancelled} cancelled" * bool(tasks["cancelled"]), tasks)

@@ -6,15 +6,16 @@ from collections import deque
 from gossip_coverage_core.site.pose import Pose
 from gossip_coverage_core.support.arrays import Floats
 
-TURN_RATE = 1.5  # rad/s
+TURN_RATE = 1.5  # rad/s, for a robot that gives none
 
 
 class DifferentialDrive:
     """A differential drive that turns on the spot to face each waypoint, then drives to it."""
 
-    def __init__(self, pose: Pose, speed: float) -> None:
+    def __init__(self, pose: Pose, speed: float, turn_rate: float | None = None) -> None:
         self.pose = pose
         self._speed = speed
+        self._turn_rate = turn_rate or TURN_RATE
         self._waypoints: deque[list[float]] = deque()
 
     def follow(self, route: Floats) -> None:
@@ -33,8 +34,8 @@ class DifferentialDrive:
         """Returns the time taken."""
         x, y, yaw = self.pose
         angle = math.remainder(math.atan2(target[1] - y, target[0] - x) - yaw, math.tau)
-        taken = min(abs(angle) / TURN_RATE, seconds)
-        yaw = math.remainder(yaw + math.copysign(TURN_RATE * taken, angle), math.tau)
+        taken = min(abs(angle) / self._turn_rate, seconds)
+        yaw = math.remainder(yaw + math.copysign(self._turn_rate * taken, angle), math.tau)
         self.pose = Pose(x, y, yaw)
         return taken
 

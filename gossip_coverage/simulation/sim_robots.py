@@ -86,10 +86,10 @@ class SimRobots:
     def _body(self, name: str) -> DifferentialDrive:
         robot = find_robot(self._scenario, name)
         if robot.pose:
-            return DifferentialDrive(Pose(*robot.pose), robot.speed)
+            return DifferentialDrive(Pose(*robot.pose), robot.speed, robot.turn_rate)
         vertex = random.Random(f"{self._scenario.seed} {name}").randrange(self._scenario.graph.n)
         x, y = self._places.xy[vertex]
-        return DifferentialDrive(Pose(x, y, 0.0), robot.speed)
+        return DifferentialDrive(Pose(x, y, 0.0), robot.speed, robot.turn_rate)
 
     def _follow_clock(self, watch: Stopwatch) -> None:
         self._advance(watch.now())

@@ -6,9 +6,18 @@ import numpy as np
 
 from ..graphs import paths
 from ..scenario import Robot, Scenario
+from .driving import driving_model
 from .ownership.known_floor import KnownFloor
 
 _METRES_TO_LEARN_PACE = 100.0
+_TRAFFIC_SHARE = 0.5
+"""Of a margin for turns and traffic, the part that is for traffic."""
+
+
+def drive_time(scenario: Scenario, robot: Robot, metres: float) -> float:
+    """Seconds for a drive of this length, with nothing in the way."""
+    model = driving_model(scenario, robot)
+    return model.estimate(metres) if model else metres / robot.speed
 
 
 @lru_cache(1)
@@ -19,22 +28,24 @@ def crossing_time(scenario: Scenario) -> float:
     """
     far_end = int(paths.distances(scenario.graph, np.zeros(1, np.int32)).argmax())
     length = float(paths.distances(scenario.graph, np.array([far_end], np.int32)).max())
-    trip = max(length / robot.speed + robot.wait for robot in scenario.robots)
+    trip = max(drive_time(scenario, robot, length) + robot.wait for robot in scenario.robots)
     return trip + 1 / scenario.comm_rate
 
 
 class Travel:
     """One robot's driving times, on the floor that it takes to be open.
 
-    There are two kinds. A *planned* time goes by the robot's stated speed, with a margin for turns
-    and traffic. An *expected* time goes by the pace that the robot has been measured to keep.
+    There are two kinds. A *planned* time goes by the robot's stated speed and turn rate, with a
+    margin. An *expected* time goes by the pace that the robot has been measured to keep.
     """
 
     def __init__(self, scenario: Scenario, robot: Robot, floor: KnownFloor) -> None:
         self._speed = robot.speed
         self._floor = floor
+        self.model = driving_model(scenario, robot)
+        self._cruising_speed = self.model.cruising_speed if self.model else robot.speed
         self.crossing = crossing_time(scenario)
-        self.pace = 1 / robot.speed
+        self.pace = 1 / self._cruising_speed
         """Seconds for a metre, as measured so far."""
 
     def metres(self, origin: int, destination: int) -> float:
@@ -43,15 +54,21 @@ class Travel:
         return metres
 
     def planned(self, metres: float, margin: float = 1.0) -> float:
-        """`margin` is a factor. It should be higher where being late costs more."""
-        return margin * metres / self._speed
+        """`margin` is a factor for turns and traffic: higher where being late costs more.
+
+        Where the turns are known they replace their part of it, but never make the time shorter.
+        """
+        seconds = margin * metres / self._speed
+        if self.model is None:
+            return seconds
+        return max(seconds, (1 + _TRAFFIC_SHARE * (margin - 1)) * self.model.estimate(metres))
 
     def expected(self, metres: float) -> float:
         return metres * self.pace
 
     @property
     def expected_crossing(self) -> float:
-        return self.crossing * self.pace * self._speed
+        return self.crossing * self.pace * self._cruising_speed
 
     def learn(self, metres: float, seconds: float) -> None:
         """A drive of so many metres has taken so long."""

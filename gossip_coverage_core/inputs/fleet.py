@@ -62,8 +62,8 @@ def guest_robot(scenario: Scenario, name: str, start_vertex: int) -> Robot:
     robot_name(name, Where(key="a robot's name"))
     slowest = min(scenario.robots, key=lambda robot: robot.speed)
     pose = _pose_on(scenario.graph, start_vertex)
-    abilities = slowest.speed, slowest.wait
-    return Robot(guest_id(name), name, int(start_vertex), pose, *abilities, battery=slowest.battery)
+    guest = Robot(guest_id(name), name, int(start_vertex), pose, slowest.speed, slowest.wait)
+    return replace(guest, battery=slowest.battery, turn_rate=slowest.turn_rate)
 
 
 def _given_partition(site: Site, keys: Keys) -> Owners | None:
@@ -102,7 +102,13 @@ def _robot(graph: Graph, index: int, name: str, start: int, keys: Keys) -> Robot
         x, y, yaw = (*keys["start"], 0.0)[:3]
         pose = x, y, yaw
     speed, wait = keys.get("speed", Robot.speed), keys.get("tau", Robot.wait)
-    return Robot(index, name, start, pose, speed, wait, keys.get("physical", False))
+    physical, turn_rate = keys.get("physical", False), keys.get("turn_rate")
+    if turn_rate is not None and graph.xy is None:
+        raise InputError(
+            "turn_rate needs positions to find the turns, and the graph has none; "
+            "add them, or remove turn_rate"
+        )
+    return Robot(index, name, start, pose, speed, wait, physical, turn_rate=turn_rate)
 
 
 def _pose_on(graph: Graph, vertex: int) -> tuple[float, float, float] | None:

@@ -88,6 +88,7 @@ def _robot_keys(scenario: Scenario, robot: Robot) -> dict[str, Any]:
         "start": robot.pose,
         "vertex": scenario.vertex_names[robot.start] if scenario.vertex_names else None,
         "speed": robot.speed,
+        "turn_rate": robot.turn_rate,
         "tau": robot.wait,
         "physical": robot.physical,
         "battery": asdict(robot.battery) if robot.battery else None,

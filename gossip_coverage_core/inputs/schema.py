@@ -1,5 +1,6 @@
 """The keys of a scenario file, and what each may hold."""
 
+import math
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -47,6 +48,17 @@ def _range(value: Any, where: Where) -> Any:
     return word if word == "network" else _positive(value, where)
 
 
+def _turn_rate(value: Any, where: Where) -> float:
+    """No base spins twice a second, so such a figure is in degrees."""
+    rate: float = number(1e-3)(value, where)
+    if rate > 2 * math.tau:
+        raise InputError(
+            f"{where} is in radians a second, and {rate:g} is too fast; "
+            f"for {rate:g} degrees a second, write {math.radians(rate):.2f}"
+        )
+    return rate
+
+
 def robot_name(value: Any, where: Where) -> str:
     """A name becomes a ROS namespace, where a leading underscore would hide its topics."""
     if not isinstance(value, str) or not re.fullmatch(r"[A-Za-z](?!.*__)\w{0,63}", value, re.ASCII):
@@ -83,7 +95,7 @@ def _zones(**fields: Reader) -> Reader:
 
 
 _battery = record(dict.fromkeys(("runtime", "charge_time"), number(1)), ("runtime", "charge_time"))
-_ABILITIES = {"speed": number(1e-6), "tau": _positive, "battery": _battery}
+_ABILITIES = {"speed": number(1e-6), "turn_rate": _turn_rate, "tau": _positive, "battery": _battery}
 _robot = record(
     {
         "name": robot_name,
@@ -215,6 +227,7 @@ _FIELDS: dict[str, Reader] = {
 _SYNONYMS = {
     **{field: key for key, field in FIELD_OF_KEY.items()},
     "range": "r_comm",
+    "angular_speed": "turn_rate",
     "lambda": "lambda_comm",
     "phi": "priorities",
     "resolution": "cell_size",

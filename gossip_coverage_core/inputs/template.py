@@ -7,6 +7,9 @@ from typing import Any
 from ..scenario import Closing, Faults, Scenario, Tasks
 from .save import scenario_keys, to_yaml
 
+USUAL_TURN_RATE = 0.7
+"""rad/s, or 40° a second, as the paper's robots turn."""
+
 _NOTES = {
     "version": "Of this file's format.",
     "name": "For titles and file names.",
@@ -17,9 +20,11 @@ _NOTES = {
     "unexplored": "The map's grey: leave_out or cover.",
     "level": "Of an Open-RMF graph.",
     "robots": "A name is a ROS namespace. A start is x, y (m) and yaw (rad) in the map frame.\n"
-    "# Set each real robot's start to where it stands. A robot may have its own speed and tau.",
+    "# Set each real robot's start to where it stands.\n"
+    "# A robot may have its own speed, turn_rate and tau.",
     "initial_partition": "A plan to start from. Without it, each robot gets the floor nearest it.",
     "speed": "m/s.",
+    "turn_rate": "rad/s. Set your robot's own: without it, simulated turns and stops take no time.",
     "tau": "Seconds that a robot waits at each destination.",
     "battery": "Seconds from full to flat, and back. A robot may have its own.",
     "docks": "The pose of a robot that is docked. Add `robot: NAME` to reserve one.",
@@ -76,8 +81,9 @@ def commented_scenario(scenario: Scenario, folder: Path) -> str:
     robots = keys.pop("robots")
     keys["speed"], keys["tau"] = robots[0]["speed"], robots[0]["tau"]
     shared = {"speed": keys["speed"], "tau": keys["tau"], "physical": False}
-    if all(robot["battery"] for robot in robots):
-        shared["battery"] = keys["battery"] = robots[0]["battery"]
+    for key in ("turn_rate", "battery"):
+        if all(robot[key] for robot in robots):
+            shared[key] = keys[key] = robots[0][key]
     keys["robots"] = [{k: v for k, v in robot.items() if v != shared.get(k)} for robot in robots]
 
     blocks = ["# A gossip_coverage scenario. docs/scenario.md lists every key.\n"]
@@ -91,7 +97,7 @@ def commented_scenario(scenario: Scenario, folder: Path) -> str:
 
 
 def _places(scenario: Scenario) -> dict[str, str]:
-    """Examples that lie on this floor, so that they work as they stand."""
+    """Examples that need positions. They lie on this floor, so that they work as they stand."""
     graph, first, last = scenario.graph, scenario.robots[0], scenario.robots[-1]
     if graph.xy is None:
         return {}
@@ -105,6 +111,7 @@ def _places(scenario: Scenario) -> dict[str, str]:
     docks = [f"{{name: dock{k}, at: {at(r.start)}}}" for k, r in enumerate((first, last))]
     gauge = f"{{name: gauge, at: {at(graph.n // 2)}, every: 600, action: take_photo}}"
     return {
+        "turn_rate": f"turn_rate: {USUAL_TURN_RATE}  # rad/s, so that simulated turns take time",
         "docks": "docks:  # where a docked robot stands" + "".join(f"\n#   - {d}" for d in docks),
         "checkpoints": f"checkpoints:  # or a CSV file\n#   - {gauge}",
         "zones": f"zones:  # to close by name\n#   - {{name: spill, polygon: {square}}}",

@@ -56,6 +56,8 @@ class Robot:
     reach: Vertices | None = None
     """The connected part of the graph that it may drive on. None for all of it."""
     battery: Battery | None = None
+    turn_rate: float | None = None
+    """rad/s. With None, turns and stops take no time in the simulator and in estimates."""
 
 
 @dataclass(frozen=True)

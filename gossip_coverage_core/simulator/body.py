@@ -1,10 +1,10 @@
-"""A simulated robot's wheels: it moves along the graph's edges at its speed (capability C3)."""
+"""A simulated robot's wheels: it moves along the graph's edges (capability C3)."""
 
 from collections.abc import Callable, Container
 
+from ..agent.driving import Stretch, driving_model
 from ..agent.events import Arrived, Drive, DriveFailed, Event, Moved
-from ..graphs.graph import Graph
-from ..scenario import Robot
+from ..scenario import Robot, Scenario
 from .timeline import Timeline
 
 
@@ -13,39 +13,48 @@ class Body:
 
     def __init__(
         self,
-        graph: Graph,
+        scenario: Scenario,
         robot: Robot,
         timeline: Timeline,
         shut: Container[tuple[int, int]],
         tell: Callable[[Event], None],
     ) -> None:
         self._shut = shut
-        self._length = graph.network.weight
+        self._length = scenario.graph.network.weight
         self._speed = robot.speed
+        self._model = driving_model(scenario, robot)
+        self._heading = robot.pose[2] if robot.pose else 0.0
         self._timeline = timeline
         self._tell = tell
         self._ahead: list[int] = []  # The next vertex is last.
+        self._stretches: list[Stretch] = []  # Likewise. There are none where turns are free.
         self._goal = 0
         self._leg = 0  # Tells the edge being driven from ones given up.
         self._rolling = False
         self.vertex = robot.start
         self.odometer = 0.0
+        """Metres of edges."""
+        self.cut_short = 0.0
+        """The metres of those that it has saved by rounding bends."""
 
     def drive(self, order: Drive) -> None:
         ahead = order.path[:0:-1].tolist()
         on_the_way = self._rolling and bool(ahead) and ahead[-1:] == self._ahead[-1:]
         self._ahead, self._goal = ahead, order.goal
+        if self._model:
+            final_heading = order.dock.pose[2] if order.dock else order.heading
+            self._stretches = self._model.stretches(order.path, self._heading, final_heading)[::-1]
         if not on_the_way:
             self._start_leg()
 
     def halt(self) -> None:
-        self._ahead = []
+        self._ahead, self._stretches = [], []
         self._leg += 1
 
     def shove(self, vertex: int) -> None:
         """Something has come to stand where the robot stood."""
         if vertex != self.vertex:
-            was_driving, self.vertex = bool(self._ahead), vertex
+            was_driving, self.vertex = bool(self._ahead or self._stretches), vertex
             self.halt()
             self._tell(Moved(vertex))
             if was_driving and not self._ahead:
@@ -55,25 +64,27 @@ class Body:
         self._leg += 1
         self._rolling = True
         length = self._length(self.vertex, self._ahead[-1]) if self._ahead else 0.0
-        self._timeline.at(
-            self._timeline.now + length / self._speed, self._end_leg, self._leg, length
-        )
+        seconds = self._stretches[-1].seconds if self._stretches else length / self._speed
+        self._timeline.at(self._timeline.now + seconds, self._end_leg, self._leg, length)
 
     def _end_leg(self, leg: int, length: float) -> None:
         if leg != self._leg:
             return
         self._rolling = False
+        if self._shut and self._ahead and (self.vertex, self._ahead[-1]) in self._shut:
+            self._ahead, self._stretches = [], []
+            self._tell(DriveFailed(self._goal, "the way is blocked", blocked=True))
+            return
+        if self._stretches:
+            _, metres, self._heading = self._stretches.pop()
+            self.cut_short += length - metres
         if self._ahead:
-            if self._shut and (self.vertex, self._ahead[-1]) in self._shut:
-                self._ahead = []
-                self._tell(DriveFailed(self._goal, "the way is blocked", blocked=True))
-                return
             self.vertex = self._ahead.pop()
             self.odometer += length
             self._tell(Moved(self.vertex))
             if leg != self._leg:  # The agent has given a new order.
                 return
-        if self._ahead:
+        if self._ahead or self._stretches:
             self._start_leg()
         else:
             self._tell(Arrived(self._goal))

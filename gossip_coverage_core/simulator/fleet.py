@@ -48,6 +48,13 @@ class Fleet:
         faulty = scenario.faults != Faults()
         self.checks = LedgerChecks(scenario, list(self.hosts)) if faulty else None
 
+    @property
+    def mean_speed(self) -> float:
+        """Metres driven, over the time for which robots were switched on."""
+        hosts = self.hosts.values()
+        metres = sum(host.body.odometer - host.body.cut_short for host in hosts)
+        return metres / (sum(host.seconds_on for host in hosts) or 1.0)
+
     def boot(self, host: Host, *, with_state: bool) -> None:
         status = host.boot(with_state=with_state)
         if self.checks:

@@ -36,8 +36,9 @@ class Host:
         crashes = any(outage.robot == robot.name for outage in scenario.faults.outages)
         self._has_disk = crashes or scenario.faults.rescue is not None
         self._saved: Snapshot | None = None
+        self._booted_at = self._seconds_on_before = 0.0
         self.robot = robot
-        self.body = Body(scenario.graph, robot, timeline, shut, functools.partial(deliver, self))
+        self.body = Body(scenario, robot, timeline, shut, functools.partial(deliver, self))
         self.solvers = Solvers(scenario, count_work=True)
         self.agent: Agent | None = None
         """None while it is switched off."""
@@ -46,7 +47,14 @@ class Host:
     def status(self) -> Status | None:
         return self.agent.status if self.agent else None
 
+    @property
+    def seconds_on(self) -> float:
+        """For how long it has been switched on, in all."""
+        since_boot = self._timeline.now - self._booted_at if self.agent else 0.0
+        return self._seconds_on_before + since_boot
+
     def boot(self, *, with_state: bool) -> Status:
+        self._booted_at = self._timeline.now
         if skew := self._scenario.faults.clock_skew:
             self._clock_offset = self._rng.uniform(0, _MAX_CLOCK_OFFSET)
             self._clock_rate = self._rng.uniform(1 - skew, 1 + skew)
@@ -63,6 +71,7 @@ class Host:
         self.set_alarm()
 
     def crash(self) -> None:
+        self._seconds_on_before = self.seconds_on
         self.agent = None
         self.body.halt()
         self.solvers = Solvers(self._scenario, count_work=True)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..agent.travel import drive_time
 from ..graphs import partition, paths
 from ..rules import lloyd_step
 from ..scenario import Faults, Scenario
@@ -29,12 +30,8 @@ def run_lloyd(scenario: Scenario, log: RunLogWriter | None) -> Result:
     while not (converged := np.array_equal(step := lloyd_step(graph, owner), owner)):
         if now >= scenario.time_limit:
             break
-        now += max(
-            paths.distances(graph, np.array([at[robot.id]], np.int32))[referee.centroids[robot.id]]
-            / robot.speed
-            + robot.wait
-            for robot in scenario.robots
-        )
+        metres = [paths.distances(graph, [v])[referee.centroids[i]] for i, v in enumerate(at)]
+        now += max(drive_time(scenario, r, metres[r.id]) + r.wait for r in scenario.robots)
         at = [referee.centroids[robot.id] for robot in scenario.robots]
         meetings += len(partition.adjacent_pairs(graph, owner))
         moved = np.sort(np.stack((owner, step))[:, owner != step], axis=0)

@@ -40,3 +40,5 @@ class Result:
     mean_idleness: float | None = None
     worst_idleness: float | None = None
     tasks: list[TaskRecord] = field(default_factory=list)
+    mean_speed: float | None = None
+    """m/s: the metres that robots drove, over the time for which they were switched on."""

@@ -2,6 +2,7 @@
 
 import random
 from collections import deque
+from dataclasses import replace
 
 from ..agent import events
 from ..agent.events import Action, Event
@@ -67,7 +68,8 @@ class Simulation:
             self.fleet.count_drops(host)
         robots = [host.robot for host in self._hosts.values()]
         records, true_floor = self._workload.records, self._obstacles.floor
-        return self._tally.result(timeline.now, finished, robots, records, true_floor)
+        result = self._tally.result(timeline.now, finished, robots, records, true_floor)
+        return replace(result, mean_speed=self.fleet.mean_speed)
 
     def describe(self) -> str:
         """How far it has got. Another thread may ask."""

@@ -138,3 +138,15 @@ def test_a_slow_simulation_slows_nav2s_loops_but_not_below_what_mppi_takes(lab, 
     assert plain["collision_monitor"]["base_frame_id"] == "base_link"
     mppi = {"controller_server": {"ros__parameters": {"FollowPath": {"model_dt": 0.05}}}}
     assert parameters(mppi)["controller_server"]["controller_frequency"] == 20
+
+
+def test_the_bundled_file_gets_the_robots_turn_rate_and_a_users_own_does_not(tmp_path):
+    scenario = load_scenario("square", turn_rate=1.6)
+    parameters = nav2_for(scenario, docks=True).parameters
+    controller = parameters["controller_server"]
+    assert controller["FollowPath.rotate_to_heading_angular_vel"] == 1.6
+    assert controller["FollowPath.regulated_linear_scaling_min_radius"] == 0.4 / 1.6
+    assert parameters["behavior_server"]["max_rotational_vel"] == 1.6
+    assert parameters["docking_server"]["controller.v_angular_max"] == 1.6
+    own = nav2_for(scenario, file=file_with(tmp_path)).parameters
+    assert own["behavior_server"]["max_rotational_vel"] == 0.698

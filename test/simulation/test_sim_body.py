@@ -33,3 +33,10 @@ def test_it_turns_before_it_drives_and_stops_on_an_empty_route():
     body.follow(np.empty((0, 2)))
     body.advance(10.0)
     assert body.pose == pytest.approx((0.0, 1.0, math.pi / 2))
+
+
+def test_it_turns_at_the_robots_own_rate():
+    body = DifferentialDrive(Pose(0.0, 0.0, 0.0), speed=0.5, turn_rate=0.5)
+    body.follow(np.array([[0.0, 3.0]]))
+    body.advance(2.0)
+    assert body.pose == pytest.approx((0.0, 0.0, 1.0))

@@ -150,3 +150,10 @@ def test_rviz_shows_the_monitors_topics():
     }
     assert sent == {topics.TASK, topics.CLICK}
     assert manager["Global Options"]["Fixed Frame"] == topics.MAP_FRAME
+
+
+def test_both_worlds_have_the_robots_turn_rate():
+    world = World(load_scenario("square", turn_rate=math.pi / 2))
+    assert "[-0.4 0.4 0 0 0 0 -90 90]" in stage_world(world)
+    limit = ET.fromstring(gazebo_world(world)).findtext(".//max_angular_velocity")
+    assert float(limit) == pytest.approx(math.pi / 2, rel=1e-4)

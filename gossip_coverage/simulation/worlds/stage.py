@@ -74,7 +74,7 @@ def _mirror() -> list[str]:
 
 
 def _driven(world: World, robot: Robot) -> list[str]:
-    speed, turn = robot.speed, math.degrees(spec.TURN_RATE)
+    speed, turn = robot.speed, math.degrees(spec.turn_rate_of(robot))
     sensor = (
         f"range [{world.scenario.robot_radius:g} {spec.LIDAR_RANGE}] size [0.01 0.01 0.01] "
         f"fov {math.degrees(spec.LIDAR_FIELD):g} samples {spec.LIDAR_BEAMS}"

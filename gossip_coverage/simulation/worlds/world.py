@@ -76,6 +76,10 @@ def start_of(robot: Robot) -> tuple[float, float, float]:
     return robot.pose
 
 
+def turn_rate_of(robot: Robot) -> float:
+    return robot.turn_rate or TURN_RATE
+
+
 def mirror_name(robot: Robot) -> str:
     return f"{robot.name}_mirror"
 

@@ -73,7 +73,7 @@ def test_the_frozen_version_1_sample():
     assert scenario.graph.phi.tolist() == [1] + [0.25] * 9
     ada, bo = scenario.robots
     assert dataclasses.astuple(ada)[:7] == (0, "ada", 0, (0.2, 0.3, 1.5), 0.5, 2, True)
-    assert dataclasses.astuple(bo) == (1, "bo", 8, (2.25, 0.75, 0), 1, 4, False, None, None)
+    assert dataclasses.astuple(bo) == (1, "bo", 8, (2.25, 0.75, 0), 1, 4, False, *[None] * 3)
     assert ada.reach.tolist() == [0, 1, 4, 5]
 
 
@@ -227,3 +227,22 @@ def test_loading_leaves_the_heavy_libraries_alone():
     )
     command = [sys.executable, "-c", script]
     assert subprocess.check_output(command, text=True, timeout=PATIENCE).split() == []
+
+
+def test_robots_have_the_fleets_turn_rate_or_their_own(tmp_path):
+    robots = [{"name": "slow", "speed": 0.2, "turn_rate": 0.3}, {"name": "plain"}]
+    scenario = load_scenario("square", turn_rate=0.7, robots=robots)
+    save_scenario(scenario, tmp_path / "saved.yaml")
+    saved = load_scenario(tmp_path / "saved.yaml")
+    assert [robot.turn_rate for robot in saved.robots] == [0.3, 0.7]
+    assert guest_robot(saved, "guest", 0).turn_rate == 0.3
+
+
+def test_a_turn_rate_needs_radians_and_positions(tmp_path):
+    with pytest.raises(InputError, match=r"for 40 degrees a second, write 0\.70"):
+        load_scenario("square", turn_rate=40)
+    with pytest.raises(InputError, match="turn_rate must be at least"):
+        load_scenario("square", turn_rate=0)
+    (tmp_path / "roads.csv").write_text("source,target,weight\na,b,1\nb,c,2")
+    with pytest.raises(InputError, match="turn_rate needs positions"):
+        load_scenario(tmp_path / "roads.csv", turn_rate=0.7)

@@ -9,13 +9,16 @@ import random
 import numpy as np
 from numpy.typing import NDArray
 
+from ....agent.driving import DrivingModel
 from ....graphs import paths
 from ....graphs.graph import Graph
 from ....kernel.tour import closed_tour, straight_tour
 from ....support.arrays import Floats, Vertices
 
 _TURN = 0.4
-"""What a right angle costs, in edges. Any more makes tours longer."""
+"""What a right angle costs, in edges, with no turn rate to go by. Any more makes tours longer."""
+_LEAST_TURN, _MOST_TURN = 0.25, 1.5
+"""The search heats in proportion to the price. Outside these, it finds slower tours."""
 _TRIES_PER_STOP, _MOST_TRIES = 600, 3_000_000
 _CROSSWISE = 0.02
 """On top, for edges that run north and south. It decides in a square room."""
@@ -26,13 +29,19 @@ _WHIM = 1.0
 class Lanes:
     """A connected region as a graph of its own: its vertex i is `region[i]`. For one thread."""
 
-    def __init__(self, graph: Graph, region: Vertices, rng: random.Random | None) -> None:
+    def __init__(
+        self, graph: Graph, region: Vertices, rng: random.Random | None, model: DrivingModel | None
+    ) -> None:
         self.region, self._xy = region, None if graph.xy is None else graph.xy[region]
         inside = paths.among(graph.edges, region).all(axis=1)
         edges = paths.as_vertices(region.searchsorted(graph.edges[inside]))
         prices: Floats = graph.weights[inside]
+        self._turn = _TURN
+        if model and edges.size:
+            edge = float(prices.mean())
+            self._turn = min(max(model.right_angle(edge) / edge, _LEAST_TURN), _MOST_TURN)
         if graph.xy is not None and edges.size:
-            prices = prices * (1 + _turning(edges, graph.xy[region]))
+            prices = prices * (1 + _turning(edges, graph.xy[region], self._turn))
         if rng:
             prices = prices * [1 + _WHIM * rng.random() for _ in prices]
         self.graph = Graph.from_edges(region.size, edges, prices)
@@ -58,7 +67,8 @@ class Lanes:
         """As `order`, with fewer turns, for stops that lie side by side."""
         if self._xy is None or stops.size < 4:
             return self.order(stops)
-        tries, turn = min(_TRIES_PER_STOP * stops.size, _MOST_TRIES), _TURN * self._metres.mean()
+        tries = min(_TRIES_PER_STOP * stops.size, _MOST_TRIES)
+        turn = self._turn * self._metres.mean()
         return straight_tour(self.graph.network, paths.as_vertices(stops), self._xy, turn, tries)
 
     def path(self, source: int, target: int) -> Vertices:
@@ -80,12 +90,12 @@ class Lanes:
         return keys + np.maximum(u, v)
 
 
-def _turning(edges: Vertices, xy: Floats) -> Floats:
+def _turning(edges: Vertices, xy: Floats, turn: float) -> Floats:
     """A run is a chain of edges that all go more east-west, or all more north-south."""
     east, north = np.abs(xy[edges[:, 1]] - xy[edges[:, 0]]).T
     crosswise = north > east
     extra: Floats = _CROSSWISE * crosswise
     for chosen in (crosswise, ~crosswise):
         run = Graph.from_edges(len(xy), edges[chosen], 1.0).network.components()
-        extra[chosen] += _TURN / np.bincount(run)[run[edges[chosen, 0]]]
+        extra[chosen] += turn / np.bincount(run)[run[edges[chosen, 0]]]
     return extra

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import random
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,6 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from ....agent.driving import SHARP_BEND, DrivingModel
 from ....graphs import paths
 from ....graphs.graph import Graph
 from ....support.arrays import Floats, Mask, Vertices
@@ -22,6 +24,9 @@ Steps = NDArray[np.intp]
 
 _STRAIGHT = 0.7
 """The cosine of the largest bend that is no turn."""
+_LEG_METRES = 8.0
+"""A robot that rounds bends still ends a drive after so far, on the next straight. Other duties get
+their turn between drives, and one that fails leaves the rest of its floor for the next round."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +44,8 @@ class Tour:
     left_at: Steps
     found_at: Steps
     """For each watched vertex, the steps between which it is out of sight for longest."""
+    rounds_bends: bool = False
+    """Whether it is for a robot that drives through bends, and does not stop at each."""
 
     @property
     def length(self) -> float:
@@ -59,13 +66,16 @@ class Tour:
     def leg(self, step: int) -> Steps:
         """The steps of one drive, from this step to the next stop.
 
-        It ends early where the walk comes back beside itself, as a navigator would cut across.
+        It ends early where the walk comes back onto itself. Unless the robot rounds bends, it also
+        ends where the walk comes back beside itself, as a navigator would cut across.
         """
         size, steps = self.walk.size, [step, (step + 1) % self.walk.size]
         beside: set[int] = set()
         while len(steps) < size and not self.halts[steps[-1]]:
             passed, onward = self.walk.item(steps[-2]), (steps[-1] + 1) % size
-            beside.update([passed], self.graph.neighbours(passed).tolist())
+            beside.add(passed)
+            if not self.rounds_bends:
+                beside.update(self.graph.neighbours(passed).tolist())
             if self.walk.item(onward) in beside:
                 break
             steps.append(onward)
@@ -90,11 +100,15 @@ def plan_tour(
     sight: Sight | None = None,
     priorities: Floats | None = None,
     seed: int | None = None,
+    model: DrivingModel | None = None,
 ) -> Tour:
-    """With no seed, the shortest tour that it can find. A seed gives another, a little longer."""
+    """With no seed, the shortest tour that it can find. A seed gives another, a little longer.
+
+    With a `model`, a turn costs what it costs that robot, and drives go on through bends.
+    """
     rng = None if seed is None else random.Random(seed)
     region, watched = _join_pieces(graph, territory)
-    lanes = Lanes(graph, region, rng)
+    lanes = Lanes(graph, region, rng, model)
     viewpoints = Viewpoints(lanes, sight, rng) if sight else None
     targets = paths.as_vertices(region.searchsorted(watched))
     visits = np.zeros(region.size)
@@ -102,9 +116,14 @@ def plan_tour(
     steps = _walk(lanes, viewpoints, targets, visits)
     walk, along = region[steps], lanes.metres_along(steps)
     views = [sight.seen_from(vertex) for vertex in walk.tolist()] if sight else list(walk[:, None])
-    # A real robot that takes a corner at speed may miss its cell, and would in every round.
-    halts = np.zeros(walk.size, bool) if graph.xy is None else _turns(graph.xy[walk])
-    return Tour(graph, region, walk, along, halts, watched, *_longest_gaps(views, along, watched))
+    if graph.xy is None:
+        halts = np.zeros(walk.size, bool)
+    elif model:
+        halts = _halts_between_curves(graph.xy[walk], along)
+    else:  # A real robot that takes a corner too fast may miss its cell, and would in every round.
+        halts = _turns(graph.xy[walk])
+    gaps = _longest_gaps(views, along, watched)
+    return Tour(graph, region, walk, along, halts, watched, *gaps, rounds_bends=model is not None)
 
 
 def _join_pieces(graph: Graph, territory: Vertices) -> tuple[Vertices, Vertices]:
@@ -135,12 +154,23 @@ def _walk(
     return walk
 
 
-def _turns(xy: Floats) -> Mask:
-    """At which of the (k, 2) points of a closed walk a robot must turn."""
+def _halts_between_curves(xy: Floats, along: Floats) -> Mask:
+    """At the sharp bends, where the robot stops anyway, and every `_LEG_METRES` between them."""
+    halts, turns = _turns(xy, math.cos(SHARP_BEND)), _turns(xy)
+    last = 0.0
+    for step, metres in enumerate(along[:-1].tolist()):
+        if halts[step] or metres - last >= _LEG_METRES * (2 if turns[step] else 1):
+            halts[step], last = True, metres
+    halts[0] |= along[-1] - last >= _LEG_METRES / 2 or not halts.any()
+    return halts
+
+
+def _turns(xy: Floats, cosine: float = _STRAIGHT) -> Mask:
+    """At which of the (k, 2) points of a closed walk it bends by at least this angle."""
     onward = np.roll(xy, -1, axis=0) - xy
     before = np.roll(onward, 1, axis=0)
     lengths = np.hypot(*onward.T) * np.hypot(*before.T)
-    turns: Mask = (onward * before).sum(axis=1) <= _STRAIGHT * lengths
+    turns: Mask = (onward * before).sum(axis=1) <= cosine * lengths
     return turns
 
 

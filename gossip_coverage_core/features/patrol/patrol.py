@@ -103,9 +103,11 @@ class Patrol(Duty):
                 self._driven = 0.0
                 self._publish(now, tour)
 
-        self._memory.jobs.run(
-            "tour", lambda: plan_tour(graph, territory, sight, priorities_of(scenario), seed), adopt
-        )
+        def plan() -> Tour:
+            return plan_tour(graph, territory, sight, priorities_of(scenario), seed, model)
+
+        model = self._memory.travel.model
+        self._memory.jobs.run("tour", plan, adopt)
         return True
 
     def _publish(self, now: float, tour: Tour) -> None:

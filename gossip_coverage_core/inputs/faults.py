@@ -1,5 +1,7 @@
 """A scenario's `faults`, checked against its fleet and its floor."""
 
+import itertools
+import math
 from collections.abc import Collection, Sequence
 
 from ..graphs.graph import Graph
@@ -12,6 +14,7 @@ from ..scenario import (
     Faults,
     Join,
     Leave,
+    LostSpell,
     Outage,
     RadioPartition,
     Robot,
@@ -30,6 +33,7 @@ _KINDS = {
     "closures": Closure,
     "dead_zones": DeadZone,
     "dock_failures": DockFailure,
+    "lost": LostSpell,
 }
 
 
@@ -37,6 +41,12 @@ def read_faults(keys: Keys, graph: Graph, robots: Sequence[Robot], docks: Sequen
     lists = {key: tuple(kind(**each) for each in keys.get(key, ())) for key, kind in _KINDS.items()}
     faults = Faults(**{**keys, **lists})
     _check_robots(faults, {robot.name for robot in robots})
+    _check_outages(faults)
+    _check_lost_spells(faults)
+    if faults.failed_actions + faults.unanswered_actions > 1 + 1e-9:
+        raise InputError(
+            "faults.failed_actions and faults.unanswered_actions add up to more than 1; lower one"
+        )
     for failure in faults.dock_failures:
         check_known("faults", failure.dock, [dock.name for dock in docks], "docks")
     for key in ("blockages", "closures", "dead_zones"):
@@ -54,6 +64,25 @@ def check_known(subject: str, name: str, known: Collection[str], key: str) -> No
         raise InputError(f"{subject} names {name}, which is not in {among}; {fix}")
 
 
+def _check_outages(faults: Faults) -> None:
+    for index, outage in enumerate(faults.outages):
+        if outage.lost_saves and not (outage.keeps_state and outage.duration):
+            raise InputError(
+                f"faults.outages[{index}] has lost_saves, but {outage.robot} never reads its state "
+                "again; give a duration, and leave keeps_state true"
+            )
+
+
+def _check_lost_spells(faults: Faults) -> None:
+    spells = sorted(faults.lost, key=lambda spell: (spell.robot, spell.at))
+    for first, second in itertools.pairwise(spells):
+        if first.robot == second.robot and second.at <= first.at + (first.duration or math.inf):
+            raise InputError(
+                f"faults.lost has {first.robot} get lost at {second.at:g} s, when it is still lost "
+                f"from {first.at:g} s; give the first spell a duration that ends before then"
+            )
+
+
 def _check_robots(faults: Faults, fleet: set[str]) -> None:
     for join in faults.joins:
         if join.robot in fleet:
@@ -62,5 +91,6 @@ def _check_robots(faults: Faults, fleet: set[str]) -> None:
     named = [name for split in faults.partitions for name in split.robots]
     named += [outage.robot for outage in faults.outages] + [leave.robot for leave in faults.leaves]
     named += [closure.robot for closure in faults.closures if closure.robot]
+    named += [spell.robot for spell in faults.lost]
     for name in named:
         check_known("faults", name, fleet, "robots")

@@ -133,11 +133,16 @@ def _events(*required: str, **optional: Reader) -> Reader:
 _faults = record(
     {
         **dict.fromkeys(("loss", "repeat", "corrupt", "bad_solver"), _share),
-        "delay": _seconds,
+        **dict.fromkeys(("failed_actions", "unanswered_actions"), _share),
+        **dict.fromkeys(("failed_drives", "failed_dockings"), _share),
+        **dict.fromkeys(("delay", "job_time", "action_time"), _seconds),
         "clock_skew": number(0, 0.9),
         "until": _seconds,
         "partitions": _events("robots", "duration"),
-        "outages": _events("robot", duration=_positive, keeps_state=flag),
+        "outages": _events(
+            "robot", duration=_positive, keeps_state=flag, lost_saves=integer(0, 100)
+        ),
+        "lost": _events("robot", duration=_positive, unaware=number(0, 30)),
         "joins": _events("robot"),
         "leaves": _events("robot", duration=_positive),
         "blockages": _events("polygon", duration=_positive),

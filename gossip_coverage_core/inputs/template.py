@@ -52,7 +52,15 @@ _EXAMPLES = {
     "tasks": "tasks: {rate: 0.02, service_time: 10}  # drawn by the simulator",
     "sight": "sight: 3.0  # m that a robot on patrol sees, so that it need not drive everywhere",
     "vary_rounds": "vary_rounds: true  # a patrol that is hard to predict, with longer waits",
-    "faults": "faults: {loss: 0.3}",
+    "faults": "faults:  # what the simulator does to the fleet\n"
+    "#   loss: 0.3  # the share of frames that are dropped\n"
+    "#   job_time: 2  # s, at most, to plan a tour\n"
+    "#   action_time: 10  # s, at most, for the action at a checkpoint\n"
+    "#   failed_actions: 0.05\n"
+    "#   failed_drives: 0.02\n"
+    "#   failed_dockings: 0.1\n"
+    "#   outages: [{robot: ROBOT, at: 300, duration: 60, lost_saves: 1}]  # a crash\n"
+    "#   lost: [{robot: ROBOT, at: 600, duration: 120}]  # a wrong pose",
     "closing": "closing: {patience: 45, recheck: 900}  # s before floor is closed, and rechecked",
     "battery": "battery: {runtime: 7200, charge_time: 2400}  # s from full to flat, and back",
 }
@@ -92,6 +100,7 @@ def commented_scenario(scenario: Scenario, folder: Path) -> str:
             blocks.append(f"# {note}\n{_entry(key, keys[key], folder)}")
     blocks += [_entry(key, value, folder) for key, value in keys.items() if key not in _NOTES]
     examples = {**(_MAP_EXAMPLES if scenario.floor else {}), **_EXAMPLES, **_places(scenario)}
+    examples["faults"] = examples["faults"].replace("ROBOT", scenario.robots[0].name)
     blocks.append("".join(f"# {example}\n" for key, example in examples.items() if key not in keys))
     return "\n".join(blocks)
 

@@ -8,6 +8,7 @@ from .faults import (
     Faults,
     Join,
     Leave,
+    LostSpell,
     Outage,
     RadioPartition,
 )
@@ -43,6 +44,7 @@ __all__ = [
     "Faults",
     "Join",
     "Leave",
+    "LostSpell",
     "MotionName",
     "Outage",
     "Placement",

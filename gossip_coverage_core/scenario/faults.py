@@ -13,6 +13,19 @@ class Outage:
     at: float
     duration: float | None = None
     keeps_state: bool = True
+    lost_saves: int = 0
+    """So many of its last saves never reached the disk, and it starts from the one before."""
+
+
+@dataclass(frozen=True)
+class LostSpell:
+    """A robot's pose is wrong from `at`, and right again `duration` later (never, where None)."""
+
+    robot: str
+    at: float
+    duration: float | None = None
+    unaware: float = 20.0
+    """Seconds until its host notices."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +91,9 @@ class DockFailure:
     duration: float | None = None
 
 
+_Spell = RadioPartition | Outage | Leave | Blockage | Closure | DeadZone | DockFailure | LostSpell
+
+
 @dataclass(frozen=True)
 class Faults:
     """What the simulator does to the fleet. Shares are probabilities, and times are seconds."""
@@ -91,7 +107,7 @@ class Faults:
     clock_skew: float = 0.0
     """Clocks start anywhere, and run fast or slow by up to this share."""
     until: float | None = None
-    """When the frame and solver faults stop. None for never."""
+    """When the faults of frames, the solver, actions and drives stop. None for never."""
     partitions: tuple[RadioPartition, ...] = ()
     outages: tuple[Outage, ...] = ()
     joins: tuple[Join, ...] = ()
@@ -102,3 +118,22 @@ class Faults:
     dock_failures: tuple[DockFailure, ...] = ()
     rescue: float | None = None
     """Seconds after which a flat battery is swapped for a full one. None for never."""
+    job_time: float = 0.0
+    action_time: float = 0.0
+    """Each background job, and each action, takes a random time up to these, also after `until`."""
+    failed_actions: float = 0.0
+    unanswered_actions: float = 0.0
+    failed_drives: float = 0.0
+    """The share of drives that the navigator gives up on, somewhere along the way."""
+    failed_dockings: float = 0.0
+    """The share of drives into a dock that fail just before it."""
+    lost: tuple[LostSpell, ...] = ()
+
+    @property
+    def end(self) -> float:
+        """When the last scheduled fault is over. Random faults with no end do not count."""
+        spells: list[_Spell] = [*self.partitions, *self.outages, *self.leaves, *self.blockages]
+        spells += [*self.closures, *self.dead_zones, *self.dock_failures, *self.lost]
+        ends = [spell.at + (spell.duration or 0.0) for spell in spells]
+        ends += [spell.at + spell.unaware for spell in self.lost if spell.duration is None]
+        return max([self.until or 0.0, *ends, *(join.at for join in self.joins)])

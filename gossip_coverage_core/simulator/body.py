@@ -20,6 +20,7 @@ class Body:
         tell: Callable[[Event], None],
     ) -> None:
         self._shut = shut
+        self._graph = scenario.graph
         self._length = scenario.graph.network.weight
         self._speed = robot.speed
         self._model = driving_model(scenario, robot)
@@ -29,18 +30,22 @@ class Body:
         self._ahead: list[int] = []  # The next vertex is last.
         self._stretches: list[Stretch] = []  # Likewise. There are none where turns are free.
         self._goal = 0
+        self._failure: str | None = None
         self._leg = 0  # Tells the edge being driven from ones given up.
         self._rolling = False
         self.vertex = robot.start
+        self.phantoms: set[int] = set()
+        """The edges that look blocked to it, from a wrong pose."""
         self.odometer = 0.0
         """Metres of edges."""
         self.cut_short = 0.0
         """The metres of those that it has saved by rounding bends."""
 
-    def drive(self, order: Drive) -> None:
+    def drive(self, order: Drive, failure: str | None = None) -> None:
+        """With a `failure`, it says so at the end of the path, and not that it has arrived."""
         ahead = order.path[:0:-1].tolist()
         on_the_way = self._rolling and bool(ahead) and ahead[-1:] == self._ahead[-1:]
-        self._ahead, self._goal = ahead, order.goal
+        self._ahead, self._goal, self._failure = ahead, order.goal, failure
         if self._model:
             final_heading = order.dock.pose[2] if order.dock else order.heading
             self._stretches = self._model.stretches(order.path, self._heading, final_heading)[::-1]
@@ -71,7 +76,7 @@ class Body:
         if leg != self._leg:
             return
         self._rolling = False
-        if self._shut and self._ahead and (self.vertex, self._ahead[-1]) in self._shut:
+        if (self._shut or self.phantoms) and self._ahead and self._is_barred(self._ahead[-1]):
             self._ahead, self._stretches = [], []
             self._tell(DriveFailed(self._goal, "the way is blocked", blocked=True))
             return
@@ -86,5 +91,12 @@ class Body:
                 return
         if self._ahead or self._stretches:
             self._start_leg()
+        elif self._failure:
+            self._tell(DriveFailed(self._goal, self._failure))
         else:
             self._tell(Arrived(self._goal))
+
+    def _is_barred(self, onward: int) -> bool:
+        if self.phantoms and self._graph.edge_between(self.vertex, onward) in self.phantoms:
+            return True
+        return (self.vertex, onward) in self._shut

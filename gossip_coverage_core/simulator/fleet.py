@@ -34,6 +34,7 @@ class Fleet:
         self._tally = tally
         self._workload = workload
         self.deliver = deliver
+        self.on_boot: Callable[[Host], None] = lambda host: None
         joins = sorted(scenario.faults.joins, key=lambda join: join.at)
         guests = [guest_robot(scenario, j.robot, places.randrange(scenario.graph.n)) for j in joins]
         self.hosts = {
@@ -57,6 +58,7 @@ class Fleet:
 
     def boot(self, host: Host, *, with_state: bool) -> None:
         status = host.boot(with_state=with_state)
+        self.on_boot(host)
         if self.checks:
             self.checks.started(status)
         if cell := self.power.cells.get(host.robot.id):
@@ -68,23 +70,25 @@ class Fleet:
         self.boot(host, with_state=False)
         self._tally.claim(self._timeline.now, host.robot.id, host.status)
 
-    def crash(self, host: Host, kind: str, duration: float | None, keeps_state: bool) -> None:
+    def crash(
+        self, host: Host, kind: str, duration: float | None, keeps_state: bool, lost_saves: int = 0
+    ) -> None:
         """It starts again after `duration`, unless that is None."""
         now, robot = self._timeline.now, host.robot.id
         if host.agent is None:
             return
         self.count_drops(host)
-        host.crash()
+        host.crash(lost_saves)
         self.power.die(robot)
         if cell := self.power.cells.get(robot):
             cell.advance(now)
         self._links.remove(robot)
         self._tally.fault(now, kind, robot)
         self._tally.claim(now, robot, None)
-        if duration is None or not keeps_state:
+        if duration is None or not keeps_state or lost_saves:
             self._workload.lose_witness(robot)
         if duration is not None:
-            self._timeline.at(now + duration, self._restart, host, keeps_state)
+            self._timeline.at(now + duration, self._restart, host, keeps_state, lost_saves > 0)
 
     def count_drops(self, host: Host) -> None:
         if host.agent:
@@ -110,8 +114,9 @@ class Fleet:
             self._schedule_reading(robot, cell.next_reading)
             self.deliver(host, BatteryReading(cell.level, cell.charging))
 
-    def _restart(self, host: Host, with_state: bool) -> None:
+    def _restart(self, host: Host, with_state: bool, stale: bool) -> None:
         now = self._timeline.now
-        self._tally.fault(now, "restart", host.robot.id, "" if with_state else "with no state")
+        detail = "with a stale state" if stale else "" if with_state else "with no state"
+        self._tally.fault(now, "restart", host.robot.id, detail)
         self.boot(host, with_state=with_state)
         self._tally.claim(now, host.robot.id, host.status)

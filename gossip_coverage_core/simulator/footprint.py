@@ -25,12 +25,13 @@ def bytes_needed(scenario: Scenario) -> int:
     """An estimate of what the run adds to the loaded scenario."""
     n, robots, faults = scenario.graph.n, len(scenario.robots), scenario.faults
     with_disks = robots if faults.rescue is not None else len({o.robot for o in faults.outages})
+    files = with_disks + sum(outage.lost_saves for outage in faults.outages)
     return (
         n * _PER_VERTEX
         + robots * _PER_ROBOT
         + min(n, 3 * n // robots) * _PER_UNION_VERTEX
         + n * _PER_WATCHED_VERTEX * (scenario.settled == "patrol")
-        + n * with_disks * _SAVED_STATE
+        + n * files * _SAVED_STATE
         + robots**2 * _POST * scenario.rebalances
     )
 

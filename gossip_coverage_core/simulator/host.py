@@ -3,6 +3,7 @@
 import functools
 import math
 import random
+from collections import deque
 from collections.abc import Callable, Container
 
 from ..agent import Agent, Snapshot, Status
@@ -33,9 +34,9 @@ class Host:
         self._rng = random.Random(f"{scenario.seed} robot {robot.id}")
         self._clock_offset, self._clock_rate = 0.0, 1.0
         self._alarm = math.inf
-        crashes = any(outage.robot == robot.name for outage in scenario.faults.outages)
-        self._has_disk = crashes or scenario.faults.rescue is not None
-        self._saved: Snapshot | None = None
+        losses = [each.lost_saves for each in scenario.faults.outages if each.robot == robot.name]
+        self._has_disk = bool(losses) or scenario.faults.rescue is not None
+        self._saves: deque[Snapshot] = deque(maxlen=1 + sum(losses))
         self._booted_at = self._seconds_on_before = 0.0
         self.robot = robot
         self.body = Body(scenario, robot, timeline, shut, functools.partial(deliver, self))
@@ -59,9 +60,10 @@ class Host:
             self._clock_offset = self._rng.uniform(0, _MAX_CLOCK_OFFSET)
             self._clock_rate = self._rng.uniform(1 - skew, 1 + skew)
         if not with_state:
-            self._saved = None
+            self._saves.clear()
+        saved = self._saves[-1] if self._saves else None
         self.agent = Agent(
-            self._scenario, self.robot, self._rng, FEATURES, saved=self._saved, now=self.clock()
+            self._scenario, self.robot, self._rng, FEATURES, saved=saved, now=self.clock()
         )
         self._timeline.at(self._timeline.now, self._locate)
         return self.agent.status
@@ -70,7 +72,9 @@ class Host:
         self._deliver(self, Moved(self.body.vertex))
         self.set_alarm()
 
-    def crash(self) -> None:
+    def crash(self, lost_saves: int) -> None:
+        for _ in range(min(lost_saves, len(self._saves))):
+            self._saves.pop()
         self._seconds_on_before = self.seconds_on
         self.agent = None
         self.body.halt()
@@ -78,7 +82,7 @@ class Host:
 
     def save(self) -> None:
         if self._has_disk and self.agent:
-            self._saved = self.agent.snapshot()
+            self._saves.append(self.agent.snapshot())
 
     def clock(self) -> float:
         return self._clock_offset + self._clock_rate * self._timeline.now

@@ -1,6 +1,6 @@
 """The blockages that really are on the floor, and what a robot can see of them."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 
 import numpy as np
 
@@ -48,7 +48,15 @@ class Blockages:
         outside = paths.ring(self._graph, self.floor.closed_vertices)
         return paths.nearest(self._graph, vertex, outside) if outside.size else vertex
 
-    def view(self, vertex: int) -> Saw:
+    def view(self, vertex: int, phantoms: Set[int] = frozenset()) -> Saw:
+        """`phantoms` are the edges that only this robot sees blocked."""
+        view = self._true_view(vertex)
+        if not phantoms:
+            return view
+        blocked = [*view.blocked, *(edge for edge in view.clear if edge in phantoms)]
+        return Saw(blocked, [edge for edge in view.clear if edge not in phantoms])
+
+    def _true_view(self, vertex: int) -> Saw:
         """No robot sees through a blockage."""
         if vertex not in self._views:
             edges = self._graph.edges_at(in_view(self.floor.graph, vertex, self._scenario))
@@ -56,6 +64,6 @@ class Blockages:
             self._views[vertex] = Saw(blocked, sorted({*edges} - {*blocked}))
         return self._views[vertex]
 
-    def look(self, vertex: int, edges: Sequence[int]) -> Saw:
-        view, asked = self.view(vertex), set(edges)
+    def look(self, vertex: int, phantoms: Set[int], edges: Sequence[int]) -> Saw:
+        view, asked = self.view(vertex, phantoms), set(edges)
         return Saw([e for e in view.blocked if e in asked], [e for e in view.clear if e in asked])

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from ..agent import events
 from ..features.tasks import TaskCancelled, TaskHeard
-from ..scenario import Closure, Leave, Outage, Scenario
-from .faults import FaultInjector
+from ..scenario import Closure, Leave, LostSpell, Outage, Scenario
+from .faults import FaultInjector, Localisers
 from .fleet import Fleet
 from .host import Host
 from .obstacles import Blockages
@@ -39,10 +39,17 @@ class Script:
         self._tally = tally
         self._workload = workload
         self._cancel_rng = stream("cancels")
+        self._localisers = Localisers(scenario.graph, timeline, fleet)
         self.operator = Operator(timeline, obstacles, fleet.deliver)
         self.drawing_tasks = scenario.tasks.rate > 0
 
     def schedule(self) -> None:
+        self._schedule_faults_of_robots()
+        self._schedule_faults_of_the_site()
+        if self.drawing_tasks:
+            self._schedule_task()
+
+    def _schedule_faults_of_robots(self) -> None:
         faults, at, fleet = self._scenario.faults, self._timeline.at, self._fleet
         for join in faults.joins:
             at(join.at, fleet.join, fleet.named[join.robot])
@@ -50,6 +57,11 @@ class Script:
             at(outage.at, self._crash, outage)
         for leave in faults.leaves:
             at(leave.at, self._leave, leave)
+        for spell in faults.lost:
+            at(spell.at, self._mislead, spell)
+
+    def _schedule_faults_of_the_site(self) -> None:
+        faults, at, fleet = self._scenario.faults, self._timeline.at, self._fleet
         for cut in faults.partitions:
             at(cut.at, self._tally.fault, cut.at, "radio partition", None, ", ".join(cut.robots))
         for failure in faults.dock_failures:
@@ -60,14 +72,21 @@ class Script:
             at(time, fleet.power.update, time)
         for closure in faults.closures:
             at(closure.at, self._close, closure)
-        if self.drawing_tasks:
-            self._schedule_task()
 
     def _crash(self, outage: Outage) -> None:
         kind = "death" if outage.duration is None else "crash"
-        self._fleet.crash(
-            self._fleet.named[outage.robot], kind, outage.duration, outage.keeps_state
-        )
+        host = self._fleet.named[outage.robot]
+        self._fleet.crash(host, kind, outage.duration, outage.keeps_state, outage.lost_saves)
+
+    def _mislead(self, spell: LostSpell) -> None:
+        host = self._fleet.named[spell.robot]
+        if host.agent:
+            self._tally.fault(spell.at, "wrong pose", host.robot.id)
+        self._localisers.begin(host, spell)
+        if spell.duration is None:
+            self._workload.lose_witness(host.robot.id)
+        else:
+            self._timeline.at(spell.at + spell.duration, self._localisers.end, host)
 
     def _leave(self, leave: Leave) -> None:
         host = self._fleet.named[leave.robot]
@@ -108,7 +127,8 @@ class Script:
         record = self._workload.draw(now)
         self._tally.requested(record)
         for host in self._hearing_a_broadcast():
-            if host.agent and not host.agent.status.told_to_leave:
+            stays = host.agent and not host.agent.status.told_to_leave
+            if stays and not self._localisers.is_lost_for_good(host):
                 record.witnesses.add(host.robot.id)
             self._fleet.deliver(host, TaskHeard(record.task))
         if rng.random() < self._scenario.tasks.cancelled:

@@ -4,7 +4,7 @@ import random
 from collections import deque
 from dataclasses import replace
 
-from ..agent import events
+from ..agent import Agent, events
 from ..agent.events import Action, Event
 from ..features.closures import ClosuresChanged, Look
 from ..features.rebalancing import RebalancingFeature
@@ -12,7 +12,7 @@ from ..features.tasks import Task, TaskReport
 from ..graphs.links import Links
 from ..scenario import Scenario
 from ..storage.runlog import RunLogWriter
-from .faults import FaultInjector, faults_end
+from .faults import FaultInjector, WorkFaults
 from .fleet import Fleet
 from .host import Host
 from .obstacles import Blockages
@@ -37,10 +37,11 @@ class Simulation:
         )
         self._hosts, self._checks = fleet.hosts, fleet.checks
         injector = self._injector = FaultInjector(scenario, fleet.hosts, links, stream("faults"))
+        self._work_faults = WorkFaults(scenario.faults, stream)
         self._script = Script(
             scenario, timeline, fleet, obstacles, injector, tally, workload, stream
         )
-        self._plays_until = max(scenario.duration, faults_end(scenario.faults))
+        self._plays_until = max(scenario.duration, scenario.faults.end)
         self._woken: dict[Host, None] = {}
         self._to_ask = deque(self._hosts.values() if scenario.rebalances else ())
 
@@ -128,6 +129,14 @@ class Simulation:
     def _answer(self, host: Host, event: Event) -> None:
         self._timeline.at(self._timeline.now, self._deliver, host, event)
 
+    def _answer_after(self, seconds: float, host: Host, event: Event) -> None:
+        self._timeline.at(self._timeline.now + seconds, self._finish_work, host, host.agent, event)
+
+    def _finish_work(self, host: Host, asker: Agent | None, event: Event) -> None:
+        """What a host was doing dies with it."""
+        if host.agent is asker:
+            self._deliver(host, event)
+
     def _moved(self, host: Host, vertex: int) -> None:
         now, robot = self._timeline.now, host.robot.id
         if not self._scenario.network:
@@ -137,7 +146,8 @@ class Simulation:
         self._tally.visit(now, robot, vertex)
         if self._checks and host.agent:
             self._tally.follow_side(now, robot, host.agent.status)
-        if self._obstacles.shut and (view := self._obstacles.view(vertex)).blocked:
+        obstacles, phantoms = self._obstacles, host.body.phantoms
+        if (obstacles.shut or phantoms) and (view := obstacles.view(vertex, phantoms)).blocked:
             self._answer(host, view)
 
     def _carry_out(self, host: Host, action: Action) -> None:  # noqa: C901 (a flat table)
@@ -159,11 +169,14 @@ class Simulation:
                 host.body.halt()
                 self.fleet.power.stop(robot)
             case events.Compute():
-                self._answer(host, events.Computed(action, action.job()))
+                seconds = self._work_faults.job_seconds()
+                self._answer_after(seconds, host, events.Computed(action, action.job()))
             case Look():
-                self._answer(host, self._obstacles.look(host.body.vertex, action.edges))
+                body = host.body
+                self._answer(host, self._obstacles.look(body.vertex, body.phantoms, action.edges))
             case events.Act():
-                self._answer(host, events.Acted(action.goal))
+                if answer := self._work_faults.answer(now, action):
+                    self._answer_after(answer[0], host, answer[1])
             case events.CheckRadio():
                 if self._injector.hears_broadcast(now, robot):
                     self._answer(host, events.Online(self._injector.anyone()))
@@ -188,12 +201,14 @@ class Simulation:
     def _drive(self, host: Host, order: events.Drive) -> None:
         if isinstance(order.target, Task):
             self._workload.set_out(host.robot.id, order.target, host.body.odometer)
-        dock = order.dock.name if order.dock else None
+        dock, failure = order.dock.name if order.dock else None, None
+        if self._work_faults.drives_can_fail:
+            order, failure = self._work_faults.drive(self._timeline.now, order)
         if not self._scenario.docks:
-            host.body.drive(order)
+            host.body.drive(order, failure)
         elif self.fleet.power.head_for(host.robot.id, dock):
             self.fleet.power.update(self._timeline.now)
-            host.body.drive(order)
+            host.body.drive(order, failure)
         else:
             host.body.halt()
             self._answer(host, events.DriveFailed(order.goal, events.DOCK_TAKEN))

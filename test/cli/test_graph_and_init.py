@@ -94,6 +94,7 @@ def test_inits_examples_work_once_uncommented(tmp_path):
     path.write_text("\n".join([head, *(line[2:] for line in examples.splitlines())]))
     scenario = load_scenario(path)
     assert (scenario.faults.loss, scenario.tasks.rate) == (0.3, 0.02)
+    assert scenario.faults.lost[0].robot == scenario.faults.outages[0].robot == "robot0"
     assert scenario.graph.phi.max() == pytest.approx(3 * 0.36)
 
 

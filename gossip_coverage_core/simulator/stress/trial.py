@@ -12,6 +12,7 @@ from ...storage.runlog import RunLogWriter
 from ..invariants import require
 from ..result import Result
 from ..simulation import Simulation
+from .robots import with_real_robots
 from .site import with_rule, with_site
 
 _CELL_SIZE = 0.6
@@ -23,7 +24,7 @@ def run_trial(scenario: Scenario, log: RunLogWriter | None = None) -> Result:
     """Raises InvariantError at a broken step, or where the calm does not repair the fleet."""
     result = Simulation(scenario, log).run()
     require(result.converged, "the fleet did not converge, or left a task undone, after the faults")
-    cut_off = scenario.faults.blockages or scenario.faults.closures
+    cut_off = scenario.faults.blockages or scenario.faults.closures or scenario.faults.lost
     require(cut_off or not result.flat_batteries, "a battery ran flat, with every dock in reach")
     return result
 
@@ -31,7 +32,7 @@ def run_trial(scenario: Scenario, log: RunLogWriter | None = None) -> Result:
 def random_scenario(seed: int) -> Scenario:
     """One in ten has no faults, and is held to the paper's stricter guarantees."""
     scenario = with_rule(random_fleet(seed))
-    return scenario if scenario.faults == Faults() else with_site(scenario)
+    return with_real_robots(scenario if scenario.faults == Faults() else with_site(scenario))
 
 
 def random_fleet(seed: int) -> Scenario:

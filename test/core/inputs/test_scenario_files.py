@@ -18,6 +18,7 @@ from gossip_coverage_core.scenario import (
     Faults,
     Join,
     Leave,
+    LostSpell,
     Outage,
     RadioPartition,
     Tasks,
@@ -26,6 +27,7 @@ from gossip_coverage_core.scenario import (
 from gossip_coverage_core.support.errors import InputError
 
 SAMPLE = SAMPLES / "scenario-v1.yaml"
+REAL_ROBOTS = SAMPLES / "scenario-v1-real-robots.yaml"
 
 
 def content(scenario):
@@ -77,7 +79,9 @@ def test_the_frozen_version_1_sample():
     assert ada.reach.tolist() == [0, 1, 4, 5]
 
 
-@pytest.mark.parametrize("source", [SAMPLE, SAMPLES / "scenario-v1-shift.yaml", "warehouse"])
+@pytest.mark.parametrize(
+    "source", [SAMPLE, SAMPLES / "scenario-v1-shift.yaml", REAL_ROBOTS, "warehouse"]
+)
 def test_a_saved_scenario_loads_to_the_same(source, tmp_path):
     scenario = dataclasses.replace(load_scenario(source, seed=2**62 + 1), name="null", budget=1e-7)
     save_scenario(scenario, tmp_path / "saved.yaml")
@@ -246,3 +250,36 @@ def test_a_turn_rate_needs_radians_and_positions(tmp_path):
     (tmp_path / "roads.csv").write_text("source,target,weight\na,b,1\nb,c,2")
     with pytest.raises(InputError, match="turn_rate needs positions"):
         load_scenario(tmp_path / "roads.csv", turn_rate=0.7)
+
+
+def test_the_frozen_sample_of_robots_that_turn_fail_and_get_lost():
+    scenario = load_scenario(REAL_ROBOTS)
+    assert [robot.turn_rate for robot in scenario.robots] == [0.7, 1.2]
+    assert scenario.faults == Faults(
+        job_time=2,
+        action_time=10,
+        failed_actions=0.1,
+        unanswered_actions=0.2,
+        failed_drives=0.3,
+        failed_dockings=0.4,
+        outages=(Outage("ada", 100, 20, lost_saves=3),),
+        lost=(LostSpell("ada", 200, 90, 10), LostSpell("bo", 400, None, 20)),
+    )
+
+
+@pytest.mark.parametrize(
+    ("faults", "message"),
+    [
+        ({"job_time": -1}, "job_time must be at least 0"),
+        ({"failed_drives": 5}, "failed_drives must be at most 1"),
+        ({"failed_actions": 0.6, "unanswered_actions": 0.6}, "add up to more than 1"),
+        ({"outages": [{"robot": "bo", "at": 1, "lost_saves": 1}]}, "never reads its state"),
+        ({"lost": [{"robot": "adda", "at": 1}]}, "did you mean ada"),
+        ({"lost": [{"robot": "bo"}]}, "has no at"),
+        ({"lost": [{"robot": "bo", "at": 1, "unaware": 31}]}, "unaware must be at most 30"),
+        ({"lost": [{"robot": "bo", "at": 9}, {"robot": "bo", "at": 1}]}, "still lost from 1 s"),
+    ],
+)
+def test_faults_that_make_no_sense_are_refused(faults, message):
+    with pytest.raises(InputError, match=message):
+        load_scenario(REAL_ROBOTS, faults=faults)

@@ -6,31 +6,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..agent.events import Solve
-from ..graphs.links import Links
-from ..rules import Split
-from ..scenario import (
-    Blockage,
-    Closure,
-    DeadZone,
-    DockFailure,
-    Faults,
-    Leave,
-    Outage,
-    RadioPartition,
-    Scenario,
-)
-from ..site.areas import area_of
-from .host import Host
-
-
-def faults_end(faults: Faults) -> float:
-    """When the last scheduled fault is over. Frame faults with no end do not count."""
-    spells: list[RadioPartition | Outage | Leave | Blockage | Closure | DeadZone | DockFailure]
-    spells = [*faults.partitions, *faults.outages, *faults.leaves, *faults.blockages]
-    spells += [*faults.closures, *faults.dead_zones, *faults.dock_failures]
-    ends = [spell.at + (spell.duration or 0.0) for spell in spells]
-    return max([faults.until or 0.0, *ends, *(join.at for join in faults.joins)])
+from ...agent.events import Solve
+from ...graphs.links import Links
+from ...rules import Split
+from ...scenario import Scenario
+from ...site.areas import area_of
+from ..host import Host
 
 
 class FaultInjector:

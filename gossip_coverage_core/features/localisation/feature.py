@@ -3,6 +3,7 @@
 import math
 
 from ...agent.contact import Contact
+from ...agent.events import Halt
 from ...agent.feature import Feature
 from ...agent.memory import Absence, Memory
 from ...agent.motion.destinations import Destinations
@@ -25,7 +26,7 @@ class LocalisationFeature(Feature[bool]):
         self.handlers = {Lost: self._lose_pose, Localised: self._regain_pose}
 
     def is_lost(self) -> bool:
-        return self._stand_still.urgent
+        return self._stand_still.lost
 
     def status(self, now: float) -> bool:
         return self.is_lost()
@@ -33,6 +34,8 @@ class LocalisationFeature(Feature[bool]):
     def _lose_pose(self, now: float, event: Lost) -> None:
         if not self.is_lost():
             self._set_lost(now + SECONDS_TO_KEEP_FLOOR, lost=True)
+            self._stand_still.urgent = True
+            self._memory.actions.append(Halt())  # Duties are not asked until a meeting is over.
             self._memory.tell.pose_was_wrong(now, now - event.seconds)
 
     def _regain_pose(self, now: float, _: Localised) -> None:
@@ -42,7 +45,7 @@ class LocalisationFeature(Feature[bool]):
                 self._memory.set_absent(now, _LOST, False)
 
     def _set_lost(self, leave_at: float, *, lost: bool) -> None:
-        self._stand_still.urgent = lost
+        self._stand_still.lost = lost
         self._memory.alarms.set(leave_at, self._give_floor_up)
         self._memory.notice("localisation", lost=lost)
 

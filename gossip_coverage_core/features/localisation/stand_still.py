@@ -7,7 +7,13 @@ from ...agent.motion.trip import Trip
 
 
 class StandStill(Duty):
-    """It is `urgent` for as long as the robot is lost."""
+    """It is `urgent` from when the robot gets lost, until it has been asked for a trip after that.
+
+    So the trip that was halted is replaced, even if all of the spell falls within one meeting.
+    """
+
+    lost = False
 
     def trip(self, now: float, here: int) -> Trip | None:
-        return Trip("lost", None, math.inf) if self.urgent else None
+        self.urgent = self.lost
+        return Trip("lost", None, math.inf) if self.lost else None

@@ -59,7 +59,7 @@ def run_trials(
 def _variants(scenario: Scenario, rule: RuleName, count: int) -> list[Scenario]:
     # Costs compare only among fleets of one size, so no robot comes or goes. The map stays
     # behind, as it is large and the simulator needs only the graph.
-    radio_faults = replace(scenario.faults, outages=(), joins=(), leaves=())
+    radio_faults = replace(scenario.faults, outages=(), joins=(), leaves=(), lost=())
     scenario = replace(scenario, floor=None, duration=0.0, faults=radio_faults)
     if rule == "lloyd":
         return [replace(scenario, rule=rule, faults=Faults(), tasks=Tasks())]

@@ -23,6 +23,7 @@ from ..drawing.colours import to_bytes
 from .checkpoints import visits_as_csv
 from .closures import ClosureStory, closure_stories
 from .history import History
+from .localisation import lost_spells, spells_as_faults
 from .patrol import describe_patrol, describe_sight
 from .relocations import describe_relocations
 from .shifts import dock_use, is_routine, shifts_of
@@ -77,7 +78,7 @@ def _describe(log: RunLog, plan_seconds: float) -> dict[str, Any]:
     stride = max(1, math.ceil(sum(len(t.times) for t in tracks.values()) / MAX_TRACK_POINTS))
     colours = history.colours()
     shifts, (closures, in_force) = shifts_of(log), closure_stories(log)
-    count = history.final_count
+    count, lost = history.final_count, lost_spells(log)
     plan = plan_partition(log.graph, count, seconds=plan_seconds) if count else None
     return {
         "name": log.name,
@@ -98,6 +99,7 @@ def _describe(log: RunLog, plan_seconds: float) -> dict[str, Any]:
                 "colour": to_bytes(colours[robot]),
                 "holdings": [holding._asdict() for holding in history.holdings[robot]],
                 "shift": [note._asdict() for note in shifts.get(robot, ())],
+                "lost": [[spell.start, spell.end] for spell in lost if spell.robot == robot],
                 "track": _track(canvas, tracks[robot], stride) if robot in tracks else None,
             }
             for robot, name in sorted(log.names.items())
@@ -131,8 +133,8 @@ def _describe(log: RunLog, plan_seconds: float) -> dict[str, Any]:
 
 
 def _faults(log: RunLog) -> list[LoggedFault]:
-    """With the docks that robots gave up on, and the orders that they refused."""
-    faults = log.faults.copy()
+    """With lost spells, the docks that robots gave up on, and the orders that they refused."""
+    faults = [*log.faults, *spells_as_faults(log)]
     for t, kind, robot, values in log.notices:
         reason = str(values.get("reason"))
         if kind == "dock":

@@ -10,7 +10,8 @@ from gossip_coverage_core.storage.runlog import RunLog
 from gossip_coverage_core.storage.runlog.reader import LoggedFault, ShiftNote
 
 OFF = "off"
-_STOPS = ("death", "crash", "flat battery", "silence")
+STOPS = ("death", "crash", "flat battery", "silence")
+"""The kinds of fault after which a robot is not heard from."""
 _NOTE_FOLLOWS = 30.0
 """Seconds within which a robot that leaves or joins for its charge also says so."""
 
@@ -27,7 +28,7 @@ def shifts_of(log: RunLog) -> dict[int, list[ShiftNote]]:
         for event in sorted(events, key=lambda event: event.t):
             if isinstance(event, ShiftNote):
                 notes.append(last := event)
-            elif event.kind in _STOPS:
+            elif event.kind in STOPS:
                 level = 0.0 if event.kind == "flat battery" else last.level
                 notes.append(ShiftNote(event.t, OFF, None, level))
             elif event.kind == "return":

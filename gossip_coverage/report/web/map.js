@@ -225,10 +225,13 @@ class MapView {
     this.outline(disc, 0.7 * this.radius);
     Object.assign(pen, { fillStyle: rgb(robot.colour) }).fill(disc);
     Object.assign(pen, { strokeStyle: rgb(INK), lineWidth: 1 }).stroke(disc);
-    if (robot === focus || run.robots.length <= 12) {
+    const lost = robot.lost.some(([start, end]) => start <= t && t < (end ?? Infinity));
+    if (lost || robot === focus || run.robots.length <= 12) {
       const charge = chargeAt(robot, t);
       const text = charge == null ? robot.name : `${robot.name} ${percent(charge)}`;
-      this.label(text, x, y > 26 ? y - this.radius - 6 : y + this.radius + 14);
+      const height = y > 26 ? y - this.radius - 6 : y + this.radius + 14;
+      if (lost) pen.globalAlpha = 1;
+      this.label(lost ? `${text}, lost` : text, x, height, lost ? ALARM : INK);
     }
     pen.globalAlpha = 1;
   }

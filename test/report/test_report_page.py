@@ -171,3 +171,18 @@ def test_a_bare_run_on_a_graph_with_no_positions_opens(page, tmp_path, survivors
     page.open(log.path)
     assert "no positions" in page.find("#map-legend").text
     assert (to_bytes(PALETTE[1]) in page.fills()) == survivors
+
+
+def test_a_lost_spell_is_listed_and_marked_on_the_map(page, tmp_path):
+    with RunLogWriter(tmp_path / "run.jsonl", corridor(), "ros") as log:
+        log.pose(0, 0, 0.0, 0.0)
+        log.notice(10, 0, "localisation", {"lost": True})
+        log.notice(40, 0, "localisation", {"lost": False})
+        log.end(60, True)
+    page.open(tmp_path / "run.jsonl")
+    assert "robot0 lost for 30 s" in " ".join(page.find("#incidents").text.split())
+    pictures = []
+    for t in (5, 20, 50):
+        page.scrub(t)
+        pictures.append(page.find("#map").screenshot_as_png)
+    assert pictures[0] == pictures[2] != pictures[1]

@@ -6,24 +6,26 @@ It has the faults of the stock parameters. It is no test of Nav2: test/system ru
 import math
 
 import numpy as np
+from controllers import TURN_RATE, pursue
 
 from gossip_coverage_core.site.pose import Pose
 from gossip_coverage_core.traffic import Costmap, Ending
 
-RADIUS, STEP = 0.22, 0.1
-SPEED, TURN_RATE = 0.4, math.radians(40)
+STEP = 0.1  # s
 TOLERANCE = 0.25  # m and rad
 PIXEL, WINDOW = 0.05, 60
-BEARINGS, DEPTHS = np.radians(np.arange(-120, 121, 1.5)), np.arange(0.1, 3.0, 0.04)
+BORDER = 120
+"""Pixels round the map, in the grids that beams cross."""
+BEARINGS, DEPTHS = np.radians(np.arange(-120, 121, 1.5)), np.arange(0.1, 5.6, 0.04)
 
 
 class Base:
-    """`lookahead` of 0.3 m is tight pure pursuit. With 2 m it cuts corners, as DWB does."""
-
-    def __init__(self, pose, shape, lookahead):
-        self.pose, self.lookahead, self.yaw_tolerance = np.array(pose), lookahead, TOLERANCE
-        self.marked = np.zeros(np.add(shape, 2 * WINDOW), dtype=bool)
+    def __init__(self, pose, shape, controller):
+        self.pose, self.controller, self.yaw_tolerance = np.array(pose), controller, TOLERANCE
+        self.marked = np.zeros(np.add(shape, 2 * BORDER), dtype=bool)
         self.jobs, self.stops, self.docks_short_by = [], 0, 0.0
+        self.hits = self._obstacles = np.empty(0, complex)
+        """Where the beams of the last scan ended, from the robot, along the map's axes."""
         self._speed = self._travelled = self._stalled = 0.0
 
     def run(self, job, error):
@@ -44,32 +46,36 @@ class Base:
         self.pose += STEP * np.array([speed * math.cos(yaw), speed * math.sin(yaw), turn])
 
     def scan(self, solid, error):
-        """A beam that hits nothing clears nothing."""
-        beams = complex(*self.pose[:2]) + np.outer(np.exp(1j * (BEARINGS + self.pose[2])), DEPTHS)
-        rows, columns = ((part / PIXEL).astype(int) + WINDOW for part in (beams.imag, beams.real))
-        hits = np.pad(solid, WINDOW)[rows, columns]
-        passed = (hits.cumsum(axis=1) == 0) & hits.any(axis=1, keepdims=True)
+        """`solid` has the `BORDER`. A beam that hits nothing clears nothing."""
+        beams = np.outer(np.exp(1j * (BEARINGS + self.pose[2])), DEPTHS)
+        spots = (complex(*self.pose[:2]) + beams) / PIXEL + BORDER * (1 + 1j)
+        rows, columns = spots.imag.astype(int), spots.real.astype(int)
+        hits = solid[rows, columns]
+        count = hits.cumsum(axis=1)
+        passed, first = (count == 0) & (count[:, -1:] > 0), hits & (count == 1)
         self.marked[rows[passed], columns[passed]] = False
-        first = hits & (hits.cumsum(axis=1) == 1)
         self.marked[rows[first], columns[first]] = True
-        x, y = (self.pose[:2] / PIXEL).astype(int) + WINDOW // 2
+        self.hits = beams[first]
+        x, y = (self.pose[:2] / PIXEL).astype(int) + BORDER - WINDOW // 2
         window = self.marked[y : y + WINDOW, x : x + WINDOW].copy()
         self.marked[:] = False
         self.marked[y : y + WINDOW, x : x + WINDOW] = window
-        origin = (x - WINDOW) * PIXEL, (y - WINDOW) * PIXEL
-        return Costmap(window.astype(np.int8) * 100, origin, PIXEL, Pose(*error))
+        origin = (x - BORDER) * PIXEL, (y - BORDER) * PIXEL
+        costmap = Costmap(window.astype(np.int8) * 100, origin, PIXEL, Pose(*error))
+        self._obstacles = costmap.obstacles @ [1, 1j]
+        return costmap
 
-    def _follow_path(self, order, pose):
-        distances = np.linalg.norm(order.poses[:, :2] - pose[:2], axis=1)
-        if distances[-1] < TOLERANCE:
-            angle = math.remainder(order.poses[-1, 2] - pose[2], math.tau)
+    def clear_costmap(self):
+        self.marked[:], self._obstacles = False, self._obstacles[:0]
+
+    def _follow_path(self, piece, pose):
+        path = _seen_from(pose, piece.poses[:, :2] @ [1, 1j])
+        if abs(path[-1]) < TOLERANCE:
+            angle = math.remainder(piece.poses[-1, 2] - pose[2], math.tau)
             arrived = abs(angle) < self.yaw_tolerance
             return Ending("reached") if arrived else (0.0, math.copysign(TURN_RATE, angle))
-        nearest = int(np.argmin(distances))
-        beyond = np.flatnonzero(distances[nearest:] >= self.lookahead)
-        speed, turn = _pursue(pose, order.poses[nearest + beyond[0] if len(beyond) else -1])
-        if not speed or self._is_clear(0.1):
-            return speed, turn
+        if command := self.controller(path, _seen_from(self.pose, self._obstacles)):
+            return command
         self._stalled += STEP
         return Ending("failed", "code 104") if self._stalled > 0.3 else (0.0, 0.0)
 
@@ -85,23 +91,11 @@ class Base:
 
     def _dock_robot(self, dock, pose):
         done = math.dist(pose[:2], dock.pose[:2]) < 0.05 + self.docks_short_by
-        return Ending("reached") if done else _pursue(pose, dock.pose)
+        return Ending("reached") if done else pursue(_seen_from(pose, complex(*dock.pose[:2])))
 
     def _undock_robot(self, _, pose):
         return self._backup(0.7 - self.docks_short_by, pose)
 
-    def _is_clear(self, ahead):
-        place = complex(*self.pose[:2]) + ahead * np.exp(1j * self.pose[2])
-        x, y = int(place.real / PIXEL) + WINDOW, int(place.imag / PIXEL) + WINDOW
-        near = np.argwhere(self.marked[y - 5 : y + 6, x - 5 : x + 6]) - 5
-        return not (np.hypot(*near.T) * PIXEL < RADIUS).any()
 
-
-def _pursue(pose, target):
-    dx, dy = target[:2] - pose[:2]
-    bearing = math.remainder(math.atan2(dy, dx) - pose[2], math.tau)
-    if abs(bearing) > 0.8:
-        return 0.0, math.copysign(TURN_RATE, bearing)
-    curvature = 2 * math.sin(bearing) / math.hypot(dx, dy)
-    speed = min(SPEED, TURN_RATE / max(abs(curvature), 1e-6))
-    return speed, speed * curvature
+def _seen_from(pose, points):
+    return (points - complex(*pose[:2])) * np.exp(-1j * pose[2])

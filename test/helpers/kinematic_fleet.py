@@ -7,7 +7,8 @@ import random
 from pathlib import Path
 
 import numpy as np
-from kinematic_base import PIXEL, RADIUS, STEP, Base
+from controllers import RADIUS, Pursuit
+from kinematic_base import BORDER, PIXEL, STEP, Base
 
 from gossip_coverage.simulation.worlds.world import outline
 from gossip_coverage_core.graphs import paths
@@ -39,13 +40,13 @@ def floor_of(drawing):
 
 
 class DifferentialDrive:
-    def __init__(self, robot, fleet, place, lookahead):
+    def __init__(self, robot, fleet, place, controller):
         rng, terrain = fleet.rng, Terrain(fleet.floor, RADIUS)
         self.id, self.pilot = robot, Pilot(terrain, Robot(robot, f"robot{robot}", 0))
         self.pilot.actions = {"follow_path", "backup", "drive_on_heading"}
         self.errands = Errands(self.pilot, terrain, fleet.docks, 0.7)
         pose = [*place, rng.uniform(-math.pi, math.pi)]
-        self.base = Base(pose, fleet.floor.occupancy.shape, lookahead)
+        self.base = Base(pose, fleet.floor.occupancy.shape, controller)
         self.pilot.follow(np.array([place]))  # A robot makes way only once it has had a goal.
         self.pilot.update(0.0, Pose(*pose), {})
         self.error = np.array([rng.uniform(-0.04, 0.04), rng.uniform(-0.04, 0.04), 0.0])
@@ -64,20 +65,25 @@ class DifferentialDrive:
 
 
 class Fleet:
-    """With `lidars`, robots see each other and the `boxes`: left, bottom, right and top by name."""
+    """With `lidars`, robots see each other and the `boxes`: left, bottom, right and top by name.
 
-    def __init__(self, drawing, starts, seed, loss=0.1, lidars=False):
-        self.graph, self.floor, self.places = floor_of(drawing)
+    `site` is a drawing, or what `floor_of` makes of one.
+    """
+
+    def __init__(self, site, starts, seed, loss=0.1, lidars=False, controller=None):
+        self.graph, self.floor, self.places = floor_of(site) if isinstance(site, str) else site
         self.rng, self.loss, self.lidars = random.Random(seed), loss, lidars
         self.docks, self.boxes = [], {}
         ids = self.rng.sample(range(len(starts)), len(starts))
+        controller = controller or Pursuit(2.0 if seed % 2 else 0.3)
         self.bodies = {
-            letter: DifferentialDrive(robot, self, self.places[letter], 2.0 if seed % 2 else 0.3)
+            letter: DifferentialDrive(robot, self, self.places[letter], controller)
             for letter, robot in zip(starts, ids, strict=True)
         }
         self.now, self.in_flight = 0.0, []
         self.closest, self.closest_to_box, self.scraped = math.inf, math.inf, False
-        self._y, self._x = (np.indices(self.floor.occupancy.shape) + 0.5) * PIXEL
+        self.walls = np.pad(self.floor.occupancy > 0, BORDER)
+        """What is really there, which a test may make differ from the map."""
 
     def send(self, **goals):
         """`send(a="BC")` has the robot that started on a go to B, and then to C."""
@@ -118,6 +124,10 @@ class Fleet:
         outcomes = (outcome for body in self.bodies.values() for outcome in body.outcomes)
         return [outcome.failure for outcome in outcomes if outcome.failure]
 
+    @property
+    def has_had_contact(self):
+        return self.scraped or self.closest <= 2 * RADIUS or self.closest_to_box <= RADIUS
+
     def assert_no_contact(self):
         assert self.closest > 2 * RADIUS
         assert self.closest_to_box > RADIUS
@@ -150,19 +160,29 @@ class Fleet:
             self.closest_to_box = min(self.closest_to_box, room)
 
     def _scan(self, body):
-        tracker, x, y = body.pilot.tracker, self._x, self._y
+        tracker = body.pilot.tracker
         if tracker.cleared_at != body.cleared_at:
-            body.cleared_at, body.base.marked[:] = tracker.cleared_at, False
+            body.cleared_at = tracker.cleared_at
+            body.base.clear_costmap()
         if not self.lidars or self.now < body.next_scan:
             return
-        body.next_scan, solid = self.now + 0.45, self.floor.occupancy > 0
-        for left, bottom, right, top in self.boxes.values():
-            solid |= (left < x) & (x < right) & (bottom < y) & (y < top)
+        body.next_scan = self.now + 0.45
+        costmap = body.base.scan(self._solid_but_for(body), body.error)
+        pose = Pose(*(body.pose + body.error))
+        tracker.see(self.now, costmap, pose, body.pilot.driver.others.places)
+
+    def _solid_but_for(self, body):
+        solid = self.walls.copy()
+        for box in self.boxes.values():
+            left, bottom, right, top = np.rint(np.divide(box, PIXEL)).astype(int) + BORDER
+            solid[bottom:top, left:right] = True
         for other in self.bodies.values():
             if other is not body:
-                solid |= np.hypot(x - other.pose[0], y - other.pose[1]) < RADIUS - 0.02
-        costmap, pose = body.base.scan(solid, body.error), Pose(*(body.pose + body.error))
-        tracker.see(self.now, costmap, pose, body.pilot.driver.others.places)
+                x, y = other.pose[:2] / PIXEL + BORDER
+                rows, columns = np.ogrid[int(y) - 5 : int(y) + 6, int(x) - 5 : int(x) + 6]
+                metres = np.hypot(columns + 0.5 - x, rows + 0.5 - y) * PIXEL
+                solid[rows, columns] |= metres < RADIUS - 0.02
+        return solid
 
     def _think(self, body):
         if not body.errands.current and body.goals and self.now >= body.rest_until:

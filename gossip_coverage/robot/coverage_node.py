@@ -12,6 +12,7 @@ from gossip_coverage_core.agent import Agent, events
 from gossip_coverage_core.agent.protocol.frames import Beacon
 from gossip_coverage_core.features import FEATURES
 from gossip_coverage_core.features.closures import ClosuresChanged, ClosuresFeature, Look
+from gossip_coverage_core.features.localisation import LocalisationFeature, Localised, Lost
 from gossip_coverage_core.features.rebalancing import RebalancingFeature
 from gossip_coverage_core.scenario import Robot
 from gossip_coverage_core.site.pose import Pose
@@ -98,6 +99,7 @@ class CoverageNode:
         now = self._context.watch.now()
         self._radio.hear(now)
         self._track()
+        self._report_being_lost(now)
         peers = self._context.roster.peers.copy()
         peers.pop(self._robot.id, None)
         if result := self._navigator.update(now, peers):
@@ -117,6 +119,12 @@ class CoverageNode:
         moved = self._move_to(self._perception.locate(pose))
         if moved and (seen := self._perception.look_around(self._vertex)).blocked:
             self._handle(seen)
+
+    def _report_being_lost(self, now: float) -> None:
+        since = self._navigator.lost_since
+        if (since is not None) != self._status.of(LocalisationFeature):
+            self._handle(Localised() if since is None else Lost(now - since))
+            self._operator.publish(self._problems())
 
     def _move_to(self, vertex: int) -> bool:
         if vertex == self._vertex:

@@ -1,6 +1,7 @@
 """Examines a live robot from outside. It only listens and asks, so nothing moves."""
 
 import contextlib
+import math
 import time
 from collections.abc import Mapping
 from dataclasses import fields, replace
@@ -9,7 +10,8 @@ from typing import Any
 from rclpy.node import Node
 
 from gossip_coverage_core.agent.protocol.frames import Codec
-from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.scenario import Scenario, floor_of
+from gossip_coverage_core.traffic import PoseCheck
 
 from ..ros.diagnostics import MISMATCHES
 from ..ros.fleet_key import read_key
@@ -20,6 +22,7 @@ from .navigators.nav2 import inquiry
 from .navigators.nav2.checkup import Checkup, Finding, namespaces_of
 from .navigators.nav2.inquiry import Inquiry
 from .navigators.nav2.plugins import SERVER
+from .navigators.nav2.scans import Scans
 from .navigators.nav2.settings import Settings
 from .navigators.nav2.transforms import Transforms
 
@@ -28,6 +31,7 @@ _NODE = "coverage_node"
 _DEADLINE = 11.0
 _DISCOVERY, _QUIET = 4.0, 0.8  # at most, and with no new node
 _BEACONS = 1.5
+_SCANS = 6.0  # at most. It takes three verdicts to find a robot lost.
 
 
 def examine(
@@ -65,15 +69,38 @@ class _Doctor:
             settings = replace(Settings(), **{**own, **given})
             transforms = Transforms(node, settings.tf_topic)
             checkup = Checkup(node, self._scenario, settings, transforms, simulated)
-            with contextlib.closing(self._gather(checkup)) as checks:
+            pose = self._localisation(Scans(node, settings, transforms), transforms, settings)
+            with contextlib.closing(self._gather(checkup, pose)) as checks:
                 for _ in checks:
                     transforms.update(time.monotonic())
                     yield
         yield from inquiry.until(lambda: time.monotonic() > listened, _BEACONS)
         self.findings += self._peers()
 
-    def _gather(self, checkup: Checkup) -> Inquiry[None]:
-        self.findings += yield from checkup.run()
+    def _gather(self, checkup: Checkup, pose: Inquiry[Finding]) -> Inquiry[None]:
+        findings, localisation = yield from inquiry.together([checkup.run(), pose])
+        self.findings += [*findings, localisation]
+
+    def _localisation(
+        self, scans: Scans, transforms: Transforms, settings: Settings
+    ) -> Inquiry[Finding]:
+        check, began = PoseCheck(floor_of(self._scenario)), time.monotonic()
+        while (now := time.monotonic()) < began + _SCANS:
+            if pose := transforms.pose(settings.map_frame, settings.base_frame):
+                scans.update(now, pose)
+            if check.wants_scan(now) and (scan := scans.take()):
+                check.see(now, scan)
+            if check.problem:
+                cause, _, fix = check.problem.partition(": ")
+                return Finding("localisation", "fail", cause, fix)
+            if check.right_at:
+                error = math.hypot(*check.error)
+                return Finding(
+                    "localisation", "ok", f"scans fit the map, {error:.1f} m off the pose"
+                )
+            yield
+        cause = "no laser scans show enough walls to tell whether the robot is lost"
+        return Finding("localisation", "skip", cause)
 
     def _discover(self) -> Inquiry[None]:
         node, deadline = self._watcher.node, time.monotonic() + _DISCOVERY

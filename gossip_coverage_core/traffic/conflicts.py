@@ -10,9 +10,9 @@ import numpy as np
 
 from ..support.arrays import Floats
 from .claim import PathClaim
-from .intent import DrivingState
+from .intent import DrivingState, Intent
 from .obstacles import MARK_GAP, Line
-from .others import Other, Precedence
+from .others import Other, Others, Precedence
 from .polyline import gap, gaps
 from .terrain import Terrain
 
@@ -62,6 +62,16 @@ class Conflicts(NamedTuple):
             if gap(self.here[np.newaxis], wish.points) < wish.separation + _PLAN_SLACK
         ]
         return [asker for asker in askers if blocked and asker.precedence >= max(blocked)]
+
+    def in_the_way(self, intent: Intent, others: Others) -> list[Other]:
+        """Those whose body, claim or wish comes near to the robot or to its own path."""
+        own = np.vstack([self.here, intent.path])
+        near = self.terrain.separation + intent.margin + _PLAN_SLACK
+        return [
+            other
+            for other in others.heard
+            if gap(own, np.vstack([other.body, other.intent.path])) < near + other.intent.margin
+        ]
 
     def _crosses(
         self, claim: PathClaim, other: Other, slack: float, *, with_its_path: bool

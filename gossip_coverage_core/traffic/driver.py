@@ -38,6 +38,7 @@ _SHARP = math.radians(110)  # A robot stops for such a turn, so its claim ends t
 
 # Points of a path.
 _SHRINK = 5  # A claim shrinks by so many at least, as every change costs a beacon.
+_BEND = 10  # A turn is measured over so many to each side.
 _GROW_FROM, _GROW_UNTIL = 60, 10  # It grows while so many are left.
 
 _LISTENING = 0.3  # s between announcing a claim and driving it
@@ -70,7 +71,7 @@ class Driver:
         self._claim: PathClaim | None = None
         self._peers: dict[int, Peer] = {}
         """Also those that have fallen silent."""
-        self._marks = NO_POINTS
+        self._marks = self._foreign_marks = NO_POINTS
         self._here = self._blocked_at = np.full(2, math.inf)
         self._halted = True
         self._now = self._next_step = self._waited = self._last_unhindered = 0.0
@@ -88,6 +89,22 @@ class Driver:
     @property
     def others(self) -> Others:
         return self.others_around(self._here)
+
+    @property
+    def hindrance(self) -> str | None:
+        """What keeps the robot from its goal just now, in words."""
+        if self._halted or self.claim or not (self._has_goal or self._reservation):
+            return None
+        if self.barrier is not None:
+            return "something that is not on the map bars the way at ({:.1f}, {:.1f})".format(
+                *self.barrier
+            )
+        if self._intent.state == DrivingState.WAITING and not len(self._intent.path):
+            return "there is no way to the goal, or a parked robot blocks it"
+        names = ", ".join(
+            other.name for other in self._conflicts.in_the_way(self._intent, self.others)
+        )
+        return f"it gives way to, or waits for, {names or 'other robots'}"
 
     def others_around(self, place: Floats) -> Others:
         return Others(self._now, self._peers, place)
@@ -154,10 +171,13 @@ class Driver:
         here: Floats,
         peers: Mapping[int, Peer],
         marks: Floats = NO_POINTS,
+        foreign_marks: Floats = NO_POINTS,
         pose_age: float = 0.0,
     ) -> DriveResult | None:
+        """All `marks` are kept clear of. Those that are not foreign may yet make way."""
         elapsed, driven = now - self._now, math.dist(here, self._here)
-        self._now, self._here, self._marks = now, here, marks
+        self._now, self._here = now, here
+        self._marks, self._foreign_marks = marks, foreign_marks
         self._peers.update(peers)
         if self._halted:
             return None
@@ -206,7 +226,8 @@ class Driver:
         last, leg = (self._itinerary.leg(len(claim.joints) + more) for more in (0, 1))
         if last is None or leg is None:
             return False
-        if angle_between(bearing(last[-5:][0], last[-1]), bearing(leg[0], leg[:5][-1])) > _SHARP:
+        before, after = bearing(last[-_BEND:][0], last[-1]), bearing(leg[0], leg[:_BEND][-1])
+        if angle_between(before, after) > _SHARP:
             return False
         wishes = self._conflicts.wishes(others.wishing(precedence(0, self._id)), claim.margin)
         barred, shunned = others.as_they_are(self._terrain.separation + claim.margin)
@@ -273,13 +294,13 @@ class Driver:
 
     def _wait(self, goal: Floats, others: Others, present: Obstacles) -> DriveResult | None:
         lasting = self._obstacles(others.once_they_make_way(self._separation))
-        wish = self._plan(goal, lasting)
+        wish = self._plan(goal, replace(lasting, marks=self._foreign_marks))
         self._intent = Intent(
             DrivingState.WAITING, self._rank, NO_POINTS if wish is None else wish, lasting.margin
         )
         if wish is not None:
             return None
-        if len(self._marks) and self._way_out is None:
+        if len(self._foreign_marks) and self._way_out is None:
             unmarked = self._plan(goal, replace(lasting, marks=NO_POINTS))
             if unmarked is not None:
                 return self._face_barrier(unmarked, others, present)
@@ -289,7 +310,8 @@ class Driver:
 
     def _face_barrier(self, path: Floats, others: Others, present: Obstacles) -> DriveResult | None:
         """Drives up to the first mark on `path`, and gives it a little time to go away."""
-        room = gaps(path, self._marks)
+        marks = self._foreign_marks
+        room = gaps(path, marks)
         first = int(np.argmax(room <= max(self._terrain.radius, room.min() + SPACING)))
         stop = first - round(_STAND_OFF / SPACING)
         if stop * SPACING > 2 * GOAL_TOLERANCE + _STAND_OFF / 2:
@@ -297,7 +319,7 @@ class Driver:
             if approach is not None and math.dist(self._here, approach[-1]) > 2 * GOAL_TOLERANCE:
                 self._lay_claim(approach, aside=True)
                 return None
-        self.barrier = self._marks[np.argmin(np.linalg.norm(self._marks - path[first], axis=1))]
+        self.barrier = marks[np.argmin(np.linalg.norm(marks - path[first], axis=1))]
         if math.dist(self._here, self._blocked_at) > _STAND_OFF:
             self._blocked_at, self._blocked_since = self._here, self._now
         if self._now < self._blocked_since + _PATIENCE_WHEN_BLOCKED:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..support.arrays import Floats
-from .polyline import SPACING, resample
+from .curves import curve
+from .polyline import SPACING
 from .terrain import Terrain
 
 _LEG = 300  # Points at most, so that a claim fits in a beacon.
@@ -17,7 +18,7 @@ class Itinerary:
 
     def __init__(self, route: Floats, terrain: Terrain) -> None:
         self._terrain = terrain
-        self._route = resample(route, SPACING)
+        self._route = curve(route, terrain)
         self._cuts = [0]
 
     def leg(self, number: int = 0) -> Floats | None:

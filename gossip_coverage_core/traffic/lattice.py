@@ -27,6 +27,7 @@ _MORE_COMFORT = 0.15  # m of the robot's margin that are added to that
 _WALL_GAP = 0.1  # m that it keeps from a wall at least, where there is room
 _GOAL_SLACK = 0.16  # m by which a goal may move, to get away from a wall or a robot
 _SMOOTHING_ROUNDS = 12
+_MERGING = 6  # Points of the route, in which a robot that stands beside it joins it.
 
 # What a metre costs on top of its length.
 _AT_WALL, _OFF_ROUTE, _NEAR_ROBOT, _FORBIDDEN = 20.0, 20.0, 100.0, 1e4
@@ -66,6 +67,8 @@ class Lattice:
         return bool(near and not self._forbidden.any())
 
     def path_to(self, start: Floats, goal: Floats, obstacles: Obstacles) -> Floats | None:
+        if (path := self._along_route(start, goal, obstacles)) is not None:
+            return path
         radius = self._terrain.radius
         miss = np.linalg.norm(self._points - goal, axis=1)
         least_miss = miss.min(initial=np.inf, where=(self._room >= radius) & ~self._forbidden)
@@ -93,6 +96,28 @@ class Lattice:
             wide = Line(self._points[self._wide], self._terrain.separation / 2)
             badness += _NO_PASSING * ~self._near([wide])
         return self._path(search, badness, np.inf)
+
+    def _along_route(self, start: Floats, goal: Floats, obstacles: Obstacles) -> Floats | None:
+        """The route itself, from beside the robot to its end, where nothing is near to that."""
+        terrain, route = self._terrain, self._route
+        if len(route) < 2 or (goal != route[-1]).any():
+            return None
+        away = np.linalg.norm(route - start, axis=1)
+        ahead = route[away.argmin() :]
+        path = resample(np.vstack([start, ahead[_MERGING:], goal]), polyline.SPACING)
+        room = self._room_at(path) - terrain.radius
+        is_clear = (
+            away.min() < 2 * _LANE
+            and room.min() >= min(room[0], _WALL_GAP / 2)
+            and terrain.is_covered(path).all()
+            and terrain.closed_gap(path, _SPACING).all()
+            and polyline.gap(path, obstacles.marks) >= self._comfort(obstacles)
+            and all(
+                polyline.gap(path, line.points) >= line.separation
+                for line in (*obstacles.barred, *obstacles.shunned)
+            )
+        )
+        return path if is_clear else None
 
     def _is_near_route(self, place: Floats) -> bool:
         """One that has made way for others may have a long way back."""

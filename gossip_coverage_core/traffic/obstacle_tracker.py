@@ -13,10 +13,13 @@ from ..support.arrays import Floats, Mask
 from . import grids
 from .obstacles import MARK_GAP
 from .polyline import NO_POINTS, SPACING, gap, gaps, step, straight
+from .pose_check import MOST_ERROR
 from .terrain import Terrain
 
 # Metres by which localisation may misplace what is seen.
 _WALL_SLACK, _ROBOT_SLACK = 0.2, 0.3
+_MISPLACED = 2 * MOST_ERROR
+"""Along a bare corridor no scan shows an error, so two robots may be this far off each other."""
 
 _FIELD = math.radians(90)  # to each side, which any robot's sensor is taken to cover
 _FRESH = 3.0  # s for which a costmap counts as evidence
@@ -78,7 +81,9 @@ class ObstacleTracker:
         self._kept = np.empty((0, 3))
         """x, y and when it was last seen. In the costmap's frame, which does not jump."""
         self.marks = NO_POINTS
-        """Points on things that are neither on the map nor robots of the fleet."""
+        """Points on things that are neither on the map nor where a robot of the fleet should be."""
+        self.foreign_marks = NO_POINTS
+        """Those of them that cannot be a robot of the fleet whose pose is off."""
         self.stale_marks = NO_POINTS
         """Obstacles where a robot of the fleet has been. A costmap keeps those that no beam
         happens to clear, so only clearing it tells them from real ones."""
@@ -95,20 +100,22 @@ class ObstacleTracker:
         trail, here = self._trail.union(map(tuple, robots.round(1).tolist())), pose[:2]
         self._trail = {place for place in trail if math.dist(place, here) < reach}
         body = self._terrain.radius + _ROBOT_SLACK
-        unmapped = self._terrain.clearance(points) > _WALL_SLACK
-        unmapped &= np.isinf(gaps(points, robots, body))
-        self.stale_marks = self.marks = NO_POINTS
+        clearance, no_robot = self._terrain.clearance(points), np.isinf(gaps(points, robots, body))
+        unmapped = (clearance > _WALL_SLACK) & no_robot
+        self.stale_marks = self.marks = self.foreign_marks = NO_POINTS
         if unmapped.any() or len(self._kept):
             on_trail = np.isfinite(gaps(points, np.reshape([*self._trail], (-1, 2)), body))
             self.stale_marks = points[unmapped & on_trail]
             self._remember(now, costmap, costmap.obstacles[unmapped & ~on_trail])
+            walls = points[clearance < _WALL_SLACK / 2]
+            self._attribute_marks(robots, walls, points[no_robot], 2.5 * costmap.resolution)
 
     def age(self, now: float) -> None:
         """Marks fade also where no costmap comes any more."""
         if not self.is_fresh(now):
             self.obstacles = NO_POINTS
         if now > self._seen_at + _MEMORY:
-            self.marks = NO_POINTS
+            self.marks = self.foreign_marks = NO_POINTS
 
     def clear(self, now: float, period: float) -> None:
         """Asks for the costmap to forget all, unless it has within `period` seconds."""
@@ -146,7 +153,7 @@ class ObstacleTracker:
         telling = ~passes(robots, 2 * radius + MARK_GAP) & ~passes(self.stale_marks, radius)
         verdicts[telling & self._in_view(segments.reshape(-1, 2)).reshape(-1, 2).all(axis=1)] = 0
         if len(doubtful := np.flatnonzero(telling & passes(self.marks, radius + MARK_GAP))):
-            seen = self.marks[self._in_view(self.marks)]
+            seen = self.foreign_marks[self._in_view(self.foreign_marks)]
             for number in doubtful:
                 line = straight(*segments[number])
                 if self._shut(line, self.marks):
@@ -160,6 +167,17 @@ class ObstacleTracker:
         old = old[np.isinf(gaps(old[:, :2], current, costmap.resolution / 2))]
         self._kept = np.vstack([old, np.column_stack([current, np.full(len(current), now)])])
         self.marks = costmap.to_map(self._kept[:, :2])
+
+    def _attribute_marks(self, robots: Floats, walls: Floats, seen: Floats, step: float) -> None:
+        """Near a robot, what stands free may be that robot. A door joins on to a wall."""
+        foreign = np.isinf(gaps(self.marks, robots, _MISPLACED + self._terrain.radius))
+        if not foreign.all():
+            rest, joined = np.vstack([seen, self.marks]), walls
+            while len(joined):
+                foreign |= np.isfinite(gaps(self.marks, joined, step))
+                touches = np.isfinite(gaps(rest, joined, step))
+                rest, joined = rest[~touches], rest[touches]
+        self.foreign_marks = self.marks[foreign]
 
     def _in_view(self, points: Floats) -> Mask:
         assert self._costmap is not None

@@ -36,6 +36,7 @@ def precedence(rank: int, robot: int) -> Precedence:
 
 @dataclass(frozen=True, eq=False)
 class Other:
+    name: str
     intent: Intent
     precedence: Precedence
     body: Floats
@@ -75,7 +76,7 @@ class Others:
         for robot, peer in peers.items():
             if HEARING_RANGE < math.dist(centre, peer.pose[:2]) < math.inf:
                 continue
-            other, silence = _other(robot, peer.pose, peer.intent), now - peer.heard
+            other, silence = _other(robot, peer.name, peer.pose, peer.intent), now - peer.heard
             if silence <= _SILENCE:
                 self.heard.append(other)
             elif silence <= _MEMORY:
@@ -123,9 +124,9 @@ class Others:
 
 
 @lru_cache(maxsize=256)
-def _other(robot: int, pose: Pose, data: bytes) -> Other:
+def _other(robot: int, name: str, pose: Pose, data: bytes) -> Other:
     intent = Intent.decode(data)
-    return Other(intent, precedence(intent.rank, robot), np.array([pose[:2]]))
+    return Other(name, intent, precedence(intent.rank, robot), np.array([pose[:2]]))
 
 
 def _lines(lines: list[Floats], separation: float) -> list[Line]:

@@ -3,21 +3,22 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..scenario import Robot
+from ..scenario import Dock, Robot
 from ..site.pose import Pose
 from ..support.arrays import Floats
 from .claim import PathClaim
 from .driver import Driver, DriveResult
-from .obstacle_tracker import ObstacleTracker
+from .obstacle_tracker import Costmap, ObstacleTracker
 from .peer import Peer
 from .polyline import angle_between, bearing, gap, step
-from .steering import Steering
+from .pose_check import PoseCheck
+from .steering import PathPiece, Steering
 from .terrain import Terrain
 
 ATTEMPTS = 3
@@ -43,7 +44,10 @@ class Job:
     action: str
     """By Nav2's name for it."""
     goal: Any
-    """For `follow_path` a `PathPiece`, replaced as the robot goes. Else a dock, m or rad."""
+    """For `follow_path` a `PathPiece`, replaced as the robot goes. Else a dock, m or rad.
+
+    Places are moved by the localiser's error, so that the robot ends up where they were meant.
+    """
     ending: Ending | None = None
     """Set by whoever runs the job."""
 
@@ -60,11 +64,12 @@ class Manoeuvre:
 
 
 class Pilot:
-    """Its host runs `job`, and shows `tracker` each costmap."""
+    """Its host runs `job`, shows it costmaps and `pose_check` scans, and corrects poses by that."""
 
     def __init__(self, terrain: Terrain, robot: Robot) -> None:
         self._terrain = terrain
         self.driver, self.tracker = Driver(terrain, robot), ObstacleTracker(terrain)
+        self.pose_check = PoseCheck(terrain.floor)
         self.job: Job | None = None
         self.tolerance = 0.25
         """Metres short of a goal at which the controller stops."""
@@ -75,6 +80,7 @@ class Pilot:
         """Why each path has failed since one last succeeded."""
         self._claim: PathClaim | None = None
         self._steering = Steering(terrain, self.tolerance)
+        self._piece: PathPiece | None = None
         self._manoeuvre: Manoeuvre | None = None
         self._is_recovery = False
         """The manoeuvre is the pilot's own, and has no outcome."""
@@ -115,9 +121,11 @@ class Pilot:
         self, now: float, pose: Pose, peers: Mapping[int, Peer], pose_age: float = 0.0
     ) -> DriveResult | None:
         self._now, self._pose = now, pose
-        self.tracker.age(now)
+        tracker = self.tracker
+        tracker.age(now)
+        self.pose_check.age(now)
         outcome = self._review() or self.driver.update(
-            now, np.array(pose[:2]), peers, self.tracker.marks, pose_age
+            now, np.array(pose[:2]), peers, tracker.marks, tracker.foreign_marks, pose_age
         )
         self._take_up_claim()
         if outcome is None and self._claim:
@@ -128,10 +136,28 @@ class Pilot:
             self._manoeuvre = None
         self._take_up_claim()
         self._clear_stale_marks()
+        if outcome and outcome.blocked and not self.pose_check.is_sure:
+            return DriveResult(f"{outcome.failure}, unless the robot's pose is wrong")
         return outcome
+
+    def see(self, now: float, costmap: Costmap, pose: Pose) -> None:
+        """`pose` is corrected, and the costmap is as Nav2 has it."""
+        costmap = replace(costmap, frame=self.pose_check.corrected(costmap.frame))
+        self.tracker.see(now, costmap, pose, self.driver.others.places)
+
+    @property
+    def hindrance(self) -> str | None:
+        """Why the robot may be standing, though it has a goal."""
+        if self.job is None:
+            return self.driver.hindrance
+        if self.job.action == "follow_path" and self.job.goal.turning:
+            return "it is turning on the spot"
+        return f"Nav2 is running {self.job.action}"
 
     def look(self, segments: Floats) -> NDArray[np.int8]:
         """A costmap keeps what no beam happens to clear, so one that waits has it look afresh."""
+        if not self.pose_check.is_sure:
+            return np.full(len(segments), -1, dtype=np.int8)
         others = self.driver.others
         verdicts = self.tracker.look(
             self._now, segments, np.vstack([others.places, *others.silent])
@@ -161,9 +187,10 @@ class Pilot:
             return self._fail(job.ending.reason)
         if job.action != "follow_path":
             return self._succeed()
-        if math.dist(self._pose[:2], job.goal.poses[-1, :2]) > self.tolerance + _NEAR_ENOUGH:
+        end = job.goal.poses[-1, :2] + self.pose_check.error
+        if math.dist(self._pose[:2], end) > self.tolerance + _NEAR_ENOUGH:
             return self._fail("Nav2 reported success far from the goal: check its map frame")
-        self._steering.order_done(self._pose)
+        self._steering.piece_done(self._pose)
         return None
 
     def _check_progress(self, job: Job) -> DriveResult | None:
@@ -180,7 +207,7 @@ class Pilot:
     def _steer(self, claim: PathClaim) -> DriveResult | None:
         manoeuvre = self._manoeuvre
         if manoeuvre and manoeuvre.action:
-            self.job = self.job or Job(manoeuvre.action, manoeuvre.goal)
+            self.job = self.job or Job(manoeuvre.action, self._for_nav2(manoeuvre.goal))
             return None
         if (
             not (self.job or manoeuvre)
@@ -190,14 +217,24 @@ class Pilot:
             return None
         if manoeuvre:
             claim.move_to(np.array(self._pose[:2]))
-        order = self._steering.update(self._now, self._pose, claim.ahead, self.tracker.obstacles)
-        if order is None:
+        piece = self._steering.update(self._now, self._pose, claim.ahead, self.tracker.obstacles)
+        if piece is None:
             return self._succeed()
-        if self.job and self.job.goal.turning == order.turning:
-            self.job.goal = order
-        else:  # A new job gives Nav2's progress checker a fresh start after a turn.
-            self.job = Job("follow_path", order)
+        if self.job is None or self.job.goal.turning != piece.turning:
+            # A new job gives Nav2's progress checker a fresh start after a turn.
+            self.job = Job("follow_path", self._for_nav2(piece))
+        elif piece is not self._piece:
+            self.job.goal = self._for_nav2(piece)
+        self._piece = piece
         return None
+
+    def _for_nav2(self, goal: Any) -> Any:
+        x, y = self.pose_check.error.tolist()
+        if isinstance(goal, PathPiece):
+            return replace(goal, poses=goal.poses - (x, y, 0.0))
+        if isinstance(goal, Dock):
+            return replace(goal, pose=(goal.pose[0] - x, goal.pose[1] - y, goal.pose[2]))
+        return goal
 
     def _succeed(self) -> DriveResult | None:
         manoeuvre, self._manoeuvre = self._manoeuvre, None

@@ -11,6 +11,10 @@ from ..support.arrays import Floats
 SPACING = 0.05
 """m between the points of a route or a path. Nav2's pure pursuit fails on sparse paths."""
 
+_HALF_CIRCLE = (
+    math.pi / 2
+)  # rad between an arc's chord and its start. No robot drives a longer one.
+
 NO_POINTS: Floats = np.empty((0, 2))
 
 
@@ -57,3 +61,14 @@ def step(place: Floats, heading: float, metres: float) -> Floats:
 
 def straight(start: Floats, end: Floats) -> Floats:
     return resample(np.array([start, end]), SPACING)
+
+
+def arcs(start: Floats, heading: float, ends: Floats, count: int) -> Floats:
+    """(k, count, 2): points on the arc to each end that sets off along `heading`."""
+    chords = ((ends - start) @ [1, 1j])[:, np.newaxis]
+    off = np.angle(chords * np.exp(-1j * heading)).clip(-_HALF_CIRCLE, _HALF_CIRCLE)
+    shares = np.arange(1, count + 1) / count
+    ratios = shares * np.sinc(shares * off / math.pi) / np.sinc(off / math.pi)
+    points = chords * ratios * np.exp(1j * off * (shares - 1))
+    on_arcs: Floats = start + points[..., np.newaxis].view(float)
+    return on_arcs

@@ -1,48 +1,55 @@
 """Hands a path to a controller in pieces that any controller can keep to.
 
 A controller gets the next `LEASE` of the path at most, so a robot whose node has died soon stops.
-Before a bend it gets less: DWB and MPPI make for the farthest point that they are given, and would
-cut the corner. Nor does a piece ever come back to its start, which would pass for being done.
-A path that begins off the robot's heading is preceded by a turn on the spot. In a tight place the
-piece moves a little away from what the sensors see, as they know the robot's place best.
+Within that it gets as much as is safe, since DWB and MPPI slow down for a short path. They make for
+its end, and so cut a bend: a piece ends before the arc to it would leave the path by much, or come
+near to anything. Nor does a piece end beside the robot, where it would pass for being done.
+Where no arc will do, the robot turns on the spot. In a tight place the piece moves a little away
+from what the sensors see, as they know the robot's place best.
 """
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from ..kernel.driving import bulges
 from ..site.pose import Pose
 from ..support.arrays import Floats
 from .grids import windows
-from .polyline import SPACING, angle_between, bearing, gap, gaps, lengths, step, straight, tangents
+from .polyline import (
+    SPACING,
+    angle_between,
+    arcs,
+    bearing,
+    gap,
+    gaps,
+    lengths,
+    step,
+    straight,
+    tangents,
+)
 from .terrain import Terrain
 
 LEASE = 2.0
 """m."""
 
-_TIGHT = 0.2  # m between the robot's body and an obstacle, under which it is led more closely
 _RENEWAL = 2.0  # s after which a piece is sent again at the latest
-_PRECISION = 0.1  # m from the end of a path at which the robot should stop
 _GLANCE = 8  # Points of the path that give its direction.
+_ARC_POINTS = 8
 _NUDGES = np.array([0, -1, 1, -2, 2, -3, 3]) * 0.04  # m to the side, the least first
-_ONE_SPOT = 0.3  # m
-_TURNED, _FACING = 0.25, 0.15  # rad off the path's direction, and off the final heading
 
+# Metres.
+_PRECISION = 0.1  # from the end of a path at which the robot should stop
+_ONE_SPOT = 0.3
+_LEAD = 0.2  # that a piece reaches past the controller's goal tolerance at least
+_STRAY = 0.08  # by which the arc to a piece's end may leave the path
+_ROOM, _LEAST_ROOM = 0.15, 0.07  # from the body to anything: to aim for, and to stop for
+_ROOM_LOST = 0.02  # on such an arc, where the path itself has less
 
-class _Limits(NamedTuple):
-    lead: float
-    """Metres that a piece reaches past the controller's goal tolerance at least."""
-    bulge: float
-    """Metres by which a piece, or an arc to its end, may leave the robot's straight way there."""
-    turn_first: float
-    turn_midway: float
-    """Radians off the path's direction from which the robot turns on the spot."""
-
-
-_LOOSE, _CLOSE = _Limits(0.45, 0.1, 0.6, 1.4), _Limits(0.2, 0.04, 0.35, 0.8)
+# Radians off the robot's heading.
+_AHEAD = 0.6  # for a piece's end. For one further to the side, controllers stop and turn.
+_ASIDE = 1.2  # from which a robot that has set off turns on the spot
+_TURNED, _FACING = 0.25, 0.15  # after a turn: to the path's direction, and to the final heading
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,13 +65,13 @@ class Steering:
 
     def __init__(self, terrain: Terrain, tolerance: float, heading: float | None = None) -> None:
         self._terrain, self._tolerance, self._heading = terrain, tolerance, heading
-        self._order: PathPiece | None = None
-        self._ordered_at = 0.0
+        self._piece: PathPiece | None = None
+        self._sent_at = 0.0
         self._turned_at: Floats | None = None
         self._has_started = self._is_last = self._is_there = False
 
     def update(self, now: float, pose: Pose, ahead: Floats, seen: Floats) -> PathPiece | None:
-        """The same order until there is a new one, and None once the robot is there.
+        """The same piece until there is a new one, and None once the robot is there.
 
         `seen` are points on all that the robot's costmap shows.
         """
@@ -76,25 +83,24 @@ class Steering:
         if len(line) * SPACING < 3 * self._tolerance and not self._is_there:
             self._is_there = math.dist(here, line[-1]) <= self._tolerance or len(ahead) == 1
             if self._is_there:
-                self._order = self._turned_at = None
+                self._piece = self._turned_at = None
         if self._is_there:
             return self._face(here, self._heading, pose.yaw, _FACING)
-        direction = bearing(here, line[: _GLANCE + 1][-1])
-        near = np.concatenate([[here], line[: reach * 3 // 4]])
-        room = min(self._terrain.clearance(near).min(), gap(near, seen)) - self._terrain.radius
-        limits = _CLOSE if room < _TIGHT else _LOOSE
-        limit = limits.turn_midway if self._has_started else limits.turn_first
-        if self._order and self._order.turning:
+        nearest = self._nearest_end(here, line)
+        count, is_cramped = self._safe_part(pose, line, seen, nearest)
+        limit = _ASIDE if self._has_started else _AHEAD
+        if is_cramped or (self._piece and self._piece.turning):
             limit = _TURNED
-        return self._face(here, direction, pose.yaw, limit) or self._lease(now, pose, line, limits)
+        turn = self._face(here, bearing(here, line[nearest]), pose.yaw, limit)
+        return turn or self._lease(now, here, line[:count], is_last=count == len(line))
 
-    def order_done(self, pose: Pose) -> None:
+    def piece_done(self, pose: Pose) -> None:
         """The controller has reported success."""
-        if self._order and self._order.turning:
+        if self._piece and self._piece.turning:
             self._turned_at = np.array(pose[:2])
         elif self._is_last:
             self._is_there, self._turned_at = True, None
-        self._order = None
+        self._piece = None
 
     def _face(
         self, here: Floats, heading: float | None, yaw: float, limit: float
@@ -102,42 +108,60 @@ class Steering:
         """No spot gets two turns: the controller may end one at once, or turn back after it."""
         has_turned = self._turned_at is not None and math.dist(here, self._turned_at) < _ONE_SPOT
         if heading is None or has_turned or angle_between(heading, yaw) <= limit:
-            if self._order and self._order.turning:
+            if self._piece and self._piece.turning:
                 self._turned_at = here
             return None
-        if self._order is None or not self._order.turning:
+        if self._piece is None or not self._piece.turning:
             places = np.array([here, step(here, heading, 0.01)])
-            self._order = PathPiece(np.column_stack([places, [heading, heading]]), turning=True)
-        return self._order
+            self._piece = PathPiece(np.column_stack([places, [heading, heading]]), turning=True)
+        return self._piece
 
-    def _lease(self, now: float, pose: Pose, line: Floats, limits: _Limits) -> PathPiece:
-        here, piece = pose[:2], line[: self._straight_part(pose, line, limits)]
-        is_last = len(piece) == len(line)
-        if self._order and not self._order.turning and now < self._ordered_at + _RENEWAL:
-            end = self._order.poses[-1, :2]
+    def _lease(self, now: float, here: Floats, piece: Floats, *, is_last: bool) -> PathPiece:
+        if self._piece and not self._piece.turning and now < self._sent_at + _RENEWAL:
+            end = self._piece.poses[-1, :2]
             gain = math.dist(here, piece[-1]) - math.dist(here, end)
             change = max(gain, math.dist(end, piece[-1]) / 1.5)
             if is_last == self._is_last and change < max(0.07, len(piece) * SPACING / 6):
-                return self._order
+                return self._piece
         dx, dy = tangents(piece).T
         yaws = np.arctan2(dy, dx)
         # The way that the robot will arrive, so that it has no turn to make there.
         yaws[-1] = bearing(piece[-2 * _GLANCE :][0], piece[-1])
-        self._order, self._ordered_at = PathPiece(np.column_stack([piece, yaws])), now
+        self._piece, self._sent_at = PathPiece(np.column_stack([piece, yaws])), now
         self._has_started, self._is_last = True, is_last
-        return self._order
+        return self._piece
 
-    def _straight_part(self, pose: Pose, line: Floats, limits: _Limits) -> int:
-        """How many of its points make a piece."""
-        shortest = self._tolerance + limits.lead + SPACING
-        points = zip(lengths(line).tolist(), bulges(line, *pose).tolist(), strict=True)
-        for count, (along, bulge) in enumerate(points):
-            if along >= LEASE or (bulge > limits.bulge and along > shortest):
-                return count
-        return len(line)
+    def _nearest_end(self, here: Floats, line: Floats) -> int:
+        """The first point at which a piece may end. It counts from the robot too, and not only
+        along the line, which may double back.
+        """
+        is_far = lengths(line) >= self._tolerance + _LEAD
+        is_far &= np.linalg.norm(line - here, axis=1) >= self._tolerance + _LEAD / 2
+        return int(is_far.argmax()) if is_far.any() else len(line) - 1
+
+    def _safe_part(self, pose: Pose, line: Floats, seen: Floats, nearest: int) -> tuple[int, bool]:
+        """How many of its points make a piece, and whether even the shortest lacks room."""
+        here, line = np.array(pose[:2]), line[: max(nearest + 1, (lengths(line) < LEASE).sum())]
+        ways = arcs(here, pose.yaw, line, _ARC_POINTS).reshape(-1, 2)
+        on_path = np.minimum.accumulate(self._room(np.vstack([here, line]), seen))[1:] - _ROOM_LOST
+        room = self._room(ways, seen).reshape(len(line), -1).min(axis=1)
+        stray = gaps(ways, line).reshape(len(line), -1).max(axis=1)
+        is_safe = room >= np.minimum(on_path, _ROOM)
+        is_safe &= stray <= max(_STRAY, math.dist(here, line[0]) + SPACING)
+        is_safe &= np.abs(np.angle((line - here) @ [1, 1j] * np.exp(-1j * pose.yaw))) <= _AHEAD
+        unsafe = np.flatnonzero(~is_safe[nearest:])
+        count = nearest + max(unsafe.item(0), 1) if unsafe.size else len(line)
+        return count, bool(room[nearest] < min(on_path[nearest], _LEAST_ROOM))
+
+    def _room(self, places: Floats, seen: Floats) -> Floats:
+        """Metres between the robot's body there and a wall or an obstacle."""
+        radius = self._terrain.radius
+        nearest = gaps(places, seen, radius + 2 * _ROOM)
+        room: Floats = np.minimum(self._terrain.clearance(places), nearest) - radius
+        return room
 
     def _nudged(self, line: Floats, seen: Floats) -> Floats:
-        enough = self._terrain.radius + _TIGHT * 3 / 4
+        enough = self._terrain.radius + _ROOM
         if len(line) < 2 or gap(line, seen) >= enough:
             return line
         left = tangents(line)[:, ::-1] * [-1, 1]

@@ -15,7 +15,7 @@ from gossip_coverage_core.graphs import paths
 from gossip_coverage_core.scenario import Dock, Robot
 from gossip_coverage_core.site.floor import Raster, cover
 from gossip_coverage_core.site.pose import Pose
-from gossip_coverage_core.traffic import Errand, Errands, Peer, Pilot, Terrain
+from gossip_coverage_core.traffic import Errand, Errands, Peer, Pilot, Scan, Terrain
 from gossip_coverage_core.traffic.polyline import resample
 
 CELL = 0.6
@@ -51,13 +51,17 @@ class DifferentialDrive:
         self.pilot.update(0.0, Pose(*pose), {})
         self.error = np.array([rng.uniform(-0.04, 0.04), rng.uniform(-0.04, 0.04), 0.0])
         self.peers, self.goals, self.outcomes, self.trail = {}, [], [], []
-        self.alive, self.rest_until = True, rng.uniform(0, 0.3)
+        self.alive, self.has_scans, self.rest_until = True, True, rng.uniform(0, 0.3)
         self.announced, self.next_beacon, self.next_scan = None, 0.0, 0.0
         self.cleared_at = self.pilot.tracker.cleared_at
 
     @property
     def pose(self):
         return self.base.pose
+
+    @property
+    def belief(self):
+        return self.pilot.pose_check.corrected(Pose(*(self.pose + self.error)))
 
     @property
     def busy(self):
@@ -168,8 +172,10 @@ class Fleet:
             return
         body.next_scan = self.now + 0.45
         costmap = body.base.scan(self._solid_but_for(body), body.error)
-        pose = Pose(*(body.pose + body.error))
-        tracker.see(self.now, costmap, pose, body.pilot.driver.others.places)
+        if body.has_scans:
+            sensor = complex(*(body.pose + body.error)[:2])
+            body.pilot.pose_check.see(self.now, Scan(sensor, body.base.hits))
+        body.pilot.see(self.now, costmap, body.belief)
 
     def _solid_but_for(self, body):
         solid = self.walls.copy()
@@ -187,12 +193,12 @@ class Fleet:
     def _think(self, body):
         if not body.errands.current and body.goals and self.now >= body.rest_until:
             body.errands.start(Errand(self._route(body, [body.goals.pop(0)])))
-        if outcome := body.errands.update(self.now, Pose(*(body.pose + body.error)), body.peers):
+        if outcome := body.errands.update(self.now, body.belief, body.peers):
             body.outcomes.append(outcome)
             body.rest_until = self.now + 3.5
 
     def _route(self, body, places):
-        stops = [self.floor.locate(*place) for place in [(body.pose + body.error)[:2], *places]]
+        stops = [self.floor.locate(*place) for place in [body.belief[:2], *places]]
         parts = (paths.shortest_path(self.graph, *ends) for ends in itertools.pairwise(stops))
         return np.vstack([self.floor.route(part) for part in parts])
 
@@ -201,7 +207,7 @@ class Fleet:
         if intent == body.announced and self.now < body.next_beacon:
             return
         body.announced, body.next_beacon = intent, self.now + 0.5
-        peer = Peer(f"robot{body.id}", Pose(*(body.pose + body.error)), intent, self.now)
+        peer = Peer(f"robot{body.id}", body.belief, intent, self.now)
         for listener in self.bodies.values():
             if listener is not body and self.rng.random() >= self.loss:
                 due = self.now + self.rng.uniform(0, 0.2)

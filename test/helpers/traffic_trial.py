@@ -104,7 +104,7 @@ class Trial:
             self._note("stall", body)
 
     def _check_closures(self, body):
-        graph, place = self.fleet.graph, (body.pose + body.error)[:2]
+        graph, place = self.fleet.graph, body.belief[:2]
         edges = graph.edges_at(paths.ball(graph, self.fleet.floor.locate(*place), 1.5))
         is_shut = body.pilot.driver.claim is None and self._sees_shut(body, graph.edges[edges])
         if is_shut or any(outcome.blocked for outcome in body.outcomes):

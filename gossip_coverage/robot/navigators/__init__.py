@@ -38,6 +38,11 @@ class Navigator(ABC):
         """Where the robot is. None until it is localised."""
 
     @property
+    def lost_since(self) -> float | None:
+        """While `pose` is known to be wrong, when it was last right, on the clock of `update`."""
+        return None
+
+    @property
     def intent(self) -> bytes:
         """Up to 512 bytes that this robot's beacons carry to the other robots' navigators."""
         return b""

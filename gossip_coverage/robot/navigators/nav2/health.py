@@ -16,8 +16,9 @@ from .checkup import Checkup, Finding
 from .settings import Settings
 from .transforms import Transforms
 
-_PROGRESS = 0.5  # m
+_PROGRESS, _MOVED = 0.5, 0.1  # m
 # Seconds of the node's clock.
+_STANDING = 3.0  # after which a robot says why it stands
 _STUCK = 60.0  # with a goal and no progress
 _RECENT = 60.0  # for which a failed path is reported
 _START_UP = 20.0  # in which Nav2 is not yet expected to work
@@ -47,7 +48,14 @@ class Health:
         self._place = (math.inf, math.inf)
         self._now = self._stuck_for = self._failed_at = 0.0
         self._failed_paths, self._given_up = 0, ""
+        self._rest, self._moved_at = (math.inf, math.inf), 0.0
         self.problem: str | None = None
+        self.standing_because = ""
+        """Empty while the robot moves."""
+
+    @property
+    def standing_for(self) -> float:
+        return self._now - self._moved_at
 
     @property
     def is_blind(self) -> bool:
@@ -67,12 +75,13 @@ class Health:
         self._check_progress(now, pose, has_goal, outcome)
         self._is_alone &= not hears_peers
         errors = [fault for fault in faults if fault]
+        self._explain_standing(pose, errors, has_goal)
         warnings: list[str] = []
         if self._pilot.failures and now < self._failed_at + _RECENT:
             causes = errors if len(self._pilot.failures) >= ATTEMPTS else warnings
             causes.append(self._pilot.failures[-1])
         if self._stuck_for > _STUCK and not errors:
-            cause = self._given_up or "other robots are in the way"
+            cause = self._given_up or self.standing_because or "other robots are in the way"
             warnings.append(f"no progress for over {_STUCK:g} s: {cause}")
         self._check_up(ill=bool(errors or warnings))
         for finding in self._findings or ():
@@ -84,6 +93,18 @@ class Health:
             self._log(causes)
         is_grave = (errors and now > _START_UP) or self._stuck_for > 2 * _STUCK
         self.problem = (Fault if is_grave else str)("; ".join(causes)) or None
+
+    def _explain_standing(self, pose: Pose | None, faults: Sequence[str], has_goal: bool) -> None:
+        if pose and math.dist(pose[:2], self._rest) > _MOVED:
+            self._rest, self._moved_at = pose[:2], self._now
+        if self.standing_for < _STANDING:
+            self.standing_because = ""
+        elif faults:
+            self.standing_because = faults[0]
+        elif not has_goal:
+            self.standing_because = "it has no goal: see its activity"
+        else:
+            self.standing_because = self._pilot.hindrance or self.standing_because
 
     def _check_progress(
         self, now: float, pose: Pose | None, has_goal: bool, outcome: DriveResult | None

@@ -1,5 +1,6 @@
 """Drives a real robot: transforms say where it is, `traffic` picks a path, and Nav2 follows it."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -17,6 +18,7 @@ from .costmaps import LocalCostmap
 from .health import Health
 from .jobs import Jobs
 from .locator import Locator
+from .scans import Scans
 from .settings import declare_settings
 
 
@@ -31,13 +33,20 @@ class Nav2Navigator(Navigator):
         self._errands = Errands(self._pilot, self._terrain, scenario.docks, settings.dock_approach)
         self._locator = Locator(node, settings, Pose(*robot.pose) if robot.pose else None)
         self._costmap = LocalCostmap(node, self._locator.transforms, settings.map_frame)
+        self._scans = Scans(node, settings, self._locator.transforms)
         self._jobs = Jobs(node, settings)
         self._health = Health(node, scenario, settings, self._locator.transforms, self._pilot)
         self._goal, self._cleared_at = 0, self._pilot.tracker.cleared_at
 
     @property
     def pose(self) -> Pose | None:
-        return self._locator.pose
+        pose = self._locator.pose
+        return pose and self._pilot.pose_check.corrected(pose)
+
+    @property
+    def lost_since(self) -> float | None:
+        check = self._pilot.pose_check
+        return check.right_at if check.is_lost else None
 
     @property
     def intent(self) -> bytes:
@@ -55,6 +64,9 @@ class Nav2Navigator(Navigator):
             "stray": round(margin.stray, 2),
             "pose_age": round(margin.pose_age, 2),
             "margin": margin.metres,
+            "pose_error": round(math.hypot(*self._pilot.pose_check.error), 2),
+            "standing_for": round(self._health.standing_for),
+            "standing_because": self._health.standing_because,
         }
 
     def follow(
@@ -72,8 +84,10 @@ class Nav2Navigator(Navigator):
         locator.update(now)
         pilot.actions = self._jobs.actions()
         pilot.tolerance = self._jobs.tolerance or pilot.tolerance
-        pose, outcome, job = locator.pose, None, pilot.job
-        if pose and pilot.actions and not locator.problem:
+        self._check_pose(now)
+        pose, outcome, job = self.pose, None, pilot.job
+        bad_pose = locator.problem or pilot.pose_check.problem
+        if pose and pilot.actions and not bad_pose:
             self._read_costmap(now, pose)
             outcome = self._errands.update(now, pose, peers, locator.age)
         else:
@@ -81,7 +95,7 @@ class Nav2Navigator(Navigator):
         if job and pilot.job is not job:
             locator.refresh()
         self._jobs.run(pilot.job)
-        faults, has_goal = [locator.problem, self._jobs.problem], bool(self._errands.current)
+        faults, has_goal = [bad_pose, self._jobs.problem], bool(self._errands.current)
         self._health.update(now, pose, faults, bool(peers), has_goal, outcome)
         if outcome is None:
             return None
@@ -100,11 +114,18 @@ class Nav2Navigator(Navigator):
     def close(self) -> None:
         self._jobs.close()
 
+    def _check_pose(self, now: float) -> None:
+        check = self._pilot.pose_check
+        if self._locator.pose and not self._locator.problem:
+            self._scans.update(now, self._locator.pose)
+            if check.wants_scan(now) and (scan := self._scans.take()):
+                check.see(now, scan)
+
     def _read_costmap(self, now: float, pose: Pose) -> None:
         tracker = self._pilot.tracker
         if tracker.cleared_at != self._cleared_at:
             self._cleared_at = tracker.cleared_at
             self._costmap.clear()
         if costmap := self._costmap.take():
-            tracker.see(now, costmap, pose, self._pilot.driver.others.places)
+            self._pilot.see(now, costmap, pose)
             self._costmap.filter_keep_out(not self._terrain.touches_keep_out(np.array(pose[:2])))

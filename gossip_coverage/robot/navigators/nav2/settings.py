@@ -17,6 +17,7 @@ class Settings:
     map_frame: str = _setting("map", "The frame of the map that the robot localises on.")
     base_frame: str = _setting("base_link", "The frame of the robot's base.")
     tf_topic: str = _setting("tf", "Where transforms come, and with _static the fixed ones.")
+    scan_topic: str = _setting("", "The scans that check the pose. Empty finds the costmap's.")
     controller_id: str = _setting("", "Which controller to use. Empty finds one.")
     goal_checker_id: str = _setting("", "Which goal checker to use. Empty finds one.")
     progress_checker_id: str = _setting("", "Which progress checker to use. Empty finds one.")

@@ -3,6 +3,7 @@
 tf2_ros would wake the executor for every message, and keep a history that nothing here asks for.
 """
 
+import cmath
 import math
 
 from rclpy.node import Node
@@ -62,19 +63,25 @@ class Transforms:
         return links
 
     def pose(self, top: str, frame: str) -> Pose | None:
+        axes = self.axes(top, frame)
+        return axes and Pose(axes[0].real, axes[0].imag, cmath.phase(axes[1]))
+
+    def axes(self, top: str, frame: str) -> tuple[complex, complex, complex] | None:
+        """The frame's origin and its x and y axes, each as x + iy. It may be upside down."""
         links = self.chain(top, frame)
         if links is None:
             return None
-        origin, forward = (0.0, 0.0, 0.0), (1.0, 0.0, 0.0)
+        origin, forward, left = (0.0, 0.0, 0.0), (1.0, 0.0, 0.0), (0.0, 1.0, 0.0)
         for link in reversed(links):
             dx, dy, dz, qx, qy, qz, qw = link.placement
             norm = math.hypot(qx, qy, qz, qw)
             if not (0.5 < norm < 2 and math.hypot(dx, dy, dz) < 1e8):
                 return None
             turn = qx / norm, qy / norm, qz / norm, qw / norm
-            (x, y, z), forward = _turned(origin, turn), _turned(forward, turn)
+            x, y, z = _turned(origin, turn)
             origin = x + dx, y + dy, z + dz
-        return Pose(origin[0], origin[1], math.atan2(forward[1], forward[0]))
+            forward, left = _turned(forward, turn), _turned(left, turn)
+        return complex(*origin[:2]), complex(*forward[:2]), complex(*left[:2])
 
 
 def _turned(vector: Vector, quaternion: tuple[float, float, float, float]) -> Vector:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ....graphs import paths
 from ....graphs.graph import Graph
-from ....support.arrays import Floats, Mask, Vertices
+from ....support.arrays import Floats, Vertices
 from .lanes import Lanes
 from .laps import laps, visits_per_round
 from .sight import Sight
@@ -20,8 +20,8 @@ from .viewpoints import Viewpoints
 Steps = NDArray[np.intp]
 """Places in a tour's walk."""
 
-_STRAIGHT = 0.7
-"""The cosine of the largest bend that is no turn."""
+_LONGEST_LEG = 20
+"""Steps. Only between two legs does the robot see to duties that are not urgent."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +33,6 @@ class Tour:
     """The last vertex is next to the first."""
     along: Floats
     """Metres to each step of the walk, and then to its end."""
-    halts: Mask
-    """The steps at which a drive must end."""
     watched: Vertices
     left_at: Steps
     found_at: Steps
@@ -51,25 +49,17 @@ class Tour:
         back = -np.arange(size) % size
         left_at, found_at = back[self.found_at], back[self.left_at]
         along = self.length - self.along[::-1]
-        walk, halts = self.walk[back], self.halts[back]
-        return replace(
-            self, walk=walk, along=along, halts=halts, left_at=left_at, found_at=found_at
-        )
+        return replace(self, walk=self.walk[back], along=along, left_at=left_at, found_at=found_at)
 
     def leg(self, step: int) -> Steps:
-        """The steps of one drive, from this step to the next stop.
+        """The steps of one drive from this step, which a robot makes with no stop.
 
-        It ends early where the walk comes back beside itself, as a navigator would cut across.
+        It passes no vertex twice, so it ends where the robot has to turn back anyway.
         """
-        size, steps = self.walk.size, [step, (step + 1) % self.walk.size]
-        beside: set[int] = set()
-        while len(steps) < size and not self.halts[steps[-1]]:
-            passed, onward = self.walk.item(steps[-2]), (steps[-1] + 1) % size
-            beside.update([passed], self.graph.neighbours(passed).tolist())
-            if self.walk.item(onward) in beside:
-                break
-            steps.append(onward)
-        return np.array(steps)
+        steps = np.arange(step, step + min(_LONGEST_LEG, self.walk.size) + 1) % self.walk.size
+        vertices = self.walk[steps].tolist()
+        repeats = (k for k in range(2, len(vertices)) if vertices[k] in vertices[:k])
+        return steps[: next(repeats, None)]
 
     def longest_waits(self, waited: Floats, approach: Floats) -> Floats:
         """For each step, the longest wait that comes of driving there and going round.
@@ -102,9 +92,7 @@ def plan_tour(
     steps = _walk(lanes, viewpoints, targets, visits)
     walk, along = region[steps], lanes.metres_along(steps)
     views = [sight.seen_from(vertex) for vertex in walk.tolist()] if sight else list(walk[:, None])
-    # A real robot that takes a corner at speed may miss its cell, and would in every round.
-    halts = np.zeros(walk.size, bool) if graph.xy is None else _turns(graph.xy[walk])
-    return Tour(graph, region, walk, along, halts, watched, *_longest_gaps(views, along, watched))
+    return Tour(graph, region, walk, along, watched, *_longest_gaps(views, along, watched))
 
 
 def _join_pieces(graph: Graph, territory: Vertices) -> tuple[Vertices, Vertices]:
@@ -133,15 +121,6 @@ def _walk(
     if walk.size == 1:  # One spot sees it all. A robot that keeps moving shows that it is awake.
         return np.append(walk, lanes.graph.neighbours(walk.item(0))[:1])
     return walk
-
-
-def _turns(xy: Floats) -> Mask:
-    """At which of the (k, 2) points of a closed walk a robot must turn."""
-    onward = np.roll(xy, -1, axis=0) - xy
-    before = np.roll(onward, 1, axis=0)
-    lengths = np.hypot(*onward.T) * np.hypot(*before.T)
-    turns: Mask = (onward * before).sum(axis=1) <= _STRAIGHT * lengths
-    return turns
 
 
 def _longest_gaps(views: list[Vertices], along: Floats, watched: Vertices) -> tuple[Steps, Steps]:

@@ -5,7 +5,7 @@ NumPy would spend its time on being called.
 
 import numpy as np
 
-from libc.math cimport INFINITY, atan2, cos, fabs, hypot, sin, sqrt
+from libc.math cimport INFINITY, sqrt
 from libc.stdint cimport uint16_t
 
 
@@ -49,25 +49,6 @@ def nearest(const double[:, :] points, double x, double y):
         if dx * dx + dy * dy < least:
             least, best = dx * dx + dy * dy, i
     return best
-
-
-def bulges(const double[:, :] line, double x, double y, double yaw):
-    """For each point, how far the line up to it leaves the chord from x, y to it.
-
-    An arc that sets off along `yaw` and ends there counts too.
-    """
-    array = np.empty(line.shape[0])
-    cdef double[::1] widest = array
-    cdef double dx, dy, length, ahead = cos(yaw), left = sin(yaw)
-    cdef Py_ssize_t end, i
-    for end in range(line.shape[0]):
-        dx, dy = line[end, 0] - x, line[end, 1] - y
-        length = hypot(dx, dy)
-        widest[end] = length * fabs(atan2(dy * ahead - dx * left, dx * ahead + dy * left)) / 4
-        dx, dy = (dx / length, dy / length) if length else (ahead, left)
-        for i in range(end):
-            widest[end] = max(widest[end], fabs((line[i, 1] - y) * dx - (line[i, 0] - x) * dy))
-    return array
 
 
 def clearance(const uint16_t[:, :] room, origin, double resolution, const double[:, :] points):

@@ -34,6 +34,7 @@ from .polyline import NO_POINTS, SPACING, angle_between, bearing, gap, gaps, res
 from .terrain import Terrain
 
 _STAND_OFF = 0.7  # m short of touching a mark that bars the way, at which the robot waits
+_ASTRAY = 0.6  # m off its claim, as after a jump of its pose, at which the robot plans anew
 _SHARP = math.radians(110)  # A robot stops for such a turn, so its claim ends there.
 
 # Points of a path.
@@ -185,6 +186,9 @@ class Driver:
             self._waited += elapsed
         if self._claim and self._intent.state in (DrivingState.CLAIMING, DrivingState.DRIVING):
             if self._claim.purpose != "reserved":
+                if gap(here[np.newaxis], self._claim.ahead) > _ASTRAY:
+                    self._stand()
+                    return None
                 self._end_legs(self._claim.move_to(here))
                 stray = math.dist(here, self._claim.ahead[0])
                 self.margin.measure(driven, stray, pose_age if self.claim and driven else 0.0)

@@ -23,13 +23,15 @@ from .terrain import Terrain
 
 ATTEMPTS = 3
 
+_BARRED = "the costmap shows a wall or a robot on the path: check localisation"
 _NEAR_ENOUGH = 0.5  # m beyond the controller's tolerance, at which its success is not believed
 _PROGRESS = 0.15  # m
+_MOVED = 0.07  # m by which the localiser's error may change before a piece is sent again
 _IN_VIEW = 0.6  # rad off the robot's heading
 # Metres between the robot's body and an obstacle.
 _WEDGED, _WEDGED_AFTER_FAILURE = 0.03, 0.12
 # Seconds.
-_STALLED, _ACTION_STALLED = 25.0, 90.0
+_HELD, _STALLED, _ACTION_STALLED = 4.0, 25.0, 90.0
 _BETWEEN_RECOVERIES, _BETWEEN_CLEARINGS = 10.0, 2.5
 
 
@@ -149,7 +151,7 @@ class Pilot:
     def hindrance(self) -> str | None:
         """Why the robot may be standing, though it has a goal."""
         if self.job is None:
-            return self.driver.hindrance
+            return _BARRED if self._claim and self._steering.is_barred else self.driver.hindrance
         if self.job.action == "follow_path" and self.job.goal.turning:
             return "it is turning on the spot"
         return f"Nav2 is running {self.job.action}"
@@ -220,13 +222,22 @@ class Pilot:
         piece = self._steering.update(self._now, self._pose, claim.ahead, self.tracker.obstacles)
         if piece is None:
             return self._succeed()
+        if self._steering.is_barred and not manoeuvre:
+            return self._hold()
+        goal = self._for_nav2(piece)
         if self.job is None or self.job.goal.turning != piece.turning:
-            # A new job gives Nav2's progress checker a fresh start after a turn.
-            self.job = Job("follow_path", self._for_nav2(piece))
-        elif piece is not self._piece:
-            self.job.goal = self._for_nav2(piece)
+            self.job = Job("follow_path", goal)  # It gives Nav2's progress checker a fresh start.
+        elif piece is not self._piece or np.abs(goal.poses - self.job.goal.poses).max() > _MOVED:
+            self.job.goal = goal
         self._piece = piece
         return None
+
+    def _hold(self) -> DriveResult | None:
+        """What the costmap shows on the path may be stale, or the pose wrong."""
+        if self.job:
+            self.job, self._progressed_at = None, self._now
+        self.tracker.clear(self._now, _BETWEEN_CLEARINGS)
+        return self._fail(_BARRED) if self._now > self._progressed_at + _HELD else None
 
     def _for_nav2(self, goal: Any) -> Any:
         x, y = self.pose_check.error.tolist()

@@ -21,6 +21,7 @@ _PERIOD, _VERDICT_PERIOD = 0.25, 1.5
 _STALE = 3.0  # with no scan, after which nothing is known of the error
 
 _VERDICTS = 3  # So many more must say one thing than the other, for the robot to be lost or found.
+_SAME_SHIFT = 0.3  # m
 _EVIDENCE = 4  # points of a scan, which is 0.6 m of wall
 # Shares of a scan's points.
 _CLEAR_VIEW = 0.8  # on walls. With more clutter than that leaves, some fits are chance.
@@ -46,7 +47,8 @@ class PoseCheck:
         self._walls: Walls | None = None
         self._shift = self._wrong_place = 0j
         self._seen_at = self._judged_at = -math.inf
-        self._doubts = 0
+        self._doubts, self._proven = 0, 0j
+        """Verdicts against the pose, less those for it; and the shift that the last one found."""
         self._verdict = _Verdict.POSSIBLE
         self.right_at = 0.0
         """When a scan last bore the pose out."""
@@ -110,14 +112,17 @@ class PoseCheck:
             best = match.best_within()
             is_plain = match.on_walls(best) >= _CLEAR_VIEW * match.size
             self._likely_place = sensor + best.shift if is_plain else None
-            if abs(best.shift) > MOST_ERROR and _overrules(match, best, near):
+            is_better = best.score >= near.score + _EVIDENCE
+            is_proven = is_better and self._doubts and abs(best.shift - self._proven) < _SAME_SHIFT
+            if abs(best.shift) > MOST_ERROR and (is_proven or _overrules(match, best, near)):
+                self._proven = best.shift
                 return _Verdict.WRONG
             is_walled_in = through_walls > _MOST_BEHIND_WALLS * match.size
             if on_walls < _LEAST_ON_WALLS * match.size and (
                 is_walled_in or not self._is_free(sensor)
             ):
                 return _Verdict.WRONG
-            if best.score >= near.score + _EVIDENCE:
+            if is_better:
                 return _Verdict.UNCLEAR
         is_borne_out = on_walls >= 2 * _EVIDENCE and through_walls <= on_walls / 8
         return _Verdict.RIGHT if is_borne_out else _Verdict.POSSIBLE

@@ -69,6 +69,8 @@ class Steering:
         self._sent_at = 0.0
         self._turned_at: Floats | None = None
         self._has_started = self._is_last = self._is_there = False
+        self.is_barred = False
+        """The piece leads into something that is seen. Not every controller stops short of that."""
 
     def update(self, now: float, pose: Pose, ahead: Floats, seen: Floats) -> PathPiece | None:
         """The same piece until there is a new one, and None once the robot is there.
@@ -92,6 +94,7 @@ class Steering:
         if is_cramped or (self._piece and self._piece.turning):
             limit = _TURNED
         turn = self._face(here, bearing(here, line[nearest]), pose.yaw, limit)
+        self.is_barred = not turn and gap(line[: nearest + 1], seen) < self._terrain.radius / 2
         return turn or self._lease(now, here, line[:count], is_last=count == len(line))
 
     def piece_done(self, pose: Pose) -> None:
@@ -111,7 +114,9 @@ class Steering:
             if self._piece and self._piece.turning:
                 self._turned_at = here
             return None
-        if self._piece is None or not self._piece.turning:
+        sent = self._piece if self._piece and self._piece.turning else None
+        # A pose may drift in a turn, and beyond its tolerance a controller would drive.
+        if sent is None or math.dist(here, sent.poses[0, :2]) > _PRECISION:
             places = np.array([here, step(here, heading, 0.01)])
             self._piece = PathPiece(np.column_stack([places, [heading, heading]]), turning=True)
         return self._piece

@@ -28,6 +28,10 @@ class Base:
         """Where the beams of the last scan ended, from the robot, along the map's axes."""
         self._speed = self._travelled = self._stalled = 0.0
 
+    @property
+    def located(self):
+        return Pose(*self.pose)
+
     def run(self, job, error):
         """One step. The robot believes itself to be `error` off its true pose."""
         if job and job not in self.jobs[-1:]:

@@ -77,7 +77,7 @@ class Fleet:
     def __init__(self, site, starts, seed, loss=0.1, lidars=False, controller=None):
         self.graph, self.floor, self.places = floor_of(site) if isinstance(site, str) else site
         self.rng, self.loss, self.lidars = random.Random(seed), loss, lidars
-        self.docks, self.boxes = [], {}
+        self.docks, self.boxes, self.terrain = [], {}, Terrain(self.floor, RADIUS)
         ids = self.rng.sample(range(len(starts)), len(starts))
         controller = controller or Pursuit(2.0 if seed % 2 else 0.3)
         self.bodies = {
@@ -193,7 +193,9 @@ class Fleet:
     def _think(self, body):
         if not body.errands.current and body.goals and self.now >= body.rest_until:
             body.errands.start(Errand(self._route(body, [body.goals.pop(0)])))
-        if outcome := body.errands.update(self.now, body.belief, body.peers):
+        if body.pilot.pose_check.is_lost:
+            body.pilot.park(self.now, body.peers)
+        elif outcome := body.errands.update(self.now, body.belief, body.peers):
             body.outcomes.append(outcome)
             body.rest_until = self.now + 3.5
 

@@ -51,7 +51,7 @@ class Trial:
 
     def __init__(self, seed):
         rng = self.rng = random.Random(f"{seed} trial")
-        probe = Fleet(SITES[rng.choice(list(SITES))], "", seed)
+        probe = Fleet(SITES[list(SITES)[seed % len(SITES)]], "", seed)
         graph, starts = probe.graph, {}
         while len(starts) < 3:
             place = tuple(graph.xy[rng.randrange(graph.n)])

@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 from gossip_coverage_core.kernel import driving
 from gossip_coverage_core.kernel.network import Network
 from gossip_coverage_core.traffic import grids
-from gossip_coverage_core.traffic.polyline import gap, gaps, lengths, resample
+from gossip_coverage_core.traffic.polyline import arcs, gap, gaps, lengths, resample
 
 
 @pytest.fixture(params=range(5))
@@ -47,14 +47,13 @@ def test_a_line_with_repeated_points_is_resampled_evenly(rng, count):
 
 
 @pytest.mark.parametrize("yaw", [0.0, 2.0, -3.0])
-def test_a_line_bulges_by_its_corners_and_by_the_turn_onto_it(yaw):
-    def bulges(*points):
-        line = np.array(points) * np.exp(1j * yaw) + (5 - 7j)
-        return driving.bulges(np.column_stack([line.real, line.imag]), 5, -7, yaw)
+def test_an_arc_sets_off_along_the_heading_and_ends_at_its_end(yaw):
+    def on_the_floor(points):
+        return (np.array(points) * np.exp(1j * yaw) + (5 - 7j))[..., np.newaxis].view(float)
 
-    assert bulges(0, 1, 2) == pytest.approx([0, 0, 0], abs=1e-9)
-    assert bulges(1 + 0.5j, 2, 3)[1:] == pytest.approx([0.5, 0.5])
-    assert bulges(1j, -2j) == pytest.approx([math.pi / 8, math.pi / 4])
+    ahead, quarter = arcs(np.array([5, -7]), yaw, on_the_floor([2, 1 + 1j]), 2)
+    assert ahead == pytest.approx(on_the_floor([1, 2]))
+    assert quarter == pytest.approx(on_the_floor([1j - 1j * np.exp(0.25j * math.pi), 1 + 1j]))
 
 
 def test_samples_of_a_grid_in_and_around_it(rng):

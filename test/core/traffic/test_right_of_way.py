@@ -201,3 +201,17 @@ def test_two_robots_that_start_out_of_earshot_pass_each_other(seed):
     fleet.run(240)
     fleet.assert_no_contact()
     assert not fleet.failures
+
+
+def test_a_robot_that_waits_names_the_one_that_it_waits_for(seed):
+    fleet = Fleet(CORRIDOR, "ab", seed)
+    body, other = fleet.bodies.values()
+    fleet.send(a="A", b="B")
+    reasons = set()
+    while body.busy or other.busy:
+        fleet.step()
+        assert fleet.now < 180
+        reasons |= {(each.id, each.pilot.hindrance) for each in (body, other)}
+    words = "it gives way to, or waits for, robot{}".format
+    assert reasons & {(body.id, words(other.id)), (other.id, words(body.id))}
+    assert body.pilot.hindrance is None

@@ -12,7 +12,6 @@ from map_files import write_scenario
 
 from gossip_coverage_core import Graph
 from gossip_coverage_core.features.patrol.tours import Sight, plan_tour, priorities_of, sight_of
-from gossip_coverage_core.features.patrol.tours.tour import _turns
 from gossip_coverage_core.graphs import paths
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.kernel.tour import closed_tour
@@ -67,11 +66,17 @@ def test_the_search_comes_close_to_trying_every_order(graph):
     assert length(closed_tour(graph.network, everything(graph))) <= 1.2 * best
 
 
+def turns(xy):
+    """How often a closed walk bends by over 45°."""
+    onward = (np.roll(xy, -1, axis=0) - xy) @ [1, 1j]
+    return (np.abs(np.angle(onward / np.roll(onward, 1))) > np.radians(45.5)).sum()
+
+
 def test_a_room_is_swept_along_its_length_in_little_more_than_one_sweep():
     graph = grid_graph(10, 30)
     tour = plan_tour(graph, everything(graph))
     assert tour.walk.size <= 1.02 * graph.n
-    assert tour.halts.sum() <= 3 * 10
+    assert turns(graph.xy[tour.walk]) <= 3 * 10
 
 
 def test_straightening_takes_a_quarter_of_the_turns_out_and_adds_no_length():
@@ -79,17 +84,21 @@ def test_straightening_takes_a_quarter_of_the_turns_out_and_adds_no_length():
     straight = plan_tour(graph, everything(graph)).walk
     plain = plan_tour(Graph.from_edges(graph.n, graph.edges, graph.weights), everything(graph)).walk
     assert straight.size <= plain.size
-    assert _turns(graph.xy[straight]).sum() < 0.75 * _turns(graph.xy[plain]).sum()
+    assert turns(graph.xy[straight]) < 0.75 * turns(graph.xy[plain])
 
 
-def test_a_leg_ends_at_a_turn_or_with_none_before_it_would_double_back():
+def test_a_leg_goes_round_bends_and_ends_where_the_tour_turns_back():
     graph = grid_graph(2, 4)
-    walk = np.array([0, 1, 2, 3, 7, 6, 5, 4])
-    tour = replace(plan_tour(graph, everything(graph)), walk=walk, halts=_turns(graph.xy[walk]))
-    assert tour.leg(0).tolist() == [0, 1, 2, 3]
-    tour = replace(tour, halts=np.zeros(8, bool))
+    tour = replace(plan_tour(graph, everything(graph)), walk=np.array([0, 1, 2, 3, 7, 6, 5, 4]))
+    assert tour.leg(2).tolist() == [2, 3, 4, 5, 6, 7, 0, 1]
+    tour = replace(tour, walk=np.array([0, 1, 2, 3, 7, 3, 2, 6, 5, 4]))
     assert tour.leg(0).tolist() == [0, 1, 2, 3, 4]
-    assert tour.leg(4).tolist() == [4, 5, 6, 7, 0]
+    assert tour.leg(4).tolist() == [4, 5, 6, 7, 8, 9, 0, 1]
+
+
+def test_a_long_lane_is_cut_into_legs():
+    graph = grid_graph(2, 100)
+    assert 10 < plan_tour(graph, everything(graph)).leg(0).size < 30
 
 
 def test_a_dead_end_takes_two_sweeps():

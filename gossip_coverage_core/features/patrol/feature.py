@@ -26,7 +26,8 @@ class PatrolFeature(Feature[None]):
         self._rendezvous: Rendezvous | None = None
         self._excused: dict[int, float] = {}
         self.parts = [last_seen]
-        self.duties = [Patrol(destinations, state)]
+        self._patrol = Patrol(destinations, state)
+        self.duties = [self._patrol]
         if keeps_appointments(memory, contact):
             schedule = RendezvousSchedule(memory, contact, state)
             self._rendezvous, self._excused = (
@@ -62,4 +63,4 @@ class PatrolFeature(Feature[None]):
         return self._state.rounds_behind(now)
 
     def can_work_unsettled(self, now: float) -> bool:
-        return now > self._state.calm_from
+        return self._patrol.is_free(now)

@@ -44,7 +44,7 @@ class Patrol(Duty):
 
     def trip(self, now: float, here: int) -> Trip | None:
         state, destinations = self._state, self._destinations
-        if not self._is_free(now):
+        if not self.is_free(now):
             state.course = None
             return None
         if self._ordered != state.revision:
@@ -80,7 +80,7 @@ class Patrol(Duty):
         if isinstance(trip, _Leg):
             self._move_on(now, trip)
 
-    def _is_free(self, now: float) -> bool:
+    def is_free(self, now: float) -> bool:
         """After a large change of its territory, the robot first seeks out its neighbours.
 
         Smaller gains wait until it meets them anyway.

@@ -1,5 +1,7 @@
 """Brings floor to incoming robots, and otherwise seeks until settled, whatever `motion` says.
 
+A robot on patrol does not wait until it is settled, as its patrol keeps it in touch.
+
 An incoming robot is one whose post lies in this robot's territory. It waits there for its floor.
 """
 
@@ -27,7 +29,8 @@ class Rearrange(RebalancingDuty):
         if self._posts.is_over:
             return None
         incoming = self._incoming_to_meet()
-        if not incoming and (self._destinations.is_settled(now) or self._works_meanwhile(now)):
+        may_work = self._destinations.is_settled(now) or self._memory.ask.can_work_unsettled(now)
+        if may_work and not incoming:
             return None
         missed_one = self._in_vain is self._destinations.last_trip
         neighbours_turn = missed_one and self._memory.agreements.unsettled()
@@ -50,10 +53,6 @@ class Rearrange(RebalancingDuty):
     def complete(self, now: float, trip: Trip, *, reached: bool) -> None:
         if trip is self._welcome:
             self._missed[self._newcomer], self._in_vain = now, trip
-
-    def _works_meanwhile(self, now: float) -> bool:
-        """A fleet whose robots take turns is seldom settled, so work cannot wait for that."""
-        return self._memory.ask.robots_take_turns() and self._memory.ask.can_work_unsettled(now)
 
     def _incoming_to_meet(self) -> dict[int, int]:
         """An incoming robot that is a neighbour is left out, as seeking will find it."""

@@ -222,3 +222,20 @@ def test_a_go_between_brings_new_neighbours_to_their_border_at_the_same_time():
     (time, place), (other_time, other_place) = arrivals.values()
     assert time == pytest.approx(other_time, abs=2.0)
     assert 0.6 * abs(place - other_place) < bench.scenario.comm_range
+
+
+@pytest.mark.parametrize("network", [True, False])
+def test_a_rebalancing_robot_that_hears_nobody_patrols_what_it_has(network):
+    scenario = grid_scenario(4, 12, (0, 11), settled="patrol", rule="rebalance", network=network)
+    bench, answered, visited = Bench(scenario), [], set()
+    for _ in range(100):
+        bench.wait(1.0, radio=False)
+        for work in bench.actions(0, events.Compute):
+            if work not in answered:
+                answered.append(work)
+                bench.tell(0, events.Computed(work, work.job()))
+        if bench.actions(0, events.Drive):
+            on_patrol, path = bench.agents[0].status.purpose == "patrol", bench.finish_drive(0).path
+            visited.update(path.tolist() if on_patrol else ())
+    assert not bench.agents[0].status.settled
+    assert sorted(visited) == bench.claims()[0]

@@ -16,6 +16,7 @@ from .motion.destinations import Destinations
 from .motion.duties import basic_duties
 from .motion.motion import Motion
 from .ownership.failure_detector import FailureDetector
+from .ownership.floor_changes import FloorChanges
 from .protocol.frames import Codec, FrameError, MeetingFrame
 from .protocol.gossip import Gossip
 from .snapshot import Snapshot
@@ -75,7 +76,8 @@ class Agent:
             memory.paused = saved.paused
         self._territory = memory.territory(robot.id)
         """As the host was last told."""
-        self._followed = -1
+        self._followed = self._followed_ledger = -1
+        self._floor_changes = FloorChanges(memory.floor)
         self._saved = self._revisions()
         self.status = Status(destinations, self._meetings, features, self._dropped, self._heard)
 
@@ -182,9 +184,12 @@ class Agent:
 
     def _follow(self, now: float) -> None:
         """Draws the consequences of a change in the ledger or in the open floor."""
-        memory = self._memory
-        self._followed = memory.ledger.revision + memory.floor.revision
-        memory.changed_at = now
+        memory, ledger = self._memory, self._memory.ledger
+        touched = self._floor_changes.have_touched(ledger.territory(memory.robot.id))
+        if touched or self._followed_ledger != ledger.revision:
+            memory.changed_at = now
+        self._followed_ledger = ledger.revision
+        self._followed = ledger.revision + memory.floor.revision
         memory.neighbours.refresh(now)
         before, self._territory = self._territory, memory.territory(memory.robot.id)
         if before is not self._territory and not np.array_equal(before, self._territory):

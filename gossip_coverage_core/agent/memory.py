@@ -63,7 +63,7 @@ class Memory:
         """It wants no floor, for any of the `absences`."""
         self.paused = False
         self.changed_at = 0.0
-        """When it last learnt something that may change territories."""
+        """When it last learnt something that may change its territory."""
         self.moved_at = 0.0
         """When the robot came to the vertex that it is on."""
 

@@ -84,6 +84,11 @@ class Bench:
         self.tell(robot, events.Arrived(order.goal))
         return order
 
+    def compute(self, robot):
+        """Answers the robot's latest background job."""
+        work = self.actions(robot, events.Compute)[-1]
+        self.tell(robot, events.Computed(work, work.job()))
+
     def actions(self, robot, kind):
         return [a for actor, a in self.seen if actor == robot and isinstance(a, kind)]
 

@@ -62,6 +62,10 @@ class Contact(ABC):
         not know of. See `takeover_flag`.
         """
 
+    @abstractmethod
+    def spread_news(self, now: float) -> None:
+        """The robot has heard something that the whole fleet is to know, but unsettles no pair."""
+
     def follow(self, now: float) -> None:  # noqa: B027
         """The robot has news, so there may be business with a neighbour."""
 

@@ -21,6 +21,8 @@ _HEARTBEAT = 10.0  # s between the pings of a settled pair, at most
 _LEAST_RATE = 1.0  # pings a second to a neighbour that is not settled
 _PINGS_PER_HEARTBEAT = 5
 """To a neighbour that does not answer."""
+_PINGS_WITH_NEWS = 3
+"""To each neighbour, as one that is in another meeting misses a ping."""
 _HEARTBEATS_PER_STRANGER = 3
 _SECONDS_ALONE = 12 * 3600.0
 """After so long with no sign of any network, it is the others that are gone."""
@@ -44,6 +46,7 @@ class NetworkContact(Contact):
         self._rate = max(comm_rate, _LEAST_RATE) / slowness
         self._pinged: dict[int, float] = {}
         self._pinged_at_random = self._memory.clock.now
+        self._has_news_until = -math.inf
         self._owners_to_ping: tuple[float, list[int]] = (-math.inf, [])
         """While it has no floor: since when, and whom."""
         self.meeting_interval = min(1 / comm_rate, 1 / _LEAST_RATE) * slowness
@@ -56,6 +59,10 @@ class NetworkContact(Contact):
     def must_wander(self) -> bool:
         """It pings strangers instead."""
         return False
+
+    def spread_news(self, now: float) -> None:
+        self._has_news_until = now + (_PINGS_WITH_NEWS - 1) / self._rate
+        self.follow(now)
 
     def follow(self, now: float) -> None:
         alarms = self._memory.alarms
@@ -116,7 +123,8 @@ class NetworkContact(Contact):
         unanswered, pinged = self._detector.tries[peer], self._pinged[peer]
         if unanswered > 1:
             return pinged + self._heartbeat / _PINGS_PER_HEARTBEAT
-        if unanswered or not self._memory.agreements.is_settled(peer):
+        has_news = pinged < self._has_news_until
+        if unanswered or has_news or not self._memory.agreements.is_settled(peer):
             return pinged + 1 / self._rate
         return self._detector.heard[peer] + self._heartbeat
 

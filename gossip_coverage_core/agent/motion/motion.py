@@ -9,11 +9,12 @@ from typing import Literal
 
 import numpy as np
 
-from ...graphs.paths import contains
+from ...graphs.paths import as_vertices, contains
 from ...support.arrays import Vertices
 from ..events import Act, Acted, Arrived, Drive, DriveFailed, Halt
 from ..memory import Memory
 from ..ownership.failure_detector import FailureDetector
+from ..ownership.floor_changes import FloorChanges
 from .destinations import Destinations
 from .duty import Duty
 from .route import route
@@ -45,8 +46,9 @@ class Motion:
         self._trip: Trip | None = None
         self._phase: Literal["driving", "acting", "waiting"] = "waiting"
         self._path: Vertices = memory.territory(memory.robot.id)[:0]
-        self._territory, self._floor_revision = self._path, 0
-        """As they were when the trip began."""
+        self._territory = self._path
+        """As it was when the trip began."""
+        self._floor_changes = FloorChanges(memory.floor)
         self._began = self._arrived_at = 0.0
         self._goal = 0
         self._halted = True
@@ -108,7 +110,7 @@ class Motion:
         if here is None or self._memory.paused:
             return
         if trip is None:
-            if now < self.wakeup < math.inf and self._floor_revision == self._floor.revision:
+            if now < self.wakeup < math.inf and not self._is_disturbed():
                 return
         elif self._phase == "acting":
             if now < self.wakeup:
@@ -130,7 +132,7 @@ class Motion:
             self._fail(now, *barred)
             self._memory.tell.review(now)
         trip = self._choose(now, here)
-        self._floor_revision = self._floor.revision
+        self._floor_changes.forget()
         if trip.destination is None:
             self.halt()
             self.wakeup = now + trip.wait
@@ -169,10 +171,8 @@ class Motion:
         return bool(self._path[-1] == trip.destination)
 
     def _is_outdated(self, now: float, trip: Trip) -> bool:
-        if self._floor_revision != self._floor.revision:
-            self._floor_revision = self._floor.revision
-            if self._phase == "driving" or not trip.target:
-                return True
+        if self._is_disturbed() and (self._phase == "driving" or not trip.target):
+            return True
         if self._has_lost_ground(trip) or self._duty.is_outdated(now, trip):
             return True
         if trip.peer is not None and self._detector.heard.get(trip.peer, math.inf) > self._began:
@@ -184,6 +184,22 @@ class Motion:
                 return True
         return False
 
+    def _is_disturbed(self) -> bool:
+        """Whether floor has closed or opened on the way ahead, or where the trip was chosen from.
+
+        That is the robot's own floor, and that of a neighbour whom it is looking for.
+        """
+        if not self._floor_changes.has_news:
+            return False
+        here, trip, owned = self._floor.here, self._trip, self._memory.ledger.territory
+        assert here is not None
+        places = [as_vertices([here]), owned(self._robot.id)]
+        if trip:
+            places.append(as_vertices([*self._ahead(), trip.destination]))
+            places += [] if trip.peer is None else [owned(trip.peer)]
+        # In a closed area the way out may have changed, wherever the change is.
+        return self._floor_changes.have_touched(*places) or not self._floor.can_reach(here)
+
     def _has_lost_ground(self, trip: Trip) -> bool:
         """Whether the territory has changed under the trip, or may have moved its meeting point."""
         territory = self._floor.territory(self._robot.id)
@@ -192,6 +208,9 @@ class Motion:
         before, self._territory = self._territory, territory
         if trip.peer is not None or not (before.size and territory.size):
             return not np.array_equal(before, territory)
-        path, here = self._path.tolist(), self._floor.here
-        ahead = path[path.index(here) :] if here in path else path
-        return any(contains(before, v) and not contains(territory, v) for v in ahead)
+        return any(contains(before, v) and not contains(territory, v) for v in self._ahead())
+
+    def _ahead(self) -> list[int]:
+        path: list[int] = self._path.tolist()
+        here = self._floor.here
+        return path[path.index(here) :] if here in path else path

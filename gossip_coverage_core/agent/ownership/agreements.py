@@ -1,6 +1,7 @@
 """How a robot's last meeting with each peer ended, and whether that still holds.
 
 A pair is *settled* where the rule had nothing to improve, and nothing has changed for it since.
+A closure is a change only for the pairs whose floor it touches. No digest here crosses the radio.
 """
 
 from collections.abc import Iterable
@@ -44,6 +45,9 @@ class Agreements:
         """Something has changed that no digest shows, so it must meet all neighbours again."""
         self._last.clear()
 
+    def reopen_with(self, peer: int) -> None:
+        self._last.pop(peer, None)
+
     def digest(self, peer: int) -> int:
         """Of all that the division between this pair depends on."""
         return self._ledger.digest(peer) ^ self._other_digests(peer)
@@ -70,7 +74,7 @@ class Agreements:
         return self._ledger.territory_digest(self._robot) ^ self._other_digests(self._robot)
 
     def _other_digests(self, peer: int) -> int:
-        digest = self._floor.digest
+        digest = self._floor.digest(self._robot) << 32 | self._floor.digest(peer)
         for section in self._unsettling:
             digest ^= section.digest(peer)
         return digest

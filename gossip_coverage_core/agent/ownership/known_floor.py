@@ -1,7 +1,10 @@
 """The floor as one robot believes it to be: what is open, and what the robot can reach."""
 
+import zlib
+
 import numpy as np
 
+from ...graphs import paths
 from ...graphs.graph import Graph
 from ...graphs.open_floor import NO_SIDE, OpenFloor, open_floor
 from ...support.arrays import Mask, Vertices
@@ -17,11 +20,11 @@ class KnownFloor:
     def __init__(self, graph: Graph, ledger: Ledger) -> None:
         self._ledger = ledger
         self._territories: dict[int, tuple[Vertices, Vertices]] = {}
+        self._digests: dict[int, tuple[Vertices, int]] = {}
         self._impassable: Vertices = np.empty(0, np.int32)
         self.whole = self.graph = graph
         """`graph` has only the open edges."""
         self.open: OpenFloor = open_floor(graph)
-        self.digest = 0
         self.here: int | None = None
         self.anchor: int | None = None
         """A vertex of the robot's side: where it is, or where it will leave a closed area."""
@@ -38,6 +41,18 @@ class KnownFloor:
         if self._territories.get(robot, (None,))[0] is not owned:
             self._territories[robot] = owned, owned[self.reachable[owned]]
         return self._territories[robot][1]
+
+    def digest(self, robot: int) -> int:
+        """32 bits for what is closed on that robot's floor, or cuts it off. 0 where nothing is."""
+        if self.reachable is None:
+            return 0
+        owned = self._ledger.territory(robot)
+        if self._digests.get(robot, (None,))[0] is not owned:
+            closed = self.open.closed_edges
+            edges = closed[paths.among(self.whole.edges[closed], owned).any(axis=1)]
+            cut_off = owned[~self.reachable[owned]]
+            self._digests[robot] = owned, zlib.crc32(edges.tobytes() + cut_off.tobytes())
+        return self._digests[robot][1]
 
     def can_reach(self, vertex: int) -> bool:
         return self.reachable is None or bool(self.reachable[vertex])
@@ -59,11 +74,10 @@ class KnownFloor:
         A robot may drive over closed edges to leave a closed area, but not over the `impassable`.
         """
         self._impassable = impassable
-        if floor.digest != self.digest:
-            self.open, self.graph, self.digest = floor, floor.graph, floor.digest
+        if floor.digest != self.open.digest:
+            self.open, self.graph = floor, floor.graph
             self.anchor = self.reachable = None
-            self._territories.clear()
-            self.revision += 1
+            self._revise()
             self._take_side()
         elif self.is_in_a_closed_area:  # Its way out may have changed, over edges that were closed.
             self._take_side()
@@ -86,6 +100,10 @@ class KnownFloor:
             anchor = int(way_out[-1])
         if self.anchor is None or floor.sides[anchor] != floor.sides[self.anchor]:
             self.reachable = floor.reachable([anchor])
-            self._territories.clear()
-            self.revision += 1
+            self._revise()
         self.anchor = anchor
+
+    def _revise(self) -> None:
+        self._territories.clear()
+        self._digests.clear()
+        self.revision += 1

@@ -9,7 +9,7 @@ _SECONDS_SHUT_IN = 60.0
 
 
 class Evacuate(Duty):
-    """Any change of the closures ends the trip that the robot is on, so this is asked at once."""
+    """A closure over the robot ends the trip that it is on, so this is asked at once."""
 
     def __init__(self, destinations: Destinations, detector: BlockageDetector) -> None:
         super().__init__(destinations)

@@ -58,6 +58,7 @@ class ClosuresFeature(Feature[ClosuresStatus]):
         if revision != self._reported:
             self._reported = revision
             self._memory.actions.append(ClosuresChanged())
+            self._contact.spread_news(now)
 
     def moved(self, now: float, vertex: int) -> None:
         self._detector.passes(vertex)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...agent.memory import Memory
+from ...agent.ownership.floor_changes import FloorChanges
 from ...graphs import partition, paths
 from ...support.arrays import Floats, Vertices
 from .appointments import NO_VERTEX
@@ -34,6 +35,7 @@ class PatrolState:
     def __init__(self, memory: Memory, last_seen: LastSeen) -> None:
         scenario, robot, floor = memory.scenario, memory.robot, memory.floor
         self._robot, self._reach, self._floor = robot.id, robot.reach, floor
+        self._floor_changes = FloorChanges(floor)
         self._travel = memory.travel
         self._started = memory.clock.now
         self._centroid: int | None = None
@@ -44,9 +46,8 @@ class PatrolState:
         edge = scenario.cell_size
         self._metres_per_vertex = edge * min(1.0, edge / scenario.sight if scenario.sight else 1.0)
         self.graph, self.territory = floor.graph, floor.territory(robot.id)
-        """The open floor and the territory that the tour is for."""
         self.revision = 0
-        """Rises when either changes."""
+        """Rises whenever the robot needs a new tour."""
         self.traded_at = self._upheaval_at = -math.inf
         self.tour: Tour | None = None
         """None from a change of the floor until the next tour is ready."""
@@ -84,7 +85,12 @@ class PatrolState:
             self.traded_at = now
         if abs(territory.size - self.territory.size) > _UPHEAVAL * territory.size:
             self._upheaval_at = now
-        if moved or graph is not self.graph:
+        # A tour that is still being planned may lead anywhere between the territory's pieces.
+        touched = graph is not self.graph
+        if self.tour:
+            touched = self._floor_changes.have_touched(territory, self.tour.region)
+        self._floor_changes.forget()
+        if moved or touched:
             self.revision += 1
             self._centroid = None
             self.adopt(None)

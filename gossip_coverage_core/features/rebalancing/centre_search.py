@@ -12,6 +12,7 @@ import numpy as np
 
 from ...agent.contact import Contact
 from ...agent.memory import Memory
+from ...agent.ownership.floor_changes import FloorChanges
 from ...graphs import partition, paths
 from ...graphs.paths import contains
 from ...support.arrays import Vertices
@@ -40,7 +41,8 @@ class CentreSearch:
         self._next_stranger = -math.inf
         self._authors: deque[tuple[float, int]] = deque(maxlen=64)
         """For each recent move of posts: when the robot heard of it, and who made it."""
-        self._floor_revision = -1
+        self._has_begun = False
+        self._floor_changes = FloorChanges(memory.floor)
         self._view: Neighbourhood | None = None
         self._advice: Advice | None = None
         """For `_view`. None once that is out of date, or until it has met one of the members."""
@@ -70,7 +72,7 @@ class CentreSearch:
         memory, posts = self._memory, self.posts
         if memory.leaving or posts.is_over:
             return False
-        if self.is_searching or self._floor_revision < 0:  # As it is before the first event.
+        if self.is_searching or not self._has_begun:
             return True
         if not memory.territory(self._robot).size:
             return posts.is_in_force and posts.of(self._robot) is not None
@@ -94,8 +96,8 @@ class CentreSearch:
     def follow(self) -> None:
         """The robot's territory, its wish to leave or the closures may have changed."""
         memory = self._memory
-        if self._floor_revision != memory.floor.revision:
-            self._floor_revision, self._advice = memory.floor.revision, None
+        if self._closure_concerns_it() or not self._has_begun:
+            self._has_begun, self._advice = True, None
             self._hear_move([], afresh=True)
         if memory.leaving:
             self.posts.retire(self._robot)
@@ -104,6 +106,14 @@ class CentreSearch:
         self._note_a_relocation(memory.territory(self._robot))
 
     # News
+
+    def _closure_concerns_it(self) -> bool:
+        """Other robots search only if the posts move. With no floor yet, it may get any."""
+        changes = self._floor_changes
+        if not changes.has_news:
+            return False
+        owned = self._memory.ledger.territory(self._robot)
+        return changes.have_touched(owned) or not owned.size
 
     def _hear_move(self, moved: list[Post], afresh: bool) -> None:
         memory, posts, auction = self._memory, self.posts, self._auction

@@ -5,6 +5,7 @@ estimate      the charge, from readings that may be wrong or missing
 reservations  the section: who is to be on which dock, and when
 scheduler     keeps the robot's own reservation in step with its charge and with the others'
 slots         finds a free time on a dock
+approach      whether failed drives count against a dock
 bays          where to wait for a dock
 recharge      the duty that makes the trips
 """

@@ -14,6 +14,7 @@ from ...agent.contact import Contact
 from ...agent.events import DOCK_TAKEN
 from ...agent.memory import Absence, Memory
 from ...scenario import Dock
+from .approach import Approach
 from .estimate import ChargeEstimate
 from .events import BatteryReading, ChargeNow
 from .reservations import Phase, Reservation, Reservations
@@ -36,8 +37,8 @@ _PERCENT_STEP = 5
 _WAIT_FOR_CURRENT = 2.0
 _WAIT_FOR_THOSE_AHEAD = 2.0
 _WAIT_FOR_A_STRANGER = 4.0
+_WAIT_FOR_A_WAY = 4.0
 _WORTH_MOVING = 4.0
-_DOCKING_ATTEMPTS = 3
 _TRIES_TO_HAND_OVER = 4
 _CHARGES_TO_AVOID_A_DOCK = 0.75
 
@@ -56,7 +57,7 @@ class ChargingStates:
         """Those that have failed it since it set out. It can warn the others of only the last."""
         self._dead_until: dict[int, float] = {}
         """For each dock that has given it no charge, until when that counts against the dock."""
-        self._failures = 0
+        self._approach = Approach()
         self._docked_with = 0.0
         self._is_new = True
         self._asked = False
@@ -111,9 +112,10 @@ class ChargingStates:
         elif self.state == "docking" and reason == DOCK_TAKEN:
             self._barred_since = now if self._barred_since is None else self._barred_since
             self._refused_at = now
+            self._approach.got_there()
             self._enter(now, "queueing")
         else:
-            self._failures += 1
+            self._approach.failed(now, self._metres_left, entering=self.state == "docking")
             self._enter(now, "driving")
         self.review_soon(now)
 
@@ -128,6 +130,8 @@ class ChargingStates:
             return
         search = self._without_failed_docks(self.scheduler.slot_search(now, level))
         self.problem = None if search.drives else "it can reach no dock: open the way, or add one"
+        if self._is_stuck(now, 0.0):
+            self.problem = f"its drives to the dock {self.dock.name} keep failing: clear the way"
         if self._is_new and self.estimate.is_fresh(now):
             self._is_new = False
             self._resume_on_a_dock(search)
@@ -155,7 +159,7 @@ class ChargingStates:
             if not search.drives or self._memory.paused or not self._is_time_to_go(search):
                 return
             scheduler.write(Phase.LEAVING)
-        self._asked, self._failures, self._barred_since = False, 0, None
+        self._asked, self._approach, self._barred_since = False, Approach(), None
         self._enter(now, "handing over")
         self._make_for_a_dock(search)
 
@@ -175,8 +179,10 @@ class ChargingStates:
         if not search.drives:  # It is of more use at work, where it also rechecks the way.
             self._enter(now, "working")
             return
-        if self._failures >= _DOCKING_ATTEMPTS:
-            self._avoid_dock(search, "it could not be reached or entered")
+        if self._approach.dock_has_failed:
+            self._avoid_dock(search, "it could not be entered")
+        elif self._is_stuck(now, _WAIT_FOR_A_WAY):
+            self._try_another_dock(search)
         elif scheduler.reservation.dock not in search.drives:
             self._move(search, search.soonest(scheduler.before_it(now)))
         if self.state == "handing over":
@@ -285,6 +291,10 @@ class ChargingStates:
     def _avoid_dock(self, search: SlotSearch, reason: str) -> None:
         self._memory.notice("dock", name=self.dock.name, reason=reason)
         self.scheduler.warn(search.now, _time_to_avoid(search))
+        self._try_another_dock(search)
+
+    def _try_another_dock(self, search: SlotSearch) -> None:
+        """Until it has charged. The others learn only that it has moved its reservation."""
         self._failed_docks.add(self.scheduler.reservation.dock)
         search = self._without_failed_docks(self.scheduler.slot_search(search.now, search.level))
         if search.drives:
@@ -310,7 +320,7 @@ class ChargingStates:
         return replace(search, drives=drives) if self._failed_docks else search
 
     def _move(self, search: SlotSearch, slot: Slot) -> None:
-        self._failures, self._barred_since, self._moved_at = 0, None, search.now
+        self._approach, self._barred_since, self._moved_at = Approach(), None, search.now
         self.scheduler.reserve_slot(Phase.LEAVING, search, slot)
         if self.state != "handing over":
             self._enter(search.now, "driving")
@@ -330,6 +340,20 @@ class ChargingStates:
         if news != self._noticed:
             self._noticed = news
             self._memory.notice("shift", state=self.state, dock=dock, level=round(level, 3))
+
+    def _is_stuck(self, now: float, changeovers: float) -> bool:
+        is_driving = self.state in ("driving", "docking")
+        return (
+            is_driving and self._approach.stuck_for(now) > changeovers * self.scheduler.changeover
+        )
+
+    @property
+    def _metres_left(self) -> float:
+        """To the dock. A vertex next to it counts as there, however long the edge."""
+        here, dock = self._memory.floor.here, self.dock.vertex
+        assert here is not None
+        is_beside = here in self._memory.graph.neighbours(dock)
+        return 0.0 if is_beside else self._memory.travel.metres(here, dock)
 
     @property
     def _territory_size(self) -> int:

@@ -154,3 +154,59 @@ def test_a_robot_whose_battery_is_silent_goes_to_a_dock_and_says_why():
     bench.wait(120.0)
     assert charging(bench).state == "driving"
     assert any("the battery is silent" in problem for problem in bench.agents[0].status.problems)
+
+
+def fail_drives(bench, seconds, *, when=lambda drive: True, at=None):
+    """Those that `when` picks fail, with the robot `at` a vertex of their path. Others succeed."""
+    end, answered = bench.now + seconds, None
+    while bench.now < end and charging(bench).state != "charging":
+        if (drive := bench.actions(0, events.Drive)[-1]) is not answered:
+            answered = drive
+            if not when(drive):
+                bench.finish_drive(0)
+            else:
+                bench.tell(0, events.Moved(drive.path.item(at or 0)))
+                bench.tell(0, events.DriveFailed(drive.goal, "no progress"))
+        bench.tell(0, BatteryReading(0.6, False))
+        bench.wait(1.0)
+
+
+def bound_for_a_dock():
+    bench = Bench(fleet(robots=1))
+    bench.tell(0, events.Moved(54))
+    bench.tell(0, BatteryReading(0.6, False))
+    bench.tell(0, ChargeNow())
+    bench.wait(10.0)
+    return bench, charging(bench).dock
+
+
+def warnings(bench):
+    """The docks that robot 0 has warned the fleet of."""
+    reservations = bench.agents[0].snapshot().sections["bookings"]
+    return [bench.scenario.docks[r.dock].name for key, r in reservations.items() if key.is_warning]
+
+
+@pytest.mark.parametrize(
+    "when", [lambda drive: True, lambda drive: drive.dock], ids=["bay", "dock"]
+)
+def test_drives_that_fail_on_the_way_do_not_count_against_the_dock(when):
+    bench, dock = bound_for_a_dock()
+    fail_drives(bench, 60.0, when=when)
+    assert (charging(bench).dock, warnings(bench)) == (dock, [])
+    assert f"its drives to the dock {dock} keep failing" in charging(bench).problem
+
+
+def test_a_robot_that_cannot_get_to_a_dock_for_long_tries_another_and_warns_nobody():
+    bench, dock = bound_for_a_dock()
+    fail_drives(bench, 300.0, when=lambda drive: charging(bench).dock == dock)
+    assert charging(bench).state == "charging"
+    assert charging(bench).dock != dock
+    assert not warnings(bench)
+    assert not [notice for notice in bench.actions(0, events.Notice) if notice.kind == "dock"]
+
+
+def test_three_failures_at_the_dock_count_against_it():
+    bench, dock = bound_for_a_dock()
+    fail_drives(bench, 30.0, when=lambda drive: drive.dock and drive.dock.name == dock, at=-2)
+    assert warnings(bench) == [dock]
+    assert charging(bench).dock != dock

@@ -120,7 +120,7 @@ class Questions:
 
     @_combined_by(_union)
     def places_to_keep_clear(self) -> Collection[int]:
-        """Vertices on which no robot is to wait. It is asked once."""
+        """Vertices that robots keep off, and do not wait beside. It is asked once."""
         return ()
 
     @_combined_by(any)

@@ -1,10 +1,12 @@
 """What a robot knows: the context that the parts of its agent, and its features, share."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
+from ..graphs.bypass import Bypass, bypass
 from ..graphs.graph import Graph
+from ..graphs.waiting_places import WaitingPlaces, waiting_places
 from ..scenario import Robot, Scenario
 from .background import BackgroundJobs
 from .clock import Alarms, Clock
@@ -71,6 +73,19 @@ class Memory:
     def graph(self) -> Graph:
         """Less the edges that are closed. A new object whenever those change."""
         return self.floor.graph
+
+    @property
+    def bypass(self) -> Bypass:
+        """The ways on the open floor that keep off the places to keep clear."""
+        return bypass(self.graph, self.kept_clear)
+
+    @property
+    def waiting_places(self) -> WaitingPlaces:
+        return waiting_places(self.bypass)
+
+    @cached_property
+    def kept_clear(self) -> frozenset[int]:
+        return frozenset(self.ask.places_to_keep_clear())
 
     def set_absent(self, now: float, absence: Absence, absent: bool) -> None:
         (self.absences.add if absent else self.absences.discard)(absence)

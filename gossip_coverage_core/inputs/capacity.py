@@ -2,11 +2,13 @@
 
 import logging
 import math
+from collections import Counter
 
 import numpy as np
 
 from ..graphs import paths
-from ..scenario import Scenario
+from ..graphs.bypass import bypass
+from ..scenario import Dock, Scenario
 
 log = logging.getLogger(__name__)
 
@@ -34,13 +36,43 @@ def docks_needed(scenario: Scenario) -> tuple[float, int]:
 
 def _check_docks(scenario: Scenario) -> None:
     load, needed = docks_needed(scenario)
-    shared = sum(dock.robot is None for dock in scenario.docks)
+    blocked = _check_ways(scenario) if scenario.docks else []
+    shared = sum(dock.robot is None and dock not in blocked for dock in scenario.docks)
     if shared < needed:
         log.warning(
             "the docks cannot sustain the fleet, and batteries will run flat: it needs %d shared "
             "dock%s and has %d, as %.1f robots must be charging on average",
             *(needed, "s" * (needed > 1), shared, load),
         )
+
+
+def _check_ways(scenario: Scenario) -> list[Dock]:
+    """Warns of docks on the only way to other docks, or to floor. Returns those other docks."""
+    names = {dock.vertex: dock.name for dock in scenario.docks}
+    ways = bypass(scenario.graph, frozenset(names))
+    sizes = np.bincount(ways.parts)
+    sizes[ways.parts[ways.avoided]] = 0
+    main, blocked = int(sizes[ways.parts].argmax()), []
+    for dock in scenario.docks:
+        if (crossed := ways.in_the_way(main, dock.vertex)).size:
+            blocked.append(dock)
+            log.warning(
+                "the dock %s blocks the dock %s, which robots will use only as a last resort: "
+                "move one of them, so that each has a way of its own",
+                *(names[crossed.item(-1)], dock.name),
+            )
+    sizes[ways.parts[main]] = 0
+    behind: Counter[str] = Counter()
+    for part in np.flatnonzero(sizes).tolist():
+        crossed = ways.in_the_way(main, int((ways.parts == part).argmax()))
+        behind.update({names[vertex]: sizes.item(part) for vertex in crossed[:1].tolist()})
+    for name, count in behind.items():
+        log.warning(
+            "the dock %s is on the only way to %d %s of the floor, and a robot that charges there "
+            "will block it: move the dock",
+            *(name, count, "vertex" if count == 1 else "vertices"),
+        )
+    return blocked
 
 
 def _check_checkpoints(scenario: Scenario) -> None:

@@ -1,5 +1,6 @@
 """Idleness: how long each vertex has waited since a robot last stood on it, or saw it."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,19 @@ from ..support.arrays import Floats, Vertices
 
 
 class Idleness:
-    """Records visits from `start` on, when every vertex counts as just visited. All in seconds."""
+    """Records visits from `start` on, when every vertex counts as just visited. All in seconds.
 
-    def __init__(self, graph: Graph, start: float = 0.0, sight: Sight | None = None) -> None:
+    The vertices of `docks` are left out, as closed floor is, because patrols keep off them.
+    """
+
+    def __init__(
+        self,
+        graph: Graph,
+        start: float = 0.0,
+        sight: Sight | None = None,
+        docks: Iterable[int] = (),
+    ) -> None:
+        self._docks = np.fromiter(docks, np.int32)
         self._phi, self._sight = graph.phi, sight
         self._visited: Floats = np.full(graph.n, start, np.float64)
         self._waited = np.zeros(graph.n)  # The integral of each age, up to the last visit.
@@ -21,11 +32,12 @@ class Idleness:
         self._cells: tuple[Any, ...] = self._visited.data, self._waited.data, self._longest.data
         self._open_phi, self._open_since = float(graph.phi.sum()), start
         self._exposure = 0.0  # The integral of the open floor's φ, up to `_open_since`.
+        self.close(start, self._docks)
 
     def close(self, now: float, vertices: Vertices) -> None:
         """These vertices and no others are closed from now on. A closed vertex does not age."""
         closed = np.zeros(len(self._phi), bool)
-        closed[vertices] = True
+        closed[vertices] = closed[self._docks] = True
         changed = closed != np.isinf(self._visited)
         ages = self.ages(now)[changed]
         self._waited[changed] += ages**2 / 2

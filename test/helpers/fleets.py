@@ -10,7 +10,7 @@ from gossip_coverage_core.agent import Agent, events
 from gossip_coverage_core.features import FEATURES
 from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.rules import PairwiseRule
-from gossip_coverage_core.scenario import Robot, Scenario
+from gossip_coverage_core.scenario import Dock, Robot, Scenario
 
 
 def grid_graph(rows, columns, cell=0.6, phi=None):
@@ -26,6 +26,25 @@ def grid_scenario(rows=6, columns=10, starts=(0, 1, 2), phi=None, **settings):
     robots = tuple(Robot(i, f"robot{i}", start) for i, start in enumerate(starts))
     owner = partition.voronoi(graph, np.array(starts, np.int32))
     return Scenario("grid", graph, robots, owner, **settings)
+
+
+def drawn_scenario(drawing, **settings):
+    """From a drawing of 0.6 m cells: `#` is a wall, a digit a robot, and a capital a dock.
+
+    Returns the scenario, and the vertex of each character. A small letter just marks a place.
+    """
+    rows = drawing.split()
+    cells = [(x, y) for y, row in enumerate(rows) for x, mark in enumerate(row) if mark != "#"]
+    index = {cell: vertex for vertex, cell in enumerate(cells)}
+    at = {rows[y][x]: vertex for (x, y), vertex in index.items()}
+    pairs = ((index[x, y], index.get(to)) for x, y in cells for to in ((x + 1, y), (x, y + 1)))
+    edges = [pair for pair in pairs if pair[1] is not None]
+    graph = Graph.from_edges(len(cells), edges, 0.6, None, 0.6 * np.array(cells))
+    starts = [at[mark] for mark in sorted(at) if mark.isdigit()]
+    robots = tuple(Robot(i, f"robot{i}", start) for i, start in enumerate(starts))
+    docks = tuple(Dock(m, at[m], (*graph.xy[at[m]], 0.0)) for m in sorted(at) if m.isupper())
+    owner = partition.voronoi(graph, np.array(starts, np.int32))
+    return Scenario("drawn", graph, robots, owner, docks=docks, **settings), at
 
 
 class Bench:

@@ -51,10 +51,6 @@ class Contact(ABC):
     def _set_up(self, slowness: float) -> None:
         """Sets `news_time`, `meeting_interval` and the subclass's own state."""
 
-    @abstractmethod
-    def spot_in_range(self, vertex: int, near: int) -> int:
-        """The vertex nearest to `near` from which a robot on `vertex` can be heard."""
-
     @property
     @abstractmethod
     def must_wander(self) -> bool:

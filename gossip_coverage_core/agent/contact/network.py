@@ -52,9 +52,6 @@ class NetworkContact(Contact):
         self.meeting_interval = min(1 / comm_rate, 1 / _LEAST_RATE) * slowness
         self.signal = Signal(patience=2 * self._heartbeat)
 
-    def spot_in_range(self, vertex: int, near: int) -> int:
-        return near
-
     @property
     def must_wander(self) -> bool:
         """It pings strangers instead."""

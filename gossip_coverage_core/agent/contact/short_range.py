@@ -5,7 +5,6 @@ The host fires the links, with `LinkUp`. So all that a robot can do to meet anot
 
 import math
 
-from ...graphs import paths
 from ...scenario import Scenario
 from ..ownership.failure_detector import SilenceLimits
 from ..travel import crossing_time
@@ -32,10 +31,6 @@ class ShortRangeContact(Contact):
         self.meeting_interval = 1 / self._memory.scenario.comm_rate
         self._news_at = -math.inf
         self._time_to_tell = _CROSSINGS_PER_TIMEOUT * self._memory.travel.crossing
-
-    def spot_in_range(self, vertex: int, near: int) -> int:
-        graph, comm_range = self._memory.graph, self._memory.scenario.comm_range
-        return paths.nearest(graph, near, paths.ball(graph, vertex, comm_range))
 
     @property
     def must_wander(self) -> bool:

@@ -2,12 +2,13 @@
 
 import math
 import random
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
 from ...graphs import partition, paths
 from ...graphs.graph import Graph
+from ...graphs.waiting_places import APART
 from ...scenario import Scenario
 from ...support.arrays import Vertices
 from ..contact import Contact
@@ -17,7 +18,7 @@ from .meeting_point import spots_to_call_at, waiting_spots
 from .trip import Interruptible, Trip
 
 _SET_ASIDE_SECONDS = 60.0
-_CENTROIDS_KEPT = 16
+_STATIONS_KEPT = 16
 _RANDOM_SHARE = 0.05
 """The share of destinations still drawn from the whole territory, on which convergence rests."""
 
@@ -47,8 +48,12 @@ class Destinations:
         """The one that the robot is on, or has just ended."""
         self._robot = memory.robot
         self._reaches = _reaches(memory.scenario)
+        scenario = memory.scenario
+        self._moves_as_in_the_paper = (
+            scenario.motion != "seek" and scenario.settled == "roam" and not scenario.rebalances
+        )
         self._set_aside: dict[int, float] = {}
-        self._centroids: dict[int, tuple[Graph, Vertices, int]] = {}
+        self._stations: dict[int, tuple[Graph, Vertices, int]] = {}
         """Its own cache, as a large fleet outgrows the one that its robots share."""
 
     @property
@@ -84,21 +89,19 @@ class Destinations:
         if not self.contact.needs_driving:
             return Trip("call", None, math.inf)
         if self.memory.ask.is_in_a_hurry() and self.rng.random() < 1 / 2:
-            spot, links = self.centroid(peer), 2
+            spot, links = self.station(peer), 2
         else:
             spot, links = self.draw(self.memory.territory(peer)), 1
         return Trip("search", spot, links * self.link_time, peer, is_search=True)
 
-    def wait_at_centroid(self, wait: float) -> Trip:
-        """Or nearby, where the centroid must stay clear or has proved to have no signal."""
+    def wait_at_station(self, wait: float) -> Trip:
+        """Or elsewhere, where the station has proved to have no signal."""
         memory, signal = self.memory, self.contact.signal
-        spot = self.centroid(self._robot.id)
+        spot = self.station(self._robot.id)
         if signal and spot == memory.floor.here:
             signal.waits_at(memory.clock.now, spot)
-        if spot in self._kept_clear:
-            spot = paths.nearest(memory.graph, spot, self.open_to_visit(self.territory))
         if signal and memory.floor.can_reach(with_signal := signal.instead.get(spot, spot)):
-            spot = with_signal
+            spot = memory.bypass.step_off(with_signal)
         if spot in self._set_aside:
             return self.roam(on_boundary=False)
         on_call, interruptible = self.contact.needs_driving, Interruptible.ONCE_SETTLED
@@ -106,15 +109,33 @@ class Destinations:
 
     # Places
 
-    def centroid(self, robot: int) -> int:
-        """Of the largest piece of that robot's territory."""
-        graph, territory = self.memory.graph, self.memory.territory(robot)
-        last = self._centroids.get(robot)
+    def station(self, robot: int) -> int:
+        """Where a robot waits, and others look for it: at its centroid, or out of the way nearby.
+
+        The centroid is that of the largest piece of its territory.
+        """
+        memory = self.memory
+        graph, territory = memory.graph, memory.territory(robot)
+        last = self._stations.get(robot)
         if not (last and last[0] is graph and last[1] is territory):
-            if len(self._centroids) >= _CENTROIDS_KEPT:
-                self._centroids.clear()
-            last = self._centroids[robot] = graph, territory, _centroid(graph, territory.tobytes())
+            if len(self._stations) >= _STATIONS_KEPT:
+                self._stations.clear()
+            centroid = _centroid(graph, territory.tobytes())
+            floor = paths.without(territory, memory.bypass.avoided)
+            spot = memory.waiting_places.best(centroid, floor if floor.size else None)
+            last = self._stations[robot] = graph, territory, spot
         return last[2]
+
+    def place_to_wait(self, near: int, among: Vertices) -> int:
+        """The candidate nearest to `near`, or one close to that which is less in the way."""
+        return self.memory.waiting_places.best(near, self.open_to_visit(among))
+
+    def place_in_range(self, vertex: int, near: int) -> int:
+        """Where to wait for a meeting with a robot that stands on `vertex`, with room between."""
+        graph = self.memory.graph
+        in_range = paths.ball(graph, vertex, self.memory.scenario.comm_range)
+        apart = paths.without(in_range, paths.ball(graph, vertex, APART))
+        return self.place_to_wait(near, apart if apart.size else in_range)
 
     def waiting_spot(self, peer: int, here: int) -> int:
         """Where to wait for a neighbour, on this side of their border."""
@@ -125,7 +146,9 @@ class Destinations:
         reach = self._reaches.get(peer)
         if reach is not None:
             spots = spots_to_call_at(graph, spots, reach, comm_range)
-        return paths.nearest(graph, here, self.open_to_visit(spots))
+        if self._moves_as_in_the_paper:  # Its random destinations take no heed of doors either.
+            return paths.nearest(graph, here, self.open_to_visit(spots))
+        return self.place_to_wait(here, spots)
 
     def anywhere(self) -> int:
         """A random vertex that the robot can reach."""
@@ -142,19 +165,22 @@ class Destinations:
         return candidates.item(self.rng.randrange(candidates.size))
 
     def open_to_visit(self, candidates: Vertices) -> Vertices:
-        """Less failed goals and places to keep clear. Where that leaves none, other own floor."""
-        if not (self._set_aside or self._kept_clear):
+        """Less failed goals and places to keep clear. Where that leaves none, other own floor.
+
+        A robot that owns nothing but places to keep clear goes beside them.
+        """
+        memory = self.memory
+        if not (self._set_aside or memory.kept_clear):
             return candidates
         for choice in (candidates, self.territory):
-            avoided = [*self._set_aside, *self._kept_clear]
+            avoided = [*self._set_aside, *memory.kept_clear]
             remaining: Vertices = choice[(choice[:, None] != avoided).all(axis=1)]
             if remaining.size:
                 return remaining
-        return candidates
-
-    @cached_property
-    def _kept_clear(self) -> set[int]:
-        return set(self.memory.ask.places_to_keep_clear())
+        spots = memory.bypass.beside(candidates)
+        if paths.contains(candidates, spots.item(0)):
+            return spots
+        return np.union1d(spots, paths.as_vertices([memory.waiting_places.best(spots.item(0))]))
 
     # Goals that have failed
 

@@ -17,7 +17,7 @@ from ..ownership.failure_detector import FailureDetector
 from ..ownership.floor_changes import FloorChanges
 from .destinations import Destinations
 from .duty import Duty
-from .route import route
+from .route import route_round
 from .trip import Trip
 
 _SECONDS_AFTER_FAILURE = 1.0
@@ -140,8 +140,8 @@ class Motion:
         self._trip, self._began = trip, now
         self._territory = self._destinations.territory
         if trip.path is None:
-            graph, reach = self._memory.graph, self._robot.reach
-            self._path = route(graph, here, trip.destination, self._territory, reach)
+            bypass, reach = self._memory.bypass, self._robot.reach
+            self._path = route_round(bypass, here, trip.destination, self._territory, reach)
         else:
             self._path = trip.path
         self._goal += 1

@@ -38,7 +38,7 @@ class Reconnect(Duty):
             spot = destinations.draw(destinations.territory)
         else:
             spot = destinations.anywhere()
-        return Trip("reconnect", spot, _SECONDS_TO_LISTEN)
+        return Trip("reconnect", self._memory.bypass.step_off(spot), _SECONDS_TO_LISTEN)
 
     def is_outdated(self, now: float, trip: Trip) -> bool:
         return not self._signal.lost_for(now)

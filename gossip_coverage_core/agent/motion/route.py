@@ -3,9 +3,22 @@
 import numpy as np
 
 from ...graphs import paths
+from ...graphs.bypass import Bypass
 from ...graphs.graph import Graph
 from ...graphs.paths import contains
 from ...support.arrays import Vertices
+
+
+def route_round(
+    bypass: Bypass, here: int, destination: int, territory: Vertices, reach: Vertices | None
+) -> Vertices:
+    """As `route`, but round what is to be avoided, even if that way leaves the territory."""
+    path = route(bypass.graph, here, destination, territory, reach)
+    if not bypass.crossed_by(path).size:
+        return path
+    end = path.item(-1)
+    ways = (route(bypass.tolled, here, end, region, reach) for region in (territory, territory[:0]))
+    return min(ways, key=lambda way: bypass.crossed_by(way).size)
 
 
 def route(

@@ -1,6 +1,5 @@
 """`motion: seek`. Drives to meet, in turn, each neighbour with which the rule may find a gain."""
 
-from ...graphs import paths
 from .duty import Duty
 from .trip import Trip
 
@@ -18,7 +17,7 @@ class Seek(Duty):
         if not self._contact.needs_driving:
             if destinations.is_settled(now):
                 return destinations.roam(on_boundary=False)
-            return destinations.wait_at_centroid(wait)
+            return destinations.wait_at_station(wait)
         if self.is_in_a_busy_crowd(now):
             return Trip("linger", None, wait)
         if not memory.neighbours.ids or destinations.at_random():
@@ -28,12 +27,10 @@ class Seek(Duty):
         unsettled = memory.agreements.unsettled()
         peer = min(unsettled, key=destinations.silence.last_tried, default=None)
         if peer is None:
-            return destinations.wait_at_centroid(wait)
+            return destinations.wait_at_station(wait)
         spot = destinations.waiting_spot(peer, here)
-        if not self._will_come(peer):  # Then it is likely to be at its centroid.
-            graph = memory.graph
-            in_range = paths.ball(graph, destinations.centroid(peer), self._scenario.comm_range)
-            spot = paths.nearest(graph, spot, destinations.open_to_visit(in_range))
+        if not self._will_come(peer):  # Then it is likely to be at its station.
+            spot = destinations.place_in_range(destinations.station(peer), spot)
         return Trip("seek", spot, wait, peer)
 
     def is_in_a_busy_crowd(self, now: float) -> bool:

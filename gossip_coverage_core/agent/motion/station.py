@@ -1,4 +1,4 @@
-"""`settled: station`. A settled robot waits at its centroid, and leaves only for other duties.
+"""`settled: station`. A settled robot waits near its centroid, and leaves only for other duties.
 
 It still meets its neighbours, as `Search` takes it to the border when one is overdue.
 """
@@ -14,4 +14,4 @@ class Station(Duty):
             return None
         if self._contact.must_wander and destinations.at_random():
             return destinations.roam(on_boundary=False)
-        return destinations.wait_at_centroid(self._memory.travel.crossing)
+        return destinations.wait_at_station(self._memory.travel.crossing)

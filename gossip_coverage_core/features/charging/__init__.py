@@ -6,6 +6,7 @@ reservations  the section: who is to be on which dock, and when
 scheduler     keeps the robot's own reservation in step with its charge and with the others'
 slots         finds a free time on a dock
 approach      whether failed drives count against a dock
+rows          docks that lie behind other docks
 bays          where to wait for a dock
 recharge      the duty that makes the trips
 """

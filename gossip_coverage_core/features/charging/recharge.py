@@ -31,7 +31,7 @@ class Recharge(Duty):
             return Trip(state, None, math.inf) if spot == here else Trip(state, spot, 1.0)
         if state == "docking":
             dock = self._states.dock
-            path = paths.shortest_path(self._memory.graph, here, dock.vertex)
+            path = self._memory.bypass.path(here, dock.vertex)
             if path is not None:
                 return Trip(state, dock.vertex, 0.0, path=path, dock=dock)
         return Trip("to dock" if state == "driving" else state, self._bay(now, here), 0.0)
@@ -57,25 +57,25 @@ class Recharge(Duty):
         return states.state, dock, states.state == "queueing" and states.must_reach_occupant
 
     def _spot_to_wait(self, now: float, here: int) -> int:
-        bay = here if here in self._bays() else self._bay(now, here)
+        bay = here if here in self._bays(here) else self._bay(now, here)
         dock = self._states.dock.vertex
-        if self._states.must_reach_occupant and self._memory.floor.can_reach(dock):
-            return self._contact.spot_in_range(dock, bay)
+        must_come_near = self._states.must_reach_occupant and self._contact.needs_driving
+        if must_come_near and self._memory.floor.can_reach(dock):
+            return self._destinations.place_in_range(dock, bay)
         return bay
 
-    def _bays(self) -> list[int]:
-        dock = self._states.scheduler.reservation.dock
-        return waiting_bays(self._scenario, self._memory.graph, dock)
+    def _bays(self, here: int) -> list[int]:
+        return waiting_bays(self._memory, self._states.dock, here)
 
     def _bay(self, now: float, here: int) -> int:
         """Each robot in the queue has a bay of its own. One that leaves the dock takes the last."""
         scheduler, floor = self._states.scheduler, self._memory.floor
-        bays = [bay for bay in self._bays() if floor.can_reach(bay)] or [here]
+        bays = [bay for bay in self._bays(here) if floor.can_reach(bay)] or [here]
         if self._states.state == "undocking":
             return bays[-1]
         dock = scheduler.reservation.dock
         ahead = [other for other in scheduler.before_it(now) if other.dock == dock]
         place = sum(Phase.RESERVED < other.phase < Phase.DOCKED for other in ahead)
-        usable = self._destinations.open_to_visit(paths.as_vertices(bays)).tolist()
+        usable = self._destinations.open_to_visit(paths.as_vertices(sorted(bays))).tolist()
         bays = [bay for bay in bays if bay in usable] or bays
         return bays[place % len(bays)]

@@ -18,6 +18,7 @@ from .approach import Approach
 from .estimate import ChargeEstimate
 from .events import BatteryReading, ChargeNow
 from .reservations import Phase, Reservation, Reservations
+from .rows import way_is_taken, without_blocked_docks
 from .scheduler import Scheduler
 from .slots import FULL, Slot, SlotSearch
 
@@ -128,7 +129,7 @@ class ChargingStates:
         level = self.estimate.level(now)
         if level is None or self._memory.floor.anchor is None:
             return
-        search = self._without_failed_docks(self.scheduler.slot_search(now, level))
+        search = self._slot_search(now, level)
         self.problem = None if search.drives else "it can reach no dock: open the way, or add one"
         if self._is_stuck(now, 0.0):
             self.problem = f"its drives to the dock {self.dock.name} keep failing: clear the way"
@@ -225,7 +226,7 @@ class ChargingStates:
 
     def _may_try(self, now: float, ahead: list[Reservation], search: SlotSearch) -> bool:
         """Whether to try the dock. News that another robot is in it may be old, and is no bar."""
-        if now < self._refused_at + self.scheduler.changeover / 2:
+        if now < self._refused_at + self.scheduler.changeover / 2 or self._way_is_taken(now):
             return False
         # A robot that is ahead, and leaves the dock empty for so long, is not really there.
         is_empty = not any(reservation.phase >= Phase.DOCKED for reservation in ahead)
@@ -253,7 +254,7 @@ class ChargingStates:
             if other.dock == dock and other.phase < Phase.DOCKED
         ]
         is_done = self.estimate.is_fresh(now) and self._is_done(search, next_up)
-        if is_done or dock not in search.drives:
+        if (is_done and not self._way_is_taken(now)) or dock not in search.drives:
             self._enter(now, "undocking")
             return
         full_at = search.slot_at(dock, now).end
@@ -296,7 +297,7 @@ class ChargingStates:
     def _try_another_dock(self, search: SlotSearch) -> None:
         """Until it has charged. The others learn only that it has moved its reservation."""
         self._failed_docks.add(self.scheduler.reservation.dock)
-        search = self._without_failed_docks(self.scheduler.slot_search(search.now, search.level))
+        search = self._slot_search(search.now, search.level)
         if search.drives:
             others = self.scheduler.others(search.now).values()
             self._move(
@@ -304,6 +305,11 @@ class ChargingStates:
             )
         else:
             self._enter(search.now, "undocking")
+
+    def _slot_search(self, now: float, level: float) -> SlotSearch:
+        """Among the docks that are worth going to."""
+        search = self._without_failed_docks(self.scheduler.slot_search(now, level))
+        return without_blocked_docks(self._memory, search, self.scheduler.others(now).values())
 
     def _without_failed_docks(self, search: SlotSearch) -> SlotSearch:
         """Once every dock has failed it, it tries them again.
@@ -340,6 +346,12 @@ class ChargingStates:
         if news != self._noticed:
             self._noticed = news
             self._memory.notice("shift", state=self.state, dock=dock, level=round(level, 3))
+
+    def _way_is_taken(self, now: float) -> bool:
+        scheduler = self.scheduler
+        return way_is_taken(
+            self._memory, scheduler.reservation.dock, scheduler.others(now).values()
+        )
 
     def _is_stuck(self, now: float, changeovers: float) -> bool:
         is_driving = self.state in ("driving", "docking")

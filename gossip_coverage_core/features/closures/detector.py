@@ -30,6 +30,14 @@ def in_view(graph: Graph, vertex: int, scenario: Scenario) -> Vertices:
     return paths.ball(graph, vertex, max(_RANGE, math.sqrt(2) * (scenario.sight or 0.0)))
 
 
+def place_to_look_from(memory: Memory, vertex: int) -> int | None:
+    """The vertex itself, or for a dock a place beside it. None where that is too far to judge."""
+    spot = memory.bypass.step_off(vertex)
+    return (
+        spot if spot == vertex or vertex in in_view(memory.graph, spot, memory.scenario) else None
+    )
+
+
 class BlockageDetector:
     def __init__(self, memory: Memory, known: KnownClosures) -> None:
         scenario = self._scenario = memory.scenario
@@ -42,10 +50,12 @@ class BlockageDetector:
         self._out = memory.actions
         self._limit = max(_EDGES_OF_ONE_ROBOT, len(scenario.graph.edges) // 10)
         self._on_purpose = False
-        self._watch_ends = math.inf
         self._near_closed: set[int] = set()
         self._revision = 0
         self.watching: set[int] = set()
+        self.watch_ends = math.inf
+        self.has_lost_sight = False
+        """Its last look on purpose did not show all the edges that it is watching."""
         self.doubts: dict[int, float] = {}
         """When each was first seen blocked."""
         self.looked: dict[int, float] = {}
@@ -88,12 +98,15 @@ class BlockageDetector:
         for edge in fresh:
             self.doubts.setdefault(edge, now)
         if self.watching:
-            if now >= self._watch_ends:
+            if on_purpose:
+                self.has_lost_sight = not self.watching <= fresh
+            if now >= self.watch_ends:
                 self._close(self.watching & fresh)
         elif not self.at_limit:
             old = now - self._patience
             if fresh and (on_purpose or any(self.doubts[edge] <= old for edge in fresh)):
-                self.watching, self._watch_ends = fresh, now + self._patience
+                self.watching, self.watch_ends = fresh, now + self._patience
+                self.has_lost_sight = False
                 self._glance_soon(now)
 
     def withdraw(self, since: float) -> None:
@@ -104,7 +117,7 @@ class BlockageDetector:
         self.watching, self.doubts = set(), {}
 
     def _glance(self, now: float) -> None:
-        if now > self._watch_ends + self._patience:  # The host has stopped answering.
+        if now > self.watch_ends + self._patience:  # The host has stopped answering.
             self.watching = set()
         if self.watching:
             self._out.append(Look(tuple(sorted(self.watching))))

@@ -10,7 +10,7 @@ from ...agent.motion.destinations import Destinations
 from ...agent.motion.duty import Duty
 from ...agent.motion.trip import Trip
 from ...graphs import paths
-from .detector import BlockageDetector, in_view
+from .detector import BlockageDetector, in_view, place_to_look_from
 from .known import KnownClosures
 
 _SECONDS_TO_LOOK = 1.0
@@ -26,6 +26,7 @@ class Inspect(Duty):
         self._inspected_at: float | None = None
         self._closed: set[int] = set()
         self._to_see: set[int] = set()
+        self._sought = -1
 
     def follow(self) -> None:
         """Notes the floor around edges that have just been closed."""
@@ -45,8 +46,11 @@ class Inspect(Duty):
         self._to_see = set(unseen.tolist())
         if not unseen.size:
             return None
-        nearest = paths.nearest(self._memory.graph, here, paths.as_vertices(unseen))
-        return Trip("inspect", nearest, _SECONDS_TO_LOOK)
+        self._sought = paths.nearest(self._memory.graph, here, paths.as_vertices(unseen))
+        if (spot := place_to_look_from(self._memory, self._sought)) is None:
+            self._to_see.remove(self._sought)
+            return self.trip(now, here)
+        return Trip("inspect", spot, _SECONDS_TO_LOOK)
 
     def arrive(self, now: float, trip: Trip) -> None:
         assert trip.destination is not None
@@ -54,7 +58,7 @@ class Inspect(Duty):
         self._to_see.difference_update(self._seen_from(trip.destination))
 
     def fail(self, now: float, trip: Trip, reason: str, *, for_good: bool) -> None:
-        self._to_see.discard(trip.destination)
+        self._to_see.discard(self._sought)
 
     def _is_time_to_inspect(self, now: float) -> bool:
         """While the territory keeps changing, the robot gets about anyway."""

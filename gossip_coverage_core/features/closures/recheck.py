@@ -11,7 +11,7 @@ from ...agent.motion.destinations import Destinations
 from ...agent.motion.duty import Duty
 from ...agent.motion.trip import Trip
 from ...graphs import paths
-from .detector import BlockageDetector
+from .detector import BlockageDetector, place_to_look_from
 from .known import KnownClosures
 
 _FIRST_SECONDS = 60.0
@@ -28,7 +28,7 @@ class Recheck(Duty):
         # The robot needs up to a crossing to get there.
         self._longest = max(recheck - self._memory.travel.crossing, recheck / 2)
         self._edges: dict[int, tuple[int, int]] = {}
-        """Those to look at, with the end in this territory first."""
+        """Those to look at: where to stand, which is at or beside the own end, and the far end."""
 
     def follow(self, now: float) -> None:
         floor = self._memory.floor
@@ -38,7 +38,7 @@ class Recheck(Duty):
         ends = floor.whole.edges[edges.astype(int)]
         own = paths.among(ends, self._destinations.territory)
         self._edges = {
-            int(edge): (int(u), int(v)) if u_is_own else (int(v), int(u))
+            int(edge): self._view(int(u), int(v)) if u_is_own else self._view(int(v), int(u))
             for edge, (u, v), (u_is_own, v_is_own) in zip(edges, ends, own, strict=True)
             if u_is_own or v_is_own
         }
@@ -66,6 +66,11 @@ class Recheck(Duty):
 
     def fail(self, now: float, trip: Trip, reason: str, *, for_good: bool) -> None:
         self._count_as_seen(now, trip)
+
+    def _view(self, near: int, far: int) -> tuple[int, int]:
+        """Rather than leave floor closed for good, the robot stands on a dock for a moment."""
+        spot = place_to_look_from(self._memory, near)
+        return near if spot is None else spot, far
 
     def _count_as_seen(self, now: float, trip: Trip) -> None:
         """Even if the robot could not tell, or it would try for ever."""

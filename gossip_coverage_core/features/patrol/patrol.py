@@ -8,7 +8,7 @@ import numpy as np
 
 from ...agent.motion.destinations import Destinations
 from ...agent.motion.duty import Duty
-from ...agent.motion.route import route
+from ...agent.motion.route import route_round
 from ...agent.motion.trip import Interruptible, Trip
 from .state import Course, PatrolState
 from .tours import Tour, plan_tour, priorities_of
@@ -94,8 +94,12 @@ class Patrol(Duty):
         scenario, sight, territory = self._scenario, self._state.sight, self._state.tour_floor
         if not territory.size:
             return False
-        graph, self._ordered = self._state.graph, self._state.revision
+        bypass, self._ordered = self._memory.bypass, self._state.revision
         seed = self._rng.getrandbits(32) if scenario.vary_rounds else None
+
+        def plan() -> Tour:
+            graph = bypass.graph_joining(territory)
+            return plan_tour(graph, territory, sight, priorities_of(scenario), seed)
 
         def adopt(now: float, tour: Tour) -> None:
             if self._ordered == self._state.revision:
@@ -103,9 +107,7 @@ class Patrol(Duty):
                 self._driven = 0.0
                 self._publish(now, tour)
 
-        self._memory.jobs.run(
-            "tour", lambda: plan_tour(graph, territory, sight, priorities_of(scenario), seed), adopt
-        )
+        self._memory.jobs.run("tour", plan, adopt)
         return True
 
     def _publish(self, now: float, tour: Tour) -> None:
@@ -133,8 +135,8 @@ class Patrol(Duty):
             if here in path[1:]:
                 path = path[path.tolist().index(here) :]
             else:
-                graph, reach = self._memory.graph, self._robot.reach
-                way = route(graph, here, path.item(1), tour.region, reach)
+                bypass, reach = self._memory.bypass, self._robot.reach
+                way = route_round(bypass, here, path.item(1), tour.region, reach)
                 path = np.concatenate((way, path[2:])) if way[-1] == path[1] else way
         return leg(destination=tour.walk.item(steps[-1]), path=path)
 

@@ -5,7 +5,6 @@ import math
 from ...agent.motion.destinations import Destinations
 from ...agent.motion.duty import Duty
 from ...agent.motion.trip import Trip
-from ...graphs import paths
 from .appointments import NO_VERTEX
 from .schedule import Appointment, RendezvousSchedule
 from .state import PatrolState
@@ -39,7 +38,7 @@ class Rendezvous(Duty):
         self._state.course = None
         place, path = self._place(peer, here), None
         if self._robot.reach is None:
-            path = paths.shortest_path(self._memory.graph, here, place)
+            path = self._memory.bypass.path(here, place)
         self._keeping = peer, self._appointments[peer][0]
         return Trip("rendezvous", place, self._patience, expects=peer, path=path)
 
@@ -102,4 +101,6 @@ class Rendezvous(Duty):
 
     def _place(self, peer: int, here: int) -> int:
         place = self._appointments[peer][0].place
-        return self._destinations.waiting_spot(peer, here) if place == NO_VERTEX else place
+        if place == NO_VERTEX:
+            return self._destinations.waiting_spot(peer, here)
+        return self._memory.bypass.step_off(place)

@@ -64,6 +64,7 @@ class RendezvousSchedule:
     def __init__(self, memory: Memory, contact: Contact, state: PatrolState) -> None:
         scenario, robot, clock = memory.scenario, memory.robot, memory.clock
         self._robot, self._state, self._floor, self._clock = robot, state, memory.floor, clock
+        self._memory = memory
         self._neighbours, self._agreements = memory.neighbours, memory.agreements
         self._travel, self._crossing = memory.travel, memory.travel.crossing
         self._gap = _GAP * scenario.comm_range
@@ -176,8 +177,8 @@ class RendezvousSchedule:
         if not last or now > last.made_at + _FRESH * self._timeout or basis != last.basis:
             both = np.union1d(self._state.territory, floor.territory(peer))
             own = self._availability(peer)
-            gap, pace = self._gap, self._travel.pace
-            chosen = closest_pass(floor.graph, both, own, theirs, self._delays, gap, pace)
+            places, gap, pace = self._memory.waiting_places, self._gap, self._travel.pace
+            chosen = closest_pass(places, both, own, theirs, self._delays, gap, pace)
             self._decided[peer] = _Decision(now, basis, chosen)
         return self._decided[peer]
 

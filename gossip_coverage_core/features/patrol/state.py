@@ -36,7 +36,7 @@ class PatrolState:
         scenario, robot, floor = memory.scenario, memory.robot, memory.floor
         self._robot, self._reach, self._floor = robot.id, robot.reach, floor
         self._floor_changes = FloorChanges(floor)
-        self._travel = memory.travel
+        self._memory, self._travel = memory, memory.travel
         self._started = memory.clock.now
         self._centroid: int | None = None
         self._seen_at = last_seen.times
@@ -61,10 +61,9 @@ class PatrolState:
 
     @property
     def tour_floor(self) -> Vertices:
-        """The part of its territory that the robot may drive on."""
-        return (
-            self.territory if self._reach is None else np.intersect1d(self.territory, self._reach)
-        )
+        """The part of its territory that the robot may drive on, and is not to keep off."""
+        floor = paths.without(self.territory, self._memory.bypass.avoided)
+        return floor if self._reach is None else np.intersect1d(floor, self._reach)
 
     @property
     def round_metres(self) -> float:
@@ -143,6 +142,8 @@ class PatrolState:
     def _middle(self) -> int:
         if self._centroid is None:
             territory = self.tour_floor
+            if not territory.size and self._reach is None:  # It owns only docks, or nothing.
+                territory = self.territory
             self._centroid = NO_VERTEX
             if territory.size:
                 main = paths.pieces(self.graph, territory)[0]

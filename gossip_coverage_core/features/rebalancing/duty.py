@@ -6,7 +6,6 @@ from ...agent.motion.destinations import Destinations
 from ...agent.motion.duty import Duty
 from ...agent.motion.seek import Seek
 from ...agent.motion.trip import Trip
-from ...graphs import paths
 from .centre_search import CentreSearch
 
 
@@ -18,11 +17,11 @@ class RebalancingDuty(Duty):
         self._seek = Seek(destinations)
 
     def _trip_to(self, purpose: str, post: int, links: float) -> Trip:
-        """To the post, or beside it where it must stay clear or has proved out of reach.
+        """To the post, or beside it where it is in the way or has proved out of reach.
 
         The robot waits there for `links` times as long as a link takes to come up.
         """
         graph, destinations = self._memory.graph, self._destinations
         around = np.union1d([post], graph.neighbours(post)).astype(np.int32)
-        spot = paths.nearest(graph, post, destinations.open_to_visit(around))
+        spot = destinations.place_to_wait(post, around)
         return Trip(purpose, spot, links * destinations.link_time)

@@ -54,7 +54,8 @@ class FleetRecord:
         self._leaving: set[int] = set()
         self._pose_due: dict[int, float] = {}
         self.referee = Referee(scenario)
-        self.idleness = Idleness(scenario.graph, sight=sight_of(scenario))
+        docks = [dock.vertex for dock in scenario.docks]
+        self.idleness = Idleness(scenario.graph, sight=sight_of(scenario), docks=docks)
         self.cost = self.referee.cost
         self.revision = 0
         """Rises with every change of territory."""

@@ -90,7 +90,8 @@ def _replay(log: RunLog, tracks: dict[int, Track], times: list[float]) -> Iterat
         ),
         reverse=True,
     )
-    idleness, closed = Idleness(log.graph, times[0], log.sight), log.closed[::-1]
+    docks = [dock.vertex for dock in log.docks]
+    idleness, closed = Idleness(log.graph, times[0], log.sight, docks), log.closed[::-1]
 
     def visit_until(t: float) -> None:
         while visits and visits[-1][0] <= t:

@@ -29,7 +29,8 @@ class Tally:
         self._closures = self.referee.closures(self._names)
         self._figures = NoticeFigures()
         self._initial_cost = self.referee.cost
-        self._idleness = Idleness(scenario.graph, sight=sight_of(scenario))
+        docks = [dock.vertex for dock in scenario.docks]
+        self._idleness = Idleness(scenario.graph, sight=sight_of(scenario), docks=docks)
         # A timeout that the user chose may be too short, which is a fault of its own.
         fault_free = scenario.faults == Faults() and scenario.timeout in (None, np.inf)
         fault_free &= not any(robot.battery for robot in scenario.robots)

@@ -45,6 +45,7 @@ class FloorState {
         else if (closed.delete(vertex)) visited[vertex] = Math.max(visited[vertex], then);
       });
     }
+    for (const dock of run.docks) visited[dock.vertex] = t;
     return visited;
   }
 }

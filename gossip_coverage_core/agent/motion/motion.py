@@ -194,7 +194,7 @@ class Motion:
         here, trip, owned = self._floor.here, self._trip, self._memory.ledger.territory
         assert here is not None
         places = [as_vertices([here]), owned(self._robot.id)]
-        if trip:
+        if trip and trip.destination is not None:
             places.append(as_vertices([*self._ahead(), trip.destination]))
             places += [] if trip.peer is None else [owned(trip.peer)]
         # In a closed area the way out may have changed, wherever the change is.

@@ -105,6 +105,7 @@ def test_a_dock_behind_another_serves_when_that_one_has_failed(tmp_path):
         (ROW, ["the dock A blocks the dock B"]),
         ("0....A..", ["the dock A is on the only way to 2 vertices"]),
     ],
+    ids=["hall", "ring", "row", "dead end"],
 )
 def test_a_dock_that_blocks_the_only_way_is_named(drawing, expected, caplog):
     check_capacity(drawn_scenario(drawing)[0])

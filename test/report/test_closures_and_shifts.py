@@ -43,7 +43,7 @@ def test_closed_floor_is_neither_unclaimed_nor_idle(log):
     assert all(total.regular for total in history.totals)
     curve = idleness_curve(log, tracks_of(log, log.graph.xy), samples=11)
     assert curve.means[2] == pytest.approx(20)
-    assert curve.means[4] == pytest.approx((4 * 40 + 2 * 10) / 6)
+    assert curve.means[4] == pytest.approx((3 * 40 + 2 * 10) / 5)  # The dock is left out.
 
 
 def test_a_closure_is_told_once(log):

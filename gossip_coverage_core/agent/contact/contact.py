@@ -51,16 +51,16 @@ class Contact(ABC):
     def _set_up(self, slowness: float) -> None:
         """Sets `news_time`, `meeting_interval` and the subclass's own state."""
 
-    @abstractmethod
-    def spot_in_range(self, vertex: int, near: int) -> int:
-        """The vertex nearest to `near` from which a robot on `vertex` can be heard."""
-
     @property
     @abstractmethod
     def must_wander(self) -> bool:
         """Whether the robot must now and then drive off its routine, to meet robots that it does
         not know of. See `takeover_flag`.
         """
+
+    @abstractmethod
+    def spread_news(self, now: float) -> None:
+        """The robot has heard something that the whole fleet is to know, but unsettles no pair."""
 
     def follow(self, now: float) -> None:  # noqa: B027
         """The robot has news, so there may be business with a neighbour."""

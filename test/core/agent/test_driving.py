@@ -190,11 +190,3 @@ def test_a_tour_prices_a_turn_at_what_it_costs_the_robot(monkeypatch):
     monkeypatch.setattr(lanes, "straight_tour", search)
     tour_of(ROOM)
     assert prices == [pytest.approx(0.4 * (drive("EENN")[0] - drive("EEEE")[0]))]
-
-
-@pytest.mark.parametrize("shape", [(2, 2), (6, 4), (10, 10), (1, 5)])
-def test_legs_go_on_through_bends_but_never_double_back_or_grow_long(shape):
-    tour = tour_of(turning(grid_scenario(*shape, starts=(0,))))
-    legs = [tour.walk[tour.leg(step)].tolist() for step in np.flatnonzero(tour.halts)]
-    assert len(legs) <= 2 + tour.length / 8
-    assert all(len(set(leg)) == len(leg) <= 35 for leg in legs)

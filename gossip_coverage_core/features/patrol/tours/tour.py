@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import random
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,10 +9,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ....agent.driving import SHARP_BEND, DrivingModel
+from ....agent.driving import DrivingModel
 from ....graphs import paths
 from ....graphs.graph import Graph
-from ....support.arrays import Floats, Mask, Vertices
+from ....support.arrays import Floats, Vertices
 from .lanes import Lanes
 from .laps import laps, visits_per_round
 from .sight import Sight
@@ -22,11 +21,8 @@ from .viewpoints import Viewpoints
 Steps = NDArray[np.intp]
 """Places in a tour's walk."""
 
-_STRAIGHT = 0.7
-"""The cosine of the largest bend that is no turn."""
-_LEG_METRES = 8.0
-"""A robot that rounds bends still ends a drive after so far, on the next straight. Other duties get
-their turn between drives, and one that fails leaves the rest of its floor for the next round."""
+_LONGEST_LEG = 20
+"""Steps. Only between two legs does the robot see to duties that are not urgent."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,14 +34,10 @@ class Tour:
     """The last vertex is next to the first."""
     along: Floats
     """Metres to each step of the walk, and then to its end."""
-    halts: Mask
-    """The steps at which a drive must end."""
     watched: Vertices
     left_at: Steps
     found_at: Steps
     """For each watched vertex, the steps between which it is out of sight for longest."""
-    rounds_bends: bool = False
-    """Whether it is for a robot that drives through bends, and does not stop at each."""
 
     @property
     def length(self) -> float:
@@ -58,28 +50,17 @@ class Tour:
         back = -np.arange(size) % size
         left_at, found_at = back[self.found_at], back[self.left_at]
         along = self.length - self.along[::-1]
-        walk, halts = self.walk[back], self.halts[back]
-        return replace(
-            self, walk=walk, along=along, halts=halts, left_at=left_at, found_at=found_at
-        )
+        return replace(self, walk=self.walk[back], along=along, left_at=left_at, found_at=found_at)
 
     def leg(self, step: int) -> Steps:
-        """The steps of one drive, from this step to the next stop.
+        """The steps of one drive from this step, which a robot makes with no stop.
 
-        It ends early where the walk comes back onto itself. Unless the robot rounds bends, it also
-        ends where the walk comes back beside itself, as a navigator would cut across.
+        It passes no vertex twice, so it ends where the robot has to turn back anyway.
         """
-        size, steps = self.walk.size, [step, (step + 1) % self.walk.size]
-        beside: set[int] = set()
-        while len(steps) < size and not self.halts[steps[-1]]:
-            passed, onward = self.walk.item(steps[-2]), (steps[-1] + 1) % size
-            beside.add(passed)
-            if not self.rounds_bends:
-                beside.update(self.graph.neighbours(passed).tolist())
-            if self.walk.item(onward) in beside:
-                break
-            steps.append(onward)
-        return np.array(steps)
+        steps = np.arange(step, step + min(_LONGEST_LEG, self.walk.size) + 1) % self.walk.size
+        vertices = self.walk[steps].tolist()
+        repeats = (k for k in range(2, len(vertices)) if vertices[k] in vertices[:k])
+        return steps[: next(repeats, None)]
 
     def longest_waits(self, waited: Floats, approach: Floats) -> Floats:
         """For each step, the longest wait that comes of driving there and going round.
@@ -104,7 +85,7 @@ def plan_tour(
 ) -> Tour:
     """With no seed, the shortest tour that it can find. A seed gives another, a little longer.
 
-    With a `model`, a turn costs what it costs that robot, and drives go on through bends.
+    With a `model`, a turn costs what it costs that robot.
     """
     rng = None if seed is None else random.Random(seed)
     region, watched = _join_pieces(graph, territory)
@@ -116,14 +97,7 @@ def plan_tour(
     steps = _walk(lanes, viewpoints, targets, visits)
     walk, along = region[steps], lanes.metres_along(steps)
     views = [sight.seen_from(vertex) for vertex in walk.tolist()] if sight else list(walk[:, None])
-    if graph.xy is None:
-        halts = np.zeros(walk.size, bool)
-    elif model:
-        halts = _halts_between_curves(graph.xy[walk], along)
-    else:  # A real robot that takes a corner too fast may miss its cell, and would in every round.
-        halts = _turns(graph.xy[walk])
-    gaps = _longest_gaps(views, along, watched)
-    return Tour(graph, region, walk, along, halts, watched, *gaps, rounds_bends=model is not None)
+    return Tour(graph, region, walk, along, watched, *_longest_gaps(views, along, watched))
 
 
 def _join_pieces(graph: Graph, territory: Vertices) -> tuple[Vertices, Vertices]:
@@ -152,26 +126,6 @@ def _walk(
     if walk.size == 1:  # One spot sees it all. A robot that keeps moving shows that it is awake.
         return np.append(walk, lanes.graph.neighbours(walk.item(0))[:1])
     return walk
-
-
-def _halts_between_curves(xy: Floats, along: Floats) -> Mask:
-    """At the sharp bends, where the robot stops anyway, and every `_LEG_METRES` between them."""
-    halts, turns = _turns(xy, math.cos(SHARP_BEND)), _turns(xy)
-    last = 0.0
-    for step, metres in enumerate(along[:-1].tolist()):
-        if halts[step] or metres - last >= _LEG_METRES * (2 if turns[step] else 1):
-            halts[step], last = True, metres
-    halts[0] |= along[-1] - last >= _LEG_METRES / 2 or not halts.any()
-    return halts
-
-
-def _turns(xy: Floats, cosine: float = _STRAIGHT) -> Mask:
-    """At which of the (k, 2) points of a closed walk it bends by at least this angle."""
-    onward = np.roll(xy, -1, axis=0) - xy
-    before = np.roll(onward, 1, axis=0)
-    lengths = np.hypot(*onward.T) * np.hypot(*before.T)
-    turns: Mask = (onward * before).sum(axis=1) <= cosine * lengths
-    return turns
 
 
 def _longest_gaps(views: list[Vertices], along: Floats, watched: Vertices) -> tuple[Steps, Steps]:

@@ -116,6 +116,7 @@ class ChargingStates:
             self._approach.got_there()
             self._enter(now, "queueing")
         else:
+            self._barred_since = None  # Whoever was in the dock may have gone since.
             self._approach.failed(now, self._metres_left, entering=self.state == "docking")
             self._enter(now, "driving")
         self.review_soon(now)

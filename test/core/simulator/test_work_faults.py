@@ -8,7 +8,7 @@ import pytest
 from fleets import grid_scenario
 from run_logs import claims_at, logged_run, notices, visits
 
-from gossip_coverage_core.agent.events import Drive
+from gossip_coverage_core.agent.events import DOCK_TAKEN, Drive
 from gossip_coverage_core.rules import is_pairwise_optimal
 from gossip_coverage_core.scenario import Battery, Checkpoint, Dock, Faults, Leave, Outage, Tasks
 from gossip_coverage_core.simulator import simulate
@@ -122,3 +122,28 @@ def test_stress_draws_each_of_these():
         assert 0 < sum(bool(getattr(each.faults, key)) for each in scenarios) < 100, key
     assert any(outage.lost_saves for each in scenarios for outage in each.faults.outages)
     assert {each.robots[0].turn_rate for each in scenarios} > {None, 0.7}
+
+
+def test_a_dock_that_was_taken_and_then_hard_to_enter_is_not_blamed_on_a_stranger(
+    monkeypatch, tmp_path
+):
+    reasons = iter([DOCK_TAKEN, "it could not enter the dock"])
+
+    def fail_twice(self, now, order):
+        if order.dock and (reason := next(reasons, None)):
+            if reason != DOCK_TAKEN:  # It tries for longer than it would wait for a stranger.
+                return Drive(order.goal, np.array([order.path[0], *away_and_back(order)])), reason
+            return Drive(order.goal, order.path[:1]), reason
+        return order, None
+
+    def away_and_back(order):
+        here = order.path.item(0)
+        return [scenario.graph.neighbours(here).item(0), here] * 45
+
+    docks = (Dock("corner", 59, (5.4, 3.0, 0.0)),)
+    scenario = alone(Faults(failed_dockings=1.0), duration=3600.0, docks=docks, settled="station")
+    robot = replace(scenario.robots[0], battery=Battery(3600.0, 1200.0))
+    monkeypatch.setattr(WorkFaults, "drive", fail_twice)
+    result, log = logged_run(replace(scenario, robots=(robot,)), tmp_path)
+    assert next(reasons, None) is None
+    assert (notices(log, "dock"), result.charges) == ([], 1)

@@ -7,6 +7,9 @@ from typing import Any
 from ..scenario import Closing, Faults, Scenario, Tasks
 from .save import scenario_keys, to_yaml
 
+USUAL_TURN_RATE = 0.7
+"""rad/s, or 40° a second, as the paper's robots turn."""
+
 _NOTES = {
     "version": "Of this file's format.",
     "name": "For titles and file names.",
@@ -17,9 +20,11 @@ _NOTES = {
     "unexplored": "The map's grey: leave_out or cover.",
     "level": "Of an Open-RMF graph.",
     "robots": "A name is a ROS namespace. A start is x, y (m) and yaw (rad) in the map frame.\n"
-    "# Set each real robot's start to where it stands. A robot may have its own speed and tau.",
+    "# Set each real robot's start to where it stands.\n"
+    "# A robot may have its own speed, turn_rate and tau.",
     "initial_partition": "A plan to start from. Without it, each robot gets the floor nearest it.",
     "speed": "m/s.",
+    "turn_rate": "rad/s. Set your robot's own: without it, simulated turns and stops take no time.",
     "tau": "Seconds that a robot waits at each destination.",
     "battery": "Seconds from full to flat, and back. A robot may have its own.",
     "docks": "The pose of a robot that is docked. Add `robot: NAME` to reserve one.",
@@ -47,7 +52,15 @@ _EXAMPLES = {
     "tasks": "tasks: {rate: 0.02, service_time: 10}  # drawn by the simulator",
     "sight": "sight: 3.0  # m that a robot on patrol sees, so that it need not drive everywhere",
     "vary_rounds": "vary_rounds: true  # a patrol that is hard to predict, with longer waits",
-    "faults": "faults: {loss: 0.3}",
+    "faults": "faults:  # what the simulator does to the fleet\n"
+    "#   loss: 0.3  # the share of frames that are dropped\n"
+    "#   job_time: 2  # s, at most, to plan a tour\n"
+    "#   action_time: 10  # s, at most, for the action at a checkpoint\n"
+    "#   failed_actions: 0.05\n"
+    "#   failed_drives: 0.02\n"
+    "#   failed_dockings: 0.1\n"
+    "#   outages: [{robot: ROBOT, at: 300, duration: 60, lost_saves: 1}]  # a crash\n"
+    "#   lost: [{robot: ROBOT, at: 600, duration: 120}]  # a wrong pose",
     "closing": "closing: {patience: 45, recheck: 900}  # s before floor is closed, and rechecked",
     "battery": "battery: {runtime: 7200, charge_time: 2400}  # s from full to flat, and back",
 }
@@ -76,8 +89,9 @@ def commented_scenario(scenario: Scenario, folder: Path) -> str:
     robots = keys.pop("robots")
     keys["speed"], keys["tau"] = robots[0]["speed"], robots[0]["tau"]
     shared = {"speed": keys["speed"], "tau": keys["tau"], "physical": False}
-    if all(robot["battery"] for robot in robots):
-        shared["battery"] = keys["battery"] = robots[0]["battery"]
+    for key in ("turn_rate", "battery"):
+        if all(robot[key] for robot in robots):
+            shared[key] = keys[key] = robots[0][key]
     keys["robots"] = [{k: v for k, v in robot.items() if v != shared.get(k)} for robot in robots]
 
     blocks = ["# A gossip_coverage scenario. docs/scenario.md lists every key.\n"]
@@ -86,12 +100,13 @@ def commented_scenario(scenario: Scenario, folder: Path) -> str:
             blocks.append(f"# {note}\n{_entry(key, keys[key], folder)}")
     blocks += [_entry(key, value, folder) for key, value in keys.items() if key not in _NOTES]
     examples = {**(_MAP_EXAMPLES if scenario.floor else {}), **_EXAMPLES, **_places(scenario)}
+    examples["faults"] = examples["faults"].replace("ROBOT", scenario.robots[0].name)
     blocks.append("".join(f"# {example}\n" for key, example in examples.items() if key not in keys))
     return "\n".join(blocks)
 
 
 def _places(scenario: Scenario) -> dict[str, str]:
-    """Examples that lie on this floor, so that they work as they stand."""
+    """Examples that need positions. They lie on this floor, so that they work as they stand."""
     graph, first, last = scenario.graph, scenario.robots[0], scenario.robots[-1]
     if graph.xy is None:
         return {}
@@ -105,6 +120,7 @@ def _places(scenario: Scenario) -> dict[str, str]:
     docks = [f"{{name: dock{k}, at: {at(r.start)}}}" for k, r in enumerate((first, last))]
     gauge = f"{{name: gauge, at: {at(graph.n // 2)}, every: 600, action: take_photo}}"
     return {
+        "turn_rate": f"turn_rate: {USUAL_TURN_RATE}  # rad/s, so that simulated turns take time",
         "docks": "docks:  # where a docked robot stands" + "".join(f"\n#   - {d}" for d in docks),
         "checkpoints": f"checkpoints:  # or a CSV file\n#   - {gauge}",
         "zones": f"zones:  # to close by name\n#   - {{name: spill, polygon: {square}}}",

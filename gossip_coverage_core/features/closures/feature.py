@@ -58,12 +58,16 @@ class ClosuresFeature(Feature[ClosuresStatus]):
         if revision != self._reported:
             self._reported = revision
             self._memory.actions.append(ClosuresChanged())
+            self._contact.spread_news(now)
 
     def moved(self, now: float, vertex: int) -> None:
         self._detector.passes(vertex)
 
     def drive_failed(self, now: float) -> None:
         self._detector.look()
+
+    def pose_was_wrong(self, now: float, since: float) -> None:
+        self._detector.withdraw(since)
 
     def is_watching_an_obstacle(self) -> bool:
         return bool(self._detector.watching)

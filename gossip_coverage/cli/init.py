@@ -5,7 +5,12 @@ import shlex
 from dataclasses import replace
 from pathlib import Path
 
-from gossip_coverage_core.inputs.template import USUAL_TURN_RATE, commented_scenario
+from gossip_coverage_core.inputs.load import is_bare_map
+from gossip_coverage_core.inputs.template import (
+    USUAL_TURN_RATE,
+    USUAL_WALL_GAP,
+    commented_scenario,
+)
 from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.support.errors import InputError
 
@@ -22,6 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
+    if arguments.wall_gap is None and is_bare_map(arguments.source):
+        arguments.wall_gap = USUAL_WALL_GAP
     scenario = options.scenario_from(arguments)
     if scenario.path in (scenario.site_keys.get("map"), scenario.site_keys.get("graph")):
         scenario = _with_advised_settings(scenario)  # A scenario that exists keeps its own.

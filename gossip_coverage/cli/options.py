@@ -18,6 +18,7 @@ def add_source(parser: ArgumentParser) -> None:
     )
     _add(parser, "--cell-size", "side of a cell (0.6 on a bare map)", metavar="METRES")
     _add(parser, "--robot-radius", "room that a robot needs (0.22)", metavar="METRES")
+    _add(parser, "--wall-gap", "more room that it needs on each side (0)", metavar="METRES")
     _add(parser, "--unexplored", "a map's grey: leave_out (the default) or cover", metavar="CHOICE")
     _add(parser, "--level", "the level of an Open-RMF graph that has several", metavar="NAME")
 

@@ -86,6 +86,13 @@ def load_graph(source: str | Path, **overrides: Any) -> tuple[Graph, Floor | Non
     return site.graph, site.floor
 
 
+@_readable_files()
+def is_bare_map(source: str | Path) -> bool:
+    """Whether it is a map_server YAML, and not a scenario or a graph."""
+    path = _find(source)
+    return _file_keys(path).get("map") == path
+
+
 def _find(source: str | Path) -> Path:
     path = Path(source)
     if path.is_file():

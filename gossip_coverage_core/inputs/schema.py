@@ -176,6 +176,7 @@ SITE: dict[str, Reader] = {
     "graph": path,
     "cell_size": number(1e-4),
     "robot_radius": number(0),
+    "wall_gap": number(0, 10),
     "unexplored": choice(("leave_out", "cover")),
     "level": text,
     "keep_out": _zones(),

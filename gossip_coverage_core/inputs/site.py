@@ -94,7 +94,8 @@ def _from_map(keys: dict[str, Any], robots: Sequence[Keys]) -> Site:
     radius = keys["robot_radius"]
     all_free = keys.get("unexplored") == "cover"
     priorities = _priorities(keys)
-    graph, floor = cover(raster, cell_size, radius, keep_out, priorities, starts, all_free=all_free)
+    room = radius + keys.get("wall_gap", 0.0)
+    graph, floor = cover(raster, cell_size, room, keep_out, priorities, starts, all_free=all_free)
     _warn_of_idle_zones(keys, raster, keep_out, [priority.zone for priority in priorities])
     return Site(graph, cell_size, radius, keys, floor)
 
@@ -119,6 +120,8 @@ def _from_graph_file(keys: dict[str, Any], robots: Sequence[Keys]) -> Site:
     network = read_network(path, keys.get("cell_size"), keys.get("level"))
     if keys.get("keep_out"):
         raise InputError(f"keep_out needs a map; remove those edges from {path} instead")
+    if keys.get("wall_gap"):
+        raise InputError(f"wall_gap needs a map, as {path} has no walls; remove it")
     if keys.get("priorities") and network.xy is None:
         raise InputError(f"priorities need positions, and {path} has none; add them")
     if network.cell_size is None and keys.pop("cell_size", None):

@@ -9,6 +9,8 @@ from .save import scenario_keys, to_yaml
 
 USUAL_TURN_RATE = 0.7
 """rad/s, or 40° a second, as the paper's robots turn."""
+USUAL_WALL_GAP = 0.05
+"""m that a real robot is to keep from walls."""
 
 _NOTES = {
     "version": "Of this file's format.",
@@ -17,6 +19,7 @@ _NOTES = {
     "graph": "A graph file. Paths are relative to this file.",
     "cell_size": "m. Smaller cells divide the floor more finely, and take more computing.",
     "robot_radius": "m. Floor where a robot of this radius does not fit is left out.",
+    "wall_gap": "m more on each side, so that no route squeezes through a tight gap.",
     "unexplored": "The map's grey: leave_out or cover.",
     "level": "Of an Open-RMF graph.",
     "robots": "A name is a ROS namespace. A start is x, y (m) and yaw (rad) in the map frame.\n"

@@ -57,7 +57,8 @@ def cover(
     if room.max() < needed_room:
         raise InputError(
             f"{raster.yaml_path} has no free space that fits a robot of radius {robot_radius:g} m; "
-            "check the map's resolution, negate and free_thresh, any keep_out, and robot_radius"
+            "check the map's resolution, negate and free_thresh, any keep_out, robot_radius and "
+            "wall_gap"
         )
     cells = Cells.lay((raster.occupancy == FREE) | (no_floor == NoFloor.RAY), span)
     piece = cut(room >= needed_room, cells)

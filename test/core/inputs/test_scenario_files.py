@@ -126,6 +126,22 @@ def test_yaml_as_people_type_it(data, tmp_path):
     assert [robot.name for robot in scenario.robots] == ["no", "b"]
 
 
+def test_a_wall_gap_leaves_out_floor_behind_a_tight_door_and_is_saved(tmp_path):
+    """The door is 0.6 m wide, and the robot 0.44 m."""
+    path = write_scenario(tmp_path, robots=[{"start": [0.9, 0.9]}])
+    whole, narrowed = (load_scenario(path, wall_gap=gap) for gap in (0.05, 0.1))
+    assert whole.graph.xy[:, 0].max() > 5 > 3.6 > narrowed.graph.xy[:, 0].max()
+    assert narrowed.robot_radius == 0.22
+    save_scenario(narrowed, tmp_path / "saved.yaml")
+    assert load_scenario(tmp_path / "saved.yaml").graph.fingerprint == narrowed.graph.fingerprint
+
+
+def test_a_wall_gap_needs_a_map(tmp_path):
+    (tmp_path / "roads.csv").write_text("source,target,weight\na,b,1\nb,c,1")
+    with pytest.raises(InputError, match="wall_gap needs a map"):
+        load_scenario(tmp_path / "roads.csv", robots=2, wall_gap=0.05)
+
+
 def test_a_bare_map_gets_the_papers_lab_values_scaled_to_its_cells(tmp_path):
     path = write_map(tmp_path, drawn(TWO_ROOMS))
     scenario = load_scenario(path)

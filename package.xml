@@ -52,7 +52,7 @@
 
   <!-- Not for robots. Stage and stage_ros2 are built from source: see docs/simulators.md. -->
   <exec_depend condition="$GOSSIP_COVERAGE_DESKTOP == 1">ros_gz_bridge</exec_depend>
-  <exec_depend condition="$GOSSIP_COVERAGE_DESKTOP == 1">ros_gz_sim</exec_depend>
+  <exec_depend condition="$GOSSIP_COVERAGE_DESKTOP == 1">ros_gz_sim</exec_depend> <!-- It brings `gz`. -->
   <exec_depend condition="$GOSSIP_COVERAGE_DESKTOP == 1">rviz2</exec_depend>
   <exec_depend condition="$GOSSIP_COVERAGE_DESKTOP == 1">xvfb</exec_depend>
 

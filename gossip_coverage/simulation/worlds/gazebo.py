@@ -43,6 +43,7 @@ def gazebo_world(world: World) -> str:
           </physics>
           {_system("physics", "Physics")}
           {_system("scene-broadcaster", "SceneBroadcaster")}
+          {_system("user-commands", "UserCommands")}
           {_system("sensors", "Sensors")}
           <light name="the-sun" type="directional"><direction>-0.3 0.2 -1</direction></light>
           <model name="the-building"><static>true</static><link name="building">

@@ -43,7 +43,7 @@ MOST_DRIFT = 0.55
 """m, which stock AMCL has reached in aisles."""
 
 _STANDING = 10.0  # s
-_NO_GOAL_REACHED = 150.0  # s
+_NO_GOAL_REACHED = 60.0  # s, by any robot
 
 
 class Trial:

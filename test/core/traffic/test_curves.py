@@ -47,7 +47,7 @@ def test_a_route_that_turns_back_goes_to_its_end():
 
 
 def test_a_lane_along_a_wall_moves_off_it():
-    route, line = route_and_curve("EEEEEE", start=(2, 1))
+    _, line = route_and_curve("EEEEEE", start=(2, 1))
     assert CELL + RADIUS + 0.12 < line[len(line) // 2, 1] < 2 * CELL - 0.15
 
 

@@ -68,7 +68,7 @@ def test_a_crowd_and_moved_furniture_raise_no_alarm_and_move_no_pose(seed):
         body.pose[:] = 1.8, 1.8, rng.uniform(-math.pi, math.pi)
         for person in range(rng.randint(5, 30)):
             place = 1.8 + 1.8j + rng.uniform(0.6, 3) * np.exp(1j * rng.uniform(0, math.tau))
-            fleet.boxes[person] = np.tile([place.real, place.imag], 2) + [-0.15, -0.15, 0.15, 0.15]
+            fleet.boxes[person] = np.add.outer([-0.15, 0.15], [place.real, place.imag]).ravel()
         fleet.wait(5)
         fleet.boxes.clear()
         assert not check.is_lost

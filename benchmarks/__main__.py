@@ -16,6 +16,7 @@ PERFORMANCE = {
 OTHERS = {
     "behaviour": "seeking, tasks, frame loss and traffic, in simulated time",
     "patrol": "the longest waits on patrol, beside the limit and beside other methods",
+    "driving": "patrols in Stage on a stock Nav2, and how well the simulator predicts them",
     "closures": "how the fleet follows a door, and one closure on a large graph",
     "shifts": "days on batteries, a network, and a week's memory",
     "pmed": "the planner on OR-Library's p-median problems",

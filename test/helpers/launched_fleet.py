@@ -1,11 +1,13 @@
 """Runs `ros2 launch` on whatever ROS 2 is sourced, and judges the fleet from ground truth."""
 
 import contextlib
+import json
 import math
 import os
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from collections import Counter, defaultdict
 from functools import partial
@@ -13,8 +15,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from processes import start
+from processes import running, start
 from stage_props import gap_to_boxes
+from trails import Trails
 
 from gossip_coverage.bringup.loopback import private_domain
 from gossip_coverage.simulation.worlds import World
@@ -129,7 +132,9 @@ class Judge:
 
         self._watcher, self._scenario, self._processes = watcher, scenario, processes
         self.node, self._began = watcher.node, time.monotonic()
-        self.places, self.trails, self.reports = {}, defaultdict(list), {}
+        self.places, self.trails, self.reports = {}, Trails(), {}
+        self.clock, self._reasons = 0.0, defaultdict(list)
+        """The simulator's own time, which `trails` goes by."""
         self.yaws, self.levels, self.complaints = {}, {}, Counter()
         self.closest = self.closest_to_wall = self.closest_to_prop = math.inf
         """Between two robots' centres, and from a robot's outline."""
@@ -193,8 +198,35 @@ class Judge:
         end = self.time + seconds
         self.wait_until(lambda: self.time >= end, PATIENCE, "clock")
 
+    def ask(self, *words):
+        """Runs `gossip-coverage` on the fleet. Returns its exit code and its JSON."""
+        command = [sys.executable, "-m", "gossip_coverage.cli", *words, "--json"]
+        with running(command, stdout=subprocess.PIPE) as process:
+            self.wait_until(lambda: process.poll() is not None, 60, f"end of {words[0]}")
+            return process.returncode, json.load(process.stdout)
+
+    def send_to_charge(self, robot):
+        from std_srvs.srv import Trigger
+
+        client = self.node.create_client(Trigger, f"/{robot}/coverage/charge")
+        self.wait_until(client.service_is_ready, 60, "service")
+        call = client.call_async(Trigger.Request())
+        assert self.wait_until(call.result, 60, "answer").success
+
+    def value(self, robot, key):
+        """From its latest diagnostics."""
+        return self.reports[robot][1][key]
+
+    def closed_edges(self):
+        return max(int(self.value(robot, "closed_edges")) for robot in self.reports)
+
     def problems(self):
         return {robot: message for robot, (message, _) in self.reports.items()}
+
+    def reasons_for(self, stand):
+        """What /diagnostics said meanwhile of why the robot stood, and how often."""
+        said = self._reasons[stand.robot]
+        return Counter(reason for t, reason in said if reason and stand.start < t < stand.end)
 
     def goals(self, *robots):
         return self._counts("goals", ("started", "reached", "failed"), robots)
@@ -246,12 +278,14 @@ class Judge:
                 self.reports[status.hardware_id] = status.message, values
                 self.levels[status.hardware_id] = ord(status.level)
                 self.complaints.update(status.message.split("; "))
+                self._reasons[status.hardware_id].append((self.clock, values["standing_because"]))
 
     def _on_truth(self, model, message):
         position, turn = message.pose.pose.position, message.pose.pose.orientation
         self.yaws[model] = yaw = 2 * math.atan2(turn.z, turn.w)
         self.places[model] = place = position.x, position.y
-        self.trails[model].append(place)
+        self.clock = message.header.stamp.sec + message.header.stamp.nanosec / 1e9
+        self.trails.add(model, self.clock, place)
         names = [robot.name for robot in self._scenario.robots if robot.name in self.places]
         if model in names:
             for name in names:
@@ -269,5 +303,7 @@ class Judge:
         """From the robot's outline. Where that is over 0.3 m, its circle will do."""
         if (room := gap_to_boxes([place], boxes) - self._scenario.robot_radius) > 0.3:
             return room
+        boxes, reach = np.array(boxes), 2 * self._scenario.robot_radius + 0.3
+        boxes = boxes[((boxes[:, :2] - reach < place) & (place < boxes[:, 2:] + reach)).all(axis=1)]
         body = complex(*place) + self._outline * np.exp(1j * yaw)
         return gap_to_boxes(np.column_stack([body.real, body.imag]), boxes)

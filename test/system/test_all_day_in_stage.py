@@ -52,9 +52,6 @@ def test_a_neighbour_takes_over_behind_a_shut_door_which_is_used_again(tmp_path)
             print(f"{judge.time:.0f} s: {came[0]} is at {place}; {crossings(judge)} crossings")
             return came[0]
 
-        def closed_edges():
-            return sum(int(values["closed_edges"]) for _, values in judge.reports.values())
-
         judge.wait_until(lambda: judge.converged, PATIENCE, "convergence")
         assert visitor_of(WEST) == visitor_of(EAST) == "robot1"
 
@@ -63,12 +60,12 @@ def test_a_neighbour_takes_over_behind_a_shut_door_which_is_used_again(tmp_path)
         before = crossings(judge)
         print(f"{judge.time:.0f} s: the door is shut")
         assert visitor_of(WEST) != "robot1"
-        judge.wait_until(lambda: judge.converged and closed_edges(), PATIENCE, "new division")
+        judge.wait_until(lambda: judge.converged and judge.closed_edges(), PATIENCE, "closure")
         assert crossings(judge) == before
 
         door.move_to(IN_THE_WALL)
         print(f"{judge.time:.0f} s: divided anew, and the door opens")
-        judge.wait_until(lambda: judge.converged and not closed_edges(), PATIENCE, "old division")
+        judge.wait_until(lambda: judge.converged and not judge.closed_edges(), PATIENCE, "opening")
         print(f"{judge.time:.0f} s: the whole floor is divided again")
         visitor_of(WEST)
         visitor_of(EAST)

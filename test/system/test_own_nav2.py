@@ -1,13 +1,11 @@
 """robot.launch.py and `doctor` beside Nav2s that were there before, each set up in its own way."""
 
 import contextlib
-import json
 import math
 import os
 import pickle
 import signal
 import subprocess
-import sys
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -22,7 +20,6 @@ from launched_fleet import (
     launch_command,
     simulator_arguments,
 )
-from processes import running
 from stock_nav2 import controller_parameters, stock_file
 
 from gossip_coverage.bringup.fleet import saved
@@ -74,15 +71,11 @@ class Site:
 
     def doctor(self, robot, *options, scenario=None):
         """The text of each failed check, by the check's name."""
-        words = ["doctor", scenario or self.scenario.path, "--robot", robot, "--json", *options]
-        began = time.monotonic()
-        command = [sys.executable, "-m", "gossip_coverage.cli", *words]
-        with running(command, stdout=subprocess.PIPE) as doctor:
-            self.judge.wait_until(lambda: doctor.poll() is not None, 60, "end of doctor")
-            findings = json.load(doctor.stdout)["findings"]
+        source, began = scenario or self.scenario.path, time.monotonic()
+        exit_code, answer = self.judge.ask("doctor", source, "--robot", robot, *options)
         print(f"doctor took {time.monotonic() - began:.1f} s")
-        failed = [finding for finding in findings if finding["level"] == "fail"]
-        assert doctor.returncode == bool(failed)
+        failed = [finding for finding in answer["findings"] if finding["level"] == "fail"]
+        assert exit_code == bool(failed)
         assert all(finding["fix"] for finding in failed)
         return {finding["check"]: finding["cause"] for finding in failed}
 
@@ -139,7 +132,7 @@ def test_no_amcl_two_controllers_and_a_node_that_is_killed(tmp_path):
         judge.wait_until(lambda: len(trail) > killed + 5 and trail[-1] == trail[-5], 60, "stop")
         overrun = np.linalg.norm(np.diff(trail[killed:], axis=0), axis=1).sum()
         print(f"\nrobot2 went {overrun:.2f} m further")
-        assert overrun < 2.2
+        assert overrun < 2.0
         del judge.reports["robot2"]
         judge.wait_until(lambda: judge.goals("robot2")["reached"], PATIENCE, "restart")
         judge.assert_converges_safely(PATIENCE)

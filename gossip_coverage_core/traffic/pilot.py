@@ -32,6 +32,7 @@ _IN_VIEW = 0.6  # rad off the robot's heading
 _WEDGED, _WEDGED_AFTER_FAILURE = 0.03, 0.12
 # Seconds.
 _HELD, _STALLED, _ACTION_STALLED = 4.0, 25.0, 90.0
+_LONG_TURN = 6.0  # Nav2's stock progress checker allows 10, for a turn and half a metre.
 _BETWEEN_RECOVERIES, _BETWEEN_CLEARINGS = 10.0, 2.5
 
 
@@ -189,8 +190,8 @@ class Pilot:
             return self._fail(job.ending.reason)
         if job.action != "follow_path":
             return self._succeed()
-        end = job.goal.poses[-1, :2] + self.pose_check.error
-        if math.dist(self._pose[:2], end) > self.tolerance + _NEAR_ENOUGH:
+        end = self.pose_check.corrected(Pose(*job.goal.poses[-1]))
+        if math.dist(self._pose[:2], end[:2]) > self.tolerance + _NEAR_ENOUGH:
             return self._fail("Nav2 reported success far from the goal: check its map frame")
         self._steering.piece_done(self._pose)
         return None
@@ -225,12 +226,18 @@ class Pilot:
         if self._steering.is_barred and not manoeuvre:
             return self._hold()
         goal = self._for_nav2(piece)
-        if self.job is None or self.job.goal.turning != piece.turning:
-            self.job = Job("follow_path", goal)  # It gives Nav2's progress checker a fresh start.
-        elif piece is not self._piece or np.abs(goal.poses - self.job.goal.poses).max() > _MOVED:
+        if self.job is None or self._needs_new_job(self.job.goal, piece):
+            self.job = Job("follow_path", goal)
+        elif piece is not self._piece or _has_moved(goal, self.job.goal):
             self.job.goal = goal
         self._piece = piece
         return None
+
+    def _needs_new_job(self, sent: PathPiece, piece: PathPiece) -> bool:
+        """A new job halts the robot for a moment, but restarts Nav2's progress checker."""
+        if sent.turning == piece.turning:
+            return False
+        return piece.turning or self._now > self._progressed_at + _LONG_TURN
 
     def _hold(self) -> DriveResult | None:
         """What the costmap shows on the path may be stale, or the pose wrong."""
@@ -240,11 +247,11 @@ class Pilot:
         return self._fail(_BARRED) if self._now > self._progressed_at + _HELD else None
 
     def _for_nav2(self, goal: Any) -> Any:
-        x, y = self.pose_check.error.tolist()
         if isinstance(goal, PathPiece):
-            return replace(goal, poses=goal.poses - (x, y, 0.0))
+            return replace(goal, poses=self.pose_check.for_localiser(goal.poses))
         if isinstance(goal, Dock):
-            return replace(goal, pose=(goal.pose[0] - x, goal.pose[1] - y, goal.pose[2]))
+            (pose,) = self.pose_check.for_localiser(np.array([goal.pose])).tolist()
+            return replace(goal, pose=tuple(pose))
         return goal
 
     def _succeed(self) -> DriveResult | None:
@@ -314,3 +321,7 @@ class Pilot:
             or gap(self._claim.ahead[:40], stale_marks) < 2 * self._terrain.radius
         ):
             self.tracker.clear(self._now, _BETWEEN_CLEARINGS)
+
+
+def _has_moved(piece: PathPiece, sent: PathPiece) -> bool:
+    return bool(np.abs(piece.poses - sent.poses)[:, :2].max() > _MOVED)

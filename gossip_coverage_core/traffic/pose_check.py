@@ -3,6 +3,7 @@
 The localiser's own covariance is no guide, as AMCL's stays small after a wrong fix.
 """
 
+import cmath
 import math
 from enum import Enum, auto
 
@@ -45,7 +46,9 @@ class PoseCheck:
     def __init__(self, raster: Raster) -> None:
         self._raster = raster
         self._walls: Walls | None = None
-        self._shift = self._wrong_place = 0j
+        self._sensor, self._shift, self._turn = 0j, 0j, 0.0
+        """What corrects a pose: a turn about the sensor's place, and then a shift."""
+        self._wrong_place = 0j
         self._seen_at = self._judged_at = -math.inf
         self._doubts, self._proven = 0, 0j
         """Verdicts against the pose, less those for it; and the shift that the last one found."""
@@ -77,7 +80,16 @@ class PoseCheck:
         )
 
     def corrected(self, pose: Pose) -> Pose:
-        return Pose(pose.x + self._shift.real, pose.y + self._shift.imag, pose.yaw)
+        """From the localiser's map frame to the true one."""
+        arm = (complex(pose.x, pose.y) - self._sensor) * cmath.exp(1j * self._turn)
+        place = self._sensor + self._shift + arm
+        return Pose(place.real, place.imag, pose.yaw + self._turn)
+
+    def for_localiser(self, poses: Floats) -> Floats:
+        """The other way, for (k, 3) x, y and yaw."""
+        arms = poses[:, :2] @ [1, 1j] - self._sensor - self._shift
+        places = self._sensor + arms * cmath.exp(-1j * self._turn)
+        return np.column_stack([places.real, places.imag, poses[:, 2] - self._turn])
 
     def wants_scan(self, now: float) -> bool:
         return now >= self._seen_at + _PERIOD
@@ -85,14 +97,14 @@ class PoseCheck:
     def age(self, now: float) -> None:
         """A robot that was lost stays so."""
         if now > self._seen_at + _STALE:
-            self._shift, self._verdict = 0j, _Verdict.POSSIBLE
+            self._shift, self._turn, self._verdict = 0j, 0.0, _Verdict.POSSIBLE
 
     def see(self, now: float, scan: Scan) -> None:
         sensor = scan.sensor
         if self._walls is None or not self._walls.covers(sensor):
             self._walls = Walls(self._raster, sensor)
         match = Match(self._walls, scan)
-        fit, self._seen_at = match.best_of(0j, self._shift), now
+        fit, self._seen_at = match.best_of(self._shift, self._turn), now
         refined = match.refined(fit, MOST_ERROR)
         if match.on_walls(refined) >= _CLEAR_VIEW * match.size:
             fit = refined
@@ -103,7 +115,9 @@ class PoseCheck:
             if _overrules(match, refined, fit):
                 fit = refined
             self._count(now, self._judge(match, refined, sensor), sensor)
-        self._shift = 0j if self._verdict is _Verdict.WRONG or self.is_lost else fit.shift
+        if self._verdict is _Verdict.WRONG or self.is_lost:
+            fit = Fit()
+        self._sensor, self._shift, self._turn = sensor, fit.shift, fit.turn
 
     def _judge(self, match: Match, near: Fit, sensor: complex) -> _Verdict:
         """`near` is the best fit that leaves the pose about right."""

@@ -90,8 +90,10 @@ class Match:
         self._beams = beams[:: len(beams) // (_MOST_POINTS + 1) + 1]
         self.size = len(self._beams)
 
-    def best_of(self, *shifts: complex) -> Fit:
-        return self._best(np.array(shifts), 0.06 * _TURNS, math.inf)
+    def best_of(self, shift: complex, turn: float) -> Fit:
+        """Of the pose as it is, and as an earlier scan has corrected it."""
+        turns = np.append(0.06 * _TURNS, turn)
+        return self._best(np.array([0j, shift]), turns, math.inf)
 
     def best_within(self, limit: float = _SEARCH) -> Fit:
         """Of all shifts of up to so many metres."""

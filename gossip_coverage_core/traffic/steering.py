@@ -49,7 +49,9 @@ _ROOM_LOST = 0.02  # on such an arc, where the path itself has less
 # Radians off the robot's heading.
 _AHEAD = 0.6  # for a piece's end. For one further to the side, controllers stop and turn.
 _ASIDE = 1.2  # from which a robot that has set off turns on the spot
-_TURNED, _FACING = 0.25, 0.15  # after a turn: to the path's direction, and to the final heading
+_TURNED, _FACING = 0.3, 0.15  # after a turn: to the path's direction, and to the final heading
+_BEYOND = 0.7  # past the path's direction, for a turn to aim at. Controllers creep up to their aim.
+_WIDEST_AIM = 2.6  # With more, a controller might turn the other way.
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,13 +89,13 @@ class Steering:
             if self._is_there:
                 self._piece = self._turned_at = None
         if self._is_there:
-            return self._face(here, self._heading, pose.yaw, _FACING)
+            return self._face(here, self._heading, pose.yaw, _FACING, beyond=0.0)
         nearest = self._nearest_end(here, line)
         count, is_cramped = self._safe_part(pose, line, seen, nearest)
         limit = _ASIDE if self._has_started else _AHEAD
         if is_cramped or (self._piece and self._piece.turning):
             limit = _TURNED
-        turn = self._face(here, bearing(here, line[nearest]), pose.yaw, limit)
+        turn = self._face(here, bearing(here, line[nearest]), pose.yaw, limit, _BEYOND)
         self.is_barred = not turn and gap(line[: nearest + 1], seen) < self._terrain.radius / 2
         return turn or self._lease(now, here, line[:count], is_last=count == len(line))
 
@@ -106,7 +108,7 @@ class Steering:
         self._piece = None
 
     def _face(
-        self, here: Floats, heading: float | None, yaw: float, limit: float
+        self, here: Floats, heading: float | None, yaw: float, limit: float, beyond: float
     ) -> PathPiece | None:
         """No spot gets two turns: the controller may end one at once, or turn back after it."""
         has_turned = self._turned_at is not None and math.dist(here, self._turned_at) < _ONE_SPOT
@@ -115,10 +117,15 @@ class Steering:
                 self._turned_at = here
             return None
         sent = self._piece if self._piece and self._piece.turning else None
+        aim = _aim(yaw, heading, beyond, sent.poses[0, 2] if sent else heading)
         # A pose may drift in a turn, and beyond its tolerance a controller would drive.
-        if sent is None or math.dist(here, sent.poses[0, :2]) > _PRECISION:
-            places = np.array([here, step(here, heading, 0.01)])
-            self._piece = PathPiece(np.column_stack([places, [heading, heading]]), turning=True)
+        if (
+            sent is None
+            or math.dist(here, sent.poses[0, :2]) > _PRECISION
+            or angle_between(aim, sent.poses[0, 2]) > _BEYOND / 2
+        ):
+            places = np.array([here, step(here, aim, 0.01)])
+            self._piece = PathPiece(np.column_stack([places, [aim, aim]]), turning=True)
         return self._piece
 
     def _lease(self, now: float, here: Floats, piece: Floats, *, is_last: bool) -> PathPiece:
@@ -188,3 +195,10 @@ class Steering:
         more = straight(end, step(end, heading, max(self._tolerance - _PRECISION, 0.0)))[1:]
         fits = self._terrain.clearance(more) >= self._terrain.radius + _PRECISION
         return np.concatenate([ahead, more[np.logical_and.accumulate(fits)]])
+
+
+def _aim(yaw: float, heading: float, beyond: float, last_aim: float) -> float:
+    """The yaw to ask for. A turn right round keeps to the side on which it has begun."""
+    angle = math.remainder(heading - yaw, math.tau)
+    side = math.remainder(last_aim - yaw, math.tau) if abs(angle) > _WIDEST_AIM else angle
+    return yaw + math.copysign(min(abs(angle) + beyond, _WIDEST_AIM), side) if beyond else heading

@@ -65,7 +65,9 @@ class Base:
         self.marked[:] = False
         self.marked[y : y + WINDOW, x : x + WINDOW] = window
         origin = (x - BORDER) * PIXEL, (y - BORDER) * PIXEL
-        costmap = Costmap(window.astype(np.int8) * 100, origin, PIXEL, Pose(*error))
+        frame = complex(*error[:2]) + complex(*self.pose[:2]) * (1 - np.exp(1j * error[2]))
+        frame = Pose(frame.real, frame.imag, error[2])
+        costmap = Costmap(window.astype(np.int8) * 100, origin, PIXEL, frame)
         self._obstacles = costmap.obstacles @ [1, 1j]
         return costmap
 

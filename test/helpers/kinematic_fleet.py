@@ -174,7 +174,8 @@ class Fleet:
         costmap = body.base.scan(self._solid_but_for(body), body.error)
         if body.has_scans:
             sensor = complex(*(body.pose + body.error)[:2])
-            body.pilot.pose_check.see(self.now, Scan(sensor, body.base.hits))
+            beams = body.base.hits * np.exp(1j * body.error[2])
+            body.pilot.pose_check.see(self.now, Scan(sensor, beams))
         body.pilot.see(self.now, costmap, body.belief)
 
     def _solid_but_for(self, body):

@@ -60,8 +60,10 @@ def test_a_robot_turns_before_a_path_behind_it_and_not_at_its_end(seed):
     fleet, body = alone(seed)
     body.pose[2] = math.pi
     fleet.start("a", "D")
+    fleet.until(lambda: body.pilot.job, 5)
+    assert body.pilot.job.goal.turning
     fleet.run(40)
-    assert [job.goal.turning for job in body.base.jobs] == [True, False]
+    assert [job.goal.turning for job in body.base.jobs] == [False], "it drives on with no halt"
     assert angle_between(body.pose[2], 0.0) < 0.1
 
 

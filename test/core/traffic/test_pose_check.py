@@ -95,6 +95,20 @@ def test_a_smaller_error_is_measured_and_the_robot_gets_to_the_true_place(seed):
     assert math.dist(body.pose[:2], fleet.places["B"]) < 0.25
 
 
+@pytest.mark.parametrize("radians", [-0.2, 0.2])
+def test_with_a_wrong_heading_walls_are_no_obstacles_and_the_robot_keeps_its_lane(radians, seed):
+    fleet, body, _ = alone(seed)
+    body.error[:], body.pose[2] = (0.0, 0.0, radians), 0.0
+    fleet.wait(1)
+    fleet.start("a", "B")
+    while body.busy and fleet.now < 60:
+        fleet.step()
+        assert not len(body.pilot.tracker.marks)
+    assert body.belief.yaw == pytest.approx(body.pose[2], abs=0.04)
+    assert math.dist(body.pose[:2], fleet.places["B"]) < 0.25
+    assert np.ptp(np.array(body.trail)[:, 1]) < 0.1
+
+
 def test_with_no_more_scans_the_pose_is_taken_on_trust(seed):
     fleet, body, check = alone(seed)
     body.error[:2] = 0.2, 0.2

@@ -23,13 +23,12 @@ from .measure import percent, public_file
 from .stage_run import StageRun, run_in_stage
 
 ROBOTS = 4
-CONTROLLERS = {"dwb": "DWB", "mppi": "MPPI", "rpp": "Pure pursuit"}
 MAPS = {
     "house": "maps/aws_small_house/map.yaml",
     "lab": None,
     "store": "maps/aws_small_warehouse/map.yaml",
 }
-SWEEPS = 3
+SWEEPS = 2.5
 """That a run lasts, so that a wait of two can show."""
 STANDING = 10.0  # s
 TASKS_PER_SWEEP = 8
@@ -62,18 +61,16 @@ def patrol_figures(scenario: Scenario, run: StageRun) -> Iterator[str]:
     yield f"{speed:.2f} m/s, {percent(speed / scenario.robots[0].speed, 0)}"
     for reach in (scenario.robot_radius, 0.0):
         wait = judge.trails.idleness(scenario, *span, reach).worst(run.end) / sweep_of(scenario)
-        yield "never" if wait >= SWEEPS else f"{wait:.2f}"
+        yield f"over {SWEEPS}" if wait > SWEEPS - 0.01 else f"{wait:.2f}"
     yield f"{judge.closest_to_wall:.2f} m"
     yield f"{judge.closest - 2 * scenario.robot_radius:.2f} m"
     stands = list(judge.trails.stands(*span, STANDING))
     yield f"{len(stands)}, {sum(not judge.reasons_for(stand) for stand in stands)}"
 
 
-def patrol() -> Table:
-    """Four robots (targets on DWB: 0.27 m/s, waits of 2 sweeps, 5 cm from walls)"""
+def patrols(controller: str) -> Table:
     table = Table(
         "Map",
-        "Controller",
         "Mean speed",
         "Longest wait",
         "For the centre",
@@ -83,11 +80,25 @@ def patrol() -> Table:
     )
     for name in ("house", "lab"):
         scenario = site(name)
-        for controller, label in CONTROLLERS.items():
-            with tempfile.TemporaryDirectory() as folder:
-                run = run_in_stage(scenario, controller, SWEEPS * sweep_of(scenario), Path(folder))
-            table.add(name, label, *patrol_figures(scenario, run))
+        with tempfile.TemporaryDirectory() as folder:
+            run = run_in_stage(scenario, controller, SWEEPS * sweep_of(scenario), Path(folder))
+        table.add(name, *patrol_figures(scenario, run))
     return table
+
+
+def dwb() -> Table:
+    """Four robots on DWB (targets: 0.27 m/s, waits of 2 sweeps, 5 cm from walls)"""
+    return patrols("dwb")
+
+
+def mppi() -> Table:
+    """The same on MPPI"""
+    return patrols("mppi")
+
+
+def rpp() -> Table:
+    """The same on regulated pure pursuit"""
+    return patrols("rpp")
 
 
 def prediction_figures(scenario: Scenario, folder: Path) -> Iterator[str]:
@@ -120,7 +131,10 @@ def prediction() -> Table:
     return table
 
 
-PARTS = [Part("driving", patrol, "nav2.md"), Part("driving", prediction, "simulators.md")]
+PARTS = [
+    *(Part("driving", each, "nav2.md") for each in (dwb, mppi, rpp)),
+    Part("driving", prediction, "simulators.md"),
+]
 
 if __name__ == "__main__":
     run_parts(__doc__, PARTS)

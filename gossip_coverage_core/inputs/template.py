@@ -9,8 +9,8 @@ from .save import scenario_keys, to_yaml
 
 USUAL_TURN_RATE = 0.7
 """rad/s, or 40° a second, as the paper's robots turn."""
-USUAL_WALL_GAP = 0.05
-"""m that a real robot is to keep from walls."""
+USUAL_WALL_GAP = 0.1
+"""m. A robot is to keep 5 cm from walls, and a stock controller strays by as much again."""
 
 _NOTES = {
     "version": "Of this file's format.",

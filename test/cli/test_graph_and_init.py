@@ -71,7 +71,7 @@ def test_init_writes_the_scenario_that_its_source_stands_for(source, tmp_path):
     assert main(["init", source, "--robots", "3", "--seed", "5", "-o", "new/fleet.yaml"]) == 0
     written = load_scenario("new/fleet.yaml")
     rule = "rebalance" if "." in source else None  # A scenario that exists keeps its own.
-    driving = {"turn_rate": 0.7, "wall_gap": 0.05} if source.endswith(".yaml") else {}
+    driving = {"turn_rate": 0.7, "wall_gap": 0.1} if source.endswith(".yaml") else {}
     meant = load_scenario(source, robots=3, seed=5, rule=rule, **driving)
     assert len(written.robots) == 3
     texts = [to_yaml(scenario_keys(each), folder=tmp_path) for each in (written, meant)]

@@ -1,8 +1,9 @@
 """Patrols in Stage on a stock Nav2, by ground truth, and how well the simulator predicts them.
 
-It needs what the system tests need (docs/simulators.md), and runs for about two hours.
+It needs what the system tests need (docs/simulators.md), and runs for two hours or more.
 """
 
+import math
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
@@ -55,13 +56,21 @@ def sweep_of(scenario: Scenario) -> float:
     return float(largest * scenario.graph.weights.mean() / scenario.robots[0].speed)
 
 
+def near_enough(scenario: Scenario) -> float:
+    """From the vertex of a whole cell to its corners."""
+    return scenario.cell_size / math.sqrt(2)
+
+
 def patrol_figures(scenario: Scenario, run: StageRun) -> Iterator[str]:
     judge, span = run.judge, (run.start, run.end)
     speed = judge.trails.mean_speed(*span)
     yield f"{speed:.2f} m/s, {percent(speed / scenario.robots[0].speed, 0)}"
-    for reach in (scenario.robot_radius, 0.0):
-        wait = judge.trails.idleness(scenario, *span, reach).worst(run.end) / sweep_of(scenario)
-        yield f"over {SWEEPS}" if wait > SWEEPS - 0.01 else f"{wait:.2f}"
+    entered, near = (
+        judge.trails.idleness(scenario, *span, reach).longest_waits(run.end) / sweep_of(scenario)
+        for reach in (0.0, near_enough(scenario))
+    )
+    yield f"{(entered > 2).sum()} of {entered.size}"
+    yield f"over {SWEEPS}" if near.max() > SWEEPS - 0.01 else f"{near.max():.2f} sweeps"
     yield f"{judge.closest_to_wall:.2f} m"
     yield f"{judge.closest - 2 * scenario.robot_radius:.2f} m"
     stands = list(judge.trails.stands(*span, STANDING))
@@ -72,8 +81,8 @@ def patrols(controller: str) -> Table:
     table = Table(
         "Map",
         "Mean speed",
-        "Longest wait",
-        "For the centre",
+        "Cells that wait over 2 sweeps",
+        "Longest wait to come near",
         "Nearest wall",
         "Nearest robot",
         "Stands, unexplained",
@@ -111,7 +120,7 @@ def prediction_figures(scenario: Scenario, folder: Path) -> Iterator[str]:
     run = run_in_stage(scenario, "dwb", result.duration, folder, result.tasks)
     trails, span = run.judge.trails, (run.start, run.end)
     yield beside(trails.mean_speed(*span), result.mean_speed, "m/s")
-    idleness = trails.idleness(scenario, *span, scenario.robot_radius)
+    idleness = trails.idleness(scenario, *span, scenario.cell_size / 2)
     yield beside(idleness.mean(run.end), result.mean_idleness, "s")
     both = [
         (run.response_times[record.task.id], record.response_time)

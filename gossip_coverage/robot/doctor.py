@@ -77,13 +77,13 @@ class _Doctor:
         yield from inquiry.until(lambda: time.monotonic() > listened, _BEACONS)
         self.findings += self._peers()
 
-    def _gather(self, checkup: Checkup, pose: Inquiry[Finding]) -> Inquiry[None]:
-        findings, localisation = yield from inquiry.together([checkup.run(), pose])
-        self.findings += [*findings, localisation]
+    def _gather(self, checkup: Checkup, pose: Inquiry[list[Finding]]) -> Inquiry[None]:
+        for findings in (yield from inquiry.together([checkup.run(), pose])):
+            self.findings += findings
 
     def _localisation(
         self, scans: Scans, transforms: Transforms, settings: Settings
-    ) -> Inquiry[Finding]:
+    ) -> Inquiry[list[Finding]]:
         check, began = PoseCheck(floor_of(self._scenario)), time.monotonic()
         while (now := time.monotonic()) < began + _SCANS:
             if pose := transforms.pose(settings.map_frame, settings.base_frame):
@@ -92,15 +92,13 @@ class _Doctor:
                 check.see(now, scan)
             if check.problem:
                 cause, _, fix = check.problem.partition(": ")
-                return Finding("localisation", "fail", cause, fix)
+                return [Finding("localisation", "fail", cause, fix)]
             if check.right_at:
-                error = math.hypot(*check.error)
-                return Finding(
-                    "localisation", "ok", f"scans fit the map, {error:.1f} m off the pose"
-                )
+                cause = f"scans fit the map, {math.hypot(*check.error):.1f} m off the pose"
+                return [Finding("localisation", "ok", cause)]
             yield
         cause = "no laser scans show enough walls to tell whether the robot is lost"
-        return Finding("localisation", "skip", cause)
+        return [Finding("localisation", "skip", cause)]
 
     def _discover(self) -> Inquiry[None]:
         node, deadline = self._watcher.node, time.monotonic() + _DISCOVERY

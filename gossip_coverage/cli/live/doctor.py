@@ -42,7 +42,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     with doing(f"examining {robot}"):
         findings = examine(scenario, robot, namespace, settings)
     for finding in findings:
-        print(f"{finding.level:<5} {finding.check:<11} {finding.text}")
+        print(f"{finding.level:<5} {finding.check:<12} {finding.text}")
     healthy = all(finding.level != "fail" for finding in findings)
     listed = [finding._asdict() for finding in findings]
     return Outcome({"robot": robot, "healthy": healthy, "findings": listed}, healthy)

@@ -81,7 +81,8 @@ class Health:
             causes = errors if len(self._pilot.failures) >= ATTEMPTS else warnings
             causes.append(self._pilot.failures[-1])
         if self._stuck_for > _STUCK and not errors:
-            cause = self._given_up or self.standing_because or "other robots are in the way"
+            hindrance = None if self._pilot.job else self._pilot.hindrance
+            cause = self._given_up or hindrance or "other robots are in the way"
             warnings.append(f"no progress for over {_STUCK:g} s: {cause}")
         self._check_up(ill=bool(errors or warnings))
         for finding in self._findings or ():

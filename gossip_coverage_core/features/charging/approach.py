@@ -16,6 +16,8 @@ class Approach:
         self._at_the_dock = self._on_the_way = 0
         self._nearest = math.inf
         self._stuck_since = math.inf
+        self.has_queued = False
+        """It then keeps its place in the queue, even while it drives back for another try."""
 
     @property
     def dock_has_failed(self) -> bool:

@@ -194,6 +194,8 @@ class ChargingStates:
                 self._enter(now, "driving")
         if self.state == "queueing":
             self._queue(search)
+        elif self.state != "docking" and self._approach.has_queued:
+            self._announce(Phase.QUEUEING, search)
         elif self.state != "docking":
             abandoned = self.state == "driving" and self._territory_size
             self._announce(Phase.ABANDONED if abandoned else Phase.LEAVING, search)
@@ -201,6 +203,7 @@ class ChargingStates:
     def _queue(self, search: SlotSearch) -> None:
         now, scheduler = search.now, self.scheduler
         self._announce(Phase.QUEUEING, search)
+        self._approach.has_queued = True
         self._is_running_out = search.level < search.reserve * _RUNNING_OUT
         before = scheduler.before_it(now)
         here = [other for other in before if other.dock == scheduler.reservation.dock]

@@ -210,3 +210,16 @@ def test_three_failures_at_the_dock_count_against_it():
     fail_drives(bench, 30.0, when=lambda drive: drive.dock and drive.dock.name == dock, at=-2)
     assert warnings(bench) == [dock]
     assert charging(bench).dock != dock
+
+
+def test_a_robot_keeps_its_place_in_the_queue_after_a_failed_try():
+    bench, _ = bound_for_a_dock()
+    while not (drive := bench.actions(0, events.Drive)[-1]).dock:
+        assert bench.now < 60
+        bench.finish_drive(0)
+        bench.wait(1.0)
+    bench.tell(0, events.Moved(drive.path.item(-2)))
+    bench.tell(0, events.DriveFailed(drive.goal, "it could not enter the dock"))
+    bench.wait(1.0)
+    reservation = bench.agents[0].snapshot().sections["bookings"][ReservationKey(0)]
+    assert (charging(bench).state, reservation.phase) == ("driving", Phase.QUEUEING)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ...graphs import partition
 from ...inputs.capacity import docks_needed
+from ...inputs.fleet import guest_robot
 from ...scenario import (
     Battery,
     Blockage,
@@ -56,7 +57,9 @@ def _with_batteries(scenario: Scenario, rng: random.Random) -> Scenario:
     scenario = replace(scenario, robots=robots, duration=rng.uniform(1, 1.5) * battery.runtime)
     faults, xy = scenario.faults, scenario.graph.xy
     assert xy is not None
-    count = docks_needed(scenario)[1] + sum(each.duration is None for each in faults.outages) + 1
+    guests = tuple(guest_robot(scenario, join.robot, 0) for join in faults.joins)
+    _, needed = docks_needed(replace(scenario, robots=robots + guests))
+    count = needed + sum(each.duration is None for each in faults.outages) + 1
     reserved = rng.random() < 0.3
     docks = [
         Dock(f"dock{k}", vertex, (float(xy[vertex, 0]), float(xy[vertex, 1]), 0.0))

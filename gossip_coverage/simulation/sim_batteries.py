@@ -31,7 +31,9 @@ class SimBatteries:
         self._scenario = scenario = declare_scenario(node)
         period = max(_PERIOD, declare_speedup(node) / _MOST_READINGS)
         built_in = declare(node, "built_in", False, "Follow sim_robots, and not ground_truth.")
-        self._cells = {r.name: Cell(r.battery) for r in scenario.robots if r.battery}
+        hil = declare(node, "hil", False, "Leave out the physical robots, which have their own.")
+        simulated = (robot for robot in scenario.robots if not (hil and robot.physical))
+        self._cells = {r.name: Cell(r.battery) for r in simulated if r.battery}
         self._docked: dict[str, Dock] = {}
         """By robot, in the order that they came."""
         self._publishers = {

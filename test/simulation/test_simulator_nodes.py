@@ -9,8 +9,9 @@ from ros_fleet import ros_fleet
 # isort: split
 from geometry_msgs.msg import PoseWithCovarianceStamped, Twist
 from nav_msgs.msg import Odometry
+from sensor_msgs.msg import BatteryState
 
-from gossip_coverage.bringup.fleet import NodeSpec
+from gossip_coverage.bringup.fleet import NodeSpec, saved
 from gossip_coverage.ros import topics
 from gossip_coverage.ros.messages import LATCHED, RADIO, frame_message, pose_message, pose_of
 from gossip_coverage_core.agent.protocol.frames import Beacon, Codec
@@ -75,3 +76,14 @@ def test_the_bridge_tells_a_true_pose_and_ends_after_the_simulator(fleet):
     fleet.node.create_timer(1.0, lambda: silence.append(True))
     fleet.until(lambda: silence, "the last message to arrive")
     assert fleet.signal("hil_bridge", signal.SIGINT) == 0
+
+
+def test_with_hardware_in_the_loop_only_simulated_robots_get_a_battery(fleet, tmp_path):
+    robots = [{"start": [2.1, 12.9], "physical": True}, {"start": [5.1, 2.1]}]
+    battery = {"runtime": 3600, "charge_time": 60}
+    scenario = saved(load_scenario("lab", robots=robots, battery=battery), tmp_path)
+    readings = fleet.record(BatteryState, "/robot1/battery_state")
+    fleet.start(NodeSpec("sim_batteries", {"scenario": str(scenario.path), "hil": True}))
+    fleet.until(lambda: len(readings) > 2, "readings")
+    assert readings[-1].percentage < readings[0].percentage
+    assert not fleet.node.count_publishers("/robot0/battery_state")

@@ -15,7 +15,7 @@ from gossip_coverage_core.support.resources import share_folder
 
 from .fleet import NodeSpec
 
-_VIEW_PIXELS = 700
+_VIEW_PIXELS = (800, 700)
 _RESTART_DELAY = 2.0  # s
 _MEANT_TO_END = (0, 2)  # It was asked to, or its input is bad and would be so again.
 
@@ -74,7 +74,7 @@ def rviz(scenario: Scenario, folder: Path, *, use_sim_time: bool) -> Action:
     assert scenario.graph.xy is not None, "see check_drivable"
     low, high = scenario.graph.xy.min(axis=0), scenario.graph.xy.max(axis=0)
     x, y = ((low + high) / 2).tolist()
-    scale = _VIEW_PIXELS / (float((high - low).max()) + 4 * scenario.cell_size)
+    scale = float(min(_VIEW_PIXELS / (high - low + 4 * scenario.cell_size)))
     config = yaml.safe_load((share_folder() / "config" / "fleet.rviz").read_bytes())
     config["Visualization Manager"]["Views"]["Current"].update(X=x, Y=y, Scale=scale)
     (folder / "fleet.rviz").write_text(yaml.safe_dump(config), encoding="utf-8")

@@ -17,6 +17,7 @@ from gossip_coverage_core.site.floor import zones
 from ..ros import topics
 from ..ros.context import Context
 from ..ros.messages import LATCHED, RELIABLE, header
+from .shapes import LINES
 
 _SAME_SPOT = 0.3  # m
 _SECONDS_TO_GO_ON = 60.0
@@ -47,7 +48,7 @@ class Clicks:
             self._corners = []
         else:
             self._corners.append(point)
-        corners = [Point32(x=x, y=y) for x, y in self._corners]
+        corners = [Point32(x=x, y=y, z=LINES) for x, y in self._corners]
         self._outline.publish(PolygonStamped(header=header(), polygon=Polygon(points=corners)))
 
     def _finish(self, point: tuple[float, float]) -> list[dict[str, Any]]:

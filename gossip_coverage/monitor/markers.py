@@ -15,7 +15,7 @@ from gossip_coverage_core.traffic import Peer
 
 from ..drawing.colours import INK, Colour, territory_colours
 from .fleet_record import FleetRecord
-from .shapes import BODIES, FLOOR, LINES, OVERLAY, WHITE, Pen, replacing_all, solid
+from .shapes import BODIES, FLOOR, LINES, OVERLAY, WHITE, Pen, pale, replacing_all, solid
 from .site_markers import SitePainter
 
 _RED: Colour = (0.85, 0.1, 0.1)
@@ -47,8 +47,8 @@ class Painter:
         pairs = adjacent_pairs(self._graph, referee.owner)
         self._colours = territory_colours(referee.claims, pairs, self._colours)
         markers = [
-            self._pen.cells("territories", robot, self._xy[claim], FLOOR, self._colours[robot])
-            for robot, claim in referee.claims.items()
+            self._pen.cells("territories", i, self._xy[claim], FLOOR, pale(self._colours[i]))
+            for i, claim in referee.claims.items()
         ]
         cross = np.array([[-1, -1], [1, 1], [-1, 1], [1, -1]]) * self._pen.cell * 0.35
         ends = self._xy[list(referee.centroids.values()), None] + cross
@@ -76,7 +76,7 @@ class Painter:
         closed = self._record.referee.closed
         ages = np.delete(self._record.idleness.ages(now), closed)
         marker = self._pen.cells("idleness", 0, np.delete(self._xy, closed, axis=0), OVERLAY, _RED)
-        freshness = 1 - ages / ages.max(initial=1.0)
+        freshness = 1 - 0.7 * ages / ages.max(initial=1.0)
         marker.colors = [ColorRGBA(r=1.0, g=f, b=f, a=1.0) for f in freshness.tolist()]
         return replacing_all([marker])
 
@@ -90,10 +90,10 @@ class Painter:
         yield solid("headings", robot, Marker.CUBE, scale, colour, front, BODIES)
         status = self._record.statuses.get(robot)
         if status is None or status.charge is None:
-            yield self._pen.text("names", robot, x, y + size, peer.name, INK)
+            yield self._pen.label("names", robot, peer.pose, peer.name, gap=0.8)
         else:
             name, colour = f"{peer.name} {status.charge:.0%}", _RED if status.charge < _LOW else INK
-            yield self._pen.text("names", robot, x, y + size, name, colour)
+            yield self._pen.label("names", robot, peer.pose, name, gap=0.8, colour=colour)
 
     def _links(self, now: float, robots: Mapping[int, Peer]) -> Marker:
         ends = [
@@ -113,4 +113,4 @@ class Painter:
                 yield solid("tasks", index, Marker.CUBE, (size, size, 0.1), colour, place, LINES)
                 if state.reason:
                     text = f"{state.status}: {state.reason}"
-                    yield self._pen.text("reasons", index, place.x, place.y + size, text, _RED)
+                    yield self._pen.label("reasons", index, place, text, gap=0.8, colour=_RED)

@@ -17,7 +17,7 @@ from ..drawing.colours import ALARM, CHARGING, INK, Colour
 from .fleet_record import FleetRecord
 from .shapes import FIXTURES, OVERLAY, WHITE, Pen, solid
 
-_CLOSED: Colour = (0.98, 0.8, 0.78)
+_CLOSED: Colour = (0.88, 0.88, 0.88)
 _QUEUE: Colour = (0.91, 0.54, 0.05)
 _LABEL_ROOM = 5
 """Text heights, within which one label speaks for all closures."""
@@ -43,7 +43,7 @@ class SitePainter:
         for index, point in enumerate(self._scenario.checkpoints):
             place, scale = Pose(point.x, point.y, 0.0), (size / 2, size / 2, 0.02)
             yield solid("checkpoints", index, Marker.CYLINDER, scale, INK, place, FIXTURES)
-            yield pen.text("checkpoint names", index, point.x, point.y - size, point.name, INK)
+            yield pen.label("checkpoint names", index, place, point.name, gap=0.5)
 
     def activity(self, now: float, robots: Mapping[int, Peer]) -> Iterator[Marker]:
         yield from self._closure_labels(now)
@@ -58,7 +58,8 @@ class SitePainter:
             x, y = np.mean(points, axis=0).tolist()
             room = _LABEL_ROOM * self._pen.text_height
             if all(math.dist((x, y), place) > room for place in places):
-                yield self._pen.text("closed by", len(places), x, y, _label(closure, now), ALARM)
+                text = _label(closure, now)
+                yield self._pen.label("closed by", len(places), Pose(x, y, 0.0), text, gap=0.0)
                 places.append((x, y))
 
     def _dock(self, index: int, dock: Dock, robots: Mapping[int, Peer]) -> Iterator[Marker]:
@@ -76,8 +77,7 @@ class SitePainter:
         text = dock.name
         if queue:
             text += f"\nwaiting: {', '.join(robots[robot].name for robot in queue)}"
-        below = place.y - side / 2 - self._pen.text_height * (1 + text.count("\n")) / 2
-        yield self._pen.text("dock names", index, place.x, below, text, INK)
+        yield self._pen.label("dock names", index, place, text, gap=2.0 if here else 1.0)
 
 
 def _label(closure: Mapping[str, Any], now: float) -> str:

@@ -70,3 +70,10 @@ def test_a_dock_shows_its_queue_and_each_robot_its_charge(record):
     assert layers["docks"][0].color.g == pytest.approx(CHARGING[1])
     silent = drawn(record, {})
     assert (silent["dock names"][0].text, silent["docks"][0].color.g) == ("east", 1.0)
+
+
+def test_labels_stay_on_the_floor_and_have_narrow_spaces(record):
+    names = drawn(record)["names"]
+    assert names[0].pose.position.x > PEERS[0].pose.x
+    assert names[1].pose.position.x == PEERS[1].pose.x
+    assert 0 < names[0].scale.x < names[0].scale.z / 2

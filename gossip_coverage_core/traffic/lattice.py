@@ -114,10 +114,15 @@ class Lattice:
             and polyline.gap(path, obstacles.marks) >= self._comfort(obstacles)
             and all(
                 polyline.gap(path, line.points) >= line.separation
-                for line in (*obstacles.barred, *obstacles.shunned)
+                for line in self._avoided(obstacles)
             )
         )
         return path if is_clear else None
+
+    def _avoided(self, obstacles: Obstacles) -> list[Line]:
+        """A dock may lie at the edge of its cell, and so on the way between two others."""
+        docks = Line(self._terrain.docks, 2 * self._terrain.radius)
+        return [*obstacles.barred, *obstacles.shunned, docks]
 
     def _is_near_route(self, place: Floats) -> bool:
         """One that has made way for others may have a long way back."""
@@ -152,7 +157,7 @@ class Lattice:
         # 0 with room to spare, and 1 where the robot just fits.
         tightness = np.clip((comfort - np.minimum(self._room, mark_gap)) / (comfort - radius), 0, 2)
         price = 1 + _AT_WALL * tightness**2 + _FORBIDDEN * self._forbidden + toll
-        price += _NEAR_ROBOT * self._near([*obstacles.barred, *obstacles.shunned])
+        price += _NEAR_ROBOT * self._near(self._avoided(obstacles))
         open_steps = free[self._steps].all(axis=0)
         steps = self._steps[:, open_steps]
         weights = self._step_lengths[open_steps] * price[steps].mean(axis=0)

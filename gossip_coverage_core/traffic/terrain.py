@@ -12,7 +12,7 @@ from ..site.floor.clearance import measure_room
 from ..site.floor.raster import FREE
 from ..site.floor.zones import Polygon
 from ..support.arrays import Floats, Mask, Vertices
-from .polyline import SPACING, gaps, resample
+from .polyline import NO_POINTS, SPACING, gaps, resample
 
 SAFETY_GAP = 0.3
 """m between two robots' bodies, for small errors of localisation and of steering."""
@@ -28,6 +28,8 @@ class Terrain:
         """Between the centres of two robots that keep to their paths."""
         self.closed: Sequence[Floats] = ()
         """The corners of each area that an operator has closed."""
+        self.docks = NO_POINTS
+        """Where a robot stands when it is docked."""
 
     def clearance(self, points: Floats) -> Floats:
         """Metres to the face of the nearest wall or keep-out zone, interpolated between pixels."""

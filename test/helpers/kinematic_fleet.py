@@ -42,6 +42,7 @@ def floor_of(drawing):
 class DifferentialDrive:
     def __init__(self, robot, fleet, place, controller):
         rng, terrain = fleet.rng, Terrain(fleet.floor, RADIUS)
+        self.terrain = terrain
         self.id, self.pilot = robot, Pilot(terrain, Robot(robot, f"robot{robot}", 0))
         self.pilot.actions = {"follow_path", "backup", "drive_on_heading"}
         self.errands = Errands(self.pilot, terrain, fleet.docks, 0.7)
@@ -107,6 +108,8 @@ class Fleet:
     def put_dock(self, letter, yaw):
         place = self.places[letter]
         self.docks.append(Dock(letter, self.floor.locate(*place), (*place, yaw)))
+        for body in self.bodies.values():
+            body.terrain.docks = np.array([dock.pose[:2] for dock in self.docks])
         return self.docks[-1]
 
     def run(self, seconds):

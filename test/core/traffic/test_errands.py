@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from kinematic_fleet import SEEDS, Fleet
 
+from gossip_coverage_core.traffic.others import ON_DOCK
 from gossip_coverage_core.traffic.polyline import angle_between
 
 pytestmark = pytest.mark.parametrize("seed", SEEDS)
@@ -149,3 +150,13 @@ def test_a_robot_does_not_dock_into_one_that_it_has_never_heard(seed):
     fleet.run(90)
     fleet.assert_no_contact()
     assert fleet.failures == ["something stands on the dock"]
+
+
+def test_a_route_bends_round_a_dock_that_lies_beside_it(seed):
+    fleet, body = alone(seed)
+    fleet.places["d"] = 4.5, fleet.places["a"][1] - 0.15
+    fleet.put_dock("d", -math.pi / 2)
+    fleet.send(a="D")
+    fleet.run(60)
+    assert not fleet.failures
+    assert min(math.dist(place, fleet.places["d"]) for place in body.trail) > ON_DOCK

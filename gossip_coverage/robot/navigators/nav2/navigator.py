@@ -29,6 +29,7 @@ class Nav2Navigator(Navigator):
     def __init__(self, node: Node, scenario: Scenario, robot: Robot) -> None:
         settings = declare_settings(node)
         self._terrain = Terrain(floor_of(scenario), scenario.robot_radius, robot.reach)
+        self._terrain.docks = np.reshape([dock.pose[:2] for dock in scenario.docks], (-1, 2))
         self._pilot = Pilot(self._terrain, robot)
         self._errands = Errands(self._pilot, self._terrain, scenario.docks, settings.dock_approach)
         self._locator = Locator(node, settings, Pose(*robot.pose) if robot.pose else None)

@@ -15,7 +15,7 @@ from map_files import write_scenario
 from processes import PATIENCE, running
 
 from gossip_coverage.simulation.worlds import World, gazebo_world
-from gossip_coverage.simulation.worlds.world import LIDAR_BEAMS, LIDAR_RANGE
+from gossip_coverage.simulation.worlds.world import LIDAR_BEAMS, LIDAR_HEIGHT, LIDAR_RANGE
 from gossip_coverage_core.inputs import load_scenario
 
 pytestmark = pytest.mark.skipif(not shutil.which("gz"), reason="needs Gazebo's `gz` on the PATH")
@@ -108,6 +108,13 @@ def test_a_robot_drives_as_it_is_told_and_its_odometry_agrees(drive):
         if abs((nearest := min(truth, key=lambda t: abs(t - now))) - now) < 50:
             assert abs(complex(*DRIVEN) + pose_of(message)[0] - pose_of(truth[nearest])[0]) < 0.1
     assert metres(odometry) == pytest.approx(metres(truth), rel=0.1)
+
+
+def test_the_true_pose_is_at_the_height_of_the_scans(drive):
+    """`hil` gives it to Nav2, which drops the points of a scan that lie below the floor."""
+    _, truth, *_ = drive
+    heights = [message["pose"]["position"].get("z", 0) for message in truth.values()]
+    assert heights == pytest.approx([LIDAR_HEIGHT] * len(heights), abs=0.02)
 
 
 def test_the_lidar_sees_the_walls_and_the_other_robot_but_not_its_own(drive):

@@ -96,6 +96,9 @@ def _robot(world: World, robot: Robot, flags: int) -> str:
         tf_topic=f"/{name}/tf" if role == "perfect" else f"/{name}/true_tf",
         odom_frame="map",
         robot_base_frame="base_link",
+        # The true pose tilts a little, and Nav2 drops what a scan from floor level puts below it.
+        dimensions=3,
+        xyz_offset=f"0 0 {spec.LIDAR_HEIGHT}",
         odom_publish_frequency=2 * spec.LIDAR_RATE,
     )
     parts = _mirror(world, name) if role == "mirror" else _driven(world, robot, flags)

@@ -21,6 +21,7 @@ ROBOTS = [
     {"name": "robot2", "start": [5.1, 2.1, 3.14], "battery": {"runtime": 3600, "charge_time": 60}},
 ]
 DOCK = {"name": "south", "at": [0.9, 2.1, 3.14]}
+IN_THE_DOORWAY = "11.7", "11.7"
 DOOR = (
     "<sdf version='1.9'><model name='door'><static>true</static><pose>11.7 11.7 0.3 0 0 0</pose>"
     "<link name='leaf'><visual name='leaf'>{0}</visual><collision name='leaf'>{0}</collision>"
@@ -78,12 +79,14 @@ def test_a_patrol_with_a_door_and_a_dock(name, tmp_path):
         judge.wait_until(lambda: len(judge.places) == len(ROBOTS), PATIENCE, "world")
         tell_gazebo(launch, "create", "EntityFactory", f'sdf: "{DOOR}"')
         wait_for("patrol", all_patrol)
+        assert judge.ask("task", "add", scenario.path, *IN_THE_DOORWAY)[0] == 0
+        wait_for("closure", judge.closed_edges)
         judge.send_to_charge("robot2")
         wait_for("docking", is_docked)
         wait_for("undocking", lambda: not is_docked() and all_patrol())
-        wait_for("closure", judge.closed_edges)
         tell_gazebo(launch, "remove", "Entity", 'name: "door", type: MODEL')
         wait_for("opening", lambda: not judge.closed_edges())
+        wait_for("visit", lambda: judge.status["tasks_done"] == "1")
         print(judge.figures())
         judge.assert_no_contact()
         assert judge.paths()["succeeded"] >= 0.9 * judge.paths().total()

@@ -113,4 +113,4 @@ class Painter:
                 yield solid("tasks", index, Marker.CUBE, (size, size, 0.1), colour, place, LINES)
                 if state.reason:
                     text = f"{state.status}: {state.reason}"
-                    yield self._pen.label("reasons", index, place, text, gap=0.8, colour=_RED)
+                    yield self._pen.label("reasons", index, place, text, gap=0.8)

@@ -11,8 +11,7 @@ from .errands import Errand, Errands
 from .obstacle_tracker import Costmap
 from .peer import Peer
 from .pilot import Ending, Job, Pilot
-from .pose_check import PoseCheck
-from .scan_match import Scan
+from .pose_check import PoseCheck, Scan
 from .terrain import Terrain
 
 __all__ = [

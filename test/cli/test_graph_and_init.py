@@ -88,7 +88,7 @@ def test_inits_file_simulates_and_moves_with_its_map(tmp_path):
 
 def test_inits_examples_work_once_uncommented(tmp_path):
     write_map(tmp_path, drawn("."), "keepout_mask")
-    assert main(["init", str(write_map(tmp_path, drawn(TWO_ROOMS)))]) == 0
+    assert main(["init", str(write_map(tmp_path, drawn(TWO_ROOMS))), "--wall-gap", "0"]) == 0
     path = tmp_path / "floor.scenario.yaml"
     head, examples = path.read_text().rsplit("\n\n", 1)
     path.write_text("\n".join([head, *(line[2:] for line in examples.splitlines())]))

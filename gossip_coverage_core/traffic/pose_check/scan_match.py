@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kernel import driving
-from ..site.floor.raster import FREE, OCCUPIED, Raster
-from ..support.arrays import Floats, Mask
-from . import grids
+from ...kernel import driving
+from ...site.floor.raster import FREE, OCCUPIED, Raster
+from ...support.arrays import Floats, Mask
+from .. import grids
 
 Places = NDArray[np.complex128]
 
@@ -52,7 +52,7 @@ class Fit(NamedTuple):
     """About how many of its points then lie on walls."""
 
 
-class Walls:
+class NearbyWalls:
     """The distance to the nearest face of a wall, for all that can be scanned around one place."""
 
     def __init__(self, raster: Raster, centre: complex) -> None:
@@ -83,7 +83,7 @@ class Walls:
 class Match:
     """Of one scan to the walls."""
 
-    def __init__(self, walls: Walls, scan: Scan) -> None:
+    def __init__(self, walls: NearbyWalls, scan: Scan) -> None:
         self._walls, self._sensor = walls, scan.sensor
         beams = scan.beams[np.abs(scan.beams) < _RANGE]
         beams = beams[np.sort(np.unique(np.round(beams / _SPACING), return_index=True)[1])]

@@ -9,10 +9,10 @@ from enum import Enum, auto
 
 import numpy as np
 
-from ..site.floor.raster import FREE, Raster
-from ..site.pose import Pose
-from ..support.arrays import Floats
-from .scan_match import Fit, Match, Scan, Walls
+from ...site.floor.raster import FREE, Raster
+from ...site.pose import Pose
+from ...support.arrays import Floats
+from .scan_match import Fit, Match, NearbyWalls, Scan
 
 MOST_ERROR = 0.7
 """m. A smaller error is allowed for. With a clearly larger one, the robot is lost."""
@@ -45,7 +45,7 @@ class PoseCheck:
 
     def __init__(self, raster: Raster) -> None:
         self._raster = raster
-        self._walls: Walls | None = None
+        self._walls: NearbyWalls | None = None
         self._sensor, self._shift, self._turn = 0j, 0j, 0.0
         """What corrects a pose: a turn about the sensor's place, and then a shift."""
         self._wrong_place = 0j
@@ -102,7 +102,7 @@ class PoseCheck:
     def see(self, now: float, scan: Scan) -> None:
         sensor = scan.sensor
         if self._walls is None or not self._walls.covers(sensor):
-            self._walls = Walls(self._raster, sensor)
+            self._walls = NearbyWalls(self._raster, sensor)
         match = Match(self._walls, scan)
         fit, self._seen_at = match.best_of(self._shift, self._turn), now
         refined = match.refined(fit, MOST_ERROR)

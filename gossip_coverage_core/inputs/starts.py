@@ -132,7 +132,7 @@ def complete_starts(
             rank = np.array([draw() for _ in range(site.graph.n)])
         else:
             choices = np.flatnonzero(roomy) if roomy.any() else np.arange(site.graph.n)
-            centre = taken[0] if taken else choices[int(draw() * len(choices))]
+            centre = taken[0] if taken else choices.item(int(draw() * len(choices)))
             rank = paths.distances(site.graph, [centre])
         order = np.argsort(rank, kind="stable").astype(np.int32)
         for candidates, radii in ((order[roomy[order]], _SPACING), (order, 2), (order, 0)):

@@ -69,7 +69,7 @@ class Appointments(Hint[Availability | Answer]):
     def decode(data: bytes, n: int) -> Availability | Answer:
         if len(data) == _ANSWER.size:
             answer = Answer(*_ANSWER.unpack(data))
-            _check(n, np.array([answer.place]), np.array([answer.delay]))
+            _check(n, np.array([answer.place], np.int32), np.array([answer.delay]))
             return answer
         sender, round_time = _AVAILABILITY.unpack_from(data)
         choices = np.frombuffer(data, _CHOICE, offset=_AVAILABILITY.size).reshape(CHOICES)

@@ -35,7 +35,8 @@ class Bounds(NamedTuple):
 
     @classmethod
     def around(cls, xy: ArrayLike) -> "Bounds":
-        return cls(*np.min(xy, axis=0).tolist(), *np.max(xy, axis=0).tolist())
+        points = np.asarray(xy)
+        return cls(*points.min(axis=0).tolist(), *points.max(axis=0).tolist())
 
     def __str__(self) -> str:
         return f"x {self.left:g} to {self.right:g}, y {self.bottom:g} to {self.top:g}"

@@ -48,7 +48,8 @@ class MaskZone:
         value = self.mask.occupancy[
             np.clip(row, 0, height - 1).astype(int), np.clip(column, 0, width - 1).astype(int)
         ]
-        return np.where(on_mask, np.maximum(value, 0) / OCCUPIED, 0.0)
+        share: Floats = np.where(on_mask, np.maximum(value, 0) / OCCUPIED, 0.0)
+        return share
 
 
 Zone = Polygon | MaskZone

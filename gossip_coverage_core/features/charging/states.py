@@ -118,7 +118,9 @@ class ChargingStates:
         else:
             self._barred_since = None  # Whoever was in the dock may have gone since.
             self._approach.failed(now, self._metres_left, entering=self.state == "docking")
-            self._enter(now, "driving")
+            # Going back to the bay costs charge, and lets another robot take the dock.
+            stays = self.state == "docking" and self._is_running_out
+            self._enter(now, "docking" if stays else "driving")
         self.review_soon(now)
 
     def review_soon(self, now: float) -> None:

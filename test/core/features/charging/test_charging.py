@@ -171,10 +171,10 @@ def fail_drives(bench, seconds, *, when=lambda drive: True, at=None):
         bench.wait(1.0)
 
 
-def bound_for_a_dock():
+def bound_for_a_dock(level=0.6):
     bench = Bench(fleet(robots=1))
     bench.tell(0, events.Moved(54))
-    bench.tell(0, BatteryReading(0.6, False))
+    bench.tell(0, BatteryReading(level, False))
     bench.tell(0, ChargeNow())
     bench.wait(10.0)
     return bench, charging(bench).dock
@@ -212,8 +212,8 @@ def test_three_failures_at_the_dock_count_against_it():
     assert charging(bench).dock != dock
 
 
-def test_a_robot_keeps_its_place_in_the_queue_after_a_failed_try():
-    bench, _ = bound_for_a_dock()
+def fail_to_enter(bench):
+    """Returns the vertex beside the dock, where robot 0 has stopped."""
     while not (drive := bench.actions(0, events.Drive)[-1]).dock:
         assert bench.now < 60
         bench.finish_drive(0)
@@ -221,5 +221,23 @@ def test_a_robot_keeps_its_place_in_the_queue_after_a_failed_try():
     bench.tell(0, events.Moved(drive.path.item(-2)))
     bench.tell(0, events.DriveFailed(drive.goal, "it could not enter the dock"))
     bench.wait(1.0)
+    return drive.path.item(-2)
+
+
+def test_a_robot_keeps_its_place_in_the_queue_after_a_failed_try():
+    bench, _ = bound_for_a_dock()
+    fail_to_enter(bench)
     reservation = bench.agents[0].snapshot().sections["bookings"][ReservationKey(0)]
     assert (charging(bench).state, reservation.phase) == ("driving", Phase.QUEUEING)
+
+
+def test_a_robot_that_is_running_out_tries_again_from_beside_the_dock_but_only_three_times():
+    bench, dock = bound_for_a_dock(level=0.08)
+    for _ in range(2):
+        beside = fail_to_enter(bench)
+        retry = bench.actions(0, events.Drive)[-1]
+        assert retry.dock
+        assert (retry.dock.name, retry.path.tolist()) == (dock, [beside, retry.dock.vertex])
+    fail_to_enter(bench)
+    assert warnings(bench) == [dock]
+    assert charging(bench).dock != dock

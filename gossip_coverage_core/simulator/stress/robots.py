@@ -66,13 +66,18 @@ def _with_stale_files(scenario: Scenario, rng: random.Random) -> Scenario:
 
 
 def _with_lost_robots(scenario: Scenario, rng: random.Random) -> Scenario:
-    """A robot stays lost only where another stays at work, with no wall between the two."""
+    """A robot stays lost only where another stays at work, and nothing keeps the two apart.
+
+    It stands still, so it could never get past a wall, or out of a dead zone that lasts.
+    """
     faults, names = scenario.faults, [robot.name for robot in scenario.robots]
     gone = {each.robot for each in faults.outages if each.duration is None}
     gone |= {each.robot for each in faults.leaves}
+    lasting_dead_zone = any(zone.duration is None for zone in faults.dead_zones)
+    kept_apart = faults.blockages or faults.closures or lasting_dead_zone
     spells = []
     for name in rng.sample(names, rng.randint(1, 2)):
-        may_stay_lost = {*names} - gone - {name} and not (faults.blockages or faults.closures)
+        may_stay_lost = {*names} - gone - {name} and not kept_apart
         duration = None if may_stay_lost and rng.random() < 0.3 else rng.uniform(1, 250)
         if duration is None:
             gone.add(name)

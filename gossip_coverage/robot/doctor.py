@@ -9,14 +9,9 @@ from typing import Any
 
 from rclpy.node import Node
 
-from gossip_coverage_core.agent.protocol.frames import Codec
 from gossip_coverage_core.scenario import Scenario, floor_of
 from gossip_coverage_core.traffic import PoseCheck
 
-from ..ros.diagnostics import MISMATCHES
-from ..ros.fleet_key import read_key
-from ..ros.roster import Roster
-from ..ros.timing import Stopwatch
 from ..ros.watcher import Watcher
 from .navigators.nav2 import inquiry
 from .navigators.nav2.checkup import Checkup, Finding, namespaces_of
@@ -25,12 +20,12 @@ from .navigators.nav2.plugins import SERVER
 from .navigators.nav2.scans import Scans
 from .navigators.nav2.settings import Settings
 from .navigators.nav2.transforms import Transforms
+from .peer_check import PeerCheck
 
 _NODE = "coverage_node"
 # Seconds.
 _DEADLINE = 11.0
 _DISCOVERY, _QUIET = 4.0, 0.8  # at most, and with no new node
-_BEACONS = 1.5
 _SCANS = 6.0  # at most. It takes three verdicts to find a robot lost.
 
 
@@ -53,14 +48,11 @@ def examine(
 class _Doctor:
     def __init__(self, watcher: Watcher, scenario: Scenario, robot: str) -> None:
         self._watcher, self._scenario, self._robot = watcher, scenario, robot
-        node, codec = watcher.node, Codec(scenario.graph, read_key(scenario))
-        self._roster = Roster(node, scenario, codec, Stopwatch(node), _DEADLINE)
-        self._roster.listen()
+        self._peers = PeerCheck(watcher.node, scenario, robot)
         self.findings: list[Finding] = []
 
     def visit(self, namespace: str | None, given: Mapping[str, str]) -> Inquiry[None]:
         yield from self._discover()
-        listened = time.monotonic() + _BEACONS
         if namespace is None:
             namespace = yield from self._find_namespace()
         with self._watcher.second_node("coverage_doctor", namespace) as node:
@@ -74,8 +66,7 @@ class _Doctor:
                 for _ in checks:
                     transforms.update(time.monotonic())
                     yield
-        yield from inquiry.until(lambda: time.monotonic() > listened, _BEACONS)
-        self.findings += self._peers()
+        self.findings += yield from self._peers.run()
 
     def _gather(self, checkup: Checkup, pose: Inquiry[list[Finding]]) -> Inquiry[None]:
         for findings in (yield from inquiry.together([checkup.run(), pose])):
@@ -143,18 +134,3 @@ class _Doctor:
             return {}
         self.findings.append(Finding("node", "ok", f"a {_NODE} runs in {where}"))
         return {name: v for name, v in zip(names, values, strict=True) if v is not None}
-
-    def _peers(self) -> list[Finding]:
-        fix = "copy the same scenario, map, key and release to every machine"
-        findings = [
-            Finding("peers", "fail", f"beacons come {MISMATCHES[reason].partition(':')[0]}", fix)
-            for reason in sorted(self._roster.dropped.keys() & MISMATCHES.keys())
-        ]
-        heard = sorted({peer.name for peer in self._roster.peers.values()} - {self._robot})
-        if heard:
-            names = ", ".join(heard[:8]) + (f" and {len(heard) - 8} more" if heard[8:] else "")
-            findings.append(Finding("peers", "ok", f"heard with the same key and graph: {names}"))
-        elif not findings and len(self._scenario.robots) > 1:
-            fix = "start the others, in this ROS_DOMAIN_ID"
-            findings.append(Finding("peers", "warn", "no other robot is heard", fix))
-        return findings

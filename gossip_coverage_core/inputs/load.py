@@ -53,6 +53,11 @@ def load_scenario(source: str | Path, **overrides: Any) -> Scenario:
     network = given.get("r_comm") == "network" and bool(given.pop("r_comm"))
     settings = {**_defaults(site, robots), **given}
     _check_range(site.graph, settings["r_comm"])
+    if settings.get("link") == "mesh" and "key_file" not in settings:
+        raise InputError(
+            "link: mesh needs a key_file; make one with `openssl rand -hex 32 > fleet.key`, "
+            "and add `key_file: fleet.key`"
+        )
     docks = read_docks(site, keys, robots)
     scenario = Scenario(
         name=keys.get("name", path.stem.removesuffix(".map")),

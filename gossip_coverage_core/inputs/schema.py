@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, get_args
 
-from ..scenario import MAX_CHECKPOINTS, MotionName, Placement, RuleName, WhenSettled
+from ..scenario import MAX_CHECKPOINTS, LinkName, MotionName, Placement, RuleName, WhenSettled
 from ..site.areas import MAX_CORNERS
 from ..support.arrays import Corners
 from ..support.errors import InputError
@@ -68,6 +68,32 @@ def robot_name(value: Any, where: Where) -> str:
     return value
 
 
+def _peer(value: Any, where: Where) -> str:
+    label = r"[\w-]{1,63}"
+    found = re.fullmatch(
+        rf"{label}(?:\.{label})*\.?(?::(\d{{1,5}}))?", text(value, where), re.ASCII
+    )
+    if not found or not 0 < int(found[1] or 1) < 2**16:
+        raise where.needs("a host's name or IPv4 address, with or without :PORT", value)
+    return found[0]
+
+
+def _interface(value: Any, where: Where) -> str:
+    if not re.fullmatch(r"[\w.-]{1,15}", name := text(value, where), re.ASCII):
+        raise where.needs("the name of a network interface, such as wlan0", value)
+    return name
+
+
+def _one_or_more(item: Reader, expected: str) -> Reader:
+    """A list, or one item by itself."""
+
+    def read(value: Any, where: Where) -> Any:
+        listed = value if isinstance(value, list | tuple) else [value]
+        return tuple(several(item, expected, high=1000)(listed, where))
+
+    return read
+
+
 def _version(value: Any, where: Where) -> int:
     version: int = integer(1)(value, where)
     if version > VERSION:
@@ -87,11 +113,7 @@ def _zones(**fields: Reader) -> Reader:
             raise InputError(f"{where} needs either a polygon or a mask; give exactly one")
         return keys
 
-    def read(value: Any, where: Where) -> Any:
-        listed = value if isinstance(value, list | tuple) else [value]
-        return several(zone, "up to 1,000 zones", high=1000)(listed, where)
-
-    return read
+    return lambda value, where: list(_one_or_more(zone, "up to 1,000 zones")(value, where))
 
 
 _battery = record(dict.fromkeys(("runtime", "charge_time"), number(1)), ("runtime", "charge_time"))
@@ -194,7 +216,10 @@ SETTINGS: dict[str, Reader] = {
     "vary_rounds": flag,
     "budget": _positive,
     "solver": choice(("broker", "robot")),
-    "link": choice(("broker", "direct")),
+    "link": choice(get_args(LinkName)),
+    "port": integer(1024, 65535),
+    "peers": _one_or_more(_peer, "up to 1,000 hosts"),
+    "interfaces": _one_or_more(_interface, "up to 1,000 network interfaces"),
     "timeout": _positive,
     "key_file": path,
     "seed": integer(0),

@@ -34,7 +34,7 @@ _NOTES = {
     "checkpoints": "Its owner comes every so many seconds, and calls the service `action`.",
     "zones": "Areas for `gossip-coverage close --zone NAME`.",
     "r_comm": "m along the graph, within which two robots can meet. It must exceed every edge.\n"
-    "# For a real fleet on Wi-Fi, write `r_comm: network` and `link: direct`.",
+    "# For a real fleet on Wi-Fi, write `r_comm: network` and `link: mesh`.",
     "lambda_comm": "Meetings per second of two robots in range.",
     "rule": "rebalance comes close to the best partition. pairwise is the paper's rule.\n"
     "# At short range and on short batteries, pairwise takes over once robots begin to charge.",
@@ -42,7 +42,8 @@ _NOTES = {
     "settled": "What robots do once settled: roam, station or patrol.",
     "sight": "m that a robot sees. A patrol then tours viewpoints, and not every cell.",
     "vary_rounds": "A patrol takes another tour each round. The longest wait grows.",
-    "link": "broker emulates the radio, for rehearsals. direct needs no central process.",
+    "link": "broker emulates the radio, for rehearsals. direct shares a ROS domain.\n"
+    "# mesh is for real fleets: it needs a key_file, and each robot keeps its ROS graph.",
     "seed": "Replays a simulation.",
 }
 
@@ -64,6 +65,7 @@ _EXAMPLES = {
     "#   failed_dockings: 0.1\n"
     "#   outages: [{robot: ROBOT, at: 300, duration: 60, lost_saves: 1}]  # a crash\n"
     "#   lost: [{robot: ROBOT, at: 600, duration: 120}]  # a wrong pose",
+    "peers": "peers: [192.168.1.21, robot2.local]  # for a mesh, where multicast is blocked",
     "closing": "closing: {patience: 45, recheck: 900}  # s before floor is closed, and rechecked",
     "battery": "battery: {runtime: 7200, charge_time: 2400}  # s from full to flat, and back",
 }
@@ -72,6 +74,9 @@ _CORNERS = ((-1, -1), (1, -1), (1, 1), (-1, 1))
 
 _DEFAULTS: dict[str, Any] = {
     "solver": Scenario.solver,
+    "port": Scenario.port,
+    "peers": (),
+    "interfaces": (),
     "duration": Scenario.duration,
     "time_limit": Scenario.time_limit,
     "confine": False,

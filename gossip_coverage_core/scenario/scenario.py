@@ -21,6 +21,7 @@ RuleName = Literal["pairwise", "rebalance", "gossip-lloyd", "lloyd"]
 MotionName = Literal["uniform", "boundary", "seek"]
 WhenSettled = Literal["roam", "station", "patrol"]
 Placement = Literal["bunched", "scattered"]
+LinkName = Literal["broker", "direct", "mesh"]
 
 
 FIRST_GUEST_ID = 2**16
@@ -149,11 +150,17 @@ class Scenario:
     budget: float | None = None
     """Seconds that one run of the rule may take. None for no limit."""
     solver: Literal["broker", "robot"] = "broker"
-    link: Literal["broker", "direct"] = "broker"
+    link: LinkName = "broker"
+    port: int = 7370
+    """The mesh's UDP port."""
+    peers: tuple[str, ...] = ()
+    """Each a HOST or HOST:PORT that the mesh calls, for a network that blocks multicast."""
+    interfaces: tuple[str, ...] = ()
+    """The network interfaces on which the mesh looks for the fleet. Empty for all."""
     timeout: float | None = None
     """Seconds of silence after which a neighbour counts as dead. None derives it from the map."""
     key_file: Path | None = None
-    """Holds the fleet key that signs frames. Only hosts on real radios read it."""
+    """Holds the fleet key. Only hosts on real radios read it."""
     seed: int = 0
     time_limit: float = 86400.0
     """Simulated seconds after which a run that has not converged gives up."""

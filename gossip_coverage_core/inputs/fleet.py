@@ -9,7 +9,7 @@ import numpy as np
 
 from ..graphs import partition, paths
 from ..graphs.graph import Graph
-from ..scenario import Robot, Scenario, guest_id
+from ..scenario import Battery, Robot, Scenario, guest_id
 from ..site.floor import Polygon
 from ..support.arrays import Owners, Vertices
 from ..support.errors import InputError
@@ -40,7 +40,7 @@ def place_fleet(site: Site, keys: Keys) -> tuple[tuple[Robot, ...], Owners]:
             given[index] = int(partition.centroid(graph, region)[0])
     starts = complete_starts(site, given, keys.get("seed", Scenario.seed), keys.get("placement"))
     robots = tuple(
-        _robot(graph, index, names[index], starts[index], {**keys, **entry})
+        _robot(graph, index, names[index], starts[index], _own_keys(keys, entry))
         for index, entry in enumerate(entries)
     )
     if keys.get("confine") and "room" in keys:
@@ -63,7 +63,15 @@ def guest_robot(scenario: Scenario, name: str, start_vertex: int) -> Robot:
     slowest = min(scenario.robots, key=lambda robot: robot.speed)
     pose = _pose_on(scenario.graph, start_vertex)
     guest = Robot(guest_id(name), name, int(start_vertex), pose, slowest.speed, slowest.wait)
-    return replace(guest, battery=slowest.battery, turn_rate=slowest.turn_rate)
+    return replace(
+        guest, battery=slowest.battery, turn_rate=slowest.turn_rate, ros=shared_ros(scenario.robots)
+    )
+
+
+def shared_ros(robots: Sequence[Robot]) -> dict[str, str | float | bool]:
+    """The `ros` keys on which all of them agree."""
+    first = robots[0].ros.items()
+    return {key: value for key, value in first if all(r.ros.get(key) == value for r in robots)}
 
 
 def _given_partition(site: Site, keys: Keys) -> Owners | None:
@@ -96,6 +104,10 @@ def _names(entries: Sequence[Keys]) -> list[str]:
     return names
 
 
+def _own_keys(fleet: Keys, entry: Keys) -> Keys:
+    return {**fleet, **entry, "ros": {**fleet.get("ros", {}), **entry.get("ros", {})}}
+
+
 def _robot(graph: Graph, index: int, name: str, start: int, keys: Keys) -> Robot:
     pose = _pose_on(graph, start)
     if "start" in keys:
@@ -108,7 +120,10 @@ def _robot(graph: Graph, index: int, name: str, start: int, keys: Keys) -> Robot
             "turn_rate needs positions to find the turns, and the graph has none; "
             "add them, or remove turn_rate"
         )
-    return Robot(index, name, start, pose, speed, wait, physical, turn_rate=turn_rate)
+    battery = Battery(**keys["battery"]) if "battery" in keys else None
+    return Robot(
+        index, name, start, pose, speed, wait, physical, None, battery, turn_rate, keys["ros"]
+    )
 
 
 def _pose_on(graph: Graph, vertex: int) -> tuple[float, float, float] | None:

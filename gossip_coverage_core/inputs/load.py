@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..graphs.graph import Graph
-from ..scenario import Battery, Closing, Robot, Scenario, Tasks
+from ..scenario import Closing, Robot, Scenario, Tasks
 from ..site.floor import Floor
 from ..support.errors import InputError
 from ..support.limits import YAML_BYTES
@@ -48,7 +47,6 @@ def load_scenario(source: str | Path, **overrides: Any) -> Scenario:
     keys = _keys(path, overrides)
     site = read_site(keys)
     robots, owner = place_fleet(site, keys)
-    robots = _with_batteries(robots, keys)
     given = {key: keys[key] for key in SETTINGS if key in keys}
     network = given.get("r_comm") == "network" and bool(given.pop("r_comm"))
     settings = {**_defaults(site, robots), **given}
@@ -161,12 +159,3 @@ def _check_range(graph: Graph, comm_range: float) -> None:
             f"r_comm is {comm_range:g} m, so robots at the ends of the longest edge "
             f"({longest:g} m) could never meet; raise r_comm above that"
         )
-
-
-def _with_batteries(robots: Sequence[Robot], keys: Keys) -> tuple[Robot, ...]:
-    listed = keys["robots"] if isinstance(keys.get("robots"), list) else [{}] * len(robots)
-    given = [entry.get("battery", keys.get("battery")) for entry in listed]
-    return tuple(
-        replace(robot, battery=Battery(**battery)) if battery else robot
-        for robot, battery in zip(robots, given, strict=True)
-    )

@@ -92,6 +92,7 @@ def _robot_keys(scenario: Scenario, robot: Robot) -> dict[str, Any]:
         "tau": robot.wait,
         "physical": robot.physical,
         "battery": asdict(robot.battery) if robot.battery else None,
+        "ros": robot.ros or None,
     }
 
 

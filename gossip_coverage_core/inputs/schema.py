@@ -11,6 +11,7 @@ from ..site.areas import MAX_CORNERS
 from ..support.arrays import Corners
 from ..support.errors import InputError
 from ..support.limits import ROBOTS
+from .ros_keys import ros_keys, ros_name
 from .values import Reader, Where, choice, flag, integer, number, path, record, several, text
 
 VERSION = 1
@@ -32,13 +33,8 @@ def corners(value: Any, where: Where) -> Corners:
     return tuple((x + 0.0, y + 0.0) for x, y in read(value, where))
 
 
-def action(value: Any, where: Where) -> str:
-    """It only ever names a service, so nothing in it is run."""
-    word = r"[A-Za-z]\w*"
-    name = text(value, where)
-    if len(name) > 128 or "__" in name or not re.fullmatch(f"/?{word}(/{word})*", name, re.ASCII):
-        raise where.needs("the name of a ROS service, such as take_photo or camera/snap", value)
-    return name
+action = ros_name("the name of a ROS service, such as take_photo or camera/snap")
+"""It only ever names a service, so nothing in it is run."""
 
 
 def _range(value: Any, where: Where) -> Any:
@@ -117,7 +113,13 @@ def _zones(**fields: Reader) -> Reader:
 
 
 _battery = record(dict.fromkeys(("runtime", "charge_time"), number(1)), ("runtime", "charge_time"))
-_ABILITIES = {"speed": number(1e-6), "turn_rate": _turn_rate, "tau": _positive, "battery": _battery}
+_ABILITIES = {
+    "speed": number(1e-6),
+    "turn_rate": _turn_rate,
+    "tau": _positive,
+    "battery": _battery,
+    "ros": ros_keys,
+}
 _robot = record(
     {
         "name": robot_name,

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..scenario import Closing, Faults, Scenario, Tasks
+from .fleet import shared_ros
 from .save import scenario_keys, to_yaml
 
 USUAL_TURN_RATE = 0.7
@@ -30,6 +31,7 @@ _NOTES = {
     "turn_rate": "rad/s. Set your robot's own: without it, simulated turns and stops take no time.",
     "tau": "Seconds that a robot waits at each destination.",
     "battery": "Seconds from full to flat, and back. A robot may have its own.",
+    "ros": "Frames, topics and docking, as in docs/robots.md. A robot may have its own.",
     "docks": "The pose of a robot that is docked. Add `robot: NAME` to reserve one.",
     "checkpoints": "Its owner comes every so many seconds, and calls the service `action`.",
     "zones": "Areas for `gossip-coverage close --zone NAME`.",
@@ -68,6 +70,7 @@ _EXAMPLES = {
     "peers": "peers: [192.168.1.21, robot2.local]  # for a mesh, where multicast is blocked",
     "closing": "closing: {patience: 45, recheck: 900}  # s before floor is closed, and rechecked",
     "battery": "battery: {runtime: 7200, charge_time: 2400}  # s from full to flat, and back",
+    "ros": "ros: {base_frame: base_link, battery_topic: battery_state}  # a real robot's names",
 }
 
 _CORNERS = ((-1, -1), (1, -1), (1, 1), (-1, 1))
@@ -100,6 +103,10 @@ def commented_scenario(scenario: Scenario, folder: Path) -> str:
     for key in ("turn_rate", "battery"):
         if all(robot[key] for robot in robots):
             shared[key] = keys[key] = robots[0][key]
+    if ros := shared_ros(scenario.robots):
+        keys["ros"] = ros
+        for robot in robots:
+            robot["ros"] = {k: v for k, v in robot["ros"].items() if k not in ros} or None
     keys["robots"] = [{k: v for k, v in robot.items() if v != shared.get(k)} for robot in robots]
 
     blocks = ["# A gossip_coverage scenario. docs/scenario.md lists every key.\n"]

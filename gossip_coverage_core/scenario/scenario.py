@@ -22,6 +22,7 @@ MotionName = Literal["uniform", "boundary", "seek"]
 WhenSettled = Literal["roam", "station", "patrol"]
 Placement = Literal["bunched", "scattered"]
 LinkName = Literal["broker", "direct", "mesh"]
+DockingName = Literal["auto", "nav2", "create3", "services", "pose"]
 
 
 FIRST_GUEST_ID = 2**16
@@ -59,6 +60,8 @@ class Robot:
     battery: Battery | None = None
     turn_rate: float | None = None
     """rad/s. With None, turns and stops take no time in the simulator and in estimates."""
+    ros: Mapping[str, str | float | bool] = field(default_factory=dict)
+    """Defaults for its node's parameters: frames, topics, and how it docks."""
 
 
 @dataclass(frozen=True)

@@ -75,7 +75,7 @@ def test_the_frozen_version_1_sample():
     assert scenario.graph.phi.tolist() == [1] + [0.25] * 9
     ada, bo = scenario.robots
     assert dataclasses.astuple(ada)[:7] == (0, "ada", 0, (0.2, 0.3, 1.5), 0.5, 2, True)
-    assert dataclasses.astuple(bo) == (1, "bo", 8, (2.25, 0.75, 0), 1, 4, False, *[None] * 3)
+    assert dataclasses.astuple(bo) == (1, "bo", 8, (2.25, 0.75, 0), 1, 4, False, *[None] * 3, {})
     assert ada.reach.tolist() == [0, 1, 4, 5]
 
 

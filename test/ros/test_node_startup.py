@@ -1,14 +1,22 @@
 """A node that is started wrongly says why in one line."""
 
+import os
 import subprocess
+from pathlib import Path
 
 import pytest
 from ros_fleet import PATIENCE
 
+# isort: split
+from rclpy.utilities import get_rmw_implementation_identifier
+
 from gossip_coverage.bringup.fleet import NodeSpec
 from gossip_coverage.bringup.loopback import private_domain
 from gossip_coverage.bringup.supervisor import node_command
+from gossip_coverage.ros.watcher import Watcher
+from gossip_coverage_core.support.errors import InputError
 
+DDS = "GOSSIP_COVERAGE_LOOPBACK_DDS"
 ROBOT = {"scenario": "square", "robot": "robot0", "navigator": "builtin", "state_file": ""}
 
 
@@ -30,3 +38,27 @@ def test_a_bad_parameter_is_named(executable, parameters, words):
     (line,) = [line for line in done.stderr.splitlines() if "FATAL" in line]
     assert words in line
     assert "Traceback" not in done.stderr
+
+
+def test_a_node_in_a_private_domain_warns_of_nothing(monkeypatch):
+    monkeypatch.setenv("FASTRTPS_DEFAULT_PROFILES_FILE", "the_users_own.xml")
+    with private_domain():
+        command = node_command(NodeSpec("gossip_broker", {}))
+        done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)
+    (line,) = (done.stdout + done.stderr).splitlines()
+    assert "scenario is not set" in line
+
+
+def test_a_private_domain_is_on_the_chosen_dds_and_listens_only_on_loopback():
+    wanted = {"fast": "fastrtps", "cyclone": "cyclonedds"}[os.environ.get(DDS, "fast")]
+    with private_domain() as domain, Watcher():
+        assert get_rmw_implementation_identifier() == f"rmw_{wanted}_cpp"
+        sockets = [line.split()[1] for line in Path("/proc/net/udp").read_text().splitlines()[1:]]
+    ports = range(7400 + 250 * domain, 7650 + 250 * domain)
+    assert {each[:8] for each in sockets if int(each[9:], 16) in ports} == {"0100007F"}
+
+
+def test_a_bad_choice_of_dds_is_named(monkeypatch):
+    monkeypatch.setenv(DDS, "zenoh")
+    with pytest.raises(InputError, match="must be fast or cyclone"), private_domain():
+        pass

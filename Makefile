@@ -8,6 +8,7 @@ VENV_FLAGS := --system-site-packages
 EXTRAS := test,lint
 else
 EXTRAS := test,lint,ros
+ACTIONS_FOR_TESTS := ros-test-msgs==2.0.3
 endif
 INSTALLED := .venv/installed-$(or $(ROS_DISTRO),wheels)
 
@@ -20,7 +21,7 @@ $(INSTALLED): setup.py $(KERNEL)
 		{ echo "error: .venv was made for $${other#*-}: remove it, and run make again" >&2; exit 2; }
 	$(PYTHON) -m venv $(VENV_FLAGS) .venv
 	touch .venv/COLCON_IGNORE
-	$(BIN)/pip install --quiet --editable ".[$(EXTRAS)]"
+	$(BIN)/pip install --quiet --editable ".[$(EXTRAS)]" $(ACTIONS_FOR_TESTS)
 	touch $@
 
 demo: setup

@@ -18,8 +18,8 @@ _FROM_USERS = topics.TASK, topics.REQUEST, topics.CLICK
 class LeanNode(Node):  # type: ignore[misc]
     """Keeps rclpy's warnings about mismatched QoS only for what other people's programs publish.
 
-    They cost two entries a topic in a wait set that rclpy rebuilds for every message, which
-    would more than double the CPU that a message takes.
+    They cost two entries a topic in a wait set that rclpy's executor rebuilds for every message,
+    which would more than double the CPU that a message takes.
     """
 
     def __init__(self, name: str) -> None:

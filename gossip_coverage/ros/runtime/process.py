@@ -1,8 +1,11 @@
 """The start and the end of every executable."""
 
+import contextlib
 import ctypes
+import importlib
 import itertools
 import logging
+import os
 import signal
 import sys
 import threading
@@ -10,6 +13,7 @@ from collections.abc import Callable
 from typing import Protocol
 
 import rclpy
+from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
@@ -17,7 +21,7 @@ from gossip_coverage_core.support.errors import InputError
 
 from ..timing import wall_timer
 from .lean_node import LeanNode
-from .spinner import Spinner
+from .self_check import SWITCH, why_not_fast
 
 _TRIM_PERIOD = 10  # s
 
@@ -32,14 +36,14 @@ def run_node(name: str, make_host: Callable[[Node], NodeProgram]) -> None:
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())
-    # ROS would load its code generator with the first type of message, unless this import fails.
-    sys.modules.setdefault("rosidl_generator_py.generate_py_impl", None)  # type: ignore[arg-type]
+    if os.environ.get(SWITCH) != "public":
+        _do_without_code_generator()
     # rclpy's own handlers would shut ROS down before the robot could be told to stop.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     node = LeanNode(name)
     logging.basicConfig(handlers=[_RosLogHandler(node)], format="%(message)s", force=True)
     try:
-        _spin(node, make_host(node), stopping)
+        _spin(node, make_host, stopping)
     except (InputError, OSError) as error:
         node.get_logger().fatal(str(error))
         sys.exit(2)
@@ -48,19 +52,42 @@ def run_node(name: str, make_host: Callable[[Node], NodeProgram]) -> None:
         rclpy.try_shutdown()
 
 
-def _spin(node: LeanNode, host: NodeProgram, stopping: threading.Event) -> None:
-    spinner = Spinner(node)
-    # It needs a timer anyway: a signal does not end a wait, and messages may cease.
-    wall_timer(node, 1.0, _free_memory_returner())
-    try:
-        while not stopping.is_set():
-            for callback in spinner.ready():
-                callback()
-                for call in node.after_each_callback:
-                    call()
-    finally:
-        host.close()
-        spinner.close()
+def _do_without_code_generator() -> None:
+    """It takes memory, and ROS loads it with the first type of message unless that import fails.
+
+    Should a release insist on it, this import fails instead, and ROS's own brings it in.
+    """
+    generator = "rosidl_generator_py.generate_py_impl"
+    if generator not in sys.modules:
+        sys.modules[generator] = None  # type: ignore[assignment]
+        with contextlib.suppress(ImportError):
+            importlib.import_module("rosidl_generator_py")
+        del sys.modules[generator]
+
+
+def executor_for(node: Node) -> Executor:
+    """The fast one where it works. Shut it down before the node is destroyed."""
+    if reason := why_not_fast(node.context):
+        node.get_logger().warning(f"using rclpy's public executor, which takes more CPU: {reason}")
+        executor = SingleThreadedExecutor(context=node.context)
+        executor.add_node(node)
+        return executor
+    from .spinner import Spinner
+
+    return Spinner(node)
+
+
+def _spin(node: LeanNode, make_host: Callable[[Node], NodeProgram], stop: threading.Event) -> None:
+    with contextlib.ExitStack() as stack:
+        executor = executor_for(node)
+        stack.callback(executor.shutdown)
+        stack.callback(make_host(node).close)
+        # It needs a timer anyway: a signal does not end a wait, and messages may cease.
+        wall_timer(node, 1.0, _free_memory_returner())
+        while not stop.is_set():
+            executor.spin_once()
+            for call in node.after_each_callback:
+                call()
 
 
 def _free_memory_returner() -> Callable[[], None]:

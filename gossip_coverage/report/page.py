@@ -98,6 +98,7 @@ def _describe(log: RunLog, plan_seconds: float) -> dict[str, Any]:
                 "speed": log.speeds.get(robot),
                 "colour": to_bytes(colours[robot]),
                 "holdings": [holding._asdict() for holding in history.holdings[robot]],
+                "empty": log.empty_levels.get(robot, 0.0),
                 "shift": [note._asdict() for note in shifts.get(robot, ())],
                 "lost": [[spell.start, spell.end] for spell in lost if spell.robot == robot],
                 "track": _track(canvas, tracks[robot], stride) if robot in tracks else None,

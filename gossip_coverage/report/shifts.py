@@ -24,12 +24,12 @@ def shifts_of(log: RunLog) -> dict[int, list[ShiftNote]]:
     for robot, own in log.shifts.items():
         events: list[LoggedFault | ShiftNote] = [*(f for f in log.faults if f.robot == robot), *own]
         notes: list[ShiftNote] = []
-        last = own[0]
+        last, empty = own[0], log.empty_levels.get(robot, 0.0)
         for event in sorted(events, key=lambda event: event.t):
             if isinstance(event, ShiftNote):
                 notes.append(last := event)
             elif event.kind in STOPS:
-                level = 0.0 if event.kind == "flat battery" else last.level
+                level = empty if event.kind == "flat battery" else last.level
                 notes.append(ShiftNote(event.t, OFF, None, level))
             elif event.kind == "return":
                 notes.append(last._replace(t=event.t))

@@ -29,10 +29,9 @@ class BatteryReader:
 
 
 def reading_of(message: BatteryState) -> BatteryReading:
-    """The sign of the current is not heeded, as drivers disagree on it."""
-    level = message.percentage
+    level, status = message.percentage, message.power_supply_status
     if math.isnan(level) and message.capacity > 0:
         level = message.charge / message.capacity
-    return BatteryReading(
-        level, message.power_supply_status == BatteryState.POWER_SUPPLY_STATUS_CHARGING
-    )
+    is_known = status != BatteryState.POWER_SUPPLY_STATUS_UNKNOWN
+    charging = status == BatteryState.POWER_SUPPLY_STATUS_CHARGING if is_known else None
+    return BatteryReading(level, charging, message.current)

@@ -1,6 +1,7 @@
 """`sim_batteries`: gives simulated robots the scenario's batteries, which its docks charge."""
 
 import math
+import posixpath
 from functools import partial
 
 from geometry_msgs.msg import PoseStamped
@@ -8,8 +9,9 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from sensor_msgs.msg import BatteryState
 
-from gossip_coverage_core.scenario import Dock
+from gossip_coverage_core.scenario import Dock, Robot
 from gossip_coverage_core.simulator.power import Cell
+from gossip_coverage_core.support.errors import InputError
 
 from ..ros import topics
 from ..ros.messages import LATCHED, header
@@ -24,7 +26,7 @@ _CHARGING_AMPERES, _DRIVING_AMPERES = 2.0, -1.0
 
 
 class SimBatteries:
-    """A flat battery stops no robot here: it stays at 0."""
+    """A flat battery stops no robot here: it stays at its `empty` level."""
 
     def __init__(self, node: Node) -> None:
         self._node = node
@@ -32,13 +34,13 @@ class SimBatteries:
         period = max(_PERIOD, declare_speedup(node) / _MOST_READINGS)
         built_in = declare(node, "built_in", False, "Follow sim_robots, and not ground_truth.")
         hil = declare(node, "hil", False, "Leave out the physical robots, which have their own.")
-        simulated = (robot for robot in scenario.robots if not (hil and robot.physical))
+        simulated = [r for r in scenario.robots if r.battery and not (hil and r.physical)]
         self._cells = {r.name: Cell(r.battery) for r in simulated if r.battery}
         self._docked: dict[str, Dock] = {}
         """By robot, in the order that they came."""
         self._publishers = {
-            name: node.create_publisher(BatteryState, f"/{name}/battery_state", 1)
-            for name in self._cells
+            name: node.create_publisher(BatteryState, topic, 1)
+            for topic, name in _robots_by_topic(simulated).items()
         }
         for name in self._cells:
             on_pose = partial(self._on_pose, name)
@@ -69,6 +71,19 @@ class SimBatteries:
             cell.advance(now)
             cell.charging = robot in charged
             self._publishers[robot].publish(battery_message(cell, ros_time(self._node)))
+
+
+def _robots_by_topic(robots: list[Robot]) -> dict[str, str]:
+    """Each battery is published where its robot's node listens."""
+    names: dict[str, str] = {}
+    for robot in robots:
+        own = str(robot.ros.get("battery_topic", "battery_state"))
+        if names.setdefault(posixpath.join("/", robot.name, own), robot.name) != robot.name:
+            raise InputError(
+                f"simulated robots share a ROS domain, so they cannot all have the battery_topic "
+                f"{own}: remove its leading slash"
+            )
+    return names
 
 
 def battery_message(cell: Cell, seconds: float) -> BatteryState:

@@ -10,7 +10,7 @@ import numpy as np
 import yaml
 
 from ..graphs import partition
-from ..scenario import Checkpoint, Robot, Scenario
+from ..scenario import Battery, Checkpoint, Robot, Scenario
 from .schema import FIELD_OF_KEY, SETTINGS, VERSION
 
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
@@ -91,9 +91,13 @@ def _robot_keys(scenario: Scenario, robot: Robot) -> dict[str, Any]:
         "turn_rate": robot.turn_rate,
         "tau": robot.wait,
         "physical": robot.physical,
-        "battery": asdict(robot.battery) if robot.battery else None,
+        "battery": _battery_keys(robot.battery) if robot.battery else None,
         "ros": robot.ros or None,
     }
+
+
+def _battery_keys(battery: Battery) -> dict[str, Any]:
+    return {**asdict(battery), "empty": battery.empty or None}
 
 
 def _checkpoint_keys(scenario: Scenario, point: Checkpoint) -> dict[str, Any]:

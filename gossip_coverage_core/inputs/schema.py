@@ -55,6 +55,13 @@ def _turn_rate(value: Any, where: Where) -> float:
     return rate
 
 
+def _empty(value: Any, where: Where) -> float:
+    level: float = number(0)(str(value).strip().removesuffix("%"), where)
+    if level > 0.5 or "%" in str(value):
+        raise where.needs("a share from 0 to 0.5, such as 0.12 for 12%", value)
+    return level
+
+
 def robot_name(value: Any, where: Where) -> str:
     """A name becomes a ROS namespace, where a leading underscore would hide its topics."""
     if not isinstance(value, str) or not re.fullmatch(r"[A-Za-z](?!.*__)\w{0,63}", value, re.ASCII):
@@ -112,7 +119,9 @@ def _zones(**fields: Reader) -> Reader:
     return lambda value, where: list(_one_or_more(zone, "up to 1,000 zones")(value, where))
 
 
-_battery = record(dict.fromkeys(("runtime", "charge_time"), number(1)), ("runtime", "charge_time"))
+_battery = record(
+    {"runtime": number(1), "charge_time": number(1), "empty": _empty}, ["runtime", "charge_time"]
+)
 _ABILITIES = {
     "speed": number(1e-6),
     "turn_rate": _turn_rate,

@@ -30,7 +30,8 @@ _NOTES = {
     "speed": "m/s.",
     "turn_rate": "rad/s. Set your robot's own: without it, simulated turns and stops take no time.",
     "tau": "Seconds that a robot waits at each destination.",
-    "battery": "Seconds from full to flat, and back. A robot may have its own.",
+    "battery": "Seconds from full to flat, and back. `empty` is the level at which it is flat,\n"
+    "# and the robot powers down. A robot may have its own.",
     "ros": "Frames, topics and docking, as in docs/robots.md. A robot may have its own.",
     "docks": "The pose of a robot that is docked. Add `robot: NAME` to reserve one.",
     "checkpoints": "Its owner comes every so many seconds, and calls the service `action`.",
@@ -69,7 +70,8 @@ _EXAMPLES = {
     "#   lost: [{robot: ROBOT, at: 600, duration: 120}]  # a wrong pose",
     "peers": "peers: [192.168.1.21, robot2.local]  # for a mesh, where multicast is blocked",
     "closing": "closing: {patience: 45, recheck: 900}  # s before floor is closed, and rechecked",
-    "battery": "battery: {runtime: 7200, charge_time: 2400}  # s from full to flat, and back",
+    "battery": "battery: {runtime: 7200, charge_time: 2400, empty: 0.1}"
+    "  # s from full to empty, and back",
     "ros": "ros: {base_frame: base_link, battery_topic: battery_state}  # a real robot's names",
 }
 

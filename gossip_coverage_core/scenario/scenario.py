@@ -40,6 +40,12 @@ class Battery:
     """Seconds from full to flat."""
     charge_time: float
     """Seconds from flat to full."""
+    empty: float = 0.0
+    """The level that it reports when it is flat, and the robot powers down."""
+
+    def usable(self, level: float) -> float:
+        """The share of its runtime that is left at a reported level."""
+        return max(level - self.empty, 0.0) / (1 - self.empty)
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,16 +21,17 @@ class Cell:
     @property
     def next_reading(self) -> float:
         period = min(self.battery.runtime / _READINGS_PER_BATTERY, _MOST_SECONDS_BETWEEN_READINGS)
-        left = math.inf if self.charging else self.level * self.battery.runtime
+        left = math.inf if self.charging else self.battery.usable(self.level) * self.battery.runtime
         return self.at + min(period, left)
 
     @property
     def is_flat(self) -> bool:
-        return self.level < 1e-9
+        return self.battery.usable(self.level) < 1e-9
 
     def advance(self, now: float) -> None:
-        rate = 1 / self.battery.charge_time if self.charging else -1 / self.battery.runtime
-        self.level, self.at = min(max(self.level + rate * (now - self.at), 0.0), 1.0), now
+        battery = self.battery
+        rate = (1 - battery.empty) / (battery.charge_time if self.charging else -battery.runtime)
+        self.level, self.at = min(max(self.level + rate * (now - self.at), battery.empty), 1.0), now
 
 
 class Power:

@@ -7,13 +7,14 @@ import numpy as np
 import pytest
 from browser import chromium
 from PIL import Image
-from run_logs import SAMPLE, corridor, write_eventful_run
+from run_logs import SAMPLE, corridor, logged_run, write_eventful_run
 from shift_log import write_shift
 
 from gossip_coverage.drawing.canvas import CLOSED_STRIPES, UNCLAIMED
 from gossip_coverage.drawing.colours import PALETTE, to_bytes
 from gossip_coverage.report import write_report
 from gossip_coverage_core.graphs.graph import Graph
+from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.storage.runlog import RunLogWriter
 
 
@@ -53,6 +54,15 @@ def page(browser, tmp_path):
     yield Page(browser, tmp_path)
     # A script error would show here, and so would any attempt to load something.
     assert browser.get_log("browser") == []
+
+
+def test_a_flat_battery_is_shown_at_the_level_where_the_robot_powers_down(page, tmp_path):
+    battery = {"runtime": 100, "charge_time": 50, "empty": 0.12}
+    logged_run(load_scenario("square", battery=battery, duration=200, time_limit=1), tmp_path)
+    page.open(tmp_path / "run.jsonl")
+    assert page.count("#shifts .empty") == 4
+    assert "where it powers down" in page.find("#shifts .legend").text
+    assert "lowest charge\n12%" in page.find("body").text.lower()
 
 
 def test_the_page_tells_how_the_run_went(page):

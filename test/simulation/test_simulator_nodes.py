@@ -87,3 +87,13 @@ def test_with_hardware_in_the_loop_only_simulated_robots_get_a_battery(fleet, tm
     fleet.until(lambda: len(readings) > 2, "readings")
     assert readings[-1].percentage < readings[0].percentage
     assert not fleet.node.count_publishers("/robot0/battery_state")
+
+
+def test_a_simulated_battery_is_on_its_robots_topic_and_stops_at_empty(fleet, tmp_path):
+    battery = {"runtime": 1, "charge_time": 60, "empty": 0.25}
+    keys = {"battery": battery, "ros": {"battery_topic": "platform/bms/state"}}
+    scenario = saved(load_scenario("square", **keys), tmp_path)
+    readings = fleet.record(BatteryState, "/robot1/platform/bms/state")
+    fleet.start(NodeSpec("sim_batteries", {"scenario": str(scenario.path)}))
+    fleet.until(lambda: len(readings) > 4, "readings")
+    assert readings[-1].percentage == 0.25

@@ -64,6 +64,10 @@ function shiftChart(seek) {
       return `${gap ? "M" : "L"}${chart.x(t)} ${top + height * (1 - level)}`;
     });
     chart.addFor(robot, "path", { class: "charge", d: line.join("") });
+    if (robot.empty) {
+      const d = `M${chart.x(0)} ${top + height * (1 - robot.empty)}H${chart.x(duration)}`;
+      chart.addFor(robot, "path", { class: "charge empty", d });
+    }
   });
   return chart;
 }
@@ -78,6 +82,7 @@ function chargeFigure() {
 }
 
 function showShifts() {
+  const powersDown = onShift.some(({ empty }) => empty);
   find("#shifts").hidden = !onShift.length;
   find("#docks").hidden = !run.docks.length;
   fillLegend(find("#shifts .legend"), [
@@ -86,7 +91,7 @@ function showShifts() {
     ["queueing", "queueing"],
     ["charging", "charging"],
     ["off", "stopped or silent"],
-    ["line", "charge, from flat to full"],
+    ["line", `charge, from 0 to 100%${powersDown ? " (dotted: where it powers down)" : ""}`],
   ]);
   const columns = {
     Dock: ({ name, robot }) => (robot ? `${name} (only ${robot})` : name),

@@ -6,7 +6,7 @@ the robot itself.
 
 import math
 
-_AT_THE_DOCK = 1.5  # m along the graph
+AT_THE_DOCK = 1.5  # m along the graph
 _PROGRESS = 1.0  # m
 _ATTEMPTS = 3
 
@@ -29,7 +29,7 @@ class Approach:
 
     def failed(self, now: float, metres_left: float, *, entering: bool) -> None:
         """`entering` is for a drive that was to end on the dock, and not in a bay."""
-        if entering and metres_left < _AT_THE_DOCK:
+        if entering and metres_left < AT_THE_DOCK:
             self._at_the_dock += 1
         elif metres_left < self._nearest - _PROGRESS or not self._on_the_way:
             self._on_the_way, self._nearest, self._stuck_since = 1, metres_left, now

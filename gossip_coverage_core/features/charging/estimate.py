@@ -3,6 +3,7 @@
 import math
 
 from ...scenario import Battery
+from .current_sign import CurrentSign
 from .events import BatteryReading
 
 _SILENCE = 60.0  # s without a usable reading, after which the level is an estimate
@@ -11,18 +12,29 @@ _SECONDS_TO_BELIEVE_A_JUMP = 30.0
 _SECONDS_TO_COMPLAIN = 300.0
 _WINDOW = 0.05  # of the charge, over which a rate is measured
 _RISE = 0.01  # that shows charging where the battery does not say
+_RISE_TO_WAIT_FOR = 0.04  # Two steps of a whole percent, at half the usual rate.
 _CAUTION = 1.25  # times the drain, while there is no reading
+_OVERFULL = 1.25  # A level that is made from the voltage passes 1 when the battery is full.
 
 
 class ChargeEstimate:
-    """Levels are from 0 to 1, and rates are per second. They start as the scenario's."""
+    """Levels are from 0 to 1, and rates are per second. They start as the scenario's.
+
+    `level` is on the battery's own scale. Plans go by `usable`, `drain` and `gain`, on whose scale
+    the robot powers down at 0.
+    """
 
     def __init__(self, battery: Battery, now: float) -> None:
+        self._battery = battery
+        self._span = 1 - battery.empty
         self.drain = 1 / battery.runtime
         self.gain = 1 / battery.charge_time
         self._level: float | None = None
         self._read_at = now
         self._says_charging = self._rising = False
+        self.has_status = True
+        """Whether the battery itself says when it charges."""
+        self._current = CurrentSign()
         self._lowest = math.inf
         self._window = now, math.nan, False
         self._jump: tuple[float, float] | None = None
@@ -37,7 +49,17 @@ class ChargeEstimate:
         if self.is_charging(now):
             return self._level
         caution = 1.0 if self.is_fresh(now) else _CAUTION
-        return max(self._level - caution * self.drain * (now - self._read_at), 0.0)
+        return max(self._level - caution * self.drain * self._span * (now - self._read_at), 0.0)
+
+    def usable(self, now: float) -> float | None:
+        level = self.level(now)
+        return None if level is None else self._battery.usable(level)
+
+    @property
+    def time_to_show_charge(self) -> float:
+        """Seconds that it may charge unnoticed, where only a rising level would show it."""
+        is_told = self.has_status or self._current.is_trusted
+        return 0.0 if is_told else _RISE_TO_WAIT_FOR / (self.gain * self._span)
 
     def is_fresh(self, now: float) -> bool:
         return self._level is not None and now < self._read_at + _SILENCE
@@ -59,14 +81,17 @@ class ChargeEstimate:
         return None
 
     def read(self, now: float, reading: BatteryReading) -> None:
-        self._nonsense = not 0 <= reading.level <= 105
+        self._nonsense = not 0 <= reading.level <= 100 * _OVERFULL
         if self._nonsense:
             return
-        if reading.level > 1.05 and not self._in_percent:
+        if reading.level > _OVERFULL and not self._in_percent:
             self._in_percent, self._level = True, None
         level = min(reading.level / (100 if self._in_percent else 1), 1.0)
         if self._level is None or self._is_believable(now, level):
-            self._accept(now, level, reading.charging)
+            self._current.read(level, reading.current)
+            self.has_status = reading.charging is not None
+            says = self._current.shows_charging if reading.charging is None else reading.charging
+            self._accept(now, level, says)
 
     def _is_believable(self, now: float, level: float) -> bool:
         assert self._level is not None
@@ -98,7 +123,7 @@ class ChargeEstimate:
         then, before, was_charging = self._window
         change = level - before if charging else before - level
         if charging == was_charging and change >= _WINDOW and now > then:
-            rate = change / (now - then)
+            rate = change / self._span / (now - then)
             if charging:
                 self.gain += (rate - self.gain) / 2
             else:

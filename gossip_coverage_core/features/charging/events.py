@@ -1,5 +1,6 @@
 """What the host tells the agent about charging."""
 
+import math
 from dataclasses import dataclass
 
 from ...agent.events import Event
@@ -10,7 +11,10 @@ class BatteryReading(Event):
     """A reading of the battery, as it came. The level should be from 0 to 1."""
 
     level: float
-    charging: bool
+    charging: bool | None
+    """None where the battery does not say."""
+    current: float = math.nan
+    """A. It should be positive while the battery charges."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -73,6 +73,7 @@ class Scheduler:
     def slot_search(self, now: float, level: float) -> SlotSearch:
         estimate, docks = self._estimate, self._scenario.docks
         bad_dock = _CHANGEOVERS_AT_A_BAD_DOCK * self.changeover + self._crossing
+        bad_dock += estimate.time_to_show_charge
         spare = _QUEUE / estimate.gain + bad_dock + self.handover
         return SlotSearch(
             now,

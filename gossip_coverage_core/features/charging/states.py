@@ -14,7 +14,7 @@ from ...agent.contact import Contact
 from ...agent.events import DOCK_TAKEN
 from ...agent.memory import Absence, Memory
 from ...scenario import Dock
-from .approach import Approach
+from .approach import AT_THE_DOCK, Approach
 from .estimate import ChargeEstimate
 from .events import BatteryReading, ChargeNow
 from .reservations import Phase, Reservation, Reservations
@@ -48,6 +48,7 @@ class ChargingStates:
     def __init__(self, memory: Memory, contact: Contact, reservations: Reservations) -> None:
         robot = self._robot = memory.robot
         assert robot.battery
+        self._empty = robot.battery.empty
         self._docks = memory.scenario.docks
         self._memory = memory
         self._since = self._last_current = memory.clock.now
@@ -59,7 +60,7 @@ class ChargingStates:
         self._dead_until: dict[int, float] = {}
         """For each dock that has given it no charge, until when that counts against the dock."""
         self._approach = Approach()
-        self._docked_with = 0.0
+        self._docked_with = self._highest = 0.0
         self._is_new = True
         self._asked = False
         self._noticed: tuple[object, ...] = ()
@@ -117,7 +118,7 @@ class ChargingStates:
             self._enter(now, "queueing")
         else:
             self._barred_since = None  # Whoever was in the dock may have gone since.
-            self._approach.failed(now, self._metres_left, entering=self.state == "docking")
+            self._approach.failed(now, self._metres_to(self.dock), entering=self.state == "docking")
             # Going back to the bay costs charge, and lets another robot take the dock.
             stays = self.state == "docking" and self._is_running_out
             self._enter(now, "docking" if stays else "driving")
@@ -129,7 +130,7 @@ class ChargingStates:
     def _review(self, now: float) -> None:
         """It sets its own alarm, as it must also run when no reading comes."""
         self._memory.alarms.set(now + self.scheduler.changeover / 2, self._review)
-        level = self.estimate.level(now)
+        level = self.estimate.usable(now)
         if level is None or self._memory.floor.anchor is None:
             return
         search = self._slot_search(now, level)
@@ -145,11 +146,14 @@ class ChargingStates:
             self._work(search)
         elif self.state != "undocking":
             self._make_for_a_dock(search)
-        self._notice(level)
+        self._notice(now)
 
     def _resume_on_a_dock(self, search: SlotSearch) -> None:
         nearest = min(search.drives, key=search.drives.__getitem__, default=None)
-        if nearest is not None and self.estimate.is_charging(search.now) and search.level < FULL:
+        if nearest is None or not self.estimate.is_charging(search.now) or search.level >= FULL:
+            return
+        # Far from any dock, a positive current only shows that its sign is wrong.
+        if self.estimate.has_status or self._metres_to(self._docks[nearest]) < AT_THE_DOCK:
             self.scheduler.reserve_slot(Phase.DOCKED, search, search.slot_at(nearest, search.now))
             self._enter(search.now, "charging")
 
@@ -244,9 +248,10 @@ class ChargingStates:
 
     def _charge(self, search: SlotSearch) -> None:
         now, scheduler, level = search.now, self.scheduler, search.level
-        if self.estimate.is_charging(now) or not self.estimate.is_fresh(now):
+        wait = max(_WAIT_FOR_CURRENT * scheduler.changeover, self.estimate.time_to_show_charge)
+        if self._gains_charge(now) or not self.estimate.is_fresh(now):
             self._last_current = now
-        elif now > max(self._last_current, self._since) + _WAIT_FOR_CURRENT * scheduler.changeover:
+        elif now > max(self._last_current, self._since) + wait:
             if level < _ENOUGH + _TO_SPARE or self._last_current < self._since:
                 self._dead_until[scheduler.reservation.dock] = now + _time_to_avoid(search)
                 self._avoid_dock(search, "it gives no charge")
@@ -272,6 +277,13 @@ class ChargingStates:
             or abs(end - scheduler.reservation.end) > scheduler.changeover / 2
         ):
             scheduler.reserve_slot(Phase.DOCKED, search, Slot(dock, self._since, end))
+
+    def _gains_charge(self, now: float) -> bool:
+        """Where only the level can tell, it must reach new heights, as it may also waver."""
+        if not self.estimate.time_to_show_charge:
+            return self.estimate.is_charging(now)
+        before, self._highest = self._highest, max(self._highest, self.estimate.level(now) or 0.0)
+        return self._highest > before
 
     def _is_done(self, search: SlotSearch, next_up: list[Reservation]) -> bool:
         waiting = [reservation for reservation in next_up if reservation.phase is Phase.QUEUEING]
@@ -339,19 +351,24 @@ class ChargingStates:
 
     def _enter(self, now: float, state: ChargingState) -> None:
         self.state, self._since = state, now
-        self._docked_with = self.estimate.level(now) or 0.0
+        self._docked_with = self.estimate.usable(now) or 0.0
+        self._highest = self.estimate.level(now) or 0.0
         away = state not in ("working", "undocking")
         if away != (_TO_CHARGE in self._memory.absences):
             self._memory.set_absent(now, _TO_CHARGE, away)
         if not away:
             self.scheduler.write(Phase.NONE)
 
-    def _notice(self, level: float) -> None:
+    def _notice(self, now: float) -> None:
+        level = self.estimate.level(now) or 0.0
         dock = None if self.state == "working" else self.dock.name
         news = self.state, dock, round(100 * level / _PERCENT_STEP)
         if news != self._noticed:
             self._noticed = news
-            self._memory.notice("shift", state=self.state, dock=dock, level=round(level, 3))
+            empty = {"empty": self._empty} if self._empty else {}
+            self._memory.notice(
+                "shift", state=self.state, dock=dock, level=round(level, 3), **empty
+            )
 
     def _way_is_taken(self, now: float) -> bool:
         scheduler = self.scheduler
@@ -365,13 +382,12 @@ class ChargingStates:
             is_driving and self._approach.stuck_for(now) > changeovers * self.scheduler.changeover
         )
 
-    @property
-    def _metres_left(self) -> float:
-        """To the dock. A vertex next to it counts as there, however long the edge."""
-        here, dock = self._memory.floor.here, self.dock.vertex
+    def _metres_to(self, dock: Dock) -> float:
+        """A vertex next to it counts as there, however long the edge."""
+        here = self._memory.floor.here
         assert here is not None
-        is_beside = here in self._memory.graph.neighbours(dock)
-        return 0.0 if is_beside else self._memory.travel.metres(here, dock)
+        is_beside = here in self._memory.graph.neighbours(dock.vertex)
+        return 0.0 if is_beside else self._memory.travel.metres(here, dock.vertex)
 
     @property
     def _territory_size(self) -> int:

@@ -31,6 +31,7 @@ def with_site(scenario: Scenario) -> Scenario:
     """
     additions = (
         ("_shifts", 0.1, _with_batteries),
+        ("_empty", 0.5, _with_early_power_downs),
         ("_network", 0.3, _with_a_network),
         ("_closures", 0.4, _with_closures),
         ("_cancels", 0.3, _with_cancelled_tasks),
@@ -76,6 +77,17 @@ def _with_batteries(scenario: Scenario, rng: random.Random) -> Scenario:
     outages = tuple(replace(each, at=each.at * stretch) for each in faults.outages)
     faults = replace(faults, outages=outages, dock_failures=tuple(failures), rescue=60.0)
     return replace(scenario, docks=tuple(docks), faults=faults)
+
+
+def _with_early_power_downs(scenario: Scenario, rng: random.Random) -> Scenario:
+    """Each robot has its own level, so one that reports more charge may have less to use."""
+    robots = tuple(
+        replace(robot, battery=replace(robot.battery, empty=rng.choice([0.0, 0.12, 0.3])))
+        if robot.battery
+        else robot
+        for robot in scenario.robots
+    )
+    return replace(scenario, robots=robots)
 
 
 def _with_checkpoints(scenario: Scenario, rng: random.Random) -> Scenario:

@@ -149,6 +149,8 @@ class RunLog:
     checkpoint_visits: list[CheckpointVisit] = field(default_factory=list)
     missed: Counter[str] = field(default_factory=Counter)
     """How many meetings, exchanges and takeovers the monitor heard of only as a count."""
+    empty_levels: dict[int, float] = field(default_factory=dict)
+    """At which each robot powers down, where that is not 0."""
     docks: list[LoggedDock] = field(default_factory=list)
     sight: Sight | None = None
     duration: float = 0.0
@@ -259,6 +261,8 @@ def _add_notice(log: RunLog, notice: LoggedNotice) -> None:
     elif kind == "shift" and robot is not None:
         dock = None if values["dock"] is None else str(values["dock"])
         note = ShiftNote(t, str(values["state"]), dock, _finite(values["level"]))
+        if "empty" in values:
+            log.empty_levels[robot] = _finite(values["empty"])
         log.shifts[robot].append(note)
     elif kind == "tour" and robot is not None and values["walk"]:
         walk = np.array([_vertex(log, vertex) for vertex in values["walk"]], np.int32)

@@ -81,7 +81,8 @@ def _read_with_pillow(path: Path) -> tuple[Grey, Mask | None]:
                 return _to_8_bits(deep, 2**16 - 1), None if clear is None else deep == clear
             if image.mode == "L" and clear is None:
                 return np.asarray(image), None
-            return _from_colour(image)
+            grey, see_through = _from_colour(image)
+            return grey, see_through if clear is not None or "A" in image.getbands() else None
 
 
 def _from_colour(image: "Image") -> tuple[Grey, Mask]:

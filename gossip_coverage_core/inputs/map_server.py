@@ -26,6 +26,8 @@ Levels = NDArray[np.int8]
 
 _SAVERS_GREY = np.arange(205 - 10, 205 + 11)
 """Map savers write 205 for unknown space. Editors and JPEG move it by a few levels."""
+_SOFT_EDGES = 0.1
+"""The share of a drawing's walls that may be lost unremarked."""
 
 
 def _origin(value: Any, where: Where) -> tuple[float, float, float]:
@@ -140,7 +142,25 @@ def _raster(
             top_down[rows][see_through[rows]] = UNKNOWN
             counted = grey[rows][~see_through[rows]]
         shades += np.bincount(counted, minlength=256)
+    if see_through is not None and keys["mode"] == "trinary":
+        _warn_of_averaged_alpha(path, levels, shades)
     return Raster(path, keys["resolution"], keys["origin"][:2], occupancy), grey, shades
+
+
+def _warn_of_averaged_alpha(path: Path, levels: Levels, shades: NDArray[Any]) -> None:
+    """Older map_servers take alpha for a fourth colour, which lightens every opaque pixel.
+
+    It is not copied, as all of a fleet must read one graph from a map, whatever their Nav2.
+    """
+    lightened = levels[(3 * np.arange(256) + 255) // 4]
+    for level, name in ((OCCUPIED, "walls"), (FREE, "floor")):
+        pixels = shades * (levels == level)
+        if (lost := pixels[lightened != level].sum()) > _SOFT_EDGES * pixels.sum():
+            log.warning(
+                "%s: the map_server of Humble and of Nav2 before 1.3.7 averages alpha into the shade, "
+                "and so misses %.0f%% of the %s; save the image with no alpha channel",
+                *(path, 100 * lost / pixels.sum(), name),
+            )
 
 
 def _image_path(yaml_path: Path, name: str) -> Path:

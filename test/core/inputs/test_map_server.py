@@ -85,6 +85,24 @@ def test_what_is_not_opaque_is_unknown_except_in_raw_mode(tmp_path):
     assert occupancy(tmp_path) == [[-1, -1, 100], [100, -1, -1]]
 
 
+@pytest.mark.parametrize(
+    ("shades", "keys", "missed"),
+    [
+        (row((50, 255), (254, 255)), {}, "100% of the walls"),
+        (row((255, 255), (0, 255)), {"negate": 1}, "100% of the floor"),
+        (row((0, 255), (205, 255), (254, 255), (50, 0)), {}, None),
+        (row((50, 255), (254, 255)), {"mode": "scale"}, None),
+        (row((50, 50, 50), (254, 254, 254)), {}, None),
+    ],
+)
+def test_a_map_that_humble_would_misread_for_its_alpha_brings_a_warning(
+    shades, keys, missed, tmp_path, caplog
+):
+    [cells] = occupancy(tmp_path, shades, **keys)
+    assert (cells[0], cells.count(0)) == (100, 1)
+    assert (f"misses {missed}" in caplog.text) if missed else not caplog.text
+
+
 def test_grey_205_reads_as_free_under_a_high_threshold(tmp_path, caplog):
     assert occupancy(tmp_path, row(205)) == [[-1]]
     assert occupancy(tmp_path, row(254), free_thresh=0.25) == [[0]]

@@ -25,7 +25,8 @@ amcl:
 controller_server:
   ros__parameters:
     controller_frequency: 10.0
-    # Seconds that the robot waits for an obstacle to go away, and for a late scan.
+    # Seconds that the robot waits for an obstacle to go away, and for a late scan. Humble
+    # ignores the second and would wait for ever, so the costmap has no `expected_update_rate`.
     failure_tolerance: 3.0
     costmap_update_timeout: 2.0
     # From Kilted on the default is TwistStamped. Stage and the Gazebo bridge take Twist.

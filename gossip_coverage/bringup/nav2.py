@@ -1,6 +1,5 @@
 """Starts the part of Nav2 that coverage needs, in one process, and again whenever it ends."""
 
-import os
 from pathlib import Path
 
 from ament_index_python.packages import get_packages_with_prefixes
@@ -10,6 +9,7 @@ from launch_ros.descriptions import ComposableNode
 
 from gossip_coverage_core.support.errors import InputError
 
+from .installed import is_lyrical_or_later
 from .nav2_parameters import Nav2Setup
 from .nodes import restart
 
@@ -26,7 +26,7 @@ _SERVERS = {
     "docking_server": "opennav_docking::DockingServer",
 }
 _HELPFUL = ("behavior_server", "docking_server")
-"""Left out where they are not installed. Humble has no docking server."""
+"""Left out where they are not installed. Humble's docking server is not part of its Nav2."""
 _OWN_TF = [("/tf", "tf"), ("/tf_static", "tf_static")]  # As nav2_bringup has it.
 
 
@@ -57,7 +57,7 @@ def _container(setup: Nav2Setup, servers: dict[str, str], file: Path, start: int
     # Bonds cost more CPU than the controller does, and a crash ends the whole process anyway.
     manager = {"autostart": True, "node_names": list(servers), "bond_timeout": 0.0}
     plugin = "nav2_lifecycle_manager::LifecycleManager"
-    has_options = os.environ.get("ROS_DISTRO", "") >= "lyrical"  # So does rolling.
+    has_options = is_lyrical_or_later()
     return ComposableNodeContainer(
         package="rclcpp_components",
         executable="component_container" if has_options else "component_container_isolated",

@@ -1,5 +1,6 @@
 """Turns a Nav2 parameter file into the parameters of one robot's Nav2."""
 
+import logging
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,7 +11,10 @@ from gossip_coverage_core.support.errors import InputError
 
 from ..ros.topics import KEEP_OUT_FILTER
 from ..simulation.worlds import World
+from .installed import is_humble, is_lyrical_or_later
 from .nav2_file import COSTMAP, DEFAULT_FILE, Parameters, read_nav2_file
+
+log = logging.getLogger(__name__)
 
 _BASE_FRAMES = ("base_frame", "base_frame_id", "robot_base_frame")
 _REAL_TIME_LOOPS = {
@@ -20,7 +24,7 @@ _REAL_TIME_LOOPS = {
     "behavior_server": ("cycle_frequency", 10.0),
     "docking_server": ("controller_frequency", 50.0),
 }
-"""These run on real time, whatever the clock does. Each with Nav2's default."""
+"""Before Lyrical these run on real time, whatever the clock does. Each with Nav2's default."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +73,10 @@ def real_nav2(
     controller = parameters["controller_server"]
     if file == DEFAULT_FILE:
         _set_speeds(parameters, robot)
+        if robot.ros.get("dock_backwards"):
+            parameters["docking_server"]["dock_backwards"] = True
+    if is_humble():
+        _warn_of_endless_wait(parameters, file)
     if not docks:
         parameters.pop("docking_server", None)
     if keep_out:
@@ -84,7 +92,7 @@ def real_nav2(
 def simulated_nav2(
     world: World, robot: Robot, map_file: Path, file: Path, keep_out: Path | None = None
 ) -> Nav2Setup:
-    """With the simulated robot's outline, frames and topics. Its docks have no markers to see."""
+    """With the simulated robot's outline, frames and topics."""
     setup = real_nav2(
         f"/{robot.name}",
         robot,
@@ -98,11 +106,12 @@ def simulated_nav2(
     )
     for own in setup.parameters.values():
         own.update({name: "base_link" for name in _BASE_FRAMES if name in own})
-        own.update({name: False for name in own if name.endswith(".use_external_detection_pose")})
     setup.parameters["amcl"]["base_frame_id"] = "base_link"
     costmap = setup.parameters[COSTMAP]
     costmap["footprint"] = str([list(corner) for corner in world.outline])
-    _keep_pace(setup.parameters, world.speedup)
+    _warn_of_unseen_docks(setup.parameters, robot, file)
+    if not is_lyrical_or_later():
+        _keep_pace(setup.parameters, world.speedup)
     if world.role(robot) == "perfect":
         costmap["global_frame"] = "map"
         for own in setup.parameters.values():
@@ -110,6 +119,37 @@ def simulated_nav2(
                 {name: "map" for name, value in own.items() if value == "odom" and "frame" in name}
             )
     return replace(setup, localises=world.role(robot) == "amcl")
+
+
+def _warn_of_unseen_docks(parameters: Parameters, robot: Robot, file: Path) -> None:
+    """The file is left as it is, so that a rehearsal fails where a robot with no detector would."""
+    if robot.ros.get("docking", "auto") not in ("auto", "nav2"):
+        return
+    for name, value in parameters.get("docking_server", {}).items():
+        if name.endswith(".use_external_detection_pose") and value:
+            log.warning(
+                "%s sets %s, and no detector is simulated, so Nav2 will fail to dock %s with code "
+                "904: unset it, or add `ros: {docking: pose}` to the scenario",
+                *(file, name, robot.name),
+            )
+
+
+def _warn_of_endless_wait(parameters: Parameters, file: Path) -> None:
+    """While its costmap is stale, Humble's controller sends nothing, and cannot be cancelled.
+
+    Only a source with an expected rate makes it so. To unset that would let the robot drive blind.
+    """
+    for name, value in parameters[COSTMAP].items():
+        if (
+            name.endswith(".expected_update_rate")
+            and value
+            and "velocity_smoother" not in parameters
+        ):
+            log.warning(
+                "%s sets %s: when that sensor is late, Humble's controller waits for ever and does "
+                "not stop the base; add a velocity_smoother, which does",
+                *(file, name),
+            )
 
 
 def _set_speeds(parameters: Parameters, robot: Robot) -> None:

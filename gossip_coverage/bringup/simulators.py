@@ -1,7 +1,6 @@
 """Stage and Gazebo as launch actions. When a simulator ends, so does the run."""
 
 import os
-import shutil
 import uuid
 from pathlib import Path
 
@@ -21,6 +20,7 @@ from ..simulation.worlds import World, gazebo_world, stage_world
 from ..simulation.worlds.gazebo import bridged_topics
 from ..simulation.worlds.world import COMMAND_TIMEOUT
 from .fleet import NodeSpec
+from .installed import require, require_gazebo
 from .nodes import end_run, node
 
 
@@ -33,7 +33,7 @@ def stage(world: World, folder: Path, *, gui: bool, models: Path | None = None) 
         raise InputError("there is no display for Stage's window: add gui:=false")
     if gui:
         return [_stage_node(world, file, os.environ["DISPLAY"])]
-    _require("Xvfb", "Stage with gui:=false needs it: install xvfb")
+    require("Xvfb", "Stage with gui:=false needs it: install xvfb")
     screen = ExecuteProcess(
         cmd=["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "320x240x24"],
         on_exit=end_run("Xvfb has ended"),
@@ -65,7 +65,7 @@ def _stage_node(world: World, file: Path, display: str) -> Action:
 
 
 def gazebo(world: World, folder: Path, *, gui: bool, render_engine: str) -> list[Action]:
-    _require("gz", "install Gazebo Harmonic or later, with ros_gz")
+    require_gazebo()
     file, topics = folder / "gazebo.sdf", folder / "bridge.yaml"
     file.write_text(gazebo_world(world), encoding="utf-8")
     topics.write_text(yaml.safe_dump(bridged_topics(world)), encoding="utf-8")
@@ -92,8 +92,3 @@ def _watchdog(world: World) -> list[Action]:
     topics = [f"/{robot.name}/cmd_vel" for robot in world.driven]
     spec = NodeSpec("base_watchdog", {"topics": topics, "speedup": world.speedup})
     return [node(spec)] if topics else []
-
-
-def _require(program: str, advice: str) -> None:
-    if shutil.which(program) is None:
-        raise InputError(f"{program} is not on the PATH: {advice}")

@@ -25,6 +25,11 @@ MONITOR = {
 }
 
 
+@pytest.fixture(autouse=True)
+def _on_jazzy(monkeypatch):
+    monkeypatch.setenv("ROS_DISTRO", "jazzy")
+
+
 @pytest.fixture(scope="module")
 def lab():
     return load_scenario("lab")
@@ -150,3 +155,47 @@ def test_the_bundled_file_gets_the_robots_turn_rate_and_a_users_own_does_not(tmp
     assert parameters["docking_server"]["controller.v_angular_max"] == 1.6
     own = nav2_for(scenario, file=file_with(tmp_path)).parameters
     assert own["behavior_server"]["max_rotational_vel"] == 0.698
+
+
+@pytest.mark.parametrize(("distro", "rate"), [("kilted", 30), ("lyrical", 10), ("rolling", 10)])
+def test_loops_that_follow_simulated_time_are_not_sped_up_again(lab, monkeypatch, distro, rate):
+    monkeypatch.setenv("ROS_DISTRO", distro)
+    setup = simulated_nav2(World(lab, speedup=3), lab.robots[0], DEFAULT_FILE, DEFAULT_FILE)
+    assert setup.parameters["controller_server"]["controller_frequency"] == rate
+    assert setup.parameters[COSTMAP]["update_frequency"] == rate / 2
+
+
+@pytest.mark.parametrize(("docking", "warns"), [("auto", True), ("nav2", True), ("pose", False)])
+def test_a_simulation_does_not_hide_that_stock_docking_needs_a_detector(
+    tmp_path, caplog, docking, warns
+):
+    keys = {"docks": [{"name": "dock", "at": [2.1, 2.1, 0.0]}], "ros": {"docking": docking}}
+    scenario = load_scenario("square", battery={"runtime": 7200, "charge_time": 600}, **keys)
+    stock = {"dock_plugins": ["simple"], "simple": {"use_external_detection_pose": True}}
+    file = file_with(tmp_path, {"docking_server": {"ros__parameters": stock}})
+    simulated_nav2(World(scenario), scenario.robots[0], file, DEFAULT_FILE)
+    assert "904" not in caplog.text
+    setup = simulated_nav2(World(scenario), scenario.robots[0], file, file)
+    assert setup.parameters["docking_server"]["simple.use_external_detection_pose"] is True
+    assert ("904" in caplog.text) == warns
+
+
+def test_the_bundled_file_docks_a_robot_backwards_where_the_scenario_says_so(lab):
+    backwards = nav2_for(load_scenario("square", ros={"dock_backwards": True}), docks=True)
+    assert backwards.parameters["docking_server"]["dock_backwards"] is True
+    assert "dock_backwards" not in nav2_for(lab, docks=True).parameters["docking_server"]
+
+
+@pytest.mark.parametrize(
+    ("distro", "servers", "warns"),
+    [("humble", {}, True), ("humble", SMOOTHER, False), ("jazzy", {}, False)],
+)
+def test_a_file_whose_stale_costmap_would_leave_the_base_driving_brings_a_warning(
+    lab, tmp_path, monkeypatch, caplog, distro, servers, warns
+):
+    monkeypatch.setenv("ROS_DISTRO", distro)
+    nav2_for(lab)
+    assert not caplog.text
+    strict = {"observation_sources": "scan", "scan": {"expected_update_rate": 0.5}}
+    nav2_for(lab, file=file_with(tmp_path, servers, obstacle_layer=strict))
+    assert ("waits for ever" in caplog.text) == warns

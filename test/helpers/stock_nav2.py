@@ -37,14 +37,18 @@ def controller_parameters(name):
     pytest.skip(f"no stock file has {name}: see GOSSIP_COVERAGE_DWB_PARAMS")
 
 
-def stock_file(controller, folder):
-    """`controller` is dwb, mppi or rpp."""
+def stock_file(controller, folder, docks_blind=False):
+    """`controller` is dwb, mppi or rpp. Unless it docks blind, Nav2 needs a detector of docks."""
     own, tree = controller_parameters(controller), _read(_stock_file())
     require("nav2_velocity_smoother", "nav2_collision_monitor", "nav2_behaviors")
     tree["controller_server"]["ros__parameters"]["FollowPath"] = own
     tree["velocity_smoother"]["ros__parameters"].update(
         max_velocity=[SPEED, 0.0, TURN_RATE], min_velocity=[-SPEED, 0.0, -TURN_RATE]
     )
+    if docks_blind:
+        docking = tree["docking_server"]["ros__parameters"]
+        for plugin in docking["dock_plugins"]:
+            docking[plugin]["use_external_detection_pose"] = False
     file = folder / f"stock_{controller}.yaml"
     file.write_text(yaml.safe_dump(tree))
     return file

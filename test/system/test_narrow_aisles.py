@@ -42,7 +42,7 @@ def write_aisles(folder):
 
 
 def test_nothing_is_closed_and_all_that_are_sent_to_charge_do(tmp_path):
-    parameters, charged = stock_file("dwb", tmp_path), set()
+    parameters, charged = stock_file("dwb", tmp_path, docks_blind=True), set()
     from sensor_msgs.msg import BatteryState
 
     with fleet_in("stage", write_aisles(tmp_path), tmp_path, nav2_params=parameters) as (judge, _):

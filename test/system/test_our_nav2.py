@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pytest
 import yaml
 from launched_fleet import Judge, Started, launch_command
 from stock_nav2 import stock_file
@@ -11,15 +12,15 @@ from gossip_coverage.bringup.loopback import private_domain
 from gossip_coverage_core.inputs import load_scenario
 
 
-def stand_still(node):
+def stand_still(node, root):
     """Odometry at zero, and a lidar that sees nothing."""
     from geometry_msgs.msg import TransformStamped
     from sensor_msgs.msg import LaserScan
     from std_msgs.msg import Header
     from tf2_msgs.msg import TFMessage
 
-    transforms = node.create_publisher(TFMessage, "/solo/tf", 10)
-    scans = node.create_publisher(LaserScan, "/solo/scan", 10)
+    transforms = node.create_publisher(TFMessage, f"{root}/tf", 10)
+    scans = node.create_publisher(LaserScan, f"{root}/scan", 10)
 
     def publish():
         now = node.get_clock().now().to_msg()
@@ -35,7 +36,8 @@ def stand_still(node):
     node.create_timer(0.05, publish)
 
 
-def test_stamped_commands_pass_the_monitor_and_keep_out_zones_reach_the_costmap(tmp_path):
+@pytest.mark.parametrize("root", ["/solo", ""], ids=["in a namespace", "in none"])
+def test_stamped_commands_pass_the_monitor_and_keep_out_zones_reach_the_costmap(root, tmp_path):
     parameters = stock_file("rpp", tmp_path)
     from geometry_msgs.msg import TwistStamped
     from nav_msgs.msg import OccupancyGrid
@@ -53,19 +55,18 @@ def test_stamped_commands_pass_the_monitor_and_keep_out_zones_reach_the_costmap(
     }
     file.write_text(yaml.safe_dump(keys))
     own = {"nav2": True, "nav2_params": parameters, "cmd_vel_type": "TwistStamped"}
-    command = launch_command(
-        "robot", scenario=file, robot="solo", namespace="solo", set_initial_pose=True, **own
-    )
+    own |= {"namespace": "solo"} if root else {}
+    command = launch_command("robot", scenario=file, robot="solo", set_initial_pose=True, **own)
     with private_domain(), Watcher() as watcher, Started(command, tmp_path / "solo.log") as launch:
         node, commands, grids = watcher.node, [], []
         judge = Judge(watcher, load_scenario(file), [launch])
-        stand_still(node)
-        node.create_subscription(TwistStamped, "/solo/cmd_vel", commands.append, 1)
+        stand_still(node, root)
+        node.create_subscription(TwistStamped, f"{root}/cmd_vel", commands.append, 1)
         node.create_subscription(
-            OccupancyGrid, "/solo/local_costmap/costmap", grids.append, LATCHED
+            OccupancyGrid, f"{root}/local_costmap/costmap", grids.append, LATCHED
         )
         judge.wait_until(lambda: commands and grids and 100 in grids[-1].data, 180, "command")
-        senders = [info.node_name for info in node.get_publishers_info_by_topic("/solo/cmd_vel")]
+        senders = [info.node_name for info in node.get_publishers_info_by_topic(f"{root}/cmd_vel")]
         assert senders == ["collision_monitor"]
         info = grids[-1].info
         cells = np.argwhere(np.reshape(grids[-1].data, (info.height, info.width)) == 100)[:, ::-1]

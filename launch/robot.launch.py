@@ -16,7 +16,18 @@ from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.scenario import floor_of
 from gossip_coverage_core.support.errors import InputError
 
-_PASSED_ON = ("map_frame", "base_frame", "tf_topic", "controller_id", "goal_checker_id")
+_PASSED_ON = (
+    "map_frame",
+    "base_frame",
+    "tf_topic",
+    "battery_topic",
+    "docking",
+    "dock_service",
+    "undock_service",
+    "controller_id",
+    "goal_checker_id",
+)
+"""Only where they are given, or they would overrule the scenario's."""
 
 
 def build(arguments: Arguments) -> list[Action]:
@@ -32,7 +43,7 @@ def build(arguments: Arguments) -> list[Action]:
         robot=robot.name,
         set_initial_pose=arguments.flag("set_initial_pose"),
         initial_pose_spread=arguments.number("initial_pose_spread", 0, 10),
-        **{name: arguments.text(name) for name in _PASSED_ON},
+        **{name: arguments.text(name) for name in _PASSED_ON if arguments.text(name)},
     )
     actions = [shutdown_allowance(), node(spec, namespace, arguments.file("node_params"))]
     if not arguments.flag("nav2"):
@@ -45,7 +56,7 @@ def build(arguments: Arguments) -> list[Action]:
         robot,
         arguments.file("map") or write_lidar_map(floor, folder),
         arguments.nav2_params,
-        scan=arguments.text("scan"),
+        scan=arguments.text("scan") or str(robot.ros.get("scan_topic") or "scan"),
         use_sim_time=use_sim_time,
         stamped=stamped,
         keep_out=write_keep_out_mask(floor, folder),

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
+from gossip_coverage_core.scenario import DockingName
 from gossip_coverage_core.support.errors import InputError
 
 from .nav2_file import DEFAULT_FILE
@@ -21,6 +22,10 @@ class _Argument(NamedTuple):
 
 def _flag(default: bool, description: str) -> _Argument:
     return _Argument(str(default).lower(), description, ("true", "false", "True", "False"))
+
+
+def _ros_key(description: str, otherwise: str) -> _Argument:
+    return _Argument("", f"{description} Empty for the scenario's, or else {otherwise}.")
 
 
 _ARGUMENTS = {
@@ -47,9 +52,15 @@ _ARGUMENTS = {
         False, "Give an AMCL with no pose the robot's start in the scenario."
     ),
     "initial_pose_spread": _Argument("0.15", "That pose's standard deviation in metres."),
-    "map_frame": _Argument("map", "The frame of the map that the robot localises on."),
-    "base_frame": _Argument("base_link", "The frame of the robot's base."),
-    "tf_topic": _Argument("tf", "Where the robot's transforms come. /tf is outside its namespace."),
+    "map_frame": _ros_key("The frame of the map that the robot localises on.", "map"),
+    "base_frame": _ros_key("The frame of the robot's base.", "base_link"),
+    "tf_topic": _ros_key("Where the robot's transforms come. /tf is outside its namespace.", "tf"),
+    "battery_topic": _ros_key("The robot's sensor_msgs/BatteryState.", "battery_state"),
+    "docking": _ros_key("How the robot docks.", "auto")._replace(
+        choices=("", *get_args(DockingName))
+    ),
+    "dock_service": _ros_key("A Trigger service that docks.", "none"),
+    "undock_service": _ros_key("A Trigger service that undocks.", "none"),
     "controller_id": _Argument("", "Which of Nav2's controllers to use. Empty finds one."),
     "goal_checker_id": _Argument("", "Which of Nav2's goal checkers to use. Empty finds one."),
     "node_params": _Argument("", "A ROS parameter file for the coverage node."),
@@ -57,7 +68,7 @@ _ARGUMENTS = {
     "cmd_vel_type": _Argument(
         "auto", "What that Nav2 sends. auto goes by nav2_params.", ("auto", "Twist", "TwistStamped")
     ),
-    "scan": _Argument("scan", "The lidar's topic, for the Nav2 that nav2:=true starts."),
+    "scan": _ros_key("The lidar's topic, for the Nav2 that nav2:=true starts.", "scan"),
     "map": _Argument("", "The map YAML that this Nav2 localises on. Empty for the scenario's."),
 }
 

@@ -68,7 +68,7 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
         (SHARE, ["package.xml"]),
-        *map(shared, ["config", "launch", "maps"]),
+        *map(shared, ["config", "config/robots", "config/systemd", "launch", "maps"]),
     ],
     install_requires=["joblib", "matplotlib", "numpy", "Pillow", "PyYAML", "rich", "scipy"],
     extras_require={

@@ -25,7 +25,7 @@ from .yaml_file import read_yaml
 
 
 @contextmanager
-def _readable_files() -> Iterator[None]:
+def readable_files() -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -36,7 +36,7 @@ def _readable_files() -> Iterator[None]:
         ) from None
 
 
-@_readable_files()
+@readable_files()
 def load_scenario(source: str | Path, **overrides: Any) -> Scenario:
     """Reads a bundled scenario's name, a scenario file, a map_server YAML or a graph file.
 
@@ -82,14 +82,14 @@ def load_scenario(source: str | Path, **overrides: Any) -> Scenario:
     return scenario
 
 
-@_readable_files()
+@readable_files()
 def load_graph(source: str | Path, **overrides: Any) -> tuple[Graph, Floor | None]:
     """The graph that `load_scenario` would give, without placing the robots."""
     site = read_site(_keys(_find(source), overrides))
     return site.graph, site.floor
 
 
-@_readable_files()
+@readable_files()
 def is_bare_map(source: str | Path) -> bool:
     """Whether it is a map_server YAML, and not a scenario or a graph."""
     path = _find(source)

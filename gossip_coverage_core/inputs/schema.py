@@ -11,7 +11,7 @@ from ..site.areas import MAX_CORNERS
 from ..support.arrays import Corners
 from ..support.errors import InputError
 from ..support.limits import ROBOTS
-from .ros_keys import ros_keys, ros_name
+from .ros_keys import ROS_KEYS, ros_keys, ros_name
 from .values import Reader, Where, choice, flag, integer, number, path, record, several, text
 
 VERSION = 1
@@ -266,7 +266,9 @@ _FIELDS: dict[str, Reader] = {
     "faults": _faults,
 }
 
+_ROS_SYNONYMS = {key: f"ros.{key}" for key in ROS_KEYS}
 _SYNONYMS = {
+    **_ROS_SYNONYMS,
     **{field: key for key, field in FIELD_OF_KEY.items()},
     "range": "r_comm",
     "angular_speed": "turn_rate",
@@ -279,8 +281,19 @@ _SYNONYMS = {
 
 
 def read_keys(document: Mapping[str, Any], where: Where) -> dict[str, Any]:
+    return _read_file(record(_FIELDS, synonyms=_SYNONYMS), document, where)
+
+
+def read_profile_keys(document: Mapping[str, Any], where: Where) -> dict[str, Any]:
+    required = ("robot_radius", "speed", "turn_rate")
+    fields = {key: _FIELDS[key] for key in ("version", *required, "battery", "ros")}
+    synonyms = {"radius": "robot_radius", "angular_speed": "turn_rate", **_ROS_SYNONYMS}
+    return _read_file(record(fields, required, synonyms), document, where)
+
+
+def _read_file(read: Reader, document: Mapping[str, Any], where: Where) -> dict[str, Any]:
     """Checks every value. The version comes first, as a newer file may have newer keys."""
     if document.get("version") is not None:
         _version(document["version"], where.at("version"))
-    keys: dict[str, Any] = record(_FIELDS, synonyms=_SYNONYMS)(document, where)
+    keys: dict[str, Any] = read(document, where)
     return keys

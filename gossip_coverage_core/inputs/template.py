@@ -23,7 +23,7 @@ _NOTES = {
     "wall_gap": "m more on each side, so that no route squeezes through a tight gap.",
     "unexplored": "The map's grey: leave_out or cover.",
     "level": "Of an Open-RMF graph.",
-    "robots": "A name is a ROS namespace. A start is x, y (m) and yaw (rad) in the map frame.\n"
+    "robots": "Each needs a name of its own. A start is x, y (m) and yaw (rad) in the map frame.\n"
     "# Set each real robot's start to where it stands.\n"
     "# A robot may have its own speed, turn_rate and tau.",
     "initial_partition": "A plan to start from. Without it, each robot gets the floor nearest it.",
@@ -37,7 +37,7 @@ _NOTES = {
     "checkpoints": "Its owner comes every so many seconds, and calls the service `action`.",
     "zones": "Areas for `gossip-coverage close --zone NAME`.",
     "r_comm": "m along the graph, within which two robots can meet. It must exceed every edge.\n"
-    "# For a real fleet on Wi-Fi, write `r_comm: network` and `link: mesh`.",
+    "# A real fleet on Wi-Fi has `network`, which `init --real` writes.",
     "lambda_comm": "Meetings per second of two robots in range.",
     "rule": "rebalance comes close to the best partition. pairwise is the paper's rule.\n"
     "# At short range and on short batteries, pairwise takes over once robots begin to charge.",
@@ -47,6 +47,7 @@ _NOTES = {
     "vary_rounds": "A patrol takes another tour each round. The longest wait grows.",
     "link": "broker emulates the radio, for rehearsals. direct shares a ROS domain.\n"
     "# mesh is for real fleets: it needs a key_file, and each robot keeps its ROS graph.",
+    "key_file": "The fleet's secret. Every robot needs the same one.",
     "seed": "Replays a simulation.",
 }
 

@@ -27,7 +27,9 @@ _TITLE = re.compile(r"(\*\*)?[^\W_][^:=\x00-\x08]{0,200}")
 _KEY_WITH_NO_COLON = re.compile(r"[a-z_]+ +([-+\d.]+|\[.*|\S+\.\w+|true|false) *(#.*)?")
 
 
-def read_yaml(path: Path, *, keep_case: bool = False) -> dict[str, Any]:
+def read_yaml(
+    path: Path, kind: str = "a scenario or a map's YAML", *, keep_case: bool = False
+) -> dict[str, Any]:
     """The file's keys, in lower case unless they are names, and their values."""
     if path.suffix.lower() in _IMAGE_SUFFIXES:
         raise InputError(f"{path} is an image; name the YAML that gives its resolution and origin")
@@ -42,11 +44,11 @@ def read_yaml(path: Path, *, keep_case: bool = False) -> dict[str, Any]:
             "write `key: value`, indent with spaces, and start titles and comments with #"
         ) from None
     except yaml.YAMLError:
-        raise InputError(f"{path} is not plain text; name a scenario or a map's YAML") from None
+        raise InputError(f"{path} is not plain text; name {kind}") from None
     if len(documents) > 1:
         raise InputError(f"{path} holds {len(documents)} YAML documents; remove the extra `---`")
     if not documents or not isinstance(documents[0], dict):
-        raise InputError(f"{path} has no `key: value` lines; name a scenario or a map's YAML")
+        raise InputError(f"{path} has no `key: value` lines; name {kind}")
     return documents[0]
 
 

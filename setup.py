@@ -70,7 +70,16 @@ setup(
         (SHARE, ["package.xml"]),
         *map(shared, ["config", "config/robots", "config/systemd", "launch", "maps"]),
     ],
-    install_requires=["joblib", "matplotlib", "numpy", "Pillow", "PyYAML", "rich", "scipy"],
+    install_requires=[
+        "cryptography",
+        "joblib",
+        "matplotlib",
+        "numpy",
+        "Pillow",
+        "PyYAML",
+        "rich",
+        "scipy",
+    ],
     extras_require={
         "ros": requirements("config/ros_wheels.txt"),
         "test": [

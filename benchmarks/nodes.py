@@ -17,7 +17,7 @@ from rosgraph_msgs.msg import Clock
 from gossip_coverage.bringup.fleet import fleet_nodes, saved
 from gossip_coverage.bringup.loopback import private_domain
 from gossip_coverage.bringup.supervisor import Supervisor
-from gossip_coverage.robot.beacons import BeaconPublisher
+from gossip_coverage.robot.radios.beacons import BeaconPublisher
 from gossip_coverage.ros import topics
 from gossip_coverage.ros.roster import Roster
 from gossip_coverage.ros.timing import Stopwatch

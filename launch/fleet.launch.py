@@ -1,4 +1,4 @@
-"""The central computer: the monitor, the broker unless links are direct, and RViz on request."""
+"""The central computer: the monitor, the broker with `link: broker`, and RViz on request."""
 
 from launch import Action, LaunchDescription
 from launch.actions import LogInfo

@@ -1,6 +1,7 @@
 """From a scenario to the nodes that run it. `demo` and the launch files start the same list."""
 
 import itertools
+import secrets
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -12,6 +13,8 @@ from gossip_coverage_core.scenario import Scenario
 from ..ros.limits import check_drivable
 
 RUN_LOG = "run.jsonl"
+_REHEARSAL_PORTS = range(7372, 7400, 2)
+"""Between the usual ones of the mesh and of DDS. Two rehearsals may share a pair."""
 
 Parameters = Mapping[str, str | float | bool | list[str]]
 
@@ -85,6 +88,17 @@ def saved(scenario: Scenario, folder: Path) -> Scenario:
     path = folder.resolve() / "scenario.yaml"
     save_scenario(scenario, path)
     return replace(scenario, path=path)
+
+
+def rehearsed(scenario: Scenario, folder: Path) -> Scenario:
+    """As `saved`. A mesh gets a key and a port of its own on loopback, away from any real fleet."""
+    if scenario.link == "mesh":
+        key_file = folder.resolve() / "rehearsal.key"
+        key_file.touch(0o600)
+        key_file.write_text(secrets.token_hex(32), encoding="ascii")
+        port = secrets.choice(_REHEARSAL_PORTS)
+        scenario = replace(scenario, key_file=key_file, port=port, peers=(), interfaces=("lo",))
+    return saved(scenario, folder)
 
 
 def new_run_folder(scenario: Scenario, parent: Path = Path("runs")) -> Path:

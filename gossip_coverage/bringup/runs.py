@@ -18,7 +18,7 @@ from ..ros.limits import MAX_SPEEDUP, check_drivable
 from ..simulation.worlds import World, write_keep_out_mask, write_lidar_map
 from . import simulators
 from .arguments import Arguments
-from .fleet import NodeSpec, fleet_nodes, new_run_folder, saved, with_parameters
+from .fleet import NodeSpec, fleet_nodes, new_run_folder, rehearsed, with_parameters
 from .loopback import private_domain
 from .nav2 import nav2
 from .nav2_parameters import simulated_nav2
@@ -50,7 +50,7 @@ def rehearse(arguments: Arguments, simulator: str | None) -> list[Action]:
     if simulator:
         floor_of(scenario)
     folder = run_folder(scenario, arguments)
-    scenario = saved(scenario, folder)
+    scenario = rehearsed(scenario, folder)
     specs = fleet_nodes(
         scenario,
         navigator="nav2" if simulator else "builtin",

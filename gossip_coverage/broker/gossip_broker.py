@@ -44,8 +44,8 @@ class GossipBroker:
     def __init__(self, node: Node) -> None:
         self._context = context = Context(node)
         scenario = context.scenario
-        if scenario.link == "direct":
-            raise InputError("the scenario has `link: direct`, so leave the broker out")
+        if scenario.link != "broker":
+            raise InputError(f"the scenario has `link: {scenario.link}`, so leave the broker out")
         rng = random.Random(scenario.seed)
         self._links = Links(scenario.graph, scenario.comm_range, scenario.comm_rate, rng)
         self._held_until: dict[tuple[int, int], float] = {}

@@ -8,6 +8,7 @@ import contextlib
 import importlib
 import json
 import logging
+import re
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -32,8 +33,13 @@ COMMANDS = {
     "live.close": "keep a running fleet out of an area",
     "live.open": "open an area again",
     "live.task": "add, list or cancel the tasks of a running fleet",
+    "live.commands:pause": "stop robots where they are",
+    "live.commands:resume": "let paused robots drive again",
+    "live.commands:leave": "have a robot hand its floor over, so that it can be switched off",
+    "live.commands:join": "bring robots back after `leave`",
+    "live.commands:charge": "send robots to charge now",
 }
-"""By module, whose last word is the command."""
+"""By module. The last word is the command, and follows a colon where several share a module."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -45,10 +51,11 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
     parser = _Parser(prog="gossip-coverage", description="Divide a map among a fleet of robots.")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for path, summary in COMMANDS.items():
-        name = path.rpartition(".")[2]
+        name = re.split("[.:]", path)[-1]
         command = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
         if words and words[0] == name:  # Importing the other commands would only slow the start.
-            module = importlib.import_module(f"{__name__}.{path}")
+            module = importlib.import_module(f"{__name__}.{path.partition(':')[0]}")
+            command.set_defaults(command=name)
             module.add_arguments(command)
             command.add_argument(
                 "--json", action="store_true", help="print one JSON object, and all else on stderr"

@@ -16,7 +16,7 @@ from gossip_coverage_core.storage.runlog import read_run_log
 from gossip_coverage_core.support.errors import InputError
 from gossip_coverage_core.support.progress import doing
 
-from ..bringup.fleet import RUN_LOG, fleet_nodes, new_run_folder, saved
+from ..bringup.fleet import RUN_LOG, fleet_nodes, new_run_folder, rehearsed
 from ..bringup.loopback import MAX_PROCESSES, private_domain
 from ..bringup.supervisor import Supervisor
 from ..drawing.before_after import save_before_after
@@ -48,7 +48,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     scenario = options.scenario_from(arguments)
     _check(scenario, arguments.speedup)
     folder = new_run_folder(scenario)
-    scenario = saved(scenario, folder)
+    scenario = rehearsed(scenario, folder)
     status = _run_fleet(scenario, folder, arguments.speedup)
 
     log = read_run_log(folder / RUN_LOG)

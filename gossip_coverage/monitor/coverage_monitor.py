@@ -30,6 +30,7 @@ from ..ros.timing import ros_time, wall_timer
 from .clicks import Clicks
 from .display import Display
 from .fleet_record import FleetRecord
+from .gateway import Gateway
 
 _REVIEW_PERIOD = 0.5  # s of real time
 
@@ -67,11 +68,16 @@ class CoverageMonitor:
             node.create_subscription(
                 DiagnosticArray, topic, partial(self._on_report, take), RELIABLE
             )
+        self._gateway = None
+        if context.scenario.link == "mesh":
+            self._gateway = Gateway(context, self._take_request, self._take_new_task)
         wall_timer(node, _REVIEW_PERIOD, self._review)
         wall_timer(node, diagnostics.PERIOD, self._diagnose)
 
     def close(self) -> None:
         self._record.close(self._context.watch.now())
+        if self._gateway:
+            self._gateway.close()
 
     def _on_beacon(self, now: float, beacon: Beacon) -> None:
         self._record.beacon(now, beacon)
@@ -91,11 +97,18 @@ class CoverageMonitor:
         self._record.task(self._context.watch.now(), task, None, "requested")
 
     def _on_request(self, message: String) -> None:
+        self._take_request(message.data)
+
+    def _take_new_task(self, task: Task) -> None:
+        if task.id not in self._record.tasks:
+            self._record.task(self._context.watch.now(), task, None, "requested")
+
+    def _take_request(self, text: str) -> None:
         with contextlib.suppress(InputError):  # The robots say why.
-            event = read_request(message.data, self._context.scenario, self._context.places).event
+            event = read_request(text, self._context.scenario, self._context.places).event
             now, tasks = self._context.watch.now(), self._record.tasks
-            if isinstance(event, TaskHeard) and event.task.id not in tasks:
-                self._record.task(now, event.task, None, "requested")
+            if isinstance(event, TaskHeard):
+                self._take_new_task(event.task)
             # An owner that learns of it by gossip cannot tell a cancelled task from one done.
             known = tasks.get(event.task_id) if isinstance(event, TaskCancelled) else None
             if known and known.open:
@@ -184,8 +197,11 @@ class CoverageMonitor:
     def _diagnose(self) -> None:
         roster = self._context.roster
         silent = [name for robot, name in roster.names.items() if robot not in roster.peers]
-        problem = f"no beacon from {', '.join(silent)}" if silent else None
-        self._diagnostics.publish({"robots": len(roster.peers)}, self._context.dropped, [problem])
+        problems = [f"no beacon from {', '.join(silent)}" if silent else None]
+        dropped = self._context.dropped
+        if gateway := self._gateway:
+            problems, dropped = [*problems, gateway.problem], dropped + gateway.dropped
+        self._diagnostics.publish({"robots": len(roster.peers)}, dropped, problems)
 
 
 def main() -> None:

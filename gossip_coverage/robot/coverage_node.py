@@ -30,7 +30,7 @@ from .diagnostic_values import diagnostic_values
 from .navigators import NAVIGATORS, make_navigator
 from .operator_interface import OperatorInterface
 from .perception import Perception
-from .radio import BrokerRadio, DirectRadio
+from .radios import make_radio
 from .reporter import Reporter
 from .scenario_reader import read_apart
 from .state_store import StateStore
@@ -60,23 +60,22 @@ class CoverageNode:
         )
         self._status = self._agent.status
         self._events: deque[events.Event] = deque()
-        radio = DirectRadio if scenario.link == "direct" else BrokerRadio
-        self._radio = radio(context, robot, loss, self._handle)
+        self._radio = radio = make_radio(context, robot, loss, self._handle)
         self._background = Background(node)
-        self._reporter = Reporter(context, robot)
+        self._reporter = Reporter(node, radio.outlet)
         self._diagnostics = diagnostics.Diagnostics(node, robot.name)
         self._navigator = make_navigator(kind, node, scenario, robot)
         self._perception = Perception(context, self._navigator, self._status)
-        self._operator = OperatorInterface(context, self._status, self._reporter, self._handle)
+        self._operator = OperatorInterface(
+            context, self._status, radio, self._reporter, self._handle
+        )
         self._action_caller = ActionCaller(node, self._handle)
         self._pose: Pose | None = None
         self._vertex = -1
         self._rebalancing = False
-        self._announced = (-1, b"")
-        self._next_beacon = 0.0
         self._goals = Counter({"goals_started": 0, "goals_reached": 0, "goals_failed": 0})
         self._connect(node)
-        self._reporter.territory(self._status.territory)
+        radio.outlet.territory(self._status.territory)
 
     def close(self) -> None:
         self._navigator.close()
@@ -87,7 +86,8 @@ class CoverageNode:
     def _connect(self, node: Node) -> None:
         if self._navigator.needs_beacons:
             self._radio.listen()
-        topic = declare(node, "battery_topic", "battery_state", "Its sensor_msgs/BatteryState.")
+        usual = str(self._robot.ros.get("battery_topic", "battery_state"))
+        topic = declare(node, "battery_topic", usual, "Its sensor_msgs/BatteryState.")
         if self._robot.battery:
             from .battery import BatteryReader  # sensor_msgs costs memory.
 
@@ -134,12 +134,10 @@ class CoverageNode:
         return True
 
     def _announce(self, now: float) -> None:
-        vertex, intent = news = self._vertex, self._navigator.intent
-        if self._pose is None or (news == self._announced and now < self._next_beacon):
-            return
-        self._announced, self._next_beacon = news, now + self._navigator.beacon_period
-        beacon = Beacon(self._robot.id, self._robot.name, vertex, *self._pose, intent)
-        self._radio.announce(now, beacon)
+        if self._pose:
+            robot, navigator = self._robot, self._navigator
+            beacon = Beacon(robot.id, robot.name, self._vertex, *self._pose, navigator.intent)
+            self._radio.announce(now, beacon, navigator.beacon_period)
 
     def _handle(self, event: events.Event) -> None:
         """An event that an action causes waits until the actions after it are done."""
@@ -170,7 +168,7 @@ class CoverageNode:
                 self._drive(action)
             case events.Halt():
                 self._navigator.cancel()
-                self._reporter.path(np.empty((0, 2)))
+                self._radio.outlet.path(np.empty((0, 2)))
             case Look():
                 self._look(action.edges)
             case events.Act():
@@ -190,7 +188,7 @@ class CoverageNode:
         route = self._context.places.route(drive, self._pose)
         self._goals["goals_started"] += 1
         self._navigator.follow(drive.goal, route, heading=drive.heading, dock=drive.dock)
-        self._reporter.path(route)
+        self._radio.outlet.path(route)
 
     def _keep_off_closed_areas(self) -> None:
         if closures := self._status.of(ClosuresFeature):
@@ -213,7 +211,7 @@ class CoverageNode:
             **self._goals,
         }
         values.update(self._navigator.figures)
-        self._diagnostics.publish(values, status.dropped + self._context.dropped, problems)
+        self._diagnostics.publish(values, status.dropped + self._radio.dropped, problems)
         self._operator.publish(problems)
 
 

@@ -5,8 +5,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
-from geometry_msgs.msg import PoseStamped
-from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
 from gossip_coverage_core.agent import Status
@@ -17,15 +15,13 @@ from gossip_coverage_core.features.rebalancing import RebalancingFeature
 from gossip_coverage_core.features.tasks import OpenTask, TaskReport, TasksFeature
 from gossip_coverage_core.support.errors import InputError
 
-from ..ros import topics
 from ..ros.context import Context
-from ..ros.messages import RELIABLE
-from ..ros.requests import read_request
+from ..ros.requests import COMMANDS, RobotCommand, read_request
 from ..ros.robot_status import RobotStatus
+from .radios.radio import Radio
 from .reporter import Reporter
 
 _log = logging.getLogger(__name__)
-_COMMANDS = Command("pause"), Command("resume"), Command("leave"), Command("join")
 _ANSWERS_KEPT = 16
 
 Answer = TypeVar("Answer")
@@ -33,7 +29,12 @@ Answer = TypeVar("Answer")
 
 class OperatorInterface:
     def __init__(
-        self, context: Context, agent: Status, reporter: Reporter, deliver: Callable[[Event], None]
+        self,
+        context: Context,
+        agent: Status,
+        radio: Radio,
+        reporter: Reporter,
+        deliver: Callable[[Event], None],
     ) -> None:
         self._context = context
         self._agent = agent
@@ -41,14 +42,13 @@ class OperatorInterface:
         self._deliver = deliver
         self._reports: dict[str, tuple[str, str]] = {}
         self._refusals: dict[str, str] = {}
-        node = context.node
-        self._status = node.create_publisher(String, topics.ROBOTS, 1)
-        node.create_subscription(PoseStamped, topics.TASK, self._on_task, RELIABLE)
-        node.create_subscription(String, topics.REQUEST, self._on_request, RELIABLE)
-        for command in _COMMANDS:
-            node.create_service(Trigger, f"coverage/{command.name}", partial(self._obey, command))
-        if agent.of(ChargingFeature):
-            node.create_service(Trigger, "coverage/charge", self._charge)
+        self._commands: dict[str, tuple[bool, str]] = {}
+        self._outlet = radio.outlet
+        radio.take_requests(self._on_request)
+        charging = agent.of(ChargingFeature)
+        for name in COMMANDS:
+            if name != "charge" or charging:
+                context.node.create_service(Trigger, f"coverage/{name}", partial(self._serve, name))
 
     def remember(self, news: Report) -> None:
         """Whoever asked may be waiting for the answer."""
@@ -59,8 +59,8 @@ class OperatorInterface:
             _keep(self._refusals, news.values["stamp"], news.values["reason"])
 
     def publish(self, problems: Sequence[str | None]) -> None:
-        if self._status.get_subscription_count():
-            self._status.publish(String(data=self.status(problems).to_json()))
+        if self._outlet.is_watched:
+            self._outlet.status(self.status(problems).to_json())
 
     def status(self, problems: Sequence[str | None] = ()) -> RobotStatus:
         agent, context = self._agent, self._context
@@ -87,49 +87,47 @@ class OperatorInterface:
             life=self._reporter.life,
             counts=self._reporter.counts,
             rebalancing=bool(agent.of(RebalancingFeature)),
+            commands=self._commands,
         )
 
-    def _on_task(self, message: PoseStamped) -> None:
-        if not (message.header.stamp.sec or message.header.stamp.nanosec):
-            _log.warning(
-                "a task has no stamp, so a later one at its place will count as the same task"
-            )
-        self._deliver(self._context.places.task(message))
-
-    def _on_request(self, message: String) -> None:
+    def _on_request(self, text: str) -> bool:
         try:
-            request = read_request(message.data, self._context.scenario, self._context.places)
+            event, robot = read_request(text, self._context.scenario, self._context.places)
         except InputError as error:
             _log.warning("a request was refused: %s", error)
             self._reporter.report(Notice("refusal", {"stamp": "", "reason": str(error)}))
-            return
-        if request.robot in (None, self._agent.robot.name):
-            self._deliver(request.event)
+            return True
+        if robot not in (None, self._agent.robot.name):
+            return False
+        if not isinstance(event, RobotCommand):
+            self._deliver(event)
+        elif event.stamp is None:
+            self._obey(event.name)
+        elif str(event.stamp) not in self._commands:  # A repeat must not undo a later command.
+            _keep(self._commands, str(event.stamp), self._obey(event.name))
+        return True
 
-    def _obey(
-        self, command: Command, _: Trigger.Request, response: Trigger.Response
-    ) -> Trigger.Response:
-        self._deliver(command)
-        if command.name in ("pause", "resume"):
-            self._reporter.event(command.name)
-        return self._answer(response, self._agent.mode)
+    def _serve(self, name: str, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        response.success, response.message = self._obey(name)
+        return response
 
-    def _charge(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+    def _obey(self, name: Any) -> tuple[bool, str]:
+        """Whether it could, and its answer."""
+        if name != "charge":
+            self._deliver(Command(name))
+            if name in ("pause", "resume"):
+                self._reporter.event(name)
+            return self._answer(self._agent.mode)
+        if not self._agent.of(ChargingFeature):
+            return self._answer(self._agent.mode, "the scenario gives it no battery")
         self._deliver(ChargeNow())
         charging = self._agent.of(ChargingFeature)
-        assert charging, "only a robot with a battery offers this service"
-        return self._answer(response, charging.state, charging.problem)
+        assert charging, "it has a battery"
+        return self._answer(charging.state, charging.problem)
 
-    def _answer(
-        self, response: Trigger.Response, state: str, problem: str | None = None
-    ) -> Trigger.Response:
-        response.success = not problem
-        response.message = (
-            f"{self._agent.robot.name} is {state}" + " and paused" * self._agent.paused
-        )
-        if problem:
-            response.message += f": {problem}"
-        return response
+    def _answer(self, state: str, problem: str | None = None) -> tuple[bool, str]:
+        message = f"{self._agent.robot.name} is {state}" + " and paused" * self._agent.paused
+        return not problem, f"{message}: {problem}" if problem else message
 
 
 def _describe(open_task: OpenTask) -> dict[str, Any]:

@@ -2,12 +2,16 @@
 
 import math
 import time
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import closing
 
 from rclpy.node import Node
 
 from gossip_coverage_core.agent.protocol.frames import Codec
 from gossip_coverage_core.scenario import Scenario
 
+from ..mesh import Identity, Mesh, Role
 from ..ros.diagnostics import MISMATCHES
 from ..ros.fleet_key import read_key
 from ..ros.roster import Roster
@@ -16,34 +20,47 @@ from .navigators.nav2 import inquiry
 from .navigators.nav2.checkup import Finding
 from .navigators.nav2.inquiry import Inquiry
 
-_BEACONS = 1.5  # s
+_LISTENING = 1.5  # s
 
 
 class PeerCheck:
-    """It listens from the moment that it is made."""
-
     def __init__(self, node: Node, scenario: Scenario, robot: str) -> None:
-        self._scenario, self._robot = scenario, robot
-        codec = Codec(scenario.graph, read_key(scenario))
+        self._scenario, self._robot, self._key = scenario, robot, read_key(scenario)
+        codec = Codec(scenario.graph, self._key)
         self._roster = Roster(node, scenario, codec, Stopwatch(node), math.inf)
-        self._roster.listen()
+        self._began = time.monotonic()
+        if scenario.link != "mesh":
+            self._roster.listen()
 
     def run(self) -> Inquiry[list[Finding]]:
-        listened = time.monotonic() + _BEACONS
-        yield from inquiry.until(lambda: time.monotonic() > listened, _BEACONS)
-        return self._findings()
+        if self._scenario.link == "mesh":
+            return self._on_mesh()
+        yield from inquiry.until(lambda: time.monotonic() > self._began + _LISTENING, _LISTENING)
+        names = (peer.name for peer in self._roster.peers.values())
+        return self._findings(
+            names, self._roster.dropped, "start the others, in this ROS_DOMAIN_ID"
+        )
 
-    def _findings(self) -> list[Finding]:
+    def _on_mesh(self) -> list[Finding]:
+        assert self._key, "a scenario with a mesh has a key"
+        graph, roster = self._scenario.graph.fingerprint, self._roster
+        with closing(Mesh(self._scenario, self._key, Identity(Role.COMMAND, graph))) as mesh:
+            while mesh.now < _LISTENING:
+                mesh.pump(_LISTENING)
+            robots = [each.identity for each in mesh.members(Role.ROBOT) if each.identity]
+            names = [r.name for r in robots if r.graph == graph and roster.admits(r.robot, r.name)]
+            other_maps = Counter("map" for each in robots if each.graph != graph)
+            return self._findings(names, roster.dropped + mesh.dropped + other_maps, mesh.advice)
+
+    def _findings(self, names: Iterable[str], dropped: Counter[str], advice: str) -> list[Finding]:
         fix = "copy the same scenario, map, key and release to every machine"
         findings = [
             Finding("peers", "fail", f"beacons come {MISMATCHES[reason].partition(':')[0]}", fix)
-            for reason in sorted(self._roster.dropped.keys() & MISMATCHES.keys())
+            for reason in sorted(dropped.keys() & MISMATCHES.keys())
         ]
-        heard = sorted({peer.name for peer in self._roster.peers.values()} - {self._robot})
-        if heard:
-            names = ", ".join(heard[:8]) + (f" and {len(heard) - 8} more" if heard[8:] else "")
-            findings.append(Finding("peers", "ok", f"heard with the same key and graph: {names}"))
+        if heard := sorted({*names} - {self._robot}):
+            listed = ", ".join(heard[:8]) + (f" and {len(heard) - 8} more" if heard[8:] else "")
+            findings.append(Finding("peers", "ok", f"heard with the same key and graph: {listed}"))
         elif not findings and len(self._scenario.robots) > 1:
-            fix = "start the others, in this ROS_DOMAIN_ID"
-            findings.append(Finding("peers", "warn", "no other robot is heard", fix))
+            findings.append(Finding("peers", "warn", "no other robot is heard", advice))
         return findings

@@ -1,13 +1,14 @@
 """Between vertices and positions, on an occupancy map or on a graph that has positions."""
 
+from __future__ import annotations
+
 import hashlib
 import math
 import struct
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from geometry_msgs.msg import PoseStamped
 
 from gossip_coverage_core.agent.events import Drive
 from gossip_coverage_core.features.tasks import Task, TaskHeard
@@ -20,6 +21,9 @@ from gossip_coverage_core.support.arrays import Floats, Vertices
 from gossip_coverage_core.support.lazy import spatial
 
 from .topics import MAP_FRAME
+
+if TYPE_CHECKING:  # Commands use this module where there is no ROS.
+    from geometry_msgs.msg import PoseStamped
 
 _FAR = 1e8  # m. Past this a position is nonsense, and arithmetic on it may overflow.
 _NUDGE = 0.03  # m
@@ -71,7 +75,9 @@ class Places:
         digest = hashlib.sha256(
             struct.pack("<qqdd", stamp.sec, stamp.nanosec, x, y) + frame.encode()
         )
-        task_id = int.from_bytes(digest.digest()[:8], "little") >> 1
+        return self.task_at(int.from_bytes(digest.digest()[:8], "little") >> 1, x, y, frame)
+
+    def task_at(self, task_id: int, x: float, y: float, frame: str = MAP_FRAME) -> TaskHeard:
         if not (abs(x) < _FAR and abs(y) < _FAR):
             return TaskHeard(Task(task_id, 0), "off the map, or not a number")
         task = Task(task_id, self.locate(x, y), x, y)

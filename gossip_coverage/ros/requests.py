@@ -11,13 +11,13 @@ from gossip_coverage_core.features.closures.ordered import short_name
 from gossip_coverage_core.features.tasks import TaskCancelled, TaskHeard
 from gossip_coverage_core.inputs import schema
 from gossip_coverage_core.inputs.faults import check_known
-from gossip_coverage_core.inputs.values import Where, integer, number, record, text
+from gossip_coverage_core.inputs.values import Where, choice, integer, number, record, text
 from gossip_coverage_core.scenario import Scenario
-from gossip_coverage_core.site.pose import Pose
 from gossip_coverage_core.support.errors import InputError
 
-from .messages import pose_message
 from .places import Places
+
+COMMANDS = "pause", "resume", "leave", "join", "charge"
 
 _MAX_CHARACTERS = 16384
 _WHERE = Where(key="the request")
@@ -42,11 +42,18 @@ _KINDS = {
         }
     ),
     "cancel": record({"cancel": integer(0), **_ANY}),
+    "command": record({"command": choice(COMMANDS), **_ANY}),
 }
 
 
+class RobotCommand(NamedTuple):
+    name: str
+    stamp: int | None
+    """A robot obeys each stamp once, and answers under it."""
+
+
 class Request(NamedTuple):
-    event: ClosureOrder | TaskHeard | TaskCancelled
+    event: ClosureOrder | TaskHeard | TaskCancelled | RobotCommand
     robot: str | None
     """The one robot that is to hear it. None for all."""
 
@@ -62,6 +69,8 @@ def read_request(message: str, scenario: Scenario, places: Places) -> Request:
         return Request(_task(keys, places), keys.get("robot"))
     if "cancel" in keys:
         return Request(TaskCancelled(keys["cancel"]), keys.get("robot"))
+    if "command" in keys:
+        return Request(RobotCommand(keys["command"], keys.get("stamp")), keys.get("robot"))
     return Request(_order(keys, scenario), keys.get("robot"))
 
 
@@ -90,10 +99,9 @@ def _task(keys: dict[str, Any], places: Places) -> TaskHeard:
     """With no id, all who hear the request hash it to the same one."""
     x, y, *heading = keys["task"]
     digest = hashlib.sha256(json.dumps(keys, sort_keys=True).encode()).digest()
-    heard = places.task(pose_message(Pose(x, y, 0.0)))
+    heard = places.task_at(keys.get("id", int.from_bytes(digest[:8], "little") >> 1), x, y)
     task = replace(
         heard.task,
-        id=keys.get("id", int.from_bytes(digest[:8], "little") >> 1),
         heading=heading[0] if heading else None,
         action=keys.get("action", ""),
         priority=keys.get("priority", 0),

@@ -44,6 +44,8 @@ class RobotStatus:
     """Of all that is `COUNTED`, in this life. A meeting counts for the lower id."""
     rebalancing: bool = False
     """It knows of a move that is pending."""
+    commands: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    """By stamp, whether it obeyed its latest commands, and what it answered."""
 
     def to_json(self) -> str:
         findings = [[edge, *each] for edge, each in self.findings.items()]
@@ -54,7 +56,7 @@ class RobotStatus:
     def from_json(cls, text: str) -> RobotStatus:
         """Raises ValueError on anything else. Keys of a later release are skipped."""
         try:
-            values = json.loads(text)
+            values = {"commands": {}, **json.loads(text)}  # Release 0.2 has none.
             known = {each.name: values[each.name] for each in fields(cls)}
             known["findings"] = {
                 int(edge): Observation(int(stamp), int(robot), float(time))

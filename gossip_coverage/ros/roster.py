@@ -71,21 +71,26 @@ class Roster:
         except FrameError as error:
             self.dropped[error.reason] += 1
             return None
-        if self.names.get(beacon.sender) != beacon.name and not self._admit_guest(beacon):
-            self.dropped["roster"] += 1
+        if not self.admits(beacon.sender, beacon.name):
             return None
-        pose = Pose(beacon.x, beacon.y, beacon.yaw)
-        self.peers[beacon.sender] = Peer(beacon.name, pose, beacon.intent, now)
+        self.place(now, beacon)
         return beacon
 
-    def _admit_guest(self, beacon: Beacon) -> bool:
+    def admits(self, robot: int, name: str) -> bool:
         """Not a robot whose scenario lists the fleet otherwise, as the two would mix up ids."""
-        if beacon.sender in self.names or len(self.names) >= self._capacity:
-            return False
+        if robot not in self.names and self._is_guest(robot, name):
+            self.names[robot] = name
+        is_known = self.names.get(robot) == name
+        if not is_known:
+            self.dropped["roster"] += 1
+        return is_known
+
+    def place(self, sent: float, beacon: Beacon) -> None:
+        pose = Pose(beacon.x, beacon.y, beacon.yaw)
+        self.peers[beacon.sender] = Peer(beacon.name, pose, beacon.intent, sent)
+
+    def _is_guest(self, robot: int, name: str) -> bool:
         try:
-            if find_robot(self._scenario, beacon.name).id != beacon.sender:
-                return False
+            return len(self.names) < self._capacity and find_robot(self._scenario, name).id == robot
         except InputError:
             return False
-        self.names[beacon.sender] = beacon.name
-        return True

@@ -59,7 +59,7 @@ class DriveResult:
 
 class Driver:
     def __init__(self, terrain: Terrain, robot: Robot) -> None:
-        self._terrain, self._id = terrain, robot.id
+        self._terrain, self._id, self._speed = terrain, robot.id, robot.speed
         self.margin = Margin(robot.speed)
         self.barrier: Floats | None = None
         """The mark that the robot is waiting in front of."""
@@ -108,7 +108,7 @@ class Driver:
         return f"it gives way to, or waits for, {names or 'other robots'}"
 
     def others_around(self, place: Floats) -> Others:
-        return Others(self._now, self._peers, place)
+        return Others(self._now, self._peers, place, self._speed)
 
     def follow(self, route: Floats) -> None:
         self._itinerary, self._lattice = Itinerary(route, self._terrain), None

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -17,6 +17,11 @@ from .steering import LEASE
 
 HEARING_RANGE = 40.0
 """Metres beyond which a robot is no concern. Two claims together are hardly ever as long."""
+NEARBY = 2 * LEASE + 1.0
+"""Metres within which two robots could meet on the paths that their controllers hold."""
+FRESH = 0.5
+"""Seconds. A nearby robot that moves is heard more often than that, where the network allows."""
+_MAX_DOUBT = 0.6  # m
 _SILENCE = 10.0
 """Seconds after which a robot may be dead or far away, and loses its path but for the `LEASE`."""
 _ROLLING = 30.0
@@ -41,6 +46,8 @@ class Other:
     precedence: Precedence
     body: Floats
     """Where it stands, as a line of one point."""
+    doubt: float = 0.0
+    """Metres that it may have driven since it should have been heard again."""
 
     @property
     def moves(self) -> bool:
@@ -54,7 +61,7 @@ class Other:
     @property
     def margin(self) -> float:
         """A robot that stands strays nowhere."""
-        return self.intent.margin if self.moves else 0.0
+        return self.intent.margin + self.doubt if self.moves else 0.0
 
     def ahead(self, metres: float) -> Floats:
         """The first part of its claim."""
@@ -64,9 +71,12 @@ class Other:
 
 
 class Others:
-    """Those within `HEARING_RANGE` of `place`, or all where that is not known."""
+    """Those within `HEARING_RANGE` of `place`, or all where that is not known.
 
-    def __init__(self, now: float, peers: Mapping[int, Peer], place: Floats) -> None:
+    One that is nearby and overdue is given more room, as if it drove at `speed`.
+    """
+
+    def __init__(self, now: float, peers: Mapping[int, Peer], place: Floats, speed: float) -> None:
         self.heard: list[Other] = []
         self.rolling: list[Floats] = []
         """Where robots that have just fallen silent may still be driving."""
@@ -74,10 +84,12 @@ class Others:
         """Where each silent robot may have come to rest."""
         centre = place.tolist()
         for robot, peer in peers.items():
-            if HEARING_RANGE < math.dist(centre, peer.pose[:2]) < math.inf:
+            if HEARING_RANGE < (metres := math.dist(centre, peer.pose[:2])) < math.inf:
                 continue
             other, silence = _other(robot, peer.name, peer.pose, peer.intent), now - peer.heard
             if silence <= _SILENCE:
+                if silence > FRESH and metres <= NEARBY and other.moves:
+                    other = replace(other, doubt=min((silence - FRESH) * speed, _MAX_DOUBT))
                 self.heard.append(other)
             elif silence <= _MEMORY:
                 self.silent.append(other.ahead(LEASE + 0.5))

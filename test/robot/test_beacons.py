@@ -10,7 +10,7 @@ from ros_fleet import PATIENCE
 from std_msgs.msg import UInt8MultiArray
 
 from gossip_coverage.bringup.loopback import private_domain
-from gossip_coverage.robot.beacons import BeaconListener, BeaconPublisher
+from gossip_coverage.robot.radios.beacons import BeaconListener, BeaconPublisher
 from gossip_coverage.ros import topics
 from gossip_coverage.ros.messages import RADIO
 from gossip_coverage.ros.roster import Roster

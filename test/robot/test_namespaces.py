@@ -3,15 +3,8 @@
 There is no central process, so the test reads each robot's claim from its state file.
 """
 
-import os
-import shutil
-import subprocess
-import time
-from pathlib import Path
-
 import numpy as np
-import pytest
-from processes import PATIENCE
+from hosts import Namespace, needs_namespaces, until
 from ros_fleet import SPEEDUP, is_optimal, small_scenario
 
 from gossip_coverage.bringup.fleet import fleet_nodes, with_parameters
@@ -24,41 +17,7 @@ ENVIRONMENT = ["FASTDDS_BUILTIN_TRANSPORTS=UDPv4", "ROS_AUTOMATIC_DISCOVERY_RANG
 UNSET = ["FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE", "ROS_LOCALHOST_ONLY"]
 
 
-def can_make_namespaces():
-    if os.geteuid() != 0 or not all(map(shutil.which, ("unshare", "nsenter", "ip"))):
-        return False
-    done = subprocess.run(["unshare", "--net", "true"], capture_output=True, timeout=PATIENCE)
-    return done.returncode == 0
-
-
-pytestmark = pytest.mark.skipif(
-    not can_make_namespaces(), reason="network namespaces need root, util-linux and iproute2"
-)
-
-
-def until(supervisor, condition, what):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        supervisor.check()
-        assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.1)
-
-
-class Namespace:
-    """It has no name and no route out, and ends with the last process in it."""
-
-    def __init__(self, supervisor, label):
-        supervisor.start_command(label, ["unshare", "--net", "sleep", "infinity"])
-        self.pid = supervisor.processes[label].pid
-        theirs, ours = Path(f"/proc/{self.pid}/ns/net"), Path("/proc/self/ns/net")
-        until(supervisor, lambda: theirs.readlink() != ours.readlink(), "a namespace")
-        self.enter = ["nsenter", f"--net={theirs}"]
-        self.ip("link set lo up")
-
-    def ip(self, *commands):
-        batch = "\n".join(commands) + "\n"
-        command = [*self.enter, "ip", "-batch", "-"]
-        subprocess.run(command, input=batch, text=True, check=True, timeout=PATIENCE)
+pytestmark = needs_namespaces
 
 
 def plug_in(supervisor, switch, robot):

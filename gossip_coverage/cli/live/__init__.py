@@ -1,1 +1,1 @@
-"""The commands that talk to a running fleet, in the ROS domain that the environment names."""
+"""The commands that talk to a running fleet: on its mesh, or in the current ROS domain."""

@@ -1,11 +1,11 @@
-"""A command's line to the fleet."""
+"""A running fleet, as a command sees it."""
 
 import argparse
 import importlib.util
 import json
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -14,10 +14,10 @@ from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.support.errors import InputError
 from gossip_coverage_core.support.progress import doing
 
-from ...ros import topics
 from ...ros.limits import check_drivable
 from ...ros.robot_status import RobotStatus
 from ..numbers import positive
+from .lines import Line, open_line
 
 _REPEAT = 1.0  # s. A request does no harm twice, and discovery may lose the first.
 _TIME_FOR_GUESTS = 1.2  # s after the first robot. Each speaks once a second.
@@ -34,26 +34,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def scenario_from(arguments: argparse.Namespace) -> Scenario:
-    if importlib.util.find_spec("rclpy") is None:
-        raise InputError("this command needs ROS 2: source your installation")
+def scenario_from(arguments: argparse.Namespace, *, needs_ros: bool = False) -> Scenario:
+    """A fleet on a mesh is reached without ROS."""
     scenario = load_scenario(arguments.source)
     check_drivable(scenario)
+    if (needs_ros or scenario.link != "mesh") and importlib.util.find_spec("rclpy") is None:
+        raise InputError("this command needs ROS 2: source your installation")
     return scenario
 
 
 class LiveFleet:
-    def __init__(self, scenario: Scenario, wait: float, watcher: Any) -> None:
-        from std_msgs.msg import String  # `--help` works without ROS.
-
+    def __init__(self, scenario: Scenario, wait: float, line: Line) -> None:
         self._scenario = scenario
         self._wait = wait
-        self._watcher = watcher
+        self._line = line
         self._strangers: set[str] = set()
         self._heard_at: dict[str, float] = {}
         self.statuses: dict[str, RobotStatus] = {}
-        self._requests = watcher.node.create_publisher(String, topics.REQUEST, 10)
-        watcher.node.create_subscription(String, topics.ROBOTS, self._on_status, 1024)
 
     @property
     def names(self) -> list[str]:
@@ -70,28 +67,30 @@ class LiveFleet:
     def call_the_roll(self) -> None:
         self._listen_until(lambda: bool(self.statuses), self._wait)
         if not self.statuses:
-            cause = "check ROS_DOMAIN_ID, and that the nodes run"
+            cause = self._line.advice
             if self._strangers:
                 cause = f"{', '.join(sorted(self._strangers))} run another map or cell size"
             raise InputError(f"no robot of {self._scenario.name} answered: {cause}")
         self._listen_until(lambda: False, _TIME_FOR_GUESTS)
         self._listen_until(lambda: len(self.statuses) == len(self.names), self._wait)
 
-    def ask(self, request: dict[str, Any], is_answered: Callable[[], bool]) -> None:
+    def ask(self, requests: Sequence[dict[str, Any]], is_answered: Callable[[], bool]) -> None:
         for _ in range(math.ceil(self._wait / _REPEAT)):
-            self._requests.publish(self._requests.msg_type(data=json.dumps(request)))
+            for request in requests:
+                self._line.send(json.dumps(request))
             if self._listen_until(is_answered, _REPEAT):
                 return
 
     def _listen_until(self, condition: Callable[[], bool], seconds: float) -> bool:
         end = time.monotonic() + seconds
         while not condition() and time.monotonic() < end:
-            self._watcher.listen(timeout=0.1)
+            for status in self._line.listen(timeout=0.1):
+                self._on_status(status)
         return condition()
 
-    def _on_status(self, message: Any) -> None:
+    def _on_status(self, text: str) -> None:
         with suppress(ValueError):
-            status = RobotStatus.from_json(message.data)
+            status = RobotStatus.from_json(text)
             if status.graph == self._scenario.graph.fingerprint.hex():
                 self.statuses[status.robot] = status
                 self._heard_at[status.robot] = time.monotonic()
@@ -102,9 +101,7 @@ class LiveFleet:
 @contextmanager
 def live_fleet(scenario: Scenario, wait: float) -> Iterator[LiveFleet]:
     """Raises InputError where no robot answers."""
-    from ...ros.watcher import Watcher
-
-    with doing("waiting for the robots to answer"), Watcher() as watcher:
-        fleet = LiveFleet(scenario, wait, watcher)
+    with doing("waiting for the robots to answer"), open_line(scenario) as line:
+        fleet = LiveFleet(scenario, wait, line)
         fleet.call_the_roll()
         yield fleet

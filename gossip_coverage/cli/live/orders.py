@@ -49,7 +49,8 @@ def give_order(arguments: argparse.Namespace, verb: str, **more: Any) -> Outcome
             return [s.refusals[str(stamp)] for s in statuses.values() if str(stamp) in s.refusals]
 
         fleet.ask(
-            {**request, "stamp": stamp}, lambda: len(confirmed()) + len(refusals()) >= len(statuses)
+            [{**request, "stamp": stamp}],
+            lambda: len(confirmed()) + len(refusals()) >= len(statuses),
         )
     if refusals() and not confirmed():
         raise InputError(f"the fleet refused: {refusals()[0]}")

@@ -10,6 +10,8 @@ from typing import Any
 from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.support.errors import InputError
 
+from ...ros.places import Places
+from ...ros.requests import read_request
 from ..outcome import Outcome
 from . import fleet as live
 from .columns import print_columns
@@ -83,9 +85,6 @@ def _line(task: dict[str, Any]) -> list[object]:
 
 def _check(request: dict[str, Any], scenario: Scenario) -> None:
     """As the robots will."""
-    from ...ros.places import Places  # `--help` works without ROS.
-    from ...ros.requests import read_request
-
     event = read_request(json.dumps(request), scenario, Places(scenario)).event
     if problem := getattr(event, "problem", None):
         raise InputError(f"the task's place is {problem}")
@@ -105,7 +104,7 @@ def _ask(
             news = (*hoped_for, "done", "failed", "refused")
             return [(name, said[0], said[1]) for name, said in reports if said and said[0] in news]
 
-        fleet.ask(request, lambda: bool(answers()))
+        fleet.ask([request], lambda: bool(answers()))
     if not answers():
         print(f"task {task_id}: no owner has answered; the robots that heard will pass it on")
         return Outcome({"id": task_id, "status": "unconfirmed"}, succeeded=False)

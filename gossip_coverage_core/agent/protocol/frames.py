@@ -40,7 +40,7 @@ _HMAC_BYTES = 16
 _CRC_BYTES = 4
 _CRC_OF_SOUND_FRAMES = zlib.crc32(bytes(_CRC_BYTES))
 """Whatever ends in its own CRC-32 has this one."""
-_MAX_INTENT_BYTES = 512
+MAX_INTENT_BYTES = 512
 _MAX_ROBOT_ID = 2**31 - 1
 
 
@@ -181,7 +181,7 @@ def _unpack_beacon(body: bytes, n: int) -> Beacon:
     name, intent = body[_BEACON.size :][:name_bytes], body[_BEACON.size + name_bytes :]
     if sender > _MAX_ROBOT_ID or vertex >= n or not math.isfinite(x + y + yaw):
         raise ValueError("a beacon's sender or place is out of range")
-    if not 0 < len(name) == name_bytes or len(intent) > _MAX_INTENT_BYTES:
+    if not 0 < len(name) == name_bytes or len(intent) > MAX_INTENT_BYTES:
         raise ValueError("a beacon's name or intent has a wrong length")
     return Beacon(sender, name.decode(), vertex, x, y, yaw, intent)
 

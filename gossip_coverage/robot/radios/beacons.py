@@ -17,10 +17,10 @@ from gossip_coverage_core.agent.protocol.frames import Beacon, Codec
 from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.traffic.others import HEARING_RANGE
 
-from ..ros import topics
-from ..ros.messages import RADIO, frame_in, frame_message
-from ..ros.roster import Roster
-from ..ros.runtime.polled import PolledSubscription, serialised_in
+from ...ros import topics
+from ...ros.messages import RADIO, frame_in, frame_message
+from ...ros.roster import Roster
+from ...ros.runtime.polled import PolledSubscription, serialised_in
 
 Place = tuple[float, float]
 

@@ -1,0 +1,133 @@
+"""`link: mesh`. Nothing of the fleet's is on the robot's ROS graph."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from gossip_coverage_core.agent.events import Event, Send
+from gossip_coverage_core.agent.protocol.frames import Beacon
+from gossip_coverage_core.scenario import Robot
+
+from ...mesh import Identity, Kind, Mesh, Message, Role, Session
+from ...mesh.beacons import BeaconSchedule, pack_beacon, unpack_beacon
+from ...mesh.reports import MeshOutlet, unpack_task
+from ...ros.context import Context
+from .links import Links
+from .radio import HEARD_JUST_NOW, Radio, RequestHandler
+
+_SLOWEST = 3.0  # s of real time between beacons to a robot far off, in a fleet that is small
+_TIME_TO_FIND_THE_FLEET = 10.0  # s of real time
+
+
+class MeshRadio(Radio):
+    def __init__(
+        self, context: Context, robot: Robot, loss: float, deliver: Callable[[Event], None]
+    ) -> None:
+        super().__init__(context, robot, loss, deliver)
+        scenario = context.scenario
+        assert context.key, "a scenario with a mesh has a key"
+        identity = Identity(Role.ROBOT, scenario.graph.fingerprint, robot.name, robot.id)
+        self._mesh = Mesh(scenario, context.key, identity)
+        self.outlet = self._outlet = MeshOutlet(self._mesh, robot.name)
+        self._links = Links(scenario, robot.id)
+        self._schedule: BeaconSchedule[Session] = BeaconSchedule(robot.speed)
+        self._sessions: dict[int, Session] = {}
+        """By robot: of its life that has spoken last."""
+        self._handler: RequestHandler = lambda _: False
+        self._shown = -1, 0.0
+        """The vertex that monitors were last told, and when they are due again."""
+        self._mesh.start(context.node.create_guard_condition(self._take_messages).trigger)
+
+    @property
+    def problem(self) -> str | None:
+        is_alone = len(self._context.scenario.robots) > 1 and not self._mesh.members(Role.ROBOT)
+        if is_alone and self._mesh.now > _TIME_TO_FIND_THE_FLEET:
+            return f"no other robot is on the mesh: {self._mesh.advice}"
+        return None
+
+    @property
+    def dropped(self) -> Counter[str]:
+        return super().dropped + self._mesh.dropped
+
+    def take_requests(self, handler: RequestHandler) -> None:
+        self._handler = handler
+
+    def send(self, action: Send) -> None:
+        if session := self._sessions.get(action.peer):
+            self._mesh.send(session, Kind.FRAME, action.frame)
+
+    def listen(self) -> None:
+        """It always does."""
+
+    def announce(self, now: float, beacon: Beacon, period: float) -> None:
+        self._links.move_to(beacon.vertex)
+        slowest = max(_SLOWEST, self._mesh.interval) * self._context.real_second
+        listeners = self._schedule.due(now, beacon, period, slowest)
+        if beacon.vertex != self._shown[0] or now >= self._shown[1]:
+            self._shown = beacon.vertex, now + period
+            listeners += self._mesh.members(Role.MONITOR)
+        data = pack_beacon(beacon)
+        for session in listeners:
+            self._mesh.send(session, Kind.BEACON, data)
+
+    def hear(self, now: float) -> None:
+        self._take_messages()
+
+    def update(self, now: float) -> None:
+        for link in self._links.fire(now, self._context.roster.drop_silent(now)):
+            self._deliver(link)
+
+    def close(self) -> None:
+        self._mesh.close()
+        super().close()
+
+    def _heard_just_now(self) -> Sequence[int]:
+        since = self._mesh.now - HEARD_JUST_NOW
+        return [robot for robot, session in self._sessions.items() if session.heard > since]
+
+    def _hears_monitor(self) -> bool:
+        since = self._mesh.now - HEARD_JUST_NOW
+        return any(session.heard > since for session in self._mesh.members(Role.MONITOR))
+
+    def _take_messages(self) -> None:
+        for message in self._mesh.take():
+            if message.sender.role == Role.ROBOT:
+                self._from_robot(message)
+            elif message.kind == Kind.JOINED:
+                self._outlet.welcome(message.session)
+            elif message.sender.graph != self._context.scenario.graph.fingerprint:
+                self._context.dropped["map"] += 1
+            else:
+                self._from_operator(message)
+
+    def _from_robot(self, message: Message) -> None:
+        """One that is set up differently gets beacons too, and so learns of that."""
+        context, sender = self._context, message.sender
+        if message.kind == Kind.JOINED:
+            self._schedule.keep(self._mesh.members(Role.ROBOT, quiet_too=True))
+        if sender.graph != context.scenario.graph.fingerprint:
+            context.dropped["map"] += 1
+        elif context.roster.admits(sender.robot, sender.name):
+            self._sessions[sender.robot] = message.session
+            if message.kind == Kind.FRAME:
+                self._receive(message.data)
+            elif message.kind == Kind.BEACON:
+                self._on_beacon(message)
+
+    def _on_beacon(self, message: Message) -> None:
+        context = self._context
+        beacon = unpack_beacon(message.sender, message.data, context.scenario.graph.n)
+        if beacon is None:
+            context.dropped["malformed"] += 1
+            return
+        sent = context.watch.now() - (self._mesh.now - message.sent) * context.real_second
+        context.roster.place(sent, beacon)
+        self._schedule.hear(sent, message.session, beacon)
+        self._links.hear(beacon)
+
+    def _from_operator(self, message: Message) -> None:
+        data, vertices = message.data, self._context.scenario.graph.n
+        if message.kind == Kind.REQUEST and self._handler(data.decode(errors="replace")):
+            self._outlet.confirm(message)
+        elif message.kind == Kind.TASK and (task := unpack_task(data, vertices)):
+            self._outlet.confirm(message)
+            self._deliver(task)

@@ -1,0 +1,172 @@
+"""The radios that use ROS topics: through the broker, or straight to the other robots."""
+
+import logging
+import math
+from collections.abc import Callable, Sequence
+
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseStamped
+from rclpy.publisher import Publisher
+from rclpy.subscription import Subscription
+from std_msgs.msg import String, UInt8MultiArray
+
+from gossip_coverage_core.agent.events import Event, Send, Solve
+from gossip_coverage_core.agent.protocol.frames import Beacon, FrameError
+from gossip_coverage_core.scenario import Robot
+
+from ...ros import topics
+from ...ros.broker_frames import BrokerCodec
+from ...ros.context import Context
+from ...ros.messages import LATCHED, RADIO, RELIABLE, frame_message
+from ...ros.outlet import FleetTopics, TopicOutlet
+from .beacons import BeaconListener, BeaconPublisher
+from .links import Links
+from .radio import HEARD_JUST_NOW, Radio, RequestHandler
+
+_log = logging.getLogger(__name__)
+_READY_INBOXES = 32
+"""DDS takes a moment to connect a new publisher, but each costs memory on both sides. So a robot
+connects to this many others as soon as it hears them, and to the rest once it needs to."""
+
+
+class TopicRadio(Radio):
+    def __init__(
+        self, context: Context, robot: Robot, loss: float, deliver: Callable[[Event], None]
+    ) -> None:
+        super().__init__(context, robot, loss, deliver)
+        node = context.node
+        self.outlet = TopicOutlet(context, FleetTopics(context), robot.name)
+        self._publisher = BeaconPublisher(node, context.codec, context.roster, context.real_second)
+        self._listener = BeaconListener(node, context.scenario, context.roster, context.real_second)
+        node.create_subscription(UInt8MultiArray, topics.inbox(robot.name), self._on_frame, RADIO)
+        self._announced, self._next_beacon = (-1, b""), 0.0
+        self._monitor: Subscription | None = None
+        self._monitor_heard = -math.inf
+
+    def take_requests(self, handler: RequestHandler) -> None:
+        subscribe = self._context.node.create_subscription
+        subscribe(PoseStamped, topics.TASK, self._on_task, RELIABLE)
+        subscribe(String, topics.REQUEST, lambda message: handler(message.data), RELIABLE)
+
+    def listen(self) -> None:
+        self._listener.open()
+
+    def announce(self, now: float, beacon: Beacon, period: float) -> None:
+        news = beacon.vertex, beacon.intent
+        if news != self._announced or now >= self._next_beacon:
+            self._announced, self._next_beacon = news, now + period
+            self._publisher.announce(now, beacon)
+            self._listener.move_to(now, (beacon.x, beacon.y))
+
+    def hear(self, now: float) -> None:
+        self._listener.collect(now)
+
+    def _heard_just_now(self) -> Sequence[int]:
+        """While it hears any other, it need not listen for the monitor."""
+        peers = self._context.roster.peers
+        heard = [robot for robot, peer in peers.items() if peer.heard > self._just_now]
+        if self._monitor and {*heard} - {self._robot.id}:
+            self._context.node.destroy_subscription(self._monitor)
+            self._monitor = None
+        return heard
+
+    def _hears_monitor(self) -> bool:
+        if self._monitor is None:
+            subscribe = self._context.node.create_subscription
+            self._monitor = subscribe(DiagnosticArray, topics.STATUS, self._on_monitor, RADIO)
+        return self._monitor_heard > self._just_now
+
+    @property
+    def _just_now(self) -> float:
+        return self._context.watch.now() - HEARD_JUST_NOW * self._context.real_second
+
+    def _on_monitor(self, _: DiagnosticArray) -> None:
+        self._monitor_heard = self._context.watch.now()
+
+    def _on_frame(self, message: UInt8MultiArray) -> None:
+        self._receive(bytes(message.data))
+
+    def _on_task(self, message: PoseStamped) -> None:
+        if not (message.header.stamp.sec or message.header.stamp.nanosec):
+            _log.warning(
+                "a task has no stamp, so a later one at its place will count as the same task"
+            )
+        self._deliver(self._context.places.task(message))
+
+
+class BrokerRadio(TopicRadio):
+    """The broker fires the links and relays the frames."""
+
+    def __init__(
+        self, context: Context, robot: Robot, loss: float, deliver: Callable[[Event], None]
+    ) -> None:
+        super().__init__(context, robot, loss, deliver)
+        node = context.node
+        self._codec = BrokerCodec(context.codec, context.scenario.graph.n)
+        self._relay = node.create_publisher(UInt8MultiArray, topics.RELAY, RADIO)
+        # Latched, so that a broker that starts again finds the request that it left unanswered.
+        self._requests = node.create_publisher(UInt8MultiArray, topics.SOLVE, LATCHED)
+        topic = topics.from_broker(robot.name)
+        node.create_subscription(UInt8MultiArray, topic, self._on_broker, RELIABLE)
+        if context.scenario.network:
+            self.listen()
+
+    @property
+    def problem(self) -> str | None:
+        return None if self._relay.get_subscription_count() else "no gossip_broker is running"
+
+    def send(self, action: Send) -> None:
+        self._relay.publish(frame_message(action.frame))
+
+    def solve(self, request: Solve) -> None:
+        if self._context.scenario.solver == "robot":
+            super().solve(request)
+        else:
+            self._requests.publish(
+                frame_message(self._codec.encode_request(self._robot.id, request))
+            )
+
+    def _on_broker(self, message: UInt8MultiArray) -> None:
+        try:
+            event = self._codec.decode_event(bytes(message.data))
+        except FrameError as error:
+            self._context.dropped[error.reason] += 1
+        else:
+            self._deliver(event)
+
+
+class DirectRadio(TopicRadio):
+    """The robot fires its own links, and runs the rule."""
+
+    def __init__(
+        self, context: Context, robot: Robot, loss: float, deliver: Callable[[Event], None]
+    ) -> None:
+        super().__init__(context, robot, loss, deliver)
+        self._inboxes: dict[int, Publisher] = {}
+        self._links = Links(context.scenario, robot.id)
+        self.listen()
+
+    def send(self, action: Send) -> None:
+        if action.peer in self._context.roster.names:
+            self._inbox(action.peer).publish(frame_message(action.frame))
+
+    def announce(self, now: float, beacon: Beacon, period: float) -> None:
+        super().announce(now, beacon, period)
+        self._links.move_to(beacon.vertex)
+
+    def hear(self, now: float) -> None:
+        for beacon in self._listener.collect(now):
+            self._links.hear(beacon)
+            wanted = len(self._inboxes) < _READY_INBOXES or beacon.vertex in self._links.in_range
+            if wanted and beacon.sender != self._robot.id:
+                self._inbox(beacon.sender)
+
+    def update(self, now: float) -> None:
+        for link in self._links.fire(now, self._context.roster.drop_silent(now)):
+            self._deliver(link)
+
+    def _inbox(self, peer: int) -> Publisher:
+        if peer not in self._inboxes:
+            topic = topics.inbox(self._context.roster.names[peer])
+            self._inboxes[peer] = self._context.node.create_publisher(UInt8MultiArray, topic, RADIO)
+        return self._inboxes[peer]

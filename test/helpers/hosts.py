@@ -1,0 +1,140 @@
+"""Machines that are network namespaces, and a Wi-Fi between them."""
+
+import ctypes
+import fcntl
+import os
+import pickle
+import shutil
+import struct
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+from processes import PATIENCE
+
+_CLONE_NEWNET = 0x40000000
+_TUNSETIFF, _IFF_TUN, _IFF_NO_PI = 0x400454CA, 0x0001, 0x1000
+ETHERNET_HEAD = 14
+
+
+def can_make_namespaces():
+    if os.geteuid() != 0 or not all(map(shutil.which, ("unshare", "nsenter", "ip"))):
+        return False
+    done = subprocess.run(["unshare", "--net", "true"], capture_output=True, timeout=PATIENCE)
+    return done.returncode == 0 and Path("/dev/net/tun").exists()
+
+
+needs_namespaces = pytest.mark.skipif(
+    not can_make_namespaces(),
+    reason="network namespaces need root, util-linux, iproute2 and /dev/net/tun",
+)
+
+
+def until(supervisor, condition, what, seconds=PATIENCE):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        supervisor.check()
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.1)
+    return result
+
+
+class Namespace:
+    """It has no name and no route out, and ends with the last process in it."""
+
+    def __init__(self, supervisor, label):
+        supervisor.start_command(label, ["unshare", "--net", "sleep", "infinity"])
+        self.pid = supervisor.processes[label].pid
+        self._path, ours = Path(f"/proc/{self.pid}/ns/net"), Path("/proc/thread-self/ns/net")
+        until(supervisor, lambda: self._path.readlink() != ours.readlink(), "a namespace")
+        self.enter = ["nsenter", f"--net={self._path}"]
+        self.ip("link set lo up")
+
+    def ip(self, *commands):
+        batch = "\n".join(commands) + "\n"
+        command = [*self.enter, "ip", "-batch", "-"]
+        subprocess.run(command, input=batch, text=True, check=True, timeout=PATIENCE)
+
+    @contextmanager
+    def entered(self):
+        """By this thread. Sockets that it opens meanwhile stay there."""
+        with Path("/proc/thread-self/ns/net").open() as ours, self._path.open() as theirs:
+            _switch_to(theirs)
+            try:
+                yield
+            finally:
+                _switch_to(ours)
+
+    def bytes_sent(self):
+        """On the Wi-Fi, with the head that Ethernet would add to each packet."""
+        lines = Path(f"/proc/{self.pid}/net/dev").read_text().splitlines()
+        [figures] = [line.partition(":")[2].split() for line in lines if "wlan0:" in line]
+        return int(figures[8]) + ETHERNET_HEAD * int(figures[9])
+
+
+class Wifi:
+    """A context manager. Each of `hosts` gets a `wlan0`, with `access_point.py` between them."""
+
+    def __init__(self, supervisor, names, loss=0.0, delay=0.0):
+        self.hosts = {name: Namespace(supervisor, f"{name}.host") for name in names}
+        self.addresses = {}
+        radios = [_open_radio(host) for host in self.hosts.values()]
+        for index, name in enumerate(names):
+            self.readdress(name, f"192.0.2.{index + 1}")
+        program = str(Path(__file__).with_name("access_point.py"))
+        self._access_point = subprocess.Popen(
+            [sys.executable, program, str(loss), str(delay), *map(str, radios)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            pass_fds=radios,
+        )
+        for radio in radios:
+            os.close(radio)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        with self._access_point:
+            self._access_point.kill()
+
+    def readdress(self, name, address):
+        self.addresses[name] = address
+        self.hosts[name].ip(
+            "address flush dev wlan0", f"address add {address}/24 dev wlan0", "link set wlan0 up"
+        )
+
+    def cut(self, *names):
+        """These are now out of range, and all others in range."""
+        self._tell("cut", [list(self.hosts).index(name) for name in names])
+
+    def block_multicast(self):
+        self._tell("block_multicast")
+
+    def record(self):
+        self._tell("record")
+
+    def recording(self):
+        """Of UDP since `record`: when sent and delivered (or None), by and to whom, and what."""
+        names = list(self.hosts)
+        packets = self._tell("recording")
+        return [(*times, names[by], names[to], data) for *times, by, to, data in packets]
+
+    def _tell(self, *words):
+        pickle.dump(words, self._access_point.stdin)
+        self._access_point.stdin.flush()
+        return pickle.load(self._access_point.stdout)
+
+
+def _switch_to(namespace):
+    assert ctypes.CDLL(None).setns(namespace.fileno(), _CLONE_NEWNET) == 0
+
+
+def _open_radio(host):
+    with host.entered():
+        radio = os.open("/dev/net/tun", os.O_RDWR | os.O_NONBLOCK)
+    fcntl.ioctl(radio, _TUNSETIFF, struct.pack("16sH22x", b"wlan0", _IFF_TUN | _IFF_NO_PI))
+    return radio

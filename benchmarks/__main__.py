@@ -19,6 +19,7 @@ OTHERS = {
     "driving": "patrols in Stage on a stock Nav2, and how well the simulator predicts them",
     "closures": "how the fleet follows a door, and one closure on a large graph",
     "shifts": "days on batteries, a network, and a week's memory",
+    "mesh": "fleets on a bad Wi-Fi, with a network namespace for each robot",
     "pmed": "the planner on OR-Library's p-median problems",
     "paper": "the paper's experiments",
 }

@@ -6,6 +6,7 @@ get many. The rest get fewer the further off they are, and share an allowance of
 
 import math
 import struct
+import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -24,28 +25,48 @@ from .vocabulary import Identity
 _FASTEST = 0.15
 """Seconds between beacons. Three then fall within `FRESH`, so two in a row may be lost."""
 _ALLOWANCE = 6000.0  # bytes a second
-_HEADS = 103  # bytes of a beacon but for its intent, with those of Ethernet, IP and UDP
+_HEADS = 79  # bytes around a beacon: those of Ethernet, IP, UDP and the packet
 _CROSSING = 2.0  # m between two robots' paths, within which a change is told at once
-_LOST_AFTER = 3  # of the slowest periods with no beacon, after which a robot may be anywhere
+_LOST_AFTER = 5  # of the slowest periods with no beacon, after which a robot may be anywhere
 _STILL_AFTER = 1.0  # s without a change
 _MOVED, _TURNED = 0.02, 0.05  # m and rad
 _BEACON = struct.Struct("<Iddf")
+_POINT = 4  # bytes, in an intent
+_RAW = -9  # zlib's `wbits` for no head, and a window of 512 bytes
 
 Who = TypeVar("Who")
 
 
 def pack_beacon(beacon: Beacon) -> bytes:
-    return _BEACON.pack(beacon.vertex, beacon.x, beacon.y, beacon.yaw) + beacon.intent
+    return _BEACON.pack(beacon.vertex, beacon.x, beacon.y, beacon.yaw) + _deflate(beacon.intent)
 
 
 def unpack_beacon(sender: Identity, data: bytes, vertices: int) -> Beacon | None:
     """None for one that makes no sense."""
-    if not 0 <= len(data) - _BEACON.size <= MAX_INTENT_BYTES:
+    try:
+        vertex, x, y, yaw = _BEACON.unpack_from(data)
+        intent = _inflate(data[_BEACON.size :])
+    except (struct.error, zlib.error):
         return None
-    vertex, x, y, yaw = _BEACON.unpack_from(data)
-    if vertex >= vertices or not math.isfinite(x + y + yaw):
+    if vertex >= vertices or not math.isfinite(x + y + yaw) or len(intent) > MAX_INTENT_BYTES:
         return None
-    return Beacon(sender.robot, sender.name, vertex, x, y, yaw, data[_BEACON.size :])
+    return Beacon(sender.robot, sender.name, vertex, x, y, yaw, intent)
+
+
+@lru_cache(maxsize=1)
+def _deflate(intent: bytes) -> bytes:
+    """A path's points are evenly spaced, so the steps between them repeat."""
+    steps = bytes((b - a) % 256 for a, b in zip(bytes(_POINT) + intent, intent, strict=False))
+    packer = zlib.compressobj(wbits=_RAW, memLevel=1)
+    return packer.compress(steps) + packer.flush()
+
+
+@lru_cache(maxsize=64)
+def _inflate(data: bytes) -> bytes:
+    intent = bytearray(zlib.decompressobj(_RAW).decompress(data, MAX_INTENT_BYTES + 1))
+    for at in range(_POINT, len(intent)):
+        intent[at] = (intent[at] + intent[at - _POINT]) % 256
+    return bytes(intent)
 
 
 @dataclass(slots=True)
@@ -94,7 +115,7 @@ class BeaconSchedule(Generic[Who]):
                 urgent.append(robot)
             elif waited >= period:
                 overdue[robot] = waited / period
-        return urgent + self._afford(now, len(urgent), overdue, _HEADS + len(beacon.intent))
+        return urgent + self._afford(now, len(urgent), overdue, _HEADS + len(pack_beacon(beacon)))
 
     def _afford(self, now: float, urgent: int, overdue: dict[Who, float], size: int) -> list[Who]:
         """The most overdue go first, and one always goes."""

@@ -20,7 +20,7 @@ LIFETIME = 3.0
 
 _DRIFT = 0.01  # by which two clocks may differ in rate, and far more than they do
 _TICKS = 10  # a second, in a reckoning
-_BODY = struct.Struct("<IB")
+BODY = struct.Struct("<IB")
 """The reckoning, and the kind."""
 
 
@@ -55,11 +55,11 @@ class Session:
     def seal(self, now: float, stamp: int, kind: int, data: bytes) -> bytes:
         self.spoken_to = now
         reckoning = max(round((now + self._lead) * _TICKS), 0)
-        return self._to_them.seal(stamp, _BODY.pack(reckoning, kind) + data)
+        return self._to_them.seal(stamp, BODY.pack(reckoning, kind) + data)
 
     def open(self, now: float, head: Head, packet: bytes, source: Address) -> Opened:
         body = self._from_them.open(packet)
-        reckoning, kind = _BODY.unpack_from(body)
+        reckoning, kind = BODY.unpack_from(body)
         is_newest = head.stamp > self._newest
         delay = self.read_clock(now, head.stamp)
         if abs(now - reckoning / _TICKS) > LIFETIME or head.stamp in self._taken:
@@ -69,7 +69,7 @@ class Session:
         if is_newest:
             self.address = source
         newest = self._newest_of[kind] = max(self._newest_of.get(kind, 0), head.stamp)
-        return Opened(kind, body[_BODY.size :], delay, head.stamp < newest)
+        return Opened(kind, body[BODY.size :], delay, head.stamp < newest)
 
     def read_clock(self, now: float, stamp: int) -> float:
         """Goes by the fastest packet, unless the clock has stood still. Returns the delay."""

@@ -5,7 +5,7 @@ import socket
 
 import pytest
 
-from gossip_coverage.bringup.fleet import fleet_nodes, new_run_folder
+from gossip_coverage.bringup.fleet import fleet_nodes, new_run_folder, rehearsed
 from gossip_coverage.bringup.loopback import private_domain
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.support.errors import InputError
@@ -31,6 +31,16 @@ def test_rehearsals_share_no_state_and_real_robots_get_no_loss(tmp_path):
     assert len({robot["state_file"] for run in runs for robot in run}) == 12
     assert {(robot["state_file"], robot["loss"]) for robot in robots()} == {("", 0.2)}
     assert not any({"state_file", "loss"} & robot.keys() for robot in robots(rehearsal=False))
+
+
+def test_a_rehearsal_cannot_join_the_real_mesh(tmp_path):
+    real = load_scenario("square", link="mesh", key_file=tmp_path / "absent", peers="192.0.2.1")
+    runs = [load_scenario(rehearsed(real, new_run_folder(real, tmp_path)).path) for _ in range(2)]
+    assert len({run.key_file.read_text() for run in runs}) == 2
+    for run in runs:
+        assert (run.link, run.peers, run.interfaces) == ("mesh", (), ("lo",))
+        assert run.key_file.stat().st_mode & 0o077 == 0
+        assert run.port != real.port
 
 
 def test_a_graph_with_no_positions_is_refused(tmp_path):

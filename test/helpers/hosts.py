@@ -4,6 +4,7 @@ import ctypes
 import fcntl
 import os
 import pickle
+import secrets
 import shutil
 import struct
 import subprocess
@@ -15,9 +16,14 @@ from pathlib import Path
 import pytest
 from processes import PATIENCE
 
+from gossip_coverage.bringup.fleet import saved
+from gossip_coverage_core.inputs import load_scenario
+
 _CLONE_NEWNET = 0x40000000
 _TUNSETIFF, _IFF_TUN, _IFF_NO_PI = 0x400454CA, 0x0001, 0x1000
+_PROFILES = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE", "CYCLONEDDS_URI"
 ETHERNET_HEAD = 14
+OFFICE = "office"
 
 
 def can_make_namespaces():
@@ -31,6 +37,13 @@ needs_namespaces = pytest.mark.skipif(
     not can_make_namespaces(),
     reason="network namespaces need root, util-linux, iproute2 and /dev/net/tun",
 )
+
+
+def keyed_scenario(source, folder, **overrides):
+    key_file = folder / "fleet.key"
+    key_file.write_text(secrets.token_hex(32))
+    settings = {"link": "mesh", "r_comm": "network", "key_file": key_file, **overrides}
+    return saved(load_scenario(source, **settings), folder)
 
 
 def until(supervisor, condition, what, seconds=PATIENCE):
@@ -48,9 +61,9 @@ class Namespace:
     def __init__(self, supervisor, label):
         supervisor.start_command(label, ["unshare", "--net", "sleep", "infinity"])
         self.pid = supervisor.processes[label].pid
-        self._path, ours = Path(f"/proc/{self.pid}/ns/net"), Path("/proc/thread-self/ns/net")
-        until(supervisor, lambda: self._path.readlink() != ours.readlink(), "a namespace")
-        self.enter = ["nsenter", f"--net={self._path}"]
+        self.path, ours = Path(f"/proc/{self.pid}/ns/net"), Path("/proc/thread-self/ns/net")
+        until(supervisor, lambda: self.path.readlink() != ours.readlink(), "a namespace")
+        self.enter = ["nsenter", f"--net={self.path}"]
         self.ip("link set lo up")
 
     def ip(self, *commands):
@@ -61,7 +74,7 @@ class Namespace:
     @contextmanager
     def entered(self):
         """By this thread. Sockets that it opens meanwhile stay there."""
-        with Path("/proc/thread-self/ns/net").open() as ours, self._path.open() as theirs:
+        with Path("/proc/thread-self/ns/net").open() as ours, self.path.open() as theirs:
             _switch_to(theirs)
             try:
                 yield
@@ -100,6 +113,23 @@ class Wifi:
     def __exit__(self, *_):
         with self._access_point:
             self._access_point.kill()
+
+    def environment(self, name, link="mesh"):
+        """On a mesh, each machine has a ROS domain of its own, and keeps it to itself.
+
+        Shared memory would carry messages past the Wi-Fi.
+        """
+        return {key: value for key, value in os.environ.items() if key not in _PROFILES} | {
+            "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4",
+            "ROS_DOMAIN_ID": str(list(self.hosts).index(name) % 100 + 1 if link == "mesh" else 0),
+            "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST" if link == "mesh" else "SUBNET",
+        }
+
+    def command(self, name, command, link="mesh"):
+        """The command line that runs it on that machine."""
+        changes = self.environment(name, link).items() - os.environ.items()
+        words = [*(f"--unset={key}" for key in _PROFILES), *map("=".join, changes)]
+        return [*self.hosts[name].enter, "env", *words, *command]
 
     def readdress(self, name, address):
         self.addresses[name] = address

@@ -2,7 +2,6 @@
 
 import json
 import os
-import secrets
 import subprocess
 import sys
 import time
@@ -11,41 +10,17 @@ from dataclasses import replace
 from unittest import mock
 
 import pytest
-from hosts import Wifi
+from hosts import OFFICE, Wifi
 from processes import PATIENCE
 
-from gossip_coverage.bringup.fleet import fleet_nodes, saved, with_parameters
+from gossip_coverage.bringup.fleet import fleet_nodes, with_parameters
 from gossip_coverage.bringup.supervisor import Supervisor, node_command
-from gossip_coverage_core.inputs import load_scenario
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from ros_fleet import Fleet
 
 from gossip_coverage.ros.watcher import Watcher
-
-OFFICE = "office"
-_PROFILES = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE", "CYCLONEDDS_URI"
-
-
-def ros_environment(link, index):
-    """On a mesh, each machine has a domain of its own, and keeps it to itself.
-
-    Shared memory would carry messages past the Wi-Fi.
-    """
-    environment = {name: value for name, value in os.environ.items() if name not in _PROFILES}
-    return environment | {
-        "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4",
-        "ROS_DOMAIN_ID": str(index + 1 if link == "mesh" else 0),
-        "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST" if link == "mesh" else "SUBNET",
-    }
-
-
-def keyed_scenario(source, folder, **overrides):
-    key_file = folder / "fleet.key"
-    key_file.write_text(secrets.token_hex(32))
-    settings = {"link": "mesh", "r_comm": "network", "key_file": key_file, **overrides}
-    return saved(load_scenario(source, **settings), folder)
 
 
 class WifiFleet(Fleet):
@@ -58,11 +33,7 @@ class WifiFleet(Fleet):
         self.specs = {spec.label: spec for spec in specs}
 
     def on(self, host, command):
-        """The command line that runs it on that machine."""
-        environment = ros_environment(self.scenario.link, list(self.wifi.hosts).index(host))
-        changes = [f"{name}={value}" for name, value in environment.items() - os.environ.items()]
-        unset = [f"--unset={name}" for name in _PROFILES]
-        return [*self.wifi.hosts[host].enter, "env", *unset, *changes, *command]
+        return self.wifi.command(host, command, self.scenario.link)
 
     def start_monitor(self):
         spec = with_parameters(self.specs["coverage_monitor"], use_sim_time=False, speedup=1.0)
@@ -104,7 +75,7 @@ def wifi_fleet(scenario, speedup=1.0, **air):
     with (
         Supervisor(scenario.path.parent / "nodes") as supervisor,
         Wifi(supervisor, names, **air) as wifi,
-        mock.patch.dict(os.environ, ros_environment(scenario.link, len(names) - 1), clear=True),
+        mock.patch.dict(os.environ, wifi.environment(OFFICE, scenario.link), clear=True),
         wifi.hosts[OFFICE].entered(),
         Watcher() as watcher,
     ):

@@ -5,8 +5,8 @@ import signal
 from collections import Counter
 
 import pytest
-from hosts import needs_namespaces
-from wifi_fleet import keyed_scenario, wifi_fleet
+from hosts import keyed_scenario, needs_namespaces
+from wifi_fleet import wifi_fleet
 
 from gossip_coverage.ros import topics
 from gossip_coverage.ros.messages import LATCHED, RELIABLE, pose_message, values_of

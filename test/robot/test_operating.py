@@ -1,6 +1,7 @@
 """What an operator does to a running fleet. One fleet, which has a key, serves all the tests."""
 
 import dataclasses
+import json
 import math
 import signal
 
@@ -14,7 +15,7 @@ from gossip_coverage.bringup.fleet import with_parameters
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid, Path
-from std_msgs.msg import UInt8MultiArray
+from std_msgs.msg import String, UInt8MultiArray
 from visualization_msgs.msg import MarkerArray
 
 from gossip_coverage.ros import topics
@@ -26,6 +27,7 @@ from gossip_coverage.ros.messages import (
     pose_of,
     values_of,
 )
+from gossip_coverage.ros.robot_status import RobotStatus
 from gossip_coverage_core.agent.protocol.frames import Beacon, Codec
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.site.pose import Pose
@@ -86,6 +88,23 @@ def test_a_paused_robot_stands_still_until_it_resumes(fleet):
     assert not poses
     assert fleet.call("/robot0/coverage/resume").success
     fleet.until(lambda: poses, "the robot to move")
+
+
+def test_a_command_is_obeyed_once_however_often_it_is_repeated(fleet):
+    statuses = fleet.record(String, topics.ROBOTS)
+    requests = publisher(fleet, String, topics.REQUEST, listeners=4)
+    fleet.let_pass(40)
+    for command, stamp in ("pause", 1), ("resume", 2), ("pause", 1), ("join", 3):
+        request = {"command": command, "stamp": stamp, "robot": "robot1"}
+        requests.publish(String(data=json.dumps(request)))
+
+    def answered():
+        heard = (RobotStatus.from_json(message.data) for message in statuses)
+        return [status for status in heard if "3" in status.commands]
+
+    status, *_ = fleet.until(answered, "the answers")
+    assert (status.robot, status.activity == "paused") == ("robot1", False)
+    assert status.commands["1"] == [True, "robot1 is active and paused"]
 
 
 def test_a_robot_leaves_and_joins(fleet):

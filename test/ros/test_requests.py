@@ -36,6 +36,7 @@ def test_each_kind_is_read():
         SPILL, True, 0, "Zoë", until=60
     )
     assert read(open=SPILL, stamp=5) == ClosureOrder(SPILL, False, 5)
+    assert read(command="pause", stamp=5) == ("pause", 5)
     assert read(cancel=7) == TaskCancelled(7)
     heard = read(task=[2.1, 0.9, 1], id=7, action="snap", priority=2, delay=30)
     task = heard.task
@@ -65,6 +66,8 @@ def test_a_status_survives_json():
         **{**vars(status), "findings": {4: Observation(1, 0, -2.0)}, "orders": orders}
     )
     assert RobotStatus.from_json(status.to_json()) == status
+    released = {key: v for key, v in json.loads(status.to_json()).items() if key != "commands"}
+    assert RobotStatus.from_json(json.dumps(released)) == status
 
 
 def test_a_battery_with_no_percentage_is_read_from_its_charge():
@@ -82,6 +85,7 @@ def test_a_battery_with_no_percentage_is_read_from_its_charge():
         (["task", "add", "square", "50", "1"], "off the map"),
         (["task", "add", "square", "1", "1", "--action", "$(ls)"], "name of a ROS service"),
         (["task", "add", "square", "1", "1", "--start", "25:00"], "not a time"),
+        (["leave", "square"], "--robot"),
     ],
 )
 def test_a_command_refuses_bad_input_before_it_tells_anyone(words, cause, capsys):

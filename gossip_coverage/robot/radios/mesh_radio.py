@@ -14,7 +14,6 @@ from ...ros.context import Context
 from .links import Links
 from .radio import HEARD_JUST_NOW, Radio, RequestHandler
 
-_SLOWEST = 3.0  # s of real time between beacons to a robot far off, in a fleet that is small
 _TIME_TO_FIND_THE_FLEET = 10.0  # s of real time
 
 
@@ -60,7 +59,7 @@ class MeshRadio(Radio):
 
     def announce(self, now: float, beacon: Beacon, period: float) -> None:
         self._links.move_to(beacon.vertex)
-        slowest = max(_SLOWEST, self._mesh.interval) * self._context.real_second
+        slowest = self._mesh.interval * self._context.real_second
         listeners = self._schedule.due(now, beacon, period, slowest)
         if beacon.vertex != self._shown[0] or now >= self._shown[1]:
             self._shown = beacon.vertex, now + period

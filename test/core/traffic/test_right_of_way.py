@@ -7,9 +7,12 @@ import pytest
 from kinematic_fleet import CELL, RADIUS, SEEDS, Fleet
 
 from gossip_coverage_core.scenario import Robot
-from gossip_coverage_core.traffic import Terrain
+from gossip_coverage_core.site.pose import Pose
+from gossip_coverage_core.traffic import Peer, Terrain
 from gossip_coverage_core.traffic.driver import Driver
-from gossip_coverage_core.traffic.intent import Intent
+from gossip_coverage_core.traffic.intent import DrivingState, Intent
+from gossip_coverage_core.traffic.others import FRESH
+from gossip_coverage_core.traffic.polyline import gap
 
 pytestmark = pytest.mark.parametrize("seed", SEEDS)
 
@@ -215,3 +218,21 @@ def test_a_robot_that_waits_names_the_one_that_it_waits_for(seed):
     words = "it gives way to, or waits for, robot{}".format
     assert reasons & {(body.id, words(other.id)), (other.id, words(body.id))}
     assert body.pilot.hindrance is None
+
+
+def test_a_nearby_robot_that_is_overdue_gets_more_room(seed):
+    """Its claim runs beside the route, as near as a robot that has just been heard may come."""
+
+    def berth(age):
+        fleet = Fleet(HALL, "a", seed)
+        start, goal = np.array(fleet.places["a"]), np.array(fleet.places["A"])
+        beside = start + np.array([[1.6, 0.9], [2.0, 0.9]])
+        claim = Intent(DrivingState.DRIVING, 0, beside).encoded
+        driver = Driver(fleet.terrain, Robot(0, "ada", 0))
+        driver.follow(np.array([start, goal]))
+        driver.update(10.0, start, {1: Peer("bob", Pose(*beside[0], 0.0), claim, 10.0 - age)})
+        assert driver.intent.state == DrivingState.CLAIMING
+        return gap(driver.intent.path, beside)
+
+    assert berth(0.0) == berth(FRESH)
+    assert berth(FRESH + 1.0) > berth(0.0) + 0.2

@@ -157,8 +157,8 @@ def _warn_of_averaged_alpha(path: Path, levels: Levels, shades: NDArray[Any]) ->
         pixels = shades * (levels == level)
         if (lost := pixels[lightened != level].sum()) > _SOFT_EDGES * pixels.sum():
             log.warning(
-                "%s: the map_server of Humble and of Nav2 before 1.3.7 averages alpha into the shade, "
-                "and so misses %.0f%% of the %s; save the image with no alpha channel",
+                "%s: the map_server of Humble and of Nav2 before 1.3.7 averages alpha into the "
+                "shade, and so misses %.0f%% of the %s; save the image with no alpha channel",
                 *(path, 100 * lost / pixels.sum(), name),
             )
 

@@ -7,18 +7,24 @@ from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
 
+from geometry_msgs.msg import PoseWithCovarianceStamped
 from rclpy.node import Node
 
-from gossip_coverage_core.scenario import Scenario, floor_of
+from gossip_coverage_core.scenario import Robot, Scenario, floor_of
 from gossip_coverage_core.traffic import PoseCheck
 
+from ..ros.messages import LATCHED, pose_of
+from ..ros.roster import find_robot
 from ..ros.watcher import Watcher
 from .navigators.nav2 import inquiry
-from .navigators.nav2.checkup import Checkup, Finding, namespaces_of
+from .navigators.nav2.checkup import Checkup, namespaces_of
+from .navigators.nav2.docking.create3 import DockSensor
+from .navigators.nav2.docking.start import UNKNOWN_DOCK, docked_start
+from .navigators.nav2.finding import Finding
 from .navigators.nav2.inquiry import Inquiry
 from .navigators.nav2.plugins import SERVER
 from .navigators.nav2.scans import Scans
-from .navigators.nav2.settings import Settings
+from .navigators.nav2.settings import Settings, defaults_for
 from .navigators.nav2.transforms import Transforms
 from .peer_check import PeerCheck
 
@@ -27,6 +33,9 @@ _NODE = "coverage_node"
 _DEADLINE = 11.0
 _DISCOVERY, _QUIET = 4.0, 0.8  # at most, and with no new node
 _SCANS = 6.0  # at most. It takes three verdicts to find a robot lost.
+_DOCK_SEARCH = 2.0  # for a sign that the robot is on a dock
+
+_NEAR_DOCK = 0.6  # m. AMCL's last pose may be a quarter of a metre old.
 
 
 def examine(
@@ -49,6 +58,7 @@ class _Doctor:
     def __init__(self, watcher: Watcher, scenario: Scenario, robot: str) -> None:
         self._watcher, self._scenario, self._robot = watcher, scenario, robot
         self._peers = PeerCheck(watcher.node, scenario, robot)
+        self._is_docked = False
         self.findings: list[Finding] = []
 
     def visit(self, namespace: str | None, given: Mapping[str, str]) -> Inquiry[None]:
@@ -58,29 +68,64 @@ class _Doctor:
         with self._watcher.second_node("coverage_doctor", namespace) as node:
             own = yield from self._ask_node(node)
             simulated = own.pop("use_sim_time", None)
-            settings = replace(Settings(), **{**own, **given})
+            robot = find_robot(self._scenario, self._robot)
+            settings = replace(defaults_for(robot), **{**own, **given})
             transforms = Transforms(node, settings.tf_topic)
-            checkup = Checkup(node, self._scenario, settings, transforms, simulated)
+            checkup = Checkup(
+                node,
+                self._scenario,
+                robot,
+                settings,
+                transforms,
+                simulated,
+                lambda: self._is_docked,
+            )
+            dock = self._look_for_dock(node, robot, settings, transforms)
             pose = self._localisation(Scans(node, settings, transforms), transforms, settings)
-            with contextlib.closing(self._gather(checkup, pose)) as checks:
+            with contextlib.closing(self._gather(checkup.run(), dock, pose)) as checks:
                 for _ in checks:
                     transforms.update(time.monotonic())
                     yield
         self.findings += yield from self._peers.run()
 
-    def _gather(self, checkup: Checkup, pose: Inquiry[list[Finding]]) -> Inquiry[None]:
-        for findings in (yield from inquiry.together([checkup.run(), pose])):
+    def _gather(self, *checks: Inquiry[list[Finding]]) -> Inquiry[None]:
+        for findings in (yield from inquiry.together(checks)):
             self.findings += findings
+
+    def _look_for_dock(
+        self, node: Node, robot: Robot, settings: Settings, transforms: Transforms
+    ) -> Inquiry[list[Finding]]:
+        """Its base may say that the robot is on one, or else its last pose or its start."""
+        sensor = DockSensor(node, is_fitted=settings.docking == "create3")
+        heard: list[Any] = []
+        node.create_subscription(PoseWithCovarianceStamped, "amcl_pose", heard.append, LATCHED)
+        yield from inquiry.until(lambda: False, _DOCK_SEARCH)
+        sensor.update()
+        pose = transforms.pose(settings.map_frame, settings.base_frame)
+        pose = pose or (pose_of(heard[-1].pose.pose) if heard else None)
+        pose = pose or docked_start(self._scenario, robot, settings, sensor.is_docked)
+        gaps = [math.dist(pose[:2], dock.pose[:2]) for dock in self._scenario.docks if pose]
+        is_near = any(gap <= _NEAR_DOCK for gap in gaps)
+        self._is_docked = is_near if sensor.is_docked is None else sensor.is_docked
+        if self._is_docked and pose is None:
+            cause, _, fix = UNKNOWN_DOCK.partition(": ")
+            return [Finding("docking", "fail", cause, fix)]
+        return []
 
     def _localisation(
         self, scans: Scans, transforms: Transforms, settings: Settings
     ) -> Inquiry[list[Finding]]:
         check, began = PoseCheck(floor_of(self._scenario)), time.monotonic()
+        has_scans = False
         while (now := time.monotonic()) < began + _SCANS:
+            is_hopeless = not has_scans and (self._is_docked or not transforms.frames)
+            if is_hopeless and now > began + inquiry.PATIENCE:
+                break
             if pose := transforms.pose(settings.map_frame, settings.base_frame):
                 scans.update(now, pose)
             if check.wants_scan(now) and (scan := scans.take()):
                 check.see(now, scan)
+                has_scans = True
             if check.problem:
                 cause, _, fix = check.problem.partition(": ")
                 return [Finding("localisation", "fail", cause, fix)]
@@ -98,9 +143,12 @@ class _Doctor:
             if (count := len(node.get_node_names())) != known and namespaces_of(node, SERVER):
                 known, quiet_at = count, time.monotonic() + _QUIET
             yield
-        yield from inquiry.until(
-            lambda: self._likely(namespaces_of(node, SERVER)), deadline - time.monotonic()
-        )
+
+        def is_found() -> bool:
+            servers = namespaces_of(node, SERVER)
+            return "/" in servers or bool(self._likely(servers))
+
+        yield from inquiry.until(is_found, deadline - time.monotonic())
 
     def _likely(self, namespaces: list[str]) -> list[str]:
         return [space for space in namespaces if space.rpartition("/")[2] == self._robot]

@@ -7,17 +7,27 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ..agent.events import DOCK_TAKEN
-from ..scenario import Dock
+from ..scenario import Dock, DockingName
 from ..site.pose import Pose
 from ..support.arrays import Floats
 from .driver import DriveResult
 from .others import ON_DOCK
 from .peer import Peer
 from .pilot import Manoeuvre, Pilot
-from .polyline import angle_between, gap, step, straight
+from .polyline import angle_between, bearing, gap, step, straight
 from .terrain import Terrain
 
+DOCKING_ACTIONS: Mapping[DockingName, Sequence[tuple[str, str]]] = {
+    "auto": [("dock_service", "undock_service"), ("dock_robot", "undock_robot")],
+    "nav2": [("dock_robot", "undock_robot")],
+    "create3": [("dock", "undock")],
+    "services": [("dock_service", "undock_service")],
+    "pose": [],
+}
+"""For each way to dock, what takes a robot on and off. The first that is offered is used."""
+
 _ALIGNED = 0.5  # rad off a heading
+_SENSED = 1.0  # m from a dock, within which a robot that says that it is docked is on that one
 
 _Result = TypeVar("_Result")
 _Steps = Generator[Floats | Manoeuvre, Pose, _Result]
@@ -37,13 +47,25 @@ class _FailureError(Exception):
 class Errands:
     """No success is taken on trust: the pose must bear it out.
 
-    Docking begins `approach` metres before a dock's pose.
+    Docking begins `approach` metres before a dock's pose, which is that of the docked robot. One
+    that docks `backwards` then faces away from the dock.
     """
 
     def __init__(
-        self, pilot: Pilot, terrain: Terrain, docks: Sequence[Dock], approach: float
+        self,
+        pilot: Pilot,
+        terrain: Terrain,
+        docks: Sequence[Dock],
+        approach: float,
+        way: DockingName = "auto",
+        *,
+        backwards: bool = False,
     ) -> None:
         self._pilot, self._terrain, self._docks, self._approach = pilot, terrain, docks, approach
+        self._way, self._backwards = way, backwards
+        self.turns_at_dock = False
+        """Whatever docks the robot backwards wants it to face the dock first."""
+        self._says_docked = False
         self.current: Errand | None = None
         self._steps: _Steps[None] | None = None
         self._may_be_docked = True
@@ -55,6 +77,16 @@ class Errands:
     def cancel(self) -> None:
         self.current = self._steps = None
         self._pilot.halt()
+
+    def sense(self, is_docked: bool | None) -> None:
+        """What the base says, if it can tell. Someone may have put the robot on its dock."""
+        if is_docked and not (self._says_docked or self._may_be_docked):
+            self._may_be_docked, self._steps = True, None
+        self._says_docked = bool(is_docked)
+
+    def is_at_dock(self, pose: Pose) -> bool:
+        """On it, or being moved onto it or off it by an action."""
+        return self._pilot.is_docking or self._dock_under(pose) is not None
 
     def update(
         self, now: float, pose: Pose, peers: Mapping[int, Peer], pose_age: float = 0.0
@@ -101,10 +133,11 @@ class Errands:
             route = _from_outside(route, pose, held)
         self._may_be_docked = False
         if dock:
-            staging = self._staging(Pose(*dock.pose))
+            staging = self._staging(np.array(dock.pose[:2]), self._outward(dock))
             route = np.vstack([_from_outside(route[::-1], staging, dock)[::-1], staging])
-            heading = dock.pose[2]
         pose = yield route
+        if dock:
+            heading = self._heading_before(dock, pose)
         if heading is not None:
             pose = yield from self._turn(pose, heading)
         if dock:
@@ -127,9 +160,10 @@ class Errands:
         line = straight(np.array(pose[:2]), np.array(dock.pose[:2]))
         if gap(line[:-2], self._pilot.tracker.marks) < self._terrain.radius / 2:
             raise _FailureError("something stands on the dock")
+        action = self._docking_action()
         self._may_be_docked = True
-        action = next(iter(self._offered("dock_service", "dock_robot")), None)
-        pose = yield Manoeuvre(line, dock.pose[2], action, dock, docking=True)
+        goal = math.dist(pose[:2], dock.pose[:2]) if action == "backup" else dock
+        pose = yield Manoeuvre(line, dock.pose[2], action, goal, docking=True)
         if (miss := math.dist(pose[:2], dock.pose[:2])) > ON_DOCK:
             raise _FailureError(
                 f"{action or 'follow_path'} reported success {miss:.1f} m from the dock "
@@ -138,29 +172,57 @@ class Errands:
 
     def _undock(self, pose: Pose, dock: Dock) -> _Steps[Pose]:
         """A docking server that has restarted finds nothing to do. With no action, just drive."""
-        for action in self._offered("undock_service", "undock_robot", "backup"):
-            line = np.array([pose[:2], self._staging(pose)])
+        faces_out = angle_between(pose.yaw, self._outward(dock)) < math.pi / 2
+        actions = [off for _, off in DOCKING_ACTIONS[self._way]]
+        for action in self._offered(*actions, "drive_on_heading" if faces_out else "backup"):
+            here = np.array(pose[:2])
+            line = np.array([here, self._staging(here, pose.yaw + math.pi * (not faces_out))])
             pose = yield Manoeuvre(line, None, action, math.dist(*line), docking=True)
-            if math.dist(pose[:2], dock.pose[:2]) > ON_DOCK or action == "undock_service":
+            is_trusted = action in ("undock_service", "undock")
+            if math.dist(pose[:2], dock.pose[:2]) > ON_DOCK or is_trusted:
                 break
         return pose
 
+    def _docking_action(self) -> str | None:
+        """None has the controller drive to the dock's pose. It cannot be relied on to reverse."""
+        wanted = [on for on, _ in DOCKING_ACTIONS[self._way]]
+        if self._way in ("auto", "pose"):
+            if not (self._backwards or self._offered(*wanted)):
+                return None
+            wanted.append("backup")
+        if not (offered := self._offered(*wanted)):
+            raise _FailureError(f"nothing offers {wanted[-1]}: start its server, or set docking")
+        return offered[0]
+
+    def _heading_before(self, dock: Dock, pose: Pose) -> float:
+        if self._backwards and self.turns_at_dock:
+            return dock.pose[2] + math.pi
+        if self._backwards and self._docking_action() == "backup":  # It does not steer.
+            return bearing(np.array(dock.pose[:2]), np.array(pose[:2]))
+        return dock.pose[2]
+
+    def _outward(self, dock: Dock) -> float:
+        return dock.pose[2] + math.pi * (not self._backwards)
+
     def _dock_under(self, pose: Pose) -> Dock | None:
-        for dock in self._docks if self._may_be_docked else ():
-            near = math.dist(pose[:2], dock.pose[:2]) <= ON_DOCK
-            # A robot may dock backward.
-            if near and angle_between(2 * pose.yaw, 2 * dock.pose[2]) < 2.5 * _ALIGNED:
+        if not self._may_be_docked:
+            return None
+        docks = sorted(self._docks, key=lambda dock: math.dist(pose[:2], dock.pose[:2]))
+        for dock in docks:
+            miss = math.dist(pose[:2], dock.pose[:2])
+            # Either way round, as a docking server may turn the robot unasked.
+            is_aligned = angle_between(2 * pose.yaw, 2 * dock.pose[2]) < 2.5 * _ALIGNED
+            if (miss <= ON_DOCK and is_aligned) or (miss <= _SENSED and self._says_docked):
                 return dock
-        return None
+        return Dock("that the scenario lacks", -1, pose) if self._says_docked else None
 
     def _is_taken(self, dock: Dock, pose: Pose) -> bool:
         is_ours, place = self._dock_under(pose) == dock, np.array(dock.pose[:2])
         return not is_ours and self._pilot.driver.others_around(place).hold(place)
 
-    def _staging(self, docked: Pose) -> Floats:
-        """Straight behind that pose, as far as the floor allows."""
-        place = np.array(docked[:2])
-        line = straight(place, step(place, docked.yaw, -self._approach))
+    def _staging(self, place: Floats, outward: float) -> Floats:
+        """Straight out from a dock, as far as the floor allows."""
+        line = straight(place, step(place, outward, self._approach))
         room = self._terrain.clearance(line)
         fits = np.logical_and.accumulate(room >= min(room[0], self._terrain.radius + 0.1) - 0.01)
         staging: Floats = line[fits][-1]

@@ -126,10 +126,10 @@ class ObstacleTracker:
         """Metres between the robot's body and the nearest obstacle of any kind."""
         return gap(np.array([pose[:2]]), self.obstacles) - self._terrain.radius
 
-    def way_back(self, pose: Pose) -> float | None:
+    def way_back(self, pose: Pose, longest_reverse: float = math.inf) -> float | None:
         """Metres to go straight on to have more room, negative for backward. None for no way."""
         here, radius = np.array(pose[:2]), self._terrain.radius
-        for distance in (-_BACK_OUT, _BACK_OUT):
+        for distance in (-min(_BACK_OUT, longest_reverse), _BACK_OUT):
             line = straight(here, step(here, pose.yaw, distance))
             room = np.minimum(gaps(line, self.obstacles), self._terrain.clearance(line))
             needed = min(room[0] - 0.02, radius + MARK_GAP)

@@ -78,6 +78,8 @@ class Pilot:
         """Metres short of a goal at which the controller stops."""
         self.actions: Collection[str] = ()
         """Those that the base offers."""
+        self.longest_reverse = math.inf
+        """Metres that the base will go backward."""
         self.paths = Counter({"succeeded": 0, "failed": 0})
         self.failures: list[str] = []
         """Why each path has failed since one last succeeded."""
@@ -147,6 +149,11 @@ class Pilot:
         """`pose` is corrected, and the costmap is as Nav2 has it."""
         costmap = replace(costmap, frame=self.pose_check.corrected(costmap.frame))
         self.tracker.see(now, costmap, pose, self.driver.others.places)
+
+    @property
+    def is_docking(self) -> bool:
+        """An action moves the robot onto a dock or off it, or is about to."""
+        return bool(self._manoeuvre and self._manoeuvre.docking and self._manoeuvre.action)
 
     @property
     def hindrance(self) -> str | None:
@@ -284,7 +291,7 @@ class Pilot:
         if self._now < self._next_back_out or not self.tracker.is_fresh(self._now):
             return False
         self._next_back_out = self._now + _BETWEEN_RECOVERIES
-        distance = self.tracker.way_back(self._pose)
+        distance = self.tracker.way_back(self._pose, self.longest_reverse)
         if distance is None:
             return False
         action = "backup" if distance < 0 else "drive_on_heading"

@@ -11,9 +11,9 @@ from ..outcome import Outcome
 from .fleet import scenario_from
 
 _SETTINGS = {
-    "map_frame": "the frame of the map (the running node's, or else map)",
-    "base_frame": "the frame of the base (the running node's, or else base_link)",
-    "tf_topic": "where transforms come (the running node's, or else tf in the namespace)",
+    "map_frame": "the frame of the map (the running node's, the scenario's, or map)",
+    "base_frame": "the frame of the base (the running node's, the scenario's, or base_link)",
+    "tf_topic": "where transforms come (the running node's, the scenario's, or tf)",
 }
 _ROS_NAME = re.compile(r"/|/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*/?", re.ASCII)
 

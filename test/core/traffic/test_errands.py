@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from kinematic_fleet import SEEDS, Fleet
 
+from gossip_coverage_core.traffic import Errands
 from gossip_coverage_core.traffic.others import ON_DOCK
 from gossip_coverage_core.traffic.polyline import angle_between
 
@@ -102,6 +103,52 @@ def test_a_robot_docks_and_backs_off_again(offered, used, precision, seed):
     fleet.assert_no_contact()
     assert not fleet.failures
     assert actions_of(body) == used
+
+
+def docking_by(way, fleet, body, **options):
+    body.errands = Errands(body.pilot, body.terrain, fleet.docks, 0.7, way, **options)
+
+
+def test_a_robot_reverses_onto_its_dock_and_drives_off_forwards(seed):
+    fleet, body = alone(seed, *DOCKING)
+    docking_by("pose", fleet, body, backwards=True)
+    fleet.start("a", "Z", dock=fleet.put_dock("Z", math.pi))
+    fleet.run(90)
+    assert math.dist(body.pose[:2], fleet.places["Z"]) < 0.25
+    assert angle_between(body.pose[2], math.pi) < 0.5
+    fleet.send(a="B")
+    fleet.run(90)
+    fleet.assert_no_contact()
+    assert (actions_of(body), fleet.failures) == (["backup", "drive_on_heading"], [])
+
+
+@pytest.mark.parametrize(("turns_at_dock", "heading"), [(False, math.pi), (True, 0.0)])
+def test_a_robot_that_docks_backwards_waits_as_its_server_wants(turns_at_dock, heading, seed):
+    fleet, body = alone(seed, *DOCKING)
+    docking_by("nav2", fleet, body, backwards=True)
+    body.errands.turns_at_dock = turns_at_dock
+    fleet.start("a", "Z", dock=fleet.put_dock("Z", math.pi))
+    fleet.until(lambda: actions_of(body), 90)
+    assert fleet.places["Z"][0] - body.pose[0] == pytest.approx(0.7, abs=0.25)
+    assert angle_between(body.pose[2], heading) < 0.5
+
+
+def test_a_robot_that_a_server_has_docked_backwards_unasked_leaves_forwards(seed):
+    fleet = Fleet(HALL, "Z", seed)
+    fleet.bodies["Z"].pose[2] = math.pi
+    fleet.put_dock("Z", 0.0)
+    fleet.send(Z="B")
+    fleet.run(90)
+    fleet.assert_no_contact()
+    assert (actions_of(fleet.bodies["Z"]), fleet.failures) == (["drive_on_heading"], [])
+
+
+def test_a_chosen_server_that_is_missing_is_not_replaced_by_driving(seed):
+    fleet, body = alone(seed)
+    docking_by("nav2", fleet, body)
+    fleet.start("a", "Z", dock=fleet.put_dock("Z", 0.0))
+    fleet.run(90)
+    assert fleet.failures == ["nothing offers dock_robot: start its server, or set docking"]
 
 
 def test_a_success_far_from_the_dock_is_not_believed(seed):

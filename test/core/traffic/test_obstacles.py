@@ -123,6 +123,18 @@ def test_a_wedged_robot_backs_out(seed):
     assert not fleet.failures
 
 
+def test_a_base_that_reverses_only_a_little_is_asked_for_no_more(seed):
+    fleet = Fleet(HALL, "a", seed, lidars=True)
+    (body,), (x, y) = fleet.bodies.values(), fleet.places["a"]
+    body.pose[2], fleet.boxes["wall"] = 0.0, (x + RADIUS + 0.005, y - 0.4, x + 0.5, y + 0.4)
+    body.pilot.longest_reverse = 0.1
+    fleet.send(a="A")
+    fleet.run(60)
+    fleet.assert_no_contact()
+    assert [job.goal for job in body.base.jobs if job.action == "backup"] == [0.1]
+    assert not fleet.failures
+
+
 def test_a_robot_that_is_badly_localised_goes_through_a_door_by_what_it_sees(seed):
     fleet = Fleet(ROOMS, "a", seed, lidars=True)
     fleet.bodies["a"].error[:2] = 0.0, 0.13

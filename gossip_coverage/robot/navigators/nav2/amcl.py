@@ -1,6 +1,7 @@
 """The robot's pose from AMCL, and a first pose for an AMCL that has none."""
 
 import math
+from collections.abc import Callable
 
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from rclpy.node import Node
@@ -16,7 +17,7 @@ _YAW_SPREAD = math.radians(12)  # A standard deviation, as in the paper.
 
 # Seconds.
 _CHECK_PERIOD = 1.0
-_GRACE = 5.0
+GRACE = 5.0
 """A localised AMCL has answered by then, so one that has not may be given a pose."""
 _SETTLING = 3.0
 """Scans narrow a given pose down for so long before the robot drives on it."""
@@ -25,10 +26,13 @@ _SETTLING = 3.0
 class Amcl:
     """AMCL is silent while the robot stands, so only its publisher shows whether it is alive."""
 
-    def __init__(self, node: Node, start: Pose | None, spread: float, frame: str) -> None:
+    def __init__(
+        self, node: Node, start: Pose | None, spread: float, frame: Callable[[], str]
+    ) -> None:
         """With no `start`, only a restarted AMCL is given a pose: the last one known.
 
-        `spread` is the standard deviation in metres that goes with a given pose.
+        `spread` is the standard deviation in metres that goes with a given pose, and `frame`
+        names the map's.
         """
         self._node, self._start, self._frame = node, start, frame
         self._variances = spread**2, spread**2, _YAW_SPREAD**2
@@ -50,6 +54,10 @@ class Amcl:
         if not (self._localised and self.pose):
             return f"no pose on {self._topic}: check that AMCL has a map, scans and an initial pose"
         return None
+
+    @property
+    def lacks_pose(self) -> bool:
+        return self._running and (self._given or not self._localised)
 
     @property
     def settling(self) -> str | None:
@@ -82,6 +90,13 @@ class Amcl:
         """Has a localised AMCL use the next scan and publish, although the robot stands."""
         self._use_scan.call()
 
+    def give(self, pose: Pose) -> None:
+        self._give_at, self._given = math.inf, True
+        message = PoseWithCovarianceStamped(header=Header(frame_id=self._frame()))
+        message.pose.pose = pose_message(pose).pose
+        message.pose.covariance[[0, 7, 35]] = self._variances
+        self._initial_pose.publish(message)
+
     def _look_for_restart(self) -> None:
         endpoints = self._node.get_publishers_info_by_topic(self._topic)
         publishers = {bytes(endpoint.endpoint_gid) for endpoint in endpoints}
@@ -92,13 +107,9 @@ class Amcl:
 
     def _localise(self, pose: Pose | None) -> None:
         if self._use_scan.call():
-            self._give_at = min(self._give_at, self._now + _GRACE)
+            self._give_at = min(self._give_at, self._now + GRACE)
         if pose and self._now >= self._give_at:
-            self._give_at, self._given = math.inf, True
-            message = PoseWithCovarianceStamped(header=Header(frame_id=self._frame))
-            message.pose.pose = pose_message(pose).pose
-            message.pose.covariance[[0, 7, 35]] = self._variances
-            self._initial_pose.publish(message)
+            self.give(pose)
 
     def _on_pose(self, message: PoseWithCovarianceStamped) -> None:
         pose = pose_of(message.pose.pose)

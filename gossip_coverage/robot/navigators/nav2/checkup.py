@@ -2,28 +2,33 @@
 
 import math
 import time
-from typing import Any, Literal, NamedTuple
+from collections.abc import Callable
+from typing import Any, Literal
 
 import numpy as np
 import yaml
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from lifecycle_msgs.srv import GetState
 from nav_msgs.msg import OccupancyGrid
-from rclpy.node import Node, NodeNameNonExistentError
+from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import LaserScan, PointCloud2
 
-from gossip_coverage_core.scenario import Scenario, floor_of
+from gossip_coverage_core.scenario import Robot, Scenario, floor_of
 from gossip_coverage_core.site.floor.raster import OCCUPIED
 from gossip_coverage_core.traffic import Terrain
 
 from ....ros.messages import LATCHED, seconds_of
 from . import costmaps, inquiry
+from .docking.check import check_docking
+from .finding import Finding
 from .inquiry import Inquiry
 from .plugins import SERVER, Plugins
+from .sensors import sensors_of
 from .settings import Settings
 from .transforms import Transforms
+
+__all__ = ["Checkup", "Finding", "namespaces_of"]
 
 _COSTMAP = "local_costmap/local_costmap"
 _SERVERS = (
@@ -35,37 +40,31 @@ _SERVERS = (
     "behavior_server",
     "docking_server",
 )
-_SENSORS = {"sensor_msgs/msg/LaserScan": LaserScan, "sensor_msgs/msg/PointCloud2": PointCloud2}
+_ON_DOCK = "while the robot is on its dock, where its lidar may be off"
 _SKEW = 3.0  # s between a transform's stamp and the clock
 _OFF_WALL = 0.15  # m from the scenario's walls, beyond which one of Nav2's does not match
 _MISMATCH = 0.1  # The share of Nav2's walls that may.
 
 
-class Finding(NamedTuple):
-    check: str
-    level: Literal["ok", "skip", "warn", "fail"]
-    """`skip` where there was nothing to go by."""
-    cause: str
-    fix: str = ""
-
-    @property
-    def text(self) -> str:
-        return f"{self.cause}: {self.fix}" if self.fix else self.cause
-
-
 class Checkup:
-    """`node` is in the robot's namespace. `simulated` is the coverage node's use_sim_time."""
+    """`node` is in the robot's namespace. `simulated` is the coverage node's use_sim_time.
+
+    While `is_docked`, the lidar may be off, and with it the localiser's transform.
+    """
 
     def __init__(
         self,
         node: Node,
         scenario: Scenario,
+        robot: Robot,
         settings: Settings,
         transforms: Transforms,
         simulated: bool | None,
+        is_docked: Callable[[], bool],
     ) -> None:
         self._node, self._scenario, self._settings = node, scenario, settings
         self._transforms, self._simulated = transforms, simulated
+        self._robot, self._is_docked = robot, is_docked
 
     def run(self) -> Inquiry[list[Finding]]:
         """The caller keeps the transforms up to date meanwhile."""
@@ -77,6 +76,9 @@ class Checkup:
         checks += [self._scans("local_costmap"), self._costmap(), self._map(), self._footprint()]
         if self._is_running("global_costmap/global_costmap"):
             checks.append(self._scans("global_costmap"))
+        docks = [dock for dock in self._scenario.docks if dock.robot in (None, self._robot.name)]
+        if docks or self._settings.docking == "create3":
+            checks.append(check_docking(self._node, self._settings))
         return [namespace, *(yield from inquiry.together(checks))]
 
     def _namespace(self) -> Finding:
@@ -106,26 +108,34 @@ class Checkup:
             return Finding(
                 "clock", "fail", f"Nav2 is on {clock}, and the coverage node is not", fix
             )
-        yield from inquiry.until(lambda: self._transforms.stamps, inquiry.PATIENCE / 2)
+        yield from inquiry.until(self._stamps, inquiry.PATIENCE / 2)
         now = seconds_of(tick.clock) if simulated else time.time()
         # A simulator may have run on since its tick, but not as far as the date.
-        skew = min((abs(now - stamp) for stamp in self._transforms.stamps), default=0.0)
+        skew = min((abs(now - stamp) for stamp in self._stamps()), default=0.0)
         if skew > (1e4 if simulated else _SKEW):
             cause = f"Nav2 is on {clock}, and transforms are stamped by another clock"
             return Finding("clock", "fail", cause, f"{fix}, and synchronise its computers")
         return Finding("clock", "ok", f"Nav2 is on {clock}")
 
+    def _stamps(self) -> list[float]:
+        """Only this robot's, as others may share its topic."""
+        links = self._transforms.above(self._settings.base_frame)
+        return [link.stamp for link in self._transforms.moving(links)]
+
     def _frames(self) -> Inquiry[Finding]:
         top, base = self._settings.map_frame, self._settings.base_frame
         transforms = self._transforms
         if (yield from inquiry.until(lambda: transforms.chain(top, base), inquiry.PATIENCE)):
-            return Finding("transforms", "ok", f"{top} leads to {base}")
+            cause = f"{transforms.named(top)} leads to {transforms.named(base)}"
+            return Finding("transforms", "ok", cause)
         if not transforms.frames:
             cause = f"no transforms come on {transforms.topic}"
             fix = "start the base's driver, and set tf_topic to where it publishes"
-        elif base not in transforms.frames:
+        elif transforms.named(base) not in transforms.frames:
             cause = f"there is no frame {base} among {', '.join(sorted(transforms.frames)[:8])}"
             fix = "set base_frame"
+        elif self._is_docked():
+            return Finding("transforms", "skip", f"no transform leads from {top} {_ON_DOCK}")
         else:
             cause = f"no transform leads from {top} to {base}"
             fix = "give the localiser a map, scans and an initial pose, or set map_frame"
@@ -161,17 +171,21 @@ class Checkup:
         level: Literal["warn", "fail"] = "fail" if costmap == "local_costmap" else "warn"
         if not self._is_running(f"{costmap}/{costmap}"):
             return Finding("scans", "skip", f"there is no {costmap}")
-        namespace = self._node.resolve_topic_name(costmap)
-        try:
-            heard = self._node.get_subscriber_names_and_types_by_node(costmap, namespace)
-        except NodeNameNonExistentError:
-            return Finding("scans", "skip", f"{costmap} has just ended")
-        sensors = {topic: _SENSORS[kinds[0]] for topic, kinds in heard if kinds[0] in _SENSORS}
-        if not sensors:
-            fix = "activate it, with an obstacle or voxel layer that has observation_sources"
+        sensors = yield from sensors_of(self._node, costmap, self._settings.scan_topic)
+        if sensors is None:
+            return Finding("scans", "skip", f"{costmap} does not say what it listens to")
+        topics = sensors.topics
+        if not topics:
+            fix = "give it an obstacle or voxel layer that has observation_sources"
             return Finding("scans", level, f"{costmap} listens to no sensor", fix)
-        scans = yield from inquiry.together(self._heard(k, topic) for topic, k in sensors.items())
-        for topic, scan in zip(sensors, scans, strict=True):
+        was_docked = self._is_docked()
+        scans = yield from inquiry.together(self._heard(k, topic) for topic, k in topics.items())
+        for topic, scan in zip(topics, scans, strict=True):
+            if scan is None and (was_docked or self._is_docked()):
+                return Finding("scans", "skip", f"no scans come on {topic} {_ON_DOCK}")
+            if scan is None and not sensors.are_certain:
+                cause = f"{costmap} is set up for {topic}, where no scans come"
+                return Finding("scans", "warn", cause, "start the sensor, or set scan_topic")
             if scan is None:
                 cause = f"{costmap} listens to {topic}, where no scans come"
                 fix = "start the sensor, or give that source its topic, with the namespace"
@@ -181,7 +195,7 @@ class Checkup:
             if transforms.frames and frame not in transforms.frames:
                 cause = f"scans on {topic} are in the frame {frame}, which has no transform"
                 return Finding("scans", level, cause, "publish one from the base to the sensor")
-        return Finding("scans", "ok", f"{costmap} gets {', '.join(sensors)}")
+        return Finding("scans", "ok", f"{costmap} gets {', '.join(topics)}")
 
     def _costmap(self) -> Inquiry[Finding]:
         answer = yield from inquiry.parameters(self._node, _COSTMAP, "publish_frequency")

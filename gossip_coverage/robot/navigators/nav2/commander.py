@@ -1,7 +1,6 @@
-"""Nav2's `BasicNavigator` on a thread of its own, with a deadline on every wait.
+"""Sends jobs to the robot's action servers from a thread of its own, with a deadline on each wait.
 
-None of its calls has a timeout. But while it waits it either spins its own node or logs a line
-each second, so a timer on that node and a hook on that line can end the wait with an exception.
+Paths go through Nav2's `BasicNavigator`, and the rest through plain action clients.
 """
 
 import contextlib
@@ -9,85 +8,77 @@ import math
 import threading
 import time
 import traceback
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any
 
 from action_msgs.msg import GoalStatus
-from action_msgs.srv import CancelGoal
 from rclpy.node import Node
-from rclpy.parameter import Parameter
 
 from gossip_coverage_core.traffic import Ending, Job
 
-from ....ros.runtime.polled import ServiceClient
-from ....ros.runtime.spinner import Spinner
-from ....ros.timing import wall_timer
-from .basic_navigator import CLIENTS, basic_navigator
-from .error_codes import NOT_THE_PATHS_FAULT, explain
+from .actions import GLANCE, ActionClients, Channel
+from .basic_navigator import PathFollower
+from .error_codes import NOT_THE_PATHS_FAULT, explain, explain_rejection
 
 ANSWER_TIMEOUT = 5.0
 """Seconds of real time that Nav2 has for any answer, and between two reports of progress."""
 RETRY_PAUSE = 2.0
 
-_POLL = 0.2  # s. Feedback comes at up to 50 Hz, and to wake for each would cost much CPU.
-_SERVER_CHECK_PERIOD = (
-    1.0  # s between looks for Nav2's servers. Each goes through all that DDS has found.
-)
-_SPINS = 4  # Each takes one result, and every goal that is replaced has one.
-_REPEAT = 1.0  # s. Nav2 overlooks a goal that comes just as the one before it ends.
-_SHUTDOWN_WAIT = 1.5  # s for a last answer, as launch gives a node only 5 s to end
+_MOVES = ("follow_path", "backup", "drive_on_heading", "spin")
+"""Their servers report in every cycle. One that docks is silent for long, as while it looks."""
+
+# Seconds.
+_POLL = 0.2  # Feedback comes at up to 50 Hz, and to wake for each would cost much CPU.
+_SERVER_CHECK_PERIOD = 1.0  # Each look for a server goes through all that DDS has found.
+_REPEAT = 1.0  # Nav2 overlooks a goal that comes just as the one before it ends.
+_SHUTDOWN_WAIT = 1.5  # for a last answer, as launch gives a node only 5 s to end
+_OVERDUE = 1.5  # past a deadline, by which a wait that can be ended has been
+
+_SPINS, _SPINS_TO_CATCH_UP = 6, 30  # rclpy queues ten reports, and spins twice for each.
 _ABSENT = "is not running: start Nav2, and check the namespace"
-_REJECTS = "rejects goals: check that its lifecycle state is active"
-
-
-class Call(NamedTuple):
-    """A method of `BasicNavigator` that sends a goal."""
-
-    method: str
-    arguments: tuple[Any, ...]
 
 
 class _UnavailableError(Exception):
-    """The message follows the name of Nav2's action."""
+    """The message follows the name of the action."""
 
 
 class Commander:
-    """Only `close` blocks. A process can have just one, as it spins the global executor."""
+    """Only `close` blocks, and briefly. A process can have just one."""
 
-    def __init__(self, namespace: str, call_for: Callable[[str, Any], Call]) -> None:
-        """`call_for` gets a job's action and goal, on the commander's thread."""
-        self._nav2 = nav2 = basic_navigator(namespace)
-        self._call_for = call_for
-        nav2.set_parameters([Parameter("use_sim_time", value=False)])  # /clock would only cost CPU.
-        nav2.info = lambda _: self._check_deadline()
-        wall_timer(nav2, 1.0, self._check_deadline)
-        self._clients = {a: getattr(nav2, c) for a, c in CLIENTS.items() if hasattr(nav2, c)}
-        self._spinner = Spinner(nav2)
-        self._idle = [client for client in nav2.waitables if client is not nav2.follow_path_client]
-        for client in self._idle:  # rclpy would look at each for every message.
-            nav2.remove_waitable(client)
-        self._cancellers = {
-            action: ServiceClient(nav2, CancelGoal, f"{action}/_action/cancel_goal")
-            for action in self._clients
-        }
-        self._name = nav2.resolve_topic_name("follow_path")
-        self._deadline, self._awaited = math.inf, ""
-        self._give_up_at = math.inf
+    def __init__(
+        self,
+        node: Node,
+        docking_actions: Iterable[str],
+        fields_for: Callable[[str, Any], Mapping[str, Any]],
+    ) -> None:
+        """`fields_for` gives those of the message for a job's action and goal, on the thread."""
+        namespace = node.get_namespace()
+        self._logger, self._name = node.get_logger(), node.resolve_topic_name("follow_path")
+        self._fields_for = fields_for
+        self._deadline = self._give_up_at = math.inf
+        self._awaited = ""
+        self._follower = PathFollower(namespace, self._check_deadline)
+        actions = {*_MOVES, *docking_actions}
+        self._clients = ActionClients(namespace, actions, self._check_deadline)
+        self._others = actions - {"follow_path"}
         self._job: Job | None = None
         self._goal: object = None
         self._fault: str | None = None
+        self._actions: frozenset[str] = frozenset()
         self._wake, self._closing = threading.Event(), threading.Event()
-        self.actions: frozenset[str] = frozenset()
-        """Those that Nav2 offers now. A job is worth trying while `follow_path` is one."""
         self.plugins: Mapping[str, str] = {}
-        """Fields for each FollowPath goal, such as `controller_id`."""
-        self._take_over_sending_paths()
+        """The ids that each FollowPath goal must name, by their fields, such as `controller_id`."""
         self._thread = threading.Thread(target=self._serve, name="commander", daemon=True)
         self._thread.start()
 
     @property
+    def actions(self) -> frozenset[str]:
+        """Those that are offered now. A job is worth trying while `follow_path` is one."""
+        return frozenset() if self._is_held_up else self._actions
+
+    @property
     def problem(self) -> str | None:
-        fault = self._fault
+        fault = _ABSENT if self._is_held_up else self._fault
         return fault and f"Nav2's controller ({self._name}) {fault}"
 
     def run(self, job: Job | None) -> None:
@@ -102,30 +93,12 @@ class Commander:
         self._give_up_at = time.monotonic() + _SHUTDOWN_WAIT
         self._job = None
         self._wake.set()
-        self._thread.join()
-        self._spinner.close()
-        for client in self._idle:
-            self._nav2.add_waitable(client)
-        for client in self._clients.values():
-            client.destroy()
-        Node.destroy_node(self._nav2)  # The commander's own would destroy clients that it lacks.
+        self._thread.join(_SHUTDOWN_WAIT + _OVERDUE)
 
-    def _take_over_sending_paths(self) -> None:
-        """Before Lyrical, `followPath` cannot name a progress checker. And its waits cost CPU."""
-        client = self._clients["follow_path"]
-        send = client.send_goal_async
-
-        def send_named(goal: Any, *arguments: Any) -> Any:
-            for field, plugin in self.plugins.items():
-                if hasattr(goal, field):
-                    setattr(goal, field, plugin)
-            answer = send(goal, *arguments)
-            while not answer.done():
-                self._spinner.spin_once()
-            return answer
-
-        client.send_goal_async = send_named
-        client.wait_for_server = lambda **_: True  # One that has gone lets the deadline pass.
+    @property
+    def _is_held_up(self) -> bool:
+        """Where the server goes just as a path is sent, `followPath` sleeps until it is back."""
+        return time.monotonic() > self._deadline + _OVERDUE
 
     def _serve(self) -> None:
         while not self._closing.is_set():
@@ -138,125 +111,116 @@ class Commander:
             except Exception as error:
                 fault_text = f"made the commander raise {error!r}: please report that"
                 if fault_text != self._fault:
-                    self._nav2.get_logger().error(traceback.format_exc())
+                    self._logger.error(traceback.format_exc())
                 self._recover(job, fault_text)
+        self._follower.close()
+        self._clients.close()
 
     def _serve_once(self, job: Job | None) -> None:
-        self.actions = frozenset(filter(self._is_offered, self._clients))
-        if "follow_path" not in self.actions:
+        others = self._clients.connect(self._others)
+        self._actions = others | {"follow_path"} if self._follower.is_ready else others
+        if "follow_path" not in self._actions:
             self._fault = _ABSENT
         elif self._fault == _ABSENT:
             self._fault = None
-        if job and job.ending is None and "follow_path" in self.actions:
-            with self._listening_to(self._clients[job.action]):
-                self._attempt(job)
+        if job and job.ending is None and "follow_path" in self._actions:
+            self._attempt(job, self._channel(job.action))
         else:
             self._wake.wait(_SERVER_CHECK_PERIOD)
 
-    def _is_offered(self, action: str) -> bool:
-        """One service will do for an action that is seldom used, and is quicker to look up."""
-        if action == "follow_path":
-            return bool(self._clients[action].server_is_ready())
-        return self._cancellers[action].is_there
+    def _channel(self, action: str) -> Channel:
+        if action == "follow_path" and self.plugins.keys() <= self._follower.fields:
+            return self._follower
+        return self._clients.channel(action)
 
     def _recover(self, job: Job | None, fault: str) -> None:
         action = job.action if job else "follow_path"
         if job and action != "follow_path":
-            job.ending = Ending("failed", f"Nav2's {action} {fault}")
-            self._stop_everything(action)
+            self._clients.cancel_all(action)
+            job.ending = Ending("failed", f"the server of {action} {fault}")
             return
-        self._fault, self.actions = fault, frozenset()
+        self._fault, self._actions = fault, frozenset()
         if job:
             job.ending = Ending("interrupted", fault)
-        self._stop_everything(action)
-        self._closing.wait(RETRY_PAUSE)
+        for _ in range(2):  # A goal that is still on its way outlives the first.
+            self._clients.cancel_all(action)
+            self._closing.wait(RETRY_PAUSE / 2)
 
-    def _attempt(self, job: Job) -> None:
+    def _attempt(self, job: Job, channel: Channel) -> None:
         sent, sent_at, heard_at = None, 0.0, time.monotonic()
         while job is self._job:
-            feedback = self._nav2.getFeedback()
-            now = time.monotonic()
-            if job.action != "undock_robot" and now > heard_at + ANSWER_TIMEOUT:  # It sends none.
-                raise _UnavailableError("let the deadline pass without a report of progress")
+            feedback, now = channel.feedback, time.monotonic()
+            self._check_server(job.action, silence=now - heard_at)
             overlooked = job.action == "follow_path" and now > max(sent_at, heard_at) + _REPEAT
             if job.goal is not sent or overlooked:
-                self._send(job.action, sent := job.goal)
+                self._send(channel, job.action, sent := job.goal)
                 sent_at = time.monotonic()
-            if self._has_feedback_after(feedback):
+            is_behind = job.action == "follow_path" and now > heard_at + _REPEAT / 2
+            self._listen(channel, feedback, _SPINS_TO_CATCH_UP if is_behind else _SPINS)
+            if _is_news(channel.feedback, feedback):
                 heard_at, self._fault = time.monotonic(), None
-            if self._nav2.result_future.done():
-                ending = self._ending(job.action)
+            if channel.result.done():
+                ending = self._ending(job.action, channel.result.result())
                 # The end of a piece that has been replaced meanwhile is not the end of the job.
                 if ending.kind != "reached" or job.goal is sent:
                     job.ending = ending
                     return
         if sent is not None:
-            self._cancel()
+            self._cancel(channel)
 
-    def _send(self, action: str, goal: Any) -> None:
-        method, arguments = self._call_for(action, goal)
-        before = self._nav2.goal_handle
+    def _check_server(self, action: str, silence: float) -> None:
+        if silence <= ANSWER_TIMEOUT:
+            return
+        if action in _MOVES:  # Humble's controller waits for ever for a costmap that is stale.
+            raise _UnavailableError(
+                "let the deadline pass without a report of progress: check that it runs, and "
+                "that scans reach its costmap"
+            )
+        if not self._clients.is_offered(action):
+            raise _UnavailableError("has gone")
+
+    def _send(self, channel: Channel, action: str, goal: Any) -> None:
+        fields = self._fields_for(action, goal)
+        if channel is self._follower and not self._follower.is_ready:
+            raise _UnavailableError(_ABSENT)
+        if action == "follow_path":
+            fields = {**fields, **self.plugins}
         with self._waiting_for("an answer to a new goal"):
-            try:
-                accepted = getattr(self._nav2, method)(*arguments)  # From Kilted a task or None.
-            except AttributeError:
-                # Nav2 1.4.0 to 1.4.2 look for the error code of a rejection in the wrong class.
-                handle = self._nav2.goal_handle
-                if handle is before or (handle and handle.accepted):
-                    raise
-                accepted = False
-        if not accepted:
-            raise _UnavailableError(_REJECTS)
+            if not channel.send(fields):
+                raise _UnavailableError(explain_rejection(action))
 
-    def _cancel(self) -> None:
+    def _cancel(self, channel: Channel) -> None:
         with self._waiting_for("an answer to a cancellation"):
-            self._nav2.cancelTask()
+            channel.handle.cancel_goal_async()
             # A path sent before the controller has stopped would be cancelled along with this one.
-            while not self._nav2.isTaskComplete():
+            while not channel.result.done():
                 self._check_deadline()
+                channel.spin_once(GLANCE)
 
-    def _has_feedback_after(self, before: object) -> bool:
-        """Takes in what comes within a moment. A live server sends feedback each cycle.
-
-        It does not poll `isTaskComplete`: each call leaves callbacks on the result's future, and
-        rclpy runs them all at the end of the path, which holds up the next one.
-        """
+    def _listen(self, channel: Channel, feedback: object, spins: int) -> None:
+        """Takes in what has come within a moment, as far as the next report after `feedback`."""
         self._wake.wait(_POLL)
         self._wake.clear()
-        for _ in range(_SPINS):
-            was_busy = self._spinner.spin_once(0)
-            if (feedback := self._nav2.getFeedback()) is not None and feedback is not before:
-                return True
-            if not was_busy:
-                break
-        return False
+        for _ in range(spins):
+            channel.spin_once(0.0)
+            if channel.result.done() or _is_news(channel.feedback, feedback):
+                return
 
-    def _ending(self, action: str) -> Ending:
-        answer = self._nav2.result_future.result()
-        code = getattr(answer.result, "error_code", 0)
+    def _ending(self, action: str, answer: Any) -> Ending:
+        result = answer.result
+        code = getattr(result, "error_code", 0)
         if code in NOT_THE_PATHS_FAULT:
-            raise _UnavailableError(f"fails with {explain(action, code)}")
+            raise _UnavailableError(f"fails with {explain(action, result)}")
         self._fault = None
-        # The docking server aborts, with no error, where the robot is as it was asked to be.
-        needless = getattr(answer.result, "success", False) and not code
-        if answer.status == GoalStatus.STATUS_SUCCEEDED or needless:
+        if hasattr(result, "is_docked"):
+            is_done = result.is_docked == (action == "dock")
+        else:
+            # The docking server aborts, with no error, where the robot is as it was asked to be.
+            needless = getattr(result, "success", False) and not code
+            is_done = answer.status == GoalStatus.STATUS_SUCCEEDED or needless
+        if is_done:
             return Ending("reached")
-        return Ending("failed", f"{action} failed with {explain(action, code)}")
-
-    def _stop_everything(self, action: str) -> None:
-        """A goal whose acceptance came too late has no handle, and would drive on unwatched."""
-        self._cancellers[action].call()  # No id means every goal.
-
-    @contextlib.contextmanager
-    def _listening_to(self, client: Any) -> Iterator[None]:
-        is_idle = client in self._idle
-        if is_idle:
-            self._nav2.add_waitable(client)
-        try:
-            yield
-        finally:
-            if is_idle:
-                self._nav2.remove_waitable(client)
+        return Ending("failed", f"{action} failed with {explain(action, result)}")
 
     @contextlib.contextmanager
     def _waiting_for(self, awaited: str) -> Iterator[None]:
@@ -264,8 +228,13 @@ class Commander:
         try:
             yield
         finally:
-            self._awaited = ""
+            self._deadline, self._awaited = math.inf, ""
 
     def _check_deadline(self) -> None:
         if self._awaited and time.monotonic() > min(self._deadline, self._give_up_at):
             raise _UnavailableError(f"let the deadline pass without {self._awaited}")
+
+
+def _is_news(feedback: object, before: object) -> bool:
+    """Two reports may be equal. Lyrical's commander forgets the last one with each goal."""
+    return feedback is not None and feedback is not before

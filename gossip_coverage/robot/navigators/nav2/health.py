@@ -12,9 +12,8 @@ from gossip_coverage_core.traffic import DriveResult, Pilot
 from gossip_coverage_core.traffic.pilot import ATTEMPTS
 
 from ....ros.diagnostics import Fault
-from .checkup import Checkup, Finding
-from .settings import Settings
-from .transforms import Transforms
+from .checkup import Checkup
+from .finding import Finding
 
 _PROGRESS, _MOVED = 0.5, 0.1  # m
 # Seconds of the node's clock.
@@ -28,17 +27,8 @@ _PERIOD_WITH_FAULTS, _PERIOD_WITHOUT = 15.0, 300.0
 
 
 class Health:
-    def __init__(
-        self,
-        node: Node,
-        scenario: Scenario,
-        settings: Settings,
-        transforms: Transforms,
-        pilot: Pilot,
-    ) -> None:
-        self._logger, self._pilot = node.get_logger(), pilot
-        simulated = bool(node.get_parameter("use_sim_time").value)
-        self._checkup = Checkup(node, scenario, settings, transforms, simulated)
+    def __init__(self, node: Node, scenario: Scenario, checkup: Checkup, pilot: Pilot) -> None:
+        self._logger, self._checkup, self._pilot = node.get_logger(), checkup, pilot
         self._checking: Iterator[None] | None = None
         self._checked_at = time.monotonic()
         self._findings: list[Finding] | None = None

@@ -43,16 +43,28 @@ def together(inquiries: Iterable[Inquiry[Answer]]) -> Inquiry[list[Answer]]:
 
 
 def call(
-    node: Node, kind: Any, service: str, request: Any, patience: float = PATIENCE
+    node: Node, kind: Any, service: str, request: Any, patience: float = PATIENCE, tries: int = 3
 ) -> Inquiry[Any]:
-    """The response, or None."""
+    """The response, or None. A server drops its answer to a client that it has yet to discover."""
     client, began = node.create_client(kind, service), time.monotonic()
     try:
         if not (yield from until(client.service_is_ready, min(patience, PATIENCE))):
             return None
-        future = client.call_async(request)
-        yield from until(future.done, max(began + patience - time.monotonic(), 1.0))
-        return future.result() if future.done() else None
+        futures, left = [], max(began + patience - time.monotonic(), 1.0)
+        for _ in range(tries):
+            futures.append(client.call_async(request))
+            if (yield from until(lambda: any(each.done() for each in futures), left / tries)):
+                return next(each.result() for each in futures if each.done())
+        return None
+    finally:
+        node.destroy_client(client)
+
+
+def is_offered(node: Node, kind: Any, service: str) -> Inquiry[bool]:
+    """By a client, as behind a discovery server a node sees only what it could talk to."""
+    client = node.create_client(kind, service)
+    try:
+        return (yield from until(client.service_is_ready, PATIENCE))
     finally:
         node.destroy_client(client)
 
@@ -64,6 +76,13 @@ def parameters(node: Node, server: str, *names: str) -> Inquiry[list[Any] | None
     if response is None:
         return None
     return [parameter_value_to_python(value) for value in response.values] or [None] * len(names)
+
+
+def each_parameter(node: Node, server: str, *names: str) -> Inquiry[list[Any] | None]:
+    """As `parameters`, for names of which the server may lack some."""
+    answers = yield from together(parameters(node, server, name) for name in names)
+    values = [answer[0] for answer in answers if answer is not None]
+    return values if len(values) == len(names) else None
 
 
 def message(node: Node, kind: Any, topic: str, qos: QoSProfile, patience: float) -> Inquiry[Any]:

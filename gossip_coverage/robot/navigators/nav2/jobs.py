@@ -1,8 +1,11 @@
-"""Runs the pilot's jobs: as goals for Nav2's servers, or as calls of the user's own services."""
+"""Runs the pilot's jobs: as goals for action servers, or as calls of the user's own services."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from builtin_interfaces.msg import Duration
+from geometry_msgs.msg import Point
 from nav_msgs.msg import Path
 from rclpy.node import Node
 from std_msgs.msg import Header
@@ -10,44 +13,64 @@ from std_srvs.srv import Trigger
 
 from gossip_coverage_core.site.pose import Pose
 from gossip_coverage_core.traffic import Ending, Job
+from gossip_coverage_core.traffic.errands import DOCKING_ACTIONS
 
 from ....ros.messages import pose_message
 from . import inquiry
-from .commander import Call, Commander
+from .commander import Commander
+from .docking import create3
+from .docking.server import DockingServer
 from .plugins import Plugins
 from .settings import Settings
+from .transforms import Transforms
 
 _BACKING_SPEED, _TIME_ALLOWED = 0.1, 20  # m/s and s
 _HOOK_PATIENCE = 300.0  # s of real time
 
 
 class Jobs:
-    def __init__(self, node: Node, settings: Settings) -> None:
-        self._node, self._settings = node, settings
-        self._plugins = Plugins(node, settings)
-        self._commander = Commander(node.get_namespace(), self._call_for)
+    def __init__(
+        self, node: Node, settings: Settings, transforms: Transforms, sensor: create3.DockSensor
+    ) -> None:
+        self._node, self._settings, self._sensor = node, settings, sensor
+        self._transforms = transforms
+        self._plugins, self._docking_server = Plugins(node, settings), DockingServer(node, settings)
         hooks = {"dock_service": settings.dock_service, "undock_service": settings.undock_service}
-        self._hooks = {action: service for action, service in hooks.items() if service}
+        used = [action for pair in DOCKING_ACTIONS[settings.docking] for action in pair]
+        self._hooks = {action: hooks[action] for action in used if hooks.get(action)}
         self._hook: tuple[Job, Iterator[None]] | None = None
+        self._job: Job | None = None
+        self._commander = Commander(node, set(used) - hooks.keys(), self._fields_for)
 
     @property
     def problem(self) -> str | None:
-        return self._commander.problem
+        return self._commander.problem or (create3.ABSENT if self._lacks_its_base else None)
 
     @property
     def tolerance(self) -> float | None:
         return self._plugins.tolerance
 
+    @property
+    def turns_at_dock(self) -> bool:
+        """The docking server wants the robot to face the dock, and turns it round itself."""
+        setup = self._docking_server.setup
+        return bool(setup and setup.turns_round) and "dock_service" not in self._hooks
+
     def actions(self) -> frozenset[str]:
         """Those that can be run now. None can while the controller server is not ready."""
         actions = self._commander.actions
         self._plugins.update(server_is_up="follow_path" in actions)
-        self._commander.plugins = self._plugins.ids.copy()
-        ready = "follow_path" in actions and self._plugins.asked
+        self._commander.plugins = self._plugins.needed
+        if self._settings.dock_backwards:
+            self._docking_server.update(is_up="dock_robot" in actions)
+        ready = "follow_path" in actions and self._plugins.asked and not self._lacks_its_base
         return actions.union(self._hooks) if ready else frozenset()
 
     def run(self, job: Job | None) -> None:
         """To be called on each tick. It cancels the job before, unless that is a service's."""
+        if job and job is not self._job and self._sensor.finds_needless(job.action):
+            job.ending = Ending("reached")
+        self._job = job
         if job is None or job.action not in self._hooks:
             self._hook = None
             self._commander.run(job)
@@ -60,10 +83,17 @@ class Jobs:
     def close(self) -> None:
         self._commander.close()
 
+    @property
+    def _lacks_its_base(self) -> bool:
+        """A Create 3 that is not heard yet may be on its dock, and must not be driven there."""
+        is_heard = "undock" in self._commander.actions and self._sensor.is_docked is not None
+        return self._settings.docking == "create3" and not is_heard
+
     def _call_hook(self, job: Job) -> Iterator[None]:
         service = self._node.resolve_service_name(self._hooks[job.action])
-        request = Trigger.Request()
-        answer = yield from inquiry.call(self._node, Trigger, service, request, _HOOK_PATIENCE)
+        answer = yield from inquiry.call(
+            self._node, Trigger, service, Trigger.Request(), _HOOK_PATIENCE, tries=1
+        )
         if answer is None:
             job.ending = Ending("failed", f"{service} gave no answer: check {job.action}")
         elif answer.success:
@@ -71,10 +101,10 @@ class Jobs:
         else:
             job.ending = Ending("failed", f"{service} failed: {answer.message}")
 
-    def _call_for(self, action: str, goal: Any) -> Call:
+    def _fields_for(self, action: str, goal: Any) -> dict[str, Any]:
         """Stamps are zero, which works whatever clock Nav2 is on."""
-        settings = self._settings
-        header = Header(frame_id=settings.map_frame)
+        settings, allowed = self._settings, Duration(sec=_TIME_ALLOWED)
+        header = Header(frame_id=self._transforms.named(settings.map_frame))
 
         def stamped(pose: Sequence[float]) -> Any:
             message = pose_message(Pose(*pose))
@@ -83,15 +113,21 @@ class Jobs:
 
         match action:
             case "follow_path":
-                poses = [stamped(pose) for pose in goal.poses.tolist()]
-                return Call("followPath", (Path(header=header, poses=poses),))
-            case "undock_robot":
-                return Call("undockRobot", (settings.dock_type,))
-            case "dock_robot" if settings.dock_by_name:
-                return Call("dockRobotByID", (goal.name, False))
-            case "dock_robot":  # Nav2's own way to the staging pose would not be announced.
-                return Call("dockRobotByPose", (stamped(goal.pose), settings.dock_type, False))
+                return {"path": Path(header=header, poses=list(map(stamped, goal.poses.tolist())))}
+            case "backup" | "drive_on_heading":
+                target = Point(x=float(goal))
+                return {"target": target, "speed": _BACKING_SPEED, "time_allowance": allowed}
             case "spin":
-                return Call("spin", (goal, _TIME_ALLOWED))
-        method = "backup" if action == "backup" else "driveOnHeading"
-        return Call(method, (goal, _BACKING_SPEED, _TIME_ALLOWED))
+                return {"target_yaw": float(goal), "time_allowance": allowed}
+            case "undock_robot":
+                return {"dock_type": settings.dock_type}
+            case "dock_robot":
+                x, y, yaw = goal.pose  # Nav2's points into the dock, whichever way the robot does.
+                return {
+                    "use_dock_id": settings.dock_by_name,
+                    "dock_id": goal.name,
+                    "dock_pose": stamped((x, y, yaw + math.pi * settings.dock_backwards)),
+                    "dock_type": settings.dock_type,
+                    "navigate_to_staging_pose": False,  # Nav2's way there would not be announced.
+                }
+        return {}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,10 @@ from gossip_coverage_core.support.arrays import Floats
 from gossip_coverage_core.traffic import Errand, Errands, Peer, Pilot, Terrain
 
 from .. import Navigator
+from .checkup import Checkup
 from .costmaps import LocalCostmap
+from .docking import create3
+from .docking.start import UNKNOWN_DOCK, docked_start
 from .health import Health
 from .jobs import Jobs
 from .locator import Locator
@@ -27,16 +31,33 @@ class Nav2Navigator(Navigator):
     beacon_period = 0.5
 
     def __init__(self, node: Node, scenario: Scenario, robot: Robot) -> None:
-        settings = declare_settings(node)
+        settings = declare_settings(node, robot)
         self._terrain = Terrain(floor_of(scenario), scenario.robot_radius, robot.reach)
         self._terrain.docks = np.reshape([dock.pose[:2] for dock in scenario.docks], (-1, 2))
         self._pilot = Pilot(self._terrain, robot)
-        self._errands = Errands(self._pilot, self._terrain, scenario.docks, settings.dock_approach)
-        self._locator = Locator(node, settings, Pose(*robot.pose) if robot.pose else None)
-        self._costmap = LocalCostmap(node, self._locator.transforms, settings.map_frame)
-        self._scans = Scans(node, settings, self._locator.transforms)
-        self._jobs = Jobs(node, settings)
-        self._health = Health(node, scenario, settings, self._locator.transforms, self._pilot)
+        if settings.docking == "create3":
+            create3.require_messages()
+            self._pilot.longest_reverse = create3.LONGEST_REVERSE
+        self._errands = Errands(
+            self._pilot,
+            self._terrain,
+            scenario.docks,
+            settings.dock_approach,
+            settings.docking,
+            backwards=settings.dock_backwards,
+        )
+        self._sensor = sensor = create3.DockSensor(node, is_fitted=settings.docking == "create3")
+        self._docked_start = partial(docked_start, scenario, robot, settings)
+        start = Pose(*robot.pose) if robot.pose else None
+        self._locator = Locator(node, settings, start, lambda: self._docked_start(sensor.is_docked))
+        transforms, simulated = self._locator.transforms, node.get_parameter("use_sim_time").value
+        self._costmap = LocalCostmap(node, transforms, settings.map_frame)
+        self._scans = Scans(node, settings, transforms)
+        self._jobs = Jobs(node, settings, transforms, sensor)
+        checkup = Checkup(
+            node, scenario, robot, settings, transforms, bool(simulated), self._may_lack_scans
+        )
+        self._health = Health(node, scenario, checkup, self._pilot)
         self._goal, self._cleared_at = 0, self._pilot.tracker.cleared_at
 
     @property
@@ -82,13 +103,19 @@ class Nav2Navigator(Navigator):
 
     def update(self, now: float, peers: Mapping[int, Peer]) -> Arrived | DriveFailed | None:
         pilot, locator = self._pilot, self._locator
-        locator.update(now)
+        self._sensor.update()
+        self._errands.sense(self._sensor.is_docked)
+        self._errands.turns_at_dock = self._jobs.turns_at_dock
+        locator.update(now, is_at_dock=self._is_at_dock(), is_docking=pilot.is_docking)
         pilot.actions = self._jobs.actions()
         pilot.tolerance = self._jobs.tolerance or pilot.tolerance
         self._check_pose(now)
         pose, outcome, job = self.pose, None, pilot.job
         bad_pose = locator.problem or pilot.pose_check.problem
-        if pose and pilot.actions and not bad_pose:
+        if pose is None and self._sensor.is_docked and not self._docked_start(True):
+            bad_pose = UNKNOWN_DOCK
+        may_move = not bad_pose and (not locator.is_reckoning or self._is_at_dock())
+        if pose and pilot.actions and may_move:
             self._read_costmap(now, pose)
             outcome = self._errands.update(now, pose, peers, locator.age)
         else:
@@ -105,7 +132,7 @@ class Nav2Navigator(Navigator):
         return DriveFailed(self._goal, outcome.failure, outcome.blocked)
 
     def look(self, segments: Floats) -> NDArray[np.int8]:
-        if self._health.is_blind or self._locator.problem or not self._pilot.actions:
+        if self._health.is_blind or not self._locator.is_localised or not self._pilot.actions:
             return super().look(segments)
         return self._pilot.look(segments)
 
@@ -115,9 +142,16 @@ class Nav2Navigator(Navigator):
     def close(self) -> None:
         self._jobs.close()
 
+    def _is_at_dock(self) -> bool:
+        pose = self.pose
+        return pose is not None and self._errands.is_at_dock(pose)
+
+    def _may_lack_scans(self) -> bool:
+        return bool(self._sensor.is_docked) or self._locator.is_reckoning or self._is_at_dock()
+
     def _check_pose(self, now: float) -> None:
         check = self._pilot.pose_check
-        if self._locator.pose and not self._locator.problem:
+        if self._locator.pose and self._locator.is_localised:
             self._scans.update(now, self._locator.pose)
             if check.wants_scan(now) and (scan := self._scans.take()):
                 check.see(now, scan)

@@ -21,7 +21,9 @@ class Plugins:
         self._node = node
         self._given = {kind: getattr(settings, f"{kind}_id", "") for kind in _KINDS}
         self.ids = {f"{kind}_id": name for kind, name in self._given.items()}
-        """By their fields in a goal. With one plugin of a kind, an empty id does as well."""
+        """By their fields in a goal."""
+        self.needed = {field: name for field, name in self.ids.items() if name}
+        """Those that were given, or that are one of several."""
         self.tolerance: float | None = None
         """The goal checker's, in metres."""
         self.asked = False
@@ -45,6 +47,11 @@ class Plugins:
         for kind, names in offers.items():
             usual = [name for name in _USUAL if name in names]
             self.ids[f"{kind}_id"] = self._given[kind] or [*usual, *names][0]
+        self.needed = {
+            f"{kind}_id": self.ids[f"{kind}_id"]
+            for kind in _KINDS
+            if self._given[kind] or len(offers.get(kind, ())) > 1
+        }
         name = f"{self.ids['goal_checker_id']}.xy_goal_tolerance"
         answer = (yield from inquiry.parameters(self._node, SERVER, name)) if offers else None
         if answer and isinstance(answer[0], float):

@@ -1,9 +1,10 @@
 """The robot's laser scans, laid into the map frame as its localiser has it."""
 
 from collections import deque
+from collections.abc import Iterator
 
 import numpy as np
-from rclpy.node import Node, NodeNameNonExistentError
+from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import LaserScan
 
@@ -12,6 +13,7 @@ from gossip_coverage_core.traffic import Scan
 
 from ....ros.messages import seconds_of
 from ....ros.runtime.polled import PolledSubscription
+from .sensors import sensors_of
 from .settings import Settings
 from .transforms import Transforms
 
@@ -26,6 +28,7 @@ class Scans:
     def __init__(self, node: Node, settings: Settings, transforms: Transforms) -> None:
         self._node, self._settings, self._transforms = node, settings, transforms
         self._scans: PolledSubscription | None = None
+        self._search: Iterator[None] | None = None
         self._next_search = 0.0
         self._poses: deque[tuple[float, Pose]] = deque(maxlen=_POSES_KEPT)
         """With their stamps, as a scan is older than the latest pose."""
@@ -33,12 +36,12 @@ class Scans:
     def update(self, now: float, pose: Pose) -> None:
         """`pose` is that of the latest transforms."""
         if links := self._transforms.chain(self._settings.map_frame, self._settings.base_frame):
-            moving = [link for link in links if self._transforms.heard[link.child] <= now]
+            moving = self._transforms.moving(links)
             self._poses.append((moving[-1].stamp if moving else 0.0, pose))
-        if self._scans is None and now >= self._next_search:
-            self._next_search = now + _SEARCH_PERIOD
-            if topic := self._settings.scan_topic or self._costmaps_topic():
-                self._scans = PolledSubscription(self._node, LaserScan, topic, _LATEST)
+        if self._scans is None and self._search is None and now >= self._next_search:
+            self._search = self._subscribe()
+        if self._search is not None and next(self._search, True):
+            self._search, self._next_search = None, now + _SEARCH_PERIOD
 
     def take(self) -> Scan | None:
         """Each new one once, if its place on the map is known."""
@@ -57,10 +60,9 @@ class Scans:
         beams = ranges[hit] * (np.cos(angles[hit]) * forward + np.sin(angles[hit]) * left)
         return Scan(complex(pose.x, pose.y) + origin, beams)
 
-    def _costmaps_topic(self) -> str | None:
-        namespace = self._node.resolve_topic_name("local_costmap")
-        try:
-            heard = self._node.get_subscriber_names_and_types_by_node("local_costmap", namespace)
-        except NodeNameNonExistentError:
-            return None
-        return min((t for t, kinds in heard if "sensor_msgs/msg/LaserScan" in kinds), default=None)
+    def _subscribe(self) -> Iterator[None]:
+        topic = self._settings.scan_topic
+        if not topic and (sensors := (yield from sensors_of(self._node, "local_costmap"))):
+            topic = min((t for t, kind in sensors.topics.items() if kind is LaserScan), default="")
+        if topic:
+            self._scans = PolledSubscription(self._node, LaserScan, topic, _LATEST)

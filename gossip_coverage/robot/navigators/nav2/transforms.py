@@ -5,6 +5,7 @@ tf2_ros would wake the executor for every message, and keep a history that nothi
 
 import cmath
 import math
+from collections.abc import Iterable, Iterator
 
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
@@ -21,46 +22,54 @@ Vector = tuple[float, float, float]
 
 
 class Transforms:
+    """Some robots put their namespace before their frames, and publish them on the global /tf.
+
+    So where there is such a frame it stands for the plain one, and /tf is searched for them until
+    something moves on `topic`.
+    """
+
     def __init__(self, node: Node, topic: str) -> None:
         self.topic: str = node.resolve_topic_name(topic)
+        self._prefix = f"{node.get_namespace()}/".lstrip("/")
         self._links: dict[str, Transform] = {}
+        self.frames: set[str] = set()
         self.heard: dict[str, float] = {}
         """By child, when a link's stamp last changed. A fixed one never grows old: infinity."""
-        self._moving = self._fixed = None
-        self._kind = kind = interface("tf2_msgs.msg", "TFMessage")
-        if kind:
-            self._moving = PolledSubscription(node, kind, topic, _MOVING)
-            self._fixed = PolledSubscription(node, kind, f"{topic}_static", _FIXED)
-
-    @property
-    def frames(self) -> set[str]:
-        return {frame for link in self._links.values() for frame in link[:2]}
-
-    @property
-    def stamps(self) -> list[float]:
-        """Of the links that move."""
-        return [link.stamp for link in self._links.values() if self.heard[link.child] < math.inf]
+        self._own = _Source(node, topic)
+        self._shared = _Source(node, "/tf") if self._prefix and topic == "tf" else None
 
     def update(self, now: float) -> None:
-        for subscription, heard in ((self._fixed, math.inf), (self._moving, now)):
-            for serialised, _ in (
-                subscription.take_with_info(serialised=True) if subscription else ()
-            ):
-                for link in links_in(serialised, self._kind):
-                    old = self._links.get(link.child)
-                    if old is None or old.stamp != link.stamp or heard == math.inf:
-                        self.heard[link.child] = heard
-                    self._links[link.child] = link
+        for link, heard in self._own.take(now):
+            self._keep(link, heard)
+            if self._shared and heard == now:
+                self._shared.close()
+                self._shared = None
+        for link, heard in self._shared.take(now) if self._shared else ():
+            if link.child.startswith(self._prefix):
+                self._keep(link, heard)
 
-    def chain(self, top: str, frame: str) -> list[Transform] | None:
-        """The links from `top` down to `frame`. None where it does not hang from that."""
+    def named(self, frame: str) -> str:
+        """As this robot has it."""
+        return prefixed if (prefixed := self._prefix + frame) in self.frames else frame
+
+    def above(self, frame: str) -> list[Transform]:
+        """The links from the top of its tree down to `frame`."""
         links: list[Transform] = []
-        while frame != top:
-            if frame not in self._links or len(links) > len(self._links):
-                return None
+        frame = self.named(frame)
+        while frame in self._links and len(links) < len(self._links):
             links.insert(0, self._links[frame])
             frame = links[0].parent
         return links
+
+    def chain(self, top: str, frame: str) -> list[Transform] | None:
+        """The links from `top` down to `frame`. None where it does not hang from that."""
+        top, links = self.named(top), self.above(frame)
+        if top == self.named(frame):
+            return []
+        return next((links[at:] for at, link in enumerate(links) if link.parent == top), None)
+
+    def moving(self, links: Iterable[Transform]) -> list[Transform]:
+        return [link for link in links if self.heard[link.child] < math.inf]
 
     def pose(self, top: str, frame: str) -> Pose | None:
         axes = self.axes(top, frame)
@@ -82,6 +91,33 @@ class Transforms:
             origin = x + dx, y + dy, z + dz
             forward, left = _turned(forward, turn), _turned(left, turn)
         return complex(*origin[:2]), complex(*forward[:2]), complex(*left[:2])
+
+    def _keep(self, link: Transform, heard: float) -> None:
+        old = self._links.get(link.child)
+        if old is None or old.stamp != link.stamp or heard == math.inf:
+            self.heard[link.child] = heard
+        self._links[link.child] = link
+        self.frames.update(link[:2])
+
+
+class _Source:
+    """A topic, and its twin for fixed links."""
+
+    def __init__(self, node: Node, topic: str) -> None:
+        self._kind = kind = interface("tf2_msgs.msg", "TFMessage")
+        topics = [(f"{topic}_static", _FIXED), (topic, _MOVING)] if kind else []
+        self._subscriptions = [PolledSubscription(node, kind, *each) for each in topics]
+
+    def take(self, now: float) -> Iterator[tuple[Transform, float]]:
+        """Each link with when it was heard."""
+        for subscription, heard in zip(self._subscriptions, (math.inf, now), strict=False):
+            for serialised, _ in subscription.take_with_info(serialised=True):
+                for link in links_in(serialised, self._kind):
+                    yield link, heard
+
+    def close(self) -> None:
+        for subscription in self._subscriptions:
+            subscription.close()
 
 
 def _turned(vector: Vector, quaternion: tuple[float, float, float, float]) -> Vector:

@@ -1,6 +1,6 @@
 """The node's check-up as a plain client of Fast DDS's own discovery server.
 
-That runs in a process of its own, as Fast DDS does not forget a server.
+Each side runs in a process of its own, as Fast DDS does not forget a server.
 """
 
 import multiprocessing
@@ -36,6 +36,7 @@ _SERVER_PROFILE = """<profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTP
     </metatrafficUnicastLocatorList>
   </builtin>
 </rtps></participant></profiles>"""
+_SPAWN = multiprocessing.get_context("spawn")
 _SERVER = "import rclpy; rclpy.init(); rclpy.spin(rclpy.create_node('server'))"
 
 
@@ -50,35 +51,39 @@ def client(tmp_path, monkeypatch):
         os.environ["ROS_DISCOVERY_SERVER"] = f"127.0.0.1:{port}"  # The domain's end undoes this.
         with (
             running([sys.executable, "-c", _SERVER], env=environment),
-            ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool,
+            ProcessPoolExecutor(1, _SPAWN) as pool,
         ):
             yield pool
 
 
-def check_scans(costmap, scan_topic):
+def run_robot(costmap):
+    with Watcher() as watcher:
+        robot = RobotNodes("/robot0", watcher.node.context)
+        robot.add_costmap(has_scans=True, **costmap)
+        with robot.running():
+            time.sleep(PATIENCE)
+
+
+def check_scans(scan_topic):
     """The finding, and whether the node gets the scans that check its pose."""
     scenario, settings = load_scenario("square"), Settings(scan_topic=scan_topic)
-    with Watcher() as robots, Watcher() as watcher, watcher.second_node("asks", "/robot0") as node:
-        site, name = RobotNodes("/robot0", robots.node.context), "local_costmap"
-        site.add_costmap(has_scans=True, **costmap)
-        transforms, costmap_node = Transforms(node, "tf"), (name, f"/robot0/{name}")
+    with Watcher() as watcher, watcher.second_node("asks", "/robot0") as node:
+        transforms, costmap = Transforms(node, "tf"), ("local_costmap", "/robot0/local_costmap")
         checkup = Checkup(node, scenario, scenario.robots[0], settings, transforms, False, bool)
         scans = Scans(node, settings, transforms)
 
-        def is_subscribed():
+        def gets_scans():
             scans.update(time.monotonic(), Pose(0.0, 0.0, 0.0))
-            return scans._scans
+            return scans._scans and scans._scans.take()
 
-        with site.running():
-            found = inquiry.until(lambda: costmap_node in node.get_node_names_and_namespaces(), 60)
-            assert answer_of(found, watcher)
-            seen = dict(node.get_subscriber_names_and_types_by_node(*costmap_node))
-            assert "/robot0/scan" not in seen, "the server hides the subscription"
-            (finding,) = (f for f in answer_of(checkup.run(), watcher) if f.check == "scans")
-            if finding.level != "ok":
-                return finding, False
-            assert answer_of(inquiry.until(is_subscribed, 60), watcher)
-            return finding, answer_of(inquiry.until(scans._scans.take, 60), watcher)
+        def comes_true(condition):
+            return answer_of(inquiry.until(condition, 60), watcher)
+
+        assert comes_true(lambda: costmap in node.get_node_names_and_namespaces())
+        (finding,) = (f for f in answer_of(checkup.run(), watcher) if f.check == "scans")
+        seen = dict(node.get_subscriber_names_and_types_by_node(*costmap))
+        assert "/robot0/scan" not in seen, "the server hides the subscription"
+        return finding, finding.level == "ok" and comes_true(gets_scans)
 
 
 @pytest.mark.parametrize(
@@ -91,6 +96,12 @@ def check_scans(costmap, scan_topic):
     ],
 )
 def test_a_costmaps_sensor_is_found_by_its_parameters(client, costmap, scan_topic, level, words):
-    finding, gets_scans = client.submit(check_scans, costmap, scan_topic).result(PATIENCE)
+    robot = _SPAWN.Process(target=run_robot, args=(costmap,))
+    robot.start()
+    try:
+        finding, gets_scans = client.submit(check_scans, scan_topic).result(PATIENCE)
+    finally:
+        robot.kill()
+        robot.join()
     assert (finding.level, words in finding.text) == (level, True), finding
     assert gets_scans == (level == "ok")

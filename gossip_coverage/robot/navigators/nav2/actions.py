@@ -116,6 +116,11 @@ class ActionClients:
         if self._cancellers[action].call():  # No id means every goal.
             self._executor.spin_once(timeout_sec=GLANCE)
 
+    def disconnect(self, action: str) -> None:
+        """A discovery server may lose a client for good, and a new one then gets through."""
+        if channel := self._channels.pop(action, None):
+            channel.close()
+
     def close(self) -> None:
         self._executor.shutdown()
         for channel in self._channels.values():

@@ -135,6 +135,7 @@ class Commander:
 
     def _recover(self, job: Job | None, fault: str) -> None:
         action = job.action if job else "follow_path"
+        self._clients.disconnect(action)
         if job and action != "follow_path":
             self._clients.cancel_all(action)
             job.ending = Ending("failed", f"the server of {action} {fault}")

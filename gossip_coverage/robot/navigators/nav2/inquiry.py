@@ -45,19 +45,26 @@ def together(inquiries: Iterable[Inquiry[Answer]]) -> Inquiry[list[Answer]]:
 def call(
     node: Node, kind: Any, service: str, request: Any, patience: float = PATIENCE, tries: int = 3
 ) -> Inquiry[Any]:
-    """The response, or None. A server drops its answer to a client that it has yet to discover."""
-    client, began = node.create_client(kind, service), time.monotonic()
+    """The response, or None.
+
+    A server drops its answer to a client that it has not discovered, and a discovery server may
+    lose one for good. So each further try brings a new client.
+    """
+    clients, futures, began = [node.create_client(kind, service)], [], time.monotonic()
     try:
-        if not (yield from until(client.service_is_ready, min(patience, PATIENCE))):
+        if not (yield from until(clients[0].service_is_ready, min(patience, PATIENCE))):
             return None
-        futures, left = [], max(began + patience - time.monotonic(), 1.0)
-        for _ in range(tries):
-            futures.append(client.call_async(request))
-            if (yield from until(lambda: any(each.done() for each in futures), left / tries)):
+        share = max(began + patience - time.monotonic(), 1.0) / tries
+        for number in range(tries):
+            if number:
+                clients.append(node.create_client(kind, service))
+            futures.append(clients[-1].call_async(request))
+            if (yield from until(lambda: any(each.done() for each in futures), share)):
                 return next(each.result() for each in futures if each.done())
         return None
     finally:
-        node.destroy_client(client)
+        for client in clients:
+            node.destroy_client(client)
 
 
 def is_offered(node: Node, kind: Any, service: str) -> Inquiry[bool]:

@@ -42,8 +42,8 @@ class Spinner(SingleThreadedExecutor):  # type: ignore[misc]
         self._scheduled: deque[Task] = deque()
         self.add_node(node)
 
-    def spin_once(self, timeout_sec: float | None = None) -> bool:
-        """Waits for something to do, and does all that is ready. False where there was nothing."""
+    def spin_once(self, timeout_sec: float | None = None) -> None:
+        """Waits for something to do, and does all that is ready."""
         if (entities := _served_in(self._node)) != self._wait_set.entities:
             self._wait_set = _WaitSet(self._node, entities)
         wait_set = self._wait_set
@@ -60,7 +60,6 @@ class Spinner(SingleThreadedExecutor):  # type: ignore[misc]
             self._serve_the_rest()
         while self._scheduled:
             _run(self._scheduled.popleft())
-        return bool(calls or is_asked)
 
     def create_task(self, callback: Callable[..., Any], *arguments: Any, **options: Any) -> Task:
         """Futures hand their done-callbacks in here, from any thread."""
@@ -76,11 +75,10 @@ class Spinner(SingleThreadedExecutor):  # type: ignore[misc]
         self._node.destroy_guard_condition(self._alarm)
         return bool(super().shutdown(timeout_sec))
 
-    close = shutdown
-
     def _execute(self, waitable: Any, data: Any) -> None:
+        """A future with no executor would turn errors in its callbacks into warnings."""
         for future in waitable._futures:  # noqa: SLF001
-            future._set_executor(self)  # noqa: SLF001 (or errors in its callbacks only warn)
+            future._set_executor(self)  # noqa: SLF001
         _run(Task(waitable.execute(data)))
 
     def _ring(self, timer: Any) -> None:

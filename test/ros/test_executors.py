@@ -191,7 +191,7 @@ def test_answers_of_no_interest_are_read_all_the_same(node):
 def test_mismatched_qos_is_noticed(node):
     events = []
     callbacks = SubscriptionEventCallbacks(incompatible_qos=events.append)
-    node.create_subscription(String, "news", print, 1, event_callbacks=callbacks)
+    node.create_subscription(String, "news", lambda _: None, 1, event_callbacks=callbacks)
     node.create_publisher(String, "news", CARELESS)
     spin_until(node, lambda: events)
     assert events[0].total_count == 1

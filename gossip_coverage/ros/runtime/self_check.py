@@ -79,7 +79,9 @@ def _try_out(node: Node, stack: ExitStack) -> None:
     expect("a waitable's future", lambda: "future" in heard)
 
     node.create_subscription(String, "news", heard.append, _LATCHED)
-    polled = node.create_subscription(String, "news", print, _LATCHED, callback_group=Unserved())
+    polled = node.create_subscription(
+        String, "news", lambda _: None, _LATCHED, callback_group=Unserved()
+    )
     node.create_publisher(String, "news", _LATCHED).publish(_NEWS)
     expect("a message", lambda: _NEWS in heard)
     expect("a polled message", lambda: any(map(_is_news, take_all(polled, serialised=True))))

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Keeps Cyclone DDS on 127.0.0.1, where it tries the ports of 100 processes. -->
+<!-- Has Cyclone DDS send only to 127.0.0.1, where it tries the ports of 100 processes. -->
 <CycloneDDS xmlns="https://cdds.io/config">
   <Domain Id="any">
     <General>

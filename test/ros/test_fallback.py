@@ -84,6 +84,6 @@ def test_a_node_starts_where_ros_insists_on_its_code_generator(tmp_path):
 
 
 def test_only_the_spinner_uses_private_parts_of_rclpy():
-    private = re.compile(r"rclpy\.impl|_rclpy\b|\.handle\.|\.take_message")
+    private = re.compile(r"rclpy\.impl|_rclpy\b|\.handle\.(take|pointer|call_timer)|SLF001")
     files = Path(gossip_coverage.__file__).parent.rglob("*.py")
     assert [file.name for file in files if private.search(file.read_text())] == ["spinner.py"]

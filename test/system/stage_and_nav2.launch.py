@@ -17,8 +17,10 @@ def build(context):
     folder = Path(context.launch_configurations["folder"])
     speedup, setups = pickle.loads((folder / "setups.pickle").read_bytes())
     world = World(load_scenario(folder / "scenario.yaml"), speedup=speedup)
-    stacks = [nav2(setup, folder) for setup in setups]
-    return [shutdown_allowance(), *simulators.stage(world, folder, gui=False), *stacks]
+    only = context.launch_configurations.get("only")
+    stage = [] if only == "nav2" else simulators.stage(world, folder, gui=False)
+    stacks = [] if only == "stage" else [nav2(setup, folder) for setup in setups]
+    return [shutdown_allowance(), *stage, *stacks]
 
 
 def generate_launch_description():

@@ -37,6 +37,7 @@ def test_the_unit_waits_for_nav2_and_stops_the_robot_on_sigterm(tmp_path):
     setup = simulated_nav2(World(scenario, speedup=SPEEDUP), scenario.robots[0], *files)
     (tmp_path / "setups.pickle").write_bytes(pickle.dumps((SPEEDUP, [setup])))
     launch_file = Path(__file__).parent / "stage_and_nav2.launch.py"
+    launch = ["ros2", "launch", launch_file, f"folder:={tmp_path}"]
     settings = {
         "SCENARIO": scenario.path,
         "ROBOT_NAMESPACE": "robot0",
@@ -45,16 +46,18 @@ def test_the_unit_waits_for_nav2_and_stops_the_robot_on_sigterm(tmp_path):
     with (
         private_domain(),
         Watcher() as watcher,
+        Started([*launch, "only:=stage"], tmp_path / "stage.log") as stage,
         Started(unit_command(tmp_path, **settings), tmp_path / "unit.log") as unit,
     ):
-        processes, commands = [unit], []
+        processes, commands = [stage, unit], []
         judge = Judge(watcher, scenario, processes)
         judge.wait_until(lambda: "Nav2" in judge.problems().get("robot0", ""), 120, "complaint")
         watcher.node.create_subscription(Twist, "/robot0/cmd_vel", commands.append, 10)
-        nav2 = ["ros2", "launch", launch_file, f"folder:={tmp_path}"]
-        with Started(nav2, tmp_path / "stage.log") as stage:
-            processes.append(stage)
-            judge.wait_until(lambda: commands and commands[-1].linear.x > 0.3, PATIENCE, "driving")
+        judge.wait_until(lambda: judge.clock > 30, PATIENCE, "clock")
+        assert judge.trails["robot0"][0] == judge.trails["robot0"][-1]
+        with Started([*launch, "only:=nav2"], tmp_path / "nav2.log") as nav2:
+            processes.append(nav2)
+            judge.wait_until(lambda: commands and commands[-1].linear.x > 0.3, 180, "driving")
             trail, stopped_at = judge.trails["robot0"], judge.places["robot0"]
             processes.remove(unit)
             unit.process.send_signal(signal.SIGTERM)

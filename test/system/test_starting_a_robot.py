@@ -1,6 +1,5 @@
 """The two ways to start a robot's node: the systemd unit's command, and robot.launch.py."""
 
-import math
 import pickle
 import signal
 from pathlib import Path
@@ -28,6 +27,7 @@ from gossip_coverage_core.inputs import load_scenario
 
 def test_the_unit_waits_for_nav2_and_stops_the_robot_on_sigterm(tmp_path):
     simulator_arguments("stage")
+    from action_msgs.msg import GoalStatus, GoalStatusArray
     from geometry_msgs.msg import Twist
 
     from gossip_coverage.ros.watcher import Watcher
@@ -49,16 +49,18 @@ def test_the_unit_waits_for_nav2_and_stops_the_robot_on_sigterm(tmp_path):
         Started([*launch, "only:=stage"], tmp_path / "stage.log") as stage,
         Started(unit_command(tmp_path, **settings), tmp_path / "unit.log") as unit,
     ):
-        processes, commands = [stage, unit], []
+        processes, commands, goals = [stage, unit], [], []
         judge = Judge(watcher, scenario, processes)
         judge.wait_until(lambda: "Nav2" in judge.problems().get("robot0", ""), 120, "complaint")
         watcher.node.create_subscription(Twist, "/robot0/cmd_vel", commands.append, 10)
+        statuses = "/robot0/follow_path/_action/status"
+        watcher.node.create_subscription(GoalStatusArray, statuses, goals.append, 10)
         judge.wait_until(lambda: judge.clock > 30, PATIENCE, "clock")
         assert judge.trails["robot0"][0] == judge.trails["robot0"][-1]
         with Started([*launch, "only:=nav2"], tmp_path / "nav2.log") as nav2:
             processes.append(nav2)
             judge.wait_until(lambda: commands and commands[-1].linear.x > 0.3, 180, "driving")
-            trail, stopped_at = judge.trails["robot0"], judge.places["robot0"]
+            trail = judge.trails["robot0"]
             processes.remove(unit)
             unit.process.send_signal(signal.SIGTERM)
             judge.wait_until(lambda: unit.process.poll() is not None, 60, "end")
@@ -66,7 +68,7 @@ def test_the_unit_waits_for_nav2_and_stops_the_robot_on_sigterm(tmp_path):
             later = len(trail) + 50
             judge.wait_until(lambda: len(trail) > later, PATIENCE, "ground truth")
             assert trail[-1] == trail[-20]
-            assert math.dist(stopped_at, judge.places["robot0"]) < 0.5
+            assert GoalStatus.STATUS_CANCELED in {goal.status for goal in goals[-1].status_list}
 
 
 def test_only_the_launch_arguments_that_are_given_overrule_the_scenario(tmp_path):

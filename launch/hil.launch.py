@@ -3,11 +3,13 @@
 Each physical robot runs robot.launch.py itself. Here it is only mirrored into the simulator.
 """
 
+from dataclasses import replace
+
 from launch import Action, LaunchDescription
 from launch.actions import LogInfo
 
 from gossip_coverage.bringup.arguments import Arguments, describe
-from gossip_coverage.bringup.fleet import NodeSpec, fleet_nodes, saved
+from gossip_coverage.bringup.fleet import NodeSpec, fleet_nodes, saved, simulated
 from gossip_coverage.bringup.nodes import node, rviz
 from gossip_coverage.bringup.runs import RUN_ARGUMENTS, SIMULATOR_ARGUMENTS, run_folder, simulate
 from gossip_coverage.simulation.worlds import World
@@ -21,7 +23,8 @@ def build(arguments: Arguments) -> list[Action]:
     if not physical:
         raise InputError(f"{scenario.name} has no physical robot: mark one with `physical: true`")
     folder = run_folder(scenario, arguments)
-    scenario = saved(scenario, folder)
+    robots = tuple(robot if robot.physical else simulated(robot) for robot in scenario.robots)
+    scenario = saved(replace(scenario, robots=robots), folder)
     specs = fleet_nodes(
         scenario,
         navigator="nav2",

@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gossip_coverage_core.inputs import save_scenario
-from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.scenario import Robot, Scenario
 
 from ..ros.limits import check_drivable
 
 RUN_LOG = "run.jsonl"
+_SIMULATED_TOO = "battery_topic", "docking", "dock_backwards", "dock_approach"
 _REHEARSAL_PORTS = range(7372, 7400, 2)
 """Between the usual ones of the mesh and of DDS. Two rehearsals may share a pair."""
 
@@ -98,7 +99,15 @@ def rehearsed(scenario: Scenario, folder: Path) -> Scenario:
         key_file.write_text(secrets.token_hex(32), encoding="ascii")
         port = secrets.choice(_REHEARSAL_PORTS)
         scenario = replace(scenario, key_file=key_file, port=port, peers=(), interfaces=("lo",))
-    return saved(scenario, folder)
+    return saved(replace(scenario, robots=tuple(map(simulated, scenario.robots))), folder)
+
+
+def simulated(robot: Robot) -> Robot:
+    """It has the simulator's frames and topics, and none of a vendor's own ways to dock."""
+    ros = {key: value for key, value in robot.ros.items() if key in _SIMULATED_TOO}
+    if ros.get("docking") in ("create3", "services"):
+        ros["docking"] = "pose"
+    return replace(robot, ros=ros)
 
 
 def new_run_folder(scenario: Scenario, parent: Path = Path("runs")) -> Path:

@@ -228,7 +228,7 @@ SETTINGS: dict[str, Reader] = {
     "budget": _positive,
     "solver": choice(("broker", "robot")),
     "link": choice(get_args(LinkName)),
-    "port": integer(1024, 65535),
+    "port": integer(1024, 65534),
     "peers": _one_or_more(_peer, "up to 1,000 hosts"),
     "interfaces": _one_or_more(_interface, "up to 1,000 network interfaces"),
     "timeout": _positive,

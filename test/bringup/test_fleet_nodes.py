@@ -43,6 +43,12 @@ def test_a_rehearsal_cannot_join_the_real_mesh(tmp_path):
         assert run.port != real.port
 
 
+def test_a_vendors_robot_is_rehearsed_with_the_simulators_frames_and_docks(tmp_path):
+    ros = {"base_frame": "panther/base_link", "docking": "create3", "battery_topic": "bms"}
+    run = load_scenario(rehearsed(load_scenario("square", ros=ros), tmp_path).path)
+    assert run.robots[0].ros == {"docking": "pose", "battery_topic": "bms"}
+
+
 def test_a_graph_with_no_positions_is_refused(tmp_path):
     (tmp_path / "roads.csv").write_text("source,target,weight\n0,1,1\n1,2,1\n")
     with pytest.raises(InputError, match="no positions"):

@@ -1,13 +1,15 @@
 """Makes one of Stage's robots the base of another machine, as a vendor's drivers would be.
 
-    base_relay.py ROBOT NETWORK_NAMESPACE NAMESPACE DOMAIN DISCOVERY_RANGE
+    base_relay.py ROBOT NAMESPACE WORDS...
 
-It starts where Stage is. On the robot's side the stamps are of the wall clock, and there is no
-/clock. Diagnostics go back for the judge, unless they would have to cross the Wi-Fi.
+It starts where Stage is, and starts itself again on the robot's machine, by the command line that
+WORDS begin. There the stamps are of the wall clock, and there is no /clock. A robot with no namespace
+has a domain of its own, and its diagnostics go back for the judge.
 """
 
-import ctypes
 import os
+import socket
+import subprocess
 import sys
 import threading
 import time
@@ -17,12 +19,20 @@ import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
-from rclpy.executors import SingleThreadedExecutor
-from rclpy.qos import qos_profile_sensor_data
+from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import BatteryState, LaserScan
 from tf2_msgs.msg import TFMessage
 
 from gossip_coverage.ros.messages import LATCHED_QUEUE, stamp
+
+SENSED = [
+    (Odometry, "odom", 10),
+    (TFMessage, "tf", 10),
+    (TFMessage, "tf_static", LATCHED_QUEUE),
+    (LaserScan, "scan", 10),
+    (BatteryState, "battery_state", 10),
+]
+COMMANDED = [(Twist, "cmd_vel", 10), (DiagnosticArray, "/diagnostics", 10)]
 
 
 @lru_cache(maxsize=64)
@@ -31,45 +41,33 @@ def wall_stamp(sec, nanosec):
     return stamp(time.time())
 
 
-def relay(kind, source, source_topic, sink, topic, qos=10):
-    publisher = sink.create_publisher(kind, topic, qos)
-
-    def pass_on(message):
-        for part in getattr(message, "transforms", [message]):
-            if header := getattr(part, "header", None):
-                header.stamp = wall_stamp(header.stamp.sec, header.stamp.nanosec)
-        publisher.publish(message)
-
-    source.create_subscription(kind, source_topic, pass_on, qos)
+def sender(line, index):
+    return lambda data: line.send(bytes([index]) + data)
 
 
-def make_node(namespace):
-    context = rclpy.Context()
-    rclpy.init(args=[], context=context, signal_handler_options=rclpy.SignalHandlerOptions.NO)
-    return rclpy.create_node("base", namespace=namespace, context=context)
+def relay(line, namespace, outgoing, incoming, arguments=()):
+    rclpy.init(args=[*arguments], signal_handler_options=rclpy.SignalHandlerOptions.NO)
+    node = rclpy.create_node("base", namespace=namespace)
+    publishers = [node.create_publisher(*topic) for topic in incoming]
+    for index, (kind, topic, qos) in enumerate(outgoing):
+        node.create_subscription(kind, topic, sender(line, index), qos, raw=True)
+    threading.Thread(target=rclpy.spin, args=[node], daemon=True).start()
+    while data := line.recv(2**17):
+        message = deserialize_message(data[1:], incoming[data[0]][0])
+        for part in getattr(message, "transforms", [message]) if incoming is SENSED else ():
+            part.header.stamp = wall_stamp(part.header.stamp.sec, part.header.stamp.nanosec)
+        publishers[data[0]].publish(message)
+    os._exit(0)
 
 
-def spin(node):
-    executor = SingleThreadedExecutor(context=node.context)
-    executor.add_node(node)
-    executor.spin()
-
-
-def main(robot, network, namespace, domain, discovery):
-    stage = make_node(robot)
-    assert ctypes.CDLL(None).setns(os.open(network, os.O_RDONLY), 0) == 0
-    os.environ.update(ROS_DOMAIN_ID=domain, ROS_AUTOMATIC_DISCOVERY_RANGE=discovery)
-    base = make_node(namespace)
-    relay(Odometry, stage, "odom", base, "odom")
-    relay(TFMessage, stage, "tf", base, "tf")
-    relay(TFMessage, stage, "tf_static", base, "tf_static", LATCHED_QUEUE)
-    relay(LaserScan, stage, "base_scan", base, "scan", qos_profile_sensor_data)
-    relay(BatteryState, stage, "battery_state", base, "battery_state")
-    relay(Twist, base, "cmd_vel", stage, "cmd_vel")
-    if discovery == "LOCALHOST":
-        relay(DiagnosticArray, base, "/diagnostics", stage, "/diagnostics")
-    threading.Thread(target=spin, args=[stage], daemon=True).start()
-    spin(base)
+def main(robot, namespace, *on_robot):
+    commanded = COMMANDED if namespace == "/" else COMMANDED[:1]
+    if not on_robot:
+        relay(socket.socket(fileno=sys.stdin.fileno()), namespace, commanded, SENSED)
+    stage_end, robot_end = socket.socketpair(type=socket.SOCK_SEQPACKET)
+    with robot_end:
+        subprocess.Popen([*on_robot, sys.executable, __file__, robot, namespace], stdin=robot_end)
+    relay(stage_end, robot, SENSED, commanded, ["--ros-args", "-r", "scan:=base_scan"])
 
 
 if __name__ == "__main__":

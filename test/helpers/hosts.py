@@ -18,10 +18,12 @@ from processes import PATIENCE
 
 from gossip_coverage.bringup.fleet import saved
 from gossip_coverage_core.inputs import load_scenario
+from gossip_coverage_core.support.resources import share_folder
 
 _CLONE_NEWNET = 0x40000000
 _TUNSETIFF, _IFF_TUN, _IFF_NO_PI = 0x400454CA, 0x0001, 0x1000
 _PROFILES = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE", "CYCLONEDDS_URI"
+_UDP_ON_LOOPBACK = "config/loopback_dds.xml"
 ETHERNET_HEAD = 14
 OFFICE = "office"
 
@@ -29,7 +31,9 @@ OFFICE = "office"
 def can_make_namespaces():
     if os.geteuid() != 0 or not all(map(shutil.which, ("unshare", "nsenter", "ip"))):
         return False
-    done = subprocess.run(["unshare", "--net", "true"], capture_output=True, timeout=PATIENCE)
+    done = subprocess.run(
+        ["unshare", "--net", "--mount", "true"], capture_output=True, timeout=PATIENCE
+    )
     return done.returncode == 0 and Path("/dev/net/tun").exists()
 
 
@@ -56,14 +60,18 @@ def until(supervisor, condition, what, seconds=PATIENCE):
 
 
 class Namespace:
-    """It has no name and no route out, and ends with the last process in it."""
+    """It has no name and no route out, and ends with the last process in it.
+
+    Its programs have a /dev/shm of their own, or Fast DDS would mix up their ports with others'.
+    """
 
     def __init__(self, supervisor, label):
-        supervisor.start_command(label, ["unshare", "--net", "sleep", "infinity"])
+        program = "mount -t tmpfs shm /dev/shm && exec sleep infinity"
+        supervisor.start_command(label, ["unshare", "--net", "--mount", "sh", "-c", program])
         self.pid = supervisor.processes[label].pid
-        self.path, ours = Path(f"/proc/{self.pid}/ns/net"), Path("/proc/thread-self/ns/net")
-        until(supervisor, lambda: self.path.readlink() != ours.readlink(), "a namespace")
-        self.enter = ["nsenter", f"--net={self.path}"]
+        self.path, name = Path(f"/proc/{self.pid}/ns/net"), Path(f"/proc/{self.pid}/comm")
+        until(supervisor, lambda: name.read_text() == "sleep\n", "a namespace")
+        self.enter = ["nsenter", f"--target={self.pid}", "--net", "--mount", "--wd=."]
         self.ip("link set lo up")
 
     def ip(self, *commands):
@@ -117,17 +125,21 @@ class Wifi:
     def environment(self, name, link="mesh"):
         """On a mesh, each machine has a ROS domain of its own, and keeps it to itself.
 
-        Shared memory would carry messages past the Wi-Fi.
+        The office's uses no shared memory, as a test's own thread cannot enter its /dev/shm.
         """
-        return {key: value for key, value in os.environ.items() if key not in _PROFILES} | {
-            "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4",
-            "ROS_DOMAIN_ID": str(list(self.hosts).index(name) % 100 + 1 if link == "mesh" else 0),
-            "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST" if link == "mesh" else "SUBNET",
-        }
+        environment = {key: value for key, value in os.environ.items() if key not in _PROFILES}
+        if link != "mesh":
+            environment |= {"ROS_DOMAIN_ID": "0", "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4"}
+            return environment | {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET"}
+        environment["ROS_DOMAIN_ID"] = str(list(self.hosts).index(name) % 100 + 1)
+        if name == OFFICE and "cyclone" not in environment.get("RMW_IMPLEMENTATION", ""):
+            environment |= dict.fromkeys(_PROFILES[:2], str(share_folder() / _UDP_ON_LOOPBACK))
+            return environment | {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT"}
+        return environment | {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
 
     def command(self, name, command, link="mesh"):
         """The command line that runs it on that machine."""
-        changes = self.environment(name, link).items() - os.environ.items()
+        changes = (pair for pair in self.environment(name, link).items() if _is_for_ros(pair[0]))
         words = [*(f"--unset={key}" for key in _PROFILES), *map("=".join, changes)]
         return [*self.hosts[name].enter, "env", *words, *command]
 
@@ -157,6 +169,10 @@ class Wifi:
         pickle.dump(words, self._access_point.stdin)
         self._access_point.stdin.flush()
         return pickle.load(self._access_point.stdout)
+
+
+def _is_for_ros(variable):
+    return variable.startswith(("ROS_", "FAST"))
 
 
 def _switch_to(namespace):

@@ -45,10 +45,9 @@ def stage_on_wifi(scenario, **air):
             supervisor.start(NodeSpec("sim_batteries", settings))
         robots = {}
         for name in names:
-            namespace, ros = "/" if link == "mesh" else name, wifi.environment(name, link)
-            place = namespace, ros["ROS_DOMAIN_ID"], ros["ROS_AUTOMATIC_DISCOVERY_RANGE"]
-            base = [sys.executable, str(_HELPERS / "base_relay.py"), name, wifi.hosts[name].path]
-            supervisor.start_command(f"{name}.base", [*base, *place])
+            namespace = "/" if link == "mesh" else name
+            base = [sys.executable, str(_HELPERS / "base_relay.py"), name, namespace]
+            supervisor.start_command(f"{name}.base", [*base, *wifi.command(name, [], link)])
             arguments = {"scenario": scenario.path, "robot": name, "namespace": namespace}
             robot = launch_command("robot", **arguments, nav2=True, set_initial_pose=True)
             robots[name] = start(name, wifi.command(name, robot, link))

@@ -32,6 +32,7 @@ _NODE = "coverage_node"
 # Seconds.
 _DEADLINE = 11.0
 _DISCOVERY, _QUIET = 4.0, 0.8  # at most, and with no new node
+_NODE_SEARCH = 2.5  # of those, for a coverage node. A busy one is found later than Nav2.
 _SCANS = 6.0  # at most. It takes three verdicts to find a robot lost.
 _DOCK_SEARCH = 2.0  # for a sign that the robot is on a dock
 
@@ -149,6 +150,9 @@ class _Doctor:
             return "/" in servers or bool(self._likely(servers))
 
         yield from inquiry.until(is_found, deadline - time.monotonic())
+        yield from inquiry.until(
+            lambda: namespaces_of(node, _NODE), deadline - _DISCOVERY + _NODE_SEARCH - time.monotonic()
+        )
 
     def _likely(self, namespaces: list[str]) -> list[str]:
         return [space for space in namespaces if space.rpartition("/")[2] == self._robot]

@@ -36,6 +36,7 @@ class DockingRobot(StandIn):
         super().__init__(node, scenario, scenario.robots[0])
         self.walls, self.dock = scenario.floor.occupancy == OCCUPIED, scenario.docks[0].pose
         self.battery = node.create_publisher(BatteryState, "battery_state", 1)
+        self._has_left = False
         node.create_timer(1.0, self.report)
 
     @property
@@ -43,7 +44,9 @@ class DockingRobot(StandIn):
         return math.dist(self.pose[:2], self.dock[:2]) < self.contact
 
     def report(self):
-        status = 1 if self.is_docked else 2
+        """It charges only once it has been away, or it would stay until it is full."""
+        self._has_left |= not self.is_docked
+        status = 1 if self.is_docked and self._has_left else 2
         self.battery.publish(BatteryState(percentage=0.7, power_supply_status=status))
 
 

@@ -9,6 +9,7 @@ import yaml
 from launched_fleet import NAV2, Judge, Started, launch_command, require
 
 from gossip_coverage.bringup.loopback import private_domain
+from gossip_coverage.bringup.nav2_file import DEFAULT_FILE
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.traffic.polyline import angle_between
 
@@ -51,11 +52,11 @@ def leave_and_return(judge, precision):
 
     judge.wait_until(lambda: from_dock(judge) > 1.5, 180, "departure")
     judge.wait_until(lambda: "solo" in judge.reports, 60, "report")
-    assert float(judge.reports["solo"]["pose_error"]) < 0.2
+    assert float(judge.reports["solo"][1]["pose_error"]) < 0.2
     charge = judge.node.create_client(Trigger, "/coverage/charge")
     judge.wait_until(charge.service_is_ready, 60, "service")
     assert judge.wait_until(charge.call_async(Trigger.Request()).result, 60, "answer").success
-    judge.wait_until(lambda: judge.reports["solo"]["activity"] == "charging", 240, "charging")
+    judge.wait_until(lambda: judge.reports["solo"][1]["activity"] == "charging", 240, "charging")
     assert from_dock(judge) < precision
     assert angle_between(judge.yaws["solo"], DOCK[2]) < 0.5
     assert not judge.goals("solo")["failed"]
@@ -69,16 +70,25 @@ def test_a_turtlebot4_starts_on_its_dock_with_no_lidar_and_no_pose(tmp_path):
         findings = {finding["check"]: finding for finding in answer["findings"]}
         assert (exit_code, findings["docking"]["level"]) == (0, "ok"), findings
         assert "on its dock" in findings["scans"]["cause"]
-        assert not judge.problems().get("solo")
+        assert (findings["node"]["level"], judge.problems()["solo"]) == ("ok", "ok")
 
 
 @pytest.mark.parametrize(
-    ("way", "server"), [("pose", "nav2_behaviors"), ("nav2", "opennav_docking")]
+    ("ros", "server"),
+    [
+        ({"docking": "pose", "dock_backwards": True}, "nav2_behaviors"),
+        ({"docking": "nav2"}, "opennav_docking"),
+    ],
+    ids=["backwards to the pose", "by the docking server"],
 )
-def test_a_robot_docks_backwards(tmp_path, way, server):
+def test_a_robot_docks_as_it_is_told_to(tmp_path, ros, server):
     require(*NAV2, "nav2_behaviors", server)
-    ros = {"docking": way, "dock_backwards": True}
-    with docked_robot(tmp_path, ros, set_initial_pose=True) as (judge, file):
+    tree, parameters = yaml.safe_load(DEFAULT_FILE.read_text()), tmp_path / "nav2.yaml"
+    # The stand-in's odometry comes no more often than the server's default allows for.
+    tree["docking_server"]["ros__parameters"]["controller"]["transform_tolerance"] = 1.0
+    parameters.write_text(yaml.safe_dump(tree))
+    arguments = {"set_initial_pose": True, "nav2_params": parameters}
+    with docked_robot(tmp_path, ros, **arguments) as (judge, file):
         leave_and_return(judge, precision=0.3)
         exit_code, answer = judge.ask("doctor", file, "--robot", "solo")
         levels = {finding["check"]: finding["level"] for finding in answer["findings"]}

@@ -138,7 +138,8 @@ class _Doctor:
         return [Finding("localisation", "skip", cause)]
 
     def _discover(self) -> Inquiry[None]:
-        node, deadline = self._watcher.node, time.monotonic() + _DISCOVERY
+        node, began = self._watcher.node, time.monotonic()
+        deadline = began + _DISCOVERY
         known, quiet_at = 0, deadline
         while time.monotonic() < min(deadline, quiet_at):
             if (count := len(node.get_node_names())) != known and namespaces_of(node, SERVER):
@@ -150,9 +151,8 @@ class _Doctor:
             return "/" in servers or bool(self._likely(servers))
 
         yield from inquiry.until(is_found, deadline - time.monotonic())
-        yield from inquiry.until(
-            lambda: namespaces_of(node, _NODE), deadline - _DISCOVERY + _NODE_SEARCH - time.monotonic()
-        )
+        waited = time.monotonic() - began
+        yield from inquiry.until(lambda: namespaces_of(node, _NODE), _NODE_SEARCH - waited)
 
     def _likely(self, namespaces: list[str]) -> list[str]:
         return [space for space in namespaces if space.rpartition("/")[2] == self._robot]

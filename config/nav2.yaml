@@ -118,5 +118,6 @@ docking_server:
       v_linear_min: 0.1
       v_linear_max: 0.15
       v_angular_max: 0.698
+      transform_tolerance: 1.0  # Nav2's 0.1 s is too little for odometry at 10 Hz.
       costmap_topic: local_costmap/costmap_raw
       footprint_topic: local_costmap/published_footprint

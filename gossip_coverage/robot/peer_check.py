@@ -17,7 +17,7 @@ from ..ros.fleet_key import read_key
 from ..ros.roster import Roster
 from ..ros.timing import Stopwatch
 from .navigators.nav2 import inquiry
-from .navigators.nav2.checkup import Finding
+from .navigators.nav2.finding import Finding
 from .navigators.nav2.inquiry import Inquiry
 
 _LISTENING = 1.5  # s

@@ -3,8 +3,8 @@
     base_relay.py ROBOT NAMESPACE WORDS...
 
 It starts where Stage is, and starts itself again on the robot's machine, by the command line that
-WORDS begin. There the stamps are of the wall clock, and there is no /clock. A robot with no namespace
-has a domain of its own, and its diagnostics go back for the judge.
+WORDS begin. There the stamps are of the wall clock, and there is no /clock. A robot with no
+namespace has a domain of its own, and its diagnostics go back for the judge.
 """
 
 import os

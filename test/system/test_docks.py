@@ -9,7 +9,6 @@ import yaml
 from launched_fleet import NAV2, Judge, Started, launch_command, require
 
 from gossip_coverage.bringup.loopback import private_domain
-from gossip_coverage.bringup.nav2_file import DEFAULT_FILE
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.traffic.polyline import angle_between
 
@@ -83,12 +82,7 @@ def test_a_turtlebot4_starts_on_its_dock_with_no_lidar_and_no_pose(tmp_path):
 )
 def test_a_robot_docks_as_it_is_told_to(tmp_path, ros, server):
     require(*NAV2, "nav2_behaviors", server)
-    tree, parameters = yaml.safe_load(DEFAULT_FILE.read_text()), tmp_path / "nav2.yaml"
-    # The stand-in's odometry comes no more often than the server's default allows for.
-    tree["docking_server"]["ros__parameters"]["controller"]["transform_tolerance"] = 1.0
-    parameters.write_text(yaml.safe_dump(tree))
-    arguments = {"set_initial_pose": True, "nav2_params": parameters}
-    with docked_robot(tmp_path, ros, **arguments) as (judge, file):
+    with docked_robot(tmp_path, ros, set_initial_pose=True) as (judge, file):
         leave_and_return(judge, precision=0.3)
         exit_code, answer = judge.ask("doctor", file, "--robot", "solo")
         levels = {finding["check"]: finding["level"] for finding in answer["findings"]}

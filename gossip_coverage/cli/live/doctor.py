@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    scenario = scenario_from(arguments)
+    scenario = scenario_from(arguments, needs_ros=True)
     from ...robot.doctor import examine  # `--help` works without ROS.
     from ...ros.roster import find_robot
 

@@ -52,6 +52,10 @@ class ChargingFeature(Feature[ChargingStatus]):
         if self._states:
             self._states.review_soon(now)
 
+    def moved(self, now: float, vertex: int) -> None:
+        if self._states:
+            self._states.moved(now)
+
     def expected_by(self, peer: int) -> float:
         """A live robot reserves a dock when it starts, and again when that reservation is over.
 

@@ -61,7 +61,7 @@ class ChargingStates:
         """For each dock that has given it no charge, until when that counts against the dock."""
         self._approach = Approach()
         self._docked_with = self._highest = 0.0
-        self._is_new = True
+        self._is_new, self._is_located = True, False
         self._asked = False
         self._noticed: tuple[object, ...] = ()
         self.estimate = ChargeEstimate(robot.battery, memory.clock.now)
@@ -123,6 +123,12 @@ class ChargingStates:
             stays = self.state == "docking" and self._is_running_out
             self._enter(now, "docking" if stays else "driving")
         self.review_soon(now)
+
+    def moved(self, now: float) -> None:
+        """A robot that starts on a dock must find that out before it sets off."""
+        if not self._is_located:
+            self._is_located = True
+            self.review_soon(now)
 
     def review_soon(self, now: float) -> None:
         self._memory.alarms.set(now, self._review)

@@ -28,8 +28,6 @@ from .sensors import sensors_of
 from .settings import Settings
 from .transforms import Transforms
 
-__all__ = ["Checkup", "Finding", "namespaces_of"]
-
 _COSTMAP = "local_costmap/local_costmap"
 _SERVERS = (
     SERVER,

@@ -33,7 +33,9 @@ class Health:
         self._checked_at = time.monotonic()
         self._findings: list[Finding] | None = None
         self._period = _PERIOD_WITH_FAULTS
-        self._is_alone = len(scenario.robots) > 1
+        self._is_alone = (
+            len(scenario.robots) > 1 and scenario.link != "mesh"
+        )  # That says so itself.
         self._logged: dict[str, float] = {}
         self._place = (math.inf, math.inf)
         self._now = self._stuck_for = self._failed_at = 0.0

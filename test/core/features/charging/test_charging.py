@@ -1,5 +1,6 @@
 """Batteries and docks. `benchmarks.shifts` runs whole days."""
 
+import random
 from dataclasses import replace
 from itertools import pairwise
 
@@ -7,7 +8,8 @@ import pytest
 from fleets import Bench, grid_scenario
 from run_logs import claims_at, logged_run, notices
 
-from gossip_coverage_core.agent import events
+from gossip_coverage_core.agent import Agent, events
+from gossip_coverage_core.features import FEATURES
 from gossip_coverage_core.features.charging import BatteryReading, ChargeNow, ChargingFeature
 from gossip_coverage_core.features.charging.reservations import Phase, ReservationKey
 from gossip_coverage_core.scenario import Battery, Closure, Dock, DockFailure, Faults, Outage, Tasks
@@ -145,6 +147,18 @@ def test_a_restart_on_the_dock_goes_on_charging():
     bench.seen.clear()
     bench.tell(0, BatteryReading(0.3, True))
     bench.wait(30.0)
+    assert (charging(bench).state, charging(bench).dock) == ("charging", dock.name)
+    assert not bench.actions(0, events.Drive)
+
+
+def test_a_robot_on_its_dock_stays_there_when_its_pose_comes_after_its_battery():
+    bench = Bench(fleet(robots=1))
+    dock = bench.scenario.docks[0]
+    bench.agents[0] = Agent(bench.scenario, bench.scenario.robots[0], random.Random(0), FEATURES)
+    bench.seen.clear()
+    bench.tell(0, BatteryReading(0.3, True))
+    bench.wait(2.0)
+    bench.tell(0, events.Moved(dock.vertex))
     assert (charging(bench).state, charging(bench).dock) == ("charging", dock.name)
     assert not bench.actions(0, events.Drive)
 

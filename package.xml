@@ -48,18 +48,21 @@
   <exec_depend>nav2_msgs</exec_depend>
   <exec_depend>nav2_regulated_pure_pursuit_controller</exec_depend>
   <exec_depend>nav2_simple_commander</exec_depend>
+  <exec_depend>opennav_docking</exec_depend>
+  <exec_depend condition="$ROS_DISTRO == humble">opennav_docking_msgs</exec_depend>
   <exec_depend>rclcpp_components</exec_depend>
   <exec_depend>ros2launch</exec_depend>
 
   <!-- Not for robots. Stage and stage_ros2 are built from source: see docs/simulators.md. -->
-  <exec_depend condition="$GOSSIP_COVERAGE_DESKTOP == 1">ros_gz_bridge</exec_depend>
-  <exec_depend condition="$GOSSIP_COVERAGE_DESKTOP == 1">ros_gz_sim</exec_depend> <!-- It brings `gz`. -->
+  <exec_depend condition="$GOSSIP_COVERAGE_DESKTOP == 1 and $ROS_DISTRO != humble">ros_gz_bridge</exec_depend>
+  <exec_depend condition="$GOSSIP_COVERAGE_DESKTOP == 1 and $ROS_DISTRO != humble">ros_gz_sim</exec_depend> <!-- It brings `gz`. -->
   <exec_depend condition="$GOSSIP_COVERAGE_DESKTOP == 1">rviz2</exec_depend>
   <exec_depend condition="$GOSSIP_COVERAGE_DESKTOP == 1">xvfb</exec_depend>
 
   <test_depend>python3-hypothesis</test_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>python3-pytest-timeout</test_depend>
+  <test_depend>test_msgs</test_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -135,7 +135,9 @@ class Wifi:
         if name == OFFICE and "cyclone" not in environment.get("RMW_IMPLEMENTATION", ""):
             environment |= dict.fromkeys(_PROFILES[:2], str(share_folder() / _UDP_ON_LOOPBACK))
             return environment | {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT"}
-        return environment | {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+        # Cyclone DDS would talk to its own host through the Wi-Fi's address, which may change.
+        on_lo = '<General><Interfaces><NetworkInterface name="lo"/></Interfaces></General>'
+        return environment | {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "CYCLONEDDS_URI": on_lo}
 
     def command(self, name, command, link="mesh"):
         """The command line that runs it on that machine."""
@@ -172,7 +174,7 @@ class Wifi:
 
 
 def _is_for_ros(variable):
-    return variable.startswith(("ROS_", "FAST"))
+    return variable.startswith(("ROS_", "FAST", "CYCLONE"))
 
 
 def _switch_to(namespace):

@@ -37,7 +37,7 @@ class Network(Protocol):
 
     def send(self, packet: bytes, address: Address) -> None: ...
 
-    def call_out(self, packet: bytes, but_not: set[Address]) -> None:
+    def call_out(self, packet: bytes) -> None:
         """To wherever the fleet may be."""
 
 
@@ -63,6 +63,8 @@ class Endpoint:
         self._rng = random.Random()
         self.interval = 1.0
         """Seconds between two signs of life from one robot to another, at most."""
+        self.stranger_called = -math.inf
+        """When a hello last came with another key."""
         self.dropped: Counter[str] = Counter()
 
     def members(self, now: float, role: Role, *, quiet_too: bool = False) -> list[Session]:
@@ -113,11 +115,17 @@ class Endpoint:
             self._look_around(now)
 
     def leave(self, now: float) -> None:
-        for session in filter(self._is_member, self._sessions.values()):
-            self._send(now, session, Kind.GOODBYE)
+        """A robot says nothing, so that the others go on calling its address."""
+        if self._identity.role != Role.ROBOT:
+            for session in self.members(now, Role.ROBOT):
+                self._send(now, session, Kind.GOODBYE)
 
     def _on_hello(self, now: float, head: Head, packet: bytes, source: Address) -> None:
-        body = Cipher(self._key, head.life, ANYONE).open(packet)
+        try:
+            body = Cipher(self._key, head.life, ANYONE).open(packet)
+        except PacketError:
+            self.stranger_called = now
+            raise
         version, is_answer = _HELLO.unpack_from(body)
         if version != VERSION:
             if not is_answer:
@@ -178,7 +186,7 @@ class Endpoint:
         period = _EAGER_PERIOD if now < _EAGER_FOR else max(1.0, 2 * len(heard) / _SIGNS_OF_LIFE)
         self._next_hello = now + period * self._rng.uniform(0.75, 1.25)
         hello, known = self._hello(now), {each.address for each in heard}
-        self._network.call_out(hello, but_not=known)
+        self._network.call_out(hello)
         for address in {(each.address[0], self._network.port) for each in robots} - known:
             self._network.send(hello, address)
         if heard:

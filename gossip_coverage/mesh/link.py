@@ -13,7 +13,13 @@ from .sockets import Sockets
 from .vocabulary import Identity, Kind, Role
 
 _TEND_PERIOD = 0.15  # s
+_OF_LATE = 30.0  # s
 _MAX_WAITING = 20_000  # messages
+
+
+def _clock() -> float:
+    """One that stood still while a laptop slept would take a recording of that time for new."""
+    return time.clock_gettime(time.CLOCK_BOOTTIME)
 
 
 class Mesh:
@@ -22,7 +28,7 @@ class Mesh:
     def __init__(self, scenario: Scenario, key: bytes, identity: Identity) -> None:
         self._sockets = Sockets(scenario, listens=identity.role == Role.ROBOT)
         self._endpoint = Endpoint(key, identity, self._sockets)
-        self._born, self._next_tending = time.monotonic(), 0.0
+        self._born, self._next_tending = _clock(), 0.0
         self._lock, self._closing = threading.Lock(), threading.Event()
         self._waiting: deque[Message] = deque(maxlen=_MAX_WAITING)
         self._thread: threading.Thread | None = None
@@ -30,7 +36,7 @@ class Mesh:
     @property
     def now(self) -> float:
         """Seconds of real time, on the clock of `Message.sent`."""
-        return time.monotonic() - self._born
+        return _clock() - self._born
 
     @property
     def interval(self) -> float:
@@ -49,8 +55,8 @@ class Mesh:
         dropped, hints = self.dropped, self._sockets.hints
         if dropped["version"]:
             hints.append("the fleet runs a release with another version of the mesh")
-        if dropped["foreign"]:
-            hints.append("packets come with another fleet key")
+        if self.now < self._endpoint.stranger_called + _OF_LATE:
+            hints.append("others call with another fleet key")
         usual = (
             "check that the nodes run, with this key, that no firewall stops UDP ports "
             f"{self._sockets.port} and {self._sockets.port + 1}, and list a robot under `peers` "

@@ -55,7 +55,7 @@ class Sockets:
         with contextlib.suppress(OSError):
             self._own.sendto(packet, address)
 
-    def call_out(self, packet: bytes, but_not: set[Address]) -> None:
+    def call_out(self, packet: bytes) -> None:
         """Interfaces come and go, so they are listed and joined anew each time."""
         for request in self._group_requests():
             with contextlib.suppress(OSError):
@@ -64,7 +64,7 @@ class Sockets:
             with contextlib.suppress(OSError):
                 self._own.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, request)
                 self._own.sendto(packet, (GROUP, self.port + 1))
-        for address in {*self._addresses.copy().values()} - but_not:
+        for address in {*self._addresses.copy().values()}:
             self.send(packet, address)
 
     def receive(self, timeout: float) -> list[tuple[bytes, Address]]:

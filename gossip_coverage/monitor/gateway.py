@@ -1,39 +1,30 @@
 """Joins the mesh to this machine's ROS graph, where the fleet then looks as on any other link."""
 
 import json
-import logging
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped
 from std_msgs.msg import String, UInt8MultiArray
 
 from gossip_coverage_core.features.tasks import Task
+from gossip_coverage_core.support.errors import InputError
 
 from ..mesh import Identity, Kind, Mesh, Message, Role
 from ..mesh.beacons import unpack_beacon
 from ..mesh.reports import pack_task, text_in, unpack_task
+from ..mesh.requests import Requests
 from ..ros import topics
 from ..ros.context import Context
 from ..ros.messages import RADIO, RELIABLE, frame_message
 from ..ros.outlet import FleetTopics, TopicOutlet
+from ..ros.requests import MAX_CHARACTERS, RobotCommand, read_request
 from ..ros.timing import wall_timer
 
-_log = logging.getLogger(__name__)
-
-# Seconds of real time.
-_POLL = 0.1  # for beacons, which do not wake the node
-_REPEAT = 10.0  # The mesh itself repeats a request for so long.
-_GIVE_UP = 600.0
-_MAX_UNCONFIRMED = 1024
-
-
-@dataclass
-class _Unconfirmed:
-    asked: float
-    due: float
+_POLL = 0.1  # s of real time
+_AT_ONCE = RELIABLE.depth // 4
+"""Reports on one poll. More might overrun a subscriber, as when an outage ends."""
 
 
 class Gateway:
@@ -48,8 +39,8 @@ class Gateway:
         self._mesh = Mesh(scenario, context.key, Identity(Role.MONITOR, scenario.graph.fingerprint))
         self._fleet = FleetTopics(context, statuses=RELIABLE.depth)
         self._outlets: dict[str, TopicOutlet] = {}
-        self._unconfirmed: dict[bytes, _Unconfirmed] = {}
-        """By kind and bytes."""
+        self._requests = Requests(self._mesh)
+        self._reports: deque[Message] = deque()
         self._beacons = node.create_publisher(UInt8MultiArray, topics.BEACONS, RADIO)
         node.create_subscription(String, topics.REQUEST, self._pass_request_on, RELIABLE)
         node.create_subscription(PoseStamped, topics.TASK, self._pass_task_on, RELIABLE)
@@ -64,51 +55,44 @@ class Gateway:
     def problem(self) -> str | None:
         if not self._mesh.members(Role.ROBOT):
             return f"no robot is on the mesh: {self._mesh.advice}"
-        waiting = sum(self._mesh.now > each.asked + _REPEAT for each in self._unconfirmed.values())
-        return f"requests that no robot has confirmed yet: {waiting}" if waiting else None
+        return self._requests.problem
 
     def close(self) -> None:
         self._mesh.close()
 
     def _pass_request_on(self, message: String) -> None:
-        self._ask(bytes([Kind.REQUEST]) + message.data.encode())
+        """The robots refuse a bad one, and say why. Of one that is too long, the start will do."""
+        text, context = message.data[: MAX_CHARACTERS + 1], self._context
+        try:
+            event = read_request(text, context.scenario, context.places).event
+        except InputError:
+            event = None
+        self._requests.ask(Kind.REQUEST, text.encode(), can_wait=type(event) is not RobotCommand)
 
     def _pass_task_on(self, message: PoseStamped) -> None:
-        self._ask(bytes([Kind.TASK]) + pack_task(self._context.places.task(message)))
-
-    def _ask(self, request: bytes) -> None:
-        if len(self._unconfirmed) >= _MAX_UNCONFIRMED:
-            _log.warning("a request was dropped, as %d wait for a robot", _MAX_UNCONFIRMED)
-            return
-        self._unconfirmed[request] = _Unconfirmed(self._mesh.now, 0.0)
-        self._repeat_requests()
-
-    def _repeat_requests(self) -> None:
-        now, robots = self._mesh.now, self._mesh.members(Role.ROBOT)
-        for request, unconfirmed in list(self._unconfirmed.items()):
-            if now > unconfirmed.asked + _GIVE_UP:
-                _log.warning("no robot has confirmed a request in %.0f s, so it is lost", _GIVE_UP)
-                del self._unconfirmed[request]
-            elif robots and now >= unconfirmed.due:
-                unconfirmed.due = now + _REPEAT
-                for robot in robots:
-                    self._mesh.send(robot, Kind(request[0]), request[1:], surely=True)
+        self._requests.ask(Kind.TASK, pack_task(self._context.places.task(message)), can_wait=True)
 
     def _update(self) -> None:
-        context = self._context
-        for message in self._mesh.take():
-            sender = message.sender
-            if sender.role != Role.ROBOT:
-                continue
-            if sender.graph != context.scenario.graph.fingerprint:
-                context.dropped["map"] += 1
-            elif context.roster.admits(sender.robot, sender.name):
-                try:
-                    self._publish(message)
-                except (IndexError, KeyError, TypeError, ValueError):
-                    context.dropped["report"] += 1
-        if self._unconfirmed:
-            self._repeat_requests()
+        for message in filter(self._is_from_the_fleet, self._mesh.take()):
+            if message.kind == Kind.BEACON:
+                self._publish(message)
+            else:
+                self._reports.append(message)
+        for _ in range(min(len(self._reports), _AT_ONCE)):
+            try:
+                self._publish(self._reports.popleft())
+            except (IndexError, KeyError, TypeError, ValueError):
+                self._context.dropped["report"] += 1
+        self._requests.update()
+
+    def _is_from_the_fleet(self, message: Message) -> bool:
+        context, sender = self._context, message.sender
+        if sender.role != Role.ROBOT:
+            return False
+        if sender.graph != context.scenario.graph.fingerprint:
+            context.dropped["map"] += 1
+            return False
+        return context.roster.admits(sender.robot, sender.name)
 
     def _publish(self, message: Message) -> None:
         context, name = self._context, message.sender.name
@@ -125,7 +109,7 @@ class Gateway:
             self._confirmed(message.data)
 
     def _confirmed(self, request: bytes) -> None:
-        self._unconfirmed.pop(request, None)
+        self._requests.confirm(request)
         if request[0] == Kind.REQUEST:
             self._on_request(request[1:].decode())
         elif heard := unpack_task(request[1:], self._context.scenario.graph.n):

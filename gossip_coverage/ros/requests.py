@@ -19,7 +19,7 @@ from .places import Places
 
 COMMANDS = "pause", "resume", "leave", "join", "charge"
 
-_MAX_CHARACTERS = 16384
+MAX_CHARACTERS = 16384
 _WHERE = Where(key="the request")
 
 
@@ -75,8 +75,8 @@ def read_request(message: str, scenario: Scenario, places: Places) -> Request:
 
 
 def _parse(message: str) -> dict[str, Any]:
-    if len(message) > _MAX_CHARACTERS:
-        raise InputError(f"a request may have up to {_MAX_CHARACTERS:,} characters")
+    if len(message) > MAX_CHARACTERS:
+        raise InputError(f"a request may have up to {MAX_CHARACTERS:,} characters")
     try:
         document = json.loads(message)
     except (ValueError, RecursionError) as error:

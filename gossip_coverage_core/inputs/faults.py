@@ -22,7 +22,7 @@ from ..scenario import (
 from ..site.areas import check_area
 from ..support.errors import InputError
 from .site import Keys
-from .text import nearest
+from .text import nearest, shown
 
 _KINDS = {
     "partitions": RadioPartition,
@@ -61,6 +61,7 @@ def check_known(subject: str, name: str, known: Collection[str], key: str) -> No
         match = nearest(name, known)
         fix = f"did you mean {match}?" if match else f"add it to {key}"
         among = "the fleet" if key == "robots" else key
+        name = name if name.isprintable() else shown(name)
         raise InputError(f"{subject} names {name}, which is not in {among}; {fix}")
 
 

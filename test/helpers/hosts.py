@@ -174,7 +174,7 @@ class Wifi:
 
 
 def _is_for_ros(variable):
-    return variable.startswith(("ROS_", "FAST", "CYCLONE"))
+    return variable.startswith(("ROS_DOMAIN_ID", "ROS_AUTOMATIC", "FAST", "CYCLONE"))
 
 
 def _switch_to(namespace):

@@ -44,9 +44,9 @@ class Member:
     def send(self, packet, address):
         self.air.carry(packet, self.address, address)
 
-    def call_out(self, packet, but_not):
+    def call_out(self, packet):
         listeners = {each.address for each in self.air.members if each.address[1] == PORT}
-        called = {(host, PORT) for host in self.peers} - but_not
+        called = {(host, PORT) for host in self.peers}
         for address in sorted(called | listeners if self.air.has_multicast else called):
             self.send(packet, address)
 

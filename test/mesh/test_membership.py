@@ -28,7 +28,10 @@ def test_nine_find_each_other_and_need_none_of_them_later(has_multicast):
     air.wait(3)
     assert all_hear_all(rest)
 
+    rest[1].endpoint.leave(rest[1].now)
+    air.wait(0.2)
     air.members.remove(rest[1])
+    air.wait(30)
     rest[1] = air.add(rest[1].name, rest[1].address[0], peers=["10.0.0.1"])
     air.wait(20)
     assert all_hear_all(rest)
@@ -69,7 +72,7 @@ def test_clocks_may_drift_for_hours_out_of_touch(rate):
 
 
 @pytest.mark.parametrize("asleep", [2, 5, 3600])
-def test_a_laptop_whose_clock_stood_still_comes_back(asleep):
+def test_a_machine_whose_clock_stood_still_comes_back(asleep):
     air = Air()
     ada, laptop = air.add("ada"), air.add("laptop", role=Role.MONITOR)
     air.wait(1)

@@ -137,6 +137,7 @@ def test_two_fleets_ignore_each_other():
     air.wait(5)
     assert [each.hears() for each in (*ours, *theirs)] == [["bob"], ["ada"], ["cy"], ["ada"]]
     assert all(each.endpoint.dropped.keys() == {"foreign"} for each in air.members)
+    assert all(each.endpoint.stranger_called > 0 for each in air.members)
 
 
 def test_another_version_is_named_to_a_caller_too(monkeypatch):

@@ -56,6 +56,12 @@ def test_any_text_is_a_request_or_an_input_error(text):
         assert str(error)  # noqa: PT017
 
 
+def test_a_refusal_can_be_printed_whatever_it_quotes():
+    with pytest.raises(InputError, match="not in zones") as refusal:
+        read(close="\ud800\x1b")
+    assert str(refusal.value).isprintable()
+
+
 def test_a_status_survives_json():
     orders = [
         ClosureOrder(SPILL, True, 5, "Zoë", -3.0),

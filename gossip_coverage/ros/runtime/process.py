@@ -109,4 +109,4 @@ class _RosLogHandler(logging.Handler):
         self._logger = node.get_logger()
 
     def emit(self, record: logging.LogRecord) -> None:
-        self._logger.warning(self.format(record))
+        self._logger.warning(self.format(record).encode(errors="backslashreplace").decode())

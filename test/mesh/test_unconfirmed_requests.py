@@ -1,0 +1,63 @@
+"""What the monitor passes on while the robots are out of reach."""
+
+import pytest
+from mesh_air import Air
+
+from gossip_coverage.mesh import Kind, Role
+from gossip_coverage.mesh.requests import Requests
+
+
+class Office:
+    """A monitor in the place of a `Mesh`, and a robot that confirms what it hears."""
+
+    def __init__(self):
+        self.air = Air(delay=0.05)
+        self.robot, self._monitor = self.air.add("ada"), self.air.add("", role=Role.MONITOR)
+        self.requests, self.heard = Requests(self), []
+        self.wait(1)
+
+    @property
+    def now(self):
+        return self._monitor.now
+
+    def members(self, role):
+        return self._monitor.endpoint.members(self.now, role)
+
+    def send(self, *arguments, **options):
+        self._monitor.endpoint.send(self.now, *arguments, **options)
+
+    def wait(self, seconds):
+        for _ in range(round(seconds * 10)):
+            self.air.wait(0.1)
+            for request in self.robot.got(Kind.REQUEST)[len(self.heard) :]:
+                self.heard.append(request)
+                self.requests.confirm(bytes([Kind.REQUEST]) + request)
+            self.requests.update()
+
+
+@pytest.mark.parametrize("outage", [0, 2, 4, 7, 12, 120])
+@pytest.mark.parametrize("requests", [(b"open", b"close"), (b"close", b"open", b"close")])
+def test_the_last_one_asked_is_the_last_one_heard(requests, outage):
+    office = Office()
+    office.air.cut = {office.robot}
+    for request in requests:
+        office.requests.ask(Kind.REQUEST, request, can_wait=True)
+        office.wait(3)
+    office.wait(outage)
+    assert outage < 7 or office.requests.problem
+    office.air.cut = set()
+    office.wait(25)
+    assert office.heard[-2:] == [b"open", b"close"]
+    assert office.requests.problem is None
+
+
+@pytest.mark.parametrize(("can_wait", "outage"), [(False, 11), (True, 601)])
+def test_one_that_is_given_up_is_named_and_never_arrives(can_wait, outage, caplog):
+    office = Office()
+    office.air.cut = {office.robot}
+    office.requests.ask(Kind.REQUEST, b"resume", can_wait=can_wait)
+    office.wait(outage)
+    office.air.cut = set()
+    office.wait(25)
+    assert office.heard == []
+    assert "so it is lost" in caplog.text

@@ -35,9 +35,7 @@ class LightRobot:
         self._handle(events.Moved(robot.start))
 
     def tick(self) -> None:
-        self.mesh.pump(0.0)
-        now = self.mesh.now
-        for message in self.mesh.take():
+        for message in self.mesh.receive():
             if message.sender.role == Role.ROBOT:
                 self._sessions[message.sender.robot] = message.session
             if message.kind == Kind.JOINED:
@@ -47,6 +45,7 @@ class LightRobot:
             elif message.kind == Kind.BEACON:
                 beacon = unpack_beacon(message.sender, message.data, self._scenario.graph.n)
                 self._schedule.hear(message.sent, message.session, beacon)
+        now = self.mesh.now
         beacon = self._move(now)
         for session in self._schedule.due(now, beacon, 0.5, self.mesh.interval):
             self.mesh.send(session, Kind.BEACON, pack_beacon(beacon))

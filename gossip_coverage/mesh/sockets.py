@@ -16,7 +16,7 @@ GROUP = "239.255.73.70"
 
 _LOOPBACK, _LOCALHOST, _ANY = "lo", "127.0.0.1", "0.0.0.0"
 _LOOK_UP_PERIOD = 10.0  # s
-_AT_ONCE = 64  # packets from one socket, so that a flood holds nothing else up
+_AT_ONCE = 1024  # packets from one socket, so that a flood holds nothing else up
 
 
 class Sockets:
@@ -34,8 +34,10 @@ class Sockets:
             self._own.bind((host, 0))
         self._group = self._open_group() if listens else None
         self._sockets = [each for each in (self._own, self._group) if each]
+        self._poll = select.poll()
         for each in self._sockets:
             each.setblocking(False)
+            self._poll.register(each, select.POLLIN)
         self._addresses: dict[str, Address] = {}
         self._closed = threading.Event()
         if self._peers:
@@ -68,10 +70,7 @@ class Sockets:
             self.send(packet, address)
 
     def receive(self, timeout: float) -> list[tuple[bytes, Address]]:
-        poll = select.poll()
-        for each in self._sockets:
-            poll.register(each, select.POLLIN)
-        ready = {number for number, _ in poll.poll(1000 * timeout)}
+        ready = {number for number, _ in self._poll.poll(1000 * timeout)}
         packets = []
         for each in self._sockets:
             with contextlib.suppress(OSError):

@@ -17,7 +17,7 @@ WINDOW = 32
 MAX_BYTES = 2**24
 """Of all that waits for one member, and so of one message."""
 
-_REPEAT = 0.3  # s
+_REPEAT = 0.4  # s. A node reads its socket ten times a second, so an answer takes a while.
 _CHUNK = struct.Struct("<QB??")
 """Its number, how far back the first one is, and whether it begins and ends a message."""
 _ACK = struct.Struct("<Q")

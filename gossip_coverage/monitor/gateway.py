@@ -45,7 +45,6 @@ class Gateway:
         node.create_subscription(String, topics.REQUEST, self._pass_request_on, RELIABLE)
         node.create_subscription(PoseStamped, topics.TASK, self._pass_task_on, RELIABLE)
         wall_timer(node, _POLL, self._update)
-        self._mesh.start()
 
     @property
     def dropped(self) -> Counter[str]:
@@ -73,7 +72,7 @@ class Gateway:
         self._requests.ask(Kind.TASK, pack_task(self._context.places.task(message)), can_wait=True)
 
     def _update(self) -> None:
-        for message in filter(self._is_from_the_fleet, self._mesh.take()):
+        for message in filter(self._is_from_the_fleet, self._mesh.receive()):
             if message.kind == Kind.BEACON:
                 self._publish(message)
             else:

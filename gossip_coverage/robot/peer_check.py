@@ -46,7 +46,7 @@ class PeerCheck:
         graph, roster = self._scenario.graph.fingerprint, self._roster
         with closing(Mesh(self._scenario, self._key, Identity(Role.COMMAND, graph))) as mesh:
             while mesh.now < _LISTENING:
-                mesh.pump(_LISTENING)
+                mesh.receive(_LISTENING)
             robots = [each.identity for each in mesh.members(Role.ROBOT) if each.identity]
             names = [r.name for r in robots if r.graph == graph and roster.admits(r.robot, r.name)]
             other_maps = Counter("map" for each in robots if each.graph != graph)

@@ -71,9 +71,8 @@ class _MeshLine:
             self._mesh.send(robot, Kind.REQUEST, request.encode(), surely=True)
 
     def listen(self, timeout: float) -> list[str]:
-        self._mesh.pump(timeout)
         statuses = []
-        for message in self._mesh.take():
+        for message in self._mesh.receive(timeout):
             if message.kind == Kind.STATUS:
                 with suppress(ValueError):
                     statuses.append(text_in(message.data))

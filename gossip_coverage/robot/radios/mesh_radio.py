@@ -11,9 +11,11 @@ from ...mesh import Identity, Kind, Mesh, Message, Role, Session
 from ...mesh.beacons import BeaconSchedule, pack_beacon, unpack_beacon
 from ...mesh.reports import MeshOutlet, unpack_task
 from ...ros.context import Context
+from ...ros.timing import wall_timer
 from .links import Links
 from .radio import HEARD_JUST_NOW, Radio, RequestHandler
 
+_WITH_NO_CLOCK = 0.25  # s of real time between looks at the mesh, even while /clock stands
 _TIME_TO_FIND_THE_FLEET = 10.0  # s of real time
 
 
@@ -34,7 +36,8 @@ class MeshRadio(Radio):
         self._handler: RequestHandler = lambda _: False
         self._shown = -1, 0.0
         """The vertex that monitors were last told, and when they are due again."""
-        self._mesh.start(context.node.create_guard_condition(self._take_messages).trigger)
+        if context.watch.simulated:
+            wall_timer(context.node, _WITH_NO_CLOCK, self._take_messages)
 
     @property
     def problem(self) -> str | None:
@@ -88,7 +91,7 @@ class MeshRadio(Radio):
         return any(session.heard > since for session in self._mesh.members(Role.MONITOR))
 
     def _take_messages(self) -> None:
-        for message in self._mesh.take():
+        for message in self._mesh.receive():
             if message.sender.role == Role.ROBOT:
                 self._from_robot(message)
             elif message.kind == Kind.JOINED:

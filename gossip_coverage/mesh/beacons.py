@@ -17,13 +17,14 @@ import numpy as np
 from gossip_coverage_core.agent.protocol.frames import MAX_INTENT_BYTES, Beacon
 from gossip_coverage_core.support.arrays import Floats
 from gossip_coverage_core.traffic.intent import Intent
-from gossip_coverage_core.traffic.others import HEARING_RANGE, NEARBY
+from gossip_coverage_core.traffic.others import FRESH, HEARING_RANGE, NEARBY
 from gossip_coverage_core.traffic.polyline import gap
 
 from .vocabulary import Identity
 
 _FASTEST = 0.15
 """Seconds between beacons. Three then fall within `FRESH`, so two in a row may be lost."""
+_CHANCES = 3  # that a robot has to hear of another before that can be nearby
 _ALLOWANCE = 6000.0  # bytes a second
 _HEADS = 79  # bytes around a beacon: those of Ethernet, IP, UDP and the packet
 _CROSSING = 2.0  # m between two robots' paths, within which a change is told at once
@@ -103,10 +104,10 @@ class BeaconSchedule(Generic[Who]):
             silence, waited = now - listener.heard, now - listener.told
             other = listener.beacon if silence < _LOST_AFTER * slowest else None
             metres = math.hypot(other.x - beacon.x, other.y - beacon.y) if other else math.inf
-            nearest = metres - self._closing_speed * silence if other else math.inf
-            remoteness = min(max(nearest, NEARBY), HEARING_RANGE) / NEARBY
-            period = max(min(_FASTEST * remoteness**3, slowest), fastest)
-            if waited >= period and metres <= NEARBY:
+            # The least time that can pass until the two are nearby.
+            time_left = (metres - NEARBY) / self._closing_speed - silence if other else math.inf
+            period = max(min(time_left / _CHANCES, slowest), fastest)
+            if waited >= period and metres <= NEARBY + self._closing_speed * FRESH:
                 # Ticks come at their own times, so the period is kept on average.
                 listener.told = listener.told + period if waited < 2 * period else now
                 urgent.append(robot)

@@ -22,9 +22,9 @@ def at(x, y=0.0, yaw=0.0, to=None):
     return Beacon(0, "ada", 0, x, y, yaw, path)
 
 
-def times_told(others, own, heard_until=math.inf):
+def times_told(others, own, heard_until=math.inf, speed=0.4):
     """`own` gives the robot's beacon for each tick."""
-    schedule, told = BeaconSchedule(0.4), defaultdict(list)
+    schedule, told = BeaconSchedule(speed), defaultdict(list)
     schedule.keep(others)
     for tick in range(10 * SECONDS):
         now = tick / 10
@@ -42,13 +42,19 @@ def turning(tick):
 
 def test_in_any_crowd_those_nearby_may_lose_two_in_a_row_and_the_rest_share_an_allowance():
     near = {k: at(4.9 * math.cos(k), 4.9 * math.sin(k)) for k in range(3)}
-    far = {k: at(5 + k / 10) for k in range(3, 100)}
+    far = {k: at(5.5 + k / 10) for k in range(3, 100)}
     told = times_told(near | far, turning)
     for name in near:
         assert np.max(np.subtract(told[name][3:], told[name][:-3])) <= FRESH + 1e-9
     assert len(told[3]) > len(told[30]) > len(told[99]) > 0
     on_the_wire = len(pack_beacon(turning(0))) + 79
     assert sum(map(len, told.values())) * on_the_wire / SECONDS < 7500
+
+
+def test_a_faster_robot_is_heard_from_further_off():
+    slow, fast = (times_told({"far": at(14.0)}, turning, speed=speed) for speed in (0.4, 3.0))
+    assert np.diff(slow["far"]).min() > 3
+    assert np.diff(fast["far"]).max() < 0.7
 
 
 def test_a_robot_that_stands_is_quieter():

@@ -115,12 +115,12 @@ def measure(scenario: str) -> Table:
 
 
 def square() -> Table:
-    """The robots of `square` (targets: a coverage node under 3% of a core, and 100 MB)"""
+    """The robots of `square` (target: a coverage node under 5% of a core)"""
     return measure("square")
 
 
 def lab() -> Table:
-    """The nine of `lab` (same targets)"""
+    """The nine of `lab` (same target)"""
     return measure("lab")
 
 

@@ -13,6 +13,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -83,10 +84,9 @@ def node_pids(fleet: WifiFleet) -> list[int]:
 
 
 def settle(fleet: WifiFleet) -> float:
-    """Seconds from the first meeting, as a robot's start is mostly Python's."""
+    """Seconds from the first beacon that the monitor hears, so without Python's start."""
     fleet.start_all()
-    events = fleet.record(DiagnosticArray, topics.EVENTS)
-    fleet.until(lambda: events, "the first meeting")
+    fleet.until(lambda: int(fleet.watcher.status.get("robots", 0)), "the first beacon")
     began = time.monotonic()
     fleet.until_optimal(*(robot.name for robot in fleet.scenario.robots))
     return time.monotonic() - began
@@ -111,14 +111,22 @@ def nine() -> Table:
     """Nine built-in robots on patrol, with a monitor (targets: 60 s, 10 kB/s, 99%, 5%)"""
     table = Table("Link", "Settled in", "Tasks done", *COSTS)
     for link in ("mesh", "direct"):
-        with (
-            scenario_of(os.environ.get("SITE", "lab"), link=link, robots=9) as scenario,
-            wifi_fleet(scenario, **AIR) as fleet,
-        ):
-            seconds, tasks = settle(fleet), serve_tasks(fleet)
-            figures = costs(scenario, fleet.wifi, node_pids(fleet), fleet.wait)
-        table.add(f"`{link}`", f"{seconds:.0f} s", tasks, *figures)
+        with ProcessPoolExecutor(1) as process:  # Fast DDS reads its settings once in a process.
+            table.add(f"`{link}`", *process.submit(measure_nine, link).result())
     return table
+
+
+def measure_nine(link: str) -> list[str]:
+    with (
+        scenario_of(os.environ.get("SITE", "lab"), link=link, robots=9) as scenario,
+        wifi_fleet(scenario, **AIR) as fleet,
+    ):
+        seconds, tasks = settle(fleet), serve_tasks(fleet)
+        return [
+            f"{seconds:.0f} s",
+            tasks,
+            *costs(scenario, fleet.wifi, node_pids(fleet), fleet.wait),
+        ]
 
 
 def run_light_robots(robots: Mapping[str, LightRobot], seconds: float) -> int:

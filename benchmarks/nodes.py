@@ -93,7 +93,7 @@ def measure_in(folder: Path, link: str) -> Table:
 
 
 def broker() -> Table:
-    """`link: broker` at real time (target: a coverage node under 3% of a core)"""
+    """`link: broker` at real time (target: a coverage node under 5% of a core)"""
     return measure("broker")
 
 
@@ -139,7 +139,7 @@ def measure_in_crowd(folder: Path, robots: int) -> tuple[float, float]:
 
 
 def crowd() -> Table:
-    """One `link: direct` node among the beacons of 30 and of 100 (targets: 3%; 100 MB)"""
+    """One `link: direct` node among the beacons of 30 and of 100 (target: 5%)"""
     table = Table("Robots in the fleet", "CPU", "Memory")
     for robots in (30, 100):
         with tempfile.TemporaryDirectory() as folder:

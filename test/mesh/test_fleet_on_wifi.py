@@ -107,6 +107,13 @@ def test_the_fleet_is_watched_and_operated_from_an_office(fleet):
     assert not any(paused for _, paused in states())
 
 
+def test_doctor_names_the_robots_that_are_on_the_mesh(fleet):
+    _, answer = fleet.ask("doctor", "--robot", "robot0", host="robot0")
+    [peers] = [finding for finding in answer["findings"] if finding["check"] == "peers"]
+    assert peers["level"] == "ok"
+    assert "robot1" in peers["cause"] or "robot2" in peers["cause"]
+
+
 def test_with_no_multicast_it_outlasts_new_addresses_and_the_loss_of_anyone(tmp_path):
     scenario = square(tmp_path, peers=["192.0.2.1", "192.0.2.2"])
     with wifi_fleet(scenario, speedup=10.0) as fleet:

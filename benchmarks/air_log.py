@@ -8,7 +8,7 @@ from itertools import accumulate, permutations
 
 import numpy as np
 
-from gossip_coverage.mesh import Identity, Kind, Role
+from gossip_coverage.mesh import Identity, MessageKind, Role
 from gossip_coverage.mesh.beacons import unpack_beacon
 from gossip_coverage.mesh.packets import Cipher, Head, PacketError
 from gossip_coverage.mesh.session import BODY
@@ -53,7 +53,7 @@ def _beacons_in(packets: Sequence[Packet], key: bytes) -> tuple[dict, dict]:
             body = ciphers[by, to].open(data)
         except (KeyError, PacketError):  # A hello.
             continue
-        if BODY.unpack_from(body)[1] == Kind.BEACON:
+        if BODY.unpack_from(body)[1] == MessageKind.BEACON:
             beacon = unpack_beacon(Identity(Role.ROBOT, b""), body[BODY.size :], 2**32)
             trails[by].append((sent, beacon.x, beacon.y))
             arrivals[by, to] += [(delivered, sent)] if delivered else []

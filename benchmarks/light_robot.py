@@ -8,7 +8,7 @@ from collections import deque
 
 import numpy as np
 
-from gossip_coverage.mesh import Identity, Kind, Mesh, Role, Session
+from gossip_coverage.mesh import Identity, Mesh, MessageKind, Role, Session
 from gossip_coverage.mesh.beacons import BeaconSchedule, pack_beacon, unpack_beacon
 from gossip_coverage.ros.places import Places
 from gossip_coverage_core.agent import Agent, events
@@ -38,17 +38,17 @@ class LightRobot:
         for message in self.mesh.receive():
             if message.sender.role == Role.ROBOT:
                 self._sessions[message.sender.robot] = message.session
-            if message.kind == Kind.JOINED:
+            if message.kind == MessageKind.JOINED:
                 self._schedule.keep(self.mesh.members(Role.ROBOT, quiet_too=True))
-            elif message.kind == Kind.FRAME:
+            elif message.kind == MessageKind.FRAME:
                 self._handle(events.Received(message.data))
-            elif message.kind == Kind.BEACON:
+            elif message.kind == MessageKind.BEACON:
                 beacon = unpack_beacon(message.sender, message.data, self._scenario.graph.n)
                 self._schedule.hear(message.sent, message.session, beacon)
         now = self.mesh.now
         beacon = self._move(now)
         for session in self._schedule.due(now, beacon, 0.5, self.mesh.interval):
-            self.mesh.send(session, Kind.BEACON, pack_beacon(beacon))
+            self.mesh.send(session, MessageKind.BEACON, pack_beacon(beacon))
         if now >= self.agent.wakeup:
             self._handle(events.Tick())
 
@@ -78,7 +78,7 @@ class LightRobot:
     def _perform(self, action: events.Action) -> list[events.Event]:
         match action:
             case events.Send() if action.peer in self._sessions:
-                self.mesh.send(self._sessions[action.peer], Kind.FRAME, action.frame)
+                self.mesh.send(self._sessions[action.peer], MessageKind.FRAME, action.frame)
             case events.Solve():
                 return [events.Solved(action.request, self._solvers.solve(action))]
             case events.Compute():

@@ -3,6 +3,6 @@
 from .endpoint import Message
 from .link import Mesh
 from .session import Session
-from .vocabulary import Identity, Kind, Role
+from .vocabulary import Identity, MessageKind, Role
 
-__all__ = ["Identity", "Kind", "Mesh", "Message", "Role", "Session"]
+__all__ = ["Identity", "Mesh", "Message", "MessageKind", "Role", "Session"]

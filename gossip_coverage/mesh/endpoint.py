@@ -16,7 +16,7 @@ from typing import NamedTuple, Protocol
 from .packets import ANYONE, LIFE_BYTES, MAX_DATA, Cipher, Head, PacketError
 from .session import LIFETIME, Address, Session
 from .stream import WINDOW
-from .vocabulary import VERSION, Identity, Kind, Role
+from .vocabulary import VERSION, Identity, MessageKind, Role
 
 # Seconds.
 _EAGER_FOR, _EAGER_PERIOD = 3.0, 0.25  # after the start, and between hellos meanwhile
@@ -76,7 +76,7 @@ class Endpoint:
         ]
 
     def send(
-        self, now: float, to: Session, kind: Kind, data: bytes = b"", *, surely: bool = False
+        self, now: float, to: Session, kind: MessageKind, data: bytes = b"", *, surely: bool = False
     ) -> None:
         """It is repeated until it arrives if `surely`, or if it takes several packets."""
         if not surely and len(data) <= MAX_DATA:
@@ -109,7 +109,7 @@ class Endpoint:
             if session.outbox:
                 self._flush(now, session)
             if self._is_member(session) and now > session.spoken_to + self._interval(session):
-                self._send(now, session, Kind.ALIVE)
+                self._send(now, session, MessageKind.ALIVE)
         if now >= self._next_hello:
             self._forget(now)
             self._look_around(now)
@@ -118,7 +118,7 @@ class Endpoint:
         """A robot says nothing, so that the others go on calling its address."""
         if self._identity.role != Role.ROBOT:
             for session in self.members(now, Role.ROBOT):
-                self._send(now, session, Kind.GOODBYE)
+                self._send(now, session, MessageKind.GOODBYE)
 
     def _on_hello(self, now: float, head: Head, packet: bytes, source: Address) -> None:
         try:
@@ -134,19 +134,19 @@ class Endpoint:
         session = self._session(now, head, source)
         session.read_clock(now, head.stamp)
         if not session.has_left and (not session.identity or self._is_quiet(now, session)):
-            self._send(now, session, Kind.WHO_ARE_YOU, self._identity.encode(), source)
+            self._send(now, session, MessageKind.WHO_ARE_YOU, self._identity.encode(), source)
 
     def _on_packet(self, now: float, head: Head, packet: bytes, source: Address) -> list[Message]:
         session = self._session(now, head, source)
         kind, data, delay, overtaken = session.open(now, head, packet, source)
         self._sessions[head.life] = session
-        if kind == Kind.GOODBYE or session.has_left:
+        if kind == MessageKind.GOODBYE or session.has_left:
             session.identity, session.has_left = None, True
-        elif kind in (Kind.WHO_ARE_YOU, Kind.I_AM):
+        elif kind in (MessageKind.WHO_ARE_YOU, MessageKind.I_AM):
             return self._on_introduction(now, session, kind, Identity.decode(data))
         elif not (sender := session.identity):
-            self._send(now, session, Kind.WHO_ARE_YOU, self._identity.encode())
-        elif not (overtaken and kind == Kind.BEACON):
+            self._send(now, session, MessageKind.WHO_ARE_YOU, self._identity.encode())
+        elif not (overtaken and kind == MessageKind.BEACON):
             whole = self._unpack(now, session, kind, data)
             return [Message(session, sender, *each, now - delay) for each in whole]
         return []
@@ -154,27 +154,27 @@ class Endpoint:
     def _on_introduction(
         self, now: float, session: Session, kind: int, identity: Identity
     ) -> list[Message]:
-        if kind == Kind.WHO_ARE_YOU:
-            self._send(now, session, Kind.I_AM, self._identity.encode())
+        if kind == MessageKind.WHO_ARE_YOU:
+            self._send(now, session, MessageKind.I_AM, self._identity.encode())
         is_new, session.identity = session.identity is None, identity
-        return [Message(session, identity, Kind.JOINED)] if is_new else []
+        return [Message(session, identity, MessageKind.JOINED)] if is_new else []
 
     def _unpack(
         self, now: float, session: Session, kind: int, data: bytes
     ) -> list[tuple[int, bytes]]:
         """Deals with the link's own packets, and returns the kind and the bytes of all else."""
-        if kind >= Kind.JOINED:
+        if kind >= MessageKind.JOINED:
             return [(kind, data)]
-        if kind == Kind.CHUNK:
+        if kind == MessageKind.CHUNK:
             ack, messages = session.inbox.take(data)
-            self._send(now, session, Kind.ACK, ack)
+            self._send(now, session, MessageKind.ACK, ack)
             return [(message[0], message[1:]) for message in messages]
-        if kind == Kind.ACK:
+        if kind == MessageKind.ACK:
             session.outbox.acknowledge(data)
             self._flush(now, session)
-        elif kind == Kind.WHO_ELSE:
+        elif kind == MessageKind.WHO_ELSE:
             self._name_members(now, session)
-        elif kind == Kind.THESE_TOO:
+        elif kind == MessageKind.THESE_TOO:
             self._greet(now, session, data)
         return []
 
@@ -190,7 +190,7 @@ class Endpoint:
         for address in {(each.address[0], self._network.port) for each in robots} - known:
             self._network.send(hello, address)
         if heard:
-            self._send(now, self._rng.choice(heard), Kind.WHO_ELSE)
+            self._send(now, self._rng.choice(heard), MessageKind.WHO_ELSE)
 
     def _name_members(self, now: float, to: Session) -> None:
         members = self.members(now, Role.ROBOT)
@@ -202,7 +202,7 @@ class Endpoint:
         ]
         most = MAX_DATA // _MEMBER.size
         for at in range(0, len(names), most):
-            self._send(now, to, Kind.THESE_TOO, b"".join(names[at : at + most]))
+            self._send(now, to, MessageKind.THESE_TOO, b"".join(names[at : at + most]))
 
     def _greet(self, now: float, named_by: Session, names: bytes) -> None:
         """One that it reaches on loopback is on its machine."""
@@ -242,10 +242,15 @@ class Endpoint:
     def _flush(self, now: float, session: Session) -> None:
         window = 0 if self._is_quiet(now, session) else WINDOW
         for chunk in session.outbox.due(now, window):
-            self._send(now, session, Kind.CHUNK, chunk)
+            self._send(now, session, MessageKind.CHUNK, chunk)
 
     def _send(
-        self, now: float, to: Session, kind: Kind, data: bytes = b"", address: Address | None = None
+        self,
+        now: float,
+        to: Session,
+        kind: MessageKind,
+        data: bytes = b"",
+        address: Address | None = None,
     ) -> None:
         self._network.send(to.seal(now, self._new_stamp(now), kind, data), address or to.address)
 

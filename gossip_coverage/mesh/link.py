@@ -8,7 +8,7 @@ from gossip_coverage_core.scenario import Scenario
 from .endpoint import Endpoint, Message
 from .session import Session
 from .sockets import Sockets
-from .vocabulary import Identity, Kind, Role
+from .vocabulary import Identity, MessageKind, Role
 
 _TEND_PERIOD = 0.15  # s
 _OF_LATE = 30.0  # s
@@ -70,7 +70,7 @@ class Mesh:
     def members(self, role: Role, *, quiet_too: bool = False) -> list[Session]:
         return self._endpoint.members(self.now, role, quiet_too=quiet_too)
 
-    def send(self, to: Session, kind: Kind, data: bytes, *, surely: bool = False) -> None:
+    def send(self, to: Session, kind: MessageKind, data: bytes, *, surely: bool = False) -> None:
         """With `surely` it is repeated until it arrives, and keeps its order among its like."""
         self._endpoint.send(self.now, to, kind, data, surely=surely)
 

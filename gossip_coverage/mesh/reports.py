@@ -14,7 +14,7 @@ from .endpoint import Message
 from .link import Mesh
 from .session import Session
 from .stream import MAX_BYTES
-from .vocabulary import Kind, Role
+from .vocabulary import MessageKind, Role
 
 _TASK = struct.Struct("<QIdd")
 
@@ -50,17 +50,19 @@ class MeshOutlet:
     def status(self, text: str) -> None:
         data = zlib.compress(text.encode())
         for session in self._watchers():
-            self._mesh.send(session, Kind.STATUS, data, surely=True)
+            self._mesh.send(session, MessageKind.STATUS, data, surely=True)
 
     def welcome(self, session: Session) -> None:
         if session.identity and session.identity.role == Role.MONITOR:
             for what, array in self._latched.items():
-                self._mesh.send(session, Kind.REPORT, _pack(what, array.tolist()), surely=True)
+                self._mesh.send(
+                    session, MessageKind.REPORT, _pack(what, array.tolist()), surely=True
+                )
 
     def confirm(self, request: Message) -> None:
         for session in self._mesh.members(Role.MONITOR):
             data = bytes([request.kind]) + request.data
-            self._mesh.send(session, Kind.CONFIRMED, data, surely=True)
+            self._mesh.send(session, MessageKind.CONFIRMED, data, surely=True)
 
     def _watchers(self) -> list[Session]:
         return self._mesh.members(Role.MONITOR) + self._mesh.members(Role.COMMAND)
@@ -71,7 +73,7 @@ class MeshOutlet:
 
     def _report(self, *words: object) -> None:
         for session in self._mesh.members(Role.MONITOR, quiet_too=True):
-            self._mesh.send(session, Kind.REPORT, _pack(*words), surely=True)
+            self._mesh.send(session, MessageKind.REPORT, _pack(*words), surely=True)
 
 
 def text_in(data: bytes) -> str:

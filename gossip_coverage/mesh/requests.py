@@ -3,7 +3,7 @@
 import logging
 
 from .link import Mesh
-from .vocabulary import Kind, Role
+from .vocabulary import MessageKind, Role
 
 _log = logging.getLogger(__name__)
 
@@ -26,7 +26,7 @@ class Requests:
         late = sum(self._mesh.now > asked + _REPEAT for asked, _ in self._waiting.values())
         return f"requests that no robot has confirmed yet: {late}" if late else None
 
-    def ask(self, kind: Kind, data: bytes, *, can_wait: bool) -> None:
+    def ask(self, kind: MessageKind, data: bytes, *, can_wait: bool) -> None:
         """One that cannot wait is sent only now, as it might later undo what was asked since."""
         request, now = bytes([kind]) + data, self._mesh.now
         self._waiting.pop(request, None)
@@ -59,4 +59,4 @@ class Requests:
             self._next_repeat = 0.0
         for robot in robots:
             for request in requests:
-                self._mesh.send(robot, Kind(request[0]), request[1:], surely=True)
+                self._mesh.send(robot, MessageKind(request[0]), request[1:], surely=True)

@@ -17,8 +17,8 @@ class Role(IntEnum):
     """It asks for something, reads the robots' status, and is gone."""
 
 
-class Kind(IntEnum):
-    """A kind that a member does not know is skipped."""
+class MessageKind(IntEnum):
+    """The kind of a message. One that a member does not know is skipped."""
 
     # The link's own.
     ALIVE = 0

@@ -11,7 +11,7 @@ from std_msgs.msg import String, UInt8MultiArray
 from gossip_coverage_core.features.tasks import Task
 from gossip_coverage_core.support.errors import InputError
 
-from ..mesh import Identity, Kind, Mesh, Message, Role
+from ..mesh import Identity, Mesh, Message, MessageKind, Role
 from ..mesh.beacons import unpack_beacon
 from ..mesh.reports import pack_task, text_in, unpack_task
 from ..mesh.requests import Requests
@@ -66,14 +66,18 @@ class Gateway:
             event = read_request(text, context.scenario, context.places).event
         except InputError:
             event = None
-        self._requests.ask(Kind.REQUEST, text.encode(), can_wait=type(event) is not RobotCommand)
+        self._requests.ask(
+            MessageKind.REQUEST, text.encode(), can_wait=type(event) is not RobotCommand
+        )
 
     def _pass_task_on(self, message: PoseStamped) -> None:
-        self._requests.ask(Kind.TASK, pack_task(self._context.places.task(message)), can_wait=True)
+        self._requests.ask(
+            MessageKind.TASK, pack_task(self._context.places.task(message)), can_wait=True
+        )
 
     def _update(self) -> None:
         for message in filter(self._is_from_the_fleet, self._mesh.receive()):
-            if message.kind == Kind.BEACON:
+            if message.kind == MessageKind.BEACON:
                 self._publish(message)
             else:
                 self._reports.append(message)
@@ -97,19 +101,19 @@ class Gateway:
         context, name = self._context, message.sender.name
         if name not in self._outlets:
             self._outlets[name] = TopicOutlet(context, self._fleet, name)
-        if message.kind == Kind.BEACON:
+        if message.kind == MessageKind.BEACON:
             if beacon := unpack_beacon(message.sender, message.data, context.scenario.graph.n):
                 self._beacons.publish(frame_message(context.codec.encode(beacon)))
-        elif message.kind == Kind.STATUS:
+        elif message.kind == MessageKind.STATUS:
             self._outlets[name].status(text_in(message.data))
-        elif message.kind == Kind.REPORT:
+        elif message.kind == MessageKind.REPORT:
             _report(self._outlets[name], json.loads(text_in(message.data)))
-        elif message.kind == Kind.CONFIRMED:
+        elif message.kind == MessageKind.CONFIRMED:
             self._confirmed(message.data)
 
     def _confirmed(self, request: bytes) -> None:
         self._requests.confirm(request)
-        if request[0] == Kind.REQUEST:
+        if request[0] == MessageKind.REQUEST:
             self._on_request(request[1:].decode())
         elif heard := unpack_task(request[1:], self._context.scenario.graph.n):
             self._on_task(heard.task)

@@ -4,7 +4,7 @@ import heapq
 import itertools
 import random
 
-from gossip_coverage.mesh import Identity, Kind, Role
+from gossip_coverage.mesh import Identity, MessageKind, Role
 from gossip_coverage.mesh.endpoint import Endpoint
 
 KEY = b"0123456789abcdef"
@@ -30,12 +30,12 @@ class Member:
     def hears(self, role=Role.ROBOT):
         return sorted(each.identity.name for each in self.endpoint.members(self.now, role))
 
-    def tell(self, other, data, kind=Kind.FRAME, **options):
+    def tell(self, other, data, kind=MessageKind.FRAME, **options):
         sessions = (self.endpoint.members(self.now, role, quiet_too=True) for role in Role)
         *_, session = (s for s in itertools.chain(*sessions) if s.identity.name == other.name)
         self.endpoint.send(self.now, session, kind, data, **options)
 
-    def got(self, kind=Kind.FRAME):
+    def got(self, kind=MessageKind.FRAME):
         return [message.data for message in self.messages if message.kind == kind]
 
     def receive(self, packet, source):

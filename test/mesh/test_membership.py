@@ -3,7 +3,7 @@
 import pytest
 from mesh_air import PORT, Air
 
-from gossip_coverage.mesh import Kind, Role
+from gossip_coverage.mesh import MessageKind, Role
 
 NAMES = [f"robot{k}" for k in range(9)]
 
@@ -108,11 +108,11 @@ def test_a_beacon_is_dated_and_one_that_was_overtaken_is_dropped():
     ada, bob = air.add("ada"), air.add("bob")
     air.wait(1)
     air.cut, sent_at = {bob}, bob.now
-    ada.tell(bob, b"first", Kind.BEACON)
-    ada.tell(bob, b"second", Kind.BEACON)
+    ada.tell(bob, b"first", MessageKind.BEACON)
+    ada.tell(bob, b"second", MessageKind.BEACON)
     first, second = air.sent_to(bob)[-2:]
     air.wait(1.5)
     bob.receive(*second)
     bob.receive(*first)
-    assert bob.got(Kind.BEACON) == [b"second"]
+    assert bob.got(MessageKind.BEACON) == [b"second"]
     assert bob.messages[-1].sent == pytest.approx(sent_at, abs=0.06)

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mesh_air import Air
 
-from gossip_coverage.mesh import Kind, Role, endpoint
+from gossip_coverage.mesh import MessageKind, Role, endpoint
 from gossip_coverage.mesh.packets import Head
 from gossip_coverage.mesh.session import LIFETIME
 
@@ -64,27 +64,27 @@ def test_noise_gets_no_answer(noise):
     assert (ada.messages, air.sent, ada.endpoint.dropped) == ([], [], {"foreign": 1})
 
 
-@given(st.sampled_from(Kind), st.binary(max_size=40))
+@given(st.sampled_from(MessageKind), st.binary(max_size=40))
 def test_nonsense_from_a_member_stops_nobody(kind, data):
     air, ada, bob = pair()
     cy = air.add("cy")
     air.wait(1)
     cy.tell(bob, data, kind)
-    ada.tell(bob, b"go", Kind.REQUEST, surely=True)
+    ada.tell(bob, b"go", MessageKind.REQUEST, surely=True)
     air.wait(1)
-    assert b"go" in bob.got(Kind.REQUEST)
+    assert b"go" in bob.got(MessageKind.REQUEST)
 
 
 @pytest.mark.parametrize("later", [0, LIFETIME - 0.1, LIFETIME + 0.1, 2 * LIFETIME + 1, 3600])
 def test_a_packet_is_taken_once(later):
     air, ada, bob = pair()
-    ada.tell(bob, b"pause", Kind.REQUEST)
-    ada.tell(bob, b"leave", Kind.REQUEST, surely=True)
+    ada.tell(bob, b"pause", MessageKind.REQUEST)
+    ada.tell(bob, b"leave", MessageKind.REQUEST, surely=True)
     air.wait(0.1)
     recording = air.sent_to(bob)
     air.wait(later)
     replay(recording, bob, ELSEWHERE)
-    assert bob.got(Kind.REQUEST) == [b"pause", b"leave"]
+    assert bob.got(MessageKind.REQUEST) == [b"pause", b"leave"]
     assert [each.address for each in bob.endpoint.members(bob.now, Role.ROBOT)] == [ada.address]
 
 
@@ -92,7 +92,7 @@ def test_a_packet_is_good_only_for_its_recipient_and_not_after_a_restart():
     air, ada, bob = pair()
     cy = air.add("cy")
     air.wait(1)
-    ada.tell(bob, b"leave", Kind.REQUEST)
+    ada.tell(bob, b"leave", MessageKind.REQUEST)
     recording = air.sent_to(bob)
     air.members.remove(ada)
     air.members.remove(bob)
@@ -101,7 +101,12 @@ def test_a_packet_is_good_only_for_its_recipient_and_not_after_a_restart():
         for victim in (cy, reborn, ada):
             replay(recording, victim)
         air.wait(0.1)
-    assert cy.got(Kind.REQUEST) == reborn.got(Kind.REQUEST) == ada.got(Kind.REQUEST) == []
+    assert (
+        cy.got(MessageKind.REQUEST)
+        == reborn.got(MessageKind.REQUEST)
+        == ada.got(MessageKind.REQUEST)
+        == []
+    )
     assert reborn.hears() == ["cy"]
 
 
@@ -117,7 +122,7 @@ def test_what_was_held_back_does_not_make_a_dead_robot_seem_alive(was_known):
     ada.receive(bob.endpoint._hello(bob.now), bob.address)
     if was_known:
         for _ in range(50):
-            ada.tell(bob, b"here", Kind.BEACON)
+            ada.tell(bob, b"here", MessageKind.BEACON)
             air.wait(0.2)
     air.wait(0.1)
     air.members.remove(ada)

@@ -3,7 +3,7 @@
 import pytest
 from mesh_air import Air
 
-from gossip_coverage.mesh import Kind, Role
+from gossip_coverage.mesh import MessageKind, Role
 from gossip_coverage.mesh.requests import Requests
 
 
@@ -29,9 +29,9 @@ class Office:
     def wait(self, seconds):
         for _ in range(round(seconds * 10)):
             self.air.wait(0.1)
-            for request in self.robot.got(Kind.REQUEST)[len(self.heard) :]:
+            for request in self.robot.got(MessageKind.REQUEST)[len(self.heard) :]:
                 self.heard.append(request)
-                self.requests.confirm(bytes([Kind.REQUEST]) + request)
+                self.requests.confirm(bytes([MessageKind.REQUEST]) + request)
             self.requests.update()
 
 
@@ -41,7 +41,7 @@ def test_the_last_one_asked_is_the_last_one_heard(requests, outage):
     office = Office()
     office.air.cut = {office.robot}
     for request in requests:
-        office.requests.ask(Kind.REQUEST, request, can_wait=True)
+        office.requests.ask(MessageKind.REQUEST, request, can_wait=True)
         office.wait(3)
     office.wait(outage)
     assert outage < 7 or office.requests.problem
@@ -55,7 +55,7 @@ def test_the_last_one_asked_is_the_last_one_heard(requests, outage):
 def test_one_that_is_given_up_is_named_and_never_arrives(can_wait, outage, caplog):
     office = Office()
     office.air.cut = {office.robot}
-    office.requests.ask(Kind.REQUEST, b"resume", can_wait=can_wait)
+    office.requests.ask(MessageKind.REQUEST, b"resume", can_wait=can_wait)
     office.wait(outage)
     office.air.cut = set()
     office.wait(25)

@@ -17,7 +17,7 @@ from gossip_coverage_core.support.progress import doing
 from ...ros.limits import check_drivable
 from ...ros.robot_status import RobotStatus
 from ..numbers import positive
-from .lines import Line, open_line
+from .lines import FleetLine, open_line
 
 _REPEAT = 1.0  # s. A request does no harm twice, and discovery may lose the first.
 _TIME_FOR_GUESTS = 1.2  # s after the first robot. Each speaks once a second.
@@ -44,7 +44,7 @@ def scenario_from(arguments: argparse.Namespace, *, needs_ros: bool = False) -> 
 
 
 class LiveFleet:
-    def __init__(self, scenario: Scenario, wait: float, line: Line) -> None:
+    def __init__(self, scenario: Scenario, wait: float, line: FleetLine) -> None:
         self._scenario = scenario
         self._wait = wait
         self._line = line

@@ -6,13 +6,13 @@ from typing import Any, Protocol
 
 from gossip_coverage_core.scenario import Scenario
 
-from ...mesh import Identity, Kind, Mesh, Role
+from ...mesh import Identity, Mesh, MessageKind, Role
 from ...mesh.reports import text_in
 from ...ros import topics
 from ...ros.fleet_key import read_key
 
 
-class Line(Protocol):
+class FleetLine(Protocol):
     @property
     def advice(self) -> str:
         """For when no robot answers."""
@@ -24,7 +24,7 @@ class Line(Protocol):
 
 
 @contextmanager
-def open_line(scenario: Scenario) -> Iterator[Line]:
+def open_line(scenario: Scenario) -> Iterator[FleetLine]:
     """`--help` works without ROS, and so does a mesh."""
     if scenario.link == "mesh":
         with closing(_MeshLine(scenario)) as line:
@@ -68,12 +68,12 @@ class _MeshLine:
 
     def send(self, request: str) -> None:
         for robot in self._mesh.members(Role.ROBOT):
-            self._mesh.send(robot, Kind.REQUEST, request.encode(), surely=True)
+            self._mesh.send(robot, MessageKind.REQUEST, request.encode(), surely=True)
 
     def listen(self, timeout: float) -> list[str]:
         statuses = []
         for message in self._mesh.receive(timeout):
-            if message.kind == Kind.STATUS:
+            if message.kind == MessageKind.STATUS:
                 with suppress(ValueError):
                     statuses.append(text_in(message.data))
         return statuses

@@ -10,7 +10,7 @@ from gossip_coverage_core.graphs import paths
 from gossip_coverage_core.scenario import Scenario
 
 
-class Links:
+class OwnLinks:
     def __init__(self, scenario: Scenario, robot: int) -> None:
         self._scenario, self._robot = scenario, robot
         self._rng = random.Random()

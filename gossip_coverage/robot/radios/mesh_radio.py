@@ -7,12 +7,12 @@ from gossip_coverage_core.agent.events import Event, Send
 from gossip_coverage_core.agent.protocol.frames import Beacon
 from gossip_coverage_core.scenario import Robot
 
-from ...mesh import Identity, Kind, Mesh, Message, Role, Session
+from ...mesh import Identity, Mesh, Message, MessageKind, Role, Session
 from ...mesh.beacons import BeaconSchedule, pack_beacon, unpack_beacon
 from ...mesh.reports import MeshOutlet, unpack_task
 from ...ros.context import Context
 from ...ros.timing import wall_timer
-from .links import Links
+from .links import OwnLinks
 from .radio import HEARD_JUST_NOW, Radio, RequestHandler
 
 _WITH_NO_CLOCK = 0.25  # s of real time between looks at the mesh, even while /clock stands
@@ -29,7 +29,7 @@ class MeshRadio(Radio):
         identity = Identity(Role.ROBOT, scenario.graph.fingerprint, robot.name, robot.id)
         self._mesh = Mesh(scenario, context.key, identity)
         self.outlet = self._outlet = MeshOutlet(self._mesh, robot.name)
-        self._links = Links(scenario, robot.id)
+        self._links = OwnLinks(scenario, robot.id)
         self._schedule: BeaconSchedule[Session] = BeaconSchedule(robot.speed)
         self._sessions: dict[int, Session] = {}
         """By robot: of its life that has spoken last."""
@@ -55,7 +55,7 @@ class MeshRadio(Radio):
 
     def send(self, action: Send) -> None:
         if session := self._sessions.get(action.peer):
-            self._mesh.send(session, Kind.FRAME, action.frame)
+            self._mesh.send(session, MessageKind.FRAME, action.frame)
 
     def listen(self) -> None:
         """It always does."""
@@ -69,7 +69,7 @@ class MeshRadio(Radio):
             listeners += self._mesh.members(Role.MONITOR)
         data = pack_beacon(beacon)
         for session in listeners:
-            self._mesh.send(session, Kind.BEACON, data)
+            self._mesh.send(session, MessageKind.BEACON, data)
 
     def hear(self, now: float) -> None:
         self._take_messages()
@@ -94,7 +94,7 @@ class MeshRadio(Radio):
         for message in self._mesh.receive():
             if message.sender.role == Role.ROBOT:
                 self._from_robot(message)
-            elif message.kind == Kind.JOINED:
+            elif message.kind == MessageKind.JOINED:
                 self._outlet.welcome(message.session)
             elif message.sender.graph != self._context.scenario.graph.fingerprint:
                 self._context.dropped["map"] += 1
@@ -104,15 +104,15 @@ class MeshRadio(Radio):
     def _from_robot(self, message: Message) -> None:
         """One that is set up differently gets beacons too, and so learns of that."""
         context, sender = self._context, message.sender
-        if message.kind == Kind.JOINED:
+        if message.kind == MessageKind.JOINED:
             self._schedule.keep(self._mesh.members(Role.ROBOT, quiet_too=True))
         if sender.graph != context.scenario.graph.fingerprint:
             context.dropped["map"] += 1
         elif context.roster.admits(sender.robot, sender.name):
             self._sessions[sender.robot] = message.session
-            if message.kind == Kind.FRAME:
+            if message.kind == MessageKind.FRAME:
                 self._receive(message.data)
-            elif message.kind == Kind.BEACON:
+            elif message.kind == MessageKind.BEACON:
                 self._on_beacon(message)
 
     def _on_beacon(self, message: Message) -> None:
@@ -128,8 +128,8 @@ class MeshRadio(Radio):
 
     def _from_operator(self, message: Message) -> None:
         data, vertices = message.data, self._context.scenario.graph.n
-        if message.kind == Kind.REQUEST and self._handler(data.decode(errors="replace")):
+        if message.kind == MessageKind.REQUEST and self._handler(data.decode(errors="replace")):
             self._outlet.confirm(message)
-        elif message.kind == Kind.TASK and (task := unpack_task(data, vertices)):
+        elif message.kind == MessageKind.TASK and (task := unpack_task(data, vertices)):
             self._outlet.confirm(message)
             self._deliver(task)

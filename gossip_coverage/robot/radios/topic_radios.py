@@ -20,7 +20,7 @@ from ...ros.context import Context
 from ...ros.messages import LATCHED, RADIO, RELIABLE, frame_message
 from ...ros.outlet import FleetTopics, TopicOutlet
 from .beacons import BeaconListener, BeaconPublisher
-from .links import Links
+from .links import OwnLinks
 from .radio import HEARD_JUST_NOW, Radio, RequestHandler
 
 _log = logging.getLogger(__name__)
@@ -143,7 +143,7 @@ class DirectRadio(TopicRadio):
     ) -> None:
         super().__init__(context, robot, loss, deliver)
         self._inboxes: dict[int, Publisher] = {}
-        self._links = Links(context.scenario, robot.id)
+        self._links = OwnLinks(context.scenario, robot.id)
         self.listen()
 
     def send(self, action: Send) -> None:

@@ -22,6 +22,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from std_msgs.msg import String
 
 from gossip_coverage.bringup.fleet import saved
+from gossip_coverage.mesh.beacons import FRESH
 from gossip_coverage.ros import topics
 from gossip_coverage.ros.fleet_key import read_key
 from gossip_coverage.ros.messages import values_of
@@ -29,7 +30,7 @@ from gossip_coverage.ros.places import Places
 from gossip_coverage_core.inputs.fleet import with_starts
 from gossip_coverage_core.plan import plan_partition
 from gossip_coverage_core.scenario import Scenario
-from gossip_coverage_core.traffic.others import FRESH, NEARBY
+from gossip_coverage_core.traffic.others import NEARBY
 
 from .air_log import beacon_ages
 from .light_robot import LightRobot

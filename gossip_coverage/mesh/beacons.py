@@ -17,10 +17,13 @@ import numpy as np
 from gossip_coverage_core.agent.protocol.frames import MAX_INTENT_BYTES, Beacon
 from gossip_coverage_core.support.arrays import Floats
 from gossip_coverage_core.traffic.intent import Intent
-from gossip_coverage_core.traffic.others import FRESH, HEARING_RANGE, NEARBY
+from gossip_coverage_core.traffic.others import HEARING_RANGE, NEARBY
 from gossip_coverage_core.traffic.polyline import gap
 
 from .vocabulary import Identity
+
+FRESH = 0.5
+"""Seconds within which a nearby robot that moves is heard again, where the network allows."""
 
 _FASTEST = 0.15
 """Seconds between beacons. Three then fall within `FRESH`, so two in a row may be lost."""

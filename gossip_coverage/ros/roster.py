@@ -1,6 +1,7 @@
 """Who is in the fleet and where, going by the beacons."""
 
 import dataclasses
+import math
 from collections import Counter
 from collections.abc import Callable
 
@@ -85,9 +86,9 @@ class Roster:
             self.dropped["roster"] += 1
         return is_known
 
-    def place(self, sent: float, beacon: Beacon) -> None:
+    def place(self, sent: float, beacon: Beacon, fresh_for: float = math.inf) -> None:
         pose = Pose(beacon.x, beacon.y, beacon.yaw)
-        self.peers[beacon.sender] = Peer(beacon.name, pose, beacon.intent, sent)
+        self.peers[beacon.sender] = Peer(beacon.name, pose, beacon.intent, sent, fresh_for)
 
     def _is_guest(self, robot: int, name: str) -> bool:
         try:

@@ -19,8 +19,6 @@ HEARING_RANGE = 40.0
 """Metres beyond which a robot is no concern. Two claims together are hardly ever as long."""
 NEARBY = 2 * LEASE + 1.0
 """Metres within which two robots could meet on the paths that their controllers hold."""
-FRESH = 0.5
-"""Seconds. A nearby robot that moves is heard more often than that, where the network allows."""
 _MAX_DOUBT = 0.6  # m
 _SILENCE = 10.0
 """Seconds after which a robot may be dead or far away, and loses its path but for the `LEASE`."""
@@ -88,8 +86,9 @@ class Others:
                 continue
             other, silence = _other(robot, peer.name, peer.pose, peer.intent), now - peer.heard
             if silence <= _SILENCE:
-                if silence > FRESH and metres <= NEARBY and other.moves:
-                    other = replace(other, doubt=min((silence - FRESH) * speed, _MAX_DOUBT))
+                if silence > peer.fresh_for and metres <= NEARBY and other.moves:
+                    doubt = min((silence - peer.fresh_for) * speed, _MAX_DOUBT)
+                    other = replace(other, doubt=doubt)
                 self.heard.append(other)
             elif silence <= _MEMORY:
                 self.silent.append(other.ahead(LEASE + 0.5))

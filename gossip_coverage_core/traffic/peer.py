@@ -1,5 +1,6 @@
 """What a robot knows of another."""
 
+import math
 from typing import NamedTuple
 
 from ..site.pose import Pose
@@ -14,3 +15,5 @@ class Peer(NamedTuple):
     """Its navigator's `intent`. It came over the radio, so it may be anything."""
     heard: float
     """When the beacon came, on the clock of the robot that heard it."""
+    fresh_for: float = math.inf
+    """Seconds within which its link brings the next one, if it is nearby and moves."""

@@ -9,10 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gossip_coverage.mesh import Identity, Role
-from gossip_coverage.mesh.beacons import BeaconSchedule, pack_beacon, unpack_beacon
+from gossip_coverage.mesh.beacons import FRESH, BeaconSchedule, pack_beacon, unpack_beacon
 from gossip_coverage_core.agent.protocol.frames import Beacon
 from gossip_coverage_core.traffic.intent import DrivingState, Intent
-from gossip_coverage_core.traffic.others import FRESH
 
 AT_REST, SLOWEST, SECONDS = 0.5, 12.0, 90
 

@@ -8,7 +8,7 @@ from gossip_coverage_core.agent.protocol.frames import Beacon
 from gossip_coverage_core.scenario import Robot
 
 from ...mesh import Identity, Mesh, Message, MessageKind, Role, Session
-from ...mesh.beacons import BeaconSchedule, pack_beacon, unpack_beacon
+from ...mesh.beacons import FRESH, BeaconSchedule, pack_beacon, unpack_beacon
 from ...mesh.reports import MeshOutlet, unpack_task
 from ...ros.context import Context
 from ...ros.timing import wall_timer
@@ -122,7 +122,7 @@ class MeshRadio(Radio):
             context.dropped["malformed"] += 1
             return
         sent = context.watch.now() - (self._mesh.now - message.sent) * context.real_second
-        context.roster.place(sent, beacon)
+        context.roster.place(sent, beacon, FRESH)
         self._schedule.hear(sent, message.session, beacon)
         self._links.hear(beacon)
 

@@ -11,7 +11,6 @@ from gossip_coverage_core.site.pose import Pose
 from gossip_coverage_core.traffic import Peer, Terrain
 from gossip_coverage_core.traffic.driver import Driver
 from gossip_coverage_core.traffic.intent import DrivingState, Intent
-from gossip_coverage_core.traffic.others import FRESH
 from gossip_coverage_core.traffic.polyline import gap
 
 pytestmark = pytest.mark.parametrize("seed", SEEDS)
@@ -230,9 +229,9 @@ def test_a_nearby_robot_that_is_overdue_gets_more_room(seed):
         claim = Intent(DrivingState.DRIVING, 0, beside).encoded
         driver = Driver(fleet.terrain, Robot(0, "ada", 0))
         driver.follow(np.array([start, goal]))
-        driver.update(10.0, start, {1: Peer("bob", Pose(*beside[0], 0.0), claim, 10.0 - age)})
+        driver.update(10.0, start, {1: Peer("bob", Pose(*beside[0], 0.0), claim, 10.0 - age, 0.5)})
         assert driver.intent.state == DrivingState.CLAIMING
         return gap(driver.intent.path, beside)
 
-    assert berth(0.0) == berth(FRESH)
-    assert berth(FRESH + 1.0) > berth(0.0) + 0.2
+    assert berth(0.0) == berth(0.5)
+    assert berth(1.5) > berth(0.0) + 0.2

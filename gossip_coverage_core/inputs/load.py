@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from .schema import FIELD_OF_KEY, SETTINGS, read_keys
 from .site import Keys, Site, read_site
 from .text import check_file, nearest
 from .values import Where
+from .warning_list import collected_warnings
 from .yaml_file import read_yaml
 
 
@@ -43,8 +45,13 @@ def load_scenario(source: str | Path, **overrides: Any) -> Scenario:
     Overrides are scenario keys, and `loss` for `faults.loss`. None means not given. A count in
     `robots` keeps the first of the robots that the file lists, or adds more beside them.
     """
-    path = _find(source)
-    keys = _keys(path, overrides)
+    with collected_warnings() as warnings:
+        path = _find(source)
+        scenario = _scenario(path, _keys(path, overrides))
+    return replace(scenario, warnings=tuple(dict.fromkeys(warnings)))
+
+
+def _scenario(path: Path, keys: Keys) -> Scenario:
     site = read_site(keys)
     robots, owner = place_fleet(site, keys)
     given = {key: keys[key] for key in SETTINGS if key in keys}

@@ -182,6 +182,8 @@ class Scenario:
     """Areas that an operator can close by name."""
     docks: tuple[Dock, ...] = ()
     checkpoints: tuple[Checkpoint, ...] = ()
+    warnings: tuple[str, ...] = ()
+    """All that loading it warned of, such as settings that have no effect."""
 
     @property
     def pair_rule(self) -> Literal["pairwise", "gossip-lloyd"]:

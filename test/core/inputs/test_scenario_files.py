@@ -35,7 +35,7 @@ def content(scenario):
     fields = {**vars(scenario), "graph": scenario.graph.fingerprint}
     fields["initial_owner"] = scenario.initial_owner.tolist()
     fields["robots"] = [{**vars(r), "reach": np.asarray(r.reach).tolist()} for r in scenario.robots]
-    origins = {"floor", "path", "site_keys", "partition_file"}
+    origins = {"floor", "path", "site_keys", "partition_file", "warnings"}
     return {key: fields[key] for key in fields.keys() - origins}
 
 

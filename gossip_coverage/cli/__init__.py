@@ -7,16 +7,17 @@ import argparse
 import contextlib
 import importlib
 import json
-import logging
 import re
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
 from gossip_coverage_core.support.errors import InputError
+from gossip_coverage_core.support.terminal import printable
 
 from .outcome import Outcome
 from .progress import showing_progress
+from .streams import printable_streams
 
 COMMANDS = {
     "init": "write a commented scenario for a map",
@@ -67,13 +68,12 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
 def main(words: Sequence[str] | None = None) -> int:
     """Exits 0 on success, 1 where a run fell short, 2 on bad input and 130 on Ctrl-C."""
     try:
-        with showing_progress():
-            logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
+        with showing_progress(), printable_streams():
             arguments = _parse(sys.argv[1:] if words is None else words)
             with contextlib.redirect_stdout(sys.stderr if arguments.json else sys.stdout):
                 outcome: Outcome = arguments.run(arguments)
     except (InputError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(f"error: {printable(str(error))}", file=sys.stderr)
         return 2
     except MemoryError:
         print("error: out of memory; use a larger --cell-size, or fewer robots", file=sys.stderr)

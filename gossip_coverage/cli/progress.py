@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 
 from gossip_coverage_core.support.progress import under_way
+from gossip_coverage_core.support.terminal import printable
 
 QUIET_SECONDS = 1.5
 """A command that is done by then shows nothing."""
@@ -23,7 +24,7 @@ def showing_progress() -> AbstractContextManager[object]:
         if elapsed < QUIET_SECONDS:
             return ""
         doing = under_way()[:2] or ["working"]
-        return f"[{elapsed // 60:.0f}:{int(elapsed % 60):02}] {'; '.join(doing)}"
+        return f"[{elapsed // 60:.0f}:{int(elapsed % 60):02}] {printable('; '.join(doing))}"
 
     return _redrawn(line) if sys.stderr.isatty() else _printed(line)
 
@@ -37,7 +38,8 @@ def _redrawn(line: Callable[[], str]) -> AbstractContextManager[object]:
         text = line()
         return Group(Text(text, no_wrap=True, overflow="ellipsis")) if text else Group()
 
-    console = Console(stderr=True, soft_wrap=True, highlight=False, markup=False, emoji=False)
+    # The stream as it is now, before `printable_streams` would escape the codes that redraw.
+    console = Console(file=sys.stderr, soft_wrap=True, highlight=False, markup=False, emoji=False)
     if not console.is_interactive:
         return _printed(line)
     return Live(

@@ -223,7 +223,7 @@ SETTINGS: dict[str, Reader] = {
     "rule": choice(get_args(RuleName)),
     "motion": choice(get_args(MotionName)),
     "settled": choice(get_args(WhenSettled)),
-    "sight": number(0, 1e3, above=True),
+    "sight": number(1e-3, 1e3),
     "vary_rounds": flag,
     "budget": _positive,
     "solver": choice(("broker", "robot")),

@@ -17,6 +17,7 @@ from .text import CONTROL, nearest, shown
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
 _TRUE, _FALSE = ("true", "yes", "on", "y"), ("false", "no", "off", "n")
 
 
@@ -94,7 +95,8 @@ def flag(value: Any, where: Where) -> bool:
 def text(value: Any, where: Where) -> str:
     if not isinstance(value, str | Path | Integral) or not str(value).strip():
         raise where.needs("a word or a line of text", value)
-    if CONTROL.search(str(value).strip()):
+    # A lone surrogate is no text, but in a path it stands for a byte that is not UTF-8.
+    if CONTROL.search(str(value).strip()) or (isinstance(value, str) and _SURROGATE.search(value)):
         raise where.needs("one line of printable text", value)
     return str(value).strip()
 

@@ -7,13 +7,14 @@ word, the name `no` for a boolean and `010` for eight.
 import logging
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from ..support.errors import InputError
-from ..support.limits import YAML_ALIASED, YAML_BYTES, YAML_DEPTH
+from ..support.limits import YAML_ALIASED, YAML_ALIASED_TEXT, YAML_BYTES, YAML_DEPTH
 from .text import check_decoded, read_text, shown
 
 log = logging.getLogger(__name__)
@@ -22,6 +23,7 @@ _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _PASTED_SPACES = re.compile(r"(?:^|(?<=[:,-]))[ \xa0]+", re.MULTILINE)
 """Text from a web page has no-break spaces where YAML needs plain ones."""
 _IMAGE_SUFFIXES = (".pgm", ".png", ".bmp", ".jpg", ".jpeg")
+_MERGE = "<<"
 _NULLS = ("", "~", "null", "Null", "NULL")
 _TITLE = re.compile(r"(\*\*)?[^\W_][^:=\x00-\x08]{0,200}")
 _KEY_WITH_NO_COLON = re.compile(r"[a-z_]+ +([-+\d.]+|\[.*|\S+\.\w+|true|false) *(#.*)?")
@@ -35,8 +37,7 @@ def read_yaml(
         raise InputError(f"{path} is an image; name the YAML that gives its resolution and origin")
     text = _PASTED_SPACES.sub(lambda run: " " * len(run[0]), read_text(path, YAML_BYTES))
     try:
-        events = yaml.parse(_untitled(path, text), Loader=_LOADER)
-        documents = _Builder(path, events, keep_case).documents()
+        documents = _Builder(path, _events(_untitled(path, text), path), keep_case).documents()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise InputError(
@@ -50,6 +51,16 @@ def read_yaml(
     if not documents or not isinstance(documents[0], dict):
         raise InputError(f"{path} has no `key: value` lines; name {kind}")
     return documents[0]
+
+
+def load_typed(text: str, source: object) -> Any:
+    """For ROS's files, in which YAML's own types count. Raises InputError or YAMLError."""
+    for _ in _events(text, source):
+        pass
+    try:
+        return yaml.safe_load(text)
+    except (ValueError, LookupError, AttributeError) as error:  # As from the date 2027-13-01.
+        raise yaml.YAMLError(f"a value is not of the type that it looks like: {error}") from None
 
 
 def _untitled(path: Path, text: str) -> str:
@@ -70,62 +81,107 @@ def _line(event: Any) -> int:
     return int(event.start_mark.line) + 1
 
 
+@dataclass(slots=True)
+class _Extent:
+    """Of a value, were its aliases written out."""
+
+    values: int = 1
+    characters: int = 0
+    depth: int = 0
+
+    def include(self, part: "_Extent") -> None:
+        self.values += part.values
+        self.characters += part.characters
+        self.depth = max(self.depth, part.depth + 1)
+
+
+def _events(text: str, source: object) -> Iterator[yaml.Event]:
+    """The parser's events, up to the first that passes a limit."""
+    anchors: dict[str | None, _Extent] = {}
+    unfinished: list[tuple[str | None, _Extent]] = []
+    aliased = _Extent(values=0)
+    for event in yaml.parse(text, Loader=_LOADER):
+        anchor, whole = None, None
+        if isinstance(event, yaml.ScalarEvent):
+            anchor, whole = event.anchor, _Extent(characters=len(event.value))
+        elif isinstance(event, yaml.CollectionStartEvent):
+            anchors.pop(event.anchor, None)  # Or a value could hold itself.
+            unfinished.append((event.anchor, _Extent()))
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, whole = unfinished.pop()
+        elif isinstance(event, yaml.AliasEvent):
+            if (whole := anchors.get(event.anchor)) is None:
+                raise InputError(
+                    f"{source}, line {_line(event)}: *{event.anchor} names no earlier value; "
+                    "define it with &"
+                )
+            aliased.include(whole)
+            YAML_ALIASED.check(aliased.values, source, "write the values out")
+            YAML_ALIASED_TEXT.check(aliased.characters, source, "write the values out")
+        depth = len(unfinished) + (whole.depth if whole else 0)
+        YAML_DEPTH.check(depth, source, "check its brackets, indentation and aliases")
+        if whole and anchor:
+            anchors[anchor] = whole
+        if whole and unfinished:
+            unfinished[-1][1].include(whole)
+        yield event
+
+
 class _Builder:
     def __init__(self, path: Path, events: Iterator[yaml.Event], keep_case: bool) -> None:
         self._keep_case = keep_case
         self._path = path
         self._events = events
-        self._anchors: dict[str | None, tuple[Any, int]] = {}
-        self._values = 0
-        self._aliased = 0
+        self._anchors: dict[str | None, Any] = {}
 
     def documents(self) -> list[Any]:
         starts = (event for event in self._events if isinstance(event, yaml.DocumentStartEvent))
-        documents = [self._value(next(self._events), 0) for _ in starts]
+        documents = [self._value(next(self._events)) for _ in starts]
         return [document for document in documents if document is not None]
 
-    def _value(self, event: Any, depth: int) -> Any:
-        YAML_DEPTH.check(depth, self._path, "check its brackets and indentation")
+    def _value(self, event: Any) -> Any:
         if isinstance(event, yaml.AliasEvent):
-            return self._alias(event)
-        before = self._values
-        self._values += 1
+            return self._anchors[event.anchor]
         value: Any
         if isinstance(event, yaml.ScalarEvent):
             check_decoded(event.value, self._path, _line(event))
             value = None if not event.style and event.value in _NULLS else event.value
         elif isinstance(event, yaml.SequenceStartEvent):
-            value = [self._value(item, depth + 1) for item in self._items()]
+            value = [self._value(item) for item in self._items()]
         else:
-            value = self._mapping(depth + 1)
+            value = self._mapping()
         if event.anchor:
-            self._anchors[event.anchor] = value, self._values - before
+            self._anchors[event.anchor] = value
         return value
 
     def _items(self) -> Iterator[yaml.Event]:
         while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
             yield event
 
-    def _alias(self, event: yaml.AliasEvent) -> Any:
-        if event.anchor not in self._anchors:
-            raise self._error(event, f"*{event.anchor} names no earlier value; define it with &")
-        value, size = self._anchors[event.anchor]
-        self._values += size
-        self._aliased += size
-        YAML_ALIASED.check(self._aliased, self._path, "write the values out")
-        return value
-
-    def _mapping(self, depth: int) -> dict[str, Any]:
+    def _mapping(self) -> dict[str, Any]:
+        """Its own keys go before merged ones, wherever they stand."""
         mapping: dict[str, Any] = {}
         for event in self._items():
-            key = self._value(event, depth)
+            key = self._value(event)
             if not isinstance(key, str):
                 raise self._error(event, "a key must be a word; check the brackets and colons")
             key = key.strip() if self._keep_case else key.strip().lower()
             if key in mapping:
-                raise self._error(event, f"{shown(key)} is given twice; remove one")
-            mapping[key] = self._value(next(self._events), depth)
-        return {**mapping.pop("<<"), **mapping} if isinstance(mapping.get("<<"), dict) else mapping
+                fix = "write `<<: [*one, *other]`" if key == _MERGE else "remove one"
+                raise self._error(event, f"{shown(key)} is given twice; {fix}")
+            value = self._value(next(self._events))
+            mapping[key] = self._merged(event, value) if key == _MERGE else value
+        return {**mapping.pop(_MERGE, {}), **mapping}
+
+    def _merged(self, event: yaml.Event, value: Any) -> dict[str, Any]:
+        """Of several mappings, the first that has a key gives its value."""
+        merged: dict[str, Any] = {}
+        for mapping in value if isinstance(value, list) else [value]:
+            if not isinstance(mapping, dict):
+                raise self._error(event, "`<<` merges `key: value` pairs; check what it names")
+            for key, each in mapping.items():
+                merged.setdefault(key, each)
+        return merged
 
     def _error(self, event: Any, problem: str) -> InputError:
         return InputError(f"{self._path}, line {_line(event)}: {problem}")

@@ -70,15 +70,16 @@ class Agent:
         for feature in features:
             self._handlers.update(feature.handlers)
 
+        self._started, self._restored = now, saved
         if saved:
-            self._gossip.restore(now, saved.sections)
+            self._gossip.restore(now - saved.age, saved.sections)
             memory.set_absent(now, TOLD_TO_LEAVE, saved.leaving)
             memory.paused = saved.paused
         self._territory = memory.territory(robot.id)
         """As the host was last told."""
         self._followed = self._followed_ledger = -1
         self._floor_changes = FloorChanges(memory.floor)
-        self._saved = self._revisions()
+        self._saved: tuple[int, ...] = self._revisions()
         self.status = Status(destinations, self._meetings, features, self._dropped, self._heard)
 
     def handle(self, now: float, event: Event) -> list[Action]:
@@ -134,6 +135,7 @@ class Agent:
             events.Acted: motion.acted,
             events.Computed: self._memory.jobs.deliver,
             events.Command: self._obey,
+            events.ClockSet: self._backdate,
         }
 
     def _receive(self, now: float, event: events.Received) -> None:
@@ -154,6 +156,12 @@ class Agent:
         else:
             self._memory.set_absent(now, TOLD_TO_LEAVE, command.name == "leave")
         self._motion.halt()
+
+    def _backdate(self, now: float, event: events.ClockSet) -> None:
+        if self._restored and event.age > self._restored.age:
+            self._gossip.backdate(self._started - event.age, self._restored.sections)
+            self._follow(now)
+        self._saved = ()  # The last save bears the wrong date.
 
     def _ping(self, peer: int) -> None:
         self._meetings.ping(peer)

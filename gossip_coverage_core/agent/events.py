@@ -63,6 +63,14 @@ class Acted(Event):
 
 
 @dataclass(frozen=True, slots=True)
+class ClockSet(Event):
+    """The host's date has been set. The agent's own clock runs on as before."""
+
+    age: float
+    """What the host now takes for the `age` of the snapshot that the agent started from."""
+
+
+@dataclass(frozen=True, slots=True)
 class Online(Event):
     """The answer to `CheckRadio`. There is none where the radio hears nothing."""
 

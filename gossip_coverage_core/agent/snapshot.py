@@ -2,7 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
+
+
+class Timestamp(NamedTuple):
+    """A moment, by the clocks of the robot's computer."""
+
+    date: float | None
+    """Seconds since 1970. None where the clock is known to be wrong."""
+    boot: str = ""
+    """Differs each time that the computer starts. Empty where it is not known."""
+    uptime: float = 0.0
+    """Seconds since that start."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -12,7 +23,11 @@ class Snapshot:
     robot_id: int
     robot_name: str
     sections: Mapping[str, Any]
-    """What each section saves, by its name."""
+    """What each section saves, by its name. Its times count from when the snapshot was taken."""
     leaving: bool
     """An operator has told it to leave."""
     paused: bool
+    taken: Timestamp | None = None
+    """A host that writes it to disk fills this in."""
+    age: float = 0.0
+    """Seconds from when it was taken to the start of the agent that is given it."""

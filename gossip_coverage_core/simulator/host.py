@@ -5,6 +5,7 @@ import math
 import random
 from collections import deque
 from collections.abc import Callable, Container
+from dataclasses import replace
 
 from ..agent import Agent, Snapshot, Status
 from ..agent.events import Event, Moved, Tick
@@ -36,7 +37,7 @@ class Host:
         self._alarm = math.inf
         losses = [each.lost_saves for each in scenario.faults.outages if each.robot == robot.name]
         self._has_disk = bool(losses) or scenario.faults.rescue is not None
-        self._saves: deque[Snapshot] = deque(maxlen=1 + sum(losses))
+        self._saves: deque[tuple[float, Snapshot]] = deque(maxlen=1 + sum(losses))
         self._booted_at = self._seconds_on_before = 0.0
         self.robot = robot
         self.body = Body(scenario, robot, timeline, shut, functools.partial(deliver, self))
@@ -61,7 +62,10 @@ class Host:
             self._clock_rate = self._rng.uniform(1 - skew, 1 + skew)
         if not with_state:
             self._saves.clear()
-        saved = self._saves[-1] if self._saves else None
+        saved = None
+        if self._saves:
+            taken, snapshot = self._saves[-1]
+            saved = replace(snapshot, age=self._timeline.now - taken)
         self.agent = Agent(
             self._scenario, self.robot, self._rng, FEATURES, saved=saved, now=self.clock()
         )
@@ -82,7 +86,7 @@ class Host:
 
     def save(self) -> None:
         if self._has_disk and self.agent:
-            self._saves.append(self.agent.snapshot())
+            self._saves.append((self._timeline.now, self.agent.snapshot()))
 
     def clock(self) -> float:
         return self._clock_offset + self._clock_rate * self._timeline.now

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import base64
+import errno
 import itertools
 import json
 import logging
 import os
+import stat
 import struct
 import zlib
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..agent import Snapshot
+from ..agent.snapshot import Snapshot, Timestamp
 from ..features import FEATURES
 from ..graphs.graph import Graph
 from ..inputs.text import shown
@@ -26,6 +30,7 @@ FORMAT = "gossip-coverage-state"
 VERSION = 2
 
 _MOST_BYTES = 2**27
+_MOST_SECONDS = 1e11
 _log = logging.getLogger(__name__)
 
 
@@ -34,26 +39,45 @@ def save_state(path: Path, snapshot: Snapshot, graph: Graph | None = None) -> No
 
     With the `graph`, it also holds the vertices' positions, and so outlasts an edit of the map.
     """
-    path.parent.mkdir(parents=True, exist_ok=True)
+    if not path.is_symlink():  # A link may lead to a disk that is not mounted.
+        path.parent.mkdir(parents=True, exist_ok=True)
+    path = _file_at(path)
     draft = path.with_name(f"{path.name}.draft")
-    with draft.open("wb") as file:
-        file.write(encode_state(snapshot, graph))
-        file.flush()
-        os.fsync(file.fileno())
-    draft.replace(path)
+    draft.unlink(missing_ok=True)
+    try:
+        with draft.open("xb") as file:
+            file.write(encode_state(snapshot, graph))
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError:
+        with suppress(OSError):
+            draft.unlink()
+        raise
 
 
 def load_state(path: Path, scenario: Scenario, robot: Robot) -> Snapshot | None:
-    """None where there is no file, or one that is damaged or foreign, which is then set aside."""
+    """None where there is no file, or none that is of use. That is set aside, if it can be."""
     try:
         return _read(path, scenario, robot)
-    except FileNotFoundError:
-        return None
     except ValueError as error:
-        names = (path.with_name(f"{path.name}.set-aside-{k}") for k in itertools.count(1))
-        aside = path.rename(next(name for name in names if not name.exists()))
-        _log.warning("%s %s: kept as %s, and starting without it", path, error, aside.name)
+        if isinstance(error.__cause__, FileNotFoundError) and not os.path.lexists(path):
+            return None
+        kept = "left as it is"
+        with suppress(OSError):
+            if aside := set_aside(path):
+                kept = f"kept as {aside.name}"
+        _log.warning("%s %s: %s, and starting without it", path, error, kept)
         return None
+
+
+def set_aside(path: Path) -> Path | None:
+    """Gives the file a name that no save overwrites. None where there is no file."""
+    path = _file_at(path)
+    names = (path.with_name(f"{path.name}.set-aside-{k}") for k in itertools.count(1))
+    if not path.exists():
+        return None
+    return path.rename(next(name for name in names if not os.path.lexists(name)))
 
 
 def find_state(paths: Iterable[Path], scenario: Scenario, robot: Robot) -> Snapshot | None:
@@ -61,14 +85,32 @@ def find_state(paths: Iterable[Path], scenario: Scenario, robot: Robot) -> Snaps
     for path in paths:
         try:
             return _read(path, scenario, robot)
-        except (OSError, ValueError) as error:
+        except ValueError as error:
             _log.warning("not starting from %s, which %s", path, error)
     return None
 
 
+def _file_at(path: Path) -> Path:
+    """Follows links. Raises OSError for a folder, a device or a pipe: those are left alone."""
+    with suppress(FileNotFoundError):
+        if not stat.S_ISREG(path.stat().st_mode):
+            raise OSError(errno.EINVAL, "Not a regular file")
+    return Path(os.path.realpath(path))
+
+
 def _read(path: Path, scenario: Scenario, robot: Robot) -> Snapshot:
-    with path.open("rb") as file:
-        return decode_state(file.read(min(path.stat().st_size, _MOST_BYTES)), scenario, robot)
+    """Raises ValueError, as `decode_state` does."""
+    try:
+        with _file_at(path).open("rb") as file:
+            status = os.fstat(file.fileno())
+            data = file.read(min(status.st_size, _MOST_BYTES))
+    except OSError as error:
+        raise ValueError(f"cannot be read ({error.strerror})") from error
+    snapshot = decode_state(data, scenario, robot)
+    if snapshot.taken:
+        return snapshot
+    _log.warning("%s does not say when it was saved: going by the date of the file", path)
+    return replace(snapshot, taken=Timestamp(status.st_mtime))
 
 
 def encode_state(snapshot: Snapshot, graph: Graph | None = None) -> bytes:
@@ -83,6 +125,7 @@ def encode_state(snapshot: Snapshot, graph: Graph | None = None) -> bytes:
             for kind in FEATURES.sections
             if kind.name in snapshot.sections
         },
+        "taken": snapshot.taken,
     }
     document = {"format": FORMAT, "version": VERSION, "crc32": _checksum(state), "state": state}
     return json.dumps(document).encode() + b"\n"
@@ -108,6 +151,7 @@ def decode_state(data: bytes, scenario: Scenario, robot: Robot) -> Snapshot:
     try:
         stored = sections_of_version_1(state) if version == 1 else _stored_sections(state)
         leaving, paused = bool(state["leaving"]), bool(state["paused"])
+        taken = _timestamp(*state["taken"]) if state.get("taken") else None
         if same_graph := graph == scenario.graph.fingerprint.hex():
             sections: dict[str, Any] | None = {
                 kind.name: kind.decode(stored[kind.name], scenario.graph.n)
@@ -128,7 +172,14 @@ def decode_state(data: bytes, scenario: Scenario, robot: Robot) -> Snapshot:
         )
     if dropped := sorted(name for name in stored.keys() - sections.keys() if stored[name]):
         _log.warning("%s starts afresh with what it had saved as %s", robot.name, shown(dropped))
-    return Snapshot(scenario.graph.fingerprint, robot.id, robot.name, sections, leaving, paused)
+    fingerprint = scenario.graph.fingerprint
+    return Snapshot(fingerprint, robot.id, robot.name, sections, leaving, paused, taken)
+
+
+def _timestamp(date: float | None, boot: str, uptime: float) -> Timestamp:
+    if not (0 <= (date or 0) < _MOST_SECONDS and 0 <= uptime < _MOST_SECONDS):
+        raise ValueError("a time is out of range")
+    return Timestamp(None if date is None else float(date), str(boot), float(uptime))
 
 
 def _stored_sections(state: Mapping[str, Any]) -> dict[str, bytes]:

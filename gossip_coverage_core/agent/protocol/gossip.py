@@ -78,7 +78,12 @@ class Gossip:
     def save(self) -> dict[str, Any]:
         return {section.name: section.save() for section in self.sections}
 
-    def restore(self, now: float, saved: Mapping[str, Any]) -> None:
+    def restore(self, saved_at: float, saved: Mapping[str, Any]) -> None:
         for section in self.sections:
             if section.name in saved:
-                section.restore(now, saved[section.name])
+                section.restore(saved_at, saved[section.name])
+
+    def backdate(self, saved_at: float, saved: Mapping[str, Any]) -> None:
+        for section in self.sections:
+            if section.name in saved:
+                section.backdate(saved_at, saved[section.name])

@@ -97,10 +97,15 @@ class Section(Part[News]):
 
     @abstractmethod
     def save(self) -> News:
-        """All that must outlast a restart."""
+        """All that must outlast a restart, with times that count from now."""
 
-    def restore(self, now: float, saved: News) -> None:
-        self.merge(now, saved)
+    def restore(self, saved_at: float, saved: News) -> None:
+        """`saved_at` is on the robot's clock, and lies before its start by the whole outage."""
+        self.merge(saved_at, saved)
+
+    def backdate(self, saved_at: float, saved: News) -> None:
+        """What was restored turns out to be older. Merging does, if the earlier times stand."""
+        self.merge(saved_at, saved)
 
     @staticmethod
     @abstractmethod

@@ -77,6 +77,8 @@ class ObservedClosures(VersionedMap[int, Observation]):
             marks = (_OBSERVATION.pack(edge, *each.version, 0.0) for edge, each in ordered)
             self._digest = zlib.crc32(b"".join(marks)) | 1 << 32
             self._on_change()
+        else:  # Times alone may have moved.
+            self.closed.update((edge, self.records[edge]) for edge in news if edge in self.closed)
 
     @staticmethod
     def migrate(saved: Observations, change: GraphChange) -> Observations:

@@ -71,8 +71,10 @@ class OrderedClosures(Section[Sequence[ClosureOrder]]):
         return [order for order in self.save() if _mark(order) not in theirs] or None
 
     def merge(self, now: float, news: Sequence[ClosureOrder]) -> None:
+        revision, next_end = self.revision, self.next_end
         for order in news:
-            until = now + order.until if order.until > 0 else -math.inf
+            has_ended = order.until <= 0 or now + order.until <= self._clock.now
+            until = -math.inf if has_ended else now + order.until
             order = replace(order, since=now + order.since, until=until)
             known = self.known.get(order.polygon)
             if known and _rank(known) == _rank(order):
@@ -81,6 +83,8 @@ class OrderedClosures(Section[Sequence[ClosureOrder]]):
             elif known is None or _rank(order) > _rank(known):
                 self.known[order.polygon] = order
         self._tidy()
+        if self.revision != revision or self.next_end != next_end:
+            self._on_change()
 
     def save(self) -> Sequence[ClosureOrder]:
         now = self._clock.now
@@ -133,7 +137,6 @@ class OrderedClosures(Section[Sequence[ClosureOrder]]):
         if orders and digest != self._digest:
             self._digest = digest
             self.revision += 1
-            self._on_change()
 
 
 def short_name(name: str) -> str:

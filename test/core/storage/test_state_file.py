@@ -149,6 +149,7 @@ def test_a_version_2_file_with_every_feature_in_it_opens_whole(caplog):
     stored = (SAMPLES / "state-v2-every-feature.json").read_bytes()
     rewritten = encode_state(decode_state(stored, SCENARIO, ROBOT), SCENARIO.graph)
     before, after = (json.loads(each)["state"] for each in (stored, rewritten))
-    assert after == {**before, "sections": {k: v for k, v in before["sections"].items() if v}}
+    sections = {name: text for name, text in before["sections"].items() if text}
+    assert after == {**before, "sections": sections, "taken": None}
     assert after["sections"].keys() == {kind.name for kind in FEATURES.sections}
     assert not caplog.text

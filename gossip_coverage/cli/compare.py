@@ -4,6 +4,9 @@ import argparse
 import dataclasses
 from pathlib import Path
 
+from gossip_coverage_core.inputs import load_scenario
+from gossip_coverage_core.inputs.checks.warning_list import warn_of_no_effect
+
 from ..bringup.fleet import new_run_folder
 from ..study.folder import compare_into
 from ..study.tables import summary_text
@@ -31,7 +34,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    scenario = options.scenario_from(arguments)
+    # Every rule runs, so the one that the scenario names must not decide what is warned of.
+    scenario = load_scenario(arguments.source, rule="pairwise", **options.overrides_from(arguments))
+    if arguments.starts and arguments.placement:
+        warn_of_no_effect(["--placement"], "--starts draws every start", "remove one or the other")
     starts = random_starts(scenario, arguments.starts) if arguments.starts else [scenario]
     folder = arguments.output or new_run_folder(scenario)
     with cluster(arguments.scheduler):

@@ -10,14 +10,10 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from gossip_coverage_core.agent.turnover import robots_leave_too_often
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.inputs.load import is_bare_map
-from gossip_coverage_core.inputs.profiles import (
-    bundled_profiles,
-    find_profile,
-    load_with_profile,
-    read_profile,
-)
+from gossip_coverage_core.inputs.load import is_bare_map, load_with_profile
+from gossip_coverage_core.inputs.profiles import bundled_profiles, find_profile, read_profile
 from gossip_coverage_core.inputs.template import (
     USUAL_TURN_RATE,
     USUAL_WALL_GAP,
@@ -99,7 +95,8 @@ def _scenario(
 def _with_advised_settings(scenario: Scenario) -> Scenario:
     usual = None if scenario.graph.xy is None else USUAL_TURN_RATE
     robots = tuple(replace(robot, turn_rate=robot.turn_rate or usual) for robot in scenario.robots)
-    return replace(scenario, rule="rebalance", robots=robots)
+    advised = replace(scenario, rule="rebalance", robots=robots)
+    return replace(advised, rule="pairwise") if robots_leave_too_often(advised) else advised
 
 
 @contextlib.contextmanager

@@ -10,6 +10,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from gossip_coverage_core.graphs.partition import expected_cost
+from gossip_coverage_core.inputs.checks.warning_list import warn_of_no_effect
 from gossip_coverage_core.plan import Plan, plan_partition
 from gossip_coverage_core.plan.file import prepare_plan, save_partition
 from gossip_coverage_core.scenario import Scenario
@@ -38,6 +39,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Outcome:
     scenario = options.scenario_from(arguments)
+    if arguments.r_comm:
+        warn_of_no_effect(["--r-comm"], "a plan is made centrally, with no radio", "remove it")
     if arguments.output:
         prepare_plan(arguments.output)
     if len({robot.speed for robot in scenario.robots}) > 1:

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from gossip_coverage_core.inputs.checks.warning_list import warn_of_no_effect
 from gossip_coverage_core.support.errors import InputError
 
 from ..bringup.fleet import new_run_folder
@@ -30,6 +31,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Outcome:
     scenario = options.scenario_from(arguments)
+    if arguments.r_comm:
+        warn_of_no_effect(["--r-comm"], "a world has no radio", "remove it")
     world = World(scenario, hil=arguments.hil)
     stage, gazebo = stage_world(world), gazebo_world(world)
     folder = arguments.output or new_run_folder(scenario)

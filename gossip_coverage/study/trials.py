@@ -4,8 +4,11 @@ import logging
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from gossip_coverage_core.inputs import with_starts
+from gossip_coverage_core.inputs.checks.settings import check_rebalancing
+from gossip_coverage_core.inputs.checks.warning_list import warn_of_no_effect
 from gossip_coverage_core.scenario import Faults, RuleName, Scenario, Tasks
 from gossip_coverage_core.simulator import simulate
 
@@ -13,6 +16,9 @@ from .workers import run_all
 
 PAPER_RULES: tuple[RuleName, ...] = ("pairwise", "gossip-lloyd", "lloyd")
 RULES: tuple[RuleName, ...] = (*PAPER_RULES, "rebalance")
+
+_OF_THE_FLEETS_SIZE = ("outages", "joins", "leaves", "lost")
+"""Costs compare only among fleets of one size, so no robot comes or goes."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,14 @@ def run_trials(
         logging.getLogger(__name__).warning(
             "speeds differ, so the pairwise rule minimises travel time, not the distance compared"
         )
+    if "rebalance" in rules:
+        check_rebalancing(replace(starts[0], rule="rebalance"))
+    unused = [f"faults.{key}" for key in _OF_THE_FLEETS_SIZE if getattr(starts[0].faults, key)]
+    warn_of_no_effect(
+        unused + ["duration"] * bool(starts[0].duration),
+        "a trial keeps its whole fleet, and ends when that has converged",
+        "use `simulate`",
+    )
     work = [
         (start, variant)
         for start, scenario in enumerate(starts)
@@ -57,9 +71,9 @@ def run_trials(
 
 
 def _variants(scenario: Scenario, rule: RuleName, count: int) -> list[Scenario]:
-    # Costs compare only among fleets of one size, so no robot comes or goes. The map stays
-    # behind, as it is large and the simulator needs only the graph.
-    radio_faults = replace(scenario.faults, outages=(), joins=(), leaves=(), lost=())
+    # The map stays behind, as it is large and the simulator needs only the graph.
+    none: dict[str, Any] = dict.fromkeys(_OF_THE_FLEETS_SIZE, ())
+    radio_faults = replace(scenario.faults, **none)
     scenario = replace(scenario, floor=None, duration=0.0, faults=radio_faults)
     if rule == "lloyd":
         return [replace(scenario, rule=rule, faults=Faults(), tasks=Tasks())]

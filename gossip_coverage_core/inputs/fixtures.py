@@ -1,5 +1,6 @@
 """The named places of a scenario: docks, checkpoints and zones."""
 
+import logging
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,38 +10,63 @@ from ..scenario import MAX_CHECKPOINTS, Checkpoint, Dock, Robot
 from ..site.areas import check_area
 from ..support.arrays import Corners
 from ..support.errors import InputError
+from .checks.warning_list import in_words
 from .faults import check_known
 from .schema import checkpoint
-from .site import Keys, Site, nearest_vertex
+from .site import Keys, Site
 from .tables import METRES, RADIANS, SECONDS, read_table
+from .text import shown
 from .values import Where
 
+log = logging.getLogger(__name__)
+
 _DOCK_OFF_THE_FLOOR = 2.0  # m that a dock may lie inside a keep-out zone or a niche
+_CHARGERS_EXPLAINED = 5
 
 
 def read_docks(site: Site, keys: Keys, robots: Sequence[Robot]) -> tuple[Dock, ...]:
-    """With no `docks`, those that the graph file marks as chargers."""
-    listed = keys.get("docks", [{"name": name, "vertex": name} for name, _ in site.chargers])
-    docks = []
-    for each in listed:
-        subject = f"the dock {each['name']}"
-        vertex, x, y, yaw = _place(site, subject, each, leeway=_DOCK_OFF_THE_FLOOR)
-        if "robot" in each:
-            check_known(subject, each["robot"], [robot.name for robot in robots], "robots")
-        docks.append(Dock(each["name"], vertex, (x, y, yaw or 0.0), each.get("robot")))
+    docks = tuple(placed_dock(site, each) for each in listed_docks(site, keys))
+    for dock in docks:
+        if dock.robot:
+            check_known(f"the dock {dock.name}", dock.robot, [r.name for r in robots], "robots")
     _check_distinct("docks", (dock.name for dock in docks))
-    return tuple(docks)
+    return docks
+
+
+def listed_docks(site: Site, keys: Keys) -> Sequence[Keys]:
+    """With no `docks`, those that the graph file marks as chargers."""
+    if "docks" in keys or site.part is None:
+        return list(keys.get("docks", ()))
+    network, covered = site.part.network, dict(site.chargers)
+    lost = [name for name in network.chargers if name not in covered]
+    for name in lost[:_CHARGERS_EXPLAINED]:
+        why = site.part.why_cut_off(name)
+        log.warning("the charger %s is no dock: it is %s", shown(name), why)
+    if others := lost[_CHARGERS_EXPLAINED:]:
+        log.warning("also cut off, and so no dock: %s", in_words(map(shown, others)))
+    return [{"name": name, "vertex": name} for name in covered]
+
+
+def placed_dock(site: Site, keys: Keys) -> Dock:
+    vertex, x, y, yaw = _place(site, f"the dock {keys['name']}", keys, leeway=_DOCK_OFF_THE_FLOOR)
+    return Dock(keys["name"], vertex, (x, y, yaw or 0.0), keys.get("robot"))
 
 
 def read_checkpoints(site: Site, keys: Keys) -> tuple[Checkpoint, ...]:
-    listed = keys.get("checkpoints", ())
-    checkpoints = []
-    for each in _from_csv(listed) if isinstance(listed, Path) else listed:
-        name, every, action = each["name"], each["every"], each.get("action", "")
-        vertex, x, y, heading = _place(site, f"the checkpoint {name}", each, leeway=0.0)
-        checkpoints.append(Checkpoint(name, vertex, x, y, every, heading, action))
+    checkpoints = tuple(placed_checkpoint(site, each) for each in listed_checkpoints(keys))
     _check_distinct("checkpoints", (each.name for each in checkpoints))
-    return tuple(checkpoints)
+    return checkpoints
+
+
+def listed_checkpoints(keys: Keys) -> Sequence[Keys]:
+    listed = keys.get("checkpoints", ())
+    return list(_from_csv(listed) if isinstance(listed, Path) else listed)
+
+
+def placed_checkpoint(site: Site, keys: Keys) -> Checkpoint:
+    name, every, action = keys["name"], keys["every"], keys.get("action", "")
+    vertex, x, y, heading = _place(site, f"the checkpoint {name}", keys, leeway=0.0)
+    return Checkpoint(name, vertex, x, y, every, heading, action)
 
 
 def read_zones(site: Site, keys: Keys) -> dict[str, Corners]:
@@ -74,25 +100,33 @@ def _place(
     xy = site.graph.xy
     x, y, *rest = keys.get("at", (0.0, 0.0))
     heading = rest[0] if rest else None
+    named = None
     if "vertex" in keys:
-        check_known(subject, keys["vertex"], site.vertex_names or (), "the graph file")
-        vertex = (site.vertex_names or ()).index(keys["vertex"])
-        if "at" not in keys and xy is not None:
-            x, y = xy[vertex].tolist()
-        return vertex, x, y, heading
+        if site.part is None:
+            raise InputError(f"{subject} has a vertex, which needs a graph file; give it `at`")
+        check_known(subject, keys["vertex"], site.part.network.names, "the graph file")
+        named = site.part.named(f"{subject}'s vertex", keys["vertex"])
+        if xy is None:
+            return named, x, y, heading
+        if "at" not in keys:
+            return named, xy.item(named, 0), xy.item(named, 1), None
     if "at" not in keys or xy is None:
         fix = "`vertex`, as the graph has no positions" if xy is None else "`at: [x, y, yaw]`"
         raise InputError(f"{subject} has no place; give it {fix}")
-    vertex = site.floor.locate(x, y) if site.floor else nearest_vertex(xy, x, y)
+    subject = f"{subject} at ({x:g}, {y:g})"
+    if site.part:
+        longest = float(site.graph.weights.max())
+        return site.part.vertex_at(subject, x, y, named, most=longest), x, y, heading
+    assert site.floor
+    vertex, problem = site.floor.locate(x, y), site.floor.problem_at(x, y)
     distance = math.dist((x, y), xy[vertex])
-    if site.floor is None:
-        problem = "off the graph" if distance > site.graph.weights.max() else None
-    else:
-        problem = site.floor.problem_at(x, y)
-        if problem == "in a keep-out zone" and distance <= leeway:
-            problem = None
-    if problem:
-        raise InputError(f"{subject} at ({x:g}, {y:g}) is {problem}; move it onto the floor")
+    if problem and not (problem == "in a keep-out zone" and distance <= leeway):
+        if problem.startswith("cut off") and site.floor.way_out(x, y) is not None:
+            problem += ", as the way there is kept out, or too narrow for robot_radius and wall_gap"
+        raise InputError(
+            f"{subject} is {problem}; move it onto the floor, such as to "
+            f"({xy[vertex, 0]:.2f}, {xy[vertex, 1]:.2f}), {distance:.1f} m away"
+        )
     return vertex, x, y, heading
 
 

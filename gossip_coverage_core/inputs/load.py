@@ -13,6 +13,9 @@ from ..support.errors import InputError
 from ..support.limits import YAML_BYTES
 from ..support.resources import share_folder
 from .capacity import check_capacity
+from .checks.script import check_script
+from .checks.settings import check_settings
+from .checks.warning_list import collected_warnings
 from .faults import read_faults
 from .fixtures import read_checkpoints, read_docks, read_zones
 from .fleet import place_fleet
@@ -22,7 +25,6 @@ from .schema import FIELD_OF_KEY, SETTINGS, read_keys
 from .site import Keys, Site, read_site
 from .text import check_file, nearest
 from .values import Where
-from .warning_list import collected_warnings
 from .yaml_file import read_yaml
 
 
@@ -51,12 +53,29 @@ def load_scenario(source: str | Path, **overrides: Any) -> Scenario:
     return replace(scenario, warnings=tuple(dict.fromkeys(warnings)))
 
 
+@readable_files()
+def load_with_profile(source: str | Path, profile: Keys, **overrides: Any) -> Scenario:
+    """Every robot is of that model, whatever the source says of it. Overrides come first."""
+    path = _find(source)
+    keys = _keys(path, overrides)
+    if overrides.get("robot_radius") is None:
+        keys.pop("robot_radius", None)
+    if isinstance(keys.get("robots"), list):
+        keys["robots"] = [_without_model(robot) for robot in keys["robots"]]
+    return _scenario(path, {**profile, **_without_model(keys)})
+
+
+def _without_model(keys: Keys) -> Keys:
+    return {k: v for k, v in keys.items() if k not in ("speed", "turn_rate", "battery", "ros")}
+
+
 def _scenario(path: Path, keys: Keys) -> Scenario:
     site = read_site(keys)
     robots, owner = place_fleet(site, keys)
     given = {key: keys[key] for key in SETTINGS if key in keys}
     network = given.get("r_comm") == "network" and bool(given.pop("r_comm"))
-    settings = {**_defaults(site, robots), **given}
+    defaults = _defaults(site, robots)
+    settings = {**defaults, **given}
     _check_range(site.graph, settings["r_comm"])
     if settings.get("link") == "mesh" and "key_file" not in settings:
         raise InputError(
@@ -85,7 +104,10 @@ def _scenario(path: Path, keys: Keys) -> Scenario:
         network=network,
         **{FIELD_OF_KEY.get(key, key): value for key, value in settings.items()},
     )
-    check_capacity(scenario)
+    check_settings(scenario, keys, {**defaults, "docks": dict(site.chargers)})
+    if scenario.rule != "lloyd":  # It has no faults, and nothing charges.
+        check_script(scenario)
+        check_capacity(scenario)
     return scenario
 
 

@@ -3,7 +3,7 @@
 import contextlib
 import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,9 @@ from ..site.floor.zones import priority_at, touches_free
 from ..support.arrays import Floats
 from ..support.errors import InputError
 from ..support.progress import doing
+from .checks.warning_list import no_warnings, warn_of_no_effect
 from .graph_files import GraphFile, read_network
+from .graph_files.covered_part import CoveredPart
 from .graph_files.network import SHORTEST
 from .map_server import read_greyscale, read_keep_out, read_map
 from .schema import SITE
@@ -42,6 +44,8 @@ class Site:
     """The size of fleet that a graph file asks for."""
     chargers: tuple[tuple[str, int], ...] = ()
     """The name and the vertex of each charger that a graph file marks."""
+    part: CoveredPart | None = None
+    """Of a graph file."""
 
 
 @doing("reading the map")
@@ -67,15 +71,11 @@ def other_readings(keys: Keys, graph: Graph) -> list[Graph]:
     here = [{"start": graph.xy[graph.n // 2].tolist()}]
     choices: list[tuple[str, list[Any]]] = [("cover", here), ("cover", []), ("leave_out", [])]
     graphs = {graph.fingerprint: graph}
-    before = logging.root.manager.disable
-    logging.disable(logging.WARNING)  # They would be about a reading that nobody asked for.
-    try:
+    with no_warnings():  # They would be about a reading that nobody asked for.
         for choice, robots in choices:
             with contextlib.suppress(InputError):
                 other = _from_map({**keys, "unexplored": choice}, robots).graph
                 graphs.setdefault(other.fingerprint, other)
-    finally:
-        logging.disable(before)
     return list(graphs.values())
 
 
@@ -85,6 +85,8 @@ def nearest_vertex(xy: Floats, x: float, y: float) -> int:
 
 def _from_map(keys: dict[str, Any], robots: Sequence[Keys]) -> Site:
     raster = read_map(keys["map"])
+    if keys.pop("level", None):
+        warn_of_no_effect(["level"], "only Open-RMF's graphs have levels", "remove it")
     cell_size = keys.setdefault("cell_size", max(Scenario.cell_size, raster.resolution))
     keep_out = [
         MaskZone(read_keep_out(zone["mask"])) if "mask" in zone else Polygon(zone["polygon"])
@@ -97,6 +99,7 @@ def _from_map(keys: dict[str, Any], robots: Sequence[Keys]) -> Site:
     room = radius + keys.get("wall_gap", 0.0)
     graph, floor = cover(raster, cell_size, room, keep_out, priorities, starts, all_free=all_free)
     _warn_of_idle_zones(keys, raster, keep_out, [priority.zone for priority in priorities])
+    _warn_of_painted_over(priorities, graph.xy)
     return Site(graph, cell_size, radius, keys, floor)
 
 
@@ -115,9 +118,54 @@ def _warn_of_idle_zones(
                 )
 
 
+def _warn_of_painted_over(priorities: Sequence[Priority], xy: Floats | None) -> None:
+    if xy is None or len(priorities) < 2:
+        return
+    painted = np.zeros(len(xy), bool)
+    for index, priority in reversed(list(enumerate(priorities))):
+        share = priority.zone.share(xy[:, 0], xy[:, 1])
+        if share.any() and painted[share > 0].all():
+            reason = "later zones are painted over every vertex of it"
+            warn_of_no_effect([f"priorities[{index}]"], reason, "list it after them")
+        painted |= share == 1
+
+
 def _from_graph_file(keys: dict[str, Any], robots: Sequence[Keys]) -> Site:
     path = keys["graph"]
     network = read_network(path, keys.get("cell_size"), keys.get("level"))
+    _check_keys_of_maps(keys, network)
+    xy, priorities = network.xy, _priorities(keys)
+    phi = None if xy is None else priority_at(priorities, xy[:, 0], xy[:, 1])
+    for index, priority in enumerate(priorities):
+        if xy is not None and not priority.zone.share(xy[:, 0], xy[:, 1]).any():
+            log.warning(
+                "priorities[%d] has no effect, as it holds no vertex: it lies at %s, and the "
+                "graph at %s",
+                *(index, priority.zone.bounds, Bounds.around(xy)),
+            )
+    _warn_of_painted_over(priorities, xy)
+    whole = Graph.from_edges(len(network.names), network.edges, network.weights, phi, xy)
+    part = CoveredPart(network, whole.network.components(), np.arange(whole.n, dtype=np.int32))
+    region = choose_region(whole, np.ones(whole.n), _start_vertices(path, part, robots))
+    if region.graph.n == 1:
+        raise InputError(f"the robots start on a vertex of {path} that has no edge; move them")
+    part = replace(part, number=region.number)
+    if left_out := whole.n - region.graph.n:
+        near_miss = part.near_miss()
+        log.warning(
+            "%s: %d of %d vertices are cut off from %s, and are left out%s",
+            *(path, left_out, whole.n, region.description, f"; {near_miss}" if near_miss else ""),
+        )
+    names = tuple(network.names[index] for index in region.kept)
+    median = float(np.median(region.graph.weights))
+    chargers = tuple((name, names.index(name)) for name in network.chargers if name in names)
+    radius = keys["robot_radius"]
+    return Site(region.graph, median, radius, keys, None, names, network.robots, chargers, part)
+
+
+def _check_keys_of_maps(keys: dict[str, Any], network: GraphFile) -> None:
+    """Drops those that are harmless, so that a saved scenario does not warn of them again."""
+    path = keys["graph"]
     if keys.get("keep_out"):
         raise InputError(f"keep_out needs a map; remove those edges from {path} instead")
     if keys.get("wall_gap"):
@@ -126,32 +174,16 @@ def _from_graph_file(keys: dict[str, Any], robots: Sequence[Keys]) -> Site:
         raise InputError(f"priorities need positions, and {path} has none; add them")
     if network.cell_size is None and keys.pop("cell_size", None):
         log.warning("%s: ignoring the cell size, as the file gives the length of each edge", path)
-    xy = network.xy
-    phi = None if xy is None else priority_at(_priorities(keys), xy[:, 0], xy[:, 1])
-    for index, priority in enumerate(_priorities(keys)):
-        if xy is not None and not priority.zone.share(xy[:, 0], xy[:, 1]).any():
-            log.warning(
-                "priorities[%d] has no effect, as it holds no vertex: it lies at %s, and the "
-                "graph at %s",
-                *(index, priority.zone.bounds, Bounds.around(xy)),
-            )
-    whole = Graph.from_edges(len(network.names), network.edges, network.weights, phi, xy)
-    region = choose_region(whole, np.ones(whole.n), _start_vertices(path, network, robots))
-    if region.graph.n == 1:
-        raise InputError(f"the robots start on a vertex of {path} that has no edge; move them")
-    if left_out := whole.n - region.graph.n:
-        log.warning(
-            "%s: %d of %d vertices are cut off from %s, and are left out",
-            *(path, left_out, whole.n, region.description),
-        )
-    names = tuple(network.names[index] for index in region.kept)
-    median = float(np.median(region.graph.weights))
-    chargers = tuple((name, names.index(name)) for name in network.chargers if name in names)
-    radius = keys["robot_radius"]
-    return Site(region.graph, median, radius, keys, None, names, network.robots, chargers)
+    if keys.pop("unexplored", None) == "cover":
+        warn_of_no_effect(["unexplored"], f"{path} is a graph, with no grey", "remove it")
+    if network.xy is None and keys["robot_radius"] != Scenario.robot_radius:
+        keys["robot_radius"] = Scenario.robot_radius
+        warn_of_no_effect(["robot_radius"], f"{path} has no walls or positions", "remove it")
 
 
-def _start_vertices(path: Path, network: GraphFile, robots: Sequence[Keys]) -> list[int]:
+def _start_vertices(path: Path, whole: CoveredPart, robots: Sequence[Keys]) -> list[int]:
+    """A start that is far from the whole file has no say in the region, and is refused later."""
+    network = whole.network
     number = {name: index for index, name in enumerate(network.names)} if robots else {}
     starts = []
     for robot in robots:
@@ -162,7 +194,7 @@ def _start_vertices(path: Path, network: GraphFile, robots: Sequence[Keys]) -> l
                     f"name one as the file does, such as {shown(network.names[0])}"
                 )
             starts.append(number[robot["vertex"]])
-        elif "start" in robot and network.xy is not None:
+        elif "start" in robot and network.xy is not None and not whole.is_far(*robot["start"][:2]):
             starts.append(nearest_vertex(network.xy, *robot["start"][:2]))
     return starts
 

@@ -18,7 +18,6 @@ from ..support.arrays import Mask, Vertices
 from ..support.errors import InputError
 from ..support.lazy import ndimage
 from .site import Keys, Site, nearest_vertex
-from .text import shown
 
 log = logging.getLogger(__name__)
 
@@ -77,20 +76,17 @@ def given_start(site: Site, name: str, robot: Keys) -> int | None:
     """The vertex of a robot's `vertex` or `start`, if it has either."""
     if "start" in robot and site.graph.xy is None:
         raise InputError(f"{name} has a start, but the graph has no positions; give it a `vertex`")
+    named = None
     if "vertex" in robot:
-        if site.vertex_names is None:
+        if site.part is None:
             raise InputError(f"{name} has a vertex, which needs a graph file; give it a `start`")
-        if robot["vertex"] not in site.vertex_names:
-            raise InputError(
-                f"{name}'s vertex {shown(robot['vertex'])} is cut off from the other robots; "
-                "start them all in one part of the graph"
-            )
-        return site.vertex_names.index(robot["vertex"])
-    if "start" not in robot or site.graph.xy is None:
-        return None
+        named = site.part.named(f"{name}'s vertex", robot["vertex"])
+    if "start" not in robot:
+        return named
     x, y = robot["start"][:2]
-    if site.floor is None:
-        return nearest_vertex(site.graph.xy, x, y)
+    if site.part:
+        return site.part.vertex_at(f"{name}'s start ({x:g}, {y:g})", x, y, named)
+    assert site.floor
     way = site.floor.way_out(x, y) if site.floor.problem_at(x, y) else None
     return site.floor.locate(*((x, y) if way is None else way[-1]))
 

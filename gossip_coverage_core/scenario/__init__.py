@@ -13,6 +13,7 @@ from .faults import (
     RadioPartition,
 )
 from .scenario import (
+    DOCKING_ACTIONS,
     FIRST_GUEST_ID,
     MAX_CHECKPOINTS,
     Battery,
@@ -33,6 +34,7 @@ from .scenario import (
 )
 
 __all__ = [
+    "DOCKING_ACTIONS",
     "FIRST_GUEST_ID",
     "MAX_CHECKPOINTS",
     "Battery",

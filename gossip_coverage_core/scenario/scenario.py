@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -24,6 +24,14 @@ Placement = Literal["bunched", "scattered"]
 LinkName = Literal["broker", "direct", "mesh"]
 DockingName = Literal["auto", "nav2", "create3", "services", "pose"]
 
+DOCKING_ACTIONS: Mapping[DockingName, Sequence[tuple[str, str]]] = {
+    "auto": [("dock_service", "undock_service"), ("dock_robot", "undock_robot")],
+    "nav2": [("dock_robot", "undock_robot")],
+    "create3": [("dock", "undock")],
+    "services": [("dock_service", "undock_service")],
+    "pose": [],
+}
+"""For each way to dock, what takes a robot on and off. The first that is offered is used."""
 
 FIRST_GUEST_ID = 2**16
 MAX_CHECKPOINTS = 1000
@@ -191,10 +199,23 @@ class Scenario:
         return "gossip-lloyd" if self.rule in ("lloyd", "gossip-lloyd") else "pairwise"
 
     @cached_property
+    def unlike_robots(self) -> str | None:
+        """Why the robots cannot stand in for each other. None where they can."""
+        first = self.robots[0]
+        for robot in self.robots:
+            if robot.speed != first.speed:
+                return (
+                    f"speeds differ ({first.name} has {first.speed:g} m/s, "
+                    f"and {robot.name} {robot.speed:g} m/s)"
+                )
+            if robot.reach is not None:
+                return f"{robot.name} is confined to the room"
+        return None
+
+    @cached_property
     def rebalances(self) -> bool:
         """Posts are for robots that can stand in for each other. Others have the pairwise rule."""
-        alike = all(r.speed == self.robots[0].speed and r.reach is None for r in self.robots)
-        return self.rule == "rebalance" and alike
+        return self.rule == "rebalance" and not self.unlike_robots
 
 
 def floor_of(scenario: Scenario) -> Floor:

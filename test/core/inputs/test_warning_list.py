@@ -6,7 +6,7 @@ import sys
 import threading
 
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.inputs.warning_list import collected_warnings
+from gossip_coverage_core.inputs.checks.warning_list import collected_warnings
 
 BATTERY = {"runtime": 3600, "charge_time": 3600}
 

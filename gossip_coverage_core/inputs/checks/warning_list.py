@@ -1,11 +1,12 @@
-"""Keeps what the readers warn of, for a run's log and its report."""
+"""Words warnings, and keeps those of a load for the run log and the report."""
 
 import logging
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 _CORE = logging.getLogger(__name__.partition(".")[0])
+_MOST_NAMES = 12
 
 
 class _Collector(logging.Handler):
@@ -32,3 +33,28 @@ def collected_warnings() -> Iterator[list[str]]:
         yield collector.messages
     finally:
         _CORE.removeHandler(collector)
+
+
+@contextmanager
+def no_warnings() -> Iterator[None]:
+    before = logging.root.manager.disable
+    logging.disable(logging.WARNING)
+    try:
+        yield
+    finally:
+        logging.disable(before)
+
+
+def in_words(names: Iterable[str]) -> str:
+    """As in "a, b and c". Of many, only the first few."""
+    *others, last = listed = list(names)
+    if len(listed) > _MOST_NAMES:
+        others, last = listed[: _MOST_NAMES - 1], f"{len(listed) - _MOST_NAMES + 1} more"
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def warn_of_no_effect(keys: Sequence[str], reason: str, fix: str) -> None:
+    """One line for all of these keys, if there are any."""
+    if keys:
+        verb = "has" if len(keys) == 1 else "have"
+        _CORE.warning("%s %s no effect, as %s; %s", in_words(keys), verb, reason, fix)

@@ -7,7 +7,7 @@ answered. So where one feature needs something of another, the need gets a name 
 
 import math
 from collections.abc import Callable, Collection, Iterable, Sequence
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from ..rules.split import Regions
 
@@ -15,6 +15,16 @@ Method = TypeVar("Method", bound=Callable[..., Any])
 Combine = Callable[[list[Any]], Any]
 
 _combiners: dict[Callable[..., Any], Combine] = {}
+
+
+class Barrier(NamedTuple):
+    """What keeps a robot from a place, in words for an operator."""
+
+    cause: str
+    """Completes a sentence about the place."""
+    fix: str
+    until: float = math.inf
+    """When it ends by itself."""
 
 
 def _combined_by(combine: Combine) -> Callable[[Method], Method]:
@@ -122,6 +132,11 @@ class Questions:
     def places_to_keep_clear(self) -> Collection[int]:
         """Vertices that robots keep off, and do not wait beside. It is asked once."""
         return ()
+
+    @_combined_by(_first)
+    def barrier_to(self, vertex: int) -> Barrier | None:
+        """Why the robot cannot reach this vertex. None where it can."""
+        return None
 
     @_combined_by(any)
     def is_lost(self) -> bool:

@@ -25,9 +25,10 @@ from ..scenario import Robot, Scenario
 from ..support.outputs import DAMAGE
 from .state_migration import layout_of, migrate_sections
 from .state_v1 import sections_of_version_1
+from .state_v2 import sections_of_version_2
 
 FORMAT = "gossip-coverage-state"
-VERSION = 2
+VERSION = 3
 
 _MOST_BYTES = 2**27
 _MOST_SECONDS = 1e11
@@ -149,7 +150,7 @@ def decode_state(data: bytes, scenario: Scenario, robot: Robot) -> Snapshot:
     if owner != [robot.id, robot.name]:
         raise ValueError("was saved by another robot, or under another order of robots")
     try:
-        stored = sections_of_version_1(state) if version == 1 else _stored_sections(state)
+        stored = _stored_sections(state, version, scenario)
         leaving, paused = bool(state["leaving"]), bool(state["paused"])
         taken = _timestamp(*state["taken"]) if state.get("taken") else None
         if same_graph := graph == scenario.graph.fingerprint.hex():
@@ -182,8 +183,16 @@ def _timestamp(date: float | None, boot: str, uptime: float) -> Timestamp:
     return Timestamp(None if date is None else float(date), str(boot), float(uptime))
 
 
-def _stored_sections(state: Mapping[str, Any]) -> dict[str, bytes]:
-    return {name: base64.b64decode(text, validate=True) for name, text in state["sections"].items()}
+def _stored_sections(
+    state: Mapping[str, Any], version: int, scenario: Scenario
+) -> dict[str, bytes]:
+    """In the layout of this release."""
+    if version == 1:
+        return sections_of_version_1(state)
+    stored = {
+        name: base64.b64decode(text, validate=True) for name, text in state["sections"].items()
+    }
+    return sections_of_version_2(stored, scenario.docks) if version == 2 else stored
 
 
 def _checksum(state: object) -> int:

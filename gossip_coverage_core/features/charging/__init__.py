@@ -5,6 +5,9 @@ estimate      the charge, from readings that may be wrong or missing
 reservations  the section: who is to be on which dock, and when
 scheduler     keeps the robot's own reservation in step with its charge and with the others'
 slots         finds a free time on a dock
+choice        the docks that are worth going to, and those that have failed
+stay          on the dock: whether charge flows, and when to leave
+problems      what keeps the robot from charging, for an operator
 approach      whether failed drives count against a dock
 rows          docks that lie behind other docks
 bays          where to wait for a dock

@@ -39,8 +39,9 @@ class ChargeEstimate:
         self._window = now, math.nan, False
         self._jump: tuple[float, float] | None = None
         """Since when the readings have been at a level that they jumped to."""
-        self._jumped_at = -math.inf
-        self._in_percent = self._nonsense = False
+        self._jumped_at = self._jumped_before = -math.inf
+        """A single jump is no fault: the battery may have been changed."""
+        self.in_percent = self._nonsense = False
 
     def level(self, now: float) -> float | None:
         """None before the first reading. With none by the time it is overdue, it counts as low."""
@@ -72,21 +73,19 @@ class ChargeEstimate:
             cause = "percentage is not a number from 0 to 1" if self._nonsense else "is silent"
             plan = "it charges on an estimate, and stays on the dock until there is a reading"
             return f"the battery {cause}, so {plan}: check battery_topic and its driver"
-        if now < self._jumped_at + _SECONDS_TO_COMPLAIN:
+        if now < self._jumped_before + _SECONDS_TO_COMPLAIN:
             return (
                 "the battery percentage jumps, and is believed only once it holds: check its driver"
             )
-        if self._in_percent:
-            return "the battery percentage runs to 100, and is divided by that: publish 0 to 1"
         return None
 
     def read(self, now: float, reading: BatteryReading) -> None:
         self._nonsense = not 0 <= reading.level <= 100 * _OVERFULL
         if self._nonsense:
             return
-        if reading.level > _OVERFULL and not self._in_percent:
-            self._in_percent, self._level = True, None
-        level = min(reading.level / (100 if self._in_percent else 1), 1.0)
+        if reading.level > _OVERFULL and not self.in_percent:
+            self.in_percent, self._level = True, None
+        level = min(reading.level / (100 if self.in_percent else 1), 1.0)
         if self._level is None or self._is_believable(now, level):
             self._current.read(level, reading.current)
             self.has_status = reading.charging is not None
@@ -99,9 +98,9 @@ class ChargeEstimate:
         if abs(level - self._level) <= explained:
             self._jump = None
             return True
-        self._jumped_at = now
         if self._jump is None or abs(level - self._jump[1]) > explained:
             self._jump = now, level
+            self._jumped_before, self._jumped_at = self._jumped_at, now
         if now < self._jump[0] + _SECONDS_TO_BELIEVE_A_JUMP:
             return False
         self._jump, self._lowest, self._window = None, level, (now, math.nan, False)

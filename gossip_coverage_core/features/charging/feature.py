@@ -11,6 +11,7 @@ from ...agent.memory import Memory
 from ...agent.motion.destinations import Destinations
 from ...scenario import Robot, Scenario
 from .events import BatteryReading, ChargeNow
+from .problems import ChargingProblems
 from .recharge import Recharge
 from .reservations import ReservationKey, Reservations
 from .states import ChargingState, ChargingStates
@@ -26,6 +27,8 @@ class ChargingStatus(NamedTuple):
     """The other robots that are in that dock or waiting for it, the one in it first."""
     problem: str | None
     """Why it cannot charge."""
+    asked: bool = False
+    """An operator has sent it to charge, and it has yet to set out."""
 
 
 class ChargingFeature(Feature[ChargingStatus]):
@@ -38,9 +41,11 @@ class ChargingFeature(Feature[ChargingStatus]):
         self._started = memory.clock.now
         self._reservations = Reservations(memory.clock)
         self._states: ChargingStates | None = None
+        self._problems: ChargingProblems | None = None
         self.parts = [self._reservations]
         if memory.robot.battery:
             states = self._states = ChargingStates(memory, contact, self._reservations)
+            self._problems = ChargingProblems(memory, states)
             self.duties = [Recharge(destinations, states)]
             self.handlers = {BatteryReading: states.read, ChargeNow: states.charge_now}
 
@@ -49,8 +54,9 @@ class ChargingFeature(Feature[ChargingStatus]):
         return bool(scenario.docks or robot.battery)
 
     def follow(self, now: float) -> None:
-        if self._states:
+        if self._states and self._problems:
             self._states.review_soon(now)
+            self._problems.follow()
 
     def moved(self, now: float, vertex: int) -> None:
         if self._states:
@@ -88,15 +94,16 @@ class ChargingFeature(Feature[ChargingStatus]):
         return self._states is not None
 
     def status(self, now: float) -> ChargingStatus | None:
-        if (states := self._states) is None:
+        if not ((states := self._states) and self._problems):
             return None
         dock = None if states.state == "working" else states.dock.name
-        return ChargingStatus(
-            states.state, states.estimate.level(now), dock, states.queue, states.problem
-        )
+        level, problem = states.estimate.level(now), self._problems.why_it_cannot_charge(now)
+        return ChargingStatus(states.state, level, dock, states.queue, problem, states.asked)
 
     def problems(self, now: float) -> Iterable[str | None]:
-        return (self._states.estimate.problem(now), self._states.problem) if self._states else ()
+        if not (self._states and self._problems):
+            return ()
+        return self._states.estimate.problem(now), *self._problems.for_an_operator(now)
 
 
 @lru_cache(1)

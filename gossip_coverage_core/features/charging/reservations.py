@@ -5,6 +5,7 @@ its next charge as soon as it leaves a dock. News of that has hours to spread, w
 works over a radio that reaches a few metres.
 """
 
+import hashlib
 import math
 import struct
 import zlib
@@ -15,9 +16,16 @@ from typing import NamedTuple
 from ...agent.clock import Clock
 from ...agent.protocol.graph_change import GraphChange
 from ...agent.protocol.versioned_map import VersionedMap
+from ...scenario import Dock
 
 MAX_RESERVATIONS = 1024
-_RESERVATION = struct.Struct("<I?IBHBdd")
+_RESERVATION = struct.Struct("<I?IBQBdd")
+
+
+def dock_key(dock: Dock) -> int:
+    """Stands for the dock's name, as robots may list their docks differently."""
+    name = dock.name.encode(errors="surrogatepass")
+    return int.from_bytes(hashlib.blake2b(name, digest_size=8).digest(), "little")
 
 
 class Phase(IntEnum):
@@ -38,7 +46,7 @@ class Reservation(NamedTuple):
     serial: int
     phase: Phase
     dock: int
-    """Its place in the scenario's list."""
+    """Its `dock_key`. This robot's scenario may have no such dock."""
     percent: int
     """The charge that the robot will have on arrival. The emptiest goes first."""
     start: float
@@ -62,7 +70,7 @@ ReservationNews = Mapping[ReservationKey, Reservation]
 
 
 class Reservations(VersionedMap[ReservationKey, Reservation]):
-    name, tag = "bookings", 5
+    name, tag = "bookings", 7  # Tag 5 was for reservations that numbered the docks.
 
     def __init__(self, clock: Clock) -> None:
         super().__init__(clock)

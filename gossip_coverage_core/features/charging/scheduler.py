@@ -5,7 +5,7 @@ import math
 from ...agent.contact import Contact
 from ...agent.memory import Memory
 from .estimate import ChargeEstimate
-from .reservations import Phase, Reservation, ReservationKey, Reservations
+from .reservations import Phase, Reservation, ReservationKey, Reservations, dock_key
 from .slots import Slot, SlotSearch
 
 _MARGIN = 1.3  # times the time at full speed, for turns and traffic
@@ -24,7 +24,6 @@ class Scheduler:
     ) -> None:
         robot = self._robot = memory.robot
         assert robot.battery
-        self._scenario = memory.scenario
         self._travel = memory.travel
         self._floor = memory.floor
         self._reservations = reservations
@@ -39,17 +38,21 @@ class Scheduler:
         self.handover = min(contact.news_time, most)
         self._time_to_rejoin = self._crossing if contact.needs_driving else self.handover
         self.reservation = _UNRESERVED
+        self.docks = {dock_key(dock): dock for dock in memory.scenario.docks}
+        self.allowed = {
+            key: dock
+            for key, dock in self.docks.items()
+            if dock.robot in (None, robot.name)
+            and (robot.reach is None or dock.vertex in robot.reach)
+        }
+        """The docks that this robot may use."""
 
     def others(self, now: float) -> dict[ReservationKey, Reservation]:
         """The others' reservations that are not over, and every robot's warnings."""
-        docks = len(self._scenario.docks)
         return {
             key: reservation
             for key, reservation in self._reservations.records.items()
-            if key != self._key
-            and reservation.phase
-            and reservation.dock < docks
-            and reservation.end > now
+            if key != self._key and reservation.phase and reservation.end > now
         }
 
     def away(self, now: float) -> int:
@@ -71,7 +74,7 @@ class Scheduler:
         return [other for key, other in self.others(now).items() if _precedence(key, other) < own]
 
     def slot_search(self, now: float, level: float) -> SlotSearch:
-        estimate, docks = self._estimate, self._scenario.docks
+        estimate, docks = self._estimate, self.docks
         bad_dock = _CHANGEOVERS_AT_A_BAD_DOCK * self.changeover + self._crossing
         bad_dock += estimate.time_to_show_charge
         spare = _QUEUE / estimate.gain + bad_dock + self.handover
@@ -82,7 +85,7 @@ class Scheduler:
             estimate.gain,
             reserve=min(_LEAST_RESERVE + spare * estimate.drain, _MOST_RESERVE),
             drives=self._drives(),
-            own={index for index, dock in enumerate(docks) if dock.robot},
+            own={key for key, dock in docks.items() if dock.robot},
             changeover=self.changeover,
             absence=(self.handover + self._crossing) / 2,
             most_away=len(docks) + 1,
@@ -135,15 +138,14 @@ class Scheduler:
 
     def _drives(self) -> dict[int, float]:
         """Seconds to each dock that the robot may use and can reach."""
-        floor, robot = self._floor, self._robot
+        floor = self._floor
         assert floor.anchor is not None
         drives = {}
-        for index, dock in enumerate(self._scenario.docks):
-            allowed = robot.reach is None or dock.vertex in robot.reach
-            if dock.robot in (None, robot.name) and allowed and floor.can_reach(dock.vertex):
+        for key, dock in self.allowed.items():
+            if floor.can_reach(dock.vertex):
                 metres = self._travel.metres(floor.anchor, dock.vertex)
-                drives[index] = self._travel.planned(metres, _MARGIN) + self.changeover / 2
-        return {index: drive for index, drive in drives.items() if math.isfinite(drive)}
+                drives[key] = self._travel.planned(metres, _MARGIN) + self.changeover / 2
+        return {key: drive for key, drive in drives.items() if math.isfinite(drive)}
 
 
 def _precedence(key: ReservationKey, reservation: Reservation) -> tuple[int, int, int]:

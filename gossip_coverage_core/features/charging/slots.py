@@ -12,6 +12,9 @@ from typing import NamedTuple
 from .reservations import Phase, Reservation
 
 FULL = 0.98
+TO_SPARE = 0.15
+"""With this much over its safety reserve, a robot leaves its dock to one that is running out."""
+RUNNING_OUT = 0.75  # of the reserve
 _STEPS = 120  # times tried, over a whole battery
 _LEAST_TOP_UP = 0.1
 _SHARES_OF_A_CHARGE = (1.0, 0.7, 0.4)

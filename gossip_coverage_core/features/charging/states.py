@@ -7,7 +7,6 @@ bay beside its dock, and the navigator, which sees whether the dock is taken, ha
 """
 
 import math
-from dataclasses import replace
 from typing import Literal
 
 from ...agent.contact import Contact
@@ -15,33 +14,29 @@ from ...agent.events import DOCK_TAKEN
 from ...agent.memory import Absence, Memory
 from ...scenario import Dock
 from .approach import AT_THE_DOCK, Approach
+from .choice import DockChoice, DockFault
 from .estimate import ChargeEstimate
 from .events import BatteryReading, ChargeNow
 from .reservations import Phase, Reservation, Reservations
-from .rows import way_is_taken, without_blocked_docks
+from .rows import way_is_taken
 from .scheduler import Scheduler
-from .slots import FULL, Slot, SlotSearch
+from .slots import FULL, RUNNING_OUT, TO_SPARE, Slot, SlotSearch
+from .stay import Stay
 
 ChargingState = Literal[
     "working", "handing over", "driving", "queueing", "docking", "charging", "undocking"
 ]
 
 _TO_CHARGE = Absence("to charge", can_wait=False)
+_IN_PERCENT = "it runs to 100, and is divided by that"
 
-_ENOUGH = 0.5
-"""With this much charge, a robot leaves its dock to the next one whose time has come."""
-_TO_SPARE = 0.15
-"""With this much over its safety reserve, it leaves its dock to one that is running out."""
-_RUNNING_OUT = 0.75  # of the reserve
 _PERCENT_STEP = 5
 # In changeovers, each of which is about the time that it takes to dock.
-_WAIT_FOR_CURRENT = 2.0
 _WAIT_FOR_THOSE_AHEAD = 2.0
 _WAIT_FOR_A_STRANGER = 4.0
 _WAIT_FOR_A_WAY = 4.0
 _WORTH_MOVING = 4.0
 _TRIES_TO_HAND_OVER = 4
-_CHARGES_TO_AVOID_A_DOCK = 0.75
 
 
 class ChargingStates:
@@ -49,29 +44,26 @@ class ChargingStates:
         robot = self._robot = memory.robot
         assert robot.battery
         self._empty = robot.battery.empty
-        self._docks = memory.scenario.docks
         self._memory = memory
-        self._since = self._last_current = memory.clock.now
+        self._since = memory.clock.now
         self._barred_since: float | None = None
         self._moved_at = self._refused_at = -math.inf
         self._is_running_out = False
-        self._failed_docks: set[int] = set()
-        """Those that have failed it since it set out. It can warn the others of only the last."""
-        self._dead_until: dict[int, float] = {}
-        """For each dock that has given it no charge, until when that counts against the dock."""
         self._approach = Approach()
-        self._docked_with = self._highest = 0.0
         self._is_new, self._is_located = True, False
-        self._asked = False
         self._noticed: tuple[object, ...] = ()
         self.estimate = ChargeEstimate(robot.battery, memory.clock.now)
         self.scheduler = Scheduler(memory, contact, reservations, self.estimate)
+        self.choice = DockChoice(memory, self.scheduler)
+        self._stay = Stay(memory.clock.now, self.estimate, self.scheduler.changeover)
         self.state: ChargingState = "working"
-        self.problem: str | None = None
+        self.asked = False
+        """An operator has sent it to charge, and it has yet to set out."""
+        self.last_search: SlotSearch | None = None
 
     @property
     def dock(self) -> Dock:
-        return self._docks[self.scheduler.reservation.dock]
+        return self.scheduler.docks[self.scheduler.reservation.dock]
 
     @property
     def must_reach_occupant(self) -> bool:
@@ -90,14 +82,22 @@ class ChargingStates:
         ]
         return [] if self.state == "working" else [robot for *_, robot in sorted(there)]
 
+    def is_stuck(self, now: float, changeovers: float) -> bool:
+        is_driving = self.state in ("driving", "docking")
+        return (
+            is_driving and self._approach.stuck_for(now) > changeovers * self.scheduler.changeover
+        )
+
     def read(self, now: float, reading: BatteryReading) -> None:
-        was_fresh = self.estimate.is_fresh(now)
+        was_fresh, in_percent = self.estimate.is_fresh(now), self.estimate.in_percent
         self.estimate.read(now, reading)
+        if self.estimate.in_percent and not in_percent:
+            self._memory.notice("battery", name="percentage", reason=_IN_PERCENT)
         if self.state != "working" or not was_fresh:  # At work, the regular review will do.
             self.review_soon(now)
 
     def charge_now(self, now: float, _: ChargeNow) -> None:
-        self._asked = True
+        self.asked = self.state in ("working", "undocking")
         self.review_soon(now)
 
     def arrived(self, now: float) -> None:
@@ -139,10 +139,9 @@ class ChargingStates:
         level = self.estimate.usable(now)
         if level is None or self._memory.floor.anchor is None:
             return
-        search = self._slot_search(now, level)
-        self.problem = None if search.drives else "it can reach no dock: open the way, or add one"
-        if self._is_stuck(now, 0.0):
-            self.problem = f"its drives to the dock {self.dock.name} keep failing: clear the way"
+        if self.state == "working":
+            self.choice.start_afresh()
+        search = self.last_search = self.choice.search(now, level)
         if self._is_new and self.estimate.is_fresh(now):
             self._is_new = False
             self._resume_on_a_dock(search)
@@ -159,13 +158,13 @@ class ChargingStates:
         if nearest is None or not self.estimate.is_charging(search.now) or search.level >= FULL:
             return
         # Far from any dock, a positive current only shows that its sign is wrong.
-        if self.estimate.has_status or self._metres_to(self._docks[nearest]) < AT_THE_DOCK:
+        if self.estimate.has_status or self._metres_to(self.scheduler.docks[nearest]) < AT_THE_DOCK:
             self.scheduler.reserve_slot(Phase.DOCKED, search, search.slot_at(nearest, search.now))
             self._enter(search.now, "charging")
 
     def _work(self, search: SlotSearch) -> None:
         now, scheduler = search.now, self.scheduler
-        if self._asked and search.drives:
+        if self.asked and search.drives:
             slot = search.soonest(list(scheduler.others(now).values()))
             scheduler.reserve_slot(Phase.LEAVING, search, slot)
         else:
@@ -173,7 +172,7 @@ class ChargingStates:
             if not search.drives or self._memory.paused or not self._is_time_to_go(search):
                 return
             scheduler.write(Phase.LEAVING)
-        self._asked, self._approach, self._barred_since = False, Approach(), None
+        self.asked, self._approach, self._barred_since = False, Approach(), None
         self._enter(now, "handing over")
         self._make_for_a_dock(search)
 
@@ -185,7 +184,7 @@ class ChargingStates:
         if search.now + lead < min(scheduler.reservation.start, search.deadline):
             return False
         # With charge in hand, it allows for one more robot away than it has heard of.
-        room = search.most_away - (search.level > search.reserve + 2 * _TO_SPARE)
+        room = search.most_away - (search.level > search.reserve + 2 * TO_SPARE)
         return scheduler.away(search.now) < room or search.level <= search.reserve
 
     def _make_for_a_dock(self, search: SlotSearch) -> None:
@@ -194,14 +193,14 @@ class ChargingStates:
             self._enter(now, "working")
             return
         if self._approach.dock_has_failed:
-            self._avoid_dock(search, "it could not be entered")
-        elif self._is_stuck(now, _WAIT_FOR_A_WAY):
-            self._try_another_dock(search)
+            self._try_another_dock(search, DockFault.NO_ENTRY)
+        elif self.is_stuck(now, _WAIT_FOR_A_WAY):
+            self._try_another_dock(search, DockFault.NO_WAY)
         elif scheduler.reservation.dock not in search.drives:
             self._move(search, search.soonest(scheduler.before_it(now)))
         if self.state == "handing over":
             in_time = now < self._since + _TRIES_TO_HAND_OVER * scheduler.handover
-            in_time &= search.level > search.reserve * _RUNNING_OUT
+            in_time &= search.level > search.reserve * RUNNING_OUT
             if not (self._has_floor_to_give and in_time):
                 self._enter(now, "driving")
         if self.state == "queueing":
@@ -216,14 +215,14 @@ class ChargingStates:
         now, scheduler = search.now, self.scheduler
         self._announce(Phase.QUEUEING, search)
         self._approach.has_queued = True
-        self._is_running_out = search.level < search.reserve * _RUNNING_OUT
+        self._is_running_out = search.level < search.reserve * RUNNING_OUT
         before = scheduler.before_it(now)
         here = [other for other in before if other.dock == scheduler.reservation.dock]
         if any(reservation.phase is Phase.DOCKED for reservation in here):
             self._barred_since = None
         barred_for = 0.0 if self._barred_since is None else now - self._barred_since
         if barred_for > _WAIT_FOR_A_STRANGER * scheduler.changeover / (1 + self._is_running_out):
-            self._avoid_dock(search, "it is taken by a robot that does not answer")
+            self._try_another_dock(search, DockFault.TAKEN)
             return
         slot = search.soonest(before)
         free_at = max((reservation.end for reservation in here), default=now)
@@ -253,54 +252,31 @@ class ChargingStates:
         return all(reservation.phase is Phase.DOCKED for reservation in ahead)
 
     def _charge(self, search: SlotSearch) -> None:
-        now, scheduler, level = search.now, self.scheduler, search.level
-        wait = max(_WAIT_FOR_CURRENT * scheduler.changeover, self.estimate.time_to_show_charge)
-        if self._gains_charge(now) or not self.estimate.is_fresh(now):
-            self._last_current = now
-        elif now > max(self._last_current, self._since) + wait:
-            if level < _ENOUGH + _TO_SPARE or self._last_current < self._since:
-                self._dead_until[scheduler.reservation.dock] = now + _time_to_avoid(search)
-                self._avoid_dock(search, "it gives no charge")
-            else:  # Some chargers stop short of what the battery calls full.
+        now, scheduler, stay = search.now, self.scheduler, self._stay
+        if stay.has_stalled(now):
+            if stay.was_of_use(search.level):
                 self._enter(now, "undocking")
+            else:
+                self._try_another_dock(search, DockFault.DEAD)
             return
         dock = scheduler.reservation.dock
+        if stay.has_charged:
+            self.choice.has_charged(dock)
         next_up = [
             other
             for other in scheduler.others(now).values()
             if other.dock == dock and other.phase < Phase.DOCKED
         ]
-        is_done = self.estimate.is_fresh(now) and self._is_done(search, next_up)
+        is_done = self.estimate.is_fresh(now) and stay.is_done(search, next_up)
         if (is_done and not self._way_is_taken(now)) or dock not in search.drives:
             self._enter(now, "undocking")
             return
-        full_at = search.slot_at(dock, now).end
-        enough_at = now + max(_ENOUGH - level, 0) / search.gain
-        wanted_at = min((other.start for other in next_up), default=full_at) - scheduler.changeover
-        end = max(min(full_at, max(wanted_at, enough_at)), now + scheduler.changeover)
+        end = stay.expected_end(search, dock, next_up)
         if (
             scheduler.reservation.phase is not Phase.DOCKED
             or abs(end - scheduler.reservation.end) > scheduler.changeover / 2
         ):
             scheduler.reserve_slot(Phase.DOCKED, search, Slot(dock, self._since, end))
-
-    def _gains_charge(self, now: float) -> bool:
-        """Where only the level can tell, it must reach new heights, as it may also waver."""
-        if not self.estimate.time_to_show_charge:
-            return self.estimate.is_charging(now)
-        before, self._highest = self._highest, max(self._highest, self.estimate.level(now) or 0.0)
-        return self._highest > before
-
-    def _is_done(self, search: SlotSearch, next_up: list[Reservation]) -> bool:
-        waiting = [reservation for reservation in next_up if reservation.phase is Phase.QUEUEING]
-        emptiest = min((reservation.percent / 100 for reservation in waiting), default=1.0)
-        if emptiest < search.reserve * _RUNNING_OUT:
-            to_spare = _TO_SPARE if emptiest > search.reserve / 2 else _TO_SPARE / 2
-            return search.level >= search.reserve + to_spare
-        if any(reservation.start <= search.now for reservation in waiting):
-            worth_the_trip = self._docked_with + _TO_SPARE
-            return search.level >= min(max(_ENOUGH, worth_the_trip), FULL)
-        return search.level >= FULL
 
     def _announce(self, phase: Phase, search: SlotSearch) -> None:
         """Also renews a reservation that is about to run out, or whose charge is out of date."""
@@ -313,15 +289,9 @@ class ChargingStates:
         else:
             self.scheduler.write(phase)
 
-    def _avoid_dock(self, search: SlotSearch, reason: str) -> None:
-        self._memory.notice("dock", name=self.dock.name, reason=reason)
-        self.scheduler.warn(search.now, _time_to_avoid(search))
-        self._try_another_dock(search)
-
-    def _try_another_dock(self, search: SlotSearch) -> None:
-        """Until it has charged. The others learn only that it has moved its reservation."""
-        self._failed_docks.add(self.scheduler.reservation.dock)
-        search = self._slot_search(search.now, search.level)
+    def _try_another_dock(self, search: SlotSearch, fault: DockFault) -> None:
+        self.choice.give_up(search, fault)
+        search = self.choice.search(search.now, search.level)
         if search.drives:
             others = self.scheduler.others(search.now).values()
             self._move(
@@ -329,25 +299,6 @@ class ChargingStates:
             )
         else:
             self._enter(search.now, "undocking")
-
-    def _slot_search(self, now: float, level: float) -> SlotSearch:
-        """Among the docks that are worth going to."""
-        search = self._without_failed_docks(self.scheduler.slot_search(now, level))
-        return without_blocked_docks(self._memory, search, self.scheduler.others(now).values())
-
-    def _without_failed_docks(self, search: SlotSearch) -> SlotSearch:
-        """Once every dock has failed it, it tries them again.
-
-        It still leaves out those that have lately given no charge, if there is any other. A dock
-        that was only taken or hard to enter is the better hope.
-        """
-        if self.state == "working":
-            self._failed_docks.clear()
-        elif search.drives.keys() <= self._failed_docks:
-            dead = {dock for dock, until in self._dead_until.items() if search.now < until}
-            self._failed_docks = dead if search.drives.keys() - dead else set()
-        drives = {k: drive for k, drive in search.drives.items() if k not in self._failed_docks}
-        return replace(search, drives=drives) if self._failed_docks else search
 
     def _move(self, search: SlotSearch, slot: Slot) -> None:
         self._approach, self._barred_since, self._moved_at = Approach(), None, search.now
@@ -357,8 +308,8 @@ class ChargingStates:
 
     def _enter(self, now: float, state: ChargingState) -> None:
         self.state, self._since = state, now
-        self._docked_with = self.estimate.usable(now) or 0.0
-        self._highest = self.estimate.level(now) or 0.0
+        if state == "charging":
+            self._stay = Stay(now, self.estimate, self.scheduler.changeover)
         away = state not in ("working", "undocking")
         if away != (_TO_CHARGE in self._memory.absences):
             self._memory.set_absent(now, _TO_CHARGE, away)
@@ -378,15 +329,8 @@ class ChargingStates:
 
     def _way_is_taken(self, now: float) -> bool:
         scheduler = self.scheduler
-        return way_is_taken(
-            self._memory, scheduler.reservation.dock, scheduler.others(now).values()
-        )
-
-    def _is_stuck(self, now: float, changeovers: float) -> bool:
-        is_driving = self.state in ("driving", "docking")
-        return (
-            is_driving and self._approach.stuck_for(now) > changeovers * self.scheduler.changeover
-        )
+        others = scheduler.others(now).values()
+        return way_is_taken(self._memory, scheduler.docks, scheduler.reservation.dock, others)
 
     def _metres_to(self, dock: Dock) -> float:
         """A vertex next to it counts as there, however long the edge."""
@@ -402,8 +346,3 @@ class ChargingStates:
     @property
     def _has_floor_to_give(self) -> bool:
         return bool(self._territory_size and self._memory.neighbours.ids)
-
-
-def _time_to_avoid(search: SlotSearch) -> float:
-    """Seconds for which a dock that has failed is avoided."""
-    return _CHARGES_TO_AVOID_A_DOCK / search.gain

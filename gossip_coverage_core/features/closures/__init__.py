@@ -3,6 +3,7 @@
 observed, ordered   the two sections: what robots have seen, and what operators have said
 known               the two taken together, as the floor that is open
 detector            turns what the robot sees into observed closures
+barriers            names the closure that keeps the robot from a place
 watch, evacuate, recheck, inspection    the duties
 """
 

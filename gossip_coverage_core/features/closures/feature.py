@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 from ...agent.contact import Contact
 from ...agent.feature import Feature
+from ...agent.hooks import Barrier
 from ...agent.memory import Memory
 from ...agent.motion.destinations import Destinations
 from ...support.arrays import Corners
 from ...support.errors import InputError
+from .barriers import Barriers
 from .detector import BlockageDetector
 from .evacuate import Evacuate
 from .events import ClosureOrder, ClosuresChanged, Saw
@@ -39,6 +41,7 @@ class ClosuresFeature(Feature[ClosuresStatus]):
         detector = self._detector = BlockageDetector(memory, known)
         self._recheck = Recheck(destinations, known, detector)
         self._inspect = Inspect(destinations, known, detector)
+        self._barriers = Barriers(memory, known)
         self._reported = 0
         self.parts = [known.observed, known.orders]
         self.duties = [
@@ -68,6 +71,9 @@ class ClosuresFeature(Feature[ClosuresStatus]):
 
     def pose_was_wrong(self, now: float, since: float) -> None:
         self._detector.withdraw(since)
+
+    def barrier_to(self, vertex: int) -> Barrier | None:
+        return self._barriers.before(vertex)
 
     def is_watching_an_obstacle(self) -> bool:
         return bool(self._detector.watching)

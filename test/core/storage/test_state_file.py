@@ -1,5 +1,7 @@
+import base64
 import json
 import signal
+import struct
 import subprocess
 import sys
 import time
@@ -15,7 +17,9 @@ from sample_files import SAMPLES
 
 from gossip_coverage_core.agent import events
 from gossip_coverage_core.features import FEATURES
+from gossip_coverage_core.features.charging.reservations import dock_key
 from gossip_coverage_core.features.tasks import Task, TaskHeard, TasksFeature
+from gossip_coverage_core.scenario import Dock
 from gossip_coverage_core.storage import state_file
 from gossip_coverage_core.storage.state_file import (
     decode_state,
@@ -70,7 +74,7 @@ def test_no_file_is_a_first_start(tmp_path):
         (STATE[:-40], SCENARIO, ROBOT, "damaged"),
         (STATE.replace(b'"paused": true', b'"paused": false'), SCENARIO, ROBOT, "damaged"),
         (b"[" * 100_000, SCENARIO, ROBOT, "damaged"),
-        (STATE.replace(b'"version": 2', b'"version": 3'), SCENARIO, ROBOT, "version 3"),
+        (STATE.replace(b'"version": 3', b'"version": 4'), SCENARIO, ROBOT, "version 4"),
         (STATE, grid_scenario(10, 6), ROBOT, "another map"),
         (STATE, SCENARIO, replace(ROBOT, name="other"), "another robot"),
     ],
@@ -147,9 +151,17 @@ def test_the_file_is_whole_at_any_instant_and_after_sigkill(tmp_path):
 def test_a_version_2_file_with_every_feature_in_it_opens_whole(caplog):
     """Release 0.2.0 wrote it, with an empty entry for each of a patrol's three hints."""
     stored = (SAMPLES / "state-v2-every-feature.json").read_bytes()
-    rewritten = encode_state(decode_state(stored, SCENARIO, ROBOT), SCENARIO.graph)
+    docks = Dock("west", 20, (0.0, 1.2, 0.0)), Dock("east", 29, (5.4, 1.2, 0.0))
+    snapshot = decode_state(stored, replace(SCENARIO, docks=docks), ROBOT)
+    rewritten = encode_state(snapshot, SCENARIO.graph)
     before, after = (json.loads(each)["state"] for each in (stored, rewritten))
     sections = {name: text for name, text in before["sections"].items() if text}
+    numbered = list(struct.iter_unpack("<I?IBHBdd", base64.b64decode(sections["bookings"])))
+    assert numbered
+    assert [(*key, *each) for key, each in snapshot.sections["bookings"].items()] == [
+        (*row[:4], dock_key(docks[row[4]]), *row[5:]) for row in numbered
+    ]
+    sections["bookings"] = after["sections"]["bookings"]
     assert after == {**before, "sections": sections, "taken": None}
     assert after["sections"].keys() == {kind.name for kind in FEATURES.sections}
     assert not caplog.text

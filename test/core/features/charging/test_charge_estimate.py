@@ -24,7 +24,7 @@ def test_it_learns_a_drain_that_is_higher_than_the_scenario_says():
 def test_a_percentage_up_to_100_is_scaled_also_when_it_falls_below_1():
     estimate, now = fed(3.0, 2.0, 0.9)
     assert estimate.level(now) == pytest.approx(0.009)
-    assert "runs to 100" in estimate.problem(now)
+    assert (estimate.in_percent, estimate.problem(now)) == (True, None)
 
 
 @pytest.mark.parametrize("nonsense", [math.nan, -1.0, math.inf])
@@ -46,6 +46,7 @@ def test_a_jump_is_believed_only_once_it_holds():
     assert "jumps" in estimate.problem(now)
     estimate, now = fed(0.8, *[0.1] * 5)
     assert estimate.level(now) == pytest.approx(0.1)
+    assert estimate.problem(now) is None
 
 
 def test_a_rising_level_shows_charging_where_the_battery_has_no_status():

@@ -11,7 +11,7 @@ from run_logs import claims_at, logged_run, notices
 from gossip_coverage_core.agent import Agent, events
 from gossip_coverage_core.features import FEATURES
 from gossip_coverage_core.features.charging import BatteryReading, ChargeNow, ChargingFeature
-from gossip_coverage_core.features.charging.reservations import Phase, ReservationKey
+from gossip_coverage_core.features.charging.reservations import Phase, ReservationKey, dock_key
 from gossip_coverage_core.scenario import Battery, Closure, Dock, DockFailure, Faults, Outage, Tasks
 from gossip_coverage_core.simulator import simulate
 from gossip_coverage_core.storage.state_file import decode_state, encode_state
@@ -133,7 +133,9 @@ def test_a_robot_whose_turn_comes_first_counts_as_gone_without_word_of_it():
     scheduler = bench.agents[0].status._features[ChargingFeature]._states.scheduler
     assert scheduler.reservation.phase is Phase.RESERVED
     for robot, sooner in ((1, 300.0), (2, -300.0)):
-        slot = scheduler.reservation._replace(dock=1, start=scheduler.reservation.start - sooner)
+        slot = scheduler.reservation._replace(
+            dock=dock_key(EAST), start=scheduler.reservation.start - sooner
+        )
         scheduler._reservations.write(ReservationKey(robot), slot)
         assert scheduler.away(bench.now) == 1
 
@@ -197,7 +199,8 @@ def bound_for_a_dock(level=0.6):
 def warnings(bench):
     """The docks that robot 0 has warned the fleet of."""
     reservations = bench.agents[0].snapshot().sections["bookings"]
-    return [bench.scenario.docks[r.dock].name for key, r in reservations.items() if key.is_warning]
+    warned = {each.dock for key, each in reservations.items() if key.is_warning}
+    return [dock.name for dock in bench.scenario.docks if dock_key(dock) in warned]
 
 
 @pytest.mark.parametrize(

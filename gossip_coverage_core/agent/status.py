@@ -75,6 +75,11 @@ class Status:
     # Its floor
 
     @property
+    def owned(self) -> Vertices:
+        """All that its ledger gives it."""
+        return self._memory.ledger.territory(self.robot.id)
+
+    @property
     def territory(self) -> Vertices:
         """What its ledger gives it, less what closed floor keeps it from."""
         return self._memory.territory(self.robot.id)

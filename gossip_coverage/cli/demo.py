@@ -49,11 +49,10 @@ def run(arguments: argparse.Namespace) -> Outcome:
     _check(scenario, arguments.speedup)
     folder = new_run_folder(scenario)
     scenario = rehearsed(scenario, folder)
-    status = _run_fleet(scenario, folder, arguments.speedup)
+    _run_fleet(scenario, folder, arguments.speedup)
 
     log = read_run_log(folder / RUN_LOG)
     result = run_result(scenario, log)
-    result |= {key: float(status[key]) for key in ("mean_idleness", "worst_idleness") if status}
     print_summary(scenario, result)
     picture, report = folder / "before_after.png", folder / "report.html"
     floor = open_floor(scenario.graph, log.closed[-1].edges if log.closed else (), result["closed"])
@@ -61,7 +60,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     write_report(folder / RUN_LOG, report)
     print(f"picture: {picture}\nreport: {report}")
     files = {"log": str(folder / RUN_LOG), "picture": str(picture), "report": str(report)}
-    return Outcome({**result, **files}, succeeded=result["converged"])
+    return Outcome({**result, **files}, succeeded=result["succeeded"])
 
 
 def _check(scenario: Scenario, speedup: float) -> None:
@@ -84,18 +83,18 @@ def _check(scenario: Scenario, speedup: float) -> None:
         )
 
 
-def _run_fleet(scenario: Scenario, folder: Path, speedup: float) -> dict[str, str]:
+def _run_fleet(scenario: Scenario, folder: Path, speedup: float) -> None:
     nodes = fleet_nodes(scenario, speedup=speedup, run_folder=folder, until_converged=True)
     print(f"{scenario.name}: {len(scenario.robots)} robots on {scenario.graph.n} vertices")
     with private_domain() as domain, Supervisor(folder / "nodes") as supervisor:
         print(f"starting {len(nodes)} ROS 2 nodes on loopback, in domain {domain}", flush=True)
         for node in nodes:
             supervisor.start(node)
-        return _follow(supervisor)
+        _follow(supervisor)
 
 
-def _follow(supervisor: Supervisor) -> dict[str, str]:
-    """Shows progress until the monitor ends the run, and returns its last status."""
+def _follow(supervisor: Supervisor) -> None:
+    """Shows progress until the monitor ends the run."""
     from ..ros.watcher import Watcher  # Only now is ROS known to be installed.
 
     progress, moved = "waiting for the nodes", time.monotonic()
@@ -109,7 +108,6 @@ def _follow(supervisor: Supervisor) -> dict[str, str]:
             if now > moved + _STALL:
                 raise TimeoutError(f"the fleet has stalled: see {supervisor.output('sim_robots')}")
     supervisor.check()
-    return watcher.status
 
 
 def _progress(status: dict[str, str]) -> str:

@@ -2,14 +2,13 @@
 
 import argparse
 import statistics
-from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from gossip_coverage_core.simulator import Result, simulate
 from gossip_coverage_core.simulator.footprint import check_memory
 from gossip_coverage_core.storage.runlog import RunLogWriter
-from gossip_coverage_core.storage.runlog.reader import OUTCOMES
+from gossip_coverage_core.storage.runlog.figures import task_figures
 
 from . import options
 from .outcome import Outcome
@@ -34,19 +33,18 @@ def run(arguments: argparse.Namespace) -> Outcome:
     values = _values(result)
     print(f"{scenario.name}: {len(result.robots)} robots on {scenario.graph.n} vertices")
     print_summary(scenario, values)
-    return Outcome(values, succeeded=result.converged)
+    return Outcome(values, succeeded=result.verdict.succeeded)
 
 
 def _values(result: Result) -> dict[str, Any]:
-    done = [record for record in result.tasks if record.status == "done"]
-    times = [record.response_time or 0.0 for record in done]
-    distances = [record.distance or 0.0 for record in done]
-    statuses = Counter(record.status for record in result.tasks)
-    tasks = {
-        "requested": len(result.tasks),
-        **{status: statuses[status] for status in OUTCOMES},
-        "mean_response_time": statistics.fmean(times) if done else None,
-        "worst_response_time": max(times, default=None),
-        "mean_distance": statistics.fmean(distances) if done else None,
+    distances = [record.distance or 0.0 for record in result.tasks if record.status == "done"]
+    tasks = task_figures(record.outcome(result.duration) for record in result.tasks)
+    tasks["mean_distance"] = statistics.fmean(distances) if distances else None
+    holds_floor = any(centroid is not None for centroid in result.centroids)
+    return {
+        **{key: value for key, value in vars(result).items() if key != "verdict"},
+        **result.verdict.to_json(),
+        "owner": result.owner.tolist(),
+        "cost": result.cost if holds_floor else None,
+        "tasks": tasks,
     }
-    return {**vars(result), "owner": result.owner.tolist(), "tasks": tasks}

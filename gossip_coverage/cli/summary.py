@@ -4,6 +4,7 @@ import contextlib
 from typing import Any
 
 from gossip_coverage_core.scenario import Faults, Scenario
+from gossip_coverage_core.support.terminal import printable
 
 
 def print_summary(scenario: Scenario, values: dict[str, Any]) -> None:
@@ -19,9 +20,12 @@ def print_summary(scenario: Scenario, values: dict[str, Any]) -> None:
         exact = scenario.pair_rule == "pairwise"
         state = "pairwise-optimal" if exact else f"settled by {scenario.rule}"
         say(f"the partition is {state}, after {effort}")
-    else:
+    elif values["ended"] == "time limit":
         hint = "" if scenario.motion == "seek" else ", or try --motion seek"
-        say(f"not converged after {effort}: raise --time-limit{hint}")
+        advice = "" if values["flat_batteries"] else f": raise --time-limit{hint}"
+        say(f"not converged after {effort}{advice}")
+    else:
+        print(printable(f"ended after {effort.format(**values)}: {values['why']}"))
     if scenario.faults != Faults() or values.get("takeovers"):
         say(
             "faults: {takeovers} takeovers, {dropped_frames} frames refused, "
@@ -29,12 +33,14 @@ def print_summary(scenario: Scenario, values: dict[str, Any]) -> None:
         )
     if closed := len(values.get("closed", ())):
         print(f"closed at the end: {closed} of {scenario.graph.n} vertices")
-    say("batteries: {charges} charges, the lowest level {lowest_charge:.0%}")
-    if values.get("flat_batteries"):
-        say("batteries that ran flat: {flat_batteries}")
+    say(
+        "batteries: {charges} charges, the lowest level {lowest_charge:.0%}, "
+        f"{{mean_robots_at_work:.1f}} of {len(values['robots'])} robots at work on average"
+    )
     if scenario.checkpoints:
         say(
-            "checkpoints: {done} visits in time, {late} late, {failed} failed",
+            "checkpoints: {done} visits in time, {late} late, {missed} missed; "
+            "{failed} tries failed",
             values["checkpoints"],
         )
     if scenario.duration:
@@ -43,8 +49,20 @@ def print_summary(scenario: Scenario, values: dict[str, Any]) -> None:
     if (tasks := values.get("tasks", {})).get("requested"):
         line = "tasks: {requested} requested, {done} done, {failed} failed, {refused} refused"
         say(line + ", {cancelled} cancelled" * bool(tasks["cancelled"]), tasks)
+        say("tasks left open: {open}, the oldest for {longest_open_wait:.0f} s", tasks)
         say(
             "response time: mean {mean_response_time:.1f} s, worst {worst_response_time:.0f} s",
             tasks,
         )
         say("distance to a task: mean {mean_distance:.2f} m", tasks)
+    _print_verdict(values)
+
+
+def _print_verdict(values: dict[str, Any]) -> None:
+    """Last, where a terminal shows it."""
+    for remark in values["remarks"]:
+        print(printable(f"warning: {remark}"))
+    for shortfall in values["shortfalls"]:
+        print(printable(f"FAILED: {shortfall}"))
+    if values["succeeded"] and values["charges"]:
+        print("the fleet kept going: no battery ran flat, and all open floor has an owner")

@@ -1,5 +1,6 @@
 """The monitor's picture of the fleet, which it also writes to the run log."""
 
+import contextlib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,16 +15,22 @@ from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.simulator.convergence import Referee
 from gossip_coverage_core.simulator.idleness import Idleness
+from gossip_coverage_core.simulator.shift_end import ShiftEnd
 from gossip_coverage_core.storage.runlog import RunLogWriter
+from gossip_coverage_core.storage.runlog.figures import OUTCOMES, RunFigures, status_after
+from gossip_coverage_core.storage.runlog.verdict import Ending, why_it_ended
 from gossip_coverage_core.support.arrays import Vertices
+from gossip_coverage_core.support.outputs import DAMAGE
 
 from ..ros.robot_status import RobotStatus
 from .counts import Counts
 
 _NOTHING: Vertices = np.empty(0, np.int32)
 _POSE_PERIOD = 0.5  # s between logged poses of one robot, at least
-_MAX_TASKS = 1024
+_MAX_TASKS = 8192
+_RECOVERED = 0.02  # of a battery, more than its level wavers by
 _IN_FLIGHT = 2.0  # s of real time that the two claims of one exchange may arrive apart
+_DROPOUT = 30.0  # s of real time for which the monitor may lose the network
 
 
 @dataclass(frozen=True)
@@ -35,7 +42,7 @@ class TaskState:
 
     @property
     def open(self) -> bool:
-        return self.status in ("requested", "accepted", "waiting")
+        return self.status not in OUTCOMES
 
 
 class FleetRecord:
@@ -44,14 +51,21 @@ class FleetRecord:
     def __init__(self, scenario: Scenario, log: RunLogWriter, real_second: float) -> None:
         self._log = log
         self._patience = _IN_FLIGHT * real_second
+        self._wait_for_the_silent = _DROPOUT * real_second
         self._rebalances = scenario.rebalances
         self._unlogged: dict[int, Vertices] = {}
         self._log_by = math.inf
         self._names = {robot.id: robot.name for robot in scenario.robots}
         self._presumed = partition.territories(scenario.initial_owner)
         """The initial territories of the robots that have not yet claimed one."""
+        self._never_heard = set(self._names)
         self._silent: dict[int, Vertices] = {}
         self._leaving: set[int] = set()
+        self._figures = RunFigures(self._names)
+        self._shift = ShiftEnd(scenario, self._figures)
+        self._duration = scenario.duration
+        self._empty = {r.id: r.battery.empty for r in scenario.robots if r.battery}
+        self._flat: set[int] = set()
         self._pose_due: dict[int, float] = {}
         self.referee = Referee(scenario)
         docks = [dock.vertex for dock in scenario.docks]
@@ -85,14 +99,25 @@ class FleetRecord:
         """Each robot that holds floor has told its own counts since it last claimed any."""
         return self._unreported.isdisjoint(self.referee.claims)
 
+    def is_over_unconverged(self, t: float) -> bool:
+        """Whether a run that waits for the fleet to converge need not wait any longer."""
+        if t < self._duration:
+            return False
+        attendance = self._figures.attendance
+        if attendance.is_down:
+            silences = [since for since, kind in attendance.stopped.values() if kind == "silence"]
+            return t > max(silences, default=-math.inf) + self._wait_for_the_silent
+        return self._shift.is_over(t) and not self.referee.unclaimed
+
     def beacon(self, t: float, beacon: Beacon) -> None:
         robot = beacon.sender
+        self._never_heard.discard(robot)
         if robot not in self._names:
             self._names[robot] = beacon.name
             self._log.robot(t, robot, beacon.name)
-            self._log.fault(t, "join", robot)
+            self._fault(t, "join", robot)
         if robot in self._silent:
-            self._log.fault(t, "return", robot)
+            self._fault(t, "return", robot)
             self._set_claim(t, robot, self._silent.pop(robot))
         self.idleness.visit(t, beacon.vertex)
         if t >= self._pose_due.get(robot, 0.0):
@@ -101,12 +126,13 @@ class FleetRecord:
 
     def silence(self, t: float, robot: int) -> None:
         """Dead or out of reach. Its claim counts again once it is heard."""
-        self._log.fault(t, "silence", robot, "no beacon")
+        self._fault(t, "silence", robot, "no beacon")
         self._silent[robot] = self.referee.claims.get(robot, _NOTHING)
         self._set_claim(t, robot, _NOTHING)
 
     def claim(self, t: float, robot: int, territory: Vertices) -> None:
         self._presumed.pop(robot, None)
+        self._never_heard.discard(robot)
         self._unreported.add(robot)
         if robot in self._silent:
             self._silent[robot] = territory
@@ -122,11 +148,14 @@ class FleetRecord:
         self.statuses[robot] = status
         self.counts.take(robot, status.life, status.counts)
         self._unreported.discard(robot)
+        self._follow_charge(t, robot, status.charge)
         self._report_beliefs(t, robot)
         self._follow_closures(t)
 
-    def notice(self, t: float, robot: int, kind: str, values: Mapping[str, Any]) -> None:
+    def notice(self, t: float, robot: int | None, kind: str, values: Mapping[str, Any]) -> None:
         self._log.notice(t, robot, kind, values)
+        with contextlib.suppress(*DAMAGE):  # So does a reader of the log.
+            self._figures.notice(t, robot, kind, values)
 
     def meeting(self, t: float, i: int, j: int, exchanged: bool) -> None:
         self.counts.heard.update(meetings=1, exchanges=int(exchanged))
@@ -147,21 +176,53 @@ class FleetRecord:
     def task(self, t: float, task: Task, robot: int | None, status: str, reason: str = "") -> None:
         self._log.task(t, task.id, robot, task.vertex, status, reason)
         self.counts.heard["tasks_done"] += status == "done"
-        if status != "requested" or task.id not in self.tasks:  # A report can overtake it.
+        known = self.tasks.get(task.id)
+        if known is None or status_after(known.status, status) == status:
             self.tasks[task.id] = TaskState(task, status, reason, t)
         if len(self.tasks) > _MAX_TASKS:
-            del self.tasks[next(iter(self.tasks))]
+            ended = (task_id for task_id, each in self.tasks.items() if not each.open)
+            del self.tasks[next(ended, next(iter(self.tasks)))]
 
     def review(self, t: float) -> None:
         if t >= self._log_by:
             self._log_claims(t)
         self._log_missed(t)
 
-    def close(self, t: float) -> None:
+    def close(self, t: float, *, at_time_limit: bool = False) -> None:
+        ending = self._ending(t, at_time_limit=at_time_limit)
         self._log_claims(t)
         self._log_missed(t)
-        self._log.end(t, self.converged)
+        why = why_it_ended(ending, self._figures, self._names)
+        self._log.end(t, ending == "converged", ending, why)
         self._log.close()
+
+    def _ending(self, t: float, *, at_time_limit: bool) -> Ending:
+        """A robot that was never heard covers nothing, whatever it was to start with."""
+        for robot in sorted(self._never_heard):
+            self._fault(t, "silence", robot, "never heard")
+            self._set_claim(t, robot, _NOTHING)
+        if self._figures.attendance.is_down:
+            return "fleet down"
+        if self.converged:
+            return "converged"
+        if self._figures.charges:
+            return "shift over"
+        return "time limit" if at_time_limit else "stopped"
+
+    def _fault(self, t: float, kind: str, robot: int, detail: str = "") -> None:
+        self._figures.fault(t, kind, robot)
+        self._log.fault(t, kind, robot, detail)
+
+    def _follow_charge(self, t: float, robot: int, charge: float | None) -> None:
+        """A real robot powers down at that level. A simulated one may drive on."""
+        if charge is None or robot not in self._empty:
+            return
+        if charge <= self._empty[robot] and robot not in self._flat:
+            self._flat.add(robot)
+            self._fault(t, "flat battery", robot)
+        elif charge > self._empty[robot] + _RECOVERED and robot in self._flat:
+            self._flat.remove(robot)
+            self._fault(t, "return", robot, "with charge")
 
     def _set_claim(self, t: float, robot: int, territory: Vertices) -> None:
         """Half an exchange looks like a fault, so it waits a moment for its other half."""
@@ -203,6 +264,7 @@ class FleetRecord:
 
     def _log_claims(self, t: float) -> None:
         for robot, territory in self._unlogged.items():
+            self._figures.claim(t, robot, territory.size)
             self._log.territory(t, robot, territory)
         self._unlogged, self._log_by = {}, math.inf
         self._follow_closures(t)

@@ -7,14 +7,16 @@ from pathlib import Path
 from gossip_coverage_core.storage.runlog import RunLog, read_run_log
 from gossip_coverage_core.support.outputs import prepare_output
 
-_HEADINGS = ("time_s", "checkpoint", "robot", "status", "waited_s", "reason")
+_HEADINGS = ("time_s", "checkpoint", "robot", "status", "waited_s", "reason", "missed")
+_OWN_START = b"time_s,checkpoint,robot,status,waited_s,reason"
+"""Of the tables of every release."""
 _MARK = "\ufeff"
 """Without it, Excel reads UTF-8 as the local code page."""
 
 
 def write_checkpoint_visits(log_path: str | Path, csv_path: str | Path) -> None:
     text = visits_as_csv(read_run_log(log_path))
-    prepare_output(Path(csv_path), ",".join(_HEADINGS).encode(), "table of checkpoint visits")
+    prepare_output(Path(csv_path), _OWN_START, "table of checkpoint visits")
     Path(csv_path).write_bytes(text.encode(errors="replace"))
 
 
@@ -23,8 +25,9 @@ def visits_as_csv(log: RunLog) -> str:
     table = csv.writer(text)
     table.writerow(_HEADINGS)
     for visit in log.checkpoint_visits:
-        words = map(_inert, (visit.name, log.names[visit.robot], visit.status))
-        table.writerow([f"{visit.t:.1f}", *words, f"{visit.waited:.1f}", _inert(visit.reason)])
+        robot = "" if visit.robot is None else log.names[visit.robot]
+        *words, reason = map(_inert, (visit.name, robot, visit.status, visit.reason))
+        table.writerow([f"{visit.t:.1f}", *words, f"{visit.waited:.1f}", reason, visit.missed])
     return _MARK + text.getvalue()
 
 

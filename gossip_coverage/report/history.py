@@ -93,6 +93,16 @@ class History:
                 done += 1
             yield owner.copy()
 
+    def unclaimed_share(self, end: float) -> float:
+        """Of the vertices, averaged over time."""
+        owner = np.full(self.graph.n, UNCLAIMED, np.int32)
+        unclaimed, before, total = self.graph.n, 0.0, 0.0
+        for t, vertices, owners in self.handovers:
+            total, before = total + unclaimed * (t - before), t
+            unclaimed += int(np.sum(owners == UNCLAIMED) - np.sum(owner[vertices] == UNCLAIMED))
+            owner[vertices] = owners
+        return (total + unclaimed * (end - before)) / (end * self.graph.n) if end else 0.0
+
     def colours(self) -> dict[int, Colour]:
         """One colour per robot for the whole run. Neighbours at the end matter most."""
         times = [handover.t for handover in self.handovers]

@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 from gossip_coverage_core.storage.runlog import RunLog
+from gossip_coverage_core.storage.runlog.attendance import STOPS
 from gossip_coverage_core.storage.runlog.reader import LoggedFault
-
-from .shifts import STOPS
 
 
 class LoggedLostSpell(NamedTuple):

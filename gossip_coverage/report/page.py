@@ -14,7 +14,9 @@ import numpy as np
 
 from gossip_coverage_core.plan import plan_partition
 from gossip_coverage_core.storage.runlog import RunLog, read_run_log
+from gossip_coverage_core.storage.runlog.checkpoints import total_visits
 from gossip_coverage_core.storage.runlog.reader import LoggedFault
+from gossip_coverage_core.storage.runlog.verdict import verdict_on
 from gossip_coverage_core.support.outputs import prepare_output
 from gossip_coverage_core.support.progress import doing
 
@@ -22,13 +24,14 @@ from ..drawing.canvas import BACKDROP, CLOSED_STRIPES, Canvas
 from ..drawing.colours import to_bytes
 from .checkpoints import visits_as_csv
 from .closures import ClosureStory, closure_stories
+from .facts import facts_of
 from .history import History
 from .localisation import lost_spells, spells_as_faults
 from .patrol import describe_patrol, describe_sight
 from .relocations import describe_relocations
 from .shifts import dock_use, is_routine, shifts_of
 from .tasks import task_stories
-from .tracks import Track, idleness_curve, tracks_of
+from .tracks import Track, final_idleness, idleness_curve, tracks_of
 
 SCRIPTS = (
     "common",
@@ -80,12 +83,22 @@ def _describe(log: RunLog, plan_seconds: float) -> dict[str, Any]:
     shifts, (closures, in_force) = shifts_of(log), closure_stories(log)
     count, lost = history.final_count, lost_spells(log)
     plan = plan_partition(log.graph, count, seconds=plan_seconds) if count else None
+    facts = facts_of(log, history, final_idleness(log, tracks))
+    figures = facts.figures
     return {
         "name": log.name,
         "source": log.source,
         "settings": log.settings,
         "duration": log.duration,
-        "converged": log.converged,
+        "verdict": verdict_on(facts).to_json(),
+        "warnings": log.warnings,
+        "atWork": figures.attendance.mean_at_work(log.duration),
+        "unclaimed": {"share": facts.unclaimed_share, "atEnd": facts.unclaimed},
+        "batteries": {
+            "lowest": figures.lowest_charge,
+            "charges": figures.charges.total(),
+            "flat": figures.flat_batteries,
+        },
         "image": canvas.image.to_json(),
         "backdrop": BACKDROP,
         "closedStripes": CLOSED_STRIPES,
@@ -118,15 +131,25 @@ def _describe(log: RunLog, plan_seconds: float) -> dict[str, Any]:
             for floor, stories in zip(log.closed, in_force, strict=True)
         ],
         "docks": [
-            {**dock._asdict(), **vars(dock_use(dock.name, shifts, log.duration))}
+            {
+                **dock._asdict(),
+                **vars(dock_use(dock.name, shifts, log.duration)),
+                "charges": figures.charges[dock.name],
+            }
             for dock in log.docks
         ],
         "relocations": describe_relocations(log, history),
         "tasks": [dataclasses.asdict(story) for story in task_stories(log)],
+        "taskTotals": facts.tasks,
         "idleness": dataclasses.asdict(idleness_curve(log, tracks)) if tracks else None,
         "sight": describe_sight(log, tracks, thinned=stride > 1),
         "patrol": describe_patrol(log, history, tracks, thinned=stride > 1),
         "checkpoints": {
+            "totals": total_visits(log.checkpoints),
+            "tallies": [
+                {**vars(tally), "estimated": tally.name not in log.periods}
+                for tally in log.checkpoints
+            ],
             "visits": [visit._asdict() for visit in log.checkpoint_visits],
             "csv": visits_as_csv(log),
         },
@@ -134,14 +157,21 @@ def _describe(log: RunLog, plan_seconds: float) -> dict[str, Any]:
 
 
 def _faults(log: RunLog) -> list[LoggedFault]:
-    """With lost spells, the docks that robots gave up on, and the orders that they refused."""
+    """With lost spells, and the notices that tell of trouble."""
     faults = [*log.faults, *spells_as_faults(log)]
     for t, kind, robot, values in log.notices:
         reason = str(values.get("reason"))
         if kind == "dock":
-            faults.append(LoggedFault(t, "dock failed", robot, f"{values.get('name')}: {reason}"))
+            faults.append(
+                LoggedFault(t, "dock out of use", robot, f"{values.get('name')}: {reason}")
+            )
         elif kind == "refusal":
-            faults.append(LoggedFault(t, "order refused", robot, reason))
+            faults.append(LoggedFault(t, "request refused", robot, reason))
+        elif kind == "dropped":
+            counts = ", ".join(f"{what}: {count}" for what, count in values.items())
+            faults.append(LoggedFault(t, "messages dropped", robot, counts))
+        elif kind == "problems" and isinstance(problems := values.get("problems"), list):
+            faults += [LoggedFault(t, "problem", robot, str(problem)) for problem in problems]
     return sorted(faults, key=lambda fault: fault.t)
 
 

@@ -9,7 +9,7 @@ from gossip_coverage_core.storage.runlog import RunLog
 from gossip_coverage_core.support.arrays import Vertices
 
 from .history import History
-from .tracks import Track, longest_waits
+from .tracks import Track, final_idleness
 
 _SWEEPS_TO_JUDGE = 2
 """Where the last change is nearer to the end of the run, all of the run is shown."""
@@ -28,7 +28,7 @@ def describe_patrol(
     limit, since = max(sweeps.values()), history.handovers[-1].t
     if log.duration - since < _SWEEPS_TO_JUDGE * limit:
         since = 0.0
-    waits = longest_waits(log, tracks, since)
+    waits = final_idleness(log, tracks, since).longest_waits(log.duration)
     tours: dict[int, list[dict[str, Any]]] = defaultdict(list)
     for t, robot, walk in log.tours:
         if not (tours[robot] and np.array_equal(walk, tours[robot][-1]["walk"])):

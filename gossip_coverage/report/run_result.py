@@ -1,17 +1,20 @@
 """What a run of ROS nodes came to, read from its log, under the keys that `simulate` uses."""
 
-from collections import Counter
-from statistics import fmean
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from gossip_coverage_core.features.closures import Observation
 from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.simulator.convergence import Referee
 from gossip_coverage_core.storage.runlog import RunLog
-from gossip_coverage_core.storage.runlog.figures import NoticeFigures
-from gossip_coverage_core.storage.runlog.reader import OUTCOMES
+from gossip_coverage_core.storage.runlog.checkpoints import total_visits
+from gossip_coverage_core.storage.runlog.verdict import verdict_on
 
-from .tasks import task_stories
+from .facts import facts_of
+from .history import History
+from .tracks import final_idleness, tracks_of
 
 
 def run_result(scenario: Scenario, log: RunLog) -> dict[str, Any]:
@@ -25,10 +28,12 @@ def run_result(scenario: Scenario, log: RunLog) -> dict[str, Any]:
             referee.remove(robot)
     if log.closed:
         _agree_on(referee, log.closed[-1].edges.tolist())
-    figures = NoticeFigures()
-    for _, kind, robot_id, values in log.notices:
-        figures.add(robot_id, kind, values)
-    converged = bool(log.converged) and referee.converged
+    xy = np.zeros((log.graph.n, 2)) if log.graph.xy is None else log.graph.xy
+    idleness = final_idleness(log, tracks_of(log, xy))
+    facts = facts_of(log, History.of(log), idleness)
+    if facts.ending == "converged" and not referee.converged:
+        facts = replace(facts, ending="stopped")
+    figures, converged = facts.figures, facts.ending == "converged"
     # An exchange is reported a moment before or after the claims that it changes.
     changes = [claim.t for claim in log.claims] + [met.t for met in log.meetings if met.exchanged]
     sim_time = max(changes, default=0.0) if converged else log.duration
@@ -38,8 +43,9 @@ def run_result(scenario: Scenario, log: RunLog) -> dict[str, Any]:
         "robots": list(log.names.values()),
         "centroids": [referee.centroids.get(robot) for robot in log.names],
         "initial_cost": initial_cost,
-        "cost": referee.cost,
+        "cost": referee.cost if referee.centroids else None,
         "converged": converged,
+        **verdict_on(facts).to_json(),
         "sim_time": sim_time,
         "meetings": sum(met.t <= sim_time for met in log.meetings) + log.missed["meetings"],
         "exchanges": sum(met.exchanged for met in log.meetings) + log.missed["exchanges"],
@@ -47,10 +53,15 @@ def run_result(scenario: Scenario, log: RunLog) -> dict[str, Any]:
         "takeovers": sum(fault.kind == "takeover" for fault in log.faults)
         + log.missed["takeovers"],
         "closed": referee.closed.tolist(),
-        "charges": figures.charges,
+        "flat_batteries": figures.flat_batteries,
+        "charges": figures.charges.total(),
         "lowest_charge": figures.lowest_charge,
-        "checkpoints": figures.checkpoints,
-        "tasks": _tasks(log),
+        "mean_robots_at_work": figures.attendance.mean_at_work(log.duration),
+        "checkpoints": total_visits(log.checkpoints),
+        "unclaimed_share": facts.unclaimed_share,
+        "mean_idleness": idleness.mean(log.duration),
+        "worst_idleness": idleness.worst(log.duration),
+        "tasks": facts.tasks,
     }
 
 
@@ -61,15 +72,3 @@ def _agree_on(referee: Referee, closed_edges: list[int]) -> None:
             0.0, robot, dict.fromkeys(closed_edges, Observation(1, robot, 0.0)), ()
         )
         referee.update(robot, claim)
-
-
-def _tasks(log: RunLog) -> dict[str, float | None]:
-    stories = task_stories(log)
-    statuses = Counter(story.status for story in stories)
-    times = [(story.closed or 0.0) - story.requested for story in stories if story.status == "done"]
-    return {
-        "requested": len(stories),
-        **{status: statuses[status] for status in OUTCOMES},
-        "mean_response_time": fmean(times) if times else None,
-        "worst_response_time": max(times, default=None),
-    }

@@ -7,11 +7,10 @@ from dataclasses import dataclass
 from itertools import accumulate, groupby
 
 from gossip_coverage_core.storage.runlog import RunLog
+from gossip_coverage_core.storage.runlog.attendance import STOPS
 from gossip_coverage_core.storage.runlog.reader import LoggedFault, ShiftNote
 
 OFF = "off"
-STOPS = ("death", "crash", "flat battery", "silence")
-"""The kinds of fault after which a robot is not heard from."""
 _NOTE_FOLLOWS = 30.0
 """Seconds within which a robot that leaves or joins for its charge also says so."""
 
@@ -58,22 +57,19 @@ def is_routine(fault: LoggedFault, shifts: Shifts) -> bool:
 
 @dataclass(frozen=True)
 class DockUse:
-    charges: int
     busy: float
-    """Seconds in which it charged a robot."""
+    """Seconds in which a robot stood on it to charge."""
     longest_queue: int
     longest_wait: float
 
 
 def dock_use(name: str, shifts: Shifts, end: float) -> DockUse:
     charges, waits = (_spells(shifts, state, name, end) for state in ("charging", "queueing"))
-    heard = {robot: [n for n in notes if n.state != OFF] for robot, notes in shifts.items()}
     steps: Counter[float] = Counter()
     for start, stop in waits:
         steps[start] += 1
         steps[stop] -= 1
     return DockUse(
-        charges=len(_spells(heard, "charging", name, end)),
         busy=sum(stop - start for start, stop in charges),
         longest_queue=max(accumulate(steps[t] for t in sorted(steps)), default=0),
         longest_wait=max((stop - start for start, stop in waits), default=0.0),

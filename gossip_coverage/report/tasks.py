@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from gossip_coverage_core.storage.runlog import RunLog
-from gossip_coverage_core.storage.runlog.reader import OUTCOMES
+from gossip_coverage_core.storage.runlog.figures import OUTCOMES, status_after
 
 
 @dataclass
@@ -11,18 +11,22 @@ class TaskStory:
     vertex: int
     requested: float
     closed: float | None = None
-    status: str = "open"
-    """Or one of `OUTCOMES`."""
+    status: str = "requested"
+    """As from `status_after`."""
     robot: int | None = None
     reason: str = ""
 
+    def outcome(self, end: float) -> tuple[str, float]:
+        """Its status, and the seconds until it ended, or else until the run's `end`."""
+        return self.status, (end if self.closed is None else self.closed) - self.requested
+
 
 def task_stories(log: RunLog) -> list[TaskStory]:
-    """In the order of request. Under faults a task may be reported twice: the first `done` wins."""
+    """In the order of request."""
     stories: dict[str, TaskStory] = {}
     for event in log.tasks:
         story = stories.setdefault(event.task, TaskStory(event.vertex, event.t))
-        if story.status != "done" and event.status in OUTCOMES:
-            story.closed, story.status = event.t, event.status
-            story.robot, story.reason = event.robot, event.reason
+        if status_after(story.status, event.status) != story.status:
+            story.status, story.robot, story.reason = event.status, event.robot, event.reason
+            story.closed = event.t if event.status in OUTCOMES else None
     return list(stories.values())

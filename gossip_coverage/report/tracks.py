@@ -73,10 +73,10 @@ def idleness_curve(log: RunLog, tracks: dict[int, Track], samples: int = 400) ->
     return IdlenessCurve(times, means, worsts, idleness.mean(end), idleness.worst(end))
 
 
-def longest_waits(log: RunLog, tracks: dict[int, Track], since: float) -> Floats:
-    """For each vertex, from `since` to the end."""
+def final_idleness(log: RunLog, tracks: dict[int, Track], since: float = 0.0) -> Idleness:
+    """Counted from `since` to the end."""
     *_, idleness = _replay(log, tracks, [since, log.duration])
-    return idleness.longest_waits(log.duration)
+    return idleness
 
 
 def _replay(log: RunLog, tracks: dict[int, Track], times: list[float]) -> Iterator[Idleness]:

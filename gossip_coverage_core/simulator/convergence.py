@@ -86,8 +86,12 @@ class Referee:
 
     @property
     def cost(self) -> float:
-        """H_expected, where the claims are a connected partition. Else each piece counts alone."""
-        return sum(self._costs.values()) / self._total_phi
+        """H_expected, where the claims are a connected partition. Else each piece counts alone.
+
+        Floor with no owner is left out, and does not count as floor that costs nothing.
+        """
+        claimed_phi = self._total_phi if self.covers_once else self._graph.phi @ self._claimers
+        return sum(self._costs.values()) / (float(claimed_phi) or 1.0)
 
     def travel_time(self, *robots: int) -> float:
         """What the rule minimises: H_one over speed, summed over these robots."""

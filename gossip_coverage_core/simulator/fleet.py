@@ -42,6 +42,8 @@ class Fleet:
             for robot in (*scenario.robots, *guests)
         }
         self.named = {host.robot.name: host for host in self.hosts.values()}
+        self.dead: set[Host] = set()
+        """Those that will not start again."""
         batteries = {i: host.robot.battery for i, host in self.hosts.items() if host.robot.battery}
         self.power = Power(scenario, batteries, self._read_soon)
         self._rescue = scenario.faults.rescue
@@ -87,7 +89,9 @@ class Fleet:
         self._tally.claim(now, robot, None)
         if duration is None or not keeps_state or lost_saves:
             self._workload.lose_witness(robot)
-        if duration is not None:
+        if duration is None:
+            self.dead.add(host)
+        else:
             self._timeline.at(now + duration, self._restart, host, keeps_state, lost_saves > 0)
 
     def count_drops(self, host: Host) -> None:
@@ -107,7 +111,6 @@ class Fleet:
             return
         cell.advance(time)
         if cell.is_flat:
-            self._tally.flat_batteries += 1
             self.crash(host, "flat battery", self._rescue, keeps_state=True)
             cell.level = 1.0
         else:

@@ -7,6 +7,7 @@ from ..graphs import partition, paths
 from ..rules import lloyd_step
 from ..scenario import Faults, Scenario
 from ..storage.runlog import RunLogWriter
+from ..storage.runlog.verdict import WHY, Ending, Verdict
 from ..support.errors import InputError
 from ..support.progress import doing
 from .convergence import Referee
@@ -42,8 +43,10 @@ def run_lloyd(scenario: Scenario, log: RunLogWriter | None) -> Result:
             if log:
                 log.visit(now, robot, at[robot])
                 log.territory(now, robot, territory)
+    ending: Ending = "converged" if converged else "time limit"
+    verdict = Verdict(ending, WHY[ending])
     if log:
-        log.end(now, converged)
+        log.end(now, converged, ending, verdict.why)
     return Result(
         owner=owner,
         robots=[robot.name for robot in scenario.robots],
@@ -51,6 +54,7 @@ def run_lloyd(scenario: Scenario, log: RunLogWriter | None) -> Result:
         initial_cost=initial_cost,
         cost=referee.cost,
         converged=converged,
+        verdict=verdict,
         sim_time=float(now),
         meetings=meetings,
         exchanges=exchanges,

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from ..storage.runlog.verdict import Verdict
 from ..support.arrays import Owners
 from .workload import TaskRecord
 
@@ -16,10 +17,11 @@ class Result:
     """None for a robot with no territory."""
     initial_cost: float
     cost: float
-    """H_expected, in metres."""
+    """H_expected, in metres, over the floor that is claimed."""
     converged: bool
+    verdict: Verdict
     sim_time: float
-    """Seconds to convergence, or to the time limit. Meetings and exchanges are counted to here."""
+    """Seconds to convergence, or else to the end. Meetings and exchanges are counted to here."""
     meetings: int
     exchanges: int
     duration: float
@@ -29,8 +31,9 @@ class Result:
     flat_batteries: int = 0
     charges: int = 0
     lowest_charge: float | None = None
+    mean_robots_at_work: float | None = None
     checkpoints: dict[str, int] = field(default_factory=dict)
-    """How many visits were `done` in time, `late`, or `failed`."""
+    """How many visits were `done` in time, `late` or `missed`, and how many tries `failed`."""
     takeovers: int = 0
     unclaimed_share: float = 0.0
     """The share of vertex-time that no robot claimed for itself."""

@@ -43,6 +43,12 @@ class Script:
         self.operator = Operator(timeline, obstacles, fleet.deliver)
         self.drawing_tasks = scenario.tasks.rate > 0
 
+    @property
+    def nobody_will_return(self) -> bool:
+        """Every robot is switched off or lost, and for good."""
+        fleet, is_lost = self._fleet, self._localisers.is_lost_for_good
+        return all(host in fleet.dead or is_lost(host) for host in fleet.hosts.values())
+
     def schedule(self) -> None:
         self._schedule_faults_of_robots()
         self._schedule_faults_of_the_site()
@@ -125,7 +131,7 @@ class Script:
             return
         now, rng = self._timeline.now, self._cancel_rng
         record = self._workload.draw(now)
-        self._tally.requested(record)
+        self._tally.ordered(now, record)
         for host in self._hearing_a_broadcast():
             stays = host.agent and not host.agent.status.told_to_leave
             if stays and not self._localisers.is_lost_for_good(host):
@@ -137,7 +143,8 @@ class Script:
 
     def _cancel(self, record: TaskRecord) -> None:
         hosts = self._hearing_a_broadcast()
-        self._workload.cancel(record, [host.robot.id for host in hosts])
+        if self._workload.cancel(record, [host.robot.id for host in hosts]):
+            self._tally.ordered(self._timeline.now, record)
         for host in hosts:
             self._fleet.deliver(host, TaskCancelled(record.task.id))
 

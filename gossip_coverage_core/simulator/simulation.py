@@ -12,12 +12,14 @@ from ..features.tasks import Task, TaskReport
 from ..graphs.links import Links
 from ..scenario import Scenario
 from ..storage.runlog import RunLogWriter
+from ..storage.runlog.verdict import Ending
 from .faults import FaultInjector, WorkFaults
 from .fleet import Fleet
 from .host import Host
 from .obstacles import Blockages
 from .result import Result
 from .script import Script
+from .shift_end import ShiftEnd
 from .tally import Tally
 from .timeline import Timeline
 from .workload import Workload
@@ -45,19 +47,24 @@ class Simulation:
         self._woken: dict[Host, None] = {}
         self._to_ask = deque(self._hosts.values() if scenario.rebalances else ())
 
-    def run(self) -> Result:
+    def run(self, *, ends_shift: bool = False) -> Result:
+        """Unless it `ends_shift`, it also waits for a fleet that charges in turns to converge."""
         timeline, links = self._timeline, self._links
         for robot in self._scenario.robots:
             self.fleet.boot(self._hosts[robot.id], with_state=False)
         self._script.schedule()
         timeline.at(self._plays_until, lambda: None)
+        timeline.at(self._scenario.duration, lambda: None)
         time_limit = self._plays_until + self._scenario.time_limit
-        referee = self._tally.referee
-        while not (finished := not referee.improvable and self._is_finished()):
+        may_end = ends_shift and any(robot.battery for robot in self._scenario.robots)
+        shift = ShiftEnd(self._scenario, self._tally.figures) if may_end else None
+        while not (ending := self._ending(shift)):
             next_link = links.next_time
             now = min(timeline.next_time, next_link)
             if now > time_limit:
                 timeline.now = time_limit
+                worked = shift and shift.was_worked(time_limit) and self._can_end_a_shift()
+                ending = "shift over" if worked else "time limit"
                 break
             timeline.advance(now)
             for i, j in links.due(now) if now == next_link else ():
@@ -69,7 +76,7 @@ class Simulation:
             self.fleet.count_drops(host)
         robots = [host.robot for host in self._hosts.values()]
         records, true_floor = self._workload.records, self._obstacles.floor
-        result = self._tally.result(timeline.now, finished, robots, records, true_floor)
+        result = self._tally.result(timeline.now, ending, robots, records, true_floor)
         return replace(result, mean_speed=self.fleet.mean_speed)
 
     def describe(self) -> str:
@@ -83,13 +90,29 @@ class Simulation:
         self._woken.clear()
         self._tally.end_instant()
 
-    def _is_finished(self) -> bool:
-        if self._timeline.now < self._plays_until or self._is_rebalancing():
+    def _ending(self, shift: ShiftEnd | None) -> Ending | None:
+        """It is asked after every step, so the cheap tests come first."""
+        now, tally = self._timeline.now, self._tally
+        if now < self._scenario.duration:
+            return None
+        if tally.figures.attendance.is_down and self._script.nobody_will_return:
+            return "fleet down"
+        if now < self._plays_until:
+            return None
+        if not tally.referee.improvable and self._has_converged() and self._winds_up_tasks():
+            return "converged"
+        return "shift over" if shift and shift.is_over(now) and self._can_end_a_shift() else None
+
+    def _has_converged(self) -> bool:
+        if self._is_rebalancing() or not self._tally.converged:
             return False
-        if not self._tally.converged:
-            return False
-        if self._checks and not self._knows_the_floor():
-            return False
+        return not self._checks or self._knows_the_floor()
+
+    def _can_end_a_shift(self) -> bool:
+        return self._winds_up_tasks() and not self._tally.referee.unclaimed
+
+    def _winds_up_tasks(self) -> bool:
+        """No more are drawn. Returns whether the fleet has done those that it knows of."""
         self._script.drawing_tasks = False
         return not self._workload.owed
 

@@ -12,7 +12,9 @@ from ..features.tasks import TaskReport
 from ..graphs.open_floor import OpenFloor
 from ..scenario import Faults, Robot, Scenario
 from ..storage.runlog import RunLogWriter
-from ..storage.runlog.figures import NoticeFigures
+from ..storage.runlog.checkpoints import CheckpointJudge, CheckpointVisit, total_visits
+from ..storage.runlog.figures import RunFigures, task_figures
+from ..storage.runlog.verdict import Ending, RunFacts, longest_round, verdict_on
 from .convergence import Referee
 from .idleness import Idleness
 from .invariants import FaultFreeChecks, require
@@ -27,7 +29,8 @@ class Tally:
         self.referee = Referee(scenario)
         self._names = {robot.id: robot.name for robot in scenario.robots}
         self._closures = self.referee.closures(self._names)
-        self._figures = NoticeFigures()
+        self.figures = RunFigures(self._names)
+        self._checkpoints = CheckpointJudge({c.name: c.every for c in scenario.checkpoints})
         self._initial_cost = self.referee.cost
         docks = [dock.vertex for dock in scenario.docks]
         self._idleness = Idleness(scenario.graph, sight=sight_of(scenario), docks=docks)
@@ -41,7 +44,6 @@ class Tally:
         self._changed_at, self._meetings_by_then = 0.0, 0
         self._changed = False
         self._unclaimed_seconds = 0.0
-        self.flat_batteries = 0
         self.bytes_sent = 0
         self.dropped_frames = 0
 
@@ -62,8 +64,10 @@ class Tally:
             self.referee.update(robot, status.territory, status.anchor)
             if status.mode == "leaving":
                 self._leaving.add(robot)
+        territory = status.territory if status else np.empty(0, np.int32)
+        self.figures.claim(now, robot, territory.size)
         if self._log:
-            self._log.territory(now, robot, status.territory if status else np.empty(0, np.int32))
+            self._log.territory(now, robot, territory)
         self._follow_closures(now)
 
     def closures(self, now: float, robot: int, status: Status | None) -> None:
@@ -121,18 +125,23 @@ class Tally:
         self.fault(now, "join", robot.id)
 
     def fault(self, now: float, kind: str, robot: int | None, detail: str = "") -> None:
+        self.figures.fault(now, kind, robot)
         if self._log:
             self._log.fault(now, kind, robot, detail)
 
     def notice(self, now: float, robot: int, notice: Notice) -> None:
-        self._figures.add(robot, notice.kind, notice.values)
+        self.figures.notice(now, robot, notice.kind, notice.values)
+        if notice.kind == "checkpoint":  # At the time that the log gives, so that the two agree.
+            self._checkpoints.judge(
+                CheckpointVisit.from_notice(round(now, 3), robot, notice.values)
+            )
         if self._log:
             self._log.notice(now, robot, notice.kind, notice.values)
 
-    def requested(self, record: TaskRecord) -> None:
+    def ordered(self, now: float, record: TaskRecord) -> None:
+        """The task has been requested or cancelled."""
         if self._log:
-            task = record.task
-            self._log.task(record.requested, task.id, None, task.vertex, "requested", "")
+            self._log.task(now, record.task.id, None, record.task.vertex, record.status)
 
     def reported(self, now: float, robot: int, report: TaskReport, record: TaskRecord) -> None:
         came_back = robot in record.warned_off and report.status != "cancelled"
@@ -162,19 +171,19 @@ class Tally:
     def result(
         self,
         now: float,
-        converged: bool,
+        ending: Ending,
         robots: Sequence[Robot],
         tasks: list[TaskRecord],
         true_floor: OpenFloor,
     ) -> Result:
+        facts = self._facts(now, ending, tasks)
+        verdict, converged, referee = verdict_on(facts), ending == "converged", self.referee
         if self._log:
-            self._log.end(now, converged)
-        referee = self.referee
+            self._log.end(now, converged, ending, verdict.why)
         by_id, owner = referee.owner, np.full(self._scenario.graph.n, -1, np.int32)
         for index, robot in enumerate(robots):
             if (claim := referee.claims.get(robot.id)) is not None:
                 owner[claim[by_id[claim] == robot.id]] = index
-        unclaimed = self._unclaimed_seconds + referee.unclaimed * (now - self._changed_at)
         return Result(
             owner=owner,
             robots=[robot.name for robot in robots],
@@ -182,20 +191,39 @@ class Tally:
             initial_cost=self._initial_cost,
             cost=referee.cost,
             converged=converged,
+            verdict=verdict,
             sim_time=self._changed_at if converged else now,
             meetings=self._meetings_by_then if converged else self._meetings,
             exchanges=self._exchanges,
             duration=now,
             closed=referee.closed_in(true_floor).tolist(),
-            flat_batteries=self.flat_batteries,
-            charges=self._figures.charges,
-            lowest_charge=self._figures.lowest_charge,
-            checkpoints=self._figures.checkpoints,
+            flat_batteries=self.figures.flat_batteries,
+            charges=self.figures.charges.total(),
+            lowest_charge=self.figures.lowest_charge,
+            mean_robots_at_work=self.figures.attendance.mean_at_work(now),
+            checkpoints=total_visits(facts.checkpoints),
             takeovers=self._takeovers,
-            unclaimed_share=unclaimed / (now * self._scenario.graph.n) if now else 0.0,
+            unclaimed_share=facts.unclaimed_share,
             bytes_per_meeting=self.bytes_sent / max(self._meetings, 1),
             dropped_frames=self.dropped_frames,
             mean_idleness=self._idleness.mean(now),
             worst_idleness=self._idleness.worst(now),
             tasks=tasks,
+        )
+
+    def _facts(self, now: float, ending: Ending, tasks: list[TaskRecord]) -> RunFacts:
+        scenario, referee = self._scenario, self.referee
+        unclaimed = self._unclaimed_seconds + referee.unclaimed * (now - self._changed_at)
+        return RunFacts(
+            ending=ending,
+            duration=now,
+            names=self._names,
+            figures=self.figures,
+            checkpoints=self._checkpoints.tallies(round(now, 3)),
+            tasks=task_figures(record.outcome(now) for record in tasks),
+            unclaimed=referee.unclaimed,
+            unclaimed_share=unclaimed / (now * scenario.graph.n) if now else 0.0,
+            closed=referee.closed.size,
+            ages=self._idleness.ages(now) if scenario.settled == "patrol" else None,
+            longest_round=longest_round(scenario.graph, [r.speed for r in scenario.robots]),
         )

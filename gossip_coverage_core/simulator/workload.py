@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from ..features.tasks import Task, TaskReport
 from ..graphs.graph import Graph
+from ..storage.runlog.figures import OUTCOMES, status_after
 
 
 @dataclass(slots=True)
@@ -13,7 +14,7 @@ class TaskRecord:
     task: Task
     requested: float
     status: str = "requested"
-    """The last report, until one says done, failed or refused, or the task is cancelled."""
+    """As from `status_after`."""
     response_time: float | None = None
     """Seconds from the request until it was first done, the service time included."""
     distance: float | None = None
@@ -23,6 +24,11 @@ class TaskRecord:
     """The robots that heard the request, less those that have since died, forgotten or left."""
     warned_off: set[int] = field(default_factory=set)
     """Likewise, those that heard it cancelled."""
+
+    def outcome(self, end: float) -> tuple[str, float]:
+        """Its status, and the seconds until it was done, or else until the run's `end`."""
+        done = self.response_time
+        return self.status, end - self.requested if done is None else done
 
 
 class Workload:
@@ -50,24 +56,24 @@ class Workload:
 
     def report(self, now: float, robot: int, report: TaskReport, odometer: float) -> TaskRecord:
         record = self.records[report.task.id]
-        if report.status == "done":
-            record.times_done += 1
-        if report.task.id in self._open:
-            record.status = report.status
-            if report.status not in ("accepted", "waiting"):
-                del self._open[report.task.id]
-            if report.status == "done":
-                record.response_time = now - record.requested
-                record.distance = odometer - self._set_out.pop((robot, report.task.id))
+        if report.status == "done" and not record.times_done:
+            record.response_time = now - record.requested
+            record.distance = odometer - self._set_out.pop((robot, report.task.id))
+        record.status = status_after(record.status, report.status)
+        record.times_done += report.status == "done"
+        if report.status in OUTCOMES:
+            self._open.pop(report.task.id, None)
         return record
 
-    def cancel(self, record: TaskRecord, heard_by: list[int]) -> None:
-        """A robot that misses this may still do the task."""
-        if heard_by and record.task.id in self._open:
-            del self._open[record.task.id]
-            record.status = "cancelled"
-            record.warned_off.update(heard_by)
-            self._cancelled.append(record)
+    def cancel(self, record: TaskRecord, heard_by: list[int]) -> bool:
+        """Returns whether that ends it. A robot that misses this may still do the task."""
+        if not heard_by or record.task.id not in self._open:
+            return False
+        del self._open[record.task.id]
+        record.status = "cancelled"
+        record.warned_off.update(heard_by)
+        self._cancelled.append(record)
+        return True
 
     def lose_witness(self, robot: int) -> None:
         for record in self._cancelled:

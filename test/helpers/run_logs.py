@@ -44,10 +44,10 @@ def write_eventful_run(path, scenario=None, guest="guest", detail="flat battery"
     return path
 
 
-def logged_run(scenario, folder):
+def logged_run(scenario, folder, **options):
     """Simulates it, and returns the result and the run log."""
     with RunLogWriter(folder / "run.jsonl", scenario, "simulate") as log:
-        result = simulate(scenario, log)
+        result = simulate(scenario, log, **options)
     return result, read_run_log(folder / "run.jsonl")
 
 

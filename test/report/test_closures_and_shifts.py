@@ -59,7 +59,7 @@ def test_a_docks_use_and_a_robots_shift(log):
     shifts = shifts_of(log)
     assert [note.state for note in shifts[1][-3:]] == ["charging", "off", "charging"]
     use = dock_use("east", shifts, log.duration)
-    assert use == DockUse(charges=2, busy=20 + 20 + 15, longest_queue=1, longest_wait=15)
+    assert use == DockUse(busy=20 + 20 + 15, longest_queue=1, longest_wait=15)
     assert [is_routine(fault, shifts) for fault in log.faults] == [True, False, False]
 
 

@@ -152,7 +152,7 @@ def test_the_page_shows_closures_shifts_and_docks(page, tmp_path):
     ]
     assert page.find("#docks tbody").text == f"{text} 2 55% 1 15 s"
     assert "1 cancelled" in page.find("#figures").text
-    assert f"dock failed {text}: it gives no charge" in page.find("#incidents").text
+    assert f"dock out of use {text}: it gives no charge" in page.find("#incidents").text
     phases = [page.count(f"#shifts rect.{phase}") for phase in ("queueing", "charging", "off")]
     assert (phases, page.count("#bold")) == ([1, 3, 1], 0)
     page.scrub(55)

@@ -1,34 +1,38 @@
 // Checkpoints: a tally for each, the table of visits, and its export.
 
 const { visits: checkpointVisits, csv: checkpointCsv } = run.checkpoints;
-const countOf = (status, visits) => visits.filter((visit) => visit.status === status).length;
 
 function checkpointFigure() {
-  const [done, late, failed] = ["done", "late", "failed"].map((status) =>
-    number(countOf(status, checkpointVisits)),
-  );
-  const share = `${done} of ${number(checkpointVisits.length)}`;
-  return ["Checkpoints in time", share, `${late} late, ${failed} failed`];
+  const { done, late, missed, failed } = run.checkpoints.totals;
+  const about = missed && run.checkpoints.tallies.some(({ estimated }) => estimated) ? "about " : "";
+  const share = `${number(done)} of ${number(done + late + missed)}`;
+  const tries = failed ? `; ${number(failed)} ${failed === 1 ? "try" : "tries"} failed` : "";
+  const detail = `${number(late)} late, ${about}${number(missed)} missed${tries}`;
+  return ["Checkpoints in time", share, detail, missed > 0];
 }
 
 function showCheckpoints(seek) {
-  find("#checkpoints").hidden = find("#visits").hidden = !checkpointVisits.length;
-  const byName = new Map(checkpointVisits.map(({ name }) => [name, []]));
-  checkpointVisits.forEach((visit) => byName.get(visit.name).push(visit));
+  const { tallies } = run.checkpoints;
+  find("#checkpoints").hidden = !tallies.length;
+  find("#visits").hidden = !checkpointVisits.length;
   const tally = {
-    Checkpoint: ([{ name }]) => name,
-    "In time": (visits) => number(countOf("done", visits)),
-    Late: (visits) => number(countOf("late", visits)),
-    Failed: (visits) => number(countOf("failed", visits)),
-    "Longest wait": (visits) => timeSpan(highest(visits.map(({ waited }) => waited))),
+    Checkpoint: ({ name }) => name,
+    Every: ({ every, estimated }) => (estimated ? "about " : "") + timeSpan(every),
+    "In time": ({ done }) => number(done),
+    Late: ({ late }) => number(late),
+    Missed: ({ missed }) => number(missed),
+    "Failed tries": ({ failed }) => number(failed),
+    "Longest wait": ({ longest_wait }) => timeSpan(longest_wait),
   };
-  fillLongTable(find("#checkpoints"), tally, [...byName.values()]);
+  const worstFirst = [...tallies].sort((a, b) => b.missed - a.missed || b.late - a.late);
+  fillLongTable(find("#checkpoints"), tally, worstFirst);
   const columns = {
     Time: ({ t }) => timeButton(t, seek),
     Checkpoint: ({ name }) => name,
-    Robot: ({ robot }) => nameCell(robotById.get(robot)),
+    Robot: ({ robot }) => (robot == null ? "" : nameCell(robotById.get(robot))),
     Status: ({ status }) => status,
     Waited: ({ waited }) => timeSpan(waited),
+    Missed: ({ missed }) => (missed ? number(missed) : ""),
     Reason: ({ reason }) => reason,
   };
   fillLongTable(find("#visits"), columns, checkpointVisits);

@@ -37,7 +37,8 @@ function waitColour(wait) {
 
 function patrolFigure() {
   const longest = highest(run.patrol.waits);
-  const from = run.patrol.since ? "once settled" : "in the whole run";
+  const since = run.verdict.ended === "converged" ? "once settled" : "since the last change";
+  const from = run.patrol.since ? since : "in the whole run";
   return [`Longest wait, ${from}`, timeSpan(longest), sweeps(longest)];
 }
 

@@ -62,6 +62,7 @@ function layOut() {
 }
 
 showHeader();
+showVerdict();
 showFigures();
 showChartLegends();
 showMapLegend(view.layer);

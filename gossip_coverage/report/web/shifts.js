@@ -74,11 +74,14 @@ function shiftChart(seek) {
 
 const lowestCharge = ({ shift }) => lowest(shift.map(({ level }) => level));
 
-function chargeFigure() {
-  const charges = run.docks.reduce((sum, dock) => sum + dock.charges, 0);
-  const flat = run.faults.filter(({ kind }) => kind === "flat battery").length;
+function shiftFigures() {
+  const { lowest, charges, flat } = run.batteries;
   const detail = counted(charges, "charge") + (flat ? `, ${flat} ran flat` : "");
-  return ["Lowest charge", percent(lowest(onShift.map(lowestCharge))), detail];
+  const owned = `${number(100 * (1 - run.unclaimed.share), 1)}% of the floor had an owner`;
+  return [
+    ["Lowest charge", percent(lowest), detail, flat > 0],
+    ["At work, on average", `${number(run.atWork, 1)} of ${number(run.robots.length)}`, owned],
+  ];
 }
 
 function showShifts() {

@@ -4,11 +4,39 @@ const MAX_ROWS = 500;
 const anyIrregular = run.totals.some((total) => !total.regular);
 const speedsDiffer = new Set(run.robots.map(({ speed }) => speed).filter(Boolean)).size > 1;
 
+const ENDINGS = {
+  converged: "Converged",
+  "shift over": "Worked its shift",
+  "fleet down": "Every robot has stopped",
+  "time limit": "Did not converge",
+  stopped: "Stopped before it converged",
+  "cut short": "The log was cut short",
+};
+
+/** What went wrong comes before all figures, the worst first. */
+function showVerdict() {
+  const { succeeded, ended, why, shortfalls, remarks } = run.verdict;
+  const endedWell = ["converged", "shift over"].includes(ended);
+  const failed = shortfalls.length || ended === "fleet down";
+  find("#verdict").textContent = endedWell && failed ? "Fell short" : ENDINGS[ended];
+  find("#verdict").classList.toggle("bad", Boolean(failed));
+  find("#verdict").classList.toggle("good", succeeded && !remarks.length);
+  const ending = `The run ended after ${timeSpan(run.duration)}, as ${why}`;
+  const findings = [
+    ...(endedWell ? [] : [[failed ? "shortfall" : "remark", ending]]),
+    ...shortfalls.map((text) => ["shortfall", text]),
+    ...remarks.map((text) => ["remark", text]),
+    ...run.warnings.map((text) => ["remark", `Loading the scenario warned: ${text}`]),
+    ...(endedWell && (failed || ended !== "converged") ? [["ending", ending]] : []),
+  ];
+  find("#findings").hidden = !findings.length;
+  find("#findings").append(
+    ...findings.map(([className, text]) => element("li", { className }, text)),
+  );
+}
+
 function showHeader() {
   const { rule, motion, settled, seed } = run.settings;
-  const verdicts = { true: "Converged", false: "Did not converge", null: "The log was cut short" };
-  find("#verdict").textContent = verdicts[run.converged];
-  find("#verdict").classList.toggle("good", run.converged === true);
   find("#settings").textContent = [
     run.source === "ros" ? "ROS 2 run" : "Simulation",
     counted(run.robots.length, "robot"),
@@ -24,9 +52,12 @@ const percentOver = (cost, base) => `${number(100 * Math.abs(cost / base - 1), 1
 
 function costFigure() {
   const [first, last] = [run.totals[0].cost, run.totals.at(-1).cost];
+  if (last == null) return ["Expected distance", "–", "no robot holds floor", true];
+  if (run.unclaimed.atEnd) {
+    return ["Expected distance", metres(last), "leaving out floor with no owner", true];
+  }
   const change = `${last <= first ? "−" : "+"}${percentOver(last, first)}`;
-  const detail = first && last != null ? `${change} from ${metres(first)}` : "";
-  return ["Expected distance", metres(last), detail];
+  return ["Expected distance", metres(last), first ? `${change} from ${metres(first)}` : ""];
 }
 
 function gapFigure() {
@@ -43,22 +74,26 @@ function gapFigure() {
 }
 
 function taskFigures() {
-  const tally = ["failed", "refused", "cancelled", "open"]
-    .map((status) => [run.tasks.filter((task) => task.status === status).length, status])
-    .filter(([count]) => count);
-  const detail = tally.map((entry) => entry.join(" ")).join(", ");
-  const figures = [
-    ["Tasks done", `${number(doneTasks.length)} of ${number(run.tasks.length)}`, detail],
-  ];
+  const totals = run.taskTotals;
+  const detail = ["failed", "refused", "cancelled", "open"]
+    .filter((status) => totals[status])
+    .map((status) => `${number(totals[status])} ${status}`)
+    .join(", ");
+  const figures = [["Tasks done", `${number(totals.done)} of ${number(totals.requested)}`, detail]];
   const times = doneTasks.map(responseTime).sort((a, b) => a - b);
   if (times.length) {
-    const mean = times.reduce((a, b) => a + b) / times.length;
     const most = times[Math.ceil(0.95 * times.length) - 1];
-    figures.push(["Mean response time", timeSpan(mean), `95% within ${timeSpan(most)}`]);
+    const detail = `95% of those done within ${timeSpan(most)}`;
+    figures.push(["Mean response time", timeSpan(totals.mean_response_time), detail]);
+  }
+  if (totals.open) {
+    const detail = `${number(totals.unanswered)} never answered`;
+    figures.push(["Oldest open task", timeSpan(totals.longest_open_wait), detail]);
   }
   return figures;
 }
 
+/** Each figure is a title, a value, a detail, and whether it shows a shortfall. */
 function showFigures() {
   const figures = [
     costFigure(),
@@ -75,15 +110,17 @@ function showFigures() {
     figures.push(["Mean idleness", timeSpan(mean), `worst ${timeSpan(worst)}`]);
   }
   if (run.patrol) figures.push(patrolFigure());
-  if (checkpointVisits.length) figures.push(checkpointFigure());
+  if (run.checkpoints.tallies.length) figures.push(checkpointFigure());
   if (run.tasks.length) figures.push(...taskFigures());
   if (run.closures.length) figures.push(closureFigure());
-  if (onShift.length) figures.push(chargeFigure());
-  for (const [title, value, detail] of figures) {
+  if (onShift.length) figures.push(...shiftFigures());
+  figures.sort((a, b) => Boolean(b[3]) - Boolean(a[3]));
+  for (const [title, value, detail, isBad] of figures) {
     const lines = Object.entries({ value, detail }).map(([className, text]) =>
       element("dd", { className }, text),
     );
-    find("#figures").append(element("div", {}, element("dt", {}, title), ...lines));
+    const className = isBad ? "bad" : "";
+    find("#figures").append(element("div", { className }, element("dt", {}, title), ...lines));
   }
 }
 
@@ -180,11 +217,12 @@ function showRobots(focusOn) {
 }
 
 function showIncidents(seek) {
+  const openAs = (status) => (status === "requested" ? "never answered" : "left open");
   const undone = run.tasks
-    .filter(({ status }) => status !== "done" && status !== "open")
-    .map(({ closed, status, robot, reason }) => ({
-      t: closed,
-      kind: `task ${status}`,
+    .filter(({ status }) => status !== "done")
+    .map(({ requested, closed, status, robot, reason }) => ({
+      t: closed ?? requested,
+      kind: `task ${closed == null ? openAs(status) : status}`,
       robot,
       detail: reason,
     }));

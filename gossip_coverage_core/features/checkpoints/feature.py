@@ -1,5 +1,7 @@
 """Plugs checkpoints into the agent."""
 
+from collections.abc import Iterable
+
 from ...agent.contact import Contact
 from ...agent.feature import Feature
 from ...agent.memory import Memory
@@ -26,3 +28,11 @@ class CheckpointsFeature(Feature[None]):
 
     def follow(self, now: float) -> None:
         self._visit.follow(now)
+
+    def problems(self, now: float) -> Iterable[str | None]:
+        by_cause: dict[str, list[str]] = {}
+        for point, seconds, cause in self._visit.overdue(now):
+            by_cause.setdefault(cause, []).append(f"{point.name} is {seconds:.0f} s overdue")
+        for cause, (first, *others) in by_cause.items():
+            more = f" (and {len(others)} more)" if others else ""
+            yield f"the checkpoint {first}{more}, as {cause}"

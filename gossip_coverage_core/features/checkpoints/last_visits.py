@@ -1,7 +1,8 @@
 """When each checkpoint was last served, so that a new owner knows when it is due.
 
 Visits to a checkpoint are numbered, and the higher number wins. Only the checkpoints in a pair's
-territories come up when they meet.
+territories come up when they meet. Number 0 is no visit: it says since when the fleet has owed the
+first.
 """
 
 import math
@@ -48,18 +49,23 @@ class LastVisits(VersionedMap[int, Visit]):
     ) -> None:
         super().__init__(clock)
         self._vertices = {key_of(each): each.vertex for each in checkpoints}
+        self._started = clock.now
         self._robot = robot
         self._ledger = ledger
         self._digested: tuple[tuple[int, int, int], int] = (-1, -1, -1), 0
 
-    def last_served(self, checkpoint: Checkpoint) -> float | None:
-        visit = self.records.get(key_of(checkpoint))
-        return visit.time if visit else None
+    def take_on(self, checkpoint: Checkpoint) -> None:
+        """With no word of an earlier visit, the wait has lasted as long as this robot has run."""
+        if (key := key_of(checkpoint)) not in self.records:
+            self.store(key, Visit(0, self._started))
+
+    def last(self, checkpoint: Checkpoint) -> Visit:
+        """Of a checkpoint that the robot has taken on."""
+        return self.records[key_of(checkpoint)]
 
     def serve(self, now: float, checkpoint: Checkpoint) -> None:
-        key = key_of(checkpoint)
-        number = self.records[key].number + 1 if key in self.records else 1
-        self.merge(now, {key: Visit(min(number, 2**32 - 1), 0.0)})
+        number = min(self.last(checkpoint).number + 1, 2**32 - 1)
+        self.store(key_of(checkpoint), Visit(number, now))
 
     def digest(self, peer: int) -> int:
         state = peer, self.revision, self._ledger.revision
@@ -97,6 +103,6 @@ class LastVisits(VersionedMap[int, Visit]):
         return MAX_CHECKPOINTS * _VISIT.size
 
     def _between(self, peer: int) -> list[int]:
-        """The visited checkpoints that lie in this robot's territory or the peer's."""
+        """The checkpoints with a record that lie in this robot's territory or the peer's."""
         pair = self._robot, peer
         return [key for key in self.records if self._ledger.owner(self._vertices[key]) in pair]

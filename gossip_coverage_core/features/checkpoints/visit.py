@@ -1,21 +1,21 @@
 """Serves the checkpoints in the robot's territory, each as late as its period safely allows."""
 
 import math
-from collections import Counter
+from collections.abc import Iterator
 from typing import Literal
 
 from ...agent.motion.destinations import Destinations
 from ...agent.motion.duty import Duty
 from ...agent.motion.trip import Trip
 from ...scenario import Checkpoint
+from .failures import FailedTries
 from .last_visits import LastVisits
 
 _MARGIN = 1.5  # times the time at full speed, for turns and traffic
 _SECONDS_TO_SERVE = 8.0
 _EARLY = 0.05  # of a period
 _LOOK_AHEAD = 8  # checkpoints
-_ATTEMPTS = 3
-_SECONDS_BETWEEN_ATTEMPTS = 20.0
+_QUIET_FAILURES = 2  # drives in a row, as one may fail for a passer-by
 _LONGEST_SLACK = 300.0  # s that it trusts a plan for, as news of a visit may come
 _VISITS_BEFORE_A_BREAK = 3  # to each checkpoint
 _ROUNDS_THAT_FLOOR_MAY_WAIT = 8
@@ -30,10 +30,10 @@ class VisitCheckpoint(Duty):
     def __init__(self, destinations: Destinations, last_visits: LastVisits) -> None:
         super().__init__(destinations)
         self._last_visits = last_visits
-        self._started = self._memory.clock.now
         self._owned_since: dict[Checkpoint, float] = {}
-        self._failures: Counter[Checkpoint] = Counter()
-        self._not_before: dict[Checkpoint, float] = {}
+        self._failures = FailedTries()
+        self._cut_off: dict[Checkpoint, float] = {}
+        """When each that is behind closed floor is next reported as failed."""
         self._serving = self._scenario.checkpoints[0]
         self._why_late = ""
         self._streak = 0
@@ -46,7 +46,25 @@ class VisitCheckpoint(Duty):
         owner, robot = self._memory.ledger.owner, self._robot.id
         owned = (each for each in self._scenario.checkpoints if owner(each.vertex) == robot)
         self._owned_since = {each: self._owned_since.get(each, now) for each in owned}
+        for point in self._owned_since:
+            self._last_visits.take_on(point)
         self._memory.alarms.set(now, self._plan)
+
+    def overdue(self, now: float) -> Iterator[tuple[Checkpoint, float, str]]:
+        """Each with the seconds past its deadline, and the cause and the fix. The worst is first.
+
+        A robot that has only just got a checkpoint may have old news of it, or be on its way.
+        """
+        for point in sorted(self._owned_since, key=self._deadline):
+            over = now - self._deadline(point)
+            if over <= 0:
+                return
+            if cause := self._obstacle(point):
+                yield point, over, cause
+            elif over > min(point.every, self._break) and (
+                now > self._owned_since[point] + self._break
+            ):
+                yield point, over, "the robot cannot keep up: lengthen `every`, or add a robot"
 
     def trip(self, now: float, here: int) -> Trip | None:
         self._plan(now)
@@ -54,7 +72,11 @@ class VisitCheckpoint(Duty):
             return None
         point = self._serving = self._upcoming(now)[0]
         last = self._destinations.last_trip
-        if self._owned_since[point] > self._deadline(point) - self._drive(point, here):
+        if failure := self._failures.get(point):
+            self._why_late = f"a try failed ({failure.reason})"
+        elif point in self._cut_off:
+            self._why_late = "it was behind closed floor"
+        elif self._owned_since[point] > self._deadline(point) - self._drive(point, here):
             self._why_late = "it has only just come to this robot"
         elif now > self._deadline(point) and last:
             self._why_late = f"the robot was held up ({last.purpose})"
@@ -75,39 +97,75 @@ class VisitCheckpoint(Duty):
     def complete(self, now: float, trip: Trip, *, reached: bool) -> None:
         point = self._serving
         if not reached:
-            self._report(now, point, "failed", "it lies outside the robot's reach")
-        elif now > self._deadline(point):
-            reason = f"{now - self._deadline(point):.0f} s over its period, as {self._why_late}"
-            self._report(now, point, "late", reason)
+            self.fail(now, trip, "it lies outside the robot's reach", for_good=True)
+            return
+        self._streak, self._free_since = self._streak + 1, now
+        if (over := now - self._deadline(point)) > 0:
+            self._report(now, point, "late", f"{over:.0f} s over its period, as {self._why_late}")
         else:
             self._report(now, point, "done", "")
+        self._last_visits.serve(now, point)
+        self._failures.pop(point, None)
+        self._cut_off.pop(point, None)
 
     def fail(self, now: float, trip: Trip, reason: str, *, for_good: bool) -> None:
         point = self._serving
-        self._failures[point] += 1
-        self._not_before[point] = now + _SECONDS_BETWEEN_ATTEMPTS
-        if for_good or self._failures[point] >= _ATTEMPTS:
+        failure = self._failures.add(now, point, reason)
+        if for_good or failure.in_a_row > _QUIET_FAILURES:
+            self._streak, self._free_since = self._streak + 1, now
             self._report(now, point, "failed", reason)
+
+    def _obstacle(self, point: Checkpoint) -> str | None:
+        """What is known to keep the robot from the checkpoint, and the fix."""
+        memory, failure = self._memory, self._failures.get(point)
+        if memory.paused:
+            return "the robot is paused: resume it"
+        if memory.ask.is_lost():
+            return "the robot is lost: give it its pose"
+        if barrier := memory.ask.barrier_to(point.vertex):
+            return f"{barrier.cause}: {barrier.fix}"
+        if failure and failure.in_a_row > 1:
+            return f"its tries keep failing ({failure.reason}): mend that, or move the checkpoint"
+        return None
+
+    def _review_failures(self, now: float) -> None:
+        """Closed floor takes no try, and is reported once in a period.
+
+        What failed before floor closed or before another robot's visit no longer holds one back.
+        """
+        for table in (self._failures, self._cut_off):
+            for point in table.keys() - self._owned_since.keys():
+                del table[point]
+        for point, failure in list(self._failures.items()):
+            if self._last_visits.last(point).time > failure.time:
+                del self._failures[point]
+        for point in self._owned_since:
+            if now <= self._deadline(point):
+                self._cut_off.pop(point, None)
+            elif not self._memory.floor.can_reach(point.vertex):
+                self._failures.pop(point, None)
+                if now >= self._cut_off.get(point, now):
+                    self._cut_off[point] = now + point.every
+                    self._report(now, point, "failed", "it is behind closed floor")
 
     def _plan(self, now: float) -> None:
         """Works back from the deadlines to the time at which the robot must set out."""
         floor = self._memory.floor
-        for point in self._owned_since:
-            if not floor.can_reach(point.vertex) and now > self._deadline(point):
-                self._report(now, point, "failed", "it is behind closed floor")
+        self._review_failures(now)
         latest, upcoming = math.inf, self._upcoming(now)
         if upcoming and floor.anchor is not None:
             origins = [floor.anchor, *(point.vertex for point in upcoming[:-1])]
             for point, origin in reversed(list(zip(upcoming, origins, strict=True))):
-                arrival = min(latest, self._deadline(point) - _EARLY * point.every)
+                arrival = min(latest, self._due(point) - _EARLY * point.every)
                 latest = arrival - self._drive(point, origin)
             # Where it cannot keep up anyway, a place that was just served can wait.
-            latest = max(latest, self._deadline(upcoming[0]) - upcoming[0].every * 3 / 4)
+            latest = max(latest, self._due(upcoming[0]) - upcoming[0].every * 3 / 4)
         if now < self._break_ends and self._destinations.is_idle and not self._neglects_floor(now):
             self._break_ends = now
         self.urgent = now >= max(latest, self._break_ends)
         # The robot may be driving away, and the slack then shrinks faster than the time.
-        slack = min((self._deadline(point) for point in self._owned_since), default=math.inf) - now
+        due = (self._cut_off.get(point) or self._due(point) for point in self._owned_since)
+        slack = min(due, default=math.inf) - now
         pause = max(min(latest - now, slack, _LONGEST_SLACK) / 3, 2.0)
         self._memory.alarms.set(now + pause if self._owned_since else math.inf, self._plan)
 
@@ -126,12 +184,14 @@ class VisitCheckpoint(Duty):
 
     def _upcoming(self, now: float) -> list[Checkpoint]:
         can_reach = self._memory.floor.can_reach
-        ready = (p for p in self._owned_since if self._not_before.get(p, now) <= now)
-        return sorted((p for p in ready if can_reach(p.vertex)), key=self._deadline)[:_LOOK_AHEAD]
+        ready = (p for p in self._owned_since if self._failures.may_try(now, p))
+        return sorted((p for p in ready if can_reach(p.vertex)), key=self._due)[:_LOOK_AHEAD]
 
     def _deadline(self, point: Checkpoint) -> float:
-        served = self._last_visits.last_served(point)
-        return (self._started if served is None else served) + point.every
+        return self._last_visits.last(point).time + point.every
+
+    def _due(self, point: Checkpoint) -> float:
+        return self._failures.due(point, self._deadline(point))
 
     def _drive(self, point: Checkpoint, origin: int) -> float:
         travel = self._memory.travel
@@ -140,11 +200,13 @@ class VisitCheckpoint(Duty):
     def _report(
         self, now: float, point: Checkpoint, status: Literal["done", "late", "failed"], reason: str
     ) -> None:
-        """Records the visit. One that failed counts too, so the next try is a period later."""
-        waited = now - self._deadline(point) + point.every
-        self._streak, self._free_since = self._streak + 1, now
-        self._failures.pop(point, None)
-        self._last_visits.serve(now, point)
+        """The robot's own view. Its news of visits may be old, so reports judge them anew."""
+        last = self._last_visits.last(point)
         self._memory.notice(
-            "checkpoint", name=point.name, status=status, reason=reason, waited=round(waited, 1)
+            "checkpoint",
+            name=point.name,
+            status=status,
+            reason=reason,
+            waited=round(now - last.time, 1),
+            earlier_visits=last.number,
         )

@@ -9,7 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
@@ -19,11 +19,10 @@ from ...support.arrays import Owners, Vertices
 from ...support.errors import InputError
 from ...support.outputs import DAMAGE, check_format, open_text
 from ...support.progress import doing
+from .checkpoints import CheckpointJudge, CheckpointTally, CheckpointVisit, estimate_periods
 from .floor_image import FloorImage
+from .verdict import Ending
 from .writer import FORMAT, VERSION
-
-OUTCOMES = ("done", "failed", "refused", "cancelled")
-"""The statuses with which a task ends."""
 
 
 class Claim(NamedTuple):
@@ -101,15 +100,6 @@ class TourNote(NamedTuple):
     walk: Vertices
 
 
-class CheckpointVisit(NamedTuple):
-    t: float
-    robot: int
-    name: str
-    status: str
-    waited: float
-    reason: str
-
-
 class LoggedDock(NamedTuple):
     name: str
     vertex: int
@@ -141,21 +131,29 @@ class RunLog:
     faults: list[LoggedFault] = field(default_factory=list)
     tasks: list[TaskEvent] = field(default_factory=list)
     notices: list[LoggedNotice] = field(default_factory=list)
+    """All of them. The next six hold what some kinds say, checked."""
     relocations: list[Relocation] = field(default_factory=list)
-    """All of them. The next five hold what some kinds say, checked."""
     closed: list[ClosedFloor] = field(default_factory=list)
     shifts: dict[int, list[ShiftNote]] = field(default_factory=lambda: defaultdict(list))
     tours: list[TourNote] = field(default_factory=list)
     checkpoint_visits: list[CheckpointVisit] = field(default_factory=list)
+    """Judged by the times in the log. The waits that are overdue at its end come last."""
     missed: Counter[str] = field(default_factory=Counter)
     """How many meetings, exchanges and takeovers the monitor heard of only as a count."""
     empty_levels: dict[int, float] = field(default_factory=dict)
     """At which each robot powers down, where that is not 0."""
     docks: list[LoggedDock] = field(default_factory=list)
+    periods: dict[str, float] = field(default_factory=dict)
+    """Of the checkpoints that the header lists. Those of any others are estimated."""
+    checkpoints: list[CheckpointTally] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    """What loading the scenario warned of."""
     sight: Sight | None = None
     duration: float = 0.0
     converged: bool | None = None
     """None where the log was cut short."""
+    ending: Ending | None = None
+    """None where the log does not say."""
 
 
 @doing("reading the run log")
@@ -171,6 +169,7 @@ def read_run_log(path: str | Path) -> RunLog:
                 f"{path} has a damaged header ({error!r:.80}): repeat the run"
             ) from error
         skipped = _add_events(log, lines)
+    _judge_checkpoints(log)
     if skipped:
         logging.getLogger(__name__).warning("%s: skipped %d unreadable line(s)", path, skipped)
     return log
@@ -201,7 +200,21 @@ def _from_header(header: dict[str, Any]) -> RunLog:
     for dock in header.get("docks", ()):
         owned_by = None if dock["robot"] is None else str(dock["robot"])
         log.docks.append(LoggedDock(str(dock["name"]), _vertex(log, dock["vertex"]), owned_by))
+    log.periods = {str(c["name"]): _finite(c["every"]) for c in header.get("checkpoints", ())}
+    log.warnings = [str(warning) for warning in header.get("warnings", ())]
     return log
+
+
+def _judge_checkpoints(log: RunLog) -> None:
+    """A monitor may have started before the fleet, or after it."""
+    told, simulated = log.checkpoint_visits, log.source == "simulate"
+    first_heard = min((poses[0][0] for poses in log.poses.values()), default=0.0)
+    periods = estimate_periods(visit for visit in told if visit.name not in log.periods)
+    judge = CheckpointJudge(
+        log.periods | periods, 0.0 if simulated else first_heard, hears_all=simulated
+    )
+    log.checkpoint_visits = [*map(judge.judge, told), *judge.open_waits(log.duration)]
+    log.checkpoints = judge.tallies(log.duration)
 
 
 def _add_events(log: RunLog, lines: Iterable[str]) -> int:
@@ -245,6 +258,7 @@ def _add_event(log: RunLog, t: float, event: dict[str, Any]) -> None:
             _add_notice(log, LoggedNotice(t, str(event["kind"]), robot, dict(event["values"])))
         case "end", _:
             log.converged = bool(event["converged"])
+            log.ending = event["ended"] if event.get("ended") in get_args(Ending) else None
         case _:
             raise ValueError("unknown event")
 
@@ -268,9 +282,7 @@ def _add_notice(log: RunLog, notice: LoggedNotice) -> None:
         walk = np.array([_vertex(log, vertex) for vertex in values["walk"]], np.int32)
         log.tours.append(TourNote(t, robot, walk))
     elif kind == "checkpoint" and robot is not None:
-        name, status, reason = (str(values[key]) for key in ("name", "status", "reason"))
-        waited = _finite(values["waited"])
-        log.checkpoint_visits.append(CheckpointVisit(t, robot, name, status, waited, reason))
+        log.checkpoint_visits.append(CheckpointVisit.from_notice(t, robot, values))
     elif kind == "relocation" and robot is not None:
         origin, destination = (_vertex(log, values[key]) for key in ("origin", "destination"))
         log.relocations.append(Relocation(t, robot, origin, destination))

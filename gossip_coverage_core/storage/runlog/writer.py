@@ -19,6 +19,7 @@ from .floor_image import FloorImage
 
 if TYPE_CHECKING:
     from ...scenario import Scenario
+    from .verdict import Ending
 
 FORMAT = "gossip-coverage-run"
 VERSION = 1
@@ -88,8 +89,8 @@ class RunLogWriter:
     def notice(self, t: float, id: int | None, kind: str, values: Mapping[str, Any]) -> None:
         self._event(t, "notice", kind=kind, robot=id, values=dict(values))
 
-    def end(self, t: float, converged: bool) -> None:
-        self._event(t, "end", converged=converged)
+    def end(self, t: float, converged: bool, ending: Ending | None = None, why: str = "") -> None:
+        self._event(t, "end", converged=converged, ended=ending, why=why)
 
     def _event(self, t: float, event: str, **fields: object) -> None:
         self._write({"t": round(t, 3), "event": event, **fields})
@@ -117,6 +118,11 @@ def _header(scenario: Scenario, source: str) -> dict[str, Any]:
             {"name": dock.name, "vertex": dock.vertex, "robot": dock.robot}
             for dock in scenario.docks
         ],
+        "checkpoints": [
+            {"name": point.name, "vertex": point.vertex, "every": point.every}
+            for point in (() if scenario.rule == "lloyd" else scenario.checkpoints)
+        ],
+        "warnings": list(scenario.warnings),
         "sight": sight.to_json() if (sight := sight_of(scenario)) else None,
         "owner": scenario.initial_owner.tolist(),
         "graph": {

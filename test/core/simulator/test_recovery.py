@@ -244,7 +244,7 @@ def test_a_dead_robots_post_is_dropped_in_a_fleet_that_charges(seed, tmp_path):
     scenario = grid_scenario(6, 6, (*corners, 14), faults=death, seed=seed, **settings)
     scenario = replace(scenario, initial_owner=grid_scenario(6, 6, corners).initial_owner)
     scenario = with_batteries(scenario, [Battery(500.0, 100.0)] * 5, docks=[2, 33])
-    result, log = logged_run(scenario, tmp_path)
+    result, log = logged_run(scenario, tmp_path, ends_shift=False)
     lapse = 3 * silence_timeout(scenario)
     assert "from robot4" not in [fault.detail for fault in faults(log, "takeover")]
     assert np.diff([0, *departures(log), log.duration]).max() < lapse
@@ -258,7 +258,7 @@ def test_eight_robots_on_short_batteries_stop_rebalancing_once_they_charge(seed,
     settings = {"rule": "rebalance", "motion": "seek", "comm_range": 1.0, "duration": 1000.0}
     scenario = grid_scenario(starts=range(8), time_limit=3000.0, seed=seed, **settings)
     scenario = with_batteries(scenario, [Battery(900.0, 100.0)] * 8, docks=[20, 29])
-    result, log = logged_run(scenario, tmp_path)
+    result, log = logged_run(scenario, tmp_path, ends_shift=False)
     assert len(departures(log)) >= 8
     assert log.relocations, "they should rebalance at first"
     assert log.relocations[-1].t < departures(log)[0] + 2 * crossing_time(scenario)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gossip_coverage_core.inputs import load_graph
+from gossip_coverage_core.inputs.load import load_marked_site
 from gossip_coverage_core.site.floor import Floor
 from gossip_coverage_core.site.floor.explored import NoFloor
 from gossip_coverage_core.site.floor.raster import FREE, UNKNOWN
@@ -32,7 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    graph, floor = load_graph(arguments.source, **options.overrides_from(arguments))
+    site, marks, outlines = load_marked_site(arguments.source, **options.overrides_from(arguments))
+    graph, floor = site.graph, site.floor
     name = Path(arguments.source).stem
     print(f"{name}: {graph.n} vertices and {len(graph.edges)} edges")
     areas = _areas(floor) if floor else {}
@@ -42,7 +43,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
         from ..drawing.coverage import save_coverage  # Matplotlib takes a second to import.
 
         path = arguments.output or Path("runs", f"{name}.graph.png")
-        save_coverage(name, graph, floor, path)
+        save_coverage(name, site, marks, outlines, path)
         print(f"picture: {path}")
     edges = zip(graph.edges.tolist(), graph.weights.tolist(), strict=True)
     return Outcome(

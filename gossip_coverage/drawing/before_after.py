@@ -18,7 +18,7 @@ from gossip_coverage_core.support.progress import doing
 from .barriers import barriers
 from .canvas import CLOSED, Canvas
 from .colours import ALARM, INK, Colour, territory_colours
-from .figures import plain, save_figure
+from .figures import TITLE, add_title, save_figure
 
 
 @doing("drawing the picture")
@@ -37,7 +37,7 @@ def save_before_after(
     )
     height, width = canvas.image.cells.shape
     figure = Figure(figsize=(10, np.clip(4.9 * height / width, 1.5, 8) + 0.8), dpi=130)
-    figure.suptitle(plain(scenario.name), fontweight="bold")
+    add_title(figure, scenario.name)
     floors = open_floor(graph), last_floor or open_floor(graph)
     for axes, title, partition, floor in zip(
         figure.subplots(1, 2), ("Before", "After"), (first, owner), floors, strict=True
@@ -46,7 +46,7 @@ def save_before_after(
         x, y = canvas.pixels(canvas.xy[[dock.vertex for dock in scenario.docks]]).T
         axes.scatter(x, y, 50, marker="s", color="white", edgecolors=[INK])
         axes.set_title(title if cost is None else f"{title}: expected distance {cost:.2f} m")
-    save_figure(figure, Path(path))
+    save_figure(figure, Path(path), head=TITLE)
 
 
 def _draw(

@@ -1,24 +1,32 @@
-"""A graph on its map: which floor is covered, which is not, and why."""
+"""A graph on its map: which floor is covered, which is not and why, and the named places."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from gossip_coverage_core.graphs.graph import Graph
+from gossip_coverage_core.inputs.graph_files.covered_part import CoveredPart
+from gossip_coverage_core.inputs.marks import Mark, Outline
+from gossip_coverage_core.inputs.site import Site
 from gossip_coverage_core.site.floor import Floor
 from gossip_coverage_core.site.floor.explored import NoFloor
 from gossip_coverage_core.site.floor.raster import FREE
 from gossip_coverage_core.storage.runlog.floor_image import UNCOVERED, UNKNOWN, WALL, FloorImage
+from gossip_coverage_core.support.arrays import Floats
 from gossip_coverage_core.support.progress import doing
 
 from .canvas import BACKDROP
-from .colours import INK, PALETTE, to_bytes
-from .figures import plain, save_figure
+from .colours import INK, PALETTE, Colour, to_bytes
+from .figures import TITLE, add_title, lay_out, write_figure
+from .labels import place_labels
 from .layout import layout
+from .places import NamedPlaces
 
 LEGEND = {
     "covered": to_bytes(PALETTE[0]),
@@ -30,36 +38,79 @@ LEGEND = {
     "outer margin": to_bytes(PALETTE[6]),
 }
 _WIDTH = 10
-_LEGEND_HEIGHT = 0.35
+_LEGEND_COLUMNS = 6
+_LEGEND_ROW = 0.2
 """Inches."""
+_MOST_BEYOND = 0.25
+"""The share of the floor's size by which the picture grows, to show what lies outside it."""
 
 
 @doing("drawing the picture")
-def save_coverage(name: str, graph: Graph, floor: Floor | None, path: Path) -> None:
+def save_coverage(
+    name: str, site: Site, marks: Sequence[Mark], outlines: Sequence[Outline], path: Path
+) -> None:
     """A dot's area grows with its φ. The axes are there to read starts and polygons off."""
-    figure = Figure(dpi=150)
+    graph, figure = site.graph, Figure(dpi=150)
     axes = figure.subplots()
     xy = layout(graph) if graph.xy is None else graph.xy
-    if floor:  # The legend has a strip of its own, as a narrow map leaves no room by the title.
-        handles = _draw_floor(axes, floor)
-        figure.legend(handles=handles, loc="lower center", ncol=7, frameon=False, fontsize=8)
-    breaks = np.full((len(graph.edges), 1, 2), np.nan)
-    lines = np.concatenate([xy[graph.edges], breaks], axis=1).reshape(-1, 2)
+    legend = _draw_floor(axes, site.floor) if site.floor else {}
     dot = min(30.0, 6000 / graph.n)
-    axes.plot(*lines.T, color=PALETTE[7], linewidth=min(1.0, dot / 8))
+    if site.part and graph.xy is not None:
+        legend |= _draw_cut_off(axes, site.part, dot)
+    _draw_edges(axes, xy[graph.edges], PALETTE[7], dot)
     size = dot * np.minimum(graph.phi / np.median(graph.phi), 6)
     axes.scatter(xy[:, 0], xy[:, 1], size, color=INK, linewidths=0, zorder=3)
-    axes.set(aspect="equal", xlabel="x (m)", ylabel="y (m)")
-    axes.set_title(f"{plain(name)}: {graph.n} vertices", loc="left", fontweight="bold")
+    axes.set(aspect="auto", xlabel="x (m)", ylabel="y (m)")
+    axes.ticklabel_format(style="plain", useOffset=False)
     if graph.xy is None:
         axes.set_axis_off()
-    width, height = np.maximum(axes.dataLim.size, 1e-9)
-    inches = np.clip(_WIDTH * height / width, 2, 1.3 * _WIDTH) + 1
-    figure.set_size_inches(_WIDTH, inches)
-    save_figure(figure, path, foot=_LEGEND_HEIGHT / inches if floor else 0)
+        outlines = ()
+    typed = [mark.typed[:2] for mark in marks if mark.typed]
+    width, height = _frame(axes, [*typed, *(c for each in outlines for c in each.corners)])
+
+    places = NamedPlaces(axes, xy, marks, outlines)
+    legend |= places.legend
+    foot = _LEGEND_ROW * math.ceil(len(legend) / _LEGEND_COLUMNS) + 0.15
+    figure.set_size_inches(_WIDTH, min(0.92 * _WIDTH * height / width, 1.3 * _WIDTH) + 1 + foot)
+    if legend:  # It has a strip of its own, as a narrow map leaves no room by the title.
+        style = {"ncol": _LEGEND_COLUMNS, "frameon": False, "fontsize": 8}
+        figure.legend(list(legend.values()), list(legend), loc="lower center", **style)
+    lay_out(figure, TITLE, foot)
+    axes.set_aspect("equal")  # Only now, or the layout would leave too little for the ticks.
+    axes.apply_aspect()
+    place_labels(figure, axes, places.labels, places.points())
+    add_title(figure, name, f": {graph.n} vertices")
+    write_figure(figure, path)
 
 
-def _draw_floor(axes: Axes, floor: Floor) -> list[Patch]:
+def _frame(axes: Axes, points: Sequence[Sequence[float]]) -> Floats:
+    """Sets the limits, and returns their width and height. A thin floor gets room for names."""
+    low, high = axes.dataLim.get_points()
+    size = float((high - low).max()) or 1.0
+    near = np.reshape(points, (-1, 2)).clip(low - _MOST_BEYOND * size, high + _MOST_BEYOND * size)
+    corners = np.vstack((low, high, near))
+    middle = (corners.min(axis=0) + corners.max(axis=0)) / 2
+    span: Floats = np.maximum(np.ptp(corners, axis=0) + 0.06 * size, 0.25 * size)
+    xlim, ylim = np.transpose([middle - span / 2, middle + span / 2])
+    axes.set(xlim=xlim, ylim=ylim)
+    return span
+
+
+def _draw_edges(axes: Axes, ends: Floats, colour: Colour, dot: float) -> None:
+    lines = np.concatenate([ends, np.full((len(ends), 1, 2), np.nan)], axis=1).reshape(-1, 2)
+    axes.plot(*lines.T, color=colour, linewidth=min(1.0, dot / 8))
+
+
+def _draw_cut_off(axes: Axes, part: CoveredPart, dot: float) -> dict[str, Artist]:
+    xy, edges, cut_off = part.network.xy, part.network.edges, part.number < 0
+    if xy is None or not cut_off.any():
+        return {}
+    _draw_edges(axes, xy[edges[cut_off[edges[:, 0]]]], PALETTE[1], dot)
+    axes.scatter(xy[cut_off, 0], xy[cut_off, 1], dot, color=PALETTE[1], linewidths=0)
+    return {"cut off": Patch(color=PALETTE[1])}
+
+
+def _draw_floor(axes: Axes, floor: Floor) -> dict[str, Artist]:
     """Returns the legend's entries. The picture shows all that the map reads as free."""
     as_read = np.where(floor.no_floor > 0, np.int8(FREE), floor.occupancy)
     image = FloorImage.of(replace(floor, occupancy=as_read))
@@ -81,12 +132,12 @@ def _draw_floor(axes: Axes, floor: Floor) -> list[Patch]:
         left_out & (no_floor == NoFloor.MARGIN),
     ]
     picture = np.zeros((height, width, 3), dtype=np.uint8)
-    handles = []
+    legend: dict[str, Artist] = {}
     for mask, (label, colour) in zip(masks, LEGEND.items(), strict=True):
         picture[mask] = colour
         if mask.any():
-            handles.append(Patch(color=tuple(np.divide(colour, 255)), label=label))
+            legend[label] = Patch(color=tuple(np.divide(colour, 255)))
     x, y = image.origin
     extent = (x, x + width * image.resolution, y, y + height * image.resolution)
     axes.imshow(picture, origin="lower", extent=extent)
-    return handles
+    return legend

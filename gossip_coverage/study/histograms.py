@@ -2,6 +2,8 @@
 
 import math
 from pathlib import Path
+from statistics import fmean
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,53 +12,80 @@ from matplotlib.ticker import MaxNLocator
 
 from gossip_coverage_core.support.arrays import Floats
 
-from ..drawing.figures import plain, save_figure
+from ..drawing.figures import TITLE, add_title, save_figure
 from .comparison import NEAR, Comparison
 from .trials import Trial
 
-MAX_BINS = 24
+MAX_BINS = 64
 MAX_PANELS = 40
-_COLOURS = {"pairwise": "#232833", "gossip-lloyd": "#a2a9b5", "rebalance": "#2563eb"}
+_COLOURS = {"rebalance": "#2563eb", "pairwise": "#5b6475", "gossip-lloyd": "#a2a9b5"}
+_TALLEST = 0.68
+"""Of a rule's row."""
+_LEGEND = 0.3  # inches
 
 
 def save_histograms(comparison: Comparison, path: Path) -> None:
+    """Each rule has a row of its own, as bars side by side would stand at costs that they lack."""
     count = min(comparison.trials[-1].start + 1, MAX_PANELS)
     columns = min(count, 2)
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(6.5 + 1.5 * columns, 1.6 + 1.1 * rows), dpi=100)
-    title = plain(f"{comparison.name}, {len(comparison.plan.centroids)} robots")
-    figure.suptitle(title, x=0.02, horizontalalignment="left", fontweight="bold")
-    grid = np.reshape(figure.subplots(rows, columns, sharex=True, sharey=True), (rows, columns))
+    figure = Figure(figsize=(6.5 + 1.5 * columns, 1.6 + 1.4 * rows), dpi=100)
+    add_title(figure, comparison.name, f", {len(comparison.plan.centroids)} robots")
+    panels = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
     edges = _bin_edges(comparison)
-    for start, axes in enumerate(grid.ravel()[:count]):
+    for start, axes in enumerate(panels[:count]):
         trials = [trial for trial in comparison.trials if trial.start == start]
         _draw(axes, trials, edges, comparison.best_known)
         label = f"start {start}: " if count > 1 else ""
-        axes.set_title(f"{label}from {trials[0].initial_cost:.2f} m", fontsize=9, loc="left")
-    for axes in grid[-1]:
-        axes.set_xlabel("final cost (m)")
-    for axes in grid[:, 0]:
-        axes.set_ylabel("trials")
-    figure.legend(*grid[0, 0].get_legend_handles_labels(), ncol=5, frameon=False, fontsize=8)
-    save_figure(figure, path)
+        axes.set_title(f"{label}trials from {trials[0].initial_cost:.2f} m", fontsize=9, loc="left")
+    for axes in panels[count:]:
+        axes.remove()
+    for axes in panels[count - columns : count]:
+        axes.set_xlabel("final cost (m); lower is better")
+        axes.tick_params(labelbottom=True)
+    handles, labels = panels[0].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="lower center", ncol=3, frameon=False, fontsize=8)
+    save_figure(figure, path, TITLE, _LEGEND)
 
 
 def _bin_edges(comparison: Comparison) -> Floats:
-    """From the best known cost, in steps that put an edge where "near the best" ends."""
-    best = comparison.best_known
-    span = max(trial.cost for trial in comparison.trials) - best
-    width = NEAR / 4 * (best or 1.0)
-    while span / width > MAX_BINS:
+    """With an edge at the best known cost, in steps that put one where "near the best" ends.
+
+    A trial that has not converged may lie below the best.
+    """
+    best, costs = comparison.best_known, [trial.cost for trial in comparison.trials]
+    low, high = min(best, *costs) - best, max(NEAR * best, max(costs) - best)
+    width = NEAR / 16 * (best or 1.0)
+    while (high - low) / width > MAX_BINS:
         width *= 2
-    return best + width * np.arange(max(6, math.floor(span / width) + 2), dtype=float)
+    return best + width * np.arange(math.floor(low / width), math.floor(high / width) + 2.0)
 
 
 def _draw(axes: Axes, trials: list[Trial], edges: Floats, best: float) -> None:
-    rules = [rule for rule in _COLOURS if any(trial.rule == rule for trial in trials)]
-    costs = [[max(best, t.cost) for t in trials if t.rule == rule] for rule in rules]
+    rules = [rule for rule in _COLOURS if any(trial.rule == rule for trial in trials)][::-1]
+    costs = [[trial.cost for trial in trials if trial.rule == rule] for rule in rules]
+    counts = np.array([np.histogram(each, edges)[0] for each in costs])
     axes.axvspan(best, best * (1 + NEAR), color="#dce8fd", label=f"within {NEAR:.0%} of best known")
-    axes.hist(costs, edges.tolist(), color=[_COLOURS[rule] for rule in rules], label=rules)
+    for row, (rule, bins) in enumerate(zip(rules, counts, strict=True)):
+        heights = _TALLEST * bins / counts.max()
+        axes.bar(edges[:-1], heights, np.diff(edges), row, align="edge", color=_COLOURS[rule])
+        axes.axhline(row, color="#d5d9e0", linewidth=0.6, zorder=0.5)
+        peak = int(bins.argmax())
+        x, y = edges[peak : peak + 2].mean(), row + heights[peak]
+        axes.text(x, y, str(bins[peak]), fontsize=7, ha="center", va="bottom")
+    means = [fmean(each) for each in costs]
+    style: dict[str, Any] = {
+        "color": "white",
+        "edgecolors": "#232833",
+        "zorder": 3,
+        "clip_on": False,
+    }
+    axes.scatter(means, range(len(rules)), 22, marker="D", label="mean", **style)
     lloyd = next(trial.cost for trial in trials if trial.rule == "lloyd")
     axes.axvline(lloyd, color="#c0362c", linestyle="--", label="lloyd")
-    axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
-    axes.spines[["top", "right"]].set_visible(False)
+    axes.set_yticks(np.arange(len(rules)) + _TALLEST / 2, rules, fontsize=9)
+    axes.set_ylim(-0.15, len(rules))
+    axes.tick_params(left=False)
+    axes.xaxis.set_major_locator(MaxNLocator(6))
+    axes.ticklabel_format(axis="x", useOffset=False)
+    axes.spines[["top", "right", "left"]].set_visible(False)

@@ -30,7 +30,7 @@ def place_fleet(site: Site, keys: Keys) -> tuple[tuple[Robot, ...], Owners]:
     listed = keys.get("robots", default_count if owner is None else int(owner.max()) + 1)
     entries = [{}] * listed if isinstance(listed, int) else listed
     _check_count(site, keys, len(entries), owner)
-    names = _names(entries)
+    names = robot_names(entries)
     entries = [checked_start(site, name, entry) for name, entry in zip(names, entries, strict=True)]
     given = [given_start(site, name, entry) for name, entry in zip(names, entries, strict=True)]
     if owner is None:
@@ -96,7 +96,7 @@ def _check_count(site: Site, keys: Keys, count: int, owner: Owners | None) -> No
         )
 
 
-def _names(entries: Sequence[Keys]) -> list[str]:
+def robot_names(entries: Sequence[Keys]) -> list[str]:
     names = [entry.get("name", f"robot{index}") for index, entry in enumerate(entries)]
     name, count = Counter(names).most_common(1)[0]
     if count > 1:

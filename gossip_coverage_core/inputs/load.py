@@ -21,6 +21,7 @@ from .fixtures import read_checkpoints, read_docks, read_zones
 from .fleet import place_fleet
 from .graph_files import GRAPH_SUFFIXES, is_nav_graph
 from .map_server import is_map
+from .marks import Mark, Outline, marks_of, outlines_of
 from .schema import FIELD_OF_KEY, SETTINGS, read_keys
 from .site import Keys, Site, read_site
 from .text import check_file, nearest
@@ -116,6 +117,16 @@ def load_graph(source: str | Path, **overrides: Any) -> tuple[Graph, Floor | Non
     """The graph that `load_scenario` would give, without placing the robots."""
     site = read_site(_keys(_find(source), overrides))
     return site.graph, site.floor
+
+
+@readable_files()
+def load_marked_site(
+    source: str | Path, **overrides: Any
+) -> tuple[Site, list[Mark], list[Outline]]:
+    """With the places and areas that the scenario names, also those that it has wrong."""
+    keys = _keys(_find(source), overrides)
+    site = read_site(keys)
+    return site, marks_of(site, keys), list(outlines_of(site, keys))
 
 
 @readable_files()

@@ -24,8 +24,9 @@ class TimeChart {
     box.replaceChildren(this.svg);
     this.svg.onpointerdown = this.svg.onpointermove = ({ buttons, clientX }) => {
       const x = clientX - box.getBoundingClientRect().left;
-      if (buttons === 1) seek((duration * (x - left)) / (this.right - left));
+      if (buttons === 1) seek((duration * (x - this.left)) / (this.right - this.left));
     };
+    this.timeAxis = this.add("g", {});
     this.drawTimeAxis();
     this.cursor = this.add("line", { class: "cursor", y1: 4, y2: this.bottom });
   }
@@ -38,18 +39,49 @@ class TimeChart {
     return this.svg.insertBefore(svgNode(tag, attributes, ...children), this.cursor ?? null);
   }
 
+  addBehind(tag, attributes) {
+    this.svg.prepend(svgNode(tag, attributes));
+  }
+
   addFor(robot, tag, attributes, ...children) {
     this.robotMarks.push([robot, this.add(tag, attributes, ...children)]);
   }
 
+  /** In pixels, in the font that the browser has chosen. */
+  widthOf(text) {
+    const node = this.add("text", {}, text);
+    const width = node.getComputedTextLength();
+    node.remove();
+    return width;
+  }
+
   drawTimeAxis() {
-    const parts = Math.max(2, (this.right - this.left) / 60);
+    const room = Math.max(60, this.widthOf(clock(duration)) + 14);
+    const parts = Math.max(1, (this.right - this.left) / room);
     const steps = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600];
     const step =
       steps.find((s) => duration / s <= parts) ?? 3600 * roundStep(duration / 3600, parts);
-    for (let t = 0; this.x(t) <= this.right - 6; t += step) {
-      this.add("text", { x: this.x(t), y: this.bottom + 15, "text-anchor": "middle" }, clock(t));
+    this.timeAxis.replaceChildren();
+    for (let t = 0; t <= duration; t += step) {
+      if (this.x(t) + this.widthOf(clock(t)) / 2 > this.box.clientWidth) break;
+      const place = { x: this.x(t), y: this.bottom + 15, "text-anchor": "middle" };
+      this.timeAxis.append(svgNode("text", place, clock(t)));
     }
+  }
+
+  /** Widens the left margin for these texts. That moves the time axis, so do it before `x`. */
+  makeRoomFor(texts) {
+    const widest = highest(texts.map((text) => this.widthOf(text)));
+    this.left = Math.max(this.left, Math.ceil(widest) + 8);
+    this.drawTimeAxis();
+  }
+
+  /** Writes names down the left side, `pitch` pixels apart, each within a third of the width. */
+  nameLanes(names, top, pitch) {
+    const widthOf = (text) => this.widthOf(text);
+    const texts = names.map((name) => shortened(name, Math.min(130, this.right / 3), widthOf));
+    this.makeRoomFor(texts);
+    texts.forEach((text, lane) => this.add("text", { x: 0, y: top + pitch * lane }, text));
   }
 
   /** Chooses the vertical scale so that all these values fit, and draws it. */
@@ -59,14 +91,17 @@ class TimeChart {
     const [low, high] = [Math.max(0, least - span / 12), least + 1.03 * span];
     const step = roundStep(high - low, Math.max(4, this.bottom / 26));
     this.y = (value) => this.bottom - ((value - low) / (high - low)) * (this.bottom - 10);
-    const digits = Math.max(0, -Math.floor(Math.log10(step)));
+    const [scale, suffix] = most < 1e4 ? [1, ""] : [1e3, "k"];
+    const digits = Math.max(0, -Math.floor(Math.log10(step / scale)));
+    const ticks = new Map();
     for (let k = Math.ceil(low / step); k * step <= high; k++) {
-      const [value, y] = [k * step, this.y(k * step)];
-      const text =
-        most < 1e4 || !k ? number(value, digits) : `${number(value / 1e3, +(step < 1e3))}k`;
-      this.add("path", { class: "grid", d: `M${this.left} ${y}H${this.right}` });
-      this.add("text", { x: this.left - 6, y: y + 4, "text-anchor": "end" }, text + unit);
+      ticks.set(this.y(k * step), number((k * step) / scale, digits) + (k ? suffix : "") + unit);
     }
+    this.makeRoomFor([...ticks.values()]);
+    ticks.forEach((text, y) => {
+      this.add("path", { class: "grid", d: `M${this.left} ${y}H${this.right}` });
+      this.add("text", { x: this.left - 6, y: y + 4, "text-anchor": "end" }, text);
+    });
   }
 
   /** The path of a cost that holds from each {t, cost} to the next. A null cost is a gap. */
@@ -92,10 +127,16 @@ class TimeChart {
 function costChart(seek) {
   const readout = ({ t }) => metres(latest(run.totals, t).cost);
   const chart = new TimeChart(find("#cost .chart"), seek, { readout });
+  const levels = Object.entries({ best: run.plan?.cost, bound: run.plan?.bound });
+  const costs = [...run.totals.map((total) => total.cost), ...levels.map(([, cost]) => cost)];
+  chart.fit(
+    costs.filter((cost) => cost != null),
+    " m",
+  );
   run.totals.forEach(({ t, regular }, k) => {
     const [x, end] = [chart.x(t), chart.x(run.totals[k + 1]?.t ?? duration)];
     if (!regular)
-      chart.add("rect", {
+      chart.addBehind("rect", {
         class: "irregular",
         x,
         width: end - x,
@@ -103,12 +144,6 @@ function costChart(seek) {
         height: chart.bottom - 10,
       });
   });
-  const levels = Object.entries({ best: run.plan?.cost, bound: run.plan?.bound });
-  const costs = [...run.totals.map((total) => total.cost), ...levels.map(([, cost]) => cost)];
-  chart.fit(
-    costs.filter((cost) => cost != null),
-    " m",
-  );
   for (const [name, cost] of levels)
     chart.add("path", { class: name, d: chart.steps([{ t: 0, cost }]) });
   chart.add("path", { d: chart.steps(run.totals) });
@@ -168,10 +203,11 @@ function timeline(seek) {
   const box = find("#timeline");
   box.style.height = `${26 + 18 * lanes.length}px`;
   const chart = new TimeChart(box, seek, { left: 72 });
-  lanes.forEach(([name, times, style], lane) => {
+  const names = lanes.map(([name]) => name);
+  chart.nameLanes(names, 16, 18);
+  lanes.forEach(([, times, style], lane) => {
     const y = 6 + 18 * lane;
     const columns = times.map((t) => Math.round(chart.x(t)) + 0.5);
-    chart.add("text", { x: 0, y: y + 10 }, name);
     chart.add("path", { class: "grid", d: `M${chart.left} ${y + 6}H${chart.right}` });
     if (style === "closed") {
       run.closures.forEach(({ by, until }, k) => {

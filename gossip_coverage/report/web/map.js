@@ -10,6 +10,34 @@ const [FRESH, STALE] = [
 /** An opaque colour as one little-endian word of ImageData. */
 const pixel = ([red, green, blue]) => (255 << 24) | (blue << 16) | (green << 8) | red;
 
+/** Cuts out the middle until `widthOf` the text is at most `most`. Names often differ at the end. */
+function shortened(text, most, widthOf) {
+  const letters = [...text];
+  for (let keep = Math.min(letters.length - 1, 60); keep >= 3 && widthOf(text) > most; keep--) {
+    const tail = Math.floor(keep / 3);
+    text = [...letters.slice(0, keep - tail), "…", ...letters.slice(-tail)].join("");
+  }
+  return text;
+}
+
+const LABEL = { height: 14, widest: 190, gaps: [0, 8, 16, 30, 44, 60, 80] };
+/** From a robot to its label, in the order that they are tried. Other labels start below. */
+const LABEL_WAYS = [
+  [0, -1],
+  [0, 1],
+  [1, 0],
+  [-1, 0],
+  [1, -1],
+  [-1, -1],
+  [1, 1],
+  [-1, 1],
+];
+
+/** Boxes are [left, top, right, bottom]. */
+const overlap = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
+const boxRound = ([x, y], across, down) => [x - across, y - down, x + across, y + down];
+const clamp = (value, low, high) => Math.max(low, Math.min(value, high));
+
 /** Who owns each vertex, and when it was last visited, at any moment of the run. */
 class FloorState {
   owner = new Int32Array(run.points.length).fill(UNCLAIMED);
@@ -129,6 +157,7 @@ class MapView {
     meetings.slice(...recent).forEach((meeting) => this.drawLink(meeting, places));
     run.tasks.forEach((task) => this.drawTask(task, t));
     run.robots.forEach((robot) => this.drawRobot(robot, places.get(robot.id), t, focus));
+    this.drawLabels();
   }
 
   /** The robot that owns the floor under a pointer event, if any. */
@@ -161,6 +190,7 @@ class MapView {
   drawFloor() {
     const { canvas, pen } = this;
     const { width, height } = run.image;
+    this.labels = [];
     canvas.width = canvas.clientWidth * devicePixelRatio;
     canvas.height = canvas.clientHeight * devicePixelRatio;
     this.scale = Math.min(canvas.clientWidth / width, canvas.clientHeight / height);
@@ -229,12 +259,65 @@ class MapView {
     const lost = robot.lost.some(([start, end]) => start <= t && t < (end ?? Infinity));
     if (lost || robot === focus || run.robots.length <= 12) {
       const charge = chargeAt(robot, t);
-      const text = charge == null ? robot.name : `${robot.name} ${percent(charge)}`;
-      const height = y > 26 ? y - this.radius - 6 : y + this.radius + 14;
-      if (lost) pen.globalAlpha = 1;
-      this.label(lost ? `${text}, lost` : text, x, height, lost ? ALARM : INK);
+      const note = (charge == null ? "" : ` ${percent(charge)}`) + (lost ? ", lost" : "");
+      const [colour, faint] = lost ? [ALARM, false] : [INK, pen.globalAlpha < 1];
+      this.addLabel(robot.name, [x, y], this.radius + 2, { colour, note, faint, moving: true });
     }
     pen.globalAlpha = 1;
+  }
+
+  /** Names a mark that reaches `radius` pixels from `at`. The note is never shortened. */
+  addLabel(name, at, radius, { colour = INK, note = "", moving = false, faint = false } = {}) {
+    this.labels.push({ name, at, radius, colour, note, moving, faint });
+  }
+
+  /** Marks that stand still are labelled first, so that robots do not push their names about. */
+  drawLabels() {
+    const { pen } = this;
+    Object.assign(pen, { font: "600 11px system-ui, sans-serif", textBaseline: "middle" });
+    const widthOf = (text) => pen.measureText(text).width;
+    const taken = [];
+    for (const moving of [false, true]) {
+      const labels = this.labels.filter((label) => label.moving === moving);
+      taken.push(...labels.map(({ at, radius }) => boxRound(at, radius, radius)));
+      for (const label of labels) {
+        label.text = shortened(label.name, LABEL.widest, widthOf) + label.note;
+        label.box = this.freeBox(label, widthOf(label.text) + 4, taken);
+        if (label.box) taken.push(label.box);
+      }
+    }
+    const placed = this.labels.filter(({ box }) => box);
+    placed.forEach((label) => this.drawLeader(label));
+    for (const { text, box, colour, faint } of placed) {
+      const words = [text, box[0] + 2, (box[1] + box[3]) / 2];
+      pen.globalAlpha = faint ? 0.45 : 1;
+      Object.assign(pen, { strokeStyle: "white", lineWidth: 3 }).strokeText(...words);
+      Object.assign(pen, { fillStyle: rgb(colour) }).fillText(...words);
+    }
+    pen.globalAlpha = 1;
+  }
+
+  /** The nearest box on the canvas that covers none of `taken`, if there is any. */
+  freeBox({ at, radius, moving }, width, taken) {
+    const half = [width / 2, LABEL.height / 2];
+    const size = [this.canvas.clientWidth, this.canvas.clientHeight];
+    for (const gap of LABEL.gaps) {
+      for (const [across, down] of LABEL_WAYS) {
+        const middle = [across, moving ? down : -down].map((way, k) =>
+          clamp(at[k] + way * (radius + gap + half[k] + 0.1), half[k], size[k] - half[k]),
+        );
+        const box = boxRound(middle, ...half);
+        if (!taken.some((other) => overlap(box, other))) return box;
+      }
+    }
+  }
+
+  drawLeader({ at, radius, box, colour }) {
+    const end = at.map((value, k) => clamp(value, box[k], box[k + 2]));
+    const length = Math.hypot(end[0] - at[0], end[1] - at[1]);
+    const start = at.map((value, k) => value + ((end[k] - value) * radius) / length);
+    const line = new Path2D(`M${start}L${end}`);
+    Object.assign(this.pen, { strokeStyle: rgb(colour), lineWidth: 1 }).stroke(line);
   }
 
   /** Text that is centred on x, as far as the canvas allows. */

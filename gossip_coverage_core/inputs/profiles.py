@@ -1,13 +1,10 @@
 """A profile holds the scenario keys that describe one model of robot."""
 
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from ..scenario import Battery, Scenario
 from ..support.errors import InputError
 from ..support.resources import share_folder
-from .load import load_scenario, readable_files
+from .load import readable_files
 from .schema import read_profile_keys
 from .site import Keys
 from .text import nearest, shown
@@ -39,16 +36,3 @@ def find_profile(source: str) -> Path:
 @readable_files()
 def read_profile(path: Path) -> Keys:
     return read_profile_keys(read_yaml(path, "a robot's profile"), Where(path))
-
-
-def load_with_profile(source: str | Path, profile: Keys, **overrides: Any) -> Scenario:
-    """Every robot is of that model, whatever the source says of it. Overrides come first."""
-    given = {key: value for key, value in overrides.items() if value is not None}
-    scenario = load_scenario(source, **{**profile, **given})
-    model = {
-        "speed": profile["speed"],
-        "turn_rate": profile["turn_rate"],
-        "battery": Battery(**profile["battery"]) if "battery" in profile else None,
-        "ros": profile.get("ros", {}),
-    }
-    return replace(scenario, robots=tuple(replace(robot, **model) for robot in scenario.robots))

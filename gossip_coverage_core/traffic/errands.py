@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ..agent.events import DOCK_TAKEN
-from ..scenario import Dock, DockingName
+from ..scenario import DOCKING_ACTIONS, Dock, DockingName
 from ..site.pose import Pose
 from ..support.arrays import Floats
 from .driver import DriveResult
@@ -16,15 +16,6 @@ from .peer import Peer
 from .pilot import Manoeuvre, Pilot
 from .polyline import angle_between, bearing, gap, step, straight
 from .terrain import Terrain
-
-DOCKING_ACTIONS: Mapping[DockingName, Sequence[tuple[str, str]]] = {
-    "auto": [("dock_service", "undock_service"), ("dock_robot", "undock_robot")],
-    "nav2": [("dock_robot", "undock_robot")],
-    "create3": [("dock", "undock")],
-    "services": [("dock_service", "undock_service")],
-    "pose": [],
-}
-"""For each way to dock, what takes a robot on and off. The first that is offered is used."""
 
 _ALIGNED = 0.5  # rad off a heading
 _SENSED = 1.0  # m from a dock, within which a robot that says that it is docked is on that one

@@ -81,7 +81,7 @@ def _variants(scenario: Scenario, rule: RuleName, count: int) -> list[Scenario]:
 
 
 def _run(start: int, scenario: Scenario) -> Trial:
-    result = simulate(scenario)
+    result = simulate(scenario, ends_shift=False)
     return Trial(
         start,
         scenario.rule,

@@ -30,13 +30,13 @@ def run(arguments: argparse.Namespace) -> Outcome:
             result = simulate(scenario, log)
     else:
         result = simulate(scenario)
-    values = _values(result)
+    values = values_of(result)
     print(f"{scenario.name}: {len(result.robots)} robots on {scenario.graph.n} vertices")
     print_summary(scenario, values)
     return Outcome(values, succeeded=result.verdict.succeeded)
 
 
-def _values(result: Result) -> dict[str, Any]:
+def values_of(result: Result) -> dict[str, Any]:
     distances = [record.distance or 0.0 for record in result.tasks if record.status == "done"]
     tasks = task_figures(record.outcome(result.duration) for record in result.tasks)
     tasks["mean_distance"] = statistics.fmean(distances) if distances else None

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Literal
 
+from ...agent.hooks import Barrier
 from ...agent.motion.destinations import Destinations
 from ...agent.motion.duty import Duty
 from ...agent.motion.trip import Trip
@@ -122,8 +123,9 @@ class VisitCheckpoint(Duty):
             return "the robot is paused: resume it"
         if memory.ask.is_lost():
             return "the robot is lost: give it its pose"
-        if barrier := memory.ask.barrier_to(point.vertex):
-            return f"{barrier.cause}: {barrier.fix}"
+        if not memory.floor.can_reach(point.vertex):
+            barrier = memory.ask.barrier_to(point.vertex) or Barrier("is cut off", "open a way")
+            return f"it {barrier.cause}: {barrier.fix}"
         if failure and failure.in_a_row > 1:
             return f"its tries keep failing ({failure.reason}): mend that, or move the checkpoint"
         return None

@@ -71,7 +71,7 @@ class ChargingFeature(Feature[ChargingStatus]):
         if not (self._states and self._contact.needs_driving):
             return math.inf
         if reservation := self._reservations.records.get(ReservationKey(peer)):
-            return reservation.end
+            return max(reservation.end, self._started)  # The peer may have shared an outage.
         listed = self._memory.scenario.robots
         return math.inf if peer < len(listed) and not listed[peer].battery else self._started
 

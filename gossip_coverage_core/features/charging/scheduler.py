@@ -100,7 +100,7 @@ class Scheduler:
             self.reserve_slot(Phase.RESERVED, search, search.best(others))
 
     def reserve_slot(self, phase: Phase, search: SlotSearch, slot: Slot) -> None:
-        percent = round(100 * search.level_at(slot.start))
+        percent = round(100 * min(search.level_at(slot.start), 1.0))  # The start may be long past.
         self._publish(Reservation(0, phase, slot.dock, percent, slot.start, slot.end))
 
     def write(self, phase: Phase) -> None:

@@ -6,6 +6,7 @@ import pytest
 from fleets import Bench, grid_scenario
 
 from gossip_coverage_core.agent import events
+from gossip_coverage_core.agent.contact import silence_timeout
 from gossip_coverage_core.features.charging import BatteryReading
 from gossip_coverage_core.features.charging.reservations import ReservationKey, Reservations
 from gossip_coverage_core.features.checkpoints.last_visits import LastVisits
@@ -119,3 +120,20 @@ def test_a_simulated_robot_counts_from_the_save_that_it_finds(lost_saves, skew):
     timeline.now = 220.0
     [order] = host.boot(with_state=True).of(ClosuresFeature).orders
     assert order.until == pytest.approx(390.0, abs=0.5)
+
+
+def test_a_neighbours_silence_does_not_count_the_outage():
+    """Its reservation ran out long ago, but it may have been off too, and be about to start."""
+    bench = Bench(SCENARIO)
+    bench.tell(1, BatteryReading(1.0, charging=False))
+    bench.meet(0, 1)
+    saved = bench.agents[0].snapshot()
+    assert ReservationKey(1) in saved.sections[Reservations.name]
+    bench.start(ROBOT, saved=replace(saved, age=86400.0))
+    del bench.agents[1]
+    while not bench.actions(0, events.TookOver):
+        assert bench.now < 86400
+        bench.tell(0, BatteryReading(1.0, charging=False))
+        bench.finish_drive(0)
+        bench.wait(5, radio=False)
+    assert bench.now >= silence_timeout(SCENARIO)

@@ -1,5 +1,6 @@
 import base64
 import json
+import os
 import signal
 import struct
 import subprocess
@@ -16,6 +17,7 @@ from processes import running
 from sample_files import SAMPLES
 
 from gossip_coverage_core.agent import events
+from gossip_coverage_core.agent.snapshot import Timestamp
 from gossip_coverage_core.features import FEATURES
 from gossip_coverage_core.features.charging.reservations import dock_key
 from gossip_coverage_core.features.tasks import Task, TaskHeard, TasksFeature
@@ -30,6 +32,7 @@ from gossip_coverage_core.storage.state_file import (
 
 SCENARIO = grid_scenario()
 ROBOT = SCENARIO.robots[1]
+DOCKS = Dock("west", 20, (0.0, 1.2, 0.0)), Dock("east", 29, (5.4, 1.2, 0.0))
 HELPERS = SAMPLES.parent / "helpers"
 
 
@@ -92,6 +95,43 @@ def test_a_bad_file_is_set_aside_and_never_overwritten(
     assert cause in caplog.text
 
 
+def loop(path):
+    path.symlink_to(path)
+
+
+def link_to_no_disk(path):
+    path.symlink_to(path.parent / "not mounted" / path.name)
+
+
+@pytest.mark.parametrize("make", [os.mkdir, os.mkfifo, loop, link_to_no_disk])
+def test_what_is_no_file_gets_a_warning_and_is_left_alone(tmp_path, caplog, make):
+    path = tmp_path / "state.json"
+    make(path)
+    before = path.lstat()
+    assert load_state(path, SCENARIO, ROBOT) is None
+    assert "cannot be read" in caplog.text
+    with pytest.raises(OSError, match=r"regular file|symbolic links|No such file"):
+        save_state(path, busy_agent().snapshot())
+    assert (list(tmp_path.iterdir()), path.lstat().st_ino) == ([path], before.st_ino)
+
+
+def test_a_link_is_written_through(tmp_path):
+    link, file = tmp_path / "link", tmp_path / "file"
+    link.symlink_to(file)
+    save_state(link, busy_agent().snapshot())
+    assert (link.is_symlink(), file.read_bytes()) == (True, STATE)
+
+
+def test_a_file_says_when_it_was_saved_and_an_old_one_goes_by_its_date(tmp_path, caplog):
+    path, taken = tmp_path / "state.json", Timestamp(1.8e9, "a boot", 75.0)
+    save_state(path, replace(busy_agent().snapshot(), taken=taken))
+    assert (load_state(path, SCENARIO, ROBOT).taken, caplog.text) == (taken, "")
+    path.write_bytes((SAMPLES / "state-v2-every-feature.json").read_bytes())
+    os.utime(path, (1.7e9, 1.7e9))
+    assert load_state(path, SCENARIO, ROBOT).taken == Timestamp(1.7e9)
+    assert "does not say when it was saved" in caplog.text
+
+
 @given(st.integers(0, len(STATE)), st.binary(max_size=40), st.integers(0, len(STATE)))
 def test_damage_is_refused_or_changes_nothing(at, patch, cut):
     try:
@@ -151,17 +191,26 @@ def test_the_file_is_whole_at_any_instant_and_after_sigkill(tmp_path):
 def test_a_version_2_file_with_every_feature_in_it_opens_whole(caplog):
     """Release 0.2.0 wrote it, with an empty entry for each of a patrol's three hints."""
     stored = (SAMPLES / "state-v2-every-feature.json").read_bytes()
-    docks = Dock("west", 20, (0.0, 1.2, 0.0)), Dock("east", 29, (5.4, 1.2, 0.0))
-    snapshot = decode_state(stored, replace(SCENARIO, docks=docks), ROBOT)
+    snapshot = decode_state(stored, replace(SCENARIO, docks=DOCKS), ROBOT)
     rewritten = encode_state(snapshot, SCENARIO.graph)
     before, after = (json.loads(each)["state"] for each in (stored, rewritten))
     sections = {name: text for name, text in before["sections"].items() if text}
     numbered = list(struct.iter_unpack("<I?IBHBdd", base64.b64decode(sections["bookings"])))
     assert numbered
     assert [(*key, *each) for key, each in snapshot.sections["bookings"].items()] == [
-        (*row[:4], dock_key(docks[row[4]]), *row[5:]) for row in numbered
+        (*row[:4], dock_key(DOCKS[row[4]]), *row[5:]) for row in numbered
     ]
     sections["bookings"] = after["sections"]["bookings"]
     assert after == {**before, "sections": sections, "taken": None}
     assert after["sections"].keys() == {kind.name for kind in FEATURES.sections}
+    assert not caplog.text
+
+
+def test_a_version_3_file_opens_whole(caplog):
+    stored = (SAMPLES / "state-v3.json").read_bytes()
+    snapshot = decode_state(stored, SCENARIO, ROBOT)
+    assert encode_state(snapshot, SCENARIO.graph) == stored
+    assert snapshot.sections.keys() == {kind.name for kind in FEATURES.sections}
+    assert (snapshot.taken.date, snapshot.taken.uptime) == (1.8e9, 4321.5)
+    assert {each.dock for each in snapshot.sections["bookings"].values()} <= {*map(dock_key, DOCKS)}
     assert not caplog.text

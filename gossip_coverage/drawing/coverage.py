@@ -54,7 +54,7 @@ def save_coverage(
     axes = figure.subplots()
     xy = layout(graph) if graph.xy is None else graph.xy
     legend = _draw_floor(axes, site.floor) if site.floor else {}
-    dot = min(30.0, 6000 / graph.n)
+    dot = float(np.clip(6000 / graph.n, 0 if site.floor else 1.2, 30))  # A map shows its own floor.
     if site.part and graph.xy is not None:
         legend |= _draw_cut_off(axes, site.part, dot)
     _draw_edges(axes, xy[graph.edges], PALETTE[7], dot)

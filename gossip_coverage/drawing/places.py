@@ -17,18 +17,21 @@ from .labels import Label
 
 _BLUE, _GREEN, _PURPLE = (0.1, 0.3, 0.8), (0.07, 0.45, 0.22), (0.5, 0.17, 0.65)
 _BROWN, _TEAL = (0.55, 0.3, 0.0), (0.0, 0.42, 0.47)
-_MARKS: dict[str, tuple[str, Colour]] = {
-    "start": ("o", _BLUE),
-    "dock": ("s", _GREEN),
-    "checkpoint": ("D", _PURPLE),
-    "refused": ("X", ALARM),
+_MARKS: dict[str, tuple[str, float, Colour]] = {
+    "refused": ("X", 90, ALARM),
+    "dock": ("s", 110, _GREEN),
+    "checkpoint": ("D", 55, _PURPLE),
+    "start": ("o", 40, _BLUE),
 }
+"""The larger lie below, so that a robot that starts on its dock does not hide it."""
 _OUTLINES: dict[str, tuple[str, str, Colour]] = {
     "zone": ("zone", "-", _BROWN),
     "room": ("room", "-.", _TEAL),
     "fault": ("scripted fault", "--", ALARM),
 }
-_ARROW = 0.2  # inches
+_ARROW = 0.22  # inches
+_CROWD = 50
+"""More marks of a kind are smaller, and starts that nobody typed then go unnamed."""
 
 
 class NamedPlaces:
@@ -44,11 +47,11 @@ class NamedPlaces:
         self._points = [np.empty((0, 2))]
         self._arrows: list[tuple[Floats, Floats]] = []
         marks = [mark for mark in marks if mark.typed or mark.vertex is not None]
-        for kind in reversed(_MARKS):
+        for kind in _MARKS:
             chosen = [m for m in marks if kind == ("refused" if m.vertex is None else m.kind)]
             if chosen:
                 self._draw_marks(kind, chosen, xy)
-            if kind == "dock":  # There may be thousands of starts.
+            if kind == "checkpoint":  # There may be thousands of starts.
                 for outline in outlines:
                     self._draw_outline(outline)
 
@@ -60,24 +63,20 @@ class NamedPlaces:
         return np.vstack([*self._points, *tips])
 
     def _draw_marks(self, kind: str, marks: Sequence[Mark], xy: Floats) -> None:
-        axes, (shape, colour) = self._axes, _MARKS[kind]
+        axes, (shape, size, colour) = self._axes, _MARKS[kind]
+        size *= min(1, _CROWD / len(marks)) ** 0.5
         given = np.array([m.typed[:2] if m.typed else xy[m.vertex] for m in marks], float)
         points = self._in_view(given)
         self._points.append(points)
+        x, y = points.T
         self.legend[kind] = axes.scatter(
-            points[:, 0],
-            points[:, 1],
-            50,
-            marker=shape,
-            color=colour,
-            edgecolors="white",
-            zorder=7,
-            gid=kind,
+            x, y, size, marker=shape, color=colour, edgecolors="white", zorder=7, gid=kind
         )
         for mark, point, at in zip(marks, points, given, strict=True):
             is_true = kind != "refused" and np.array_equal(point, at)
             note = "" if is_true else f" ({at[0]:g}, {at[1]:g})"
-            self.labels.append(Label(mark.name, point, colour, note))
+            if kind != "start" or mark.typed or len(marks) <= _CROWD:
+                self.labels.append(Label(mark.name, point, colour, note))
         headings = {k: m.typed[2] for k, m in enumerate(marks) if m.typed and len(m.typed) > 2}
         if headings:
             self._draw_headings(points[list(headings)], np.array([*headings.values()]), colour)
@@ -88,10 +87,11 @@ class NamedPlaces:
         axes, ways = self._axes, np.transpose([np.cos(headings), np.sin(headings)])
         style: dict[str, Any] = {
             "units": "inches",
-            "width": 0.018,
+            "width": 0.022,
             "headwidth": 4,
             "headlength": 4.5,
         }
+        style |= {"edgecolor": "white", "linewidth": 0.3}
         axes.quiver(*points.T, *ways.T, color=colour, scale=1 / _ARROW, zorder=6, **style)
         self._arrows.append((points, ways))
 

@@ -71,8 +71,8 @@ def _draw(axes: Axes, trials: list[Trial], edges: Floats, best: float) -> None:
         axes.bar(edges[:-1], heights, np.diff(edges), row, align="edge", color=_COLOURS[rule])
         axes.axhline(row, color="#d5d9e0", linewidth=0.6, zorder=0.5)
         peak = int(bins.argmax())
-        x, y = edges[peak : peak + 2].mean(), row + heights[peak]
-        axes.text(x, y, str(bins[peak]), fontsize=7, ha="center", va="bottom")
+        corner = edges[peak + 1], row + heights[peak]
+        axes.annotate(str(bins[peak]), corner, (1, -1), textcoords="offset points", fontsize=7)
     means = [fmean(each) for each in costs]
     style: dict[str, Any] = {
         "color": "white",

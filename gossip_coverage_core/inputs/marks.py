@@ -51,6 +51,10 @@ class Outline:
 def marks_of(site: Site, keys: Keys) -> list[Mark]:
     marks = _starts(site, keys) if "robots" in keys else []
     marks += [_fixture(site, "dock", each) for each in listed_docks(site, keys)]
+    if "docks" not in keys and site.part and (xy := site.part.network.xy) is not None:
+        network, covered = site.part.network, dict(site.chargers)
+        for name in (name for name in network.chargers if name not in covered):
+            marks.append(Mark("dock", name, tuple(xy[network.names.index(name)].tolist()), None))
     checkpoints = _or_warn(listed_checkpoints, keys) or ()
     marks += [_fixture(site, "checkpoint", each) for each in checkpoints]
     return marks

@@ -98,6 +98,15 @@ def test_a_place_that_is_moved_or_refused_is_drawn_so(draw, tmp_path, caplog):
     assert_legible(axes)
 
 
+def test_chargers_are_drawn_also_where_they_are_cut_off(draw, tmp_path):
+    chargers = [[x, y, {"name": f"plug{y}", "is_charger": True}] for x, y in ((4, 0), (2, 3))]
+    level = {"vertices": [[0, 0], *chargers], "lanes": [[0, 1], [1, 0]]}
+    (tmp_path / "0.yaml").write_text(yaml.safe_dump({"levels": {"L1": level}}))
+    axes = draw(tmp_path / "0.yaml")
+    assert (points(axes, "dock"), points(axes, "refused")) == ([[4, 0]], [[2, 3]])
+    assert names(axes) == {"plug0", "plug3 (2, 3)"}
+
+
 def test_on_a_map_a_dock_in_a_keep_out_zone_leads_to_its_vertex(draw, tmp_path):
     keep_out = {"polygon": [[0, 0], [1.2, 0], [1.2, 6], [0, 6]]}
     path = write_scenario(

@@ -8,7 +8,7 @@ from collections import deque
 
 import numpy as np
 
-from gossip_coverage.mesh import Identity, Mesh, MessageKind, Role, Session
+from gossip_coverage.mesh import Mesh, MessageKind, Role, Session
 from gossip_coverage.mesh.beacons import BeaconSchedule, pack_beacon, unpack_beacon
 from gossip_coverage.ros.places import Places
 from gossip_coverage_core.agent import Agent, events
@@ -24,8 +24,7 @@ _CLAIM, _SHRINK = 200, 5  # points, as a driver's claim has about, and as it shr
 
 class LightRobot:
     def __init__(self, scenario: Scenario, robot: Robot, key: bytes, places: Places) -> None:
-        identity = Identity(Role.ROBOT, scenario.graph.fingerprint, robot.name, robot.id)
-        self.mesh = Mesh(scenario, key, identity)
+        self.mesh = Mesh(scenario, key, robot)
         self.agent = Agent(scenario, robot, random.Random(), FEATURES, key=key, retry=0.25)
         self._scenario, self._robot, self._places = scenario, robot, places
         self._solvers, self._schedule = Solvers(scenario), BeaconSchedule[Session](robot.speed)

@@ -6,6 +6,7 @@ from typing import Any
 import yaml
 
 from gossip_coverage_core.inputs.text import read_text
+from gossip_coverage_core.inputs.yaml_file import load_typed
 from gossip_coverage_core.support.errors import InputError
 from gossip_coverage_core.support.limits import YAML_BYTES
 from gossip_coverage_core.support.resources import share_folder
@@ -25,10 +26,10 @@ _SWITCHES = ("KEEPOUT_ZONE_ENABLED", "SPEED_ZONE_ENABLED")
 def read_nav2_file(file: Path, namespace: str) -> Parameters:
     """The nodes that coverage can use. Nav2's own topics move into the namespace."""
     try:
-        tree = yaml.safe_load(read_text(file, YAML_BYTES))
+        tree = load_typed(read_text(file, YAML_BYTES), file)
         branches = {node: _branch(tree, node) for node in ("map_server", *_REQUIRED, *_OPTIONAL)}
         found = {node: _flattened(own) for node, own in branches.items() if own is not None}
-    except (yaml.YAMLError, RecursionError) as error:
+    except yaml.YAMLError as error:
         reason = " ".join(str(error).split())
         raise InputError(f"{file} is not YAML ({reason}): start from {DEFAULT_FILE}") from None
     if missing := [node for node in _REQUIRED if node not in found]:

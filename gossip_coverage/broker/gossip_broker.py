@@ -20,6 +20,7 @@ from gossip_coverage_core.support.errors import InputError
 from ..ros import diagnostics, topics
 from ..ros.broker_frames import BrokerCodec
 from ..ros.context import Context
+from ..ros.drops import DropWatch
 from ..ros.messages import LATCHED_QUEUE, RADIO, RELIABLE, frame_message
 from ..ros.runtime.process import run_node
 from ..ros.solving import BackgroundSolver
@@ -53,6 +54,7 @@ class GossipBroker:
         self._solver = BackgroundSolver(node, scenario)
         self._counts = Counter({"links": 0, "relayed": 0, "solved": 0})
         self._diagnostics = diagnostics.Diagnostics(node)
+        self._drops = DropWatch()
         self._channels: dict[int, _Channels] = {}
         for robot in scenario.robots:
             self._open_channels(robot.id, robot.name)
@@ -121,7 +123,8 @@ class GossipBroker:
 
     def _diagnose(self) -> None:
         values = {"robots": len(self._context.roster.peers), **self._counts}
-        self._diagnostics.publish(values, self._context.dropped)
+        dropped = self._context.dropped
+        self._diagnostics.publish(values, dropped, self._drops.problems(dropped))
 
 
 def main() -> None:

@@ -15,6 +15,7 @@ from typing import NamedTuple, Protocol
 
 from .packets import ANYONE, LIFE_BYTES, MAX_DATA, Cipher, Head, PacketError
 from .session import LIFETIME, Address, Session
+from .strangers import Strangers
 from .stream import WINDOW
 from .vocabulary import VERSION, Identity, MessageKind, Role
 
@@ -63,8 +64,7 @@ class Endpoint:
         self._rng = random.Random()
         self.interval = 1.0
         """Seconds between two signs of life from one robot to another, at most."""
-        self.stranger_called = -math.inf
-        """When a hello last came with another key."""
+        self.strangers = Strangers()
         self.dropped: Counter[str] = Counter()
 
     def members(self, now: float, role: Role, *, quiet_too: bool = False) -> list[Session]:
@@ -124,7 +124,8 @@ class Endpoint:
         try:
             body = Cipher(self._key, head.life, ANYONE).open(packet)
         except PacketError:
-            self.stranger_called = now
+            if head.life not in self._sessions:
+                self.strangers.hear(now, head.life, source)
             raise
         version, is_answer = _HELLO.unpack_from(body)
         if version != VERSION:

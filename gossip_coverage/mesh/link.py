@@ -3,7 +3,7 @@
 import time
 from collections import Counter
 
-from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.scenario import Robot, Scenario
 
 from .endpoint import Endpoint, Message
 from .session import Session
@@ -11,7 +11,6 @@ from .sockets import Sockets
 from .vocabulary import Identity, MessageKind, Role
 
 _TEND_PERIOD = 0.15  # s
-_OF_LATE = 30.0  # s
 
 
 def _clock() -> float:
@@ -22,7 +21,13 @@ def _clock() -> float:
 class Mesh:
     """It has no thread. It calls, answers and repeats in `receive`, so call that often."""
 
-    def __init__(self, scenario: Scenario, key: bytes, identity: Identity) -> None:
+    def __init__(self, scenario: Scenario, key: bytes | None, member: Robot | Role) -> None:
+        assert key, "a scenario with a mesh has a key"
+        graph = scenario.graph.fingerprint
+        if isinstance(member, Role):
+            identity = Identity(member, graph)
+        else:
+            identity = Identity(Role.ROBOT, graph, member.name, member.id)
         self._sockets = Sockets(scenario, listens=identity.role == Role.ROBOT)
         self._endpoint = Endpoint(key, identity, self._sockets)
         self._born, self._next_tending = _clock(), 0.0
@@ -43,12 +48,17 @@ class Mesh:
         return self._endpoint.dropped
 
     @property
+    def strangers(self) -> list[str]:
+        """The addresses of the machines that keep calling with another key."""
+        return self._endpoint.strangers.hosts(self.now, self._sockets.port)
+
+    @property
     def advice(self) -> str:
         """For one that hears no robot."""
         dropped, hints = self.dropped, self._sockets.hints
         if dropped["version"]:
             hints.append("the fleet runs a release with another version of the mesh")
-        if self.now < self._endpoint.stranger_called + _OF_LATE:
+        if self._endpoint.strangers.have_called(self.now):
             hints.append("others call with another fleet key")
         usual = (
             "check that the nodes run, with this key, that no firewall stops UDP ports "

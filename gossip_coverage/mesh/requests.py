@@ -1,62 +1,71 @@
 """Requests that are repeated until a robot confirms them."""
 
-import logging
+import itertools
+from collections.abc import Callable
 
 from .link import Mesh
 from .vocabulary import MessageKind, Role
 
-_log = logging.getLogger(__name__)
-
 _REPEAT = 10.0  # s. The mesh itself repeats a request for so long.
 _GIVE_UP = 600.0  # s
-_MAX_WAITING = 1024
+_MAX_WAITING = 8192
+_AT_ONCE = 16
+"""On each update. The rest of a burst waits here, as it would go stale in the robots' outboxes."""
 
 
 class Requests:
-    """They are repeated together and in order, so that the last one asked is the last one heard."""
+    """They are repeated together and in order, so that the last one asked is the last one heard.
 
-    def __init__(self, mesh: Mesh) -> None:
-        self._mesh = mesh
+    A request is its kind, as one byte, and then its data. `give_up` gets one with the reason.
+    """
+
+    def __init__(self, mesh: Mesh, give_up: Callable[[bytes, str], None]) -> None:
+        self._mesh, self._give_up = mesh, give_up
         self._waiting: dict[bytes, tuple[float, bool]] = {}
-        """By kind and bytes: when it was asked, and whether it can wait."""
+        """When each was asked, and whether it can wait."""
+        self._unsent: dict[bytes, None] = {}
         self._next_repeat = 0.0
 
     @property
     def problem(self) -> str | None:
-        late = sum(self._mesh.now > asked + _REPEAT for asked, _ in self._waiting.values())
+        now = self._mesh.now
+        late = sum(now > asked + _REPEAT for asked, _ in self._waiting.values())
         return f"requests that no robot has confirmed yet: {late}" if late else None
 
-    def ask(self, kind: MessageKind, data: bytes, *, can_wait: bool) -> None:
+    def ask(self, request: bytes, *, can_wait: bool) -> None:
         """One that cannot wait is sent only now, as it might later undo what was asked since."""
-        request, now = bytes([kind]) + data, self._mesh.now
-        self._waiting.pop(request, None)
-        if len(self._waiting) >= _MAX_WAITING:
-            _log.warning("a request was dropped, as %d wait for a robot", _MAX_WAITING)
+        self.confirm(request)
+        if can_wait and len(self._waiting) >= _MAX_WAITING:
+            self._give_up(request, f"{_MAX_WAITING:,} requests wait for a robot already")
             return
-        self.update()
         if not self._waiting:
-            self._next_repeat = now + _REPEAT
-        self._waiting[request] = now, can_wait
-        self._send([request])
+            self._next_repeat = self._mesh.now + _REPEAT
+        self._waiting[request] = self._mesh.now, can_wait
+        if can_wait:
+            self._unsent[request] = None
+        else:
+            self._send(request)
 
     def confirm(self, request: bytes) -> None:
-        """As a robot's `CONFIRMED` has it."""
         self._waiting.pop(request, None)
+        self._unsent.pop(request, None)
 
     def update(self) -> None:
         now = self._mesh.now
         for request, (asked, can_wait) in list(self._waiting.items()):
             if now > asked + (patience := _GIVE_UP if can_wait else _REPEAT):
-                _log.warning("no robot has confirmed a request in %.0f s, so it is lost", patience)
-                del self._waiting[request]
-        if self._waiting and now >= self._next_repeat:
+                self.confirm(request)
+                self._give_up(request, f"no robot has confirmed it in {patience:.0f} s")
+        if not self._mesh.members(Role.ROBOT):
+            self._unsent, self._next_repeat = {}, 0.0
+            return
+        if now >= self._next_repeat and len(self._unsent) <= _AT_ONCE:
             self._next_repeat = now + _REPEAT
-            self._send([request for request, (_, can_wait) in self._waiting.items() if can_wait])
+            self._unsent = {each: None for each, (_, can_wait) in self._waiting.items() if can_wait}
+        for request in list(itertools.islice(self._unsent, _AT_ONCE)):
+            del self._unsent[request]
+            self._send(request)
 
-    def _send(self, requests: list[bytes]) -> None:
-        robots = self._mesh.members(Role.ROBOT)
-        if not robots:
-            self._next_repeat = 0.0
-        for robot in robots:
-            for request in requests:
-                self._mesh.send(robot, MessageKind(request[0]), request[1:], surely=True)
+    def _send(self, request: bytes) -> None:
+        for robot in self._mesh.members(Role.ROBOT):
+            self._mesh.send(robot, MessageKind(request[0]), request[1:], surely=True)

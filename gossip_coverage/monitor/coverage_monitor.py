@@ -1,36 +1,34 @@
 """`coverage_monitor`: listens to the fleet, shows it and writes the run log. No robot needs it."""
 
-import contextlib
 import json
 import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import GridCells
 from rclpy.node import Node
 from std_msgs.msg import String
 
 from gossip_coverage_core.agent.protocol.frames import Beacon
-from gossip_coverage_core.features.tasks import Task, TaskCancelled, TaskHeard
+from gossip_coverage_core.features.tasks import Task
 from gossip_coverage_core.simulator.obstacles import Blockages
 from gossip_coverage_core.storage.runlog import RunLogWriter
-from gossip_coverage_core.support.errors import InputError
 
-from ..ros import diagnostics, topics
+from ..ros import topics
 from ..ros.context import Context
-from ..ros.messages import LATCHED, RELIABLE, status_message, values_of, xy_of
+from ..ros.messages import EVERY_ONE, LATCHED, RELIABLE, status_message, values_of, xy_of
 from ..ros.parameters import declare
-from ..ros.requests import read_request
 from ..ros.robot_status import RobotStatus, counts_in
 from ..ros.runtime.process import run_node
 from ..ros.timing import ros_time, wall_timer
 from .clicks import Clicks
 from .display import Display
 from .fleet_record import FleetRecord
-from .gateway import Gateway
+from .health import FleetHealth
+from .request_log import RequestLog
 
 _REVIEW_PERIOD = 0.5  # s of real time
 
@@ -51,14 +49,13 @@ class CoverageMonitor:
         log = RunLogWriter(Path(path or os.devnull).expanduser(), context.scenario, "ros")
         self._record = FleetRecord(context.scenario, log, context.real_second)
         self._display = Display(context, self._record)
-        self._diagnostics = diagnostics.Diagnostics(node)
+        self._requests = RequestLog(context, self._record)
+        self._health = FleetHealth(context, self._requests, self._log_problems)
         self._status = node.create_publisher(DiagnosticArray, topics.STATUS, LATCHED)
         self._ids = {robot.name: robot.id for robot in context.scenario.robots}
         self._followed: set[int] = set()
-        self._was_converged = False
+        self._was_converged = self._at_time_limit = False
         context.roster.listen(self._on_beacon)
-        node.create_subscription(PoseStamped, topics.TASK, self._on_task, RELIABLE)
-        node.create_subscription(String, topics.REQUEST, self._on_request, RELIABLE)
         node.create_subscription(String, topics.ROBOTS, self._on_status, RELIABLE)
         Clicks(context, lambda: self._record.referee.beliefs.orders.in_force)
         for topic, take in (
@@ -66,18 +63,13 @@ class CoverageMonitor:
             (topics.TASK_REPORTS, self._take_task),
         ):
             node.create_subscription(
-                DiagnosticArray, topic, partial(self._on_report, take), RELIABLE
+                DiagnosticArray, topic, partial(self._on_report, take), EVERY_ONE
             )
-        self._gateway = None
-        if context.scenario.link == "mesh":
-            self._gateway = Gateway(context, self._take_request, self._take_new_task)
         wall_timer(node, _REVIEW_PERIOD, self._review)
-        wall_timer(node, diagnostics.PERIOD, self._diagnose)
 
     def close(self) -> None:
-        self._record.close(self._context.watch.now())
-        if self._gateway:
-            self._gateway.close()
+        self._record.close(self._context.watch.now(), at_time_limit=self._at_time_limit)
+        self._requests.close()
 
     def _on_beacon(self, now: float, beacon: Beacon) -> None:
         self._record.beacon(now, beacon)
@@ -92,59 +84,57 @@ class CoverageMonitor:
         territory = self._context.places.vertices_at(xy_of(message.cells))
         self._record.claim(self._context.watch.now(), robot, territory)
 
-    def _on_task(self, message: PoseStamped) -> None:
-        task = self._context.places.task(message).task
-        self._record.task(self._context.watch.now(), task, None, "requested")
-
-    def _on_request(self, message: String) -> None:
-        self._take_request(message.data)
-
-    def _take_new_task(self, task: Task) -> None:
-        if task.id not in self._record.tasks:
-            self._record.task(self._context.watch.now(), task, None, "requested")
-
-    def _take_request(self, text: str) -> None:
-        with contextlib.suppress(InputError):  # The robots say why.
-            event = read_request(text, self._context.scenario, self._context.places).event
-            now, tasks = self._context.watch.now(), self._record.tasks
-            if isinstance(event, TaskHeard):
-                self._take_new_task(event.task)
-            # An owner that learns of it by gossip cannot tell a cancelled task from one done.
-            known = tasks.get(event.task_id) if isinstance(event, TaskCancelled) else None
-            if known and known.open:
-                self._record.task(now, known.task, None, "cancelled")
-
     def _on_status(self, message: String) -> None:
         try:
             status = RobotStatus.from_json(message.data)
-            if (robot := self._ids[status.robot]) in self._followed:
-                self._record.status(self._context.watch.now(), robot, status)
-        except (KeyError, ValueError):
+        except ValueError:
             self._context.dropped["report"] += 1
+            return
+        self._health.hear(status)
+        if (robot := self._ids.get(status.robot)) in self._followed:
+            self._record.status(self._context.watch.now(), robot, status)
 
     def _on_report(
-        self, take: Callable[[float, int, str, dict[str, str]], None], message: DiagnosticArray
+        self,
+        take: Callable[[float, int | None, str, dict[str, str]], None],
+        message: DiagnosticArray,
     ) -> None:
         for status in message.status:
             try:
-                robot = self._ids[status.hardware_id]
+                robot = self._ids[status.hardware_id] if status.hardware_id else None
                 take(self._context.watch.now(), robot, status.message, values_of(status))
             except (KeyError, ValueError):
                 self._context.dropped["report"] += 1
 
-    def _take_event(self, now: float, robot: int, kind: str, values: dict[str, str]) -> None:
+    def _take_event(self, now: float, robot: int | None, kind: str, values: dict[str, str]) -> None:
+        """With no robot, it is from a monitor."""
+        if kind == "notice":
+            self._take_notice(now, robot, values["notice"], dict(json.loads(values["json"])))
+        if robot is None:
+            return
         self._record.counts.take(robot, values.get("life", ""), counts_in(values))
         if kind in ("meeting", "exchange"):
             self._record.meeting(now, robot, int(values["peer"]), kind == "exchange")
-        elif kind == "notice":
-            self._record.notice(now, robot, values["notice"], dict(json.loads(values["json"])))
         elif kind == "takeover":
             peer = int(values["peer"])
             self._record.takeover(now, robot, self._context.roster.names.get(peer, str(peer)))
-        else:
+        elif kind != "notice":
             self._record.command(now, robot, kind)
 
-    def _take_task(self, now: float, robot: int, status: str, values: dict[str, str]) -> None:
+    def _take_notice(
+        self, now: float, robot: int | None, kind: str, values: dict[str, Any]
+    ) -> None:
+        self._record.notice(now, robot, kind, values)
+        known = self._record.tasks.get(int(values.get("id", -1))) if kind == "refusal" else None
+        if known and known.status == "requested":
+            self._record.task(now, known.task, robot, "refused", values["reason"])
+
+    def _log_problems(self, problems: list[str]) -> None:
+        self._record.notice(self._context.watch.now(), None, "problems", {"problems": problems})
+
+    def _take_task(
+        self, now: float, robot: int | None, status: str, values: dict[str, str]
+    ) -> None:
         task = Task(
             int(values["id"]), int(values["vertex"]), float(values["x"]), float(values["y"])
         )
@@ -161,10 +151,10 @@ class CoverageMonitor:
         finished = converged and self._was_converged and self._has_played_out(now)
         finished &= self._record.is_up_to_date
         self._was_converged = converged
-        if self._until_converged and (
-            finished or now > max(scenario.time_limit, scenario.duration)
-        ):
-            raise SystemExit
+        if self._until_converged:
+            self._at_time_limit = now > max(scenario.time_limit, scenario.duration)
+            if finished or self._at_time_limit or self._record.is_over_unconverged(now):
+                raise SystemExit
 
     def _has_played_out(self, now: float) -> bool:
         """The fleet must have found the blockages that are left at the end."""
@@ -193,15 +183,6 @@ class CoverageMonitor:
             "worst_idleness": record.idleness.worst(now),
         }
         self._status.publish(status_message(ros_time(node), "fleet", "", text, values))
-
-    def _diagnose(self) -> None:
-        roster = self._context.roster
-        silent = [name for robot, name in roster.names.items() if robot not in roster.peers]
-        problems = [f"no beacon from {', '.join(silent)}" if silent else None]
-        dropped = self._context.dropped
-        if gateway := self._gateway:
-            problems, dropped = [*problems, gateway.problem], dropped + gateway.dropped
-        self._diagnostics.publish({"robots": len(roster.peers)}, dropped, problems)
 
 
 def main() -> None:

@@ -5,46 +5,47 @@ from collections import Counter, deque
 from collections.abc import Callable
 
 import numpy as np
-from geometry_msgs.msg import PoseStamped
-from std_msgs.msg import String, UInt8MultiArray
+from std_msgs.msg import UInt8MultiArray
 
-from gossip_coverage_core.features.tasks import Task
-from gossip_coverage_core.support.errors import InputError
+from gossip_coverage_core.features.tasks import TaskHeard
 
-from ..mesh import Identity, Mesh, Message, MessageKind, Role
+from ..mesh import Mesh, Message, MessageKind, Role
 from ..mesh.beacons import unpack_beacon
 from ..mesh.reports import pack_task, text_in, unpack_task
 from ..mesh.requests import Requests
 from ..ros import topics
 from ..ros.context import Context
+from ..ros.drops import dropping_on_fault
 from ..ros.messages import RADIO, RELIABLE, frame_message
 from ..ros.outlet import FleetTopics, TopicOutlet
-from ..ros.requests import MAX_CHARACTERS, RobotCommand, read_request
+from ..ros.requests import MAX_CHARACTERS
 from ..ros.timing import wall_timer
 
 _POLL = 0.1  # s of real time
 _AT_ONCE = RELIABLE.depth // 4
 """Reports on one poll. More might overrun a subscriber, as when an outage ends."""
 
+AnyRequest = str | TaskHeard
+"""JSON, or a task that came as a pose."""
+
 
 class Gateway:
-    """`on_request` and `on_task` get what robots have heard, from whomever."""
+    """`on_heard` gets what robots have heard from whomever, and `on_lost` what none has of ours."""
 
     def __init__(
-        self, context: Context, on_request: Callable[[str], None], on_task: Callable[[Task], None]
+        self,
+        context: Context,
+        fleet: FleetTopics,
+        on_heard: Callable[[AnyRequest], None],
+        on_lost: Callable[[AnyRequest, str], None],
     ) -> None:
-        self._context, self._on_request, self._on_task = context, on_request, on_task
-        node, scenario = context.node, context.scenario
-        assert context.key, "a scenario with a mesh has a key"
-        self._mesh = Mesh(scenario, context.key, Identity(Role.MONITOR, scenario.graph.fingerprint))
-        self._fleet = FleetTopics(context, statuses=RELIABLE.depth)
+        self._context, self._fleet, self._on_heard = context, fleet, on_heard
+        self._mesh = Mesh(context.scenario, context.key, Role.MONITOR)
         self._outlets: dict[str, TopicOutlet] = {}
-        self._requests = Requests(self._mesh)
+        self._requests = Requests(self._mesh, lambda data, why: on_lost(self._unpack(data), why))
         self._reports: deque[Message] = deque()
-        self._beacons = node.create_publisher(UInt8MultiArray, topics.BEACONS, RADIO)
-        node.create_subscription(String, topics.REQUEST, self._pass_request_on, RELIABLE)
-        node.create_subscription(PoseStamped, topics.TASK, self._pass_task_on, RELIABLE)
-        wall_timer(node, _POLL, self._update)
+        self._beacons = context.node.create_publisher(UInt8MultiArray, topics.BEACONS, RADIO)
+        wall_timer(context.node, _POLL, self._update)
 
     @property
     def dropped(self) -> Counter[str]:
@@ -56,67 +57,55 @@ class Gateway:
             return f"no robot is on the mesh: {self._mesh.advice}"
         return self._requests.problem
 
+    def pass_on(self, request: AnyRequest, *, can_wait: bool) -> None:
+        """The robots refuse a bad one, and say why. Of one that is too long, the start will do."""
+        if isinstance(request, str):
+            kind, data = MessageKind.REQUEST, request[: MAX_CHARACTERS + 1].encode()
+        else:
+            kind, data = MessageKind.TASK, pack_task(request)
+        self._requests.ask(bytes([kind]) + data, can_wait=can_wait)
+
     def close(self) -> None:
         self._mesh.close()
 
-    def _pass_request_on(self, message: String) -> None:
-        """The robots refuse a bad one, and say why. Of one that is too long, the start will do."""
-        text, context = message.data[: MAX_CHARACTERS + 1], self._context
-        try:
-            event = read_request(text, context.scenario, context.places).event
-        except InputError:
-            event = None
-        self._requests.ask(
-            MessageKind.REQUEST, text.encode(), can_wait=type(event) is not RobotCommand
-        )
-
-    def _pass_task_on(self, message: PoseStamped) -> None:
-        self._requests.ask(
-            MessageKind.TASK, pack_task(self._context.places.task(message)), can_wait=True
-        )
+    def _unpack(self, request: bytes) -> AnyRequest:
+        if request[0] == MessageKind.REQUEST:
+            return request[1:].decode(errors="replace")
+        return unpack_task(request[1:], self._context.scenario.graph.n) or ""
 
     def _update(self) -> None:
-        for message in filter(self._is_from_the_fleet, self._mesh.receive()):
-            if message.kind == MessageKind.BEACON:
-                self._publish(message)
-            else:
+        for message in self._mesh.receive():
+            if message.kind == MessageKind.REPORT:
                 self._reports.append(message)
+            elif message.sender.role == Role.ROBOT:
+                self._take(message)
         for _ in range(min(len(self._reports), _AT_ONCE)):
-            try:
-                self._publish(self._reports.popleft())
-            except (IndexError, KeyError, TypeError, ValueError):
-                self._context.dropped["report"] += 1
+            self._take(self._reports.popleft())
         self._requests.update()
 
-    def _is_from_the_fleet(self, message: Message) -> bool:
-        context, sender = self._context, message.sender
-        if sender.role != Role.ROBOT:
-            return False
-        if sender.graph != context.scenario.graph.fingerprint:
-            context.dropped["map"] += 1
-            return False
-        return context.roster.admits(sender.robot, sender.name)
+    def _take(self, message: Message) -> None:
+        with dropping_on_fault(self._context.dropped):
+            try:
+                self._publish(message)
+            except (IndexError, KeyError, TypeError, ValueError):
+                self._context.dropped["report"] += 1
 
     def _publish(self, message: Message) -> None:
         context, name = self._context, message.sender.name
+        if message.kind == MessageKind.STATUS:  # Of any robot, as it tells how that one differs.
+            self._fleet.status(text_in(message.data))
+        if not context.roster.admits_member(message.sender):
+            return
         if name not in self._outlets:
             self._outlets[name] = TopicOutlet(context, self._fleet, name)
         if message.kind == MessageKind.BEACON:
             if beacon := unpack_beacon(message.sender, message.data, context.scenario.graph.n):
                 self._beacons.publish(frame_message(context.codec.encode(beacon)))
-        elif message.kind == MessageKind.STATUS:
-            self._outlets[name].status(text_in(message.data))
         elif message.kind == MessageKind.REPORT:
             _report(self._outlets[name], json.loads(text_in(message.data)))
         elif message.kind == MessageKind.CONFIRMED:
-            self._confirmed(message.data)
-
-    def _confirmed(self, request: bytes) -> None:
-        self._requests.confirm(request)
-        if request[0] == MessageKind.REQUEST:
-            self._on_request(request[1:].decode())
-        elif heard := unpack_task(request[1:], self._context.scenario.graph.n):
-            self._on_task(heard.task)
+            self._requests.confirm(message.data)
+            self._on_heard(self._unpack(message.data))
 
 
 def _report(outlet: TopicOutlet, words: object) -> None:

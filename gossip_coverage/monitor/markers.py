@@ -20,6 +20,7 @@ from .site_markers import SitePainter
 
 _RED: Colour = (0.85, 0.1, 0.1)
 _LOW = 0.15  # of a full charge
+_MAX_TASKS = 256  # To draw all of a burst would keep the monitor from logging it.
 _TASK_COLOURS: dict[str, Colour] = {
     "requested": WHITE,
     "accepted": (1.0, 0.6, 0.0),
@@ -106,11 +107,13 @@ class Painter:
 
     def _tasks(self, now: float) -> Iterator[Marker]:
         size = self._pen.text_height
-        for index, state in enumerate(self._record.tasks.values()):
-            if state.open or now < state.since + self._outcome_shown:
-                place = Pose(state.task.x, state.task.y, math.pi / 4)
-                colour = _TASK_COLOURS.get(state.status, _RED)
-                yield solid("tasks", index, Marker.CUBE, (size, size, 0.1), colour, place, LINES)
-                if state.reason:
-                    text = f"{state.status}: {state.reason}"
-                    yield self._pen.label("reasons", index, place, text, gap=0.8)
+        tasks = enumerate(self._record.tasks.values())
+        shown = [(i, s) for i, s in tasks if s.open or now < s.since + self._outcome_shown]
+        shown.sort(key=lambda each: not each[1].open)
+        for index, state in shown[:_MAX_TASKS]:
+            place = Pose(state.task.x, state.task.y, math.pi / 4)
+            colour = _TASK_COLOURS.get(state.status, _RED)
+            yield solid("tasks", index, Marker.CUBE, (size, size, 0.1), colour, place, LINES)
+            if state.reason:
+                text = f"{state.status}: {state.reason}"
+                yield self._pen.label("reasons", index, place, text, gap=0.8)

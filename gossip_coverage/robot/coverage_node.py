@@ -20,6 +20,7 @@ from gossip_coverage_core.support.errors import InputError
 
 from ..ros import diagnostics
 from ..ros.context import Context
+from ..ros.drops import DropWatch
 from ..ros.parameters import declare
 from ..ros.roster import find_robot
 from ..ros.runtime.background import Background
@@ -34,6 +35,7 @@ from .radios import make_radio
 from .reporter import Reporter
 from .scenario_reader import read_apart
 from .state_store import StateStore
+from .status_publisher import StatusPublisher
 
 _TICK = 0.1  # s
 _RETRY = 0.25  # s of real time between repeats of an unanswered frame
@@ -62,13 +64,13 @@ class CoverageNode:
         self._events: deque[events.Event] = deque()
         self._radio = radio = make_radio(context, robot, loss, self._handle)
         self._background = Background(node)
-        self._reporter = Reporter(node, radio.outlet)
+        self._reporter = Reporter(radio.outlet)
         self._diagnostics = diagnostics.Diagnostics(node, robot.name)
         self._navigator = make_navigator(kind, node, scenario, robot)
         self._perception = Perception(context, self._navigator, self._status)
-        self._operator = OperatorInterface(
-            context, self._status, radio, self._reporter, self._handle
-        )
+        self._drops = DropWatch()
+        self._shown = shown = StatusPublisher(context, self._status, radio.outlet, self._reporter)
+        OperatorInterface(context, self._status, radio, shown.commands, self._handle, self._report)
         self._action_caller = ActionCaller(node, self._handle)
         self._pose: Pose | None = None
         self._vertex = -1
@@ -92,6 +94,7 @@ class CoverageNode:
             from .battery import BatteryReader  # sensor_msgs costs memory.
 
             BatteryReader(self._context, topic, self._handle)
+        self._state.follow_clock(self._handle)
         self._context.watch.every(_TICK, self._tick)
         wall_timer(node, diagnostics.PERIOD, self._diagnose)
 
@@ -124,7 +127,7 @@ class CoverageNode:
         since = self._navigator.lost_since
         if (since is not None) != self._status.of(LocalisationFeature):
             self._handle(Localised() if since is None else Lost(now - since))
-            self._operator.publish(self._problems())
+            self._diagnose()
 
     def _move_to(self, vertex: int) -> bool:
         if vertex == self._vertex:
@@ -144,13 +147,21 @@ class CoverageNode:
         self._events.append(event)
         if len(self._events) > 1:
             return
-        while self._events:
-            for action in self._agent.handle(self._context.watch.now(), self._events[0]):
-                self._perform(action)
-            self._events.popleft()
+        try:
+            while self._events:
+                self._take(self._events[0])
+                self._events.popleft()
+        finally:
+            self._events.clear()  # After a fault, the next event must not wait for this one.
         if self._rebalancing != bool(self._status.of(RebalancingFeature)):
             self._rebalancing = not self._rebalancing
-            self._operator.publish(self._problems())
+            self._diagnose()
+
+    def _take(self, event: events.Event) -> None:
+        for action in self._agent.handle(self._context.watch.now(), event):
+            self._perform(action)
+        if isinstance(event, events.Command) and event.name in ("pause", "resume"):
+            self._reporter.event(event.name)
 
     def _perform(self, action: events.Action) -> None:  # noqa: C901 (a flat table)
         match action:
@@ -175,14 +186,17 @@ class CoverageNode:
                 self._action_caller.begin(self._context.watch.now(), action)
             case ClosuresChanged():
                 self._keep_off_closed_areas()
-                self._operator.publish(self._problems())
+                self._diagnose()
             case events.ModeChanged():
                 self._reporter.event("leave" if action.leaving else "join")
             case events.Save():
                 self._state.save(self._agent.snapshot())
             case events.Report():
-                self._operator.remember(action)
-                self._reporter.report(action)
+                self._report(action)
+
+    def _report(self, news: events.Report) -> None:
+        self._shown.remember(news)
+        self._reporter.report(news)
 
     def _drive(self, drive: events.Drive) -> None:
         route = self._context.places.route(drive, self._pose)
@@ -200,19 +214,18 @@ class CoverageNode:
             self._move_to(self._perception.locate(self._pose, afresh=True))
         self._handle(self._perception.look(edges))
 
-    def _problems(self) -> list[str | None]:
+    def _problems(self, dropped: Counter[str]) -> list[str]:
         parts = self._context.watch, self._navigator, self._radio, self._state, self._reporter
-        return [*(part.problem for part in parts), *self._status.problems]
+        own = [part.problem for part in parts if part.problem]
+        return [*own, *self._status.problems, *self._drops.problems(dropped)]
 
     def _diagnose(self) -> None:
-        status, problems = self._status, self._problems()
-        values = {
-            **diagnostic_values(status, self._operator.status(), self._context.roster.names),
-            **self._goals,
-        }
-        values.update(self._navigator.figures)
-        self._diagnostics.publish(values, status.dropped + self._radio.dropped, problems)
-        self._operator.publish(problems)
+        dropped = self._status.dropped + self._radio.dropped
+        self._reporter.report_losses(dropped)
+        shown = self._shown.publish(self._problems(dropped), dropped)
+        values = diagnostic_values(self._status, shown, self._context.roster.names)
+        values |= {**self._goals, **self._navigator.figures}
+        self._diagnostics.publish(values, dropped, shown.problems)
 
 
 def _declare_robot(context: Context) -> Robot:

@@ -13,6 +13,7 @@ from rclpy.node import Node
 from gossip_coverage_core.scenario import Robot, Scenario, floor_of
 from gossip_coverage_core.traffic import PoseCheck
 
+from ..ros.finding import Finding
 from ..ros.messages import LATCHED, pose_of
 from ..ros.roster import find_robot
 from ..ros.watcher import Watcher
@@ -20,7 +21,6 @@ from .navigators.nav2 import inquiry
 from .navigators.nav2.checkup import Checkup, namespaces_of
 from .navigators.nav2.docking.create3 import DockSensor
 from .navigators.nav2.docking.start import UNKNOWN_DOCK, docked_start
-from .navigators.nav2.finding import Finding
 from .navigators.nav2.inquiry import Inquiry
 from .navigators.nav2.plugins import SERVER
 from .navigators.nav2.scans import Scans

@@ -1,30 +1,28 @@
-"""Where operators deal with a robot: its services, requests, and the status that it shows."""
+"""Where operators deal with a robot: its services, and the requests that it hears.
 
-import logging
-from collections.abc import Callable, Sequence
+Each request gets an answer. Where no owner of a place can give it, the deputy does: the robot with
+the lowest id of those that hear the request.
+"""
+
+from collections.abc import Callable, Container
+from dataclasses import replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from std_srvs.srv import Trigger
 
 from gossip_coverage_core.agent import Status
 from gossip_coverage_core.agent.events import Command, Event, Notice, Report
 from gossip_coverage_core.features.charging import ChargeNow, ChargingFeature
-from gossip_coverage_core.features.closures import ClosuresFeature
-from gossip_coverage_core.features.rebalancing import RebalancingFeature
-from gossip_coverage_core.features.tasks import OpenTask, TaskReport, TasksFeature
+from gossip_coverage_core.features.tasks import TaskCancelled, TaskHeard, TaskReport
 from gossip_coverage_core.support.errors import InputError
 
 from ..ros.context import Context
-from ..ros.requests import COMMANDS, RobotCommand, read_request
-from ..ros.robot_status import RobotStatus
+from ..ros.requests import COMMANDS, RobotCommand, read_request, refusal_of
 from .radios.radio import Radio
-from .reporter import Reporter
+from .status_publisher import Answers
 
-_log = logging.getLogger(__name__)
-_ANSWERS_KEPT = 16
-
-Answer = TypeVar("Answer")
+_ALL_ROBOTS = range(2**31)
 
 
 class OperatorInterface:
@@ -33,79 +31,57 @@ class OperatorInterface:
         context: Context,
         agent: Status,
         radio: Radio,
-        reporter: Reporter,
+        commands: Answers[tuple[bool, str]],
         deliver: Callable[[Event], None],
+        report: Callable[[Report], None],
     ) -> None:
-        self._context = context
-        self._agent = agent
-        self._reporter = reporter
-        self._deliver = deliver
-        self._reports: dict[str, tuple[str, str]] = {}
-        self._refusals: dict[str, str] = {}
-        self._commands: dict[str, tuple[bool, str]] = {}
-        self._outlet = radio.outlet
-        radio.take_requests(self._on_request)
-        charging = agent.of(ChargingFeature)
+        self._context, self._agent, self._radio, self._commands = context, agent, radio, commands
+        self._deliver, self._report = deliver, report
+        radio.take_requests(self._on_request, self._on_task)
         for name in COMMANDS:
-            if name != "charge" or charging:
+            if name != "charge" or agent.robot.battery:
                 context.node.create_service(Trigger, f"coverage/{name}", partial(self._serve, name))
 
-    def remember(self, news: Report) -> None:
-        """Whoever asked may be waiting for the answer."""
-        if isinstance(news, TaskReport):
-            _keep(self._reports, str(news.task.id), (news.status, news.reason))
-        elif isinstance(news, Notice) and news.kind == "refusal":
-            _log.warning("an order was refused: %s", news.values["reason"])
-            _keep(self._refusals, news.values["stamp"], news.values["reason"])
-
-    def publish(self, problems: Sequence[str | None]) -> None:
-        if self._outlet.is_watched:
-            self._outlet.status(self.status(problems).to_json())
-
-    def status(self, problems: Sequence[str | None] = ()) -> RobotStatus:
-        agent, context = self._agent, self._context
-        now, names = context.watch.now(), context.roster.names
-        charging, closures = agent.of(ChargingFeature, now), agent.of(ClosuresFeature)
-        activity = charging.state if charging and charging.state != "working" else agent.purpose
-        level = charging.level if charging else None
-        observations = closures.observations if closures else {}
-        return RobotStatus(
-            robot=agent.robot.name,
-            graph=context.scenario.graph.fingerprint.hex(),
-            mode=agent.mode,
-            activity="paused" if agent.paused else activity,
-            vertices=agent.territory.size,
-            charge=None if level is None else round(level, 3),
-            dock=charging.dock if charging else None,
-            tasks=[_describe(task) for task in agent.of(TasksFeature) or ()],
-            reports=self._reports,
-            refusals=self._refusals,
-            heard={names[r]: round(now - then, 1) for r, then in agent.heard.items() if r in names},
-            problems=[problem for problem in problems if problem],
-            findings={edge: each for edge, each in sorted(observations.items()) if each.is_shut},
-            orders=closures.orders if closures else (),
-            life=self._reporter.life,
-            counts=self._reporter.counts,
-            rebalancing=bool(agent.of(RebalancingFeature)),
-            commands=self._commands,
-        )
+    def _on_task(self, heard: TaskHeard) -> None:
+        self._deliver(replace(heard, deputy_for=self._deputy_for()))
 
     def _on_request(self, text: str) -> bool:
         try:
             event, robot = read_request(text, self._context.scenario, self._context.places)
         except InputError as error:
-            _log.warning("a request was refused: %s", error)
-            self._reporter.report(Notice("refusal", {"stamp": "", "reason": str(error)}))
+            self._refuse(text, str(error))
             return True
         if robot not in (None, self._agent.robot.name):
-            return False
-        if not isinstance(event, RobotCommand):
+            if reason := self._radio.why_unheard_by(str(robot)):
+                self._refuse(text, reason)
+                if isinstance(event, TaskHeard) and self._deputy_for() is not None:
+                    self._report(TaskReport(event.task, "refused", reason))
+            return bool(reason)
+        if isinstance(event, RobotCommand):
+            self._on_command(text, event)
+        elif isinstance(event, TaskHeard | TaskCancelled):
+            self._deliver(replace(event, deputy_for=_ALL_ROBOTS if robot else self._deputy_for()))
+        else:
             self._deliver(event)
-        elif event.stamp is None:
-            self._obey(event.name)
-        elif str(event.stamp) not in self._commands:  # A repeat must not undo a later command.
-            _keep(self._commands, str(event.stamp), self._obey(event.name))
         return True
+
+    def _deputy_for(self) -> Container[int] | None:
+        present = self._radio.listeners()
+        if any(robot < self._agent.robot.id for robot in present):
+            return None
+        return () if self._radio.is_new else self._context.roster.names.keys() - present
+
+    def _refuse(self, request: str, reason: str) -> None:
+        self._report(Notice("refusal", refusal_of(request, reason)))
+
+    def _on_command(self, text: str, command: RobotCommand) -> None:
+        if str(command.stamp) in self._commands:  # A repeat must not undo a later command.
+            return
+        obeyed, answer = self._obey(command.name)
+        if command.stamp is not None:
+            self._commands.keep(str(command.stamp), (obeyed, answer))
+        if not obeyed:
+            self._refuse(text, answer)
 
     def _serve(self, name: str, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         response.success, response.message = self._obey(name)
@@ -115,29 +91,15 @@ class OperatorInterface:
         """Whether it could, and its answer."""
         if name != "charge":
             self._deliver(Command(name))
-            if name in ("pause", "resume"):
-                self._reporter.event(name)
             return self._answer(self._agent.mode)
-        if not self._agent.of(ChargingFeature):
+        if not self._agent.robot.battery:
             return self._answer(self._agent.mode, "the scenario gives it no battery")
         self._deliver(ChargeNow())
         charging = self._agent.of(ChargingFeature)
         assert charging, "it has a battery"
-        return self._answer(charging.state, charging.problem)
+        state = "about to go to a dock" if charging.asked else charging.state
+        return self._answer(state, charging.problem)
 
     def _answer(self, state: str, problem: str | None = None) -> tuple[bool, str]:
         message = f"{self._agent.robot.name} is {state}" + " and paused" * self._agent.paused
         return not problem, f"{message}: {problem}" if problem else message
-
-
-def _describe(open_task: OpenTask) -> dict[str, Any]:
-    task, status, delay = open_task
-    keys = "id", "x", "y", "heading", "action", "priority"
-    return {**{key: getattr(task, key) for key in keys}, "status": status, "delay": delay}
-
-
-def _keep(answers: dict[str, Answer], key: str, answer: Answer) -> None:
-    answers.pop(key, None)
-    answers[key] = answer
-    if len(answers) > _ANSWERS_KEPT:
-        del answers[next(iter(answers))]

@@ -11,13 +11,13 @@ from rclpy.node import Node
 from gossip_coverage_core.agent.protocol.frames import Codec
 from gossip_coverage_core.scenario import Scenario
 
-from ..mesh import Identity, Mesh, Role
-from ..ros.diagnostics import MISMATCHES
+from ..mesh import Mesh, Role
+from ..ros.drops import MISMATCHES
+from ..ros.finding import Finding
 from ..ros.fleet_key import read_key
 from ..ros.roster import Roster
 from ..ros.timing import Stopwatch
 from .navigators.nav2 import inquiry
-from .navigators.nav2.finding import Finding
 from .navigators.nav2.inquiry import Inquiry
 
 _LISTENING = 1.5  # s
@@ -42,20 +42,17 @@ class PeerCheck:
         )
 
     def _on_mesh(self) -> list[Finding]:
-        assert self._key, "a scenario with a mesh has a key"
-        graph, roster = self._scenario.graph.fingerprint, self._roster
-        with closing(Mesh(self._scenario, self._key, Identity(Role.COMMAND, graph))) as mesh:
+        roster = self._roster
+        with closing(Mesh(self._scenario, self._key, Role.COMMAND)) as mesh:
             while mesh.now < _LISTENING:
                 mesh.receive(_LISTENING)
             robots = [each.identity for each in mesh.members(Role.ROBOT) if each.identity]
-            names = [r.name for r in robots if r.graph == graph and roster.admits(r.robot, r.name)]
-            other_maps = Counter("map" for each in robots if each.graph != graph)
-            return self._findings(names, roster.dropped + mesh.dropped + other_maps, mesh.advice)
+            names = [robot.name for robot in robots if roster.admits_member(robot)]
+            return self._findings(names, roster.dropped + mesh.dropped, mesh.advice)
 
     def _findings(self, names: Iterable[str], dropped: Counter[str], advice: str) -> list[Finding]:
-        fix = "copy the same scenario, map, key and release to every machine"
         findings = [
-            Finding("peers", "fail", f"beacons come {MISMATCHES[reason].partition(':')[0]}", fix)
+            Finding("peers", "fail", *f"beacons come {MISMATCHES[reason]}".split(": "))
             for reason in sorted(dropped.keys() & MISMATCHES.keys())
         ]
         if heard := sorted({*names} - {self._robot}):

@@ -1,27 +1,30 @@
 """What a robot tells people and the monitor. No robot depends on any of it."""
 
 import json
+import logging
 import secrets
 from collections import Counter
-
-from rclpy.node import Node
 
 from gossip_coverage_core.agent.events import Met, Notice, Report, TerritoryChanged, TookOver
 from gossip_coverage_core.features.tasks import TaskReport
 
-from ..ros.outlet import Outlet
+from ..ros.drops import LOSSES
+from ..ros.outlet import Outlet, report_values
+
+_log = logging.getLogger(__name__)
 
 
 class Reporter:
-    def __init__(self, node: Node, outlet: Outlet) -> None:
-        self._node, self._outlet = node, outlet
+    def __init__(self, outlet: Outlet) -> None:
+        self._outlet = outlet
         self.life = secrets.token_hex(4)
         self.counts: Counter[str] = Counter()
         """They go with every event and status, for a monitor that has missed some events."""
+        self._lost: dict[str, int] = {}
 
     @property
     def problem(self) -> str | None:
-        twin = "another node has this robot's name, or had it until just now"
+        twin = "another node has this robot's name, or had it until just now: stop one"
         return twin if self._outlet.has_twin else None
 
     def report(self, news: Report) -> None:
@@ -32,7 +35,7 @@ class Reporter:
                 self.counts.update(meetings=1, exchanges=int(news.exchanged))
                 self.event("exchange" if news.exchanged else "meeting", peer=news.peer)
             case TookOver():
-                self._node.get_logger().warning(f"took over from the silent robot {news.peer}")
+                _log.warning("took over from the silent robot %d", news.peer)
                 self.counts["takeovers"] += 1
                 self.event("takeover", peer=news.peer)
             case TaskReport():
@@ -42,17 +45,24 @@ class Reporter:
                 self._log_notice(news)
                 self.event("notice", notice=news.kind, json=json.dumps(dict(news.values)))
 
+    def report_losses(self, dropped: Counter[str]) -> None:
+        lost = {reason: dropped[reason] for reason in LOSSES if dropped[reason]}
+        if lost != self._lost:
+            self._lost = lost
+            self.report(Notice("dropped", lost))
+
     def event(self, kind: str, **values: int | str) -> None:
         self._outlet.event(kind, {**values, "life": self.life, **self.counts})
 
     def _log_notice(self, notice: Notice) -> None:
-        if notice.kind in ("checkpoint", "dock") and notice.values["reason"]:
+        if notice.kind in ("checkpoint", "dock", "battery") and notice.values["reason"]:
             subject = f"{notice.kind} {notice.values['name']} {notice.values.get('status', '')}"
-            self._node.get_logger().warning(f"{subject.rstrip()}: {notice.values['reason']}")
+            _log.warning("%s: %s", subject.rstrip(), notice.values["reason"])
+        elif notice.kind == "refusal":
+            _log.warning("a request was refused: %s", notice.values["reason"])
 
     def _task(self, report: TaskReport) -> None:
         task, status, reason = report.task, report.status, report.reason
-        values = {"id": task.id, "vertex": task.vertex, "x": task.x, "y": task.y, "reason": reason}
-        self._outlet.task(status, values)
+        self._outlet.task(status, report_values(report))
         outcome = f"{status}: {reason}" if reason else status
-        self._node.get_logger().info(f"task at ({task.x:.2f}, {task.y:.2f}) {outcome}")
+        _log.info("task at (%.2f, %.2f) %s", task.x, task.y, outcome)

@@ -3,8 +3,6 @@
 from collections import Counter
 from collections.abc import Callable
 
-from rclpy.node import Node
-
 from gossip_coverage_core.agent.protocol.frames import Codec
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.scenario import Scenario
@@ -13,13 +11,14 @@ from .fleet_key import read_key
 from .parameters import declare_scenario, declare_speedup
 from .places import Places
 from .roster import Roster
+from .runtime.lean_node import LeanNode
 from .timing import Stopwatch
 
 _SILENCE = 10.0  # s of real time without a beacon, after which a robot is taken off the roster
 
 
 class Context:
-    def __init__(self, node: Node, read: Callable[[str], Scenario] = load_scenario) -> None:
+    def __init__(self, node: LeanNode, read: Callable[[str], Scenario] = load_scenario) -> None:
         self.node = node
         self.scenario = declare_scenario(node, read)
         self.real_second = max(declare_speedup(node), 1.0)
@@ -28,8 +27,7 @@ class Context:
         self.places = Places(self.scenario)
         self.key = read_key(self.scenario)
         self.codec = Codec(self.scenario.graph, self.key)
-        self.roster = Roster(
-            node, self.scenario, self.codec, self.watch, _SILENCE * self.real_second
-        )
-        self.dropped: Counter[str] = self.roster.dropped
-        """Frames, by reason."""
+        self.dropped: Counter[str] = node.dropped
+        """Messages, by reason."""
+        silence = _SILENCE * self.real_second
+        self.roster = Roster(node, self.scenario, self.codec, self.watch, silence, self.dropped)

@@ -11,7 +11,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from geometry_msgs.msg import Point, PoseStamped
 from geometry_msgs.msg import Pose as PoseMessage
 from nav_msgs.msg import Path
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy, HistoryPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 from std_msgs.msg import Header, UInt8MultiArray
 
@@ -24,6 +24,10 @@ LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 LATCHED_QUEUE = QoSProfile(depth=256, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 """For hearing the last message of each of many publishers."""
 RELIABLE = QoSProfile(depth=256)
+ANSWERS = QoSProfile(depth=8192)
+"""For publishing those to a burst of requests. It never blocks, as `EVERY_ONE` might."""
+EVERY_ONE = QoSProfile(history=HistoryPolicy.KEEP_ALL)
+"""For hearing a burst. With a depth, DDS would overwrite the oldest and tell nobody."""
 RADIO = QoSProfile(depth=256, reliability=ReliabilityPolicy.BEST_EFFORT)
 """The agent repeats what is lost, so DDS need not."""
 

@@ -8,11 +8,12 @@ from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import GridCells, Path
 from std_msgs.msg import String
 
+from gossip_coverage_core.features.tasks import TaskReport
 from gossip_coverage_core.support.arrays import Floats, Vertices
 
 from . import topics
 from .context import Context
-from .messages import LATCHED, RELIABLE, header, path_message, points, status_message
+from .messages import ANSWERS, LATCHED, header, path_message, points, status_message
 from .timing import ros_time
 
 _TWIN_CHECK = 5.0  # s of real time. Each goes through all that DDS has found.
@@ -42,10 +43,25 @@ class FleetTopics:
     """Those on which all robots report."""
 
     def __init__(self, context: Context, statuses: int = 1) -> None:
-        node = context.node
-        self.events = node.create_publisher(DiagnosticArray, topics.EVENTS, RELIABLE)
-        self.tasks = node.create_publisher(DiagnosticArray, topics.TASK_REPORTS, RELIABLE)
+        self._node = node = context.node
+        self._events = node.create_publisher(DiagnosticArray, topics.EVENTS, ANSWERS)
+        self._tasks = node.create_publisher(DiagnosticArray, topics.TASK_REPORTS, ANSWERS)
         self.statuses = node.create_publisher(String, topics.ROBOTS, statuses)
+
+    def event(self, robot: str, kind: str, values: Mapping[str, Any]) -> None:
+        self._events.publish(status_message(ros_time(self._node), "event", robot, kind, values))
+
+    def task(self, robot: str, status: str, values: Mapping[str, Any]) -> None:
+        now, warning = ros_time(self._node), bool(values["reason"])
+        self._tasks.publish(status_message(now, "task", robot, status, values, warning=warning))
+
+    def status(self, text: str) -> None:
+        self.statuses.publish(String(data=text))
+
+
+def report_values(report: TaskReport) -> dict[str, Any]:
+    task = report.task
+    return {"id": task.id, "vertex": task.vertex, "x": task.x, "y": task.y, "reason": report.reason}
 
 
 class TopicOutlet:
@@ -84,13 +100,10 @@ class TopicOutlet:
         self._path.publish(path_message(route))
 
     def event(self, kind: str, values: Mapping[str, Any]) -> None:
-        now = ros_time(self._node)
-        self._fleet.events.publish(status_message(now, "event", self._robot, kind, values))
+        self._fleet.event(self._robot, kind, values)
 
     def task(self, status: str, values: Mapping[str, Any]) -> None:
-        now, warning = ros_time(self._node), bool(values["reason"])
-        message = status_message(now, "task", self._robot, status, values, warning=warning)
-        self._fleet.tasks.publish(message)
+        self._fleet.task(self._robot, status, values)
 
     def status(self, text: str) -> None:
-        self._fleet.statuses.publish(String(data=text))
+        self._fleet.status(text)

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -72,6 +73,15 @@ def read_request(message: str, scenario: Scenario, places: Places) -> Request:
     if "command" in keys:
         return Request(RobotCommand(keys["command"], keys.get("stamp")), keys.get("robot"))
     return Request(_order(keys, scenario), keys.get("robot"))
+
+
+def refusal_of(message: str, reason: str) -> dict[str, str]:
+    """The values of a `refusal` notice, by which the sender can tell which request it answers."""
+    values = {"stamp": "", "reason": reason}
+    for key, name in ("stamp", "stamp"), ("id", "id"), ("cancel", "id"):
+        with suppress(InputError):
+            values[name] = str(integer(0)(_parse(message).get(key), _WHERE))
+    return values
 
 
 def _parse(message: str) -> dict[str, Any]:

@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+import numpy as np
+
 from gossip_coverage_core.features.closures import ClosureOrder, Observation, Observations
+from gossip_coverage_core.support.arrays import Vertices
 
 COUNTED = ("meetings", "exchanges", "takeovers", "tasks_done")
+
+Runs = Sequence[Sequence[int]]
+"""Vertices, as the first and the count of each run of consecutive ones."""
 
 
 @dataclass(frozen=True)
@@ -18,11 +24,11 @@ class RobotStatus:
     """Times count from the moment that it was sent."""
 
     robot: str
-    graph: str
+    graph: str = ""
     """The fingerprint, which tells a robot of another fleet."""
-    mode: str
-    activity: str
-    vertices: int
+    mode: str = "unknown"
+    activity: str = ""
+    vertices: int | None = None
     charge: float | None = None
     dock: str | None = None
     """The one that it is at, or making for."""
@@ -31,7 +37,7 @@ class RobotStatus:
     reports: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """The status and the reason that it gave its latest tasks, by id."""
     refusals: Mapping[str, str] = field(default_factory=dict)
-    """Why it refused its latest orders, by stamp."""
+    """Why it refused its latest requests, by stamp or else by id."""
     heard: Mapping[str, float] = field(default_factory=dict)
     """Seconds since it last heard each other robot."""
     problems: Sequence[str] = ()
@@ -46,6 +52,17 @@ class RobotStatus:
     """It knows of a move that is pending."""
     commands: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     """By stamp, whether it obeyed its latest commands, and what it answered."""
+    advice: Sequence[str] = ()
+    """Those of its problems that leave the fleet at work."""
+    activity_for: float = 0.0
+    """Seconds for which it has had this activity."""
+    territory: Runs | None = None
+    closed_off: Runs = ()
+    """What it owns besides, and closed floor keeps it from."""
+    scenario: Mapping[str, str] = field(default_factory=dict)
+    """A digest of each key."""
+    dropped: Mapping[str, int] = field(default_factory=dict)
+    """Messages, by reason."""
 
     def to_json(self) -> str:
         findings = [[edge, *each] for edge, each in self.findings.items()]
@@ -54,24 +71,25 @@ class RobotStatus:
 
     @classmethod
     def from_json(cls, text: str) -> RobotStatus:
-        """Raises ValueError on anything else. Keys of a later release are skipped."""
+        """Raises ValueError on anything else.
+
+        At any depth, the keys of a later release are skipped, and those that an earlier one lacks
+        have defaults.
+        """
         try:
-            values = {"commands": {}, **json.loads(text)}  # Release 0.2 has none.
-            known = {each.name: values[each.name] for each in fields(cls)}
-            known["findings"] = {
-                int(edge): Observation(int(stamp), int(robot), float(time))
-                for edge, stamp, robot, time in values["findings"]
-            }
-            known["charge"] = None if values["charge"] is None else float(values["charge"])
-            known["life"], known["counts"] = str(values["life"]), counts_in(values["counts"])
-            known["orders"] = [_order(**order) for order in values["orders"]]
-        except (KeyError, TypeError, OverflowError) as error:
+            given = _given(json.loads(text))
+            return cls(**{key: read(given[key]) for key, read in _READERS.items() if key in given})
+        except (AttributeError, KeyError, OverflowError, RecursionError, TypeError) as error:
             raise ValueError(f"not a robot's status: {error}") from None
-        return cls(**known)
 
 
 def counts_in(values: Mapping[str, Any]) -> dict[str, int]:
     return {key: int(values[key]) for key in COUNTED if key in values}
+
+
+def to_runs(vertices: Vertices) -> Runs:
+    runs = np.split(vertices, np.flatnonzero(np.diff(vertices) != 1) + 1)
+    return [(int(run[0]), len(run)) for run in runs if len(run)]
 
 
 def _fields(record: RobotStatus | ClosureOrder) -> dict[str, Any]:
@@ -83,8 +101,83 @@ def _until(order: ClosureOrder) -> float | None:
     return None if order.until == math.inf else max(order.until, 0.0)
 
 
-def _order(polygon: list[list[float]], until: float | None, **rest: Any) -> ClosureOrder:
-    corners = tuple((float(x), float(y)) for x, y in polygon)
-    left = math.inf if until is None else float(until)
-    closes, stamp, since = bool(rest["closes"]), int(rest["stamp"]), float(rest["since"])
-    return ClosureOrder(corners, closes, stamp, str(rest["by"]), since, left)
+Reader = Callable[[Any], Any]
+
+
+def _given(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value is not None}
+
+
+def _number(value: Any) -> float:
+    if not abs(number := float(value)) < 1e18:
+        raise ValueError("a number is out of range")
+    return number
+
+
+def _index(value: Any) -> int:
+    if not 0 <= (index := int(value)) < 2**64:
+        raise ValueError("a whole number is out of range")
+    return index
+
+
+def _row(*readers: Reader) -> Reader:
+    """A later release may make it longer."""
+    return lambda row: tuple(r(x) for r, x in zip(readers, row[: len(readers)], strict=True))
+
+
+def _list_of(read: Reader) -> Reader:
+    return lambda values: tuple(map(read, values))
+
+
+def _map_of(read: Reader) -> Reader:
+    return lambda values: {key: read(value) for key, value in values.items()}
+
+
+def _record(**keys: tuple[Reader, Any]) -> Reader:
+    """Each key has a reader and a default."""
+
+    def read(values: Mapping[str, Any]) -> dict[str, Any]:
+        given = _given(values)
+        return {k: each(given[k]) if k in given else usual for k, (each, usual) in keys.items()}
+
+    return read
+
+
+_task = _record(
+    id=(_index, None),
+    x=(_number, None),
+    y=(_number, None),
+    heading=(_number, None),
+    action=(str, ""),
+    priority=(int, 0),
+    status=(str, "accepted"),
+    delay=(_number, 0.0),
+)
+_order = _record(
+    polygon=(_list_of(_row(_number, _number)), ()),
+    closes=(bool, True),
+    stamp=(_index, 0),
+    by=(str, "operator"),
+    since=(_number, 0.0),
+    until=(_number, math.inf),
+)
+_findings = _list_of(_row(_index, _index, _index, _number))
+_runs = _list_of(_row(_index, _index))
+
+_READERS: dict[str, Reader] = {
+    **dict.fromkeys(("robot", "graph", "mode", "activity", "dock", "life"), str),
+    **dict.fromkeys(("problems", "advice"), _list_of(str)),
+    **dict.fromkeys(("refusals", "scenario"), _map_of(str)),
+    **dict.fromkeys(("charge", "activity_for"), _number),
+    **dict.fromkeys(("territory", "closed_off"), _runs),
+    "vertices": _index,
+    "tasks": _list_of(_task),
+    "reports": _map_of(_row(str, str)),
+    "heard": _map_of(_number),
+    "findings": lambda rows: {edge: Observation(*rest) for edge, *rest in _findings(rows)},
+    "orders": _list_of(lambda order: ClosureOrder(**_order(order))),
+    "counts": counts_in,
+    "rebalancing": bool,
+    "commands": _map_of(_row(bool, str)),
+    "dropped": _map_of(_index),
+}

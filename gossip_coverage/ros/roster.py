@@ -1,9 +1,12 @@
 """Who is in the fleet and where, going by the beacons."""
 
+from __future__ import annotations
+
 import dataclasses
 import math
 from collections import Counter
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from rclpy.node import Node
 from std_msgs.msg import UInt8MultiArray
@@ -18,6 +21,9 @@ from gossip_coverage_core.traffic import Peer
 from . import topics
 from .messages import RADIO
 from .timing import Stopwatch
+
+if TYPE_CHECKING:  # Its ciphers cost memory.
+    from ..mesh import Identity
 
 _MAX_GUESTS = 256
 
@@ -34,7 +40,13 @@ class Roster:
     """`names` has every robot that is listed or was ever heard, and `peers` those heard of late."""
 
     def __init__(
-        self, node: Node, scenario: Scenario, codec: Codec, watch: Stopwatch, silence: float
+        self,
+        node: Node,
+        scenario: Scenario,
+        codec: Codec,
+        watch: Stopwatch,
+        silence: float,
+        dropped: Counter[str] | None = None,
     ) -> None:
         self._node = node
         self._scenario = scenario
@@ -44,7 +56,7 @@ class Roster:
         self._capacity = len(scenario.robots) + _MAX_GUESTS
         self.names = {robot.id: robot.name for robot in scenario.robots}
         self.peers: dict[int, Peer] = {}
-        self.dropped: Counter[str] = Counter()
+        self.dropped: Counter[str] = Counter() if dropped is None else dropped
 
     def listen(self, then: Callable[[float, Beacon], None] | None = None) -> None:
         """`then` gets the time and each beacon that is in order, as it comes."""
@@ -85,6 +97,13 @@ class Roster:
         if not is_known:
             self.dropped["roster"] += 1
         return is_known
+
+    def admits_member(self, member: Identity) -> bool:
+        """A robot on the mesh, which has shown the key already."""
+        if member.graph != self._scenario.graph.fingerprint:
+            self.dropped["map"] += 1
+            return False
+        return self.admits(member.robot, member.name)
 
     def place(self, sent: float, beacon: Beacon, fresh_for: float = math.inf) -> None:
         pose = Pose(beacon.x, beacon.y, beacon.yaw)

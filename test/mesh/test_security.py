@@ -3,7 +3,7 @@
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from mesh_air import Air
+from mesh_air import PORT, Air
 
 from gossip_coverage.mesh import MessageKind, Role, endpoint
 from gossip_coverage.mesh.packets import Head
@@ -142,7 +142,21 @@ def test_two_fleets_ignore_each_other():
     air.wait(5)
     assert [each.hears() for each in (*ours, *theirs)] == [["bob"], ["ada"], ["cy"], ["ada"]]
     assert all(each.endpoint.dropped.keys() == {"foreign"} for each in air.members)
-    assert all(each.endpoint.stranger_called > 0 for each in air.members)
+    assert ours[0].endpoint.strangers.hosts(air.now, PORT) == [each.address[0] for each in theirs]
+
+
+def test_a_command_with_the_wrong_key_is_no_stranger_but_a_monitor_that_stays_is():
+    air = Air()
+    strangers = air.add("ada").endpoint.strangers
+    caller = air.add("", role=Role.MONITOR, key=b"another key, as long")
+    air.wait(6)
+    assert strangers.have_called(air.now)
+    assert strangers.hosts(air.now, PORT) == []
+    air.wait(6)
+    assert strangers.hosts(air.now, PORT) == [caller.address[0]]
+    air.cut = {caller}
+    air.wait(6)
+    assert strangers.hosts(air.now, PORT) == []
 
 
 def test_another_version_is_named_to_a_caller_too(monkeypatch):

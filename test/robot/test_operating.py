@@ -104,7 +104,7 @@ def test_a_command_is_obeyed_once_however_often_it_is_repeated(fleet):
 
     status, *_ = fleet.until(answered, "the answers")
     assert (status.robot, status.activity == "paused") == ("robot1", False)
-    assert status.commands["1"] == [True, "robot1 is active and paused"]
+    assert status.commands["1"] == (True, "robot1 is active and paused")
 
 
 def test_a_robot_leaves_and_joins(fleet):

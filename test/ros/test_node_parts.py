@@ -22,7 +22,7 @@ from std_msgs.msg import MultiArrayDimension, UInt8MultiArray
 
 from gossip_coverage.robot.state_store import StateStore
 from gossip_coverage.ros import topics
-from gossip_coverage.ros.diagnostics import Diagnostics
+from gossip_coverage.ros.drops import DropWatch
 from gossip_coverage.ros.messages import RELIABLE, frame_in, frame_message, pose_message, stamp
 from gossip_coverage.ros.places import Places
 from gossip_coverage.ros.roster import Roster
@@ -57,7 +57,7 @@ def fleet(tmp_path):
         (0.9, "odom", "in the frame 'odom', not in 'map'"),
     ],
 )
-def test_a_task_that_cannot_be_served_has_a_reason_and_an_owner(x, frame, problem):
+def test_a_task_that_cannot_be_served_has_a_reason_and_a_vertex(x, frame, problem):
     message = pose_message(Pose(x, 0.9, 0.0))
     message.header.frame_id = frame
     heard = PLACES.task(message)
@@ -99,19 +99,19 @@ def test_the_stopwatch_rides_out_a_simulator_reset(fleet):
     assert [watch.now(), *map(reading_at, (500, 510, 1, 3))] == [0, 0, 10, 10, 12]
 
 
-def test_a_robot_that_hears_version_1_names_the_cause_once(fleet, capfd):
+def test_a_robot_that_hears_version_1_names_the_cause_once(fleet, caplog):
     codec = Codec(fleet.scenario.graph)
     roster = Roster(fleet.node, fleet.scenario, codec, Stopwatch(fleet.node), silence=1000.0)
     roster.listen()
-    diagnostics = Diagnostics(fleet.node)
+    drops = DropWatch()
     beacons = fleet.node.create_publisher(UInt8MultiArray, topics.BEACONS, RELIABLE)
     fleet.until(beacons.get_subscription_count, "the roster to listen")
     for count in (1, 2):
         old = (SAMPLES / "frames-v1.hex").read_text().split()[0]
         beacons.publish(frame_message(bytes.fromhex(old)))
         fleet.until(lambda count=count: roster.dropped["version"] == count, "the beacon")
-        diagnostics.publish({}, roster.dropped)
-    assert capfd.readouterr().err.count("does not speak version 2: upgrade all robots") == 1
+        assert len(drops.problems(roster.dropped)) == 1
+    assert caplog.text.count("does not speak version 2: upgrade all robots") == 1
 
 
 def test_the_roster_admits_guests_but_not_a_robot_that_counts_the_fleet_otherwise(fleet):

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gossip_coverage_core.features.closures import ClosureOrder, Observation
+from gossip_coverage_core.features.closures import ClosureOrder
 from gossip_coverage_core.features.tasks import TaskCancelled
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.support.errors import InputError
@@ -18,7 +18,6 @@ from gossip_coverage.cli import main
 from gossip_coverage.robot.battery import reading_of
 from gossip_coverage.ros.places import Places
 from gossip_coverage.ros.requests import read_request
-from gossip_coverage.ros.robot_status import RobotStatus
 
 SPILL = ((0.0, 0.0), (2.0, 0.0), (2.0, 2.0))
 SCENARIO = load_scenario("square", zones=[{"name": "spill", "polygon": SPILL}])
@@ -60,20 +59,6 @@ def test_a_refusal_can_be_printed_whatever_it_quotes():
     with pytest.raises(InputError, match="not in zones") as refusal:
         read(close="\ud800\x1b")
     assert str(refusal.value).isprintable()
-
-
-def test_a_status_survives_json():
-    orders = [
-        ClosureOrder(SPILL, True, 5, "Zoë", -3.0),
-        ClosureOrder(SPILL, True, 6, "bo", -3.0, 9.0),
-    ]
-    status = RobotStatus("ada", "ab", "active", "roam", 3, None, None, [], {}, {}, {}, [])
-    status = RobotStatus(
-        **{**vars(status), "findings": {4: Observation(1, 0, -2.0)}, "orders": orders}
-    )
-    assert RobotStatus.from_json(status.to_json()) == status
-    released = {key: v for key, v in json.loads(status.to_json()).items() if key != "commands"}
-    assert RobotStatus.from_json(json.dumps(released)) == status
 
 
 def test_a_battery_with_no_percentage_is_read_from_its_charge():

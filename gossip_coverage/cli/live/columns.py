@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 
+from gossip_coverage_core.support.terminal import printable
+
 
 def print_columns(rows: Sequence[Sequence[object]]) -> None:
-    """What came over the network may hold anything, so only printable characters are kept."""
-    cells = [["".join(filter(str.isprintable, str(cell))) for cell in row] for row in rows]
+    """What came over the network may hold anything, so each cell is kept to one line."""
+    cells = [[printable(str(cell)) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:
         print("  ".join(map(str.ljust, row, widths)).rstrip())

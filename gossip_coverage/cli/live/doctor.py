@@ -1,33 +1,51 @@
-"""`gossip-coverage doctor`: what would keep a live robot from covering, and the fix."""
+"""`gossip-coverage doctor`: what keeps a live robot or its fleet from covering, and the fix."""
 
 import argparse
 import re
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
-from gossip_coverage_core.scenario import floor_of
+from gossip_coverage_core.scenario import Scenario, floor_of
 from gossip_coverage_core.support.errors import InputError
 from gossip_coverage_core.support.progress import doing
 
+from ...ros.finding import Finding
 from ..outcome import Outcome
-from .fleet import scenario_from
+from .columns import print_columns
+from .fleet import LiveFleet, scenario_from
+from .lines import open_line
 
 _SETTINGS = {
     "map_frame": "the frame of the map (the running node's, the scenario's, or map)",
     "base_frame": "the frame of the base (the running node's, the scenario's, or base_link)",
     "tf_topic": "where transforms come (the running node's, the scenario's, or tf)",
 }
+_WAIT = 3.5  # s for robots to answer
 _ROS_NAME = re.compile(r"/|/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*/?", re.ASCII)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("source", metavar="SCENARIO", help="the scenario that the fleet runs")
-    parser.add_argument("--robot", required=True, metavar="NAME", help="the robot to check")
+    parser.add_argument("--robot", metavar="NAME", help="a robot whose Nav2 to check too")
     parser.add_argument("--namespace", help="that of its Nav2, or / for none (it is sought)")
     for name, summary in _SETTINGS.items():
         parser.add_argument(f"--{name.replace('_', '-')}", metavar="NAME", help=summary)
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    scenario = scenario_from(arguments, needs_ros=True)
+    scenario = scenario_from(arguments, needs_ros=bool(arguments.robot))
+    examine = _examiner(arguments, scenario) if arguments.robot else list
+    with doing(f"examining {arguments.robot or 'the fleet'}"), ThreadPoolExecutor(1) as thread:
+        fleet = thread.submit(_examine_fleet, scenario, arguments.robot)
+        findings = [*examine(), *fleet.result()]
+    print_columns([(finding.level, finding.check, finding.text) for finding in findings])
+    healthy = all(finding.level != "fail" for finding in findings)
+    listed = [finding._asdict() for finding in findings]
+    return Outcome({"robot": arguments.robot, "healthy": healthy, "findings": listed}, healthy)
+
+
+def _examiner(arguments: argparse.Namespace, scenario: Scenario) -> Callable[[], list[Finding]]:
     from ...robot.doctor import examine  # `--help` works without ROS.
     from ...ros.roster import find_robot
 
@@ -39,10 +57,20 @@ def run(arguments: argparse.Namespace) -> Outcome:
     namespace = None if arguments.namespace is None else f"/{arguments.namespace.strip('/')}"
     given = {name: (getattr(arguments, name) or "").rstrip("/") for name in _SETTINGS}
     settings = {name: value for name, value in given.items() if value}
-    with doing(f"examining {robot}"):
-        findings = examine(scenario, robot, namespace, settings)
-    for finding in findings:
-        print(f"{finding.level:<5} {finding.check:<12} {finding.text}")
-    healthy = all(finding.level != "fail" for finding in findings)
-    listed = [finding._asdict() for finding in findings]
-    return Outcome({"robot": robot, "healthy": healthy, "findings": listed}, healthy)
+    return partial(examine, scenario, robot, namespace, settings)
+
+
+def _examine_fleet(scenario: Scenario, robot: str | None) -> list[Finding]:
+    """A robot is checked before the fleet is started, so then silence is no failure."""
+    with open_line(scenario) as line:
+        fleet = LiveFleet(scenario, _WAIT, line)
+        try:
+            fleet.call_the_roll(any_map=True)
+        except InputError as error:
+            cause, _, fix = str(error).partition(": ")
+            return [Finding("fleet", "skip" if robot else "fail", cause, fix)]
+        problems = fleet.problems()
+    return [
+        Finding("fleet", "warn" if robot and p.check == "silent" else "fail", p.named_cause, p.fix)
+        for p in problems
+    ] or [Finding("fleet", "ok", "all robots answer, run this scenario, and share out the floor")]

@@ -14,12 +14,14 @@ from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.support.errors import InputError
 from gossip_coverage_core.support.progress import doing
 
+from ...ros.fleet_check import FleetCheck, Problem
 from ...ros.limits import check_drivable
 from ...ros.robot_status import RobotStatus
 from ..numbers import positive
 from .lines import FleetLine, open_line
 
 _REPEAT = 1.0  # s. A request does no harm twice, and discovery may lose the first.
+_PATIENCE = 4.0  # s for which floor must stay claimed twice, or not at all
 _TIME_FOR_GUESTS = 1.2  # s after the first robot. Each speaks once a second.
 
 
@@ -48,9 +50,11 @@ class LiveFleet:
         self._scenario = scenario
         self._wait = wait
         self._line = line
-        self._strangers: set[str] = set()
+        self._check = FleetCheck(scenario, _PATIENCE)
         self._heard_at: dict[str, float] = {}
         self.statuses: dict[str, RobotStatus] = {}
+        self.strangers: dict[str, RobotStatus] = {}
+        """Of the robots that run another map."""
 
     @property
     def names(self) -> list[str]:
@@ -64,15 +68,28 @@ class LiveFleet:
             return round(time.monotonic() - self._heard_at[name], 1)
         return min((s.heard[name] for s in self.statuses.values() if name in s.heard), default=None)
 
-    def call_the_roll(self) -> None:
-        self._listen_until(lambda: bool(self.statuses), self._wait)
-        if not self.statuses:
+    def call_the_roll(self, *, any_map: bool) -> None:
+        """Raises InputError where no robot answers."""
+        if not self._listen_until(
+            lambda: bool(self.statuses or (any_map and self.strangers)), self._wait
+        ):
             cause = self._line.advice
-            if self._strangers:
-                cause = f"{', '.join(sorted(self._strangers))} run another map or cell size"
+            if self.strangers:
+                cause = f"{', '.join(sorted(self.strangers))} run another map or cell size"
             raise InputError(f"no robot of {self._scenario.name} answered: {cause}")
         self._listen_until(lambda: False, _TIME_FOR_GUESTS)
-        self._listen_until(lambda: len(self.statuses) == len(self.names), self._wait)
+        self._listen_until(lambda: self._heard_at.keys() >= {*self.names}, self._wait)
+
+    def problems(self) -> list[Problem]:
+        """Where something may be about to pass, it listens for long enough to tell."""
+        found: list[Problem] = []
+
+        def is_sure() -> bool:
+            found[:] = self._check.problems(time.monotonic(), self.strangers | self.statuses)
+            return not self._check.has_doubts
+
+        self._listen_until(is_sure, _PATIENCE + _REPEAT)
+        return found
 
     def ask(self, requests: Sequence[dict[str, Any]], is_answered: Callable[[], bool]) -> None:
         for _ in range(math.ceil(self._wait / _REPEAT)):
@@ -91,17 +108,13 @@ class LiveFleet:
     def _on_status(self, text: str) -> None:
         with suppress(ValueError):
             status = RobotStatus.from_json(text)
-            if status.graph == self._scenario.graph.fingerprint.hex():
-                self.statuses[status.robot] = status
-                self._heard_at[status.robot] = time.monotonic()
-            else:
-                self._strangers.add(status.robot)
+            heard = self.statuses if self._check.is_ours(status) else self.strangers
+            heard[status.robot], self._heard_at[status.robot] = status, time.monotonic()
 
 
 @contextmanager
-def live_fleet(scenario: Scenario, wait: float) -> Iterator[LiveFleet]:
-    """Raises InputError where no robot answers."""
+def live_fleet(scenario: Scenario, wait: float, *, any_map: bool = False) -> Iterator[LiveFleet]:
     with doing("waiting for the robots to answer"), open_line(scenario) as line:
         fleet = LiveFleet(scenario, wait, line)
-        fleet.call_the_roll()
+        fleet.call_the_roll(any_map=any_map)
         yield fleet

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 from gossip_coverage_core.scenario import Scenario
 
-from ...mesh import Identity, Mesh, MessageKind, Role
+from ...mesh import Mesh, MessageKind, Role
 from ...mesh.reports import text_in
 from ...ros import topics
 from ...ros.fleet_key import read_key
@@ -58,9 +58,7 @@ class _TopicLine:
 
 class _MeshLine:
     def __init__(self, scenario: Scenario) -> None:
-        key = read_key(scenario)
-        assert key, "a scenario with a mesh has a key"
-        self._mesh = Mesh(scenario, key, Identity(Role.COMMAND, scenario.graph.fingerprint))
+        self._mesh = Mesh(scenario, read_key(scenario), Role.COMMAND)
 
     @property
     def advice(self) -> str:

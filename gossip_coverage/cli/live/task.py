@@ -5,6 +5,7 @@ import datetime
 import json
 import random
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from gossip_coverage_core.scenario import Scenario
@@ -98,20 +99,30 @@ def _ask(
     hoped_for: Sequence[str],
 ) -> Outcome:
     with live.live_fleet(scenario, arguments.wait) as fleet:
-
-        def answers() -> list[tuple[str, str, str]]:
-            reports = ((s.robot, s.reports.get(str(task_id))) for s in fleet.statuses.values())
-            news = (*hoped_for, "done", "failed", "refused")
-            return [(name, said[0], said[1]) for name, said in reports if said and said[0] in news]
-
-        fleet.ask([request], lambda: bool(answers()))
-    if not answers():
+        answer = partial(_answer, fleet, task_id, hoped_for)
+        fleet.ask([request], lambda: bool(answer()))
+    if not (answered := answer()):
         print(f"task {task_id}: no owner has answered; the robots that heard will pass it on")
         return Outcome({"id": task_id, "status": "unconfirmed"}, succeeded=False)
-    robot, status, reason = answers()[0]
+    robot, status, reason = answered
     print_columns([[f"task {task_id} {status} ({robot})" + f": {reason}" * bool(reason)]])
     values = {"id": task_id, "status": status, "robot": robot, "reason": reason}
     return Outcome(values, succeeded=status in hoped_for)
+
+
+def _answer(fleet: live.LiveFleet, task_id: int, hoped_for: Sequence[str]) -> Sequence[str] | None:
+    """The robot, the status and the reason. A refusal counts only if no robot has the task."""
+    said, refusals = [], []
+    for robot, status in fleet.statuses.items():
+        if report := status.reports.get(str(task_id)):
+            said.append((robot, *report))
+        said += [(robot, task["status"], "") for task in status.tasks if task["id"] == task_id]
+        if reason := status.refusals.get(str(task_id)):
+            refusals.append((robot, "refused", reason))
+    news = (
+        each for each in said or refusals if each[1] in (*hoped_for, "done", "failed", "refused")
+    )
+    return next(news, None)
 
 
 def _delay(text: str) -> float | str:

@@ -18,6 +18,7 @@ from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.traffic.others import HEARING_RANGE
 
 from ...ros import topics
+from ...ros.drops import dropping_on_fault
 from ...ros.messages import RADIO, frame_in, frame_message
 from ...ros.roster import Roster
 from ...ros.runtime.polled import PolledSubscription, serialised_in
@@ -110,8 +111,12 @@ class BeaconListener:
             self._subscriptions.pop(topic).close()
 
     def collect(self, now: float) -> list[Beacon]:
-        frames = map(frame_in, serialised_in(self._subscriptions.values()))
-        return [beacon for frame in frames if (beacon := self._roster.hear(now, frame))]
+        beacons = []
+        for message in serialised_in(self._subscriptions.values()):
+            with dropping_on_fault(self._roster.dropped):
+                if beacon := self._roster.hear(now, frame_in(message)):
+                    beacons.append(beacon)
+        return beacons
 
     def _subscribe(self, wanted: set[str]) -> None:
         for topic in wanted - self._subscriptions.keys():

@@ -1,22 +1,24 @@
 """`link: mesh`. Nothing of the fleet's is on the robot's ROS graph."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from gossip_coverage_core.agent.events import Event, Send
 from gossip_coverage_core.agent.protocol.frames import Beacon
+from gossip_coverage_core.features.tasks import TaskHeard
 from gossip_coverage_core.scenario import Robot
 
-from ...mesh import Identity, Mesh, Message, MessageKind, Role, Session
+from ...mesh import Mesh, Message, MessageKind, Role, Session
 from ...mesh.beacons import FRESH, BeaconSchedule, pack_beacon, unpack_beacon
 from ...mesh.reports import MeshOutlet, unpack_task
 from ...ros.context import Context
+from ...ros.diagnostics import Advice
+from ...ros.drops import dropping_on_fault
 from ...ros.timing import wall_timer
 from .links import OwnLinks
 from .radio import HEARD_JUST_NOW, Radio, RequestHandler
 
 _WITH_NO_CLOCK = 0.25  # s of real time between looks at the mesh, even while /clock stands
-_TIME_TO_FIND_THE_FLEET = 10.0  # s of real time
 
 
 class MeshRadio(Radio):
@@ -25,15 +27,14 @@ class MeshRadio(Radio):
     ) -> None:
         super().__init__(context, robot, loss, deliver)
         scenario = context.scenario
-        assert context.key, "a scenario with a mesh has a key"
-        identity = Identity(Role.ROBOT, scenario.graph.fingerprint, robot.name, robot.id)
-        self._mesh = Mesh(scenario, context.key, identity)
+        self._mesh = Mesh(scenario, context.key, robot)
         self.outlet = self._outlet = MeshOutlet(self._mesh, robot.name)
         self._links = OwnLinks(scenario, robot.id)
         self._schedule: BeaconSchedule[Session] = BeaconSchedule(robot.speed)
         self._sessions: dict[int, Session] = {}
         """By robot: of its life that has spoken last."""
-        self._handler: RequestHandler = lambda _: False
+        self._on_request: RequestHandler = lambda _: False
+        self._on_task: Callable[[TaskHeard], None] = deliver
         self._shown = -1, 0.0
         """The vertex that monitors were last told, and when they are due again."""
         if context.watch.simulated:
@@ -41,17 +42,28 @@ class MeshRadio(Radio):
 
     @property
     def problem(self) -> str | None:
+        if hosts := self._mesh.strangers:
+            return (
+                f"packets from {', '.join(hosts)} have another fleet key, and are dropped: "
+                "copy one key file to every machine, or give another fleet another `port`"
+            )
         is_alone = len(self._context.scenario.robots) > 1 and not self._mesh.members(Role.ROBOT)
-        if is_alone and self._mesh.now > _TIME_TO_FIND_THE_FLEET:
-            return f"no other robot is on the mesh: {self._mesh.advice}"
+        if is_alone and not self.is_new:
+            return Advice(f"no other robot is on the mesh: {self._mesh.advice}")
         return None
 
     @property
     def dropped(self) -> Counter[str]:
         return super().dropped + self._mesh.dropped
 
-    def take_requests(self, handler: RequestHandler) -> None:
-        self._handler = handler
+    def take_requests(
+        self, on_request: RequestHandler, on_task: Callable[[TaskHeard], None]
+    ) -> None:
+        self._on_request, self._on_task = on_request, on_task
+
+    def listeners(self) -> Collection[int]:
+        heard = self._mesh.members(Role.ROBOT)
+        return {robot for robot, session in self._sessions.items() if session in heard}
 
     def send(self, action: Send) -> None:
         if session := self._sessions.get(action.peer):
@@ -92,24 +104,25 @@ class MeshRadio(Radio):
 
     def _take_messages(self) -> None:
         for message in self._mesh.receive():
-            if message.sender.role == Role.ROBOT:
-                self._from_robot(message)
-            elif message.kind == MessageKind.JOINED:
-                self._outlet.welcome(message.session)
-            elif message.sender.graph != self._context.scenario.graph.fingerprint:
-                self._context.dropped["map"] += 1
-            else:
-                self._from_operator(message)
+            with dropping_on_fault(self._context.dropped):
+                self._take(message)
+
+    def _take(self, message: Message) -> None:
+        if message.sender.role == Role.ROBOT:
+            self._from_robot(message)
+        elif message.kind == MessageKind.JOINED:
+            self._outlet.welcome(message.session)
+        elif message.sender.graph != self._context.scenario.graph.fingerprint:
+            self._context.dropped["map"] += 1
+        else:
+            self._from_operator(message)
 
     def _from_robot(self, message: Message) -> None:
         """One that is set up differently gets beacons too, and so learns of that."""
-        context, sender = self._context, message.sender
         if message.kind == MessageKind.JOINED:
             self._schedule.keep(self._mesh.members(Role.ROBOT, quiet_too=True))
-        if sender.graph != context.scenario.graph.fingerprint:
-            context.dropped["map"] += 1
-        elif context.roster.admits(sender.robot, sender.name):
-            self._sessions[sender.robot] = message.session
+        if self._context.roster.admits_member(message.sender):
+            self._sessions[message.sender.robot] = message.session
             if message.kind == MessageKind.FRAME:
                 self._receive(message.data)
             elif message.kind == MessageKind.BEACON:
@@ -128,8 +141,9 @@ class MeshRadio(Radio):
 
     def _from_operator(self, message: Message) -> None:
         data, vertices = message.data, self._context.scenario.graph.n
-        if message.kind == MessageKind.REQUEST and self._handler(data.decode(errors="replace")):
-            self._outlet.confirm(message)
+        if message.kind == MessageKind.REQUEST:
+            if self._on_request(data.decode(errors="replace")):
+                self._outlet.confirm(message)
         elif message.kind == MessageKind.TASK and (task := unpack_task(data, vertices)):
             self._outlet.confirm(message)
-            self._deliver(task)
+            self._on_task(task)

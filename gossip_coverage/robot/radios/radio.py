@@ -1,20 +1,24 @@
 """What every radio does."""
 
 import random
+import time
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Protocol
 
 from gossip_coverage_core.agent.events import Event, Online, Received, Send, Solve
 from gossip_coverage_core.agent.protocol.frames import Beacon
+from gossip_coverage_core.features.tasks import TaskHeard
 from gossip_coverage_core.scenario import Robot
 
 from ...ros.context import Context
 from ...ros.outlet import Outlet
 from ...ros.solving import BackgroundSolver
 
-HEARD_JUST_NOW = 3.0  # s of real time
+# Seconds of real time.
+HEARD_JUST_NOW = 3.0
+_TIME_TO_FIND_THE_FLEET = 10.0
 
 
 class RequestHandler(Protocol):
@@ -37,6 +41,12 @@ class Radio(ABC):
         self._deliver = deliver
         self._rng = random.Random()
         self._solver = BackgroundSolver(context.node, context.scenario)
+        self._started = time.monotonic()
+
+    @property
+    def is_new(self) -> bool:
+        """It may not have found all the others yet."""
+        return time.monotonic() < self._started + _TIME_TO_FIND_THE_FLEET
 
     @property
     def problem(self) -> str | None:
@@ -48,8 +58,19 @@ class Radio(ABC):
         return self._context.dropped
 
     @abstractmethod
-    def take_requests(self, handler: RequestHandler) -> None:
-        """A task that is no JSON request goes straight to `deliver`."""
+    def take_requests(
+        self, on_request: RequestHandler, on_task: Callable[[TaskHeard], None]
+    ) -> None:
+        """`on_task` gets the tasks that come as poses."""
+
+    @abstractmethod
+    def listeners(self) -> Collection[int]:
+        """The robots that would hear a request now, as far as this one can tell."""
+
+    def why_unheard_by(self, robot: str) -> str | None:
+        """For a request that names another robot. None where that one may yet hear it."""
+        is_known = robot in self._context.roster.names.values()
+        return None if is_known else f"the fleet has no robot called {robot}"
 
     @abstractmethod
     def send(self, action: Send) -> None: ...

@@ -2,7 +2,8 @@
 
 import logging
 import math
-from collections.abc import Callable, Sequence
+import time
+from collections.abc import Callable, Collection, Sequence
 
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
@@ -12,18 +13,23 @@ from std_msgs.msg import String, UInt8MultiArray
 
 from gossip_coverage_core.agent.events import Event, Send, Solve
 from gossip_coverage_core.agent.protocol.frames import Beacon, FrameError
+from gossip_coverage_core.features.tasks import TaskHeard
 from gossip_coverage_core.scenario import Robot
 
 from ...ros import topics
 from ...ros.broker_frames import BrokerCodec
 from ...ros.context import Context
-from ...ros.messages import LATCHED, RADIO, RELIABLE, frame_message
+from ...ros.diagnostics import Advice
+from ...ros.messages import EVERY_ONE, LATCHED, RADIO, RELIABLE, frame_message
 from ...ros.outlet import FleetTopics, TopicOutlet
 from .beacons import BeaconListener, BeaconPublisher
 from .links import OwnLinks
 from .radio import HEARD_JUST_NOW, Radio, RequestHandler
 
 _log = logging.getLogger(__name__)
+_ALONE = Advice("no other robot has been heard: start them, in this ROS_DOMAIN_ID")
+_NO_BROKER = "no gossip_broker is running: start one"
+_CENSUS = 1.0  # s of real time between two looks through all that DDS has found
 _READY_INBOXES = 32
 """DDS takes a moment to connect a new publisher, but each costs memory on both sides. So a robot
 connects to this many others as soon as it hears them, and to the rest once it needs to."""
@@ -42,11 +48,34 @@ class TopicRadio(Radio):
         self._announced, self._next_beacon = (-1, b""), 0.0
         self._monitor: Subscription | None = None
         self._monitor_heard = -math.inf
+        self._listeners: set[int] = set()
+        self._next_census = 0.0
+        self._is_alone = len(context.scenario.robots) > 1
 
-    def take_requests(self, handler: RequestHandler) -> None:
+    @property
+    def problem(self) -> str | None:
+        self._is_alone = self._is_alone and {*self.listeners()} <= {self._robot.id}
+        return _ALONE if self._is_alone and not self.is_new else None
+
+    def take_requests(
+        self, on_request: RequestHandler, on_task: Callable[[TaskHeard], None]
+    ) -> None:
         subscribe = self._context.node.create_subscription
-        subscribe(PoseStamped, topics.TASK, self._on_task, RELIABLE)
-        subscribe(String, topics.REQUEST, lambda message: handler(message.data), RELIABLE)
+        subscribe(PoseStamped, topics.TASK, lambda m: on_task(self._task_in(m)), EVERY_ONE)
+        subscribe(String, topics.REQUEST, lambda message: on_request(message.data), EVERY_ONE)
+
+    def listeners(self) -> Collection[int]:
+        if (now := time.monotonic()) >= self._next_census:
+            names = self._context.roster.names
+            self._listeners = {robot for robot, name in names.items() if self._is_running(name)}
+            self._next_census = now + _CENSUS
+        return self._listeners
+
+    def why_unheard_by(self, robot: str) -> str | None:
+        """A topic keeps no request for later."""
+        if self._is_running(robot):
+            return None
+        return super().why_unheard_by(robot) or (None if self.is_new else f"{robot} is not running")
 
     def listen(self) -> None:
         self._listener.open()
@@ -60,6 +89,9 @@ class TopicRadio(Radio):
 
     def hear(self, now: float) -> None:
         self._listener.collect(now)
+
+    def _is_running(self, robot: str) -> bool:
+        return bool(self._context.node.count_subscribers(topics.inbox(robot)))
 
     def _heard_just_now(self) -> Sequence[int]:
         """While it hears any other, it need not listen for the monitor."""
@@ -86,12 +118,12 @@ class TopicRadio(Radio):
     def _on_frame(self, message: UInt8MultiArray) -> None:
         self._receive(bytes(message.data))
 
-    def _on_task(self, message: PoseStamped) -> None:
+    def _task_in(self, message: PoseStamped) -> TaskHeard:
         if not (message.header.stamp.sec or message.header.stamp.nanosec):
             _log.warning(
                 "a task has no stamp, so a later one at its place will count as the same task"
             )
-        self._deliver(self._context.places.task(message))
+        return self._context.places.task(message)
 
 
 class BrokerRadio(TopicRadio):
@@ -113,7 +145,7 @@ class BrokerRadio(TopicRadio):
 
     @property
     def problem(self) -> str | None:
-        return None if self._relay.get_subscription_count() else "no gossip_broker is running"
+        return super().problem if self._relay.get_subscription_count() else _NO_BROKER
 
     def send(self, action: Send) -> None:
         self._relay.publish(frame_message(action.frame))

@@ -18,6 +18,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from gossip_coverage_core.support.errors import InputError
+from gossip_coverage_core.support.terminal import printable
 
 from ..timing import wall_timer
 from .lean_node import LeanNode
@@ -42,10 +43,11 @@ def run_node(name: str, make_host: Callable[[Node], NodeProgram]) -> None:
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     node = LeanNode(name)
     logging.basicConfig(handlers=[_RosLogHandler(node)], format="%(message)s", force=True)
+    logging.getLogger("gossip_coverage").setLevel(logging.INFO)
     try:
         _spin(node, make_host, stopping)
     except (InputError, OSError) as error:
-        node.get_logger().fatal(str(error))
+        node.get_logger().fatal(printable(str(error)))
         sys.exit(2)
     finally:
         node.destroy_node()
@@ -102,11 +104,16 @@ def _free_memory_returner() -> Callable[[], None]:
 
 
 class _RosLogHandler(logging.Handler):
-    """Passes the core's warnings on to /rosout."""
+    """Passes Python's log on to /rosout. It may quote users' text, which must not run there."""
 
     def __init__(self, node: Node) -> None:
         super().__init__()
         self._logger = node.get_logger()
 
     def emit(self, record: logging.LogRecord) -> None:
-        self._logger.warning(self.format(record).encode(errors="backslashreplace").decode())
+        lines = self.format(record).split("\n") if record.exc_info else [self.format(record)]
+        text = "\n".join(map(printable, lines))
+        if record.levelno < logging.WARNING:
+            self._logger.info(text)
+        else:
+            self._logger.warning(text)

@@ -1,5 +1,6 @@
 """A task, and what passes between the host and the agent about it."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 from typing import Literal
 
@@ -25,21 +26,21 @@ class Task:
 
 @dataclass(frozen=True, slots=True)
 class TaskHeard(Event):
-    """Someone asked for a visit.
-
-    Where the place cannot be served, `problem` says why and the task's vertex is the nearest one,
-    whose owner reports the refusal.
-    """
+    """Someone asked for a visit."""
 
     task: Task
     problem: str | None = None
+    """Why the place cannot be served."""
     delay: float = 0.0
     """Seconds before which no robot is to set out."""
+    deputy_for: Container[int] | None = None
+    """The robots that do not hear the request. Of those that do, one alone is given this."""
 
 
 @dataclass(frozen=True, slots=True)
 class TaskCancelled(Event):
     task_id: int
+    deputy_for: Container[int] | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,6 +4,7 @@ from ...agent.contact import Contact
 from ...agent.feature import Feature
 from ...agent.memory import Memory
 from ...agent.motion.destinations import Destinations
+from .admission import Admission
 from .events import TaskCancelled, TaskHeard
 from .known_tasks import KnownTasks
 from .queue import OpenTask, TaskQueue
@@ -17,15 +18,14 @@ class TasksFeature(Feature[list[OpenTask]]):
         super().__init__(memory, contact, destinations)
         known = KnownTasks(memory.clock)
         queue = self._queue = TaskQueue(memory, known)
+        admission = self._admission = Admission(memory, known, queue)
         self._serve = Serve(destinations, queue)
         self.parts = [known]
         self.duties = [self._serve]
-        self.handlers = {
-            TaskHeard: lambda now, request: known.hear(request),
-            TaskCancelled: lambda now, event: queue.cancel(event.task_id),
-        }
+        self.handlers = {TaskHeard: admission.hear, TaskCancelled: admission.cancel}
 
     def review(self, now: float) -> None:
+        self._admission.review(now)
         self._queue.review(now)
 
     def has_work_waiting(self, now: float) -> bool:

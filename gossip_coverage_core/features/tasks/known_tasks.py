@@ -40,7 +40,9 @@ class KnownTasks(Section[TaskNews]):
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
         self._digest = 0
-        self.heard: list[TaskHeard] = []
+        self.open_revision = 0
+        """Rises with every change of an open task."""
+        self.heard: dict[int, TaskHeard] = {}
         """Requests that are not yet accepted or refused: in a meeting, their owner is undecided."""
         self.open: dict[int, Task] = {}
         """By id, oldest first."""
@@ -50,9 +52,8 @@ class KnownTasks(Section[TaskNews]):
         """The latest ids, oldest first."""
 
     def hear(self, request: TaskHeard) -> None:
-        if len(self.heard) < MAX_OPEN_TASKS:
-            self.heard.append(request)
-            self.revision += 1
+        self.heard.setdefault(request.task.id, request)
+        self.revision += 1
 
     def add(self, now: float, task: Task, delay: float) -> None:
         if task.id in self.open or task.id in self.finished or len(self.open) >= MAX_OPEN_TASKS:
@@ -61,11 +62,13 @@ class KnownTasks(Section[TaskNews]):
         if delay > 0:
             self.starts[task.id] = now + delay
         self._digest ^= _scramble(task.id)
+        self.open_revision += 1
         self.revision += 1
 
     def finish(self, task_id: int) -> None:
         if self.open.pop(task_id, None) is not None:
             self._digest ^= _scramble(task_id)
+            self.open_revision += 1
         self.starts.pop(task_id, None)
         self.finished[task_id] = None
         if len(self.finished) > MAX_FINISHED_TASKS:
@@ -91,11 +94,17 @@ class KnownTasks(Section[TaskNews]):
 
     def save(self) -> TaskNews:
         """With the requests that a crash in this meeting would otherwise lose."""
-        held = [request for request in self.heard if request.problem is None]
+        held = self.heard.values()
         delays = {request.task.id: request.delay for request in held if request.delay}
         delays.update(self._delays(self.open.values()))
         tasks = (*self.open.values(), *(request.task for request in held))
         return TaskNews(tasks, tuple(self.finished), delays)
+
+    def backdate(self, saved_at: float, saved: TaskNews) -> None:
+        for task_id in saved.delays.keys() & self.starts.keys():
+            self.starts[task_id] = min(self.starts[task_id], saved_at + saved.delays[task_id])
+            self.open_revision += 1
+            self.revision += 1
 
     @staticmethod
     def migrate(saved: TaskNews, change: GraphChange) -> TaskNews:

@@ -10,8 +10,8 @@ from ...agent.contact import silence_timeout
 from ...agent.memory import Memory
 from ...graphs import paths
 from ...scenario import Scenario
-from .events import Task, TaskHeard, TaskReport, TaskStatus
-from .known_tasks import MAX_OPEN_TASKS, KnownTasks
+from .events import Task, TaskReport, TaskStatus
+from .known_tasks import KnownTasks
 
 _ATTEMPTS = 3
 _LEAST_PATIENCE, _MOST_PATIENCE = 3600.0, 86400.0
@@ -32,7 +32,6 @@ class OpenTask(NamedTuple):
 
 class TaskQueue:
     def __init__(self, memory: Memory, known: KnownTasks) -> None:
-        self._limit = memory.scenario.tasks.queue_limit
         self._patience = patience_of(memory.scenario)
         self._robot = memory.robot.id
         self._known = known
@@ -57,56 +56,40 @@ class TaskQueue:
             for task, status in self._statuses.items()
         ]
 
+    def count(self, now: float) -> int:
+        self.review(now)
+        return len(self._statuses)
+
+    def owns(self, task: Task) -> bool:
+        return self._ledger.owner(task.vertex) == self._robot
+
     def review(self, now: float) -> None:
-        """Accepts or refuses what was heard, and brings the queue in line with the territory."""
-        known = self._known
-        if self._reviewed != known.revision + self._ledger.revision + self._floor.revision:
-            self._update(now)
-        while known.heard:
-            self._admit(now, known.heard.pop(0))
+        """Brings the queue in line with the known tasks and the territory."""
+        if self._reviewed != self._revision:
             self._update(now)
 
     def finish(self, task: Task, status: TaskStatus, reason: str = "") -> None:
         self._known.finish(task.id)
         self._out.append(TaskReport(task, status, reason))
 
-    def cancel(self, task_id: int) -> None:
-        """It works for a task that the robot has not heard of yet, too."""
-        task = self._known.open.get(task_id)
-        if task and task in self._statuses:
-            self.finish(task, "cancelled")
-        elif task_id not in self._known.finished:
-            self._known.finish(task_id)
-
     def attempt_failed(self, task: Task, reason: str) -> None:
         self._failures[task.id] += 1
         if self._failures[task.id] >= _ATTEMPTS:
             self.finish(task, "failed", reason)
 
-    def _admit(self, now: float, request: TaskHeard) -> None:
-        known, task, problem = self._known, request.task, request.problem
-        if task.id in known.open or task.id in known.finished:
-            return
-        owned = len(self._statuses)
-        if not self._owns(task):
-            if problem is None:
-                known.add(now, task, request.delay)
-        elif problem is not None:
-            self.finish(task, "refused", problem)
-        elif owned >= self._limit or len(known.open) >= MAX_OPEN_TASKS:
-            self.finish(task, "refused", f"the queue is full, with {owned} tasks")
-        else:
-            known.add(now, task, request.delay)
+    @property
+    def _revision(self) -> int:
+        return self._known.open_revision + self._ledger.revision + self._floor.revision
 
     def _update(self, now: float) -> None:
         known = self._known
         next_time = self._give_up_on_the_cut_off(now)
-        self._reviewed = known.revision + self._ledger.revision + self._floor.revision
+        self._reviewed = self._revision
         before = self._statuses
         self._statuses = {
             task: "waiting" if task.id in self._cut_off else "accepted"
             for task in known.open.values()
-            if self._owns(task)
+            if self.owns(task)
         }
         self.ready = []
         for task, status in self._statuses.items():
@@ -133,10 +116,10 @@ class TaskQueue:
         self._cut_off = {task.id: self._cut_off.get(task.id, now) for task in tasks}
         for task in tasks:
             since = max(self._cut_off[task.id], known.starts.get(task.id, -math.inf))
-            patience = self._patience * (1 if self._owns(task) else 2)
+            patience = self._patience * (1 if self.owns(task) else 2)
             if now < since + patience:
                 next_time = min(next_time, since + patience)
-            elif self._owns(task):
+            elif self.owns(task):
                 self.finish(task, "failed", f"it was behind closed floor for {patience:.0f} s")
             elif self._is_nearest(task):
                 self.finish(task, "failed", "it is behind closed floor, with no word of its owner")
@@ -149,6 +132,3 @@ class TaskQueue:
             return True
         door = paths.nearest(self._floor.whole, task.vertex, side)
         return self._ledger.owner(door) == self._robot
-
-    def _owns(self, task: Task) -> bool:
-        return self._ledger.owner(task.vertex) == self._robot

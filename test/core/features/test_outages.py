@@ -95,7 +95,7 @@ def test_an_outage_that_proves_longer_counts_and_one_that_proves_shorter_does_no
         bench.tell(0, events.ClockSet(age))
         assert len(bench.actions(0, events.Save)) == saves + 1
         times = times_in(bench.agents[0].snapshot())
-        assert {**times, "task": times["task"] - 280} == earlier_by(300.0)
+        assert times == earlier_by(300.0)
     bench.wait(299)
     assert bench.agents[0].status.of(ClosuresFeature).closed_areas
     bench.wait(2)

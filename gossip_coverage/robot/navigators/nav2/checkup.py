@@ -14,14 +14,15 @@ from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
 
+from gossip_coverage_core.inputs.yaml_file import load_typed
 from gossip_coverage_core.scenario import Robot, Scenario, floor_of
 from gossip_coverage_core.site.floor.raster import OCCUPIED
 from gossip_coverage_core.traffic import Terrain
 
+from ....ros.finding import Finding
 from ....ros.messages import LATCHED, seconds_of
 from . import costmaps, inquiry
 from .docking.check import check_docking
-from .finding import Finding
 from .inquiry import Inquiry
 from .plugins import SERVER, Plugins
 from .sensors import sensors_of
@@ -257,7 +258,7 @@ def namespaces_of(node: Node, name: str) -> list[str]:
 def _radius(footprint: str, radius: float) -> float:
     """Nav2 takes `radius` where the footprint is no polygon."""
     try:
-        corners = yaml.safe_load(footprint)
+        corners = load_typed(footprint, "the footprint")
         return max(math.hypot(x, y) for x, y in corners) if len(corners) > 2 else radius
-    except (yaml.YAMLError, TypeError, ValueError):
+    except (yaml.YAMLError, OverflowError, TypeError, ValueError):
         return radius

@@ -1,19 +1,19 @@
 """What is wrong with a robot's driving, for /diagnostics and, once each, for the console."""
 
+import logging
 import math
 import time
 from collections.abc import Iterator, Sequence
 
-from rclpy.node import Node
-
-from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.site.pose import Pose
 from gossip_coverage_core.traffic import DriveResult, Pilot
 from gossip_coverage_core.traffic.pilot import ATTEMPTS
 
-from ....ros.diagnostics import Fault
+from ....ros.diagnostics import Advice, Fault
+from ....ros.finding import Finding
 from .checkup import Checkup
-from .finding import Finding
+
+_log = logging.getLogger(__name__)
 
 _PROGRESS, _MOVED = 0.5, 0.1  # m
 # Seconds of the node's clock.
@@ -27,15 +27,12 @@ _PERIOD_WITH_FAULTS, _PERIOD_WITHOUT = 15.0, 300.0
 
 
 class Health:
-    def __init__(self, node: Node, scenario: Scenario, checkup: Checkup, pilot: Pilot) -> None:
-        self._logger, self._checkup, self._pilot = node.get_logger(), checkup, pilot
+    def __init__(self, checkup: Checkup, pilot: Pilot) -> None:
+        self._checkup, self._pilot = checkup, pilot
         self._checking: Iterator[None] | None = None
         self._checked_at = time.monotonic()
         self._findings: list[Finding] | None = None
         self._period = _PERIOD_WITH_FAULTS
-        self._is_alone = (
-            len(scenario.robots) > 1 and scenario.link != "mesh"
-        )  # That says so itself.
         self._logged: dict[str, float] = {}
         self._place = (math.inf, math.inf)
         self._now = self._stuck_for = self._failed_at = 0.0
@@ -59,13 +56,11 @@ class Health:
         now: float,
         pose: Pose | None,
         faults: Sequence[str | None],
-        hears_peers: bool,
         has_goal: bool,
         outcome: DriveResult | None,
     ) -> None:
         """`faults` keep the robot from driving."""
         self._check_progress(now, pose, has_goal, outcome)
-        self._is_alone &= not hears_peers
         errors = [fault for fault in faults if fault]
         self._explain_standing(pose, errors, has_goal)
         warnings: list[str] = []
@@ -79,13 +74,12 @@ class Health:
         self._check_up(ill=bool(errors or warnings))
         for finding in self._findings or ():
             (errors if finding.level == "fail" else warnings).append(finding.text)
-        if self._is_alone and now > _START_UP:
-            warnings.append("no other robot has been heard: start them, in this ROS_DOMAIN_ID")
         causes = [*errors, *warnings]
         if now > _START_UP or self._pilot.failures:
             self._log(causes)
         is_grave = (errors and now > _START_UP) or self._stuck_for > 2 * _STUCK
-        self.problem = (Fault if is_grave else str)("; ".join(causes)) or None
+        kind = Fault if is_grave else str if errors or self._stuck_for > _STUCK else Advice
+        self.problem = kind("; ".join(causes)) or None
 
     def _explain_standing(self, pose: Pose | None, faults: Sequence[str], has_goal: bool) -> None:
         if pose and math.dist(pose[:2], self._rest) > _MOVED:
@@ -135,6 +129,6 @@ class Health:
     def _log(self, causes: Sequence[str]) -> None:
         for cause in causes:
             if self._now > self._logged.get(cause, -math.inf) + _QUIET:
-                self._logger.warning(cause)
+                _log.warning(cause)
                 self._logged = {c: t for c, t in self._logged.items() if self._now < t + _QUIET}
             self._logged[cause] = self._now

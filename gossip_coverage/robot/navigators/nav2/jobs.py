@@ -11,9 +11,9 @@ from rclpy.node import Node
 from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
+from gossip_coverage_core.scenario import DOCKING_ACTIONS
 from gossip_coverage_core.site.pose import Pose
 from gossip_coverage_core.traffic import Ending, Job
-from gossip_coverage_core.traffic.errands import DOCKING_ACTIONS
 
 from ....ros.messages import pose_message
 from . import inquiry

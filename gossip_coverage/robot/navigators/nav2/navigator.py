@@ -57,7 +57,7 @@ class Nav2Navigator(Navigator):
         checkup = Checkup(
             node, scenario, robot, settings, transforms, bool(simulated), self._may_lack_scans
         )
-        self._health = Health(node, scenario, checkup, self._pilot)
+        self._health = Health(checkup, self._pilot)
         self._goal, self._cleared_at = 0, self._pilot.tracker.cleared_at
 
     @property
@@ -124,7 +124,7 @@ class Nav2Navigator(Navigator):
             locator.refresh()
         self._jobs.run(pilot.job)
         faults, has_goal = [bad_pose, self._jobs.problem], bool(self._errands.current)
-        self._health.update(now, pose, faults, bool(peers), has_goal, outcome)
+        self._health.update(now, pose, faults, has_goal, outcome)
         if outcome is None:
             return None
         if outcome.failure is None:

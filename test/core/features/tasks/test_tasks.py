@@ -22,9 +22,9 @@ def corridor(**settings):
     return Bench(grid_scenario(1, 20, starts=(0, 1), **settings))
 
 
-def announce(bench, task, problem=None, to=(0, 1)):
+def announce(bench, task, to=(0, 1)):
     for robot in to:
-        bench.tell(robot, TaskHeard(task, problem))
+        bench.tell(robot, TaskHeard(task))
 
 
 def reports(bench):
@@ -78,21 +78,6 @@ def test_an_owner_that_missed_the_request_hears_of_it_at_a_meeting():
     assert reports(bench) == [(1, "accepted")]
 
 
-def test_a_place_that_cannot_be_served_is_refused_once_with_the_reason():
-    bench = corridor()
-    announce(bench, TASK, problem="it is in a wall")
-    bench.meet(0, 1)
-    assert reports(bench) == [(1, "refused")]
-    assert bench.actions(1, TaskReport)[0].reason == "it is in a wall"
-
-
-def test_a_full_queue_refuses():
-    bench = corridor(tasks=Tasks(queue_limit=2))
-    for task_id in range(3):
-        announce(bench, Task(task_id, 15))
-    assert reports(bench) == [(1, "accepted"), (1, "accepted"), (1, "refused")]
-
-
 def test_a_flood_of_tasks_is_bounded_and_does_not_stop_trading():
     bench = corridor()
     for task_id in range(MAX_OPEN_TASKS + 10):
@@ -100,7 +85,7 @@ def test_a_flood_of_tasks_is_bounded_and_does_not_stop_trading():
     announce(bench, Task(10**6, 15), to=[1])
     bench.meet(0, 1)
     books = [agent.snapshot().sections["tasks"] for agent in bench.agents.values()]
-    assert [len(book.open) for book in books] == [MAX_OPEN_TASKS] * 2
+    assert MAX_OPEN_TASKS / 2 < len(books[0].open) == len(books[1].open) <= MAX_OPEN_TASKS
     assert bench.actions(0, events.Met) == [events.Met(1, exchanged=True)]
 
 

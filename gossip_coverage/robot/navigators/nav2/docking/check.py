@@ -8,9 +8,9 @@ from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 from std_srvs.srv import Trigger
 
+from .....ros.finding import Finding
 from .. import inquiry
 from ..actions import action_type, cancel_service
-from ..finding import Finding
 from ..inquiry import Inquiry
 from ..settings import Settings
 from . import create3

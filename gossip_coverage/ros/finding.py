@@ -1,4 +1,4 @@
-"""What one check of a live robot has found."""
+"""What one check of a live robot or fleet has found."""
 
 from typing import Literal, NamedTuple
 

@@ -1,0 +1,88 @@
+"""Notes each request, so that one with no answer is seen. On a mesh it also passes them on."""
+
+import json
+import logging
+from collections import Counter
+from functools import lru_cache
+
+from geometry_msgs.msg import PoseStamped
+from std_msgs.msg import String
+
+from gossip_coverage_core.features.tasks import TaskCancelled, TaskHeard, TaskReport
+from gossip_coverage_core.support.errors import InputError
+
+from ..ros import topics
+from ..ros.context import Context
+from ..ros.messages import EVERY_ONE, RELIABLE
+from ..ros.outlet import FleetTopics, report_values
+from ..ros.requests import RobotCommand, read_request, refusal_of
+from .fleet_record import FleetRecord
+from .gateway import AnyRequest, Gateway
+
+_log = logging.getLogger(__name__)
+
+_TIME_TO_ANSWER = 60.0  # s of real time. A mesh takes half as long over the largest burst.
+
+
+class RequestLog:
+    def __init__(self, context: Context, record: FleetRecord) -> None:
+        self._context, self._record = context, record
+        self._event_in = lru_cache(256)(self._read)  # Each robot on a mesh confirms it.
+        self._gateway = None
+        if context.scenario.link == "mesh":
+            self._topics = FleetTopics(context, statuses=RELIABLE.depth)
+            self._gateway = Gateway(context, self._topics, self._note, self._refuse)
+        subscribe, task_in = context.node.create_subscription, context.places.task
+        subscribe(PoseStamped, topics.TASK, lambda message: self._take(task_in(message)), EVERY_ONE)
+        subscribe(String, topics.REQUEST, lambda message: self._take(message.data), EVERY_ONE)
+
+    @property
+    def dropped(self) -> Counter[str]:
+        return self._gateway.dropped if self._gateway else Counter()
+
+    @property
+    def problems(self) -> list[str]:
+        due = self._context.watch.now() - _TIME_TO_ANSWER * self._context.real_second
+        tasks = self._record.tasks.values()
+        late = sum(task.status == "requested" and task.since < due for task in tasks)
+        unanswered = f"tasks that no robot has answered: {late:,}" if late else None
+        return [each for each in (self._gateway and self._gateway.problem, unanswered) if each]
+
+    def close(self) -> None:
+        if self._gateway:
+            self._gateway.close()
+
+    def _take(self, request: AnyRequest) -> None:
+        self._note(request)
+        if self._gateway:
+            can_wait = not isinstance(self._event_in(request), RobotCommand)
+            self._gateway.pass_on(request, can_wait=can_wait)
+
+    def _read(self, request: AnyRequest) -> object:
+        """None for a bad one. The robots say why."""
+        if not isinstance(request, str):
+            return request
+        try:
+            return read_request(request, self._context.scenario, self._context.places).event
+        except InputError:
+            return None
+
+    def _note(self, request: AnyRequest) -> None:
+        now, tasks = self._context.watch.now(), self._record.tasks
+        match self._event_in(request):
+            case TaskHeard(task) if task.id not in tasks:
+                self._record.task(now, task, None, "requested")
+            # An owner that learns of it by gossip cannot tell a cancelled task from one done.
+            case TaskCancelled(task_id) if task_id in tasks and tasks[task_id].open:
+                self._record.task(now, tasks[task_id].task, None, "cancelled")
+
+    def _refuse(self, request: AnyRequest, reason: str) -> None:
+        """In the robots' place, and on their topics."""
+        _log.warning("a request was refused: %s", reason)
+        if isinstance(heard := self._event_in(request), TaskHeard):
+            self._topics.task(
+                "", "refused", report_values(TaskReport(heard.task, "refused", reason))
+            )
+        elif isinstance(request, str):
+            values = json.dumps(refusal_of(request, reason))
+            self._topics.event("", "notice", {"notice": "refusal", "json": values})

@@ -1,0 +1,99 @@
+"""The status that a robot shows to people's tools, with its latest answers to them."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from gossip_coverage_core.agent import Status
+from gossip_coverage_core.agent.events import Notice, Report
+from gossip_coverage_core.features.charging import ChargingFeature
+from gossip_coverage_core.features.closures import ClosuresFeature
+from gossip_coverage_core.features.rebalancing import RebalancingFeature
+from gossip_coverage_core.features.tasks import OpenTask, TaskReport, TasksFeature
+
+from ..ros.context import Context
+from ..ros.diagnostics import Advice
+from ..ros.outlet import Outlet
+from ..ros.robot_status import RobotStatus, to_runs
+from ..ros.scenario_digest import digests_of
+from .reporter import Reporter
+
+_ANSWERS_KEPT = 16
+
+Answer = TypeVar("Answer")
+
+
+class Answers(dict[str, Answer]):
+    """The latest few, as whoever asked may be waiting."""
+
+    def keep(self, key: str, answer: Answer) -> None:
+        self.pop(key, None)
+        self[key] = answer
+        if len(self) > _ANSWERS_KEPT:
+            del self[next(iter(self))]
+
+
+class StatusPublisher:
+    def __init__(self, context: Context, agent: Status, outlet: Outlet, reporter: Reporter) -> None:
+        self._context, self._agent, self._outlet, self._reporter = context, agent, outlet, reporter
+        self._digests = digests_of(context.scenario, context.key)
+        self._activity, self._activity_since = "", 0.0
+        self._reports, self._refusals = Answers[tuple[str, str]](), Answers[str]()
+        self.commands = Answers[tuple[bool, str]]()
+
+    def remember(self, news: Report) -> None:
+        if isinstance(news, TaskReport):
+            self._reports.keep(str(news.task.id), (news.status, news.reason))
+        elif isinstance(news, Notice) and news.kind == "refusal":
+            values = news.values
+            self._refusals.keep(values["stamp"] or values.get("id", ""), values["reason"])
+
+    def publish(self, problems: Sequence[str], dropped: Counter[str]) -> RobotStatus:
+        status = self._status(problems, dropped)
+        if self._outlet.is_watched:
+            self._outlet.status(status.to_json())
+        return status
+
+    def _status(self, problems: Sequence[str], dropped: Counter[str]) -> RobotStatus:
+        agent, context = self._agent, self._context
+        now, names = context.watch.now(), context.roster.names
+        charging, closures = agent.of(ChargingFeature, now), agent.of(ClosuresFeature)
+        activity = charging.state if charging and charging.state != "working" else agent.purpose
+        if (activity := "paused" if agent.paused else activity) != self._activity:
+            self._activity, self._activity_since = activity, now
+        level = charging.level if charging else None
+        observations = closures.observations if closures else {}
+        return RobotStatus(
+            robot=agent.robot.name,
+            graph=context.scenario.graph.fingerprint.hex(),
+            mode=agent.mode,
+            activity=activity,
+            vertices=agent.territory.size,
+            charge=None if level is None else round(level, 3),
+            dock=charging.dock if charging else None,
+            tasks=[_describe(task) for task in agent.of(TasksFeature) or ()],
+            reports=self._reports,
+            refusals=self._refusals,
+            heard={names[r]: round(now - then, 1) for r, then in agent.heard.items() if r in names},
+            problems=problems,
+            findings={edge: each for edge, each in sorted(observations.items()) if each.is_shut},
+            orders=closures.orders if closures else (),
+            life=self._reporter.life,
+            counts=self._reporter.counts,
+            rebalancing=bool(agent.of(RebalancingFeature)),
+            commands=self.commands,
+            advice=[problem for problem in problems if isinstance(problem, Advice)],
+            activity_for=round(now - self._activity_since, 1),
+            territory=to_runs(agent.territory),
+            closed_off=to_runs(np.setdiff1d(agent.owned, agent.territory, assume_unique=True)),
+            scenario=self._digests,
+            dropped=dropped,
+        )
+
+
+def _describe(open_task: OpenTask) -> dict[str, Any]:
+    task, status, delay = open_task
+    keys = "id", "x", "y", "heading", "action", "priority"
+    return {**{key: getattr(task, key) for key in keys}, "status": status, "delay": delay}

@@ -1,0 +1,69 @@
+"""A few characters for each key of a scenario, by which two machines tell where theirs differ."""
+
+import hashlib
+import json
+import zlib
+from collections.abc import Mapping
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+from gossip_coverage_core.inputs.save import scenario_keys
+from gossip_coverage_core.inputs.schema import SITE
+from gossip_coverage_core.scenario import Scenario
+
+_MAY_DIFFER = {
+    *("version", "name", "graph", "peers", "interfaces", "port", "ros", "physical", "vertex"),
+    *("seed", "time_limit", "duration", "faults", "tasks.rate", "tasks.cancelled"),
+}
+"""They are each machine's own, or only for simulations."""
+_SHAPE_THE_GRAPH = SITE.keys() - {"map", "graph", "robot_radius"}
+_FOLLOWS_FROM = {"start": {"map", "robots"}, "initial_partition": {"map", "robots", "start"}}
+
+
+def digests_of(scenario: Scenario, key: bytes | None) -> dict[str, str]:
+    """Of the values as they were loaded, so comments, defaults and folders play no part."""
+    keys: dict[str, Any] = dict.fromkeys(SITE) | scenario_keys(scenario)
+    for group in ("tasks", "closing"):
+        keys |= {f"{group}.{name}": value for name, value in keys.pop(group).items()}
+    for group in ("zones", "docks", "checkpoints"):
+        keys[group] = {each["name"]: each for each in keys[group]}
+    robots = keys["robots"]
+    for name in robots[0]:
+        values = {robot["name"]: robot[name] for robot in robots}
+        is_common = all(value == robots[0][name] for value in values.values())
+        keys[name] = robots[0][name] if is_common else values
+    keys |= {
+        "map": scenario.graph.fingerprint.hex(),
+        "cell_size": scenario.cell_size,
+        "robot_radius": scenario.robot_radius,
+        "robots": [robot.name for robot in scenario.robots],
+        "start": [robot.start for robot in scenario.robots],
+        "initial_partition": zlib.crc32(scenario.initial_owner.astype("<i4").tobytes()),
+        "key_file": key and key.hex(),
+    }
+    return {name: _digest(value) for name, value in keys.items() if name not in _MAY_DIFFER}
+
+
+def differing_keys(ours: Mapping[str, str], theirs: Mapping[str, str]) -> list[str]:
+    """Without those that only one release knows, or that differ only because others do."""
+    keys = {name for name in ours.keys() & theirs.keys() if ours[name] != theirs[name]}
+    needless = {name for name, causes in _FOLLOWS_FROM.items() if causes & keys}
+    if "map" not in keys:
+        needless |= _SHAPE_THE_GRAPH
+    return sorted(keys - needless)
+
+
+def _digest(value: Any) -> str:
+    text = json.dumps(_plain(value), sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:6]
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items() if each is not None}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    if isinstance(value, Real):  # Two CPUs may differ in the last bit, or in the sign of a zero.
+        return round(float(value), 6) + 0.0
+    return "a file" if isinstance(value, Path) else value

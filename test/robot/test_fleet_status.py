@@ -1,0 +1,73 @@
+"""`status`, `doctor` and the monitor on a live fleet, some of which is set up differently."""
+
+import json
+import signal
+from dataclasses import replace
+
+import pytest
+from ros_fleet import ros_fleet, small_scenario
+
+from gossip_coverage.bringup.fleet import with_parameters
+from gossip_coverage.cli import main
+
+ROBOTS = [{"name": "ada", "start": [0.3, 0.3]}, {"name": "bo", "start": [1.5, 0.3]}]
+CY = {"name": "cy", "start": [2.7, 0.3]}
+KEYS = {"robots": ROBOTS, "link": "direct", "r_comm": "network"}
+
+
+@pytest.fixture(scope="module")
+def fleet(tmp_path_factory):
+    with ros_fleet(tmp_path_factory.mktemp("fleet"), **KEYS) as fleet:
+        fleet.start_all()
+        fleet.until_optimal("ada", "bo")
+        yield fleet
+
+
+def ask(fleet, command, capsys):
+    """Its exit code, its JSON and its text."""
+    code = main([command, str(fleet.scenario.path), "--json"])
+    output = capsys.readouterr()
+    return code, json.loads(output.out), output.err
+
+
+def start_cy(fleet, folder, **changes):
+    """With a scenario of its own."""
+    other = {"scenario": str(small_scenario(folder, **{**KEYS, **changes}).path)}
+    node = with_parameters(fleet.specs["ada.coverage_node"], robot="cy", state_file="", **other)
+    body = with_parameters(fleet.specs["sim_robots"], robots=["cy"], use_sim_time=True, **other)
+    for spec in (node, body):
+        fleet.start(replace(spec, robot="cy"))
+    fleet.until(lambda: fleet.diagnostics("coverage_node: cy"), "cy to start")
+
+
+def test_a_healthy_fleet_passes(fleet, capsys):
+    code, shown, text = ask(fleet, "status", capsys)
+    assert (code, shown["problems"]) == (0, [])
+    assert "no problems" in text
+    code, shown, _ = ask(fleet, "doctor", capsys)
+    assert (code, [each["level"] for each in shown["findings"]]) == (0, ["ok"])
+
+
+def test_a_robot_that_lists_other_robots_is_named_with_all_that_follows(fleet, tmp_path, capsys):
+    start_cy(fleet, tmp_path, robots=[*ROBOTS, CY], settled="station")
+    fleet.until(lambda: "dropped_roster" in fleet.diagnostics("coverage_node: ada"), "its beacon")
+    differs = "cy: the scenario differs from scenario.yaml in robots, settled: copy one scenario"
+    for command in ("status", "doctor"):
+        code, _, text = ask(fleet, command, capsys)
+        assert code == 1
+        assert differs in text
+        assert "is claimed twice: they must meet" in text
+        assert "ada, bo: dropping frames from a scenario that lists other robots: copy" in text
+    fleet.until(lambda: differs in fleet.diagnostics("coverage_monitor")["message"], "the monitor")
+    fleet.until(lambda: differs in (fleet.folder / "run.jsonl").read_text(), "the run log")
+    for label in ("cy.coverage_node", "cy.sim_robots"):
+        fleet.signal(label, signal.SIGINT)
+
+
+def test_a_robot_on_another_map_is_named(fleet, tmp_path, capsys):
+    start_cy(fleet, tmp_path, cell_size=0.8)
+    fleet.until(lambda: "dropped_map" in fleet.diagnostics("coverage_node: ada"), "its beacon")
+    code, shown, text = ask(fleet, "status", capsys)
+    assert code == 1
+    assert "cy: the scenario differs from scenario.yaml in cell_size, map" in text
+    assert [robot["vertices"] is None for robot in shown["robots"]] == [False, False, True]

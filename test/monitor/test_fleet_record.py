@@ -13,6 +13,7 @@ from gossip_coverage_core.agent.protocol.frames import Beacon
 from gossip_coverage_core.features.tasks import Task
 from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.inputs import load_scenario
+from gossip_coverage_core.scenario import Battery
 from gossip_coverage_core.storage.runlog import RunLogWriter, read_run_log
 
 SCENARIO = load_scenario("square", robots=2)
@@ -98,3 +99,71 @@ def test_a_fleet_that_rebalances_has_converged_only_when_no_robot_has_a_move_pen
             record.status(1.0, robot, status)
             verdicts.append(record.converged)
     assert verdicts == [False, False, False, True]
+
+
+def settle(record):
+    for robot in (0, 1):
+        record.claim(0.0, robot, BEST[robot])
+
+
+def verdict(record, tmp_path, t, scenario=SCENARIO, **how):
+    record.close(t, **how)
+    return run_result(scenario, read_run_log(tmp_path / "run.jsonl"))
+
+
+def test_a_fleet_that_stays_silent_is_down(record, tmp_path):
+    settle(record)
+    record.notice(90.0, 0, "shift", {"state": "queueing", "dock": "west", "level": 0.02})
+    for robot in (0, 1):
+        record.silence(100.0, robot)
+    assert not record.is_over_unconverged(110.0), "the monitor may have lost the network"
+    assert record.is_over_unconverged(500.0)
+    result = verdict(record, tmp_path, 500.0)
+    assert (result["ended"], result["succeeded"], result["cost"]) == ("fleet down", False, None)
+    assert "robot0 fell silent with a battery that was all but flat; robot1 fell" in result["why"]
+
+
+def test_a_fleet_that_was_never_heard_is_down(record, tmp_path):
+    assert verdict(record, tmp_path, 60.0)["ended"] == "fleet down"
+
+
+@pytest.mark.parametrize("ending", ["stopped", "time limit"])
+def test_a_run_that_is_ended_before_it_converges_says_by_what(record, tmp_path, ending):
+    for robot, territory in partition.territories(SCENARIO.initial_owner).items():
+        record.claim(0.0, robot, territory)
+    result = verdict(record, tmp_path, 5.0, at_time_limit=ending == "time limit")
+    assert (result["ended"], result["succeeded"]) == (ending, False)
+
+
+def test_a_battery_at_its_empty_level_is_flat_though_the_robot_still_talks(tmp_path):
+    robots = tuple(replace(r, battery=Battery(600.0, 60.0, 0.12)) for r in SCENARIO.robots)
+    scenario = replace(SCENARIO, robots=robots)
+    record = FleetRecord(scenario, RunLogWriter(tmp_path / "run.jsonl", scenario, "ros"), 10.0)
+    settle(record)
+    for t, charge in enumerate([0.2, 0.12, 0.125, 0.12]):
+        record.status(t, 0, replace(status("a"), charge=charge))
+    result = verdict(record, tmp_path, 5.0, scenario)
+    assert (result["converged"], result["shortfalls"]) == (True, ["1 battery ran flat"])
+
+
+def test_what_the_nodes_complained_of_is_in_the_verdict(record, tmp_path):
+    settle(record)
+    for robot in (0, 1):
+        record.command(1.0, robot, "pause")
+    record.notice(2.0, 0, "dropped", {"request": 7, "fault": 1})
+    record.notice(3.0, 0, "dropped", {"request": "many"})
+    record.notice(4.0, None, "problems", {"problems": ["robot1 has another scenario"]})
+    result = verdict(record, tmp_path, 100.0)
+    assert result["shortfalls"] == ["robot1 has another scenario"]
+    assert result["remarks"] == [
+        "no robot was at work for 99 s of 100 s",
+        "a node lost 7 requests that came too fast",
+        "nodes dropped 1 message after a fault",
+    ]
+
+
+def test_a_late_report_reopens_no_task_but_a_refused_one(record):
+    for task, outcome in enumerate(["done", "failed", "cancelled", "refused"]):
+        record.task(1.0, Task(task, 0), 0, outcome)
+        record.task(2.0, Task(task, 0), 1, "accepted")
+    assert [task.open for task in record.tasks.values()] == [False, False, False, True]

@@ -1,10 +1,11 @@
 // Checkpoints: a tally for each, the table of visits, and its export.
 
 const { visits: checkpointVisits, csv: checkpointCsv } = run.checkpoints;
+const hasEstimatedPeriods = run.checkpoints.tallies.some(({ estimated }) => estimated);
 
 function checkpointFigure() {
   const { done, late, missed, failed } = run.checkpoints.totals;
-  const about = missed && run.checkpoints.tallies.some(({ estimated }) => estimated) ? "about " : "";
+  const about = missed && hasEstimatedPeriods ? "about " : "";
   const share = `${number(done)} of ${number(done + late + missed)}`;
   const tries = failed ? `; ${number(failed)} ${failed === 1 ? "try" : "tries"} failed` : "";
   const detail = `${number(late)} late, ${about}${number(missed)} missed${tries}`;

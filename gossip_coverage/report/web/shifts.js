@@ -77,7 +77,8 @@ const lowestCharge = ({ shift }) => lowest(shift.map(({ level }) => level));
 function shiftFigures() {
   const { lowest, charges, flat } = run.batteries;
   const detail = counted(charges, "charge") + (flat ? `, ${flat} ran flat` : "");
-  const owned = `${number(100 * (1 - run.unclaimed.share), 1)}% of the floor had an owner`;
+  const share = Math.floor(1000 * (1 - run.unclaimed.share)) / 10; // 100% is then all of it.
+  const owned = `${number(share, 1)}% of the floor had an owner`;
   return [
     ["Lowest charge", percent(lowest), detail, flat > 0],
     ["At work, on average", `${number(run.atWork, 1)} of ${number(run.robots.length)}`, owned],

@@ -13,19 +13,26 @@ const ENDINGS = {
   "cut short": "The log was cut short",
 };
 
+const ESTIMATED =
+  "This log does not list the checkpoints. Their periods are estimated, " +
+  "and one that no robot ever reported is left out.";
+
 /** What went wrong comes before all figures, the worst first. */
 function showVerdict() {
   const { succeeded, ended, why, shortfalls, remarks } = run.verdict;
   const endedWell = ["converged", "shift over"].includes(ended);
   const failed = shortfalls.length || ended === "fleet down";
-  find("#verdict").textContent = endedWell && failed ? "Fell short" : ENDINGS[ended];
+  // That a fleet which charges in turns has converged says only how its last moment was.
+  const title = ENDINGS[endedWell && run.batteries.charges ? "shift over" : ended];
+  find("#verdict").textContent = endedWell && failed ? "Fell short" : title;
   find("#verdict").classList.toggle("bad", Boolean(failed));
   find("#verdict").classList.toggle("good", succeeded && !remarks.length);
-  const ending = `The run ended after ${timeSpan(run.duration)}, as ${why}`;
+  const ending = `The run ended at ${number(run.duration)} s, as ${why}`;
   const findings = [
     ...(endedWell ? [] : [[failed ? "shortfall" : "remark", ending]]),
     ...shortfalls.map((text) => ["shortfall", text]),
     ...remarks.map((text) => ["remark", text]),
+    ...(hasEstimatedPeriods ? [["remark", ESTIMATED]] : []),
     ...run.warnings.map((text) => ["remark", `Loading the scenario warned: ${text}`]),
     ...(endedWell && (failed || ended !== "converged") ? [["ending", ending]] : []),
   ];
@@ -97,7 +104,7 @@ function taskFigures() {
 function showFigures() {
   const figures = [
     costFigure(),
-    ...(speedsDiffer ? [] : [gapFigure()]), // A mixed fleet does not aim at the least distance.
+    ...(speedsDiffer || !run.plan ? [] : [gapFigure()]), // A mixed fleet aims at the least time.
     ["Last change", timeSpan(run.handovers.at(-1).t), `in a run of ${timeSpan(run.duration)}`],
     [
       "Exchanges",

@@ -49,7 +49,8 @@ class LastVisits(VersionedMap[int, Visit]):
     ) -> None:
         super().__init__(clock)
         self._vertices = {key_of(each): each.vertex for each in checkpoints}
-        self._started = clock.now
+        self.started = clock.now
+        """When this robot's agent did."""
         self._robot = robot
         self._ledger = ledger
         self._digested: tuple[tuple[int, int, int], int] = (-1, -1, -1), 0
@@ -57,7 +58,7 @@ class LastVisits(VersionedMap[int, Visit]):
     def take_on(self, checkpoint: Checkpoint) -> None:
         """With no word of an earlier visit, the wait has lasted as long as this robot has run."""
         if (key := key_of(checkpoint)) not in self.records:
-            self.store(key, Visit(0, self._started))
+            self.store(key, Visit(0, self.started))
 
     def last(self, checkpoint: Checkpoint) -> Visit:
         """Of a checkpoint that the robot has taken on."""

@@ -77,6 +77,8 @@ class VisitCheckpoint(Duty):
             self._why_late = f"a try failed ({failure.reason})"
         elif point in self._cut_off:
             self._why_late = "it was behind closed floor"
+        elif self._deadline(point) < self._last_visits.started:
+            self._why_late = "it fell due while this robot was off"
         elif self._owned_since[point] > self._deadline(point) - self._drive(point, here):
             self._why_late = "it has only just come to this robot"
         elif now > self._deadline(point) and last:

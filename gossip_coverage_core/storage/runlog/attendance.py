@@ -8,12 +8,13 @@ _RETURNS = ("restart", "return")
 
 
 class Attendance:
-    """A robot is at work while it holds floor, and is not stopped, lost or away to charge."""
+    """A robot is at work while it holds floor, and is not stopped, lost, paused or charging."""
 
     def __init__(self, robots: Iterable[int]) -> None:
         self._robots = set(robots)
         self._holding = set(self._robots)
         self._away: set[int] = set()
+        self._paused: set[int] = set()
         self._counted_to = self._robot_seconds = self._seconds_with_nobody = 0.0
         self.stopped: dict[int, tuple[float, str]] = {}
         """Since when, and the kind of fault. Being `lost` is one."""
@@ -35,7 +36,9 @@ class Attendance:
     def fault(self, t: float, robot: int, kind: str) -> None:
         self._advance(t, robot)
         _, before = self.stopped.get(robot, (t, None))
-        if kind in _RETURNS or (kind == "localised" and before == "lost"):
+        if kind in ("pause", "resume"):
+            (self._paused.add if kind == "pause" else self._paused.discard)(robot)
+        elif kind in _RETURNS or (kind == "localised" and before == "lost"):
             self.stopped.pop(robot, None)
         elif (kind in STOPS and before not in STOPS) or (kind == "lost" and before is None):
             self.stopped[robot] = t, kind
@@ -49,7 +52,7 @@ class Attendance:
 
     @property
     def _at_work(self) -> int:
-        idle = self._away | self.stopped.keys()
+        idle = self._away | self._paused | self.stopped.keys()
         return len(self._holding) - len(idle & self._holding)
 
     def _advance(self, t: float, robot: int) -> None:

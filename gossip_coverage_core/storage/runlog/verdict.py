@@ -93,22 +93,22 @@ def verdict_on(run: RunFacts) -> Verdict:
 def why_it_ended(ending: Ending, figures: RunFigures, names: Mapping[int, str]) -> str:
     if ending == "fleet down":
         last = max((t for t, _ in figures.attendance.stopped.values()), default=0.0)
-        return f"no robot has run since {last:,.0f} s: {_stops(figures, names)}"
+        return f"every robot was out of action from {last:,.0f} s on: {_stops(figures, names)}"
     return WHY[ending]
 
 
 def _shortfalls(run: RunFacts) -> Iterator[str]:
     if flat := run.figures.flat_batteries:
         yield f"{_counted(flat, 'battery', 'batteries')} ran flat"
-    # At any other ending an exchange may be under way.
+    # A log may break off between the two halves of an exchange.
     if run.unclaimed and (run.ending != "cut short" or run.figures.attendance.stopped):
-        yield f"no robot covers {_vertices(run.unclaimed)} at the end"
+        yield f"{_vertices(run.unclaimed)} had no owner at the end"
     if run.ages is not None:
         # A patrol begins in earnest once the fleet has settled, which one that charges never does.
         settled = run.ending == "converged" and not run.figures.charges
         waits = np.minimum(run.ages, run.duration - run.figures.changed_at) if settled else run.ages
         if neglected := np.count_nonzero(waits > run.longest_round):
-            yield f"no patrol has seen {_vertices(neglected)} for up to {run.ages.max():,.0f} s"
+            yield f"{_vertices(neglected)} had waited up to {run.ages.max():,.0f} s for a patrol"
     if missing := sorted((c for c in run.checkpoints if c.missed), key=lambda c: -c.missed):
         visits = _counted(sum(each.missed for each in missing), "visit was", "visits were")
         yield f"{visits} missed at checkpoints: {_listed([_wait_of(c) for c in missing], '; ')}"

@@ -6,7 +6,16 @@ from fleets import Bench, grid_scenario
 from run_logs import logged_run, notices
 
 from gossip_coverage_core.agent import events
-from gossip_coverage_core.scenario import Checkpoint, Closure, Faults, Leave, Outage
+from gossip_coverage_core.features.closures import ClosureOrder
+from gossip_coverage_core.scenario import (
+    Blockage,
+    Checkpoint,
+    Closure,
+    Faults,
+    Leave,
+    Outage,
+    Tasks,
+)
 from gossip_coverage_core.simulator import simulate
 
 GAUGE = Checkpoint("gauge", 59, 5.4, 3.0, 120.0, 1.5, "take_photo")
@@ -91,3 +100,110 @@ def test_the_robot_faces_the_heading_and_reports_an_action_that_fails(answer, re
     bench.wait(31.0)
     (notice,) = bench.actions(0, events.Notice)
     assert (notice.values["status"], notice.values["reason"]) == ("failed", reason)
+
+
+EAST = ((4.5, -1), (6, -1), (6, 4), (4.5, 4))
+
+
+@pytest.mark.parametrize("network", [False, True])
+@pytest.mark.parametrize("opens", [790.0, 830.0, 870.0])
+def test_a_failed_try_does_not_reset_the_wait_so_the_visit_follows_the_opening(
+    network, opens, tmp_path
+):
+    faults = Faults(closures=(Closure(EAST, 150.0, opens - 150.0),))
+    scenario = fleet(GAUGE, faults=faults, network=network, duration=1000.0)
+    result, log = logged_run(scenario, tmp_path)
+    before, after = (
+        [visit for visit in served(log, "gauge") if visit.values["status"] != "failed"][k]
+        for k in (0, 1)
+    )
+    assert before.t < 150 < opens < after.t < opens + 30
+    assert after.values["waited"] == pytest.approx(after.t - before.t, abs=0.1)
+    assert after.values["reason"].endswith("as it was behind closed floor")
+    assert result.checkpoints["missed"] == (after.t - before.t) // GAUGE.every - 1
+
+
+def test_the_visit_follows_as_soon_as_the_robot_finds_a_blockage_gone(tmp_path):
+    hourly = replace(GAUGE, every=3600.0)
+    faults = Faults(blockages=(Blockage(EAST, 100.0, 4000.0),))
+    _, log = logged_run(fleet(hourly, starts=(0,), faults=faults, duration=6000.0), tmp_path)
+    opened = next(floor.t for floor in log.closed if floor.t > 4100 and not floor.edges.size)
+    assert [visit.status for visit in log.checkpoint_visits] == ["failed", "late"]
+    assert log.checkpoint_visits[-1].t < opened + 30
+
+
+def test_tries_that_keep_failing_come_ever_less_often_and_leave_time_for_other_work(tmp_path):
+    broken = replace(GAUGE, every=1200.0)
+    faults = Faults(failed_actions=1.0)
+    settings = {"starts": (0,), "settled": "patrol", "tasks": Tasks(rate=0.01), "duration": 9000.0}
+    result, log = logged_run(fleet(broken, VALVE, faults=faults, **settings), tmp_path)
+    pauses = [b.t - a.t for a, b in pairwise(served(log, "gauge"))]
+    assert 20 <= pauses[0] < 60
+    assert all(broken.every / 2 <= pause <= broken.every for pause in pauses[6:])
+    assert len(pauses) > 8
+    assert {visit.status for visit in log.checkpoint_visits if visit.name == "valve"} == {"done"}
+    assert {record.status for record in result.tasks} == {"done"}
+    assert result.worst_idleness < 600
+
+
+def test_the_wait_for_the_first_visit_outlasts_restarts(tmp_path):
+    """The robot never runs for a whole period."""
+    cuts = tuple(Outage("robot0", at, 10.0) for at in (100.0, 200.0, 300.0, 400.0))
+    slow = replace(GAUGE, every=280.0)
+    _, log = logged_run(fleet(slow, starts=(0,), faults=Faults(outages=cuts)), tmp_path)
+    first = served(log, "gauge")[0]
+    assert first.t < slow.every
+    assert first.values["waited"] == pytest.approx(first.t, abs=0.1)
+
+
+def test_a_visit_that_fell_due_in_a_power_cut_says_so(tmp_path):
+    cut = Faults(outages=(Outage("robot0", 150.0, 400.0),))
+    _, log = logged_run(fleet(GAUGE, starts=(0,), faults=cut, duration=600.0), tmp_path)
+    _, late = log.checkpoint_visits
+    assert (late.status, late.missed) == ("late", 2)
+    assert late.reason.endswith("as it fell due while this robot was off")
+
+
+def problems(bench):
+    return bench.agents[0].status.problems
+
+
+def test_a_checkpoint_is_a_problem_once_it_is_well_overdue_and_until_it_is_visited():
+    bench = Bench(fleet(VALVE, starts=(0,)))
+    bench.wait(VALVE.every + 5)
+    assert problems(bench) == [], "it is on its way"
+    bench.wait(100.0)
+    (problem,) = problems(bench)
+    assert problem.startswith("the checkpoint valve is 10")
+    assert problem.endswith("cannot keep up: lengthen `every`, or add a robot")
+    bench.finish_drive(0)
+    bench.wait(1.0)
+    assert problems(bench) == []
+
+
+@pytest.mark.parametrize(
+    ("event", "cause_and_fix"),
+    [
+        (events.Command("pause"), "as the robot is paused: resume it"),
+        (ClosureOrder(EAST, True, 1, "ada"), "closed by ada: open that"),
+    ],
+)
+def test_an_overdue_checkpoint_names_what_keeps_the_robot_from_it(event, cause_and_fix):
+    bench = Bench(fleet(GAUGE, replace(GAUGE, name="meter", every=121.0), starts=(0,)))
+    bench.tell(0, event)
+    bench.wait(GAUGE.every - 5)
+    assert problems(bench) == []
+    bench.wait(15.0)
+    (problem,) = problems(bench)
+    assert problem.startswith("the checkpoint gauge is ")
+    assert "overdue (and 1 more)" in problem
+    assert problem.endswith(cause_and_fix)
+
+
+def test_an_overdue_checkpoint_names_the_action_that_keeps_failing():
+    bench = Bench(fleet(GAUGE, starts=(0,)))
+    for _ in range(2):
+        bench.wait(100.0)
+        bench.tell(0, events.Acted(bench.finish_drive(0).goal, "lens cap on"))
+    (problem,) = problems(bench)
+    assert "keep failing (take_photo: lens cap on)" in problem

@@ -64,7 +64,7 @@ class TimeChart {
     this.timeAxis.replaceChildren();
     for (let t = 0; t <= duration; t += step) {
       if (this.x(t) + this.widthOf(clock(t)) / 2 > this.box.clientWidth) break;
-      const place = { x: this.x(t), y: this.bottom + 15, "text-anchor": "middle" };
+      const place = { x: this.x(t), y: this.bottom + 17, "text-anchor": "middle" };
       this.timeAxis.append(svgNode("text", place, clock(t)));
     }
   }

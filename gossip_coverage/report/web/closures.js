@@ -22,12 +22,13 @@ function drawClosures(map, t) {
     Object.assign(map.pen, { strokeStyle: "white", lineWidth: 6 }).stroke(path);
     Object.assign(map.pen, { strokeStyle: rgb(ALARM), lineWidth: 3.5 }).stroke(path);
     const points = [...corners, ...ends.flat()];
-    const at = [middleOf(points)[0], highest(points.map(([, y]) => y)) + 14];
+    const at = [middleOf(points)[0], highest(points.map(([, y]) => y))];
     const isNear = (label) => at.every((value, k) => Math.abs(value - label.at[k]) < LABEL_ROOM[k]);
-    const text = `closed by ${by} at ${clock(Math.max(0, since))}`;
-    if (!labels.some(isNear)) labels.push({ at, text });
+    if (!labels.some(isNear)) labels.push({ at, by, note: ` at ${clock(Math.max(0, since))}` });
   }
-  labels.forEach(({ at, text }) => map.label(text, ...at, ALARM));
+  labels.forEach(({ at, by, note }) =>
+    map.addLabel(`closed by ${by}`, at, 4, { colour: ALARM, note }),
+  );
 }
 
 function closureFigure() {

@@ -260,15 +260,15 @@ class MapView {
     if (lost || robot === focus || run.robots.length <= 12) {
       const charge = chargeAt(robot, t);
       const note = (charge == null ? "" : ` ${percent(charge)}`) + (lost ? ", lost" : "");
-      const [colour, faint] = lost ? [ALARM, false] : [INK, pen.globalAlpha < 1];
-      this.addLabel(robot.name, [x, y], this.radius + 2, { colour, note, faint, moving: true });
+      const colour = lost ? ALARM : INK;
+      this.addLabel(robot.name, [x, y], this.radius + 2, { colour, note, moving: true });
     }
     pen.globalAlpha = 1;
   }
 
   /** Names a mark that reaches `radius` pixels from `at`. The note is never shortened. */
-  addLabel(name, at, radius, { colour = INK, note = "", moving = false, faint = false } = {}) {
-    this.labels.push({ name, at, radius, colour, note, moving, faint });
+  addLabel(name, at, radius, { colour = INK, note = "", moving = false } = {}) {
+    this.labels.push({ name, at, radius, colour, note, moving });
   }
 
   /** Marks that stand still are labelled first, so that robots do not push their names about. */
@@ -288,13 +288,11 @@ class MapView {
     }
     const placed = this.labels.filter(({ box }) => box);
     placed.forEach((label) => this.drawLeader(label));
-    for (const { text, box, colour, faint } of placed) {
+    for (const { text, box, colour } of placed) {
       const words = [text, box[0] + 2, (box[1] + box[3]) / 2];
-      pen.globalAlpha = faint ? 0.45 : 1;
       Object.assign(pen, { strokeStyle: "white", lineWidth: 3 }).strokeText(...words);
       Object.assign(pen, { fillStyle: rgb(colour) }).fillText(...words);
     }
-    pen.globalAlpha = 1;
   }
 
   /** The nearest box on the canvas that covers none of `taken`, if there is any. */
@@ -318,16 +316,5 @@ class MapView {
     const start = at.map((value, k) => value + ((end[k] - value) * radius) / length);
     const line = new Path2D(`M${start}L${end}`);
     Object.assign(this.pen, { strokeStyle: rgb(colour), lineWidth: 1 }).stroke(line);
-  }
-
-  /** Text that is centred on x, as far as the canvas allows. */
-  label(text, x, y, colour = INK) {
-    const { pen, canvas } = this;
-    Object.assign(pen, { font: "600 11px system-ui, sans-serif", textAlign: "center" });
-    const half = Math.min(pen.measureText(text).width, 160) / 2;
-    const across = Math.max(half, Math.min(x, canvas.clientWidth - half));
-    const label = [text, across, Math.min(y, canvas.clientHeight - 3), 2 * half];
-    Object.assign(pen, { strokeStyle: "white", lineWidth: 3 }).strokeText(...label);
-    Object.assign(pen, { fillStyle: rgb(colour) }).fillText(...label);
   }
 }

@@ -49,7 +49,8 @@ function drawWaits(map) {
   const longest = highest(waits);
   const [x, y] = map.onScreen(run.points[waits.indexOf(longest)]);
   map.outline(new Path2D(`M${x - 6} ${y}a6 6 0 1 0 12 0a6 6 0 1 0 -12 0`), 1.5);
-  map.label(timeSpan(longest), x, y > 26 ? y - 11 : y + 20);
+  map.addLabel(timeSpan(longest), [x, y], 8);
+  map.drawLabels();
 }
 
 function showPatrol() {

@@ -32,7 +32,8 @@ function drawDocks(map, t) {
     map.pen.stroke(square);
     const waiting = robotsAt(t, "queueing", dock).length;
     if (waiting || run.docks.length <= 12) {
-      map.label(dock.name + (waiting ? `, ${waiting} waiting` : ""), x, y + side / 2 + 12);
+      const note = waiting ? `, ${waiting} waiting` : "";
+      map.addLabel(dock.name, [x, y], side / 2 + 1, { note });
     }
   }
 }
@@ -44,11 +45,11 @@ function shiftChart(seek) {
     ["working", "charging", "queueing"]
       .map((state) => `${robotsAt(t, state).length} ${state}`)
       .join(", ");
-  const chart = new TimeChart(box, seek, { left: 96, readout });
+  const chart = new TimeChart(box, seek, { readout });
+  const names = onShift.map(({ name }) => name);
+  chart.nameLanes(names, 19, LANE);
   onShift.forEach((robot, lane) => {
     const [top, height] = [4 + LANE * lane, LANE - 4];
-    const name = robot.name.length > 13 ? `${robot.name.slice(0, 12)}…` : robot.name;
-    chart.add("text", { x: 0, y: top + 15 }, name);
     const spells = robot.shift.filter(
       ({ state, dock }, k, notes) => state !== notes[k - 1]?.state || dock !== notes[k - 1].dock,
     );

@@ -20,6 +20,7 @@ OTHERS = {
     "closures": "how the fleet follows a door, and one closure on a large graph",
     "shifts": "days on batteries, a network, and a week's memory",
     "mesh": "fleets on a bad Wi-Fi, with a network namespace for each robot",
+    "requests": "floods of tasks on each link, and how many get an answer",
     "pmed": "the planner on OR-Library's p-median problems",
     "paper": "the paper's experiments",
 }

@@ -21,7 +21,7 @@ from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
 from gossip_coverage.ros import topics
-from gossip_coverage.ros.messages import LATCHED, RELIABLE, pose_of, values_of
+from gossip_coverage.ros.messages import LATCHED, LATCHED_QUEUE, RELIABLE, pose_of, values_of
 
 ROBOTS = ("robot0", "robot1", "robot2")
 NETWORK = {"r_comm": "network", "link": "direct"}
@@ -121,7 +121,9 @@ def test_tasks_and_checkpoints_call_the_users_service(tmp_path):
     gauge = {"name": "gauge", "at": [2.0, 2.0, 1.0], "every": 150, "action": "/snap"}
     valve = {"name": "valve", "at": [6.3, 0.9], "every": 150, "action": "missing"}
     with ros_fleet(tmp_path, **NETWORK, checkpoints=[gauge, valve]) as fleet:
-        poses = [fleet.record(PoseStamped, topics.sim_pose(robot), LATCHED) for robot in ROBOTS]
+        poses = [
+            fleet.record(PoseStamped, topics.sim_pose(robot), LATCHED_QUEUE) for robot in ROBOTS
+        ]
         events, calls = fleet.record(DiagnosticArray, topics.EVENTS), []
 
         def snap(request, response):

@@ -5,9 +5,9 @@ import time
 from collections.abc import Callable
 
 from ..ros import diagnostics
+from ..ros.checks.fleet import FleetCheck
 from ..ros.context import Context
 from ..ros.drops import DropWatch
-from ..ros.fleet_check import FleetCheck
 from ..ros.robot_status import RobotStatus
 from ..ros.timing import wall_timer
 from .request_log import RequestLog

@@ -13,7 +13,7 @@ from rclpy.node import Node
 from gossip_coverage_core.scenario import Robot, Scenario, floor_of
 from gossip_coverage_core.traffic import PoseCheck
 
-from ..ros.finding import Finding
+from ..ros.checks.finding import Finding
 from ..ros.messages import LATCHED, pose_of
 from ..ros.roster import find_robot
 from ..ros.watcher import Watcher

@@ -12,8 +12,8 @@ from gossip_coverage_core.agent.protocol.frames import Codec
 from gossip_coverage_core.scenario import Scenario
 
 from ..mesh import Mesh, Role
+from ..ros.checks.finding import Finding
 from ..ros.drops import MISMATCHES
-from ..ros.finding import Finding
 from ..ros.fleet_key import read_key
 from ..ros.roster import Roster
 from ..ros.timing import Stopwatch

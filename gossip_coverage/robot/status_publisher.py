@@ -13,11 +13,11 @@ from gossip_coverage_core.features.closures import ClosuresFeature
 from gossip_coverage_core.features.rebalancing import RebalancingFeature
 from gossip_coverage_core.features.tasks import OpenTask, TaskReport, TasksFeature
 
+from ..ros.checks.scenario_digest import digests_of
 from ..ros.context import Context
-from ..ros.diagnostics import Advice
+from ..ros.diagnostics import Advisory
 from ..ros.outlet import Outlet
 from ..ros.robot_status import RobotStatus, to_runs
-from ..ros.scenario_digest import digests_of
 from .reporter import Reporter
 
 _ANSWERS_KEPT = 16
@@ -84,7 +84,7 @@ class StatusPublisher:
             counts=self._reporter.counts,
             rebalancing=bool(agent.of(RebalancingFeature)),
             commands=self.commands,
-            advice=[problem for problem in problems if isinstance(problem, Advice)],
+            advice=[problem for problem in problems if isinstance(problem, Advisory)],
             activity_for=round(now - self._activity_since, 1),
             territory=to_runs(agent.territory),
             closed_off=to_runs(np.setdiff1d(agent.owned, agent.territory, assume_unique=True)),

@@ -17,7 +17,7 @@ class Fault(str):
     """A problem that is reported as an error. Any other text is a warning."""
 
 
-class Advice(str):
+class Advisory(str):
     """A warning that leaves the fleet at work, and so does not make `status` exit 1."""
 
 

@@ -7,10 +7,10 @@ import pytest
 from fleets import drawn_scenario
 
 from gossip_coverage.bringup.fleet import saved
-from gossip_coverage.ros.fleet_check import FleetCheck
+from gossip_coverage.ros.checks.fleet import FleetCheck
+from gossip_coverage.ros.checks.scenario_digest import differing_keys, digests_of
 from gossip_coverage.ros.fleet_key import read_key
 from gossip_coverage.ros.robot_status import RobotStatus, to_runs
-from gossip_coverage.ros.scenario_digest import differing_keys, digests_of
 from gossip_coverage_core.inputs import load_scenario
 
 WARD = [[0, 5.4], [2.4, 5.4], [2.4, 7.2]]

@@ -10,7 +10,7 @@ from gossip_coverage_core.scenario import Scenario, floor_of
 from gossip_coverage_core.support.errors import InputError
 from gossip_coverage_core.support.progress import doing
 
-from ...ros.finding import Finding
+from ...ros.checks.finding import Finding
 from ..outcome import Outcome
 from .columns import print_columns
 from .fleet import LiveFleet, scenario_from

@@ -14,7 +14,7 @@ from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.support.errors import InputError
 from gossip_coverage_core.support.progress import doing
 
-from ...ros.fleet_check import FleetCheck, Problem
+from ...ros.checks.fleet import FleetCheck, Problem
 from ...ros.limits import check_drivable
 from ...ros.robot_status import RobotStatus
 from ..numbers import positive

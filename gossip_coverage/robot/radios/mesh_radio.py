@@ -12,7 +12,7 @@ from ...mesh import Mesh, Message, MessageKind, Role, Session
 from ...mesh.beacons import FRESH, BeaconSchedule, pack_beacon, unpack_beacon
 from ...mesh.reports import MeshOutlet, unpack_task
 from ...ros.context import Context
-from ...ros.diagnostics import Advice
+from ...ros.diagnostics import Advisory
 from ...ros.drops import dropping_on_fault
 from ...ros.timing import wall_timer
 from .links import OwnLinks
@@ -49,7 +49,7 @@ class MeshRadio(Radio):
             )
         is_alone = len(self._context.scenario.robots) > 1 and not self._mesh.members(Role.ROBOT)
         if is_alone and not self.is_new:
-            return Advice(f"no other robot is on the mesh: {self._mesh.advice}")
+            return Advisory(f"no other robot is on the mesh: {self._mesh.advice}")
         return None
 
     @property

@@ -19,7 +19,7 @@ from gossip_coverage_core.scenario import Robot
 from ...ros import topics
 from ...ros.broker_frames import BrokerCodec
 from ...ros.context import Context
-from ...ros.diagnostics import Advice
+from ...ros.diagnostics import Advisory
 from ...ros.messages import EVERY_ONE, LATCHED, RADIO, RELIABLE, frame_message
 from ...ros.outlet import FleetTopics, TopicOutlet
 from .beacons import BeaconListener, BeaconPublisher
@@ -27,7 +27,7 @@ from .links import OwnLinks
 from .radio import HEARD_JUST_NOW, Radio, RequestHandler
 
 _log = logging.getLogger(__name__)
-_ALONE = Advice("no other robot has been heard: start them, in this ROS_DOMAIN_ID")
+_ALONE = Advisory("no other robot has been heard: start them, in this ROS_DOMAIN_ID")
 _NO_BROKER = "no gossip_broker is running: start one"
 _CENSUS = 1.0  # s of real time between two looks through all that DDS has found
 _READY_INBOXES = 32

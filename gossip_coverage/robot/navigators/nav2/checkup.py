@@ -19,7 +19,7 @@ from gossip_coverage_core.scenario import Robot, Scenario, floor_of
 from gossip_coverage_core.site.floor.raster import OCCUPIED
 from gossip_coverage_core.traffic import Terrain
 
-from ....ros.finding import Finding
+from ....ros.checks.finding import Finding
 from ....ros.messages import LATCHED, seconds_of
 from . import costmaps, inquiry
 from .docking.check import check_docking

@@ -9,8 +9,8 @@ from gossip_coverage_core.site.pose import Pose
 from gossip_coverage_core.traffic import DriveResult, Pilot
 from gossip_coverage_core.traffic.pilot import ATTEMPTS
 
-from ....ros.diagnostics import Advice, Fault
-from ....ros.finding import Finding
+from ....ros.checks.finding import Finding
+from ....ros.diagnostics import Advisory, Fault
 from .checkup import Checkup
 
 _log = logging.getLogger(__name__)
@@ -78,7 +78,7 @@ class Health:
         if now > _START_UP or self._pilot.failures:
             self._log(causes)
         is_grave = (errors and now > _START_UP) or self._stuck_for > 2 * _STUCK
-        kind = Fault if is_grave else str if errors or self._stuck_for > _STUCK else Advice
+        kind = Fault if is_grave else str if errors or self._stuck_for > _STUCK else Advisory
         self.problem = kind("; ".join(causes)) or None
 
     def _explain_standing(self, pose: Pose | None, faults: Sequence[str], has_goal: bool) -> None:

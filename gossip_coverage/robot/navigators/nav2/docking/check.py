@@ -8,7 +8,7 @@ from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 from std_srvs.srv import Trigger
 
-from .....ros.finding import Finding
+from .....ros.checks.finding import Finding
 from .. import inquiry
 from ..actions import action_type, cancel_service
 from ..inquiry import Inquiry

@@ -13,8 +13,8 @@ from gossip_coverage_core.graphs.bypass import bypass
 from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.support.errors import InputError
 
-from .fleet_key import read_key
-from .robot_status import RobotStatus, Runs
+from ..fleet_key import read_key
+from ..robot_status import RobotStatus, Runs
 from .scenario_digest import differing_keys, digests_of
 
 _BESIDE = 5.0  # m from the dock that a robot waits for

@@ -93,8 +93,8 @@ class StateStore:
         try:
             if not self._may_overwrite:  # A file that it could not use may still be there.
                 set_aside(self._path)
-                self._may_overwrite = True
             save_state(self._path, snapshot, self._context.scenario.graph)
+            self._may_overwrite = True
         except OSError as error:
             return (
                 f"cannot write {self._path}: {error.strerror}. A restart would lose its tasks and "

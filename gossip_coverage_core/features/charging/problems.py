@@ -31,7 +31,7 @@ class ChargingProblems:
             return
         before = self._closed
         self._closed = {key for key, dock in docks.items() if not floor.can_reach(dock.vertex)}
-        for key, barrier in self._barriers().items() if self._closed - before else ():
+        for key, barrier in self._barriers().items():
             if key not in before:
                 self._memory.notice("dock", name=docks[key].name, reason=f"it {barrier.cause}")
 

@@ -32,10 +32,22 @@ class Idleness:
         self._cells: tuple[Any, ...] = self._visited.data, self._waited.data, self._longest.data
         self._open_phi, self._open_since = float(graph.phi.sum()), start
         self._exposure = 0.0  # The integral of the open floor's φ, up to `_open_since`.
-        self.close(start, self._docks)
+        self._closing: tuple[float, Vertices] | None = start, self._docks
 
     def close(self, now: float, vertices: Vertices) -> None:
-        """These vertices and no others are closed from now on. A closed vertex does not age."""
+        """These vertices and no others are closed from now on. A closed vertex does not age.
+
+        Only the last call of an instant counts. So floor that closes and opens at once, as when a
+        robot starts with old news, does not end its wait.
+        """
+        if self._closing and self._closing[0] < now:
+            self._finish_closing()
+        self._closing = now, vertices
+
+    def _finish_closing(self) -> None:
+        if not self._closing:
+            return
+        (now, vertices), self._closing = self._closing, None
         closed = np.zeros(len(self._phi), bool)
         closed[vertices] = closed[self._docks] = True
         changed = closed != np.isinf(self._visited)
@@ -47,6 +59,8 @@ class Idleness:
         self._open_phi, self._open_since = float(self._phi[~closed].sum()), now
 
     def visit(self, now: float, vertex: int) -> None:
+        if self._closing and self._closing[0] < now:
+            self._finish_closing()
         if self._sight:
             seen = self._sight.seen_from(vertex)
             ages = np.maximum(now - self._visited[seen], 0.0)
@@ -63,6 +77,7 @@ class Idleness:
 
     def ages(self, now: float) -> Floats:
         """Seconds since each vertex was last visited, and 0 where it is closed."""
+        self._finish_closing()
         return np.maximum(now - self._visited, 0.0)
 
     def mean_age(self, now: float) -> float:
@@ -71,10 +86,11 @@ class Idleness:
 
     def mean(self, now: float) -> float:
         """The age, averaged over time and over the open vertices, weighted by φ."""
+        ages = self.ages(now)
         exposure = self._exposure + self._open_phi * (now - self._open_since)
         if exposure <= 0:
             return 0.0
-        waited = self._waited + self.ages(now) ** 2 / 2
+        waited = self._waited + ages**2 / 2
         return float(waited @ self._phi) / exposure
 
     def longest_waits(self, now: float) -> Floats:

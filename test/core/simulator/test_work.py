@@ -34,6 +34,14 @@ def test_closed_floor_waits_for_nobody():
     assert (idleness.worst(102), idleness.mean(102)) == (2, 1)
 
 
+def test_floor_that_closes_and_opens_in_one_instant_waits_on():
+    idleness = Idleness(grid_graph(1, 2))
+    idleness.close(5.0, np.array([0, 1]))
+    idleness.visit(5.0, 0)
+    idleness.close(5.0, np.array([], int))
+    assert idleness.ages(8.0).tolist() == [3, 8]
+
+
 def test_seek_settles_at_least_twice_as_soon_as_boundary():
     lab = load_scenario("lab")
     boundary, seek = (

@@ -41,13 +41,12 @@ def migrate_sections(
 ) -> dict[str, Any] | None:
     """The sections for the scenario's graph. None where they are of another building."""
     kinds = [kind for kind in FEATURES.sections if kind.name in encoded]
-    saved = {kind: kind.decode(encoded[kind.name], VERTICES.most) for kind in kinds}
-    owner = owners_in(saved[Ledger].entries)
+    owner = owners_in(Ledger.decode(encoded[Ledger.name], VERTICES.most).entries)
     xy = _places(layout["places"]) if layout else None
     if not len(owner) or (xy is not None and len(xy) != len(owner)):
         raise ValueError("the ledger does not cover its graph")
-    places = [place for kind in kinds for place in kind.places_in(saved[kind])]
-    anchors = [(vertex, y) for vertex, _, y in places if vertex < len(owner)]
+    saved = {kind: kind.decode(encoded[kind.name], len(owner)) for kind in kinds}
+    anchors = [(vertex, y) for kind in kinds for vertex, _, y in kind.places_in(saved[kind])]
     graph, stored = scenario.graph, Stored(fingerprint, owner, xy, anchors=anchors)
     migrated = migrate_partition(stored, graph, partial(other_readings, scenario.site_keys, graph))
     if migrated is None or graph.xy is None:

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ..graphs.graph import Graph
-from ..graphs.partition import centroid, territories, voronoi
+from ..graphs.partition import centroid, is_lower, territories, voronoi
 from ..graphs.paths import as_vertices, subgraph
 from ..support.arrays import Owners
 from .pairwise import PairwiseRule
@@ -17,6 +17,7 @@ from .standing import as_they_stand
 class GossipLloydRule(Rule):
     """Divides the union by distance from the two centroids. Speeds only weigh the cost.
 
+    So with unequal speeds a step may raise the cost. Robots would refuse it, and it is not made.
     Ties go to the first robot, so regions can change at no gain. Lloyd has no answer for a robot
     that joins with no territory, which therefore gets its share by the pairwise rule.
     """
@@ -31,7 +32,10 @@ class GossipLloydRule(Rule):
         union = union_of(regions)
         second = subgraph(graph, union).voronoi(as_vertices(old.centers)) == 1
         new = union[~second], union[second]
-        return old if same_regions(new, regions) else as_they_stand(graph, new, speeds)
+        if same_regions(new, regions):
+            return old
+        split = as_they_stand(graph, new, speeds)
+        return old if speeds[0] != speeds[1] and is_lower(old.cost, split.cost) else split
 
     @cached_property
     def _for_joining(self) -> Rule:

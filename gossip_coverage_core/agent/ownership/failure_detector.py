@@ -49,6 +49,7 @@ class FailureDetector:
         self._ask = ask
         self._timeout = limits.timeout
         self._given_up: dict[int, float] = {}
+        """When each was taken for dead, unless it has spoken since."""
         self._missed: dict[int, float] = {}
         self.heard: dict[int, float] = {}
         """For each neighbour, when it last spoke or else became one."""
@@ -110,10 +111,23 @@ class FailureDetector:
 
     def _follow_neighbours(self, now: float) -> None:
         self.heard = {
-            peer: self.heard[peer] if peer in self.heard else min(now, self._ask.expected_by(peer))
+            peer: self.heard[peer] if peer in self.heard else self._silent_since(now, peer)
             for peer in self._neighbours.ids
         }
         self.tries = {peer: self.tries.get(peer, 0) for peer in self.heard}
 
+    def _silent_since(self, now: float, peer: int) -> float:
+        """For a new neighbour. It may be one that this robot has just taken for dead.
+
+        News of a trade that it made before it died gives some of its floor back to it. It is then
+        looked for again, but gets no second timeout.
+        """
+        if now < (given_up := self._given_up.get(peer, -math.inf)) + self._timeout:
+            return given_up - self._timeout
+        return min(now, self._ask.expected_by(peer))
+
     def _overdue_at(self, peer: int) -> float:
-        return max(self.heard[peer] + self.limits.overdue_after, self._ask.excused_until(peer))
+        overdue = self.heard[peer] + self.limits.overdue_after
+        if self.heard[peer] < self._given_up.get(peer, -math.inf):
+            return overdue
+        return max(overdue, self._ask.excused_until(peer))

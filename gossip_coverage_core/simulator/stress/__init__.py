@@ -1,5 +1,19 @@
-"""Random small fleets under random faults, then calm. A seed is all it takes to replay one."""
+"""Random fleets under random faults, then calm. A seed is all it takes to replay one.
 
-from .trial import random_fleet, random_scenario, run_trial
+Small fleets on drawn floors are judged by the guarantees, and large ones on maps also by service.
+"""
 
-__all__ = ["random_fleet", "random_scenario", "run_trial"]
+from .large import floor_for_a_large_fleet, large_scenario
+from .service import Service, run_shift
+from .small import random_fleet, random_scenario
+from .trial import run_trial
+
+__all__ = [
+    "Service",
+    "floor_for_a_large_fleet",
+    "large_scenario",
+    "random_fleet",
+    "random_scenario",
+    "run_shift",
+    "run_trial",
+]

@@ -3,7 +3,6 @@
 import random
 from dataclasses import replace
 
-from ...graphs import partition
 from ...inputs.capacity import docks_needed
 from ...inputs.fleet import guest_robot
 from ...scenario import (
@@ -20,29 +19,25 @@ from ...scenario import (
 from ...site.areas import check_area
 from ...support.arrays import Corners
 from ...support.errors import InputError
+from .additions import with_some
 
 _LONGEST_SPELL = 400.0  # s. A run lasts until every spell is over.
 
 
-def with_site(scenario: Scenario) -> Scenario:
-    """Each addition has a random stream of its own, so a new one leaves the others' draws alone.
-
-    A stream's name seeds it. To change a name would change what every seed means.
-    """
+def with_site(scenario: Scenario, least: float) -> Scenario:
     additions = (
         ("_shifts", 0.1, _with_batteries),
-        ("_empty", 0.5, _with_early_power_downs),
+        ("_mixed_batteries", 0.3, _with_mixed_batteries),
+        ("_empty", 0.5, with_early_power_downs),
+        ("_own_docks", 0.15, _with_own_docks),
         ("_network", 0.3, _with_a_network),
         ("_closures", 0.4, _with_closures),
         ("_cancels", 0.3, _with_cancelled_tasks),
+        ("_short_queues", 0.1, _with_short_queues),
         ("_rounds", 0.2, _with_checkpoints),
-        ("_patrol_options", 0.6, _with_patrol_options),
+        ("_patrol_options", 0.6, with_patrol_options),
     )
-    for stream, share, add in additions:
-        rng = random.Random(f"{scenario.seed} {stream}")
-        if rng.random() < share:
-            scenario = add(scenario, rng)
-    return scenario
+    return with_some(scenario, additions, least)
 
 
 def _with_batteries(scenario: Scenario, rng: random.Random) -> Scenario:
@@ -51,19 +46,18 @@ def _with_batteries(scenario: Scenario, rng: random.Random) -> Scenario:
     There is a dock to spare for one that fails, and for each robot that may die in one. Closed
     floor may still flatten a battery, and then someone swaps it.
     """
-    if len(scenario.robots) > 6:  # One would always be coming or going, so none could converge.
-        return scenario
-    battery = Battery(runtime=rng.uniform(500, 900), charge_time=rng.uniform(60, 200))
+    # In a larger fleet they last longer. One would always be coming or going, and none converge.
+    stretch = max(len(scenario.robots) / 6, 1.0)
+    battery = Battery(runtime=stretch * rng.uniform(500, 900), charge_time=rng.uniform(60, 200))
     robots = tuple(replace(robot, battery=battery) for robot in scenario.robots)
     scenario = replace(scenario, robots=robots, duration=rng.uniform(1, 1.5) * battery.runtime)
-    faults, xy = scenario.faults, scenario.graph.xy
-    assert xy is not None
+    faults = scenario.faults
     guests = tuple(guest_robot(scenario, join.robot, 0) for join in faults.joins)
     _, needed = docks_needed(replace(scenario, robots=robots + guests))
     count = needed + sum(each.duration is None for each in faults.outages) + 1
     reserved = rng.random() < 0.3
     docks = [
-        Dock(f"dock{k}", vertex, (float(xy[vertex, 0]), float(xy[vertex, 1]), 0.0))
+        dock_on(scenario, k, vertex)
         for k, vertex in enumerate(rng.sample(range(scenario.graph.n), count + reserved))
     ]
     if reserved:
@@ -79,7 +73,33 @@ def _with_batteries(scenario: Scenario, rng: random.Random) -> Scenario:
     return replace(scenario, docks=tuple(docks), faults=faults)
 
 
-def _with_early_power_downs(scenario: Scenario, rng: random.Random) -> Scenario:
+def dock_on(scenario: Scenario, number: int, vertex: int, robot: str | None = None) -> Dock:
+    assert scenario.graph.xy is not None
+    x, y = scenario.graph.xy[vertex].tolist()
+    return Dock(f"dock{number}", vertex, (x, y, 0.0), robot)
+
+
+def _with_mixed_batteries(scenario: Scenario, rng: random.Random) -> Scenario:
+    """Some last longer, and some robots need no dock. The first keeps its battery."""
+    robots = list(scenario.robots)
+    for i, robot in enumerate(robots):
+        if i and robot.battery:
+            longer = replace(robot.battery, runtime=rng.uniform(1, 2) * robot.battery.runtime)
+            robots[i] = replace(robot, battery=rng.choice([None, longer, longer]))
+    return replace(scenario, robots=tuple(robots))
+
+
+def _with_own_docks(scenario: Scenario, rng: random.Random) -> Scenario:
+    """Besides the shared ones, as long as three quarters of the floor stay free of docks."""
+    docks, n = list(scenario.docks), scenario.graph.n
+    free = sorted({*range(n)} - {dock.vertex for dock in docks})
+    for robot, vertex in zip(scenario.robots, rng.sample(free, len(free)), strict=False):
+        if robot.battery and len(docks) < n // 4:
+            docks.append(dock_on(scenario, len(docks), vertex, robot.name))
+    return replace(scenario, docks=tuple(docks))
+
+
+def with_early_power_downs(scenario: Scenario, rng: random.Random) -> Scenario:
     """Each robot has its own level, so one that reports more charge may have less to use."""
     robots = tuple(
         replace(robot, battery=replace(robot.battery, empty=rng.choice([0.0, 0.12, 0.3])))
@@ -96,30 +116,15 @@ def _with_checkpoints(scenario: Scenario, rng: random.Random) -> Scenario:
         Checkpoint(f"point{k}", vertex, 0.0, 0.0, rng.choice([10.0, 60.0, 200.0]), 0.0, "look")
         for k, vertex in enumerate(rng.sample(range(scenario.graph.n), rng.randint(1, 4)))
     ]
+    plain = rng.randint(0, len(checkpoints) // 2)
+    checkpoints[:plain] = [replace(each, heading=None, action="") for each in checkpoints[:plain]]
     return replace(scenario, checkpoints=tuple(checkpoints))
 
 
-def _with_patrol_options(scenario: Scenario, rng: random.Random) -> Scenario:
+def with_patrol_options(scenario: Scenario, rng: random.Random) -> Scenario:
     if scenario.settled != "patrol":
         return scenario
     return replace(scenario, sight=rng.choice([None, 1.5, 3.0]), vary_rounds=rng.random() < 0.4)
-
-
-def with_rule(scenario: Scenario) -> Scenario:
-    """Some that rebalance get more robots than a neighbourhood holds, or none would relocate."""
-    rng = random.Random(f"{scenario.seed} rule")
-    if rng.random() >= 0.15:
-        return scenario
-    first, robots = scenario.robots[0], list(scenario.robots)
-    if rng.random() < 0.9:
-        robots = [replace(robot, speed=first.speed) for robot in robots]
-    if rng.random() < 0.4:
-        free = sorted({*range(scenario.graph.n)} - {robot.start for robot in robots})
-        count = min(rng.randint(9, 12), scenario.graph.n // 3)
-        for i, start in zip(range(len(robots), count), free, strict=False):
-            robots.append(replace(first, id=i, name=f"robot{i}", start=start))
-    owner = partition.voronoi(scenario.graph, [robot.start for robot in robots])
-    return replace(scenario, rule="rebalance", robots=tuple(robots), initial_owner=owner)
 
 
 def _with_a_network(scenario: Scenario, rng: random.Random) -> Scenario:
@@ -153,6 +158,13 @@ def _with_closures(scenario: Scenario, rng: random.Random) -> Scenario:
 
 def _with_cancelled_tasks(scenario: Scenario, rng: random.Random) -> Scenario:
     return replace(scenario, tasks=replace(scenario.tasks, cancelled=rng.uniform(0.2, 0.8)))
+
+
+def _with_short_queues(scenario: Scenario, rng: random.Random) -> Scenario:
+    """Tasks come in a rush, and some are refused."""
+    rate = 0.05 if scenario.docks else 0.5
+    tasks = replace(scenario.tasks, rate=rate, queue_limit=rng.randint(1, 4))
+    return replace(scenario, tasks=tasks)
 
 
 def _spell(scenario: Scenario, rng: random.Random) -> tuple[Corners, float, float | None]:

@@ -1,127 +1,60 @@
-"""Draws a floor, a fleet and a storm of faults, and judges the run."""
+"""Runs a small fleet through its faults, and judges what the simulator does not check by itself."""
 
-import random
+from collections.abc import Iterable
 from dataclasses import replace
 
-import numpy as np
-
-from ...graphs import partition, paths
 from ...graphs.graph import Graph
-from ...scenario import Faults, Join, Leave, Outage, RadioPartition, Robot, Scenario, Tasks
+from ...graphs.open_floor import NO_SIDE, open_floor
+from ...scenario import Faults, Scenario
+from ...site.areas import area_of
 from ...storage.runlog import RunLogWriter
+from ...support.arrays import Corners, Vertices
 from ..invariants import require
 from ..result import Result
 from ..simulation import Simulation
-from .robots import with_real_robots
-from .site import with_rule, with_site
-
-_CELL_SIZE = 0.6
-_STORM_SECONDS = 150.0
-_CALM_SECONDS = 50_000.0
 
 
 def run_trial(scenario: Scenario, log: RunLogWriter | None = None) -> Result:
     """Raises InvariantError at a broken step, or where the calm does not repair the fleet."""
     result = Simulation(scenario, log).run()
+    excused = scenario.faults.lost or _may_shut_off_a_dock(scenario)
+    require(excused or not result.flat_batteries, "a battery ran flat, with every dock in reach")
     require(result.converged, "the fleet did not converge, or left a task undone, after the faults")
-    cut_off = scenario.faults.blockages or scenario.faults.closures or scenario.faults.lost
-    require(cut_off or not result.flat_batteries, "a battery ran flat, with every dock in reach")
+    if has_no_faults(scenario):
+        _check_exactly_once(scenario, result)
     return result
 
 
-def random_scenario(seed: int) -> Scenario:
-    """One in ten has no faults, and is held to the paper's stricter guarantees."""
-    scenario = with_rule(random_fleet(seed))
-    return with_real_robots(scenario if scenario.faults == Faults() else with_site(scenario))
+def has_no_faults(scenario: Scenario) -> bool:
+    """To swap flat batteries is no fault. A timeout that is too short is one."""
+    return replace(scenario.faults, rescue=None) == Faults() and scenario.timeout is None
 
 
-def random_fleet(seed: int) -> Scenario:
-    rng = random.Random(f"{seed} scenario")
-    graph = _random_floor(rng)
-    starts = rng.sample(range(graph.n), rng.randint(2, 6))
-    speeds = rng.choice([[0.4], [0.4], [0.3, 0.4, 0.8]])
-    robots = tuple(
-        Robot(i, f"robot{i}", start, speed=rng.choice(speeds), wait=rng.uniform(2, 5))
-        for i, start in enumerate(starts)
-    )
-    scenario = Scenario(
-        name=f"stress-{seed}",
-        graph=graph,
-        robots=robots,
-        initial_owner=partition.voronoi(graph, np.array(starts, np.int32)),
-        comm_range=rng.uniform(1.5, 4) * float(graph.weights.max()),
-        motion=rng.choice(["uniform", "boundary", "seek"]),
-        settled=rng.choice(["roam", "station", "patrol"]),
-        budget=rng.choice([None, None, 1e-5]),
-        seed=seed,
-        time_limit=_CALM_SECONDS,
-        duration=_STORM_SECONDS,
-        tasks=Tasks(rate=rng.choice([0, 0.05]), service_time=rng.choice([0, 2])),
-    )
-    if rng.random() < 0.1:
-        return scenario
-    # The short timeout takes live robots for dead, in the storm and after it.
-    timeout = rng.choice([None, 200.0, 60.0])
-    return replace(scenario, timeout=timeout, faults=_random_faults(rng, robots))
+def _check_exactly_once(scenario: Scenario, result: Result) -> None:
+    # A robot that has no time to hand its floor over asks the others to take it.
+    require(scenario.docks or not result.takeovers, "a live robot was taken for dead")
+    outcomes = {"done", "cancelled"}
+    if len(result.tasks) > scenario.tasks.queue_limit:
+        outcomes.add("refused")
+    if any(robot.reach is not None for robot in scenario.robots):
+        outcomes.add("failed")
+    for record in result.tasks:
+        require(record.times_done <= 1, "a task was done twice")
+        require(record.status in outcomes, f"with no faults, a task ended as {record.status}")
 
 
-def _random_floor(rng: random.Random) -> Graph:
-    """The largest part of a grid with holes, sometimes with uneven edges and priorities."""
-    while True:
-        rows, columns = rng.randint(2, 8), rng.randint(6, 10)
-        cells = [(x, y) for y in range(rows) for x in range(columns) if rng.random() > 0.15]
-        grid = _grid(cells, rng, uneven=False)
-        largest = paths.pieces(grid, np.arange(grid.n, dtype=np.int32))[0]
-        if largest.size >= 12:
-            return _grid([cells[v] for v in largest], rng, uneven=rng.random() < 0.3)
+def _may_shut_off_a_dock(scenario: Scenario) -> bool:
+    """Whether all the closed areas together would part some robot's open floor from a dock."""
+    polygons = [each.polygon for each in (*scenario.faults.blockages, *scenario.faults.closures)]
+    if polygons and any(robot.reach is not None for robot in scenario.robots):
+        return True  # The way round may lead out of its room.
+    sides = sides_with_all_closed(scenario.graph, polygons)
+    is_cut = len({*sides.tolist()} - {NO_SIDE}) > 1
+    return is_cut or any(sides[dock.vertex] == NO_SIDE for dock in scenario.docks)
 
 
-def _grid(cells: list[tuple[int, int]], rng: random.Random, *, uneven: bool) -> Graph:
-    index = {cell: vertex for vertex, cell in enumerate(cells)}
-    edges = [
-        (index[x, y], index[beside])
-        for x, y in cells
-        for beside in ((x + 1, y), (x, y + 1))
-        if beside in index
-    ]
-    weights = [_CELL_SIZE * (rng.uniform(0.5, 1.5) if uneven else 1) for _ in edges]
-    phi = [rng.uniform(0.2, 5) if uneven else 1 for _ in cells]
-    return Graph.from_edges(len(cells), edges, weights, phi, np.array(cells) * _CELL_SIZE)
-
-
-def _random_faults(rng: random.Random, robots: tuple[Robot, ...]) -> Faults:
-    def maybe(most: float) -> float:
-        return rng.uniform(0, most) if rng.random() < 0.6 else 0.0
-
-    def moment() -> float:
-        return rng.uniform(0, _STORM_SECONDS)
-
-    def spell() -> float | None:
-        return None if rng.random() < 0.3 else rng.uniform(1, _STORM_SECONDS)
-
-    def some(names: list[str], most: int) -> list[str]:
-        return rng.choices(names, k=rng.randint(0, most))
-
-    names = [robot.name for robot in robots]
-    guests = ["guest_a", "guest_b"][: rng.randint(0, 2)]
-    survivor, *mortals = rng.sample(names, len(names))
-    outages = [Outage(name, moment(), spell(), rng.random() < 0.5) for name in some(mortals, 3)]
-    outages += [Outage(name, moment(), 5.0, rng.random() < 0.5) for name in some([survivor], 1)]
-    return Faults(
-        loss=maybe(0.6),
-        repeat=maybe(0.3),
-        corrupt=maybe(0.2),
-        delay=maybe(4.0),
-        bad_solver=maybe(0.5),
-        clock_skew=maybe(0.3),
-        until=_STORM_SECONDS,
-        partitions=tuple(
-            RadioPartition(
-                tuple(rng.sample(names, rng.randrange(1, len(names)))), moment(), moment()
-            )
-            for _ in range(rng.randint(0, 2))
-        ),
-        outages=tuple(outages),
-        joins=tuple(Join(name, moment()) for name in guests),
-        leaves=tuple(Leave(name, moment(), spell()) for name in some(mortals, 2)),
-    )
+def sides_with_all_closed(graph: Graph, polygons: Iterable[Corners]) -> Vertices:
+    areas = [area_of(graph, polygon) for polygon in polygons]
+    edges = [edge for area in areas for edge in area.edges.tolist()]
+    vertices = [vertex for area in areas for vertex in area.vertices.tolist()]
+    return open_floor(graph, edges, vertices).sides

@@ -207,6 +207,12 @@ def test_gossip_lloyd_gives_ties_to_the_first_robot():
     assert listed(rule.divide((left, right[2:]))) == [[0, 1], [4, 5, 6, 7]]
 
 
+def test_gossip_lloyd_makes_no_step_that_unequal_speeds_would_make_costlier():
+    rule, regions = rules.GossipLloydRule(grid(1, 8)), (np.arange(2), np.arange(2, 8))
+    assert listed(rule.divide(regions, (0.1, 1.0))) == [[0, 1], [2, 3, 4, 5, 6, 7]]
+    assert listed(rule.divide(regions, (1.0, 0.1))) == [[0, 1, 2], [3, 4, 5, 6, 7]]
+
+
 def test_lloyd_gives_ties_to_the_lower_id():
     graph = grid(1, 8)
     assert rules.lloyd_step(graph, np.repeat([3, 9], [2, 6])).tolist() == [3] * 3 + [9] * 5

@@ -1,0 +1,45 @@
+"""What `stress` changes about a fleet as a whole: its rule, its size, and how fast links come."""
+
+import random
+from dataclasses import replace
+
+from ...graphs import partition
+from ...scenario import Scenario
+from .additions import with_some
+
+
+def with_fleet(scenario: Scenario) -> Scenario:
+    additions = (
+        ("_lloyd", 0.05, _with_gossip_lloyd),
+        ("rule", 0.15, _with_rebalancing),
+        ("_crowd", 0.05, _with_more_robots),
+        ("_link_rate", 0.2, _with_another_link_rate),
+    )
+    return with_some(scenario, additions)
+
+
+def _with_gossip_lloyd(scenario: Scenario, _: random.Random) -> Scenario:
+    return replace(scenario, rule="gossip-lloyd")
+
+
+def _with_rebalancing(scenario: Scenario, rng: random.Random) -> Scenario:
+    """Some get more robots than a neighbourhood holds, or none would relocate."""
+    robots = scenario.robots
+    if rng.random() < 0.9:
+        robots = tuple(replace(robot, speed=robots[0].speed) for robot in robots)
+    scenario = replace(scenario, rule="rebalance", robots=robots)
+    return _with_more_robots(scenario, rng) if rng.random() < 0.4 else scenario
+
+
+def _with_more_robots(scenario: Scenario, rng: random.Random) -> Scenario:
+    robots = list(scenario.robots)
+    free = sorted({*range(scenario.graph.n)} - {robot.start for robot in robots})
+    count = min(rng.randint(9, 12), scenario.graph.n // 3)
+    for i, start in zip(range(len(robots), count), free, strict=False):
+        robots.append(replace(robots[0], id=i, name=f"robot{i}", start=start))
+    owner = partition.voronoi(scenario.graph, [robot.start for robot in robots])
+    return replace(scenario, robots=tuple(robots), initial_owner=owner)
+
+
+def _with_another_link_rate(scenario: Scenario, rng: random.Random) -> Scenario:
+    return replace(scenario, comm_rate=rng.choice([0.15, 1.0]))

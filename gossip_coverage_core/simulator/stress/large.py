@@ -1,0 +1,130 @@
+"""Draws 10 to 30 robots with every feature, and a storm of every fault, on a real map.
+
+Times are in crossings of the map, so that the same draws suit a flat and a campus.
+"""
+
+import random
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from ...agent.travel import crossing_time
+from ...graphs import partition, paths
+from ...graphs.bypass import bypass
+from ...graphs.graph import Graph
+from ...inputs import load_graph
+from ...inputs.capacity import docks_needed
+from ...scenario import Battery, Checkpoint, Closing, Robot, Scenario, Tasks
+from ...site.floor import Floor
+from ...support.errors import InputError
+from .additions import stream, with_some
+from .bounds import BUSY_SHARE, bounds_of, robots_at_work
+from .robots import with_turn_rates
+from .site import dock_on, with_early_power_downs, with_patrol_options
+from .storm import with_a_storm
+
+_FEWEST_ROBOTS, _MOST_ROBOTS = 10, 30
+_VERTICES_PER_ROBOT = 10
+
+
+def large_scenario(place: str | Path, seed: int) -> Scenario:
+    """`place` is whatever `load_scenario` takes. Only its floor is used, with no priorities."""
+    scenario = _fleet(place, seed)
+    for name, add in (
+        ("batteries", _with_batteries),
+        ("storm", with_a_storm),
+        ("work", _with_work),
+    ):
+        scenario = add(scenario, stream(scenario, name))
+    bounds = bounds_of(scenario)
+    # Every robot charges while it is judged, and floor that is never seen has time to show it.
+    runtime = max(robot.battery.runtime for robot in scenario.robots if robot.battery)
+    judged = max(runtime, 1.5 * bounds.unseen if scenario.settled == "patrol" else 0.0)
+    duration = scenario.faults.end + bounds.recovery + judged
+    return replace(scenario, duration=duration, time_limit=1.0)
+
+
+@lru_cache(1)
+def floor_for_a_large_fleet(place: str | Path) -> tuple[Graph, Floor | None]:
+    graph, floor = load_graph(place, priorities=[])
+    if graph.xy is None:
+        raise InputError(f"{place} has no positions, which closures need; name a map")
+    if graph.n < (least := _FEWEST_ROBOTS * _VERTICES_PER_ROBOT):
+        raise InputError(
+            f"{place} has {graph.n} vertices, and {_FEWEST_ROBOTS} robots need {least}; "
+            "name a larger map, or a scenario with a smaller cell_size"
+        )
+    return graph, floor
+
+
+def _fleet(place: str | Path, seed: int) -> Scenario:
+    graph, floor = floor_for_a_large_fleet(place)
+    rng = random.Random(f"{seed} large fleet")
+    count = rng.randint(_FEWEST_ROBOTS, min(_MOST_ROBOTS, graph.n // _VERTICES_PER_ROBOT))
+    starts = rng.sample(range(graph.n), count)
+    if rng.random() < 0.5:
+        starts = paths.distances(graph, starts[:1]).argsort(kind="stable")[:count].tolist()
+    rebalances = rng.random() < 0.7
+    speeds = [0.4] if rebalances else [0.3, 0.4, 0.8]
+    cell = float(np.median(graph.weights))
+    scenario = Scenario(
+        name=f"stress-{Path(place).stem.removesuffix('.map')}-{seed}",
+        graph=graph,
+        robots=tuple(
+            Robot(i, f"robot{i}", start, speed=rng.choice(speeds)) for i, start in enumerate(starts)
+        ),
+        initial_owner=partition.voronoi(graph, starts),
+        floor=floor,
+        cell_size=cell,
+        comm_range=max(Scenario.comm_range, 4 * cell, 1.5 * float(graph.weights.max())),
+        network=rng.random() < 0.5,
+        rule="rebalance" if rebalances else "pairwise",
+        motion="seek",
+        settled="patrol" if rng.random() < 0.7 else "station",
+        seed=seed,
+    )
+    options = ("_turn_rates", 0.5, with_turn_rates), ("_patrol_options", 0.5, with_patrol_options)
+    return with_some(scenario, options)
+
+
+def _with_batteries(scenario: Scenario, rng: random.Random) -> Scenario:
+    """There are two docks to spare: for one that fails, and one that a robot dies in."""
+    runtime = rng.uniform(30, 60) * crossing_time(scenario)
+    battery = Battery(runtime, charge_time=runtime / rng.uniform(4, 10))
+    robots = tuple(replace(robot, battery=battery) for robot in scenario.robots)
+    scenario = with_early_power_downs(replace(scenario, robots=robots), rng)
+    count, graph = docks_needed(scenario)[1] + 2, scenario.graph
+    places: list[int] = []
+    for vertex in rng.sample(range(graph.n), graph.n):
+        if len(places) < count and _blocks_no_way(graph, [*places, vertex]):
+            places.append(vertex)
+    if len(places) < count:
+        raise InputError(f"{scenario.name} has no room for {count} docks; name a wider floor")
+    return replace(scenario, docks=tuple(dock_on(scenario, *each) for each in enumerate(places)))
+
+
+def _blocks_no_way(graph: Graph, docks: list[int]) -> bool:
+    is_apart = not any(vertex in docks for vertex in graph.neighbours(docks[-1]).tolist())
+    return is_apart and np.unique(bypass(graph, frozenset(docks)).parts).size == len(docks) + 1
+
+
+def _with_work(scenario: Scenario, rng: random.Random) -> Scenario:
+    """Up to as many tasks and checkpoints as `BUSY_SHARE` allows."""
+    crossing, working, xy = crossing_time(scenario), robots_at_work(scenario), scenario.graph.xy
+    assert xy is not None
+    service = rng.choice([0.0, 10.0])
+    rate = rng.uniform(0.5, 1) * BUSY_SHARE * working / (crossing + service)
+    places = rng.sample(range(scenario.graph.n), rng.randint((working + 1) // 2, working))
+    checkpoints = tuple(
+        Checkpoint(f"point{k}", vertex, *xy[vertex].tolist(), every, 0.0, rng.choice(["", "look"]))
+        for k, vertex in enumerate(places)
+        for every in [rng.uniform(1, 2) * crossing / BUSY_SHARE]
+    )
+    return replace(
+        scenario,
+        tasks=Tasks(rate, service, cancelled=0.1),
+        checkpoints=checkpoints,
+        closing=Closing(recheck=4 * crossing, inspect=16 * crossing),
+    )

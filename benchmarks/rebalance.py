@@ -241,7 +241,7 @@ def batteries() -> Table:
     for name, count, crossings in SHIFTS:
         fleet = with_batteries(starts_of(name, count)[0], crossings)
         pairwise, usual = (_Watched(replace(fleet, rule=r)).mean_cost() for r in RULES)
-        with mock.patch.object(known_posts.KnownPosts, "_robots_leave_too_often", False):
+        with mock.patch.object(known_posts, "robots_leave_too_often", return_value=False):
             always = _Watched(replace(fleet, rule="rebalance")).mean_cost()
         table.add(
             name, count, crossings, *(percent(c / pairwise - 1, 1, "+") for c in (usual, always))

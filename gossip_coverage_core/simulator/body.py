@@ -5,6 +5,7 @@ from collections.abc import Callable, Container
 from ..agent.driving import Stretch, driving_model
 from ..agent.events import Arrived, Drive, DriveFailed, Event, Moved
 from ..scenario import Robot, Scenario
+from .invariants import DriveChecks
 from .timeline import Timeline
 
 
@@ -20,6 +21,7 @@ class Body:
         tell: Callable[[Event], None],
     ) -> None:
         self._shut = shut
+        self._checks = DriveChecks(robot)
         self._graph = scenario.graph
         self._length = scenario.graph.network.weight
         self._speed = robot.speed
@@ -43,6 +45,7 @@ class Body:
 
     def drive(self, order: Drive, failure: str | None = None) -> None:
         """With a `failure`, it says so at the end of the path, and not that it has arrived."""
+        self._checks.before_drive(self._timeline.now, order.path)
         ahead = order.path[:0:-1].tolist()
         on_the_way = self._rolling and bool(ahead) and ahead[-1:] == self._ahead[-1:]
         self._ahead, self._goal, self._failure = ahead, order.goal, failure

@@ -9,9 +9,12 @@ from ..agent.events import Action, Event, Met, Received, Solved, TookOver
 from ..agent.ownership.ledger import Entries, Page, owners_in
 from ..graphs import partition, paths
 from ..rules import RULES
-from ..scenario import Scenario
+from ..scenario import Robot, Scenario
+from ..support.arrays import Vertices
 from .convergence import Referee
 from .workload import TaskRecord
+
+_MOST_DRIVES_AT_ONCE = 10_000
 
 
 class InvariantError(AssertionError):
@@ -44,6 +47,21 @@ class FaultFreeChecks:
 
     def after_report(self, record: TaskRecord) -> None:
         require(record.times_done <= 1, "a task was done twice")
+
+
+class DriveChecks:
+    """What holds for one robot's drives, in any run."""
+
+    def __init__(self, robot: Robot) -> None:
+        self._reach = robot.reach
+        self._time, self._drives = 0.0, 0
+
+    def before_drive(self, now: float, path: Vertices) -> None:
+        self._time, self._drives = now, self._drives + 1 if now == self._time else 1
+        require(self._drives < _MOST_DRIVES_AT_ONCE, "a robot sets out without end, in no time")
+        if self._reach is not None:
+            inside = paths.among(path, self._reach)
+            require((inside[1:] >= inside[:-1]).all(), "a confined robot drove out of its room")
 
 
 class LedgerChecks:

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from ...graphs.paths import as_vertices, contains
+from ...graphs.paths import among, as_vertices, contains
 from ...support.arrays import Vertices
 from ..events import Act, Acted, Arrived, Drive, DriveFailed, Halt
 from ..memory import Memory
@@ -68,6 +68,8 @@ class Motion:
         if not (trip and self._phase == "driving" and event.goal == self._goal):
             return
         self._phase, self._arrived_at, self.wakeup = "waiting", now, now + trip.wait
+        if self._path.size == 1 and not self._reaches(trip):  # It could get no nearer.
+            self.wakeup = max(self.wakeup, now + _SECONDS_AFTER_FAILURE)
         if trip.on_call:  # Both neighbours then set out at the same moment.
             self.wakeup = min(self.wakeup, max(now, self._detector.next_overdue))
         if trip.action and self._reaches(trip):
@@ -139,11 +141,10 @@ class Motion:
             return
         self._trip, self._began = trip, now
         self._territory = self._destinations.territory
-        if trip.path is None:
-            bypass, reach = self._memory.bypass, self._robot.reach
-            self._path = route_round(bypass, here, trip.destination, self._territory, reach)
-        else:
-            self._path = trip.path
+        path, reach = trip.path, self._robot.reach
+        if path is None or (reach is not None and not among(path, reach).all()):
+            path = route_round(self._memory.bypass, here, trip.destination, self._territory, reach)
+        self._path = path
         self._goal += 1
         self._phase, self._halted, self.wakeup = "driving", False, math.inf
         if self._reaches(trip):

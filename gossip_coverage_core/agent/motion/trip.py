@@ -34,7 +34,10 @@ class Trip:
     target: Target | None = None
     """The exact place to go to, in the destination's cell."""
     path: Vertices | None = None
-    """From the robot's vertex to the destination, where it is not to take the shortest way."""
+    """From the robot's vertex to the destination, where it is not to take the shortest way.
+
+    A confined robot does not take one that leaves its room.
+    """
     heading: float | None = None
     action: str = ""
     """The user's service to call on arrival."""

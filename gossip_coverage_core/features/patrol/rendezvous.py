@@ -36,9 +36,8 @@ class Rendezvous(Duty):
         if peer is None:
             return None
         self._state.course = None
-        place, path = self._place(peer, here), None
-        if self._robot.reach is None:
-            path = self._memory.bypass.path(here, place)
+        place = self._place(peer, here)
+        path = self._memory.bypass.path(here, place)
         self._keeping = peer, self._appointments[peer][0]
         return Trip("rendezvous", place, self._patience, expects=peer, path=path)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...agent.contact import Contact
 from ...agent.memory import Memory
+from ...agent.turnover import robots_leave_too_often
 from ...graphs import paths
 from ...scenario import Scenario
 from .neighbourhood import Layout
@@ -21,11 +22,6 @@ _LATEST = 6
 _CROSSINGS_OF_PATIENCE = 8
 _TIMEOUTS_OF_PATIENCE = 3
 """On a network."""
-_LEAST_CROSSINGS_AT_WORK, _CROSSINGS_PER_ROBOT = 40, 2.5
-"""Where a robot must leave, as to charge, after fewer crossings than either, robots come and go
-faster than the floor can follow their posts, and the pairwise rule does better. A large fleet needs
-longer, as its robots relocate one after another.
-"""
 
 
 class KnownPosts:
@@ -35,7 +31,6 @@ class KnownPosts:
         """`on_move` gets the posts that have moved, and whether a robot has come or gone."""
         robot = self._robot = memory.robot.id
         self._memory = memory
-        self._needs_driving = contact.needs_driving
         self._on_move = on_move
         self.patience = _TIMEOUTS_OF_PATIENCE * contact.timeout
         """Seconds for which posts hold after the last of them has moved."""
@@ -139,16 +134,6 @@ class KnownPosts:
         if afresh:
             self.allowance = ALLOWANCE
 
-    @property
-    def _robots_leave_too_often(self) -> bool:
-        """Never on a network, where the floor follows the posts with no driving."""
-        memory = self._memory
-        crossings = max(
-            _LEAST_CROSSINGS_AT_WORK, _CROSSINGS_PER_ROBOT * len(memory.scenario.robots)
-        )
-        seconds_needed = crossings * memory.travel.crossing
-        return self._needs_driving and memory.ask.leaving_rate() > 1 / seconds_needed
-
     def _next_life(self, robot: int, vertex: int) -> None:
         life = min(self._records[robot].life + 1, MAX_STAMP) if robot in self._records else 0
         self.section.write([Post(robot, life, 0, self._robot, vertex)])
@@ -158,7 +143,7 @@ class KnownPosts:
         if (
             not self.is_over
             and any(new.life for _, new in changes)
-            and self._robots_leave_too_often
+            and robots_leave_too_often(self._memory.scenario)
         ):
             self.is_over = True  # A life never falls, so the whole fleet comes to agree on this.
             self._memory.agreements.reopen()

@@ -14,7 +14,8 @@ from ...graphs.open_floor import NO_SIDE
 from ...inputs.capacity import docks_needed
 from ...scenario import Scenario
 from ...storage.runlog import RunLog, RunLogWriter, read_run_log
-from ...storage.runlog.reader import OUTCOMES, TaskEvent
+from ...storage.runlog.figures import OUTCOMES
+from ...storage.runlog.reader import TaskEvent
 from ..idleness import Idleness
 from ..result import Result
 from ..simulation import Simulation

@@ -169,7 +169,8 @@ class Recount:
             for k, (state, level) in enumerate(levels):
                 if state == "charging" and (k == 0 or levels[k - 1][0] != "charging"):
                     after = (each for each in levels[k:] if each[0] != "charging")
-                    count += next(after, levels[-1])[1] >= level
+                    end = next(after, None)
+                    count += end[1] > level if end else levels[-1][1] >= level
         return count
 
     def lowest_charge(self):

@@ -146,6 +146,12 @@ def test_a_battery_at_its_empty_level_is_flat_though_the_robot_still_talks(tmp_p
     assert (result["converged"], result["shortfalls"]) == (True, ["1 battery ran flat"])
 
 
+def test_a_flat_robot_on_a_dead_dock_does_not_charge(record, tmp_path):
+    for t, state in enumerate(["charging", "queueing", "charging"]):
+        record.notice(t, 0, "shift", {"state": state, "dock": "west", "level": 0.0})
+    assert verdict(record, tmp_path, 5.0)["charges"] == 0
+
+
 def test_what_the_nodes_complained_of_is_in_the_verdict(record, tmp_path):
     settle(record)
     for robot in (0, 1):

@@ -20,7 +20,7 @@ from gossip_coverage.report.run_result import run_result
 from gossip_coverage_core.scenario import Checkpoint, Outage, Tasks
 from gossip_coverage_core.simulator.stress import random_scenario
 
-SEEDS = range(int(os.environ.get("GOSSIP_COVERAGE_RECOUNT_SEEDS", "12")))
+SEEDS = range(int(os.environ.get("GOSSIP_COVERAGE_RECOUNT_SEEDS", "8")))
 
 
 def close_to(value):

@@ -20,6 +20,8 @@ _QUIET_FAILURES = 2  # drives in a row, as one may fail for a passer-by
 _LONGEST_SLACK = 300.0  # s that it trusts a plan for, as news of a visit may come
 _VISITS_BEFORE_A_BREAK = 3  # to each checkpoint
 _ROUNDS_THAT_FLOOR_MAY_WAIT = 8
+_TOO_BUSY = "the robot cannot keep up: lengthen `every`, or add a robot"
+_AWAY = "the robot is off duty, and no other has taken its floor: put another robot to work"
 
 
 class VisitCheckpoint(Duty):
@@ -65,7 +67,7 @@ class VisitCheckpoint(Duty):
             elif over > min(point.every, self._break) and (
                 now > self._owned_since[point] + self._break
             ):
-                yield point, over, "the robot cannot keep up: lengthen `every`, or add a robot"
+                yield point, over, _AWAY if self._memory.leaving else _TOO_BUSY
 
     def trip(self, now: float, here: int) -> Trip | None:
         self._plan(now)

@@ -44,9 +44,12 @@ class RunFigures:
 
     @property
     def charges(self) -> Counter[str]:
-        """By dock. A stay in which the battery only ran down is no charge."""
-        open_stays = self._stays.values()
-        return self._charges + Counter(s.dock for s in open_stays if s.level >= s.came_with)
+        """By dock: the stays that raised the level, and those under way that may yet."""
+        return self._charges + Counter(
+            stay.dock
+            for robot, stay in self._stays.items()
+            if stay.level >= stay.came_with and self.charge_left[robot] > 0
+        )
 
     def claim(self, t: float, robot: int, vertices: int) -> None:
         self.changed_at = t
@@ -95,7 +98,7 @@ class RunFigures:
             self._stays[robot] = stay._replace(level=level)
 
     def _end_stay(self, robot: int) -> None:
-        if (stay := self._stays.pop(robot, None)) and stay.level >= stay.came_with:
+        if (stay := self._stays.pop(robot, None)) and stay.level > stay.came_with:
             self._charges[stay.dock] += 1
 
 

@@ -24,6 +24,8 @@ from .floor_image import FloorImage
 from .verdict import Ending
 from .writer import FORMAT, VERSION
 
+_SECONDS_TO_START = 120.0
+
 
 class Claim(NamedTuple):
     t: float
@@ -206,15 +208,19 @@ def _from_header(header: dict[str, Any]) -> RunLog:
 
 
 def _judge_checkpoints(log: RunLog) -> None:
-    """A monitor may have started before the fleet, or after it."""
     told, simulated = log.checkpoint_visits, log.source == "simulate"
-    first_heard = min((poses[0][0] for poses in log.poses.values()), default=0.0)
     periods = estimate_periods(visit for visit in told if visit.name not in log.periods)
     judge = CheckpointJudge(
-        log.periods | periods, 0.0 if simulated else first_heard, hears_all=simulated
+        log.periods | periods, 0.0 if simulated else _fleet_started(log), hears_all=simulated
     )
     log.checkpoint_visits = [*map(judge.judge, told), *judge.open_waits(log.duration)]
     log.checkpoints = judge.tallies(log.duration)
+
+
+def _fleet_started(log: RunLog) -> float:
+    """A monitor may have started long before the robots, which come up one by one."""
+    first_heard = [poses[0][0] for poses in log.poses.values()] or [0.0]
+    return min(max(first_heard), min(first_heard) + _SECONDS_TO_START)
 
 
 def _add_events(log: RunLog, lines: Iterable[str]) -> int:

@@ -74,6 +74,20 @@ def test_a_monitor_takes_the_robots_word_for_visits_that_it_did_not_hear_of(judg
     assert rows(log) == [("late", 150, 0), ("done", 90, 0), ("late", 180, 0)]
 
 
+@pytest.mark.parametrize(("second_robot", "waited"), [(1050, 90), (5000, 20), (1000, 140)])
+def test_the_first_wait_in_a_monitors_log_counts_from_when_the_fleet_was_up(
+    second_robot, waited, tmp_path
+):
+    with RunLogWriter(tmp_path / "run.jsonl", corridor(checkpoints=(GAUGE,)), "ros") as log:
+        values = {"name": "gauge", "status": "done", "waited": 10, "reason": ""}
+        log.pose(1000, 0, 0.0, 0.0)
+        if second_robot < 1140:
+            log.pose(second_robot, 1, 0.6, 0.0)
+        log.notice(1140, 0, "checkpoint", values)
+        log.pose(max(second_robot, 1140), 1, 0.6, 0.0)
+    assert read_run_log(log.path).checkpoint_visits[0].waited == waited
+
+
 def test_an_old_log_has_its_period_in_a_late_visit(judged):
     stale = {"reason": "80 s over its period, as the way took longer than it should"}
     log = judged((90, "done", 90), (180, "late", 180, stale), end=1000, old=True)

@@ -105,10 +105,6 @@ class Questions:
         return False
 
     @_combined_by(sum)
-    def leaving_rate(self) -> float:
-        """How often the average robot must leave the fleet, per second."""
-        return 0.0
-
     # About meetings
 
     @_combined_by(all)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection, Iterable
-from functools import lru_cache
 from typing import NamedTuple
 
 from ...agent.contact import Contact
@@ -84,9 +83,6 @@ class ChargingFeature(Feature[ChargingStatus]):
     def robots_take_turns(self) -> bool:
         return bool(self._memory.scenario.docks)
 
-    def leaving_rate(self) -> float:
-        return _mean_drain(self._memory.scenario)
-
     def places_to_keep_clear(self) -> Collection[int]:
         return {dock.vertex for dock in self._memory.scenario.docks}
 
@@ -104,10 +100,3 @@ class ChargingFeature(Feature[ChargingStatus]):
         if not (self._states and self._problems):
             return ()
         return self._states.estimate.problem(now), *self._problems.for_an_operator(now)
-
-
-@lru_cache(1)
-def _mean_drain(scenario: Scenario) -> float:
-    """Batteries emptied per second and robot."""
-    drain = sum(1 / robot.battery.runtime for robot in scenario.robots if robot.battery)
-    return drain / len(scenario.robots)

@@ -5,11 +5,13 @@ import signal
 from collections import Counter
 
 import pytest
-from hosts import keyed_scenario, needs_namespaces
+from hosts import OFFICE, keyed_scenario, needs_namespaces
 from wifi_fleet import wifi_fleet
 
+from gossip_coverage.bringup.fleet import with_parameters
+from gossip_coverage.bringup.supervisor import node_command
 from gossip_coverage.ros import topics
-from gossip_coverage.ros.messages import LATCHED, RELIABLE, pose_message, values_of
+from gossip_coverage.ros.messages import EVERY_ONE, LATCHED, RELIABLE, pose_message, values_of
 from gossip_coverage_core.site.pose import Pose
 
 pytestmark = needs_namespaces
@@ -112,6 +114,41 @@ def test_doctor_names_the_robots_that_are_on_the_mesh(fleet):
     [peers] = [finding for finding in answer["findings"] if finding["check"] == "peers"]
     assert peers["level"] == "ok"
     assert "robot1" in peers["cause"] or "robot2" in peers["cause"]
+
+
+def test_the_monitor_passes_on_a_burst_and_the_answers_come_back(fleet):
+    from diagnostic_msgs.msg import DiagnosticArray
+    from std_msgs.msg import String
+
+    reports, ids = fleet.record(DiagnosticArray, topics.TASK_REPORTS, EVERY_ONE), range(100, 700)
+    requests = fleet.node.create_publisher(String, topics.REQUEST, len(ids))
+    fleet.until(requests.get_subscription_count, "the monitor")
+    for task_id in ids:
+        to = {"robot": "nobody"} if task_id % 2 else {}
+        requests.publish(String(data=json.dumps({"task": [-50, 0], "id": task_id, **to})))
+
+    def reasons():
+        return {int(v["id"]): v["reason"] for v in (values_of(r.status[0]) for r in reports)}
+
+    fleet.until(lambda: len(reports) >= len(ids) and reasons().keys() >= {*ids}, "every answer")
+    assert {reasons()[task_id] for task_id in ids[::2]} == {"off the map"}
+    assert {reasons()[task_id] for task_id in ids[1::2]} == {"the fleet has no robot called nobody"}
+
+
+def test_status_names_the_address_of_a_robot_with_another_key(fleet, tmp_path):
+    node = fleet.specs["robot0.coverage_node"]
+    node = with_parameters(node, scenario=str(square(tmp_path).path), state_file="")
+    fleet.supervisor.start_command("stranger", fleet.on(OFFICE, node_command(node)))
+
+    def named():
+        code, answer = fleet.ask("status", host="robot0")
+        return [(code, p["cause"]) for p in answer["problems"] if "fleet key" in p["cause"]]
+
+    address = fleet.wifi.addresses[OFFICE]
+    assert fleet.until(named, "the stranger") == [
+        (1, f"packets from {address} have another fleet key, and are dropped")
+    ]
+    fleet.signal("stranger", signal.SIGINT)
 
 
 def test_with_no_multicast_it_outlasts_new_addresses_and_the_loss_of_anyone(tmp_path):

@@ -2,12 +2,14 @@
 
 A message is cut into numbered chunks, and each is repeated until it is acknowledged. A chunk also
 names the first one that its sender still holds, so the recipient waits for none that was given up.
+Each message follows its length, so that short ones which wait for their turn can share a chunk.
 """
 
 import itertools
 import math
 import struct
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from .packets import MAX_DATA
@@ -18,8 +20,10 @@ MAX_BYTES = 2**24
 """Of all that waits for one member, and so of one message."""
 
 _REPEAT = 0.4  # s. A node reads its socket ten times a second, so an answer takes a while.
+_SHARED_FOR = 1.0  # s. Messages in one chunk expire together, with the first.
 _CHUNK = struct.Struct("<QB??")
 """Its number, how far back the first one is, and whether it begins and ends a message."""
+_LENGTH = struct.Struct("<I")
 _ACK = struct.Struct("<Q")
 _SIZE = MAX_DATA - _CHUNK.size
 
@@ -33,6 +37,10 @@ class _Chunk:
     expires: float
     sent: float = -math.inf
     arrived: bool = False
+
+    def has_room_for(self, message: bytes, expires: float) -> bool:
+        is_open = self.begins and self.sent == -math.inf and expires < self.expires + _SHARED_FOR
+        return is_open and len(self.data) + len(message) <= _SIZE
 
 
 class Outbox:
@@ -51,7 +59,10 @@ class Outbox:
             return True
         if len(self._chunks) * _SIZE + len(message) > MAX_BYTES:
             return False
-        self._last = message
+        self._last, message = message, _LENGTH.pack(len(message)) + message
+        if self._chunks and (last := self._chunks[-1]).has_room_for(message, expires):
+            last.data += message
+            return True
         for at in range(0, len(message), _SIZE):
             begins, ends, data = at == 0, at + _SIZE >= len(message), message[at : at + _SIZE]
             self._chunks.append(_Chunk(next(self._numbers), begins, ends, data, expires))
@@ -85,12 +96,11 @@ class Inbox:
         number, back, begins, ends = _CHUNK.unpack_from(chunk)
         if number >= self._next:
             self._early[number] = begins, ends, chunk[_CHUNK.size :]
-        messages = []
+        messages: list[bytes] = []
         for held in sorted(self._early):
             if held > max(self._next, number - back):
                 break
-            if message := self._append(held):
-                messages.append(message)
+            messages += _split(self._append(held) or b"")
         return _ACK.pack(number), messages
 
     def _append(self, number: int) -> bytes | None:
@@ -107,3 +117,12 @@ class Inbox:
             return None
         message, self._begun = bytes(self._begun), None
         return message
+
+
+def _split(data: bytes) -> Iterator[bytes]:
+    at = 0
+    while at < len(data):
+        start = at + _LENGTH.size
+        at = start + _LENGTH.unpack_from(data, at)[0]
+        if start < at <= len(data):
+            yield data[start:at]

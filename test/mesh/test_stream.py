@@ -22,7 +22,7 @@ def pair(role, **conditions):
 def test_messages_of_any_size_pass_a_bad_network(seed):
     air, ada, monitor = pair(Role.MONITOR, seed=seed, loss=0.3, delay=0.1)
     rng = random.Random(seed)
-    messages = [rng.randbytes(size) for size in (5, 1137, 1138, 1139, 200_000, 0, 2276, 9)]
+    messages = [rng.randbytes(size) for size in (5, 1133, 1134, 1135, 200_000, 0, 2276, 9)]
     for message in messages:
         ada.tell(monitor, message, surely=True)
     air.wait(60)
@@ -73,3 +73,15 @@ def test_a_message_that_expires_half_sent_spoils_no_other(sizes, rng):
                 got += whole
     assert got == [message for message in messages if message in got]
     assert got[-2:] == messages[-2:]
+
+
+def test_short_messages_that_wait_share_packets():
+    air = Air(loss=0.1, delay=0.05)
+    ada, bob = air.add("ada"), air.add("bob")
+    air.wait(3)
+    messages, before = [b"%050d" % k for k in range(2000)], len(air.sent_to(bob))
+    for message in messages:
+        ada.tell(bob, message, surely=True)
+    air.wait(9)
+    assert bob.got() == messages
+    assert len(air.sent_to(bob)) - before < len(messages) / 5

@@ -101,6 +101,26 @@ def test_a_robot_that_cannot_drive_takes_nobody_for_dead():
     assert bench.actions(0, events.TookOver) == [events.TookOver(1)]
 
 
+@pytest.mark.parametrize("settled", ["station", "patrol"])
+def test_floor_that_old_news_gives_back_to_a_dead_robot_waits_no_second_timeout(settled):
+    bench = Bench(grid_scenario(1, 30, starts=(0, 10, 12), settled=settled, timeout=1000.0))
+
+    def seconds_to_the_next_takeover():
+        start, before = bench.now, len(bench.actions(0, events.TookOver))
+        while len(bench.actions(0, events.TookOver)) == before:
+            bench.finish_drive(0)
+            bench.wait(10)
+        return bench.now - start
+
+    bench.meet(1, 2)
+    assert seconds_to_the_next_takeover() >= 1000
+    assert 8 in bench.claims()[0]
+    bench.meet(0, 2)
+    assert 8 not in bench.claims()[0]
+    assert seconds_to_the_next_takeover() < 100
+    assert 8 in bench.claims()[0]
+
+
 @pytest.mark.parametrize("starts", [(0, 11), (0, 95), (40, 47)])
 def test_waiting_spots_are_in_range_of_each_other_with_room_between(starts):
     scenario = grid_scenario(8, 12, starts)

@@ -107,7 +107,9 @@ def test_floor_that_old_news_gives_back_to_a_dead_robot_waits_no_second_timeout(
 
     def seconds_to_the_next_takeover():
         start, before = bench.now, len(bench.actions(0, events.TookOver))
-        while len(bench.actions(0, events.TookOver)) == before:
+        while len(bench.actions(0, events.TookOver)) == before and bench.now < 5000:
+            if bench.actions(0, events.Compute):
+                bench.compute(0)
             bench.finish_drive(0)
             bench.wait(10)
         return bench.now - start

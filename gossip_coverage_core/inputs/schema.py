@@ -1,5 +1,6 @@
 """The keys of a scenario file, and what each may hold."""
 
+import logging
 import math
 import re
 from collections.abc import Mapping
@@ -14,10 +15,14 @@ from ..support.limits import ROBOTS
 from .ros_keys import ROS_KEYS, ros_keys, ros_name
 from .values import Reader, Where, choice, flag, integer, number, path, record, several, text
 
+log = logging.getLogger(__name__)
+
 VERSION = 1
 
 FIELD_OF_KEY = {"r_comm": "comm_range", "lambda_comm": "comm_rate", "tau": "wait"}
 """Files use the paper's symbols, and the code plain words."""
+
+_LEAST_WAIT = 0.001  # s
 
 _positive = number(0, 1e18, above=True)
 _seconds = number(0, 1e18)
@@ -39,7 +44,7 @@ action = ros_name("the name of a ROS service, such as take_photo or camera/snap"
 
 def _range(value: Any, where: Where) -> Any:
     word = str(value).strip().lower()
-    if word.isalpha() and word != "network":
+    if word[:1].isalpha() and word != "network":
         raise where.needs("a number of metres, or network", value)
     return word if word == "network" else _positive(value, where)
 
@@ -53,6 +58,14 @@ def _turn_rate(value: Any, where: Where) -> float:
             f"for {rate:g} degrees a second, write {math.radians(rate):.2f}"
         )
     return rate
+
+
+def _wait(value: Any, where: Where) -> float:
+    """With hardly any, a robot that has one vertex would arrive there without end."""
+    seconds: float = _positive(value, where)
+    if seconds < _LEAST_WAIT:
+        log.warning("%s is taken as %g s, which is the least", where, _LEAST_WAIT)
+    return max(seconds, _LEAST_WAIT)
 
 
 def _empty(value: Any, where: Where) -> float:
@@ -123,9 +136,9 @@ _battery = record(
     {"runtime": number(1), "charge_time": number(1), "empty": _empty}, ["runtime", "charge_time"]
 )
 _ABILITIES = {
-    "speed": number(1e-6),
+    "speed": number(1e-6, 1e3),
     "turn_rate": _turn_rate,
-    "tau": _positive,
+    "tau": _wait,
     "battery": _battery,
     "ros": ros_keys,
 }

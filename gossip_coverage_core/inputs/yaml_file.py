@@ -21,7 +21,6 @@ log = logging.getLogger(__name__)
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _PASTED_SPACES = re.compile(r"(?:^|(?<=[:,-]))[ \xa0]+", re.MULTILINE)
-"""Text from a web page has no-break spaces where YAML needs plain ones."""
 _IMAGE_SUFFIXES = (".pgm", ".png", ".bmp", ".jpg", ".jpeg")
 _MERGE = "<<"
 _NULLS = ("", "~", "null", "Null", "NULL")
@@ -35,7 +34,7 @@ def read_yaml(
     """The file's keys, in lower case unless they are names, and their values."""
     if path.suffix.lower() in _IMAGE_SUFFIXES:
         raise InputError(f"{path} is an image; name the YAML that gives its resolution and origin")
-    text = _PASTED_SPACES.sub(lambda run: " " * len(run[0]), read_text(path, YAML_BYTES))
+    text = _with_plain_spaces(read_text(path, YAML_BYTES))
     try:
         documents = _Builder(path, _events(_untitled(path, text), path), keep_case).documents()
     except yaml.MarkedYAMLError as error:
@@ -55,12 +54,18 @@ def read_yaml(
 
 def load_typed(text: str, source: object) -> Any:
     """For ROS's files, in which YAML's own types count. Raises InputError or YAMLError."""
+    text = _with_plain_spaces(text)
     for _ in _events(text, source):
         pass
     try:
         return yaml.safe_load(text)
     except (ValueError, LookupError, AttributeError) as error:  # As from the date 2027-13-01.
         raise yaml.YAMLError(f"a value is not of the type that it looks like: {error}") from None
+
+
+def _with_plain_spaces(text: str) -> str:
+    """Text from a web page has no-break spaces where YAML needs plain ones."""
+    return _PASTED_SPACES.sub(lambda run: " " * len(run[0]), text)
 
 
 def _untitled(path: Path, text: str) -> str:

@@ -48,7 +48,7 @@ def load_partition(path: Path, graph: Graph, readings: Readings = tuple) -> Owne
     if not (
         isinstance(owner, list)
         and (len(owner) == graph.n if same_graph else owner)
-        and all(type(robot) is int for robot in owner)
+        and all(type(robot) in (int, float) for robot in owner)
         and set(owner) == set(range(len(set(owner))))
     ):
         raise InputError(f"{path} must give each vertex an owner, counted from 0: {_FIX}")

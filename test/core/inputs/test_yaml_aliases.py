@@ -88,3 +88,7 @@ def test_a_wrong_merge_is_explained(text, message, tmp_path):
 def test_a_value_that_is_not_of_its_type_is_a_yaml_error(value):
     with pytest.raises(yaml.YAMLError):
         load_typed(f"key: {value}", "nav2.yaml")
+
+
+def test_no_break_spaces_from_a_web_page_count_as_plain_ones():
+    assert load_typed("amcl:\n\xa0\xa0alpha1:\xa00.2", "nav2.yaml") == {"amcl": {"alpha1": 0.2}}

@@ -153,6 +153,7 @@ def test_a_slip_in_an_edited_plan_is_located(tmp_path):
         ({"version": 2}, "update"),
         ({"fingerprint": "00"}, "another map"),
         ({"owner": [0, 0, 0, 2, 2, 2]}, "counted from 0"),
+        ({"owner": [0, 0, 0, 0.5, 1, 1]}, "counted from 0"),
         ({"owner": [0, 0, 1]}, "each vertex"),
         ({"owner": [0, 1, 0, 1, 1, 1]}, "not connected"),
     ],
@@ -162,3 +163,11 @@ def test_an_unusable_plan_is_refused(tmp_path, change, message):
     path.write_text(json.dumps({**json.loads(SAMPLE.read_text()), **change}))
     with pytest.raises(InputError, match=message):
         load_partition(path, grid_graph(1, 6))
+
+
+def test_a_plan_that_another_program_wrote_with_decimal_points_is_read(tmp_path):
+    path = tmp_path / "plan.json"
+    path.write_text(json.dumps(json.loads(SAMPLE.read_text(), parse_int=float)))
+    assert (
+        load_partition(path, grid_graph(1, 6)).tolist() == json.loads(SAMPLE.read_text())["owner"]
+    )

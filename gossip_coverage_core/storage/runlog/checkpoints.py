@@ -137,17 +137,17 @@ def total_visits(tallies: Iterable[CheckpointTally]) -> dict[str, int]:
 
 
 def estimate_periods(told: Iterable[CheckpointVisit]) -> dict[str, float]:
-    """For logs whose header has none. A late visit gives the period to the second.
+    """For logs whose header has none.
 
-    Otherwise it is a little over the longest wait that a robot took to be in time.
+    A late visit gives the period to the second, and so does a failure at closed floor. Otherwise it
+    is a little over the longest wait after which a robot came in time.
     """
-    exact: dict[str, list[float]] = defaultdict(list)
+    at_most: dict[str, list[float]] = defaultdict(list)
     rough: dict[str, list[float]] = defaultdict(list)
     for visit in told:
         if over := _OVER.match(visit.reason):
-            exact[visit.name].append(visit.waited - int(over[1]))
-        rough[visit.name].append(visit.waited / _ROBOTS_AIM_AT if visit.status != "late" else 0.0)
-    return {
-        name: max(exact[name]) + 0.5 if name in exact else max(waits)
-        for name, waits in rough.items()
-    }
+            at_most[visit.name].append(visit.waited - int(over[1]) + 0.5)
+        elif visit.reason == "it is behind closed floor":
+            at_most[visit.name].append(visit.waited)
+        rough[visit.name].append(visit.waited / _ROBOTS_AIM_AT)
+    return {name: min(at_most[name], default=max(waits)) for name, waits in rough.items()}

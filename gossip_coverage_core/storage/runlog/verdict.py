@@ -15,7 +15,7 @@ Ending = Literal["converged", "shift over", "fleet down", "time limit", "stopped
 
 WHY = {
     "converged": "the fleet has converged",
-    "shift over": "the shift is over, in which floor changed hands as robots went to charge",
+    "shift over": "its shift is over. A fleet that charges in turns need not converge",
     "time limit": "the time limit came before the fleet had converged and done its tasks",
     "stopped": "it was stopped before the fleet had converged",
     "cut short": "its log breaks off, so nothing is known of what came after",

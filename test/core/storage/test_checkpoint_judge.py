@@ -95,6 +95,13 @@ def test_an_old_log_has_its_period_in_a_late_visit(judged):
     assert rows(log) == [("done", 90, 0), ("done", 90, 0), ("missed", 820, 8)]
 
 
+def test_an_old_log_shows_the_true_gap_behind_closed_floor(judged):
+    closed = {"reason": "it is behind closed floor"}
+    failures = ((t, "failed", 101, closed) for t in (191, 292))
+    log = judged((90, "done", 90), *failures, (382, "done", 90), end=400, old=True)
+    assert (log.checkpoints[0].every, rows(log)[-1]) == (101, ("late", 292, 1))
+
+
 def test_an_old_log_with_only_visits_in_time_still_shows_where_they_stop(judged):
     visits = (90, "done", 90), (178, "done", 88)
     assert judged(*visits, end=265, old=True).checkpoints[0].missed == 0

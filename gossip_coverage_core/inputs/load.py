@@ -12,6 +12,7 @@ from ..site.floor import Floor
 from ..support.errors import InputError
 from ..support.limits import YAML_BYTES
 from ..support.resources import share_folder
+from ..support.terminal import printable
 from .capacity import check_capacity
 from .checks.script import check_script
 from .checks.settings import check_settings
@@ -85,7 +86,7 @@ def _scenario(path: Path, keys: Keys) -> Scenario:
         )
     docks = read_docks(site, keys, robots)
     scenario = Scenario(
-        name=keys.get("name", path.stem.removesuffix(".map")),
+        name=keys.get("name", printable(path.stem.removesuffix(".map"))),
         graph=site.graph,
         robots=robots,
         initial_owner=owner,

@@ -11,6 +11,7 @@ import yaml
 
 from ..graphs import partition
 from ..scenario import Battery, Checkpoint, Robot, Scenario
+from ..support.errors import InputError
 from .schema import FIELD_OF_KEY, SETTINGS, VERSION
 
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
@@ -53,15 +54,11 @@ def scenario_keys(scenario: Scenario) -> dict[str, Any]:
 def to_yaml(value: Any, *, flow: bool = False, folder: Path | None = None) -> str:
     """With `flow`, on one line. With a `folder`, paths near it are written relative to it."""
     plain = _plain(value, folder)
-    return yaml.dump(
-        plain,
-        None,
-        _DUMPER,
-        default_flow_style=flow,
-        width=2**30,
-        allow_unicode=True,
-        sort_keys=False,
-    )
+    style: dict[str, Any] = {"default_flow_style": flow, "width": 2**30, "sort_keys": False}
+    try:
+        return str(yaml.dump(plain, None, _DUMPER, allow_unicode=True, **style))
+    except UnicodeEncodeError as error:
+        raise InputError(f"{error.object} is not UTF-8, which YAML needs; rename it") from None
 
 
 def _plain(value: Any, folder: Path | None) -> Any:

@@ -13,7 +13,19 @@ from ..support.arrays import Corners
 from ..support.errors import InputError
 from ..support.limits import ROBOTS
 from .ros_keys import ROS_KEYS, ros_keys, ros_name
-from .values import Reader, Where, choice, flag, integer, number, path, record, several, text
+from .values import (
+    Reader,
+    Where,
+    choice,
+    flag,
+    integer,
+    number,
+    path,
+    record,
+    scalar,
+    several,
+    text,
+)
 
 log = logging.getLogger(__name__)
 
@@ -43,7 +55,7 @@ action = ros_name("the name of a ROS service, such as take_photo or camera/snap"
 
 
 def _range(value: Any, where: Where) -> Any:
-    word = str(value).strip().lower()
+    word = scalar(value).lower()
     if word[:1].isalpha() and word != "network":
         raise where.needs("a number of metres, or network", value)
     return word if word == "network" else _positive(value, where)

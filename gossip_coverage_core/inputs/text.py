@@ -3,6 +3,7 @@
 import codecs
 import difflib
 import re
+import reprlib
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -13,6 +14,10 @@ from ..support.limits import Limit
 UNDECODED = "\N{REPLACEMENT CHARACTER}"
 
 CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+_BRIEF = reprlib.Repr()
+"""It leaves out what lies deep in a value, where `repr` would exhaust the stack."""
+_BRIEF.maxlevel = 3
 
 _FENCE = re.compile(r"^ {0,3}(?:`{3,}|~{3,})[\w +.-]*$", re.MULTILINE)
 _SETTING = re.compile(r"^[a-z_]+: +\S", re.MULTILINE)
@@ -34,7 +39,7 @@ def nearest(word: str, options: Iterable[str]) -> str | None:
 
 def shown(value: object) -> str:
     """A user's value for a message: on one line, and short."""
-    text = repr(value)
+    text = _BRIEF.repr(value) if isinstance(value, list | dict) else repr(value)
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 

@@ -48,11 +48,16 @@ def parse_number(text: str) -> float | None:
     return float(text) if _NUMBER.fullmatch(text) and math.isfinite(float(text)) else None
 
 
+def scalar(value: Any) -> str:
+    """Its text. A list or a mapping has none, and may be nested too deeply to write out."""
+    return "" if isinstance(value, list | tuple | Mapping) else str(value).strip()
+
+
 def number(low: float = -1e9, high: float = 1e9, *, above: bool = False) -> Reader:
     """From `low`, or from just `above` it, to `high`."""
 
     def read(value: Any, where: Where) -> float:
-        text = str(value).strip()
+        text = scalar(value)
         if _MAYBE_THOUSANDS.fullmatch(text):
             raise InputError(
                 f"{where}: the comma in {text} may mark decimals or thousands; "
@@ -72,7 +77,7 @@ def number(low: float = -1e9, high: float = 1e9, *, above: bool = False) -> Read
 
 def integer(low: int, high: int = 2**63 - 1) -> Reader:
     def read(value: Any, where: Where) -> int:
-        match = re.fullmatch(r"([+-]?\d{1,30})(\.0+)?", str(value).strip(), re.ASCII)
+        match = re.fullmatch(r"([+-]?\d{1,30})(\.0+)?", scalar(value), re.ASCII)
         if not match:
             raise where.needs("a whole number", value)
         result = int(match[1])
@@ -84,7 +89,7 @@ def integer(low: int, high: int = 2**63 - 1) -> Reader:
 
 
 def flag(value: Any, where: Where) -> bool:
-    word = str(value).strip().lower()
+    word = scalar(value).lower()
     if word in _TRUE or word in _FALSE:
         return word in _TRUE
     if not word.isdecimal():
@@ -93,12 +98,12 @@ def flag(value: Any, where: Where) -> bool:
 
 
 def text(value: Any, where: Where) -> str:
-    if not isinstance(value, str | Path | Integral) or not str(value).strip():
+    if not isinstance(value, str | Path | Integral) or not scalar(value):
         raise where.needs("a word or a line of text", value)
     # A lone surrogate is no text, but in a path it stands for a byte that is not UTF-8.
-    if CONTROL.search(str(value).strip()) or (isinstance(value, str) and _SURROGATE.search(value)):
+    if CONTROL.search(scalar(value)) or (isinstance(value, str) and _SURROGATE.search(value)):
         raise where.needs("one line of printable text", value)
-    return str(value).strip()
+    return scalar(value)
 
 
 def path(value: Any, where: Where) -> Path:
@@ -111,7 +116,7 @@ def choice(options: Sequence[str]) -> Reader:
     spelt = {option.replace("_", "-"): option for option in options}
 
     def read(value: Any, where: Where) -> str:
-        word = str(value).strip().lower().replace("_", "-")
+        word = scalar(value).lower().replace("_", "-")
         if word not in spelt:
             raise where.needs(f"{', '.join(options[:-1])} or {options[-1]}", value)
         return spelt[word]

@@ -6,7 +6,7 @@ import pytest
 import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from map_files import write_scenario, write_yaml
+from map_files import drawn, write_map, write_scenario, write_yaml
 from sample_files import SAMPLES
 
 from gossip_coverage.cli import main
@@ -151,3 +151,8 @@ def test_junk_in_any_key_is_accepted_or_refused_in_one_line(tmp_path_factory, da
     except InputError as error:
         lines = str(error).splitlines()
     assert len(lines) == 1
+
+
+def test_a_map_whose_name_is_not_utf_8_cannot_go_into_a_scenario(refusal, tmp_path):
+    path = write_map(tmp_path, drawn(ART)).rename(tmp_path / "caf\udce9.yaml")
+    assert re.search(r"caf\\udce9.* is not UTF-8", refusal(path))

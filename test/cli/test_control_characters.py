@@ -27,13 +27,14 @@ def test_an_error_is_one_line(tmp_path, capsys):
 
 @pytest.mark.parametrize(("encoding", "name"), [("utf-8", "Küche"), ("ascii", r"K\xfcche")])
 def test_output_and_warnings_in_any_encoding(encoding, name, tmp_path):
-    (path := tmp_path / f"{ODD}\n\udcff.csv").write_text(f"{EDGES}y,z,1\n")
+    (folder := tmp_path / "two\nlines").mkdir()
+    (path := folder / f"{ODD}\udcff.csv").write_text(f"{EDGES}y,z,1\n")
     environment = {**os.environ, "PYTHONIOENCODING": encoding}
     words = ["simulate", str(path), "--robots", "2"]
     run = subprocess.run(COMMAND + words, capture_output=True, env=environment, check=True)
     shown = SHOWN.replace("Küche", name)
-    assert run.stdout.decode().startswith(f"{shown}\n\\udcff: 2 robots")
-    assert rf"{shown}\n\udcff.csv: 2 of 5 vertices are cut off" in run.stderr.decode()
+    assert run.stdout.decode().startswith(rf"{shown}\udcff: 2 robots")
+    assert rf"two\nlines/{shown}\udcff.csv: 2 of 5 vertices are cut off" in run.stderr.decode()
 
 
 def test_the_line_of_progress_is_still_redrawn_and_names_work_safely():

@@ -13,6 +13,8 @@ import numpy as np
 from gossip_coverage_core.features.closures import ClosureOrder, Observation, Observations
 from gossip_coverage_core.support.arrays import Vertices
 
+THE_BROKER = "the broker"
+"""It shows its scenario and its problems in this form too. No robot can have that name."""
 COUNTED = ("meetings", "exchanges", "takeovers", "tasks_done")
 
 Runs = Sequence[Sequence[int]]

@@ -20,6 +20,7 @@ REQUEST = "/gossip/request"
 TASK_REPORTS = "/gossip/task_reports"
 ROBOTS = "/gossip/robots"
 EVENTS = "/gossip/events"
+BROKER = "/gossip/_broker"
 DIAGNOSTICS = "/diagnostics"
 
 # From the monitor.

@@ -23,7 +23,7 @@ class Watcher:
             context=self._ros,
             signal_handler_options=SignalHandlerOptions.NO,
         )
-        self.node = rclpy.create_node("fleet_watcher", context=self._ros)
+        self.node = rclpy.create_node("fleet_watcher", context=self._ros, enable_rosout=False)
         self.node.create_subscription(DiagnosticArray, topics.STATUS, self._on_status, LATCHED)
         self._executor = SingleThreadedExecutor(context=self._ros)
         self._executor.add_node(self.node)

@@ -15,7 +15,7 @@ CY = {"name": "cy", "start": [2.7, 0.3]}
 KEYS = {"robots": ROBOTS, "link": "direct", "r_comm": "network"}
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def fleet(tmp_path_factory):
     with ros_fleet(tmp_path_factory.mktemp("fleet"), **KEYS) as fleet:
         fleet.start_all()
@@ -71,3 +71,22 @@ def test_a_robot_on_another_map_is_named(fleet, tmp_path, capsys):
     assert code == 1
     assert "cy: the scenario differs from scenario.yaml in cell_size, map" in text
     assert [robot["vertices"] is None for robot in shown["robots"]] == [False, False, True]
+
+
+def test_a_broker_with_another_key_is_named(tmp_path, capsys):
+    """The robots get no frames at all, and so drop none."""
+    (other := tmp_path / "other").mkdir()
+    (other / "fleet.key").write_text("the key that the broker alone has")
+    keyed = small_scenario(other, robots=ROBOTS, key_file=str(other / "fleet.key"))
+    with ros_fleet(tmp_path, robots=ROBOTS) as fleet:
+        fleet.start(with_parameters(fleet.specs["gossip_broker"], scenario=str(keyed.path)))
+        fleet.start_all()
+        fleet.until(lambda: "dropped_key" in fleet.diagnostics("gossip_broker"), "a beacon")
+        fleet.until(
+            lambda: "key_file" in fleet.diagnostics("coverage_monitor").get("message", ""),
+            "the monitor",
+        )
+        code, _, text = ask(fleet, "status", capsys)
+    assert code == 1
+    assert "the broker: the scenario differs from scenario.yaml in key_file" in text
+    assert "the broker: dropping frames with another fleet key" in text

@@ -16,7 +16,7 @@ from gossip_coverage_core.support.progress import doing
 
 from ...ros.checks.fleet import FleetCheck, Problem
 from ...ros.limits import check_drivable
-from ...ros.robot_status import RobotStatus
+from ...ros.robot_status import THE_BROKER, RobotStatus
 from ..numbers import positive
 from .lines import FleetLine, open_line
 
@@ -52,6 +52,8 @@ class LiveFleet:
         self._line = line
         self._check = FleetCheck(scenario, _PATIENCE)
         self._heard_at: dict[str, float] = {}
+        self._latest: dict[str, RobotStatus] = {}
+        """Of all that are heard, the broker among them."""
         self.statuses: dict[str, RobotStatus] = {}
         self.strangers: dict[str, RobotStatus] = {}
         """Of the robots that run another map."""
@@ -70,25 +72,27 @@ class LiveFleet:
 
     def call_the_roll(self, *, any_map: bool) -> None:
         """Raises InputError where no robot answers."""
-        if not self._listen_until(
-            lambda: bool(self.statuses or (any_map and self.strangers)), self._wait
-        ):
+        heard = self._latest if any_map else self.statuses
+        if not self._listen_until(lambda: bool(heard.keys() - {THE_BROKER}), self._wait):
             cause = self._line.advice
             if self.strangers:
                 cause = f"{', '.join(sorted(self.strangers))} run another map or cell size"
             raise InputError(f"no robot of {self._scenario.name} answered: {cause}")
         self._listen_until(lambda: False, _TIME_FOR_GUESTS)
-        self._listen_until(lambda: self._heard_at.keys() >= {*self.names}, self._wait)
+        self._listen_until(self._has_heard_all, self._wait)
 
     def problems(self) -> list[Problem]:
-        """Where something may be about to pass, it listens for long enough to tell."""
+        """Where something seems wrong it listens on: that may pass, or its cause be yet unheard."""
         found: list[Problem] = []
 
-        def is_sure() -> bool:
-            found[:] = self._check.problems(time.monotonic(), self.strangers | self.statuses)
-            return not self._check.has_doubts
+        def is_well() -> bool:
+            found[:] = self._check.problems(time.monotonic(), self._latest)
+            return not (found or self._check.has_doubts)
 
-        self._listen_until(is_sure, _PATIENCE + _REPEAT)
+        heard = 0
+        while heard < len(self._latest):
+            heard = len(self._latest)
+            self._listen_until(is_well, _PATIENCE + _REPEAT)
         return found
 
     def ask(self, requests: Sequence[dict[str, Any]], is_answered: Callable[[], bool]) -> None:
@@ -97,6 +101,9 @@ class LiveFleet:
                 self._line.send(json.dumps(request))
             if self._listen_until(is_answered, _REPEAT):
                 return
+
+    def _has_heard_all(self) -> bool:
+        return self._latest.keys() >= {*self.names} and len(self._latest) >= self._line.speakers
 
     def _listen_until(self, condition: Callable[[], bool], seconds: float) -> bool:
         end = time.monotonic() + seconds
@@ -108,8 +115,10 @@ class LiveFleet:
     def _on_status(self, text: str) -> None:
         with suppress(ValueError):
             status = RobotStatus.from_json(text)
-            heard = self.statuses if self._check.is_ours(status) else self.strangers
-            heard[status.robot], self._heard_at[status.robot] = status, time.monotonic()
+            self._latest[status.robot], self._heard_at[status.robot] = status, time.monotonic()
+            if status.robot != THE_BROKER:
+                heard = self.statuses if self._check.is_ours(status) else self.strangers
+                heard[status.robot] = status
 
 
 @contextmanager

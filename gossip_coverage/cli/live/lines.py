@@ -11,11 +11,17 @@ from ...mesh.reports import text_in
 from ...ros import topics
 from ...ros.fleet_key import read_key
 
+_STATUS_TOPICS = topics.ROBOTS, topics.BROKER
+
 
 class FleetLine(Protocol):
     @property
     def advice(self) -> str:
         """For when no robot answers."""
+
+    @property
+    def speakers(self) -> int:
+        """How many are known to send a status, whether or not one has come yet."""
 
     def send(self, request: str) -> None: ...
 
@@ -45,7 +51,12 @@ class _TopicLine:
         self._watcher = watcher
         self._heard: list[String] = []
         self._requests = watcher.node.create_publisher(String, topics.REQUEST, 10)
-        watcher.node.create_subscription(String, topics.ROBOTS, self._heard.append, 1024)
+        for topic in _STATUS_TOPICS:
+            watcher.node.create_subscription(String, topic, self._heard.append, 1024)
+
+    @property
+    def speakers(self) -> int:
+        return sum(map(self._watcher.node.count_publishers, _STATUS_TOPICS))
 
     def send(self, request: str) -> None:
         self._requests.publish(self._requests.msg_type(data=request))
@@ -63,6 +74,10 @@ class _MeshLine:
     @property
     def advice(self) -> str:
         return self._mesh.advice
+
+    @property
+    def speakers(self) -> int:
+        return len(self._mesh.members(Role.ROBOT))
 
     def send(self, request: str) -> None:
         for robot in self._mesh.members(Role.ROBOT):

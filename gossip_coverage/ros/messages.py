@@ -17,6 +17,7 @@ from std_msgs.msg import Header, UInt8MultiArray
 
 from gossip_coverage_core.site.pose import Pose
 from gossip_coverage_core.support.arrays import Floats
+from gossip_coverage_core.support.terminal import printable
 
 from .topics import MAP_FRAME
 
@@ -111,8 +112,8 @@ def status_message(
         level=DiagnosticStatus.ERROR if error else level,
         name=name,
         hardware_id=robot,
-        message=text,
-        values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
+        message=printable(text),
+        values=[KeyValue(key=key, value=printable(str(value))) for key, value in values.items()],
     )
     return DiagnosticArray(header=header(seconds), status=[status])
 

@@ -25,7 +25,7 @@ from ..report.run_result import run_result
 from ..ros.limits import MAX_SPEEDUP, check_drivable
 from . import options
 from .outcome import Outcome
-from .summary import print_summary
+from .summary import add_strict, outcome_of, print_summary
 
 _MAX_ROBOTS = MAX_PROCESSES - 4  # The monitor, the broker, sim_robots and this process.
 _STALL = 180.0  # s of real time in which the fleet's clock must move
@@ -35,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_source(parser)
     options.add_fleet(parser)
     options.add_run(parser)
+    add_strict(parser)
     parser.add_argument(
         "--speedup",
         type=float,
@@ -60,7 +61,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     write_report(folder / RUN_LOG, report)
     print(f"picture: {picture}\nreport: {report}")
     files = {"log": str(folder / RUN_LOG), "picture": str(picture), "report": str(report)}
-    return Outcome({**result, **files}, succeeded=result["succeeded"])
+    return outcome_of({**result, **files}, strict=arguments.strict)
 
 
 def _check(scenario: Scenario, speedup: float) -> None:

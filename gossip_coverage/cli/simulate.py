@@ -12,13 +12,14 @@ from gossip_coverage_core.storage.runlog.figures import task_figures
 
 from . import options
 from .outcome import Outcome
-from .summary import print_summary
+from .summary import add_strict, outcome_of, print_summary
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_source(parser)
     options.add_fleet(parser)
     options.add_run(parser)
+    add_strict(parser)
     parser.add_argument("--log", type=Path, help="write a run log here, for `report`")
 
 
@@ -33,7 +34,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     values = values_of(result)
     print(f"{scenario.name}: {len(result.robots)} robots on {scenario.graph.n} vertices")
     print_summary(scenario, values)
-    return Outcome(values, succeeded=result.verdict.succeeded)
+    return outcome_of(values, strict=arguments.strict)
 
 
 def values_of(result: Result) -> dict[str, Any]:

@@ -1,10 +1,25 @@
-"""How `simulate` and `demo` tell a person what their JSON says."""
+"""How `simulate` and `demo` tell a person what their JSON says, and how they exit."""
 
+import argparse
 import contextlib
 from typing import Any
 
 from gossip_coverage_core.scenario import Faults, Scenario
 from gossip_coverage_core.support.terminal import printable
+
+from .outcome import Outcome
+
+
+def add_strict(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--strict",
+        action="store_true",
+        help="exit 1 at any shortfall, such as a missed checkpoint, even if the fleet converged",
+    )
+
+
+def outcome_of(values: dict[str, Any], *, strict: bool) -> Outcome:
+    return Outcome(values, succeeded=values["succeeded"] or (values["converged"] and not strict))
 
 
 def print_summary(scenario: Scenario, values: dict[str, Any]) -> None:
@@ -63,6 +78,6 @@ def _print_verdict(values: dict[str, Any]) -> None:
     for remark in values["remarks"]:
         print(printable(f"warning: {remark}"))
     for shortfall in values["shortfalls"]:
-        print(printable(f"FAILED: {shortfall}"))
+        print(printable(f"fell short: {shortfall}"))
     if values["succeeded"] and values["charges"]:
         print("the fleet kept going: no battery ran flat, and all open floor has an owner")

@@ -193,7 +193,7 @@ class Tally:
             converged=converged,
             verdict=verdict,
             sim_time=self._changed_at if converged else now,
-            meetings=self._meetings_by_then if converged else self._meetings,
+            meetings=self._meetings_by_then if converged and not self._changed else self._meetings,
             exchanges=self._exchanges,
             duration=now,
             closed=referee.closed_in(true_floor).tolist(),

@@ -31,9 +31,9 @@ GAUGE = {"name": "gauge", "at": [2.1, 2.7], "every": 100}
 def command(tmp_path, capsys):
     """Runs `simulate`, and gives its exit code, its JSON and its text."""
 
-    def run(**keys):
+    def run(*flags, **keys):
         path = write_scenario(tmp_path, **{"robots": 2, "r_comm": "network", **keys})
-        code = main(["simulate", str(path), "--json", "--log", str(tmp_path / "run.jsonl")])
+        code = main(["simulate", str(path), *flags, "--json", "--log", str(tmp_path / "run.jsonl")])
         printed = capsys.readouterr()
         return code, json.loads(printed.out), printed.err
 
@@ -125,8 +125,10 @@ def test_a_fleet_that_charges_and_never_converges_has_worked_its_shift(duration,
 def test_a_fleet_that_converges_but_misses_a_checkpoint_has_not_succeeded(command):
     shut = {"closures": [{"polygon": [[1.5, 2], [2.7, 2], [2.7, 4], [1.5, 4]], "at": 0}]}
     code, values, text = command(duration=450, checkpoints=[GAUGE], faults=shut)
-    assert (code, values["converged"], values["checkpoints"]["missed"]) == (1, True, 4)
-    assert "FAILED: 4 visits were missed at checkpoints: gauge was never visited" in text
+    assert (code, values["converged"], values["succeeded"]) == (0, True, False)
+    assert command("--strict", duration=450, checkpoints=[GAUGE], faults=shut)[0] == 1
+    assert command("--strict", duration=450, checkpoints=[GAUGE])[0] == 0
+    assert "fell short: 4 visits were missed at checkpoints: gauge was never visited" in text
 
 
 def test_floor_that_has_an_owner_but_no_patrol_is_a_shortfall(tmp_path):

@@ -16,6 +16,8 @@ from gossip_coverage_core.agent.protocol.frames import Beacon
 from gossip_coverage_core.features.tasks import Task
 from gossip_coverage_core.simulator.obstacles import Blockages
 from gossip_coverage_core.storage.runlog import RunLogWriter
+from gossip_coverage_core.support.outputs import DAMAGE
+from gossip_coverage_core.support.terminal import printable
 
 from ..ros import topics
 from ..ros.context import Context
@@ -104,7 +106,7 @@ class CoverageMonitor:
             try:
                 robot = self._ids[status.hardware_id] if status.hardware_id else None
                 take(self._context.watch.now(), robot, status.message, values_of(status))
-            except (KeyError, ValueError):
+            except DAMAGE:
                 self._context.dropped["report"] += 1
 
     def _take_event(self, now: float, robot: int | None, kind: str, values: dict[str, str]) -> None:
@@ -128,7 +130,7 @@ class CoverageMonitor:
         self._record.notice(now, robot, kind, values)
         known = self._record.tasks.get(int(values.get("id", -1))) if kind == "refusal" else None
         if known and known.status == "requested":
-            self._record.task(now, known.task, robot, "refused", values["reason"])
+            self._record.task(now, known.task, robot, "refused", printable(values["reason"]))
 
     def _log_problems(self, problems: list[str]) -> None:
         self._record.notice(self._context.watch.now(), None, "problems", {"problems": problems})

@@ -8,6 +8,7 @@ import numpy as np
 from std_msgs.msg import UInt8MultiArray
 
 from gossip_coverage_core.features.tasks import TaskHeard
+from gossip_coverage_core.support.outputs import DAMAGE
 
 from ..mesh import Mesh, Message, MessageKind, Role
 from ..mesh.beacons import unpack_beacon
@@ -87,7 +88,7 @@ class Gateway:
         with dropping_on_fault(self._context.dropped):
             try:
                 self._publish(message)
-            except (IndexError, KeyError, TypeError, ValueError):
+            except (IndexError, *DAMAGE):
                 self._context.dropped["report"] += 1
 
     def _publish(self, message: Message) -> None:

@@ -12,6 +12,7 @@ import numpy as np
 
 from gossip_coverage_core.features.closures import ClosureOrder, Observation, Observations
 from gossip_coverage_core.support.arrays import Vertices
+from gossip_coverage_core.support.terminal import printable
 
 THE_BROKER = "the broker"
 """It shows its scenario and its problems in this form too. No robot can have that name."""
@@ -110,6 +111,11 @@ def _given(values: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None}
 
 
+def _text(value: Any) -> str:
+    """JSON can hold a lone surrogate, which no ROS message can."""
+    return printable(str(value))
+
+
 def _number(value: Any) -> float:
     if not abs(number := float(value)) < 1e18:
         raise ValueError("a number is out of range")
@@ -132,7 +138,7 @@ def _list_of(read: Reader) -> Reader:
 
 
 def _map_of(read: Reader) -> Reader:
-    return lambda values: {key: read(value) for key, value in values.items()}
+    return lambda values: {_text(key): read(value) for key, value in values.items()}
 
 
 def _record(**keys: tuple[Reader, Any]) -> Reader:
@@ -150,36 +156,44 @@ _task = _record(
     x=(_number, None),
     y=(_number, None),
     heading=(_number, None),
-    action=(str, ""),
+    action=(_text, ""),
     priority=(int, 0),
-    status=(str, "accepted"),
+    status=(_text, "accepted"),
     delay=(_number, 0.0),
 )
 _order = _record(
     polygon=(_list_of(_row(_number, _number)), ()),
     closes=(bool, True),
     stamp=(_index, 0),
-    by=(str, "operator"),
+    by=(_text, "operator"),
     since=(_number, 0.0),
     until=(_number, math.inf),
 )
+
+
+def _orders(rows: Any) -> tuple[ClosureOrder, ...]:
+    """A later release may close floor by other means than a polygon."""
+    orders = (ClosureOrder(**_order(row)) for row in rows)
+    return tuple(order for order in orders if len(order.polygon) >= 3)
+
+
 _findings = _list_of(_row(_index, _index, _index, _number))
 _runs = _list_of(_row(_index, _index))
 
 _READERS: dict[str, Reader] = {
-    **dict.fromkeys(("robot", "graph", "mode", "activity", "dock", "life"), str),
-    **dict.fromkeys(("problems", "advice"), _list_of(str)),
-    **dict.fromkeys(("refusals", "scenario"), _map_of(str)),
+    **dict.fromkeys(("robot", "graph", "mode", "activity", "dock", "life"), _text),
+    **dict.fromkeys(("problems", "advice"), _list_of(_text)),
+    **dict.fromkeys(("refusals", "scenario"), _map_of(_text)),
     **dict.fromkeys(("charge", "activity_for"), _number),
     **dict.fromkeys(("territory", "closed_off"), _runs),
     "vertices": _index,
     "tasks": _list_of(_task),
-    "reports": _map_of(_row(str, str)),
+    "reports": _map_of(_row(_text, _text)),
     "heard": _map_of(_number),
     "findings": lambda rows: {edge: Observation(*rest) for edge, *rest in _findings(rows)},
-    "orders": _list_of(lambda order: ClosureOrder(**_order(order))),
+    "orders": _orders,
     "counts": counts_in,
     "rebalancing": bool,
-    "commands": _map_of(_row(bool, str)),
+    "commands": _map_of(_row(bool, _text)),
     "dropped": _map_of(_index),
 }

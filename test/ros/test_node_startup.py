@@ -40,6 +40,15 @@ def test_a_bad_parameter_is_named(executable, parameters, words):
     assert "Traceback" not in done.stderr
 
 
+@pytest.mark.parametrize("words", [["-p", "a"], ["--nope"]])
+def test_bad_ros_arguments_are_bad_input_too(words):
+    with private_domain():
+        command = [*node_command(NodeSpec("gossip_broker", {"scenario": "square"})), *words]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)
+    assert done.returncode == 2
+    assert "bad --ros-args" in done.stderr
+
+
 def test_a_node_in_a_private_domain_warns_of_nothing(monkeypatch):
     monkeypatch.setenv("FASTRTPS_DEFAULT_PROFILES_FILE", "the_users_own.xml")
     with private_domain():

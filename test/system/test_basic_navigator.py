@@ -13,13 +13,12 @@ from processes import PATIENCE, join
 pytest.importorskip("nav2_simple_commander.robot_navigator")
 
 import rclpy
+from nav2_rig import _ros  # noqa: F401
 from nav2_simple_commander import robot_navigator
 from rclpy.action import ActionClient, ActionServer, CancelResponse, GoalResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.executors import MultiThreadedExecutor
-from rclpy.signals import SignalHandlerOptions
 
-from gossip_coverage.bringup.loopback import private_domain
 from gossip_coverage.robot.navigators.nav2 import actions, basic_navigator, commander
 from gossip_coverage.robot.navigators.nav2.docking.create3 import DockSensor
 from gossip_coverage.robot.navigators.nav2.jobs import Jobs
@@ -30,14 +29,6 @@ from gossip_coverage_core.traffic import Ending, Job
 
 PIECE = SimpleNamespace(poses=np.array([[0.0, 0.0, 0.0], [0.05, 0.0, 0.0]]))
 _NUMBERS = itertools.count()
-
-
-@pytest.fixture(scope="module", autouse=True)
-def _ros():
-    with private_domain():
-        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-        yield
-        rclpy.shutdown()
 
 
 class Server:

@@ -16,6 +16,7 @@ import rclpy
 from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
+from rclpy.utilities import remove_ros_args
 
 from gossip_coverage_core.support.errors import InputError
 from gossip_coverage_core.support.terminal import printable
@@ -39,6 +40,7 @@ def run_node(name: str, make_host: Callable[[Node], NodeProgram]) -> None:
         signal.signal(number, lambda *_: stopping.set())
     if os.environ.get(SWITCH) != "public":
         _do_without_code_generator()
+    _check_arguments()
     # rclpy's own handlers would shut ROS down before the robot could be told to stop.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     node = LeanNode(name)
@@ -52,6 +54,15 @@ def run_node(name: str, make_host: Callable[[Node], NodeProgram]) -> None:
     finally:
         node.destroy_node()
         rclpy.try_shutdown()
+
+
+def _check_arguments() -> None:
+    """Bad ones end the node with status 2, after which nothing starts it again."""
+    try:
+        remove_ros_args()
+    except RuntimeError as error:
+        print(f"error: bad --ros-args: {printable(str(error))}", file=sys.stderr)
+        sys.exit(2)
 
 
 def _do_without_code_generator() -> None:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from enum import Enum
 
 from ...agent.memory import Memory
+from .reservations import Phase
 from .rows import without_blocked_docks
 from .scheduler import Scheduler
 from .slots import SlotSearch
@@ -43,7 +44,7 @@ class DockChoice:
             self._dead_until[dock] = search.now + seconds
         if fault is not DockFault.NO_WAY:
             self._memory.notice("dock", name=scheduler.docks[dock].name, reason=fault.value)
-            scheduler.warn(search.now, seconds)
+            scheduler.warn(search.now, seconds, gave_no_charge=fault is DockFault.DEAD)
 
     def has_charged(self, dock: int) -> None:
         self._dead_until.pop(dock, None)
@@ -59,13 +60,20 @@ class DockChoice:
         return without_blocked_docks(self._memory, scheduler.docks, search, others)
 
     def _without_failed_docks(self, search: SlotSearch) -> SlotSearch:
-        """Once every dock has failed it, it tries them again.
+        """Once every dock has failed it, or is known to be dead, it tries them again.
 
-        It still leaves out those that have lately given no charge, if there is any other. A dock
-        that was only taken or hard to enter is the better hope.
+        It still leaves out those that have lately given any robot no charge, if there is any other.
+        A dock that was only taken or hard to enter is the better hope.
         """
-        if self._left_out and search.drives.keys() <= self._left_out:
-            dead = set(self.dead(search.now))
-            self._left_out = dead if search.drives.keys() - dead else set()
+        if self._left_out:
+            dead = {*self.dead(search.now), *self._dead_to_others(search.now)}
+            if search.drives.keys() <= self._left_out | dead:
+                self._left_out = dead if search.drives.keys() - dead else set()
         drives = {k: drive for k, drive in search.drives.items() if k not in self._left_out}
         return replace(search, drives=drives) if self._left_out else search
+
+    def _dead_to_others(self, now: float) -> set[int]:
+        """But for the one that it is in, which it can judge for itself."""
+        own, others = self._scheduler.reservation, self._scheduler.others(now).values()
+        dead = {other.dock for other in others if other.warns_of_no_charge}
+        return dead - {own.dock} if own.phase is Phase.DOCKED else dead

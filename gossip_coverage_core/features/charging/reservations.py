@@ -48,7 +48,10 @@ class Reservation(NamedTuple):
     dock: int
     """Its `dock_key`. This robot's scenario may have no such dock."""
     percent: int
-    """The charge that the robot will have on arrival. The emptiest goes first."""
+    """The charge that the robot will have on arrival. The emptiest goes first.
+
+    A warning has 0 if the dock gave no charge, and 100 if it was only taken or hard to enter.
+    """
     start: float
     end: float
     """On the robot's clock. In news, both count from the moment it is heard."""
@@ -56,6 +59,10 @@ class Reservation(NamedTuple):
     @property
     def version(self) -> tuple[int, ...]:
         return self[:4]
+
+    @property
+    def warns_of_no_charge(self) -> bool:
+        return self.phase is Phase.BROKEN and not self.percent
 
     def shifted(self, seconds: float) -> "Reservation":
         return Reservation(*self[:4], self.start + seconds, self.end + seconds)

@@ -110,9 +110,14 @@ class Scheduler:
             reservation = reservation._replace(start=now, end=now + self._runtime)
         self._publish(reservation)
 
-    def warn(self, now: float, seconds: float) -> None:
-        warning = Reservation(0, Phase.BROKEN, self.reservation.dock, 0, now, now + seconds)
-        self._reservations.write(ReservationKey(self._robot.id, is_warning=True), warning)
+    def warn(self, now: float, seconds: float, *, gave_no_charge: bool) -> None:
+        """It has one warning at a time, and that of a dead dock is worth more than any other."""
+        key = ReservationKey(self._robot.id, is_warning=True)
+        last = self._reservations.records.get(key)
+        if gave_no_charge or not (last and last.warns_of_no_charge and now < last.end):
+            dock, percent = self.reservation.dock, 0 if gave_no_charge else 100
+            warning = Reservation(0, Phase.BROKEN, dock, percent, now, now + seconds)
+            self._reservations.write(key, warning)
 
     def _publish(self, reservation: Reservation) -> None:
         """Shares the reservation if it differs from what the fleet knows, as after a restart."""

@@ -78,7 +78,8 @@ class SlotSearch:
             return time
 
         broken = {other.dock for other in others if other.phase is Phase.BROKEN}
-        dock = min(self.drives, key=lambda each: (each in broken, free_at(each), self.drives[each]))
+        dead = {other.dock for other in others if other.warns_of_no_charge}
+        dock = min(self.drives, key=lambda k: (k in dead, k in broken, free_at(k), self.drives[k]))
         return self.slot_at(dock, free_at(dock))
 
     def is_free(self, slot: Slot, others: Sequence[Reservation], slack: float = 0.0) -> bool:

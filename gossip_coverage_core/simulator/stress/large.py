@@ -67,8 +67,9 @@ def _fleet(place: str | Path, seed: int) -> Scenario:
     if rng.random() < 0.5:
         starts = paths.distances(graph, starts[:1]).argsort(kind="stable")[:count].tolist()
     rebalances = rng.random() < 0.7
-    speeds = [0.4] if rebalances else [0.3, 0.4, 0.8]
     cell = float(np.median(graph.weights))
+    scale = max(cell / Scenario.cell_size, 1.0)  # Coarse cells are for large, fast robots.
+    speeds = [scale * speed for speed in ([0.4] if rebalances else [0.3, 0.4, 0.8])]
     scenario = Scenario(
         name=f"stress-{Path(place).stem.removesuffix('.map')}-{seed}",
         graph=graph,
@@ -78,7 +79,7 @@ def _fleet(place: str | Path, seed: int) -> Scenario:
         initial_owner=partition.voronoi(graph, starts),
         floor=floor,
         cell_size=cell,
-        comm_range=max(Scenario.comm_range, 4 * cell, 1.5 * float(graph.weights.max())),
+        comm_range=max(scale * Scenario.comm_range, 1.5 * float(graph.weights.max())),
         network=rng.random() < 0.5,
         rule="rebalance" if rebalances else "pairwise",
         motion="seek",
@@ -91,7 +92,8 @@ def _fleet(place: str | Path, seed: int) -> Scenario:
 
 def _with_batteries(scenario: Scenario, rng: random.Random) -> Scenario:
     """There are two docks to spare: for one that fails, and one that a robot dies in."""
-    runtime = rng.uniform(30, 60) * crossing_time(scenario)
+    # At short range, a fleet goes on rebalancing only where they last over 40 crossings.
+    runtime = rng.uniform(1, 2) * (15 if scenario.network else 30) * crossing_time(scenario)
     battery = Battery(runtime, charge_time=runtime / rng.uniform(4, 10))
     robots = tuple(replace(robot, battery=battery) for robot in scenario.robots)
     scenario = with_early_power_downs(replace(scenario, robots=robots), rng)

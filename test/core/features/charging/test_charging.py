@@ -126,6 +126,40 @@ def test_a_robot_waits_at_a_taken_dock_rather_than_go_back_to_one_that_gave_no_c
     assert back_at - left_at >= 0.7 * BATTERY.charge_time
 
 
+def test_a_robot_waits_at_a_taken_dock_rather_than_go_to_one_that_another_found_dead():
+    bench = Bench(fleet(robots=2))
+
+    def send_to_charge(robot):
+        bench.tell(robot, BatteryReading(0.2, False))
+        bench.tell(robot, ChargeNow())
+        bench.wait(10.0)
+        while not (drive := bench.finish_drive(robot)).dock:
+            bench.wait(1.0)
+        return drive.dock.name
+
+    def reasons(robot):
+        return [a.values["reason"] for a in bench.actions(robot, events.Notice) if a.kind == "dock"]
+
+    dead = send_to_charge(1)
+    while not reasons(1):
+        bench.tell(1, BatteryReading(0.2, False))
+        bench.wait(5.0)
+    bench.meet(0, 1)
+    tries, answered = set(), None
+    while not (reasons(0) and bench.now > 250) and bench.now < BATTERY.runtime:
+        bench.tell(0, BatteryReading(0.05, False))
+        bench.wait(1.0)
+        if (drive := bench.actions(0, events.Drive)[-1]) is not answered and drive.dock:
+            tries.add(drive.dock.name)
+            bench.tell(0, events.DriveFailed(drive.goal, events.DOCK_TAKEN))
+        elif drive is not answered:
+            bench.finish_drive(0)
+        answered = drive
+    assert reasons(1) == ["it gives no charge"]
+    assert reasons(0)[0] == "it is taken by a robot that does not answer"
+    assert dead not in tries
+
+
 def test_a_robot_whose_turn_comes_first_counts_as_gone_without_word_of_it():
     bench = Bench(fleet())
     bench.tell(0, BatteryReading(1.0, False))

@@ -12,7 +12,7 @@ ACTIONS_FOR_TESTS := ros-test-msgs==2.0.3
 endif
 INSTALLED := .venv/installed-$(or $(ROS_DISTRO),wheels)
 
-.PHONY: setup demo test lint bench paper
+.PHONY: setup demo test lint fuzz bench paper
 
 setup: $(INSTALLED)
 
@@ -36,6 +36,11 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint gossip_coverage_core/kernel
+
+# `make fuzz ARGS="frames --seconds 600"` takes one target, for longer.
+fuzz: setup
+	$(BIN)/pip install --quiet atheris
+	nice $(BIN)/python test/fuzz/run.py $(ARGS)
 
 # `make bench ARGS=--write` also puts the tables into docs/. `ARGS="--all --write"` renews them all.
 bench: setup

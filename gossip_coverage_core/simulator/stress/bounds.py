@@ -19,7 +19,7 @@ _CROSSINGS_TO_CHARGE = 6
 """Four tries to hand floor over, the way to the dock, and the way back."""
 
 
-class Bounds(NamedTuple):
+class ServiceBounds(NamedTuple):
     """All in seconds. No figure here comes from a run."""
 
     recovery: float
@@ -33,9 +33,9 @@ class Bounds(NamedTuple):
     unseen: float
 
 
-def bounds_of(scenario: Scenario) -> Bounds:
+def bounds_of(scenario: Scenario) -> ServiceBounds:
     crossing, handover = crossing_time(scenario), _handover(scenario)
-    return Bounds(
+    return ServiceBounds(
         # Floor may be taken over twice. Then floor that is open again must get a look.
         recovery=2 * silence_timeout(scenario) + scenario.closing.recheck + crossing,
         # Every robot hears a request, and floor changes hands in a meeting. Neither needs a drive.
@@ -54,6 +54,10 @@ def robots_at_work(scenario: Scenario) -> int:
     gone = {each.robot for each in faults.outages if each.duration is None}
     gone |= {each.robot for each in faults.leaves if each.duration is None}
     return len(scenario.robots) + len(faults.joins) - len(gone) - len(scenario.docks) - 1
+
+
+def longest_runtime(scenario: Scenario) -> float:
+    return max(robot.battery.runtime for robot in scenario.robots if robot.battery)
 
 
 def _handover(scenario: Scenario) -> float:

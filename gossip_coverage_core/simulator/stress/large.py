@@ -20,7 +20,7 @@ from ...scenario import Battery, Checkpoint, Closing, Robot, Scenario, Tasks
 from ...site.floor import Floor
 from ...support.errors import InputError
 from .additions import stream, with_some
-from .bounds import BUSY_SHARE, bounds_of, robots_at_work
+from .bounds import BUSY_SHARE, bounds_of, longest_runtime, robots_at_work
 from .robots import with_turn_rates
 from .site import dock_on, with_early_power_downs, with_patrol_options
 from .storm import with_a_storm
@@ -39,9 +39,9 @@ def large_scenario(place: str | Path, seed: int) -> Scenario:
     ):
         scenario = add(scenario, stream(scenario, name))
     bounds = bounds_of(scenario)
-    # Every robot charges while it is judged, and floor that is never seen has time to show it.
-    runtime = max(robot.battery.runtime for robot in scenario.robots if robot.battery)
-    judged = max(runtime, 1.5 * bounds.unseen if scenario.settled == "patrol" else 0.0)
+    # Every robot charges while it is judged, and a wait that never ends outlasts its bound.
+    longest = max(bounds.task, bounds.unseen if scenario.settled == "patrol" else 0.0)
+    judged = max(longest_runtime(scenario), 1.5 * longest)
     duration = scenario.faults.end + bounds.recovery + judged
     return replace(scenario, duration=duration, time_limit=1.0)
 
@@ -119,14 +119,14 @@ def _with_work(scenario: Scenario, rng: random.Random) -> Scenario:
     service = rng.choice([0.0, 10.0])
     rate = rng.uniform(0.5, 1) * BUSY_SHARE * working / (crossing + service)
     places = rng.sample(range(scenario.graph.n), rng.randint((working + 1) // 2, working))
-    checkpoints = tuple(
-        Checkpoint(f"point{k}", vertex, *xy[vertex].tolist(), every, 0.0, rng.choice(["", "look"]))
-        for k, vertex in enumerate(places)
-        for every in [rng.uniform(1, 2) * crossing / BUSY_SHARE]
-    )
+    checkpoints = []
+    for k, vertex in enumerate(places):
+        every, (x, y) = rng.uniform(1, 2) * crossing / BUSY_SHARE, xy[vertex].tolist()
+        action = rng.choice(["", "look"])
+        checkpoints.append(Checkpoint(f"point{k}", vertex, x, y, every, 0.0, action))
     return replace(
         scenario,
         tasks=Tasks(rate, service, cancelled=0.1),
-        checkpoints=checkpoints,
+        checkpoints=tuple(checkpoints),
         closing=Closing(recheck=4 * crossing, inspect=16 * crossing),
     )

@@ -1,4 +1,4 @@
-"""Judges the service that a large fleet gave, from its run log, against `Bounds`."""
+"""Judges the service that a large fleet gave, from its run log, against `ServiceBounds`."""
 
 import itertools
 import math
@@ -19,8 +19,8 @@ from ...storage.runlog.reader import TaskEvent
 from ..idleness import Idleness
 from ..result import Result
 from ..simulation import Simulation
-from .bounds import bounds_of
-from .trial import sides_with_all_closed
+from .bounds import bounds_of, longest_runtime
+from .trial import closed_areas, sides_with_all_closed
 
 
 class Wait(NamedTuple):
@@ -139,7 +139,7 @@ class _Judge:
         A robot may take an area for closed until its next look.
         """
         scenario, faults = self._scenario, self._scenario.faults
-        since = flat_at - max(each.battery.runtime for each in scenario.robots if each.battery)
+        since = flat_at - longest_runtime(scenario)
 
         def overlaps(at: float, duration: float | None) -> bool:
             return at < flat_at and since < at + (duration or math.inf)
@@ -151,7 +151,7 @@ class _Judge:
             scenario.graph,
             (
                 each.polygon
-                for each in (*faults.blockages, *faults.closures)
+                for each in closed_areas(faults)
                 if overlaps(each.at, each.duration and each.duration + recheck)
             ),
         )

@@ -18,11 +18,12 @@ from ...scenario import (
     Scenario,
 )
 from ...support.arrays import Corners
+from .bounds import longest_runtime
 
 
 def with_a_storm(scenario: Scenario, rng: random.Random) -> Scenario:
     """It is as long as a battery lasts, so that faults find robots at every stage of a shift."""
-    storm = max(robot.battery.runtime for robot in scenario.robots if robot.battery)
+    storm = longest_runtime(scenario)
 
     def spell() -> tuple[float, float]:
         """As likely to be minutes as to be half of the storm."""

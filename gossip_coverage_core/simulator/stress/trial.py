@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ...graphs.graph import Graph
 from ...graphs.open_floor import NO_SIDE, open_floor
-from ...scenario import Faults, Scenario
+from ...scenario import Blockage, Closure, Faults, Scenario
 from ...site.areas import area_of
 from ...storage.runlog import RunLogWriter
 from ...support.arrays import Corners, Vertices
@@ -45,12 +45,16 @@ def _check_exactly_once(scenario: Scenario, result: Result) -> None:
 
 def _may_shut_off_a_dock(scenario: Scenario) -> bool:
     """Whether all the closed areas together would part some robot's open floor from a dock."""
-    polygons = [each.polygon for each in (*scenario.faults.blockages, *scenario.faults.closures)]
+    polygons = [each.polygon for each in closed_areas(scenario.faults)]
     if polygons and any(robot.reach is not None for robot in scenario.robots):
         return True  # The way round may lead out of its room.
     sides = sides_with_all_closed(scenario.graph, polygons)
     is_cut = len({*sides.tolist()} - {NO_SIDE}) > 1
     return is_cut or any(sides[dock.vertex] == NO_SIDE for dock in scenario.docks)
+
+
+def closed_areas(faults: Faults) -> list[Blockage | Closure]:
+    return [*faults.blockages, *faults.closures]
 
 
 def sides_with_all_closed(graph: Graph, polygons: Iterable[Corners]) -> Vertices:

@@ -49,7 +49,7 @@ def dying(scenario):
     """One after the other, all die for good."""
     names, share = [robot.name for robot in scenario.robots], scenario.duration / 2
     deaths = tuple(Outage(name, share * (k + 1) / len(names)) for k, name in enumerate(names))
-    faults = replace(scenario.faults, outages=deaths, joins=(), rescue=None)
+    faults = replace(scenario.faults, outages=deaths, joins=(), leaves=(), rescue=None)
     return replace(with_work(scenario), faults=faults)
 
 

@@ -38,9 +38,10 @@ class Admission:
     def cancel(self, now: float, request: TaskCancelled) -> None:
         """It works for a task that the robot has not heard of yet, too."""
         known, task_id = self._known, request.task_id
-        if task_id in known.heard:
-            self._admit(now, known.heard.pop(task_id))
-        task = known.open.get(task_id) or self._copies.pop(task_id, (None,))[0]
+        heard, copy = known.heard.pop(task_id, None), self._copies.pop(task_id, None)
+        task = known.open.get(task_id)
+        if task is None and task_id not in known.finished:
+            task = heard.task if heard else copy[0] if copy else None
         if task and (self._queue.owns(task) or self._stands_in(request, task)):
             self._report(TaskReport(task, "cancelled"))
         elif not task and request.deputy_for is not None:

@@ -131,3 +131,14 @@ def test_a_cancellation_is_answered_once_whoever_has_the_task():
     tell_both(bench, TaskCancelled(9))
     assert reports(bench) == [(1, "accepted"), (1, "cancelled"), (0, "cancelled")]
     assert refusals(bench) == [(0, "9", "robot0 knows of no open task 9")]
+
+
+def test_a_task_that_is_cancelled_in_a_meeting_is_not_refused_as_well():
+    bench = corridor(tasks=Tasks(queue_limit=1))
+    tell_both(bench, TaskHeard(Task(7, KEPT)))
+    bench.tell(0, events.LinkUp(1))
+    bench.deliver(1)
+    tell_both(bench, TaskHeard(Task(8, KEPT)))
+    tell_both(bench, TaskCancelled(8))
+    bench.deliver()
+    assert (reports(bench), refusals(bench)) == ([(1, "accepted"), (1, "cancelled")], [])

@@ -107,6 +107,7 @@ def test_a_task_outside_the_robots_reach_fails():
     announce(bench, TASK)
     for _ in range(3):
         bench.finish_drive(1)
+        bench.wait(1.0)
     assert reports(bench) == [(1, "accepted"), (1, "failed")]
 
 

@@ -5,12 +5,12 @@ It holds no ownership, so it can be killed and started again at any time.
 
 import random
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from rclpy.node import Node
 from rclpy.publisher import Publisher
-from std_msgs.msg import String, UInt8MultiArray
+from std_msgs.msg import UInt8MultiArray
 
 from gossip_coverage_core.agent.events import LinkUp, Solved
 from gossip_coverage_core.agent.protocol.frames import Beacon, FrameError, MeetingFrame
@@ -19,11 +19,10 @@ from gossip_coverage_core.support.errors import InputError
 
 from ..ros import diagnostics, topics
 from ..ros.broker_frames import BrokerCodec
-from ..ros.checks.scenario_digest import digests_of
+from ..ros.checks.central_status import CentralStatus
 from ..ros.context import Context
-from ..ros.drops import DropWatch
 from ..ros.messages import LATCHED_QUEUE, RADIO, RELIABLE, frame_message
-from ..ros.robot_status import THE_BROKER, RobotStatus
+from ..ros.robot_status import THE_BROKER
 from ..ros.runtime.process import run_node
 from ..ros.solving import BackgroundSolver
 from ..ros.timing import wall_timer
@@ -56,10 +55,7 @@ class GossipBroker:
         self._solver = BackgroundSolver(node, scenario)
         self._counts = Counter({"links": 0, "relayed": 0, "solved": 0})
         self._diagnostics = diagnostics.Diagnostics(node)
-        self._drops = DropWatch()
-        digests = digests_of(scenario, context.key)
-        self._status = RobotStatus(THE_BROKER, territory=(), scenario=digests)
-        self._statuses = node.create_publisher(String, topics.BROKER, 1)
+        self._status = CentralStatus(context, THE_BROKER)
         self._channels: dict[int, _Channels] = {}
         for robot in scenario.robots:
             self._open_channels(robot.id, robot.name)
@@ -129,9 +125,7 @@ class GossipBroker:
     def _diagnose(self) -> None:
         values = {"robots": len(self._context.roster.peers), **self._counts}
         dropped = self._context.dropped
-        status = replace(self._status, problems=self._drops.problems(dropped), dropped=dropped)
-        self._statuses.publish(String(data=status.to_json()))
-        self._diagnostics.publish(values, dropped, status.problems)
+        self._diagnostics.publish(values, dropped, self._status.publish(dropped).problems)
 
 
 def main() -> None:

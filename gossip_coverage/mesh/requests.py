@@ -30,7 +30,7 @@ class Requests:
     def problem(self) -> str | None:
         now = self._mesh.now
         late = sum(now > asked + _REPEAT for asked, _ in self._waiting.values())
-        return f"requests that no robot has confirmed yet: {late}" if late else None
+        return f"no robot has yet confirmed {late:,} of the requests" if late else None
 
     def ask(self, request: bytes, *, can_wait: bool) -> None:
         """One that cannot wait is sent only now, as it might later undo what was asked since."""

@@ -58,7 +58,7 @@ class CoverageMonitor:
         self._followed: set[int] = set()
         self._was_converged = self._at_time_limit = False
         context.roster.listen(self._on_beacon)
-        for topic in (topics.ROBOTS, topics.BROKER):
+        for topic in (topics.ROBOTS, topics.CENTRAL):
             node.create_subscription(String, topic, self._on_status, RELIABLE)
         Clicks(context, lambda: self._record.referee.beliefs.orders.in_force)
         for topic, take in (

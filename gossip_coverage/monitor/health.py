@@ -5,10 +5,10 @@ import time
 from collections.abc import Callable
 
 from ..ros import diagnostics
+from ..ros.checks.central_status import CentralStatus
 from ..ros.checks.fleet import FleetCheck
 from ..ros.context import Context
-from ..ros.drops import DropWatch
-from ..ros.robot_status import RobotStatus
+from ..ros.robot_status import THE_MONITOR, RobotStatus
 from ..ros.timing import wall_timer
 from .request_log import RequestLog
 
@@ -21,7 +21,7 @@ class FleetHealth:
     ) -> None:
         self._context, self._requests, self._log = context, requests, log
         self._check = FleetCheck(context.scenario, _PATIENCE)
-        self._drops = DropWatch()
+        self._own = CentralStatus(context, THE_MONITOR)
         self._diagnostics = diagnostics.Diagnostics(context.node)
         self._heard: dict[str, tuple[float, RobotStatus]] = {}
         self._logged: list[str] = []
@@ -33,14 +33,11 @@ class FleetHealth:
 
     def _diagnose(self) -> None:
         now, roster = time.monotonic(), self._context.roster
+        dropped = self._context.dropped + self._requests.dropped
+        self.hear(self._own.publish(dropped, self._requests.problems))
         self._heard = {r: each for r, each in self._heard.items() if now < each[0] + _PATIENCE}
         found = self._check.problems(now, {name: each[1] for name, each in self._heard.items()})
-        dropped = self._context.dropped + self._requests.dropped
-        problems = [
-            *(each.text for each in found if each.check != "silent"),
-            *self._requests.problems,
-            *self._drops.problems(dropped),
-        ]
+        problems = [each.text for each in found if each.check != "silent"]
         if silent := [name for robot, name in roster.names.items() if robot not in roster.peers]:
             problems.insert(0, f"no beacon from {', '.join(silent)}")
         self._diagnostics.publish({"robots": len(roster.peers)}, dropped, problems)

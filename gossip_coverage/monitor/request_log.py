@@ -13,6 +13,7 @@ from gossip_coverage_core.support.errors import InputError
 
 from ..ros import topics
 from ..ros.context import Context
+from ..ros.drops import LOSS_SHOWN
 from ..ros.messages import EVERY_ONE, RELIABLE
 from ..ros.outlet import FleetTopics, report_values
 from ..ros.requests import RobotCommand, read_request, refusal_of
@@ -42,10 +43,12 @@ class RequestLog:
 
     @property
     def problems(self) -> list[str]:
-        due = self._context.watch.now() - _TIME_TO_ANSWER * self._context.real_second
-        tasks = self._record.tasks.values()
-        late = sum(task.status == "requested" and task.since < due for task in tasks)
-        unanswered = f"tasks that no robot has answered: {late:,}" if late else None
+        now, real_second = self._context.watch.now(), self._context.real_second
+        waits = (now - t.since for t in self._record.tasks.values() if t.status == "requested")
+        late = sum(0 < wait / real_second - _TIME_TO_ANSWER < LOSS_SHOWN for wait in waits)
+        unanswered = (
+            f"no robot has answered {late:,} of the tasks: send them again" if late else None
+        )
         return [each for each in (self._gateway and self._gateway.problem, unanswered) if each]
 
     def close(self) -> None:
@@ -59,13 +62,15 @@ class RequestLog:
             self._gateway.pass_on(request, can_wait=can_wait)
 
     def _read(self, request: AnyRequest) -> object:
-        """None for a bad one. The robots say why."""
+        """None for a bad one, and for a cancel that no robot is to hear. The robots say why."""
         if not isinstance(request, str):
             return request
         try:
-            return read_request(request, self._context.scenario, self._context.places).event
+            event, robot = read_request(request, self._context.scenario, self._context.places)
         except InputError:
             return None
+        is_heard = robot in (None, *(peer.name for peer in self._context.roster.peers.values()))
+        return event if is_heard or not isinstance(event, TaskCancelled) else None
 
     def _note(self, request: AnyRequest) -> None:
         now, tasks = self._context.watch.now(), self._record.tasks
@@ -79,7 +84,9 @@ class RequestLog:
     def _refuse(self, request: AnyRequest, reason: str) -> None:
         """In the robots' place, and on their topics."""
         _log.warning("a request was refused: %s", reason)
-        if isinstance(heard := self._event_in(request), TaskHeard):
+        heard = self._event_in(request)
+        known = self._record.tasks.get(heard.task.id) if isinstance(heard, TaskHeard) else None
+        if isinstance(heard, TaskHeard) and (known is None or known.status == "requested"):
             self._topics.task(
                 "", "refused", report_values(TaskReport(heard.task, "refused", reason))
             )

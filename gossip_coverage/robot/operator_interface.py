@@ -14,7 +14,7 @@ from std_srvs.srv import Trigger
 from gossip_coverage_core.agent import Status
 from gossip_coverage_core.agent.events import Command, Event, Notice, Report
 from gossip_coverage_core.features.charging import ChargeNow, ChargingFeature
-from gossip_coverage_core.features.tasks import TaskCancelled, TaskHeard, TaskReport
+from gossip_coverage_core.features.tasks import TaskCancelled, TaskHeard
 from gossip_coverage_core.support.errors import InputError
 
 from ..ros.context import Context
@@ -23,6 +23,7 @@ from .radios.radio import Radio
 from .status_publisher import Answers
 
 _ALL_ROBOTS = range(2**31)
+"""A robot that a request names is the only one to hear it, and so the deputy of all others."""
 
 
 class OperatorInterface:
@@ -54,8 +55,8 @@ class OperatorInterface:
         if robot not in (None, self._agent.robot.name):
             if reason := self._radio.why_unheard_by(str(robot)):
                 self._refuse(text, reason)
-                if isinstance(event, TaskHeard) and self._deputy_for() is not None:
-                    self._report(TaskReport(event.task, "refused", reason))
+                if isinstance(event, TaskHeard):
+                    self._on_task(replace(event, problem=reason))
             return bool(reason)
         if isinstance(event, RobotCommand):
             self._on_command(text, event)

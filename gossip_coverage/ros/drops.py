@@ -24,7 +24,7 @@ LOSSES = {
 }
 
 # Seconds of real time for which each is a problem, after the last such message.
-_MISMATCH_SHOWN, _LOSS_SHOWN = 10.0, 600.0
+_MISMATCH_SHOWN, LOSS_SHOWN = 10.0, 600.0
 _FAULTS_LOGGED = 10
 
 
@@ -52,7 +52,7 @@ class DropWatch:
             if reason in MISMATCHES:
                 text, shown_for = f"dropping frames {MISMATCHES[reason]}", _MISMATCH_SHOWN
             else:
-                text, shown_for = f"{dropped[reason]:,} {LOSSES[reason]}", _LOSS_SHOWN
+                text, shown_for = f"{dropped[reason]:,} {LOSSES[reason]}", LOSS_SHOWN
             if dropped[reason] > self._counts[reason]:
                 if reason not in self._rose_at or reason in LOSSES:
                     _log.warning(text)

@@ -14,8 +14,8 @@ from gossip_coverage_core.features.closures import ClosureOrder, Observation, Ob
 from gossip_coverage_core.support.arrays import Vertices
 from gossip_coverage_core.support.terminal import printable
 
-THE_BROKER = "the broker"
-"""It shows its scenario and its problems in this form too. No robot can have that name."""
+CENTRAL_NODES = THE_BROKER, THE_MONITOR = "the broker", "the monitor"
+"""They show their scenario and their problems in this form too. No robot can have such a name."""
 COUNTED = ("meetings", "exchanges", "takeovers", "tasks_done")
 
 Runs = Sequence[Sequence[int]]

@@ -20,7 +20,7 @@ REQUEST = "/gossip/request"
 TASK_REPORTS = "/gossip/task_reports"
 ROBOTS = "/gossip/robots"
 EVENTS = "/gossip/events"
-BROKER = "/gossip/_broker"
+CENTRAL = "/gossip/_central"
 DIAGNOSTICS = "/diagnostics"
 
 # From the monitor.

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from typing import Literal
 
 from gossip_coverage_core.scenario import Scenario, floor_of
 from gossip_coverage_core.support.errors import InputError
@@ -21,7 +22,7 @@ _SETTINGS = {
     "base_frame": "the frame of the base (the running node's, the scenario's, or base_link)",
     "tf_topic": "where transforms come (the running node's, the scenario's, or tf)",
 }
-_WAIT = 3.5  # s for robots to answer
+_WAIT = 4.5  # s for robots to answer
 _ROS_NAME = re.compile(r"/|/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*/?", re.ASCII)
 
 
@@ -35,10 +36,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Outcome:
     scenario = scenario_from(arguments, needs_ros=bool(arguments.robot))
-    examine = _examiner(arguments, scenario) if arguments.robot else list
+    examine = _examiner(arguments, scenario) if arguments.robot else None
     with doing(f"examining {arguments.robot or 'the fleet'}"), ThreadPoolExecutor(1) as thread:
         fleet = thread.submit(_examine_fleet, scenario, arguments.robot)
-        findings = [*examine(), *fleet.result()]
+        findings = [*(examine() if examine else ()), *fleet.result()]
     print_columns([(finding.level, finding.check, finding.text) for finding in findings])
     healthy = all(finding.level != "fail" for finding in findings)
     listed = [finding._asdict() for finding in findings]
@@ -61,7 +62,7 @@ def _examiner(arguments: argparse.Namespace, scenario: Scenario) -> Callable[[],
 
 
 def _examine_fleet(scenario: Scenario, robot: str | None) -> list[Finding]:
-    """A robot is checked before the fleet is started, so then silence is no failure."""
+    """A robot is checked before the fleet is started, so with one, the others may not have been."""
     with open_line(scenario) as line:
         fleet = LiveFleet(scenario, _WAIT, line)
         try:
@@ -70,7 +71,13 @@ def _examine_fleet(scenario: Scenario, robot: str | None) -> list[Finding]:
             cause, _, fix = str(error).partition(": ")
             return [Finding("fleet", "skip" if robot else "fail", cause, fix)]
         problems = fleet.problems()
-    return [
-        Finding("fleet", "warn" if robot and p.check == "silent" else "fail", p.named_cause, p.fix)
-        for p in problems
-    ] or [Finding("fleet", "ok", "all robots answer, run this scenario, and share out the floor")]
+    if not problems:
+        return [Finding("fleet", "ok", "all robots answer, run this scenario, and share the floor")]
+    silent = [name for each in problems if each.check == "silent" for name in each.robots]
+    is_starting = robot and silent and all(fleet.last_heard(name) is None for name in silent)
+    findings = []
+    for each in problems:
+        follows = each.check == "silent" or (each.check == "floor" and not each.robots)
+        level: Literal["warn", "fail"] = "warn" if is_starting and follows else "fail"
+        findings.append(Finding("fleet", level, each.named_cause, each.fix))
+    return findings

@@ -16,12 +16,14 @@ from gossip_coverage_core.support.progress import doing
 
 from ...ros.checks.fleet import FleetCheck, Problem
 from ...ros.limits import check_drivable
-from ...ros.robot_status import THE_BROKER, RobotStatus
+from ...ros.robot_status import CENTRAL_NODES, RobotStatus
 from ..numbers import positive
 from .lines import FleetLine, open_line
 
 _REPEAT = 1.0  # s. A request does no harm twice, and discovery may lose the first.
 _PATIENCE = 4.0  # s for which floor must stay claimed twice, or not at all
+_BETWEEN_CHECKS = 0.25  # s
+_DISCOVERY = 4.5  # s. DDS announces a program every 3 s, and one that it finds then has to speak.
 _TIME_FOR_GUESTS = 1.2  # s after the first robot. Each speaks once a second.
 
 
@@ -50,10 +52,11 @@ class LiveFleet:
         self._scenario = scenario
         self._wait = wait
         self._line = line
+        self._all_found_by = time.monotonic() + min(wait, _DISCOVERY)
         self._check = FleetCheck(scenario, _PATIENCE)
         self._heard_at: dict[str, float] = {}
         self._latest: dict[str, RobotStatus] = {}
-        """Of all that are heard, the broker among them."""
+        """Of all that are heard, the broker and the monitor among them."""
         self.statuses: dict[str, RobotStatus] = {}
         self.strangers: dict[str, RobotStatus] = {}
         """Of the robots that run another map."""
@@ -73,7 +76,7 @@ class LiveFleet:
     def call_the_roll(self, *, any_map: bool) -> None:
         """Raises InputError where no robot answers."""
         heard = self._latest if any_map else self.statuses
-        if not self._listen_until(lambda: bool(heard.keys() - {THE_BROKER}), self._wait):
+        if not self._listen_until(lambda: bool(heard.keys() - {*CENTRAL_NODES}), self._wait):
             cause = self._line.advice
             if self.strangers:
                 cause = f"{', '.join(sorted(self.strangers))} run another map or cell size"
@@ -82,18 +85,15 @@ class LiveFleet:
         self._listen_until(self._has_heard_all, self._wait)
 
     def problems(self) -> list[Problem]:
-        """Where something seems wrong it listens on: that may pass, or its cause be yet unheard."""
-        found: list[Problem] = []
-
-        def is_well() -> bool:
-            found[:] = self._check.problems(time.monotonic(), self._latest)
-            return not (found or self._check.has_doubts)
-
-        heard = 0
-        while heard < len(self._latest):
-            heard = len(self._latest)
-            self._listen_until(is_well, _PATIENCE + _REPEAT)
-        return found
+        """It listens on while something may be about to pass, anew for each that is heard late."""
+        end, heard = time.monotonic() + _PATIENCE + _REPEAT, len(self._latest)
+        while True:
+            found = self._check.problems(now := time.monotonic(), self._latest)
+            if len(self._latest) > heard:
+                end, heard = now + _PATIENCE + _REPEAT, len(self._latest)
+            if now > end or (now > self._all_found_by and not self._check.has_doubts):
+                return found
+            self._listen_until(lambda: False, _BETWEEN_CHECKS)
 
     def ask(self, requests: Sequence[dict[str, Any]], is_answered: Callable[[], bool]) -> None:
         for _ in range(math.ceil(self._wait / _REPEAT)):
@@ -116,7 +116,7 @@ class LiveFleet:
         with suppress(ValueError):
             status = RobotStatus.from_json(text)
             self._latest[status.robot], self._heard_at[status.robot] = status, time.monotonic()
-            if status.robot != THE_BROKER:
+            if status.robot not in CENTRAL_NODES:
                 heard = self.statuses if self._check.is_ours(status) else self.strangers
                 heard[status.robot] = status
 

@@ -11,7 +11,7 @@ from ...mesh.reports import text_in
 from ...ros import topics
 from ...ros.fleet_key import read_key
 
-_STATUS_TOPICS = topics.ROBOTS, topics.BROKER
+_STATUS_TOPICS = topics.ROBOTS, topics.CENTRAL
 
 
 class FleetLine(Protocol):

@@ -1,1 +1,1 @@
-"""What `status`, `doctor` and the monitor look for. None of it needs ROS."""
+"""What `status`, `doctor` and the monitor look for."""

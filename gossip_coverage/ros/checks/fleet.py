@@ -109,7 +109,7 @@ class FleetCheck:
         self._floor_since = np.where(is_wrong, np.minimum(self._floor_since, now), math.inf)
         twice, unclaimed = now >= self._floor_since + self._patience
         if twice.any():
-            names = (n for n, s in statuses.items() if twice[self._mask(s.territory or ())].any())
+            names = (r for r, s in statuses.items() if twice[self._mask(s.territory or ())].any())
             fix = "they must meet, so check that they hear each other and run one scenario"
             cause = f"{self._describe(twice)} is claimed twice"
             yield Problem("floor", tuple(sorted(names)), cause, fix)

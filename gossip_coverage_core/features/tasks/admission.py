@@ -26,32 +26,46 @@ class Admission:
         self._followed = -1
         self._copies: dict[int, tuple[Task, float]] = {}
         """Those that wait for room among the known tasks, each with its start."""
+        self._promised: set[int] = set()
+        """Those that it has said it will pass on."""
+        self._second_hand: list[Task] = []
+        """Its own, of which another robot has told it before it heard the request."""
+        known.on_learnt = self._learn
 
     def hear(self, now: float, request: TaskHeard) -> None:
-        if request.problem is None:
-            self._known.hear(request)
-        elif request.deputy_for is not None:
-            self._report(TaskReport(request.task, "refused", request.problem))
-        if len(self._known.heard) > MAX_OPEN_TASKS:
-            self._admit(now, _take_first(self._known.heard))
+        known, task = self._known, request.task
+        first, is_finished = self._find(task.id), task.id in known.finished
+        if request.problem:
+            if request.deputy_for is not None and (first or is_finished):
+                self._decline(task.id, request.problem)
+            elif request.deputy_for is not None:
+                self._report(TaskReport(task, "refused", request.problem))
+        elif not is_finished and first in (None, task):
+            known.hear(request)
+        elif self._answers_for(request, task):
+            self._decline(task.id, f"the id {task.id} has been used: a new task needs its own")
+        if len(known.heard) > MAX_OPEN_TASKS:
+            self._admit(now, _take_first(known.heard))
 
     def cancel(self, now: float, request: TaskCancelled) -> None:
         """It works for a task that the robot has not heard of yet, too."""
         known, task_id = self._known, request.task_id
-        heard, copy = known.heard.pop(task_id, None), self._copies.pop(task_id, None)
-        task = known.open.get(task_id)
-        if task is None and task_id not in known.finished:
-            task = heard.task if heard else copy[0] if copy else None
-        if task and (self._queue.owns(task) or self._stands_in(request, task)):
+        task = None if task_id in known.finished else self._find(task_id)
+        if task and (task_id in self._promised or self._answers_for(request, task)):
             self._report(TaskReport(task, "cancelled"))
         elif not task and request.deputy_for is not None:
-            self._decline(task_id, f"{self._memory.robot.name} knows of no open task {task_id}")
+            unknown = f"{self._memory.robot.name} knows of no open task {task_id}"
+            self._decline(task_id, f"{unknown}, and will drop any that it hears of")
+        known.heard.pop(task_id, None)
+        self._copies.pop(task_id, None)
         if task_id not in known.finished:
             known.finish(task_id)
 
     def review(self, now: float) -> None:
         """Not in a meeting, where the owner of a place is undecided."""
         known = self._known
+        if self._second_hand:
+            self._refuse_past_the_limit()
         while known.heard:
             self._admit(now, _take_first(known.heard))
         if self._copies and self._followed != self._memory.ledger.revision:
@@ -59,39 +73,58 @@ class Admission:
         while self._copies and len(known.open) < _ROOM_FOR_COPIES:
             task, start = _take_first(self._copies)
             known.add(now, task, start - now)
+        if len(self._promised) > MAX_OPEN_TASKS + _MAX_COPIES:
+            self._promised &= known.open.keys() | self._copies.keys()
+
+    def _find(self, task_id: int) -> Task | None:
+        if request := self._known.heard.get(task_id):
+            return request.task
+        return (
+            self._copies[task_id][0] if task_id in self._copies else self._known.open.get(task_id)
+        )
 
     def _admit(self, now: float, request: TaskHeard) -> None:
-        known, task = self._known, request.task
-        is_owner, stands_in = self._queue.owns(task), self._stands_in(request, task)
-        if task.id in known.finished or known.open.get(task.id, task) != task:
-            if is_owner or stands_in:
-                self._decline(task.id, f"the id {task.id} has been used: a new task needs its own")
-        elif task.id in known.open or task.id in self._copies:
-            return  # A repeat, which has had its answer.
-        elif is_owner:
-            self._take(now, request)
-        else:
-            self._keep_copy(now, request, answers=stands_in)
-
-    def _take(self, now: float, request: TaskHeard) -> None:
-        queue, task = self._queue, request.task
-        if (owned := queue.count(now)) >= self._limit:
-            queue.finish(task, "refused", f"the queue is full, with {owned} tasks")
-        elif len(self._known.open) >= MAX_OPEN_TASKS:
+        known, queue, task = self._known, self._queue, request.task
+        if task.id in known.finished:
+            return
+        if not queue.owns(task):
+            self._keep_copy(now, request)
+        elif task.id in known.open:
+            queue.report_again(task)
+        elif (owned := queue.count(now)) >= self._limit:
+            queue.finish(task, "refused", _queue_is_full(owned))
+        elif len(known.open) >= MAX_OPEN_TASKS:
             queue.finish(task, "refused", _TOO_MANY)
         else:
-            self._known.add(now, task, request.delay)
+            known.add(now, task, request.delay)
 
-    def _keep_copy(self, now: float, request: TaskHeard, *, answers: bool) -> None:
+    def _keep_copy(self, now: float, request: TaskHeard) -> None:
         """A refusal is not remembered, as the owner may have heard and accepted after all."""
         task, cause = request.task, "the owner of the place has not heard it"
-        if len(self._copies) < _MAX_COPIES:
+        if not self._find(task.id) and len(self._copies) < _MAX_COPIES:
             self._copies[task.id] = task, now + request.delay
-            answer = TaskReport(task, "waiting", f"{cause}, and it will be passed on")
+        if not self._answers_for(request, task):
+            return
+        if self._find(task.id):
+            self._promised.add(task.id)
+            self._report(TaskReport(task, "waiting", f"{cause}, and it will be passed on"))
         else:
-            answer = TaskReport(task, "refused", f"{cause}, and {_TOO_MANY}")
-        if answers:
-            self._report(answer)
+            self._report(TaskReport(task, "refused", f"{cause}, and {_TOO_MANY}"))
+
+    def _learn(self, task: Task) -> None:
+        """Tasks come before their floor does, so one that is handed over is not among these."""
+        if self._queue.owns(task):
+            self._second_hand.append(task)
+
+    def _refuse_past_the_limit(self) -> None:
+        """In a burst, the others' copies overtake the requests that the owner has yet to read."""
+        queue, tasks, self._second_hand = self._queue, self._second_hand, []
+        owned = {task for task in self._known.open.values() if queue.owns(task)}
+        new = [task for task in tasks if task in owned and not queue.has_reported(task)]
+        held = len(owned) - len(new)
+        for task in new[max(self._limit - held, 0) :]:
+            self._known.heard.pop(task.id, None)
+            queue.finish(task, "refused", _queue_is_full(max(self._limit, held)))
 
     def _refuse_own_copies(self) -> None:
         """Their places have come to this robot, and the last owner may have refused them."""
@@ -102,8 +135,9 @@ class Admission:
                 if task.id not in known.open and task.id not in known.finished:
                     self._queue.finish(task, "refused", _TOO_MANY)
 
-    def _stands_in(self, request: TaskHeard | TaskCancelled, task: Task) -> bool:
-        return self._memory.ledger.owner(task.vertex) in (request.deputy_for or ())
+    def _answers_for(self, request: TaskHeard | TaskCancelled, task: Task) -> bool:
+        owner = self._memory.ledger.owner(task.vertex)
+        return owner == self._memory.robot.id or owner in (request.deputy_for or ())
 
     def _decline(self, task_id: int, reason: str) -> None:
         """Not in a report, which would overrule what became of the task that has this id."""
@@ -111,6 +145,10 @@ class Admission:
 
     def _report(self, report: TaskReport) -> None:
         self._memory.actions.append(report)
+
+
+def _queue_is_full(tasks: int) -> str:
+    return f"the queue is full, with {tasks} tasks"
 
 
 def _take_first(waiting: dict[int, Item]) -> Item:

@@ -34,7 +34,7 @@ class TaskHeard(Event):
     delay: float = 0.0
     """Seconds before which no robot is to set out."""
     deputy_for: Container[int] | None = None
-    """The robots that do not hear the request. Of those that do, one alone is given this."""
+    """None but for the deputy. That one is told which robots do not hear the request, if any."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,7 @@ finished task's id is remembered, so that no stale frame brings it back.
 import hashlib
 import math
 import struct
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from types import MappingProxyType
 from typing import NamedTuple
@@ -50,6 +50,8 @@ class KnownTasks(Section[TaskNews]):
         """For the open tasks that were given a time."""
         self.finished: dict[int, None] = {}
         """The latest ids, oldest first."""
+        self.on_learnt: Callable[[Task], None] = lambda task: None
+        """Gets each task that is new to the robot, and that another has told it of."""
 
     def hear(self, request: TaskHeard) -> None:
         self.heard.setdefault(request.task.id, request)
@@ -87,10 +89,16 @@ class KnownTasks(Section[TaskNews]):
         return TaskNews(unknown, finished, self._delays(unknown)) if unknown or finished else None
 
     def merge(self, now: float, news: TaskNews) -> None:
-        for task_id in news.finished:
+        unknown = [task for task in news.open if task.id not in self.open]
+        self.restore(now, news)
+        for task in unknown:
+            self.on_learnt(task)
+
+    def restore(self, saved_at: float, saved: TaskNews) -> None:
+        for task_id in saved.finished:
             self.finish(task_id)
-        for task in news.open:
-            self.add(now, task, news.delays.get(task.id, 0.0))
+        for task in saved.open:
+            self.add(saved_at, task, saved.delays.get(task.id, 0.0))
 
     def save(self) -> TaskNews:
         """With the requests that a crash in this meeting would otherwise lose."""

@@ -60,6 +60,14 @@ class TaskQueue:
         self.review(now)
         return len(self._statuses)
 
+    def has_reported(self, task: Task) -> bool:
+        return task in self._statuses
+
+    def report_again(self, task: Task) -> None:
+        """For a sender that repeats its request, as it may have missed the answer."""
+        if task in self._statuses:
+            self._report(task, self._statuses[task])
+
     def owns(self, task: Task) -> bool:
         return self._ledger.owner(task.vertex) == self._robot
 
@@ -94,8 +102,7 @@ class TaskQueue:
         self.ready = []
         for task, status in self._statuses.items():
             if before.get(task) != status:
-                reason = f"it is behind closed floor, and fails after {self._patience:.0f} s"
-                self._out.append(TaskReport(task, status, reason if status == "waiting" else ""))
+                self._report(task, status)
             if (start := known.starts.get(task.id, now)) > now:
                 next_time = min(next_time, start)
             elif status == "accepted":
@@ -104,6 +111,10 @@ class TaskQueue:
         for task_id in self._failures.keys() - known.open.keys():
             del self._failures[task_id]
         self._alarms.set(next_time, self._update)
+
+    def _report(self, task: Task, status: TaskStatus) -> None:
+        reason = f"it is behind closed floor, and fails after {self._patience:.0f} s"
+        self._out.append(TaskReport(task, status, reason if status == "waiting" else ""))
 
     def _give_up_on_the_cut_off(self, now: float) -> float:
         """Fails tasks that stay behind closed floor. Returns when to look again.

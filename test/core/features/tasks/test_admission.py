@@ -115,11 +115,41 @@ def test_another_task_with_a_used_id_is_refused_and_the_first_stands(is_done):
     assert reports(bench) == before
 
 
-def test_a_repeat_of_an_open_task_changes_nothing():
+def test_a_repeat_of_an_open_task_gets_its_status_again():
     bench = corridor()
     for _ in range(2):
         tell_both(bench, TaskHeard(Task(7, KEPT)))
-    assert (reports(bench), refusals(bench)) == ([(1, "accepted")], [])
+    assert (reports(bench), refusals(bench)) == ([(1, "accepted")] * 2, [])
+
+
+def test_a_bad_request_does_not_overrule_the_task_that_has_its_id():
+    bench = corridor()
+    tell_both(bench, TaskHeard(Task(7, KEPT)))
+    tell_both(bench, TaskHeard(Task(7, 0), "in a wall"))
+    assert (reports(bench), refusals(bench)) == ([(1, "accepted")], [(0, "7", "in a wall")])
+
+
+def test_the_limit_holds_for_tasks_that_the_owner_first_hears_of_from_another():
+    bench = corridor(tasks=Tasks(queue_limit=2))
+    for task_id in range(5):
+        bench.tell(0, TaskHeard(Task(task_id, KEPT)))
+    bench.meet(0, 1)
+    assert sorted(reports(bench)) == [(1, "accepted")] * 2 + [(1, "refused")] * 3
+
+
+def test_tasks_that_are_handed_over_are_kept_past_the_limit():
+    bench = corridor(tasks=Tasks(queue_limit=2))
+    for task_id, (robot, vertex) in enumerate([(0, 0), (0, 0), (1, TRADED), (1, TRADED)]):
+        bench.tell(robot, TaskHeard(Task(task_id, vertex)))
+    bench.meet(0, 1)
+    assert reports(bench).count((0, "accepted")) == 4
+
+
+def test_a_robot_that_promised_to_pass_a_task_on_answers_its_cancellation():
+    bench = corridor()
+    bench.tell(0, TaskHeard(Task(7, KEPT), deputy_for={1}))
+    bench.tell(0, TaskCancelled(7))
+    assert reports(bench) == [(0, "waiting"), (0, "cancelled")]
 
 
 def test_a_cancellation_is_answered_once_whoever_has_the_task():
@@ -130,7 +160,9 @@ def test_a_cancellation_is_answered_once_whoever_has_the_task():
     bench.tell(0, TaskCancelled(8, deputy_for={1}))
     tell_both(bench, TaskCancelled(9))
     assert reports(bench) == [(1, "accepted"), (1, "cancelled"), (0, "cancelled")]
-    assert refusals(bench) == [(0, "9", "robot0 knows of no open task 9")]
+    [(robot, task_id, reason)] = refusals(bench)
+    assert (robot, task_id) == (0, "9")
+    assert "knows of no open task 9" in reason
 
 
 def test_a_task_that_is_cancelled_in_a_meeting_is_not_refused_as_well():

@@ -79,7 +79,7 @@ def test_an_owner_that_missed_the_request_hears_of_it_at_a_meeting():
 
 
 def test_a_flood_of_tasks_is_bounded_and_does_not_stop_trading():
-    bench = corridor()
+    bench = corridor(tasks=Tasks(queue_limit=10**6))
     for task_id in range(MAX_OPEN_TASKS + 10):
         announce(bench, Task(task_id, 15), to=[0])
     announce(bench, Task(10**6, 15), to=[1])

@@ -124,7 +124,7 @@ def test_bytes_that_are_no_message_are_dropped_and_counted(client, capsys):
     fleet.until(lambda: client.reports[6], "the next request to be answered")
     code, shown = status_of(fleet, capsys)
     [problem] = [each for each in shown["problems"] if "after a fault" in each["cause"]]
-    assert (code, problem["robots"]) == (1, list(ROBOTS))
+    assert (code, problem["robots"]) == (1, [*ROBOTS, "the monitor"])
 
 
 def test_requests_that_the_sender_overwrote_are_counted_and_shown(client, capsys):

@@ -57,7 +57,9 @@ def test_a_robot_that_lists_other_robots_is_named_with_all_that_follows(fleet, t
         assert code == 1
         assert differs in text
         assert "is claimed twice: they must meet" in text
-        assert "ada, bo: dropping frames from a scenario that lists other robots: copy" in text
+        assert (
+            "ada, bo, the monitor: dropping frames from a scenario that lists other robots" in text
+        )
     fleet.until(lambda: differs in fleet.diagnostics("coverage_monitor")["message"], "the monitor")
     fleet.until(lambda: differs in (fleet.folder / "run.jsonl").read_text(), "the run log")
     for label in ("cy.coverage_node", "cy.sim_robots"):

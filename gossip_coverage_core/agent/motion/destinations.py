@@ -19,6 +19,7 @@ from .trip import Interruptible, Trip
 
 _SET_ASIDE_SECONDS = 60.0
 _STATIONS_KEPT = 16
+_SHARE_OF_CALLS_AT_A_ROOM = 1 / 2
 _RANDOM_SHARE = 0.05
 """The share of destinations still drawn from the whole territory, on which convergence rests."""
 
@@ -92,6 +93,20 @@ class Destinations:
             spot, links = self.station(peer), 2
         else:
             spot, links = self.draw(self.memory.territory(peer)), 1
+        return self.search(peer, spot, links)
+
+    def search(self, peer: int, spot: int, links: float) -> Trip:
+        """Waits for so many links. A confined robot is looked for in its room, near the spot.
+
+        So at times is any other: its floor may have passed to one that cannot come and say so.
+        """
+        reach = self._reaches.get(peer)
+        rooms = [room for robot, room in self._reaches.items() if robot != self._robot.id]
+        if reach is None and rooms and self.rng.random() < _SHARE_OF_CALLS_AT_A_ROOM:
+            reach = self.rng.choice(rooms)
+        if reach is not None:
+            in_room = paths.nearest(self.memory.graph, spot, reach)
+            spot = in_room if self.memory.floor.can_reach(in_room) else spot
         return Trip("search", spot, links * self.link_time, peer, is_search=True)
 
     def wait_at_station(self, wait: float) -> Trip:

@@ -26,17 +26,18 @@ class Search(Duty):
             return None
         for peer in overdue:
             if not silence.tries[peer]:
-                return self._search(peer, destinations.waiting_spot(peer, here))
+                return self._wait_for(peer, here)
         peer = self._rng.choice(overdue)
         theirs = memory.territory(peer)
         if now >= silence.heard[peer] + self._contact.timeout / 2:
             if self._rng.random() < _SHARE_OF_CALLS:
                 far_side = paths.common(memory.neighbours.ring, theirs)
-                return self._search(peer, destinations.draw(far_side), _LINKS_TO_CALL)
+                return destinations.search(peer, destinations.draw(far_side), _LINKS_TO_CALL)
         elif self._rng.random() >= 1 / 2:
             border = paths.common(paths.ring(memory.graph, theirs), destinations.territory)
-            return self._search(peer, destinations.draw(border))
-        return self._search(peer, destinations.waiting_spot(peer, here))
+            return destinations.search(peer, destinations.draw(border), _LINKS_TO_WAIT)
+        return self._wait_for(peer, here)
 
-    def _search(self, peer: int, spot: int, links: float = _LINKS_TO_WAIT) -> Trip:
-        return Trip("search", spot, links * self._destinations.link_time, peer, is_search=True)
+    def _wait_for(self, peer: int, here: int) -> Trip:
+        spot, link_time = self._destinations.waiting_spot(peer, here), self._destinations.link_time
+        return Trip("search", spot, _LINKS_TO_WAIT * link_time, peer, is_search=True)

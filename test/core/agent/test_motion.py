@@ -123,6 +123,31 @@ def test_floor_that_old_news_gives_back_to_a_dead_robot_waits_no_second_timeout(
     assert 8 in bench.claims()[0]
 
 
+def test_a_silent_neighbour_that_is_confined_is_looked_for_only_where_it_can_be():
+    scenario = grid_scenario(1, 40, starts=(0, 39), settled="station", timeout=1000.0)
+    confined = replace(scenario.robots[1], reach=np.arange(35, 40, dtype=np.int32))
+    bench = Bench(replace(scenario, robots=(scenario.robots[0], confined)))
+    bench.wait(400)
+    bench.finish_drive(0)
+    bench.wait(10)
+    ends = set()
+    while bench.now < 950:
+        ends.add(int(bench.finish_drive(0).path[-1]))
+        bench.wait(25)
+    assert min(ends) >= 33
+
+
+def test_a_search_also_calls_at_the_room_of_a_robot_that_may_have_been_given_the_floor():
+    scenario = grid_scenario(1, 40, starts=(0, 20, 39), settled="station", timeout=1000.0)
+    confined = replace(scenario.robots[2], reach=np.arange(35, 40, dtype=np.int32))
+    bench = Bench(replace(scenario, robots=(*scenario.robots[:2], confined)))
+    ends = set()
+    while bench.now < 950:
+        ends.add(int(bench.finish_drive(0).path[-1]))
+        bench.wait(25)
+    assert 35 in ends
+
+
 @pytest.mark.parametrize("starts", [(0, 11), (0, 95), (40, 47)])
 def test_waiting_spots_are_in_range_of_each_other_with_room_between(starts):
     scenario = grid_scenario(8, 12, starts)

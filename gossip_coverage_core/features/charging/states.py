@@ -222,7 +222,10 @@ class ChargingStates:
             self._barred_since = None
         barred_for = 0.0 if self._barred_since is None else now - self._barred_since
         if barred_for > _WAIT_FOR_A_STRANGER * scheduler.changeover / (1 + self._is_running_out):
-            self._try_another_dock(search, DockFault.TAKEN)
+            if now < self._refused_at + scheduler.changeover / 2 or self._way_is_taken(now):
+                self._try_another_dock(search, DockFault.TAKEN)
+            else:  # Whoever it was may have gone since.
+                self._enter(now, "docking")
             return
         slot = search.soonest(before)
         free_at = max((reservation.end for reservation in here), default=now)

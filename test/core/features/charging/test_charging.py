@@ -160,6 +160,34 @@ def test_a_robot_waits_at_a_taken_dock_rather_than_go_to_one_that_another_found_
     assert dead not in tries
 
 
+def test_a_robot_looks_once_more_before_it_gives_up_on_a_dock_that_was_taken():
+    """It makes no other try meanwhile, as it believes that an emptier robot is waiting too."""
+    bench = Bench(fleet(robots=1))
+
+    def next_try(last):
+        while (drive := bench.actions(0, events.Drive)[-1]) is last or not drive.dock:
+            if drive is not last:
+                last = bench.finish_drive(0)
+            else:
+                bench.tell(0, BatteryReading(0.1, False))
+                bench.wait(1.0)
+        return drive
+
+    bench.tell(0, BatteryReading(0.1, False))
+    bench.wait(10.0)
+    first = next_try(None)
+    bench.tell(0, events.DriveFailed(first.goal, events.DOCK_TAKEN))
+    refused = next_try(first)
+    scheduler = bench.agents[0].status._features[ChargingFeature]._states.scheduler
+    for robot, dock in enumerate(scheduler.docks, 1):
+        waiting = scheduler.reservation._replace(phase=Phase.QUEUEING, dock=dock, percent=0)
+        scheduler._reservations.write(ReservationKey(robot), waiting._replace(end=1000.0))
+    bench.tell(0, events.DriveFailed(refused.goal, events.DOCK_TAKEN))
+    drive = next_try(refused)
+    assert drive.dock == refused.dock
+    assert not [each for each in bench.actions(0, events.Notice) if each.kind == "dock"]
+
+
 def test_a_robot_whose_turn_comes_first_counts_as_gone_without_word_of_it():
     bench = Bench(fleet())
     bench.tell(0, BatteryReading(1.0, False))

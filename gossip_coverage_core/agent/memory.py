@@ -48,7 +48,7 @@ class Memory:
         self.jobs = BackgroundJobs(self.actions)
 
         self.ledger = Ledger(scenario.graph, robot.id, _origin(scenario))
-        self.floor = KnownFloor(scenario.graph, self.ledger)
+        self.floor = KnownFloor(scenario.graph, self.ledger, robot.reach)
         self.territory = self.floor.territory
         self.travel = Travel(scenario, robot, self.floor)
         self.neighbours = Neighbours(robot.id, self.ledger, self.floor)

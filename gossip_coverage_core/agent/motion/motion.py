@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from ...graphs.paths import among, as_vertices, contains
+from ...graphs.paths import as_vertices, contains
 from ...support.arrays import Vertices
 from ..events import Act, Acted, Arrived, Drive, DriveFailed, Halt
 from ..memory import Memory
@@ -17,7 +17,7 @@ from ..ownership.failure_detector import FailureDetector
 from ..ownership.floor_changes import FloorChanges
 from .destinations import Destinations
 from .duty import Duty
-from .route import route_round
+from .route import leaves, route_round
 from .trip import Trip
 
 _SECONDS_AFTER_FAILURE = 1.0
@@ -142,7 +142,7 @@ class Motion:
         self._trip, self._began = trip, now
         self._territory = self._destinations.territory
         path, reach = trip.path, self._robot.reach
-        if path is None or (reach is not None and not among(path, reach).all()):
+        if path is None or (reach is not None and leaves(path, reach)):
             path = route_round(self._memory.bypass, here, trip.destination, self._territory, reach)
         self._path = path
         self._goal += 1

@@ -9,6 +9,11 @@ from ...graphs.paths import contains
 from ...support.arrays import Vertices
 
 
+def leaves(path: Vertices, region: Vertices) -> bool:
+    inside = paths.among(path, region)
+    return bool((inside[:-1] & ~inside[1:]).any())
+
+
 def route_round(
     bypass: Bypass, here: int, destination: int, territory: Vertices, reach: Vertices | None
 ) -> Vertices:

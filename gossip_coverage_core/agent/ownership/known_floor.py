@@ -17,8 +17,10 @@ class KnownFloor:
     The ledger knows nothing of that. A robot covers what it owns and can reach.
     """
 
-    def __init__(self, graph: Graph, ledger: Ledger) -> None:
+    def __init__(self, graph: Graph, ledger: Ledger, room: Vertices | None) -> None:
+        """`room` is the floor to which the robot is confined, if any."""
         self._ledger = ledger
+        self._room = room
         self._territories: dict[int, tuple[Vertices, Vertices]] = {}
         self._digests: dict[int, tuple[Vertices, int]] = {}
         self._impassable: Vertices = np.empty(0, np.int32)
@@ -85,7 +87,11 @@ class KnownFloor:
     def way_out(self) -> Vertices | None:
         """From the closed vertex that the robot is on to the nearest open one, if possible."""
         assert self.here is not None
-        return self.open.way_out(self.here, open_floor(self.whole, self._impassable).graph)
+        barred = self._impassable
+        if self._room is not None and paths.contains(self._room, self.here):
+            inside = paths.among(self.whole.edges, self._room).all(axis=1)
+            barred = np.union1d(barred, paths.as_vertices(np.flatnonzero(~inside)))
+        return self.open.way_out(self.here, open_floor(self.whole, barred).graph)
 
     def _take_side(self) -> None:
         """Until the robot is localised, it counts every open vertex as within reach."""

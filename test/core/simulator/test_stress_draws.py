@@ -88,7 +88,7 @@ def test_a_confined_robot_takes_no_short_way_to_its_dock_that_leaves_its_room(mo
     scenario = replace(scenario, robots=(robot,), docks=(dock_on(scenario, 0, at["a"]),))
     result = simulate(scenario)
     assert (result.charges > 0, result.flat_batteries) == (True, 0)
-    monkeypatch.setattr(motion, "among", lambda path, _: path >= 0)
+    monkeypatch.setattr(motion, "leaves", lambda *_: False)
     with pytest.raises(InvariantError, match="out of its room"):
         simulate(scenario)
 
@@ -100,3 +100,11 @@ def test_a_confined_robot_rests_where_a_closure_cuts_its_room_in_two(monkeypatch
     monkeypatch.setattr(motion, "_SECONDS_AFTER_FAILURE", 0.0)
     with pytest.raises(InvariantError, match="without end"):
         simulate(scenario)
+
+
+def test_a_confined_robot_leaves_a_closed_area_on_the_side_of_its_room():
+    closure = Closure(((0.3, -1.0), (2.1, -1.0), (2.1, 1.0), (0.3, 1.0)), 0.0)
+    scenario, at = drawn_scenario("x0..a.", duration=60.0, faults=Faults(closures=(closure,)))
+    robot = replace(scenario.robots[0], reach=paths.as_vertices(range(at["0"], scenario.graph.n)))
+    result = simulate(replace(scenario, robots=(robot,), time_limit=600.0))
+    assert (result.converged, result.owner[at["a"]]) == (True, 0)

@@ -72,7 +72,7 @@ class Patrol(Duty):
 
     def complete(self, now: float, trip: Trip, *, reached: bool) -> None:
         if isinstance(trip, _Leg):
-            if trip.metres and reached:
+            if trip.metres and reached and now > trip.began:
                 self._memory.travel.learn(trip.metres, now - trip.began)
             self._move_on(now, trip)
 

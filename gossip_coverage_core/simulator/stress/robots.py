@@ -104,7 +104,10 @@ def _with_lost_robots(scenario: Scenario, rng: random.Random) -> Scenario:
 
 
 def _with_a_room(scenario: Scenario, rng: random.Random) -> Scenario:
-    """Some of the robots that start in it are confined to it. The docks move there too."""
+    """Some of the robots that start in it are confined to it. The docks move there too.
+
+    Every blockage ends: such a robot may own one that it cannot see from its room.
+    """
     graph, first = scenario.graph, rng.choice(scenario.robots)
     size = max(rng.randint(graph.n // 4, 3 * graph.n // 4), 3 * len(scenario.docks))
     nearest = paths.distances(graph, [first.start]).argsort(kind="stable")[:size].tolist()
@@ -117,7 +120,12 @@ def _with_a_room(scenario: Scenario, rng: random.Random) -> Scenario:
     )
     places = zip(scenario.docks, rng.sample(nearest, len(scenario.docks)), strict=True)
     docks = (dock_on(scenario, k, vertex, dock.robot) for k, (dock, vertex) in enumerate(places))
-    return replace(scenario, robots=robots, docks=tuple(docks))
+    blockages = tuple(
+        replace(each, duration=each.duration or scenario.duration)
+        for each in scenario.faults.blockages
+    )
+    faults = replace(scenario.faults, blockages=blockages)
+    return replace(scenario, robots=robots, docks=tuple(docks), faults=faults)
 
 
 def _without_positions(scenario: Scenario, _: random.Random) -> Scenario:

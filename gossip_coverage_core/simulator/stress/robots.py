@@ -6,6 +6,7 @@ from dataclasses import replace
 from ...graphs import paths
 from ...graphs.graph import Graph
 from ...scenario import Faults, Leave, LostSpell, Outage, Scenario
+from ...site.areas import area_of
 from .additions import with_some
 from .site import dock_on
 
@@ -106,7 +107,8 @@ def _with_lost_robots(scenario: Scenario, rng: random.Random) -> Scenario:
 def _with_a_room(scenario: Scenario, rng: random.Random) -> Scenario:
     """Some of the robots that start in it are confined to it. The docks move there too.
 
-    Every blockage ends: such a robot may own one that it cannot see from its room.
+    Such a robot cannot go and see to a blockage outside its room, or to a robot that stays lost
+    there. So blockages lie in the room, and they end, as do lost spells.
     """
     graph, first = scenario.graph, rng.choice(scenario.robots)
     size = max(rng.randint(graph.n // 4, 3 * graph.n // 4), 3 * len(scenario.docks))
@@ -120,11 +122,14 @@ def _with_a_room(scenario: Scenario, rng: random.Random) -> Scenario:
     )
     places = zip(scenario.docks, rng.sample(nearest, len(scenario.docks)), strict=True)
     docks = (dock_on(scenario, k, vertex, dock.robot) for k, (dock, vertex) in enumerate(places))
+    faults, storm = scenario.faults, scenario.duration
     blockages = tuple(
-        replace(each, duration=each.duration or scenario.duration)
-        for each in scenario.faults.blockages
+        replace(each, duration=each.duration or storm)
+        for each in faults.blockages
+        if paths.among(graph.edges[area_of(graph, each.polygon).edges], room).all()
     )
-    faults = replace(scenario.faults, blockages=blockages)
+    lost = tuple(replace(each, duration=each.duration or storm) for each in faults.lost)
+    faults = replace(faults, blockages=blockages, lost=lost)
     return replace(scenario, robots=robots, docks=tuple(docks), faults=faults)
 
 

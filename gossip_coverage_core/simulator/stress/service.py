@@ -121,9 +121,8 @@ class _Judge:
             return
         log = self._log
         idleness = Idleness(log.graph, self._start, log.sight, (each.vertex for each in log.docks))
-        for t, vertex in sorted(
-            v for each in log.visits.values() for v in each if v[0] > self._start
-        ):
+        visits = itertools.chain.from_iterable(log.visits.values())
+        for t, vertex in sorted(visit for visit in visits if visit[0] > self._start):
             idleness.visit(t, vertex)
         waits = idleness.longest_waits(self._end)
         yield float(waits.max()), f"vertex {waits.argmax()} was unseen"
@@ -147,19 +146,15 @@ class _Judge:
         name, recheck = self._log.names[robot], scenario.closing.recheck
         if any(each.robot == name and overlaps(each.at, each.duration) for each in faults.lost):
             return True
-        sides = sides_with_all_closed(
-            scenario.graph,
-            (
-                each.polygon
-                for each in closed_areas(faults)
-                if overlaps(each.at, each.duration and each.duration + recheck)
-            ),
+        areas = (
+            each.polygon
+            for each in closed_areas(faults)
+            if overlaps(each.at, each.duration and each.duration + recheck)
         )
+        sides = sides_with_all_closed(scenario.graph, areas)
         been_on = {sides.item(v) for t, v in self._log.visits[robot] if since < t <= flat_at}
-        docks, needed = (
-            [sides.item(dock.vertex) for dock in scenario.docks],
-            docks_needed(scenario)[1],
-        )
+        docks = [sides.item(dock.vertex) for dock in scenario.docks]
+        _, needed = docks_needed(scenario)
         return any(docks.count(side) < needed for side in been_on - {NO_SIDE})
 
     def _takeovers(self) -> Iterator[str]:

@@ -55,7 +55,8 @@ def test_a_lost_robot_says_so_stops_gives_its_floor_up_and_goes_on(tmp_path):
         stopped_at = judge.places["robot0"]
         exit_code, doctor = judge.ask("doctor", scenario.path, "--robot", "robot0")
         assert exit_code == 1
-        assert [f["check"] for f in doctor["findings"] if f["level"] == "fail"] == ["localisation"]
+        failed = {f["check"] for f in doctor["findings"] if f["level"] == "fail"}
+        assert failed == {"localisation", "fleet"}
         _, status = judge.ask("status", scenario.path)
         named = [r["name"] for r in status["robots"] if "it is lost" in "".join(r["problems"])]
         assert named == ["robot0"]

@@ -22,6 +22,7 @@ from .events import Task, TaskHeard
 
 MAX_OPEN_TASKS = 1024
 MAX_FINISHED_TASKS = 8192
+_FAR = 1e12  # in metres, seconds or radians. No request gives as much.
 _COUNTS = struct.Struct("<HH")
 _TASK = struct.Struct("<QIddddhB")  # Then the action. No heading is NaN.
 _ID = struct.Struct("<Q")
@@ -140,7 +141,8 @@ class KnownTasks(Section[TaskNews]):
         for _ in range(open_count):
             task_id, vertex, x, y, heading, delay, priority, length = _TASK.unpack_from(data, at)
             at += _TASK.size + length
-            if vertex >= n or not math.isfinite(x + y + delay) or math.isinf(heading):
+            is_sane = all(abs(each) < _FAR for each in (x, y, delay)) and not abs(heading) >= _FAR
+            if vertex >= n or not is_sane:
                 raise ValueError("a task has no place or no time")
             if length > MAX_ACTION_BYTES:
                 raise ValueError("a task's action is too long")

@@ -148,7 +148,7 @@ _battery = record(
     {"runtime": number(1), "charge_time": number(1), "empty": _empty}, ["runtime", "charge_time"]
 )
 _ABILITIES = {
-    "speed": number(1e-6, 1e3),
+    "speed": number(1e-6, 1e5),
     "turn_rate": _turn_rate,
     "tau": _wait,
     "battery": _battery,

@@ -110,7 +110,7 @@ def _is_usable_map(path: Path) -> bool:
     try:
         return is_bare_map(path) and bool(floor_for_a_large_fleet(str(path)))
     except InputError as error:
-        log.warning("leaving out %s: %s", path, error)
+        log.warning("leaving out a file: %s", error)
         return False
 
 

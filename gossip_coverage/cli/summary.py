@@ -37,7 +37,7 @@ def print_summary(scenario: Scenario, values: dict[str, Any]) -> None:
         say(f"the partition is {state}, after {effort}")
     elif values["ended"] == "time limit":
         hint = "" if scenario.motion == "seek" else ", or try --motion seek"
-        advice = "" if values["flat_batteries"] else f": raise --time-limit{hint}"
+        advice = "" if values["shortfalls"] else f": raise --time-limit{hint}"
         say(f"not converged after {effort}{advice}")
     else:
         print(printable(f"ended after {effort.format(**values)}: {values['why']}"))
@@ -70,6 +70,9 @@ def print_summary(scenario: Scenario, values: dict[str, Any]) -> None:
             tasks,
         )
         say("distance to a task: mean {mean_distance:.2f} m", tasks)
+    has_shifts = scenario.checkpoints or any(robot.battery for robot in scenario.robots)
+    if has_shifts and values["converged"] and not scenario.duration:
+        print("warning: with no `duration`, the run is too short to try batteries or checkpoints")
     _print_verdict(values)
 
 
@@ -79,5 +82,5 @@ def _print_verdict(values: dict[str, Any]) -> None:
         print(printable(f"warning: {remark}"))
     for shortfall in values["shortfalls"]:
         print(printable(f"fell short: {shortfall}"))
-    if values["succeeded"] and values["charges"]:
-        print("the fleet kept going: no battery ran flat, and all open floor has an owner")
+    if values["succeeded"] and values["charges"] and not values["remarks"]:
+        print("the fleet kept going: no battery ran flat, and all open floor has one owner")

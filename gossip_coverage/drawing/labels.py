@@ -53,7 +53,7 @@ def place_labels(figure: Figure, axes: Axes, labels: Sequence[Label], marks: Flo
         text.set(horizontalalignment="center", verticalalignment="center", bbox=_BACKING)
         anchor = axes.transData.transform(label.at)
         half = np.divide(text.get_window_extent(renderer).size, 2) + _PAD * point
-        box = _free_box(anchor, half, taken, frame, point)
+        box = _free_box(anchor, half, taken, centres, frame, point)
         if box is None:
             text.remove()
             continue
@@ -68,17 +68,39 @@ def place_labels(figure: Figure, axes: Axes, labels: Sequence[Label], marks: Flo
 
 
 def _free_box(
-    anchor: Floats, half: Floats, taken: Floats, frame: Floats, point: float
+    anchor: Floats, half: Floats, taken: Floats, marks: Floats, frame: Floats, point: float
 ) -> Floats | None:
-    """Boxes are left, bottom, right and top, in pixels."""
+    """Boxes are left, bottom, right and top, in pixels.
+
+    One should lie nearest to its own mark, or else have a line to it that can be seen.
+    """
     ways = np.transpose([np.cos(_ANGLES), np.sin(_ANGLES)])
     to_edge = ways / np.abs(ways).max(axis=1, keepdims=True)
+    others = marks[np.linalg.norm(marks - anchor, axis=1) > _MARK * point]
+    last_resort = None
     for gap in _GAPS:
         middles = anchor + to_edge * (half + (_MARK + 0.1) * point) + ways * gap * point
         middles = middles.clip(frame[:2] + half, frame[2:] - half)
         boxes = np.hstack((middles - half, middles + half))
         overlaps = (boxes[:, None, :2] < taken[:, 2:]) & (boxes[:, None, 2:] > taken[:, :2])
-        if (free := ~np.any(overlaps.all(axis=2), axis=1)).any():
-            box: Floats = boxes[free.argmax()]
-            return box
-    return None
+        free: list[Floats] = list(boxes[~np.any(overlaps.all(axis=2), axis=1)])
+        for box in free:
+            is_nearest = _gaps(box, anchor) + point < _gaps(box, others).min(initial=np.inf)
+            if is_nearest or _has_clear_line(box, anchor, taken, point):
+                return box
+            last_resort = box if last_resort is None else last_resort
+    return last_resort
+
+
+def _has_clear_line(box: Floats, anchor: Floats, taken: Floats, point: float) -> bool:
+    line = np.linspace(anchor, anchor.clip(box[:2], box[2:]), 16)
+    shown = line[np.abs(line - anchor).max(axis=1) > _MARK * point]
+    is_hidden = ((shown[:, None] > taken[:, :2]) & (shown[:, None] < taken[:, 2:])).all(axis=2)
+    return len(shown) > len(line) / 2 and not is_hidden.any()
+
+
+def _gaps(box: Floats, points: Floats) -> Floats:
+    """From its line of text."""
+    line = (box[1] + box[3]) / 2
+    gaps: Floats = np.linalg.norm(points - points.clip((box[0], line), (box[2], line)), axis=-1)
+    return gaps

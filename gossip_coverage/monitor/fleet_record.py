@@ -107,7 +107,7 @@ class FleetRecord:
         if attendance.is_down:
             silences = [since for since, kind in attendance.stopped.values() if kind == "silence"]
             return t > max(silences, default=-math.inf) + self._wait_for_the_silent
-        return self._shift.is_over(t) and not self.referee.unclaimed
+        return self._shift.is_over(t) and self.referee.is_shared_out
 
     def beacon(self, t: float, beacon: Beacon) -> None:
         robot = beacon.sender

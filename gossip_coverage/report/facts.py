@@ -12,7 +12,7 @@ from gossip_coverage_core.storage.runlog.verdict import Ending, RunFacts, longes
 from gossip_coverage_core.support.outputs import DAMAGE
 
 from ..drawing.canvas import CLOSED
-from .history import UNCLAIMED, History
+from .history import CONTESTED, UNCLAIMED, History
 from .tasks import task_stories
 
 
@@ -28,6 +28,7 @@ def facts_of(log: RunLog, history: History, idleness: Idleness) -> RunFacts:
         checkpoints=log.checkpoints,
         tasks=task_figures(story.outcome(log.duration) for story in task_stories(log)),
         unclaimed=int(np.count_nonzero(owner == UNCLAIMED)),
+        contested=int(np.count_nonzero(owner == CONTESTED)),
         unclaimed_share=history.unclaimed_share(log.duration),
         closed=int(np.count_nonzero(owner == CLOSED)),
         ages=idleness.ages(log.duration) if patrols else None,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean, stdev
 
@@ -37,7 +37,8 @@ class Summary:
     converged: int
     near_best: int
     near_best_share: Estimate
-    cost: Estimate
+    cost: Estimate | None
+    """Of the trials that ended with a partition."""
     sim_time: Estimate
     meetings: Estimate
     exchanges: Estimate
@@ -53,7 +54,7 @@ class Comparison:
     @property
     def best_known(self) -> float:
         """The plan's cost, unless a trial did better."""
-        return min([self.plan.cost, *(trial.cost for trial in self.trials if trial.converged)])
+        return min([self.plan.cost, *costs_of(trial for trial in self.trials if trial.converged)])
 
     def summaries(self) -> list[Summary]:
         groups = itertools.groupby(self.trials, lambda trial: (trial.start, trial.rule))
@@ -61,8 +62,13 @@ class Comparison:
         return [_summarise(list(trials), threshold) for _, trials in groups]
 
 
+def costs_of(trials: Iterable[Trial]) -> list[float]:
+    return [trial.cost for trial in trials if trial.cost is not None]
+
+
 def _summarise(trials: list[Trial], threshold: float) -> Summary:
-    near_best = sum(trial.converged and trial.cost <= threshold for trial in trials)
+    near_best = sum(cost <= threshold for cost in costs_of(t for t in trials if t.converged))
+    costs = costs_of(trials)
     return Summary(
         start=trials[0].start,
         rule=trials[0].rule,
@@ -70,7 +76,7 @@ def _summarise(trials: list[Trial], threshold: float) -> Summary:
         converged=sum(trial.converged for trial in trials),
         near_best=near_best,
         near_best_share=estimate_share(near_best, len(trials)),
-        cost=estimate_mean([trial.cost for trial in trials]),
+        cost=estimate_mean(costs) if costs else None,
         sim_time=estimate_mean([trial.sim_time for trial in trials]),
         meetings=estimate_mean([trial.meetings for trial in trials]),
         exchanges=estimate_mean([trial.exchanges for trial in trials]),

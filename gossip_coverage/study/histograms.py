@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from gossip_coverage_core.support.arrays import Floats
 
 from ..drawing.figures import TITLE, add_title, save_figure
-from .comparison import NEAR, Comparison
+from .comparison import NEAR, Comparison, costs_of
 from .trials import Trial
 
 MAX_BINS = 64
@@ -53,7 +53,7 @@ def _bin_edges(comparison: Comparison) -> Floats:
 
     A trial that has not converged may lie below the best.
     """
-    best, costs = comparison.best_known, [trial.cost for trial in comparison.trials]
+    best, costs = comparison.best_known, costs_of(comparison.trials)
     low, high = min(best, *costs) - best, max(NEAR * best, max(costs) - best)
     width = NEAR / 16 * (best or 1.0)
     while (high - low) / width > MAX_BINS:
@@ -63,17 +63,18 @@ def _bin_edges(comparison: Comparison) -> Floats:
 
 def _draw(axes: Axes, trials: list[Trial], edges: Floats, best: float) -> None:
     rules = [rule for rule in _COLOURS if any(trial.rule == rule for trial in trials)][::-1]
-    costs = [[trial.cost for trial in trials if trial.rule == rule] for rule in rules]
+    costs = [costs_of(trial for trial in trials if trial.rule == rule) for rule in rules]
     counts = np.array([np.histogram(each, edges)[0] for each in costs])
     axes.axvspan(best, best * (1 + NEAR), color="#dce8fd", label=f"within {NEAR:.0%} of best known")
     for row, (rule, bins) in enumerate(zip(rules, counts, strict=True)):
-        heights = _TALLEST * bins / counts.max()
+        heights = _TALLEST * bins / max(counts.max(), 1)
         axes.bar(edges[:-1], heights, np.diff(edges), row, align="edge", color=_COLOURS[rule])
         axes.axhline(row, color="#d5d9e0", linewidth=0.6, zorder=0.5)
         peak = int(bins.argmax())
         corner = edges[peak + 1], row + heights[peak]
-        axes.annotate(str(bins[peak]), corner, (1, -1), textcoords="offset points", fontsize=7)
-    means = [fmean(each) for each in costs]
+        text = str(bins[peak] or "no trial ended with a partition")
+        axes.annotate(text, corner, (1, -1), textcoords="offset points", fontsize=7)
+    means = [fmean(each) if each else math.nan for each in costs]
     style: dict[str, Any] = {
         "color": "white",
         "edgecolors": "#232833",
@@ -81,7 +82,7 @@ def _draw(axes: Axes, trials: list[Trial], edges: Floats, best: float) -> None:
         "clip_on": False,
     }
     axes.scatter(means, range(len(rules)), 22, marker="D", label="mean", **style)
-    lloyd = next(trial.cost for trial in trials if trial.rule == "lloyd")
+    [lloyd] = costs_of(trial for trial in trials if trial.rule == "lloyd")
     axes.axvline(lloyd, color="#c0362c", linestyle="--", label="lloyd")
     axes.set_yticks(np.arange(len(rules)) + _TALLEST / 2, rules, fontsize=9)
     axes.set_ylim(-0.15, len(rules))

@@ -48,7 +48,7 @@ def _row(summary: Summary) -> list[str]:
         str(summary.start),
         summary.rule,
         f"{summary.converged}/{summary.trials}",
-        _mean(summary.cost, 3),
+        _mean(summary.cost, 3) if summary.cost else "no partition",
         str(summary.near_best) + ("" if share is None else " ({:.0%} to {:.0%})".format(*share)),
         _mean(summary.meetings, 0),
         _mean(summary.exchanges, 0),

@@ -28,7 +28,8 @@ class Trial:
     rule: RuleName
     seed: int
     initial_cost: float
-    cost: float
+    cost: float | None
+    """None where the trial ended with no partition, as when batteries had run flat."""
     converged: bool
     sim_time: float
     meetings: int
@@ -87,7 +88,7 @@ def _run(start: int, scenario: Scenario) -> Trial:
         scenario.rule,
         scenario.seed,
         result.initial_cost,
-        result.cost,
+        result.cost if result.converged or (result.owner >= 0).all() else None,
         result.converged,
         result.sim_time,
         result.meetings,

@@ -1,5 +1,6 @@
 """The named places of a scenario: docks, checkpoints and zones."""
 
+import itertools
 import logging
 import math
 from collections import Counter
@@ -30,6 +31,11 @@ def read_docks(site: Site, keys: Keys, robots: Sequence[Robot]) -> tuple[Dock, .
         if dock.robot:
             check_known(f"the dock {dock.name}", dock.robot, [r.name for r in robots], "robots")
     _check_distinct("docks", (dock.name for dock in docks))
+    for one, other in itertools.combinations(docks, 2):
+        if math.dist(one.pose[:2], other.pose[:2]) < site.robot_radius:
+            names = in_words(map(shown, (one.name, other.name)))
+            log.warning("the docks %s are on one spot, where one robot fits; move one", names)
+            break
     return docks
 
 

@@ -85,6 +85,18 @@ class Referee:
         return self._ownerless - int(np.count_nonzero(self._claimers[self.closed] == 0))
 
     @property
+    def contested(self) -> int:
+        """How many vertices more than one robot claims."""
+        if self._claimed == self._graph.n - self._ownerless:
+            return 0
+        return int(np.count_nonzero(self._claimers > 1))
+
+    @property
+    def is_shared_out(self) -> bool:
+        """Each open vertex has one owner."""
+        return not (self.unclaimed or self.contested)
+
+    @property
     def cost(self) -> float:
         """H_expected, where the claims are a connected partition. Else each piece counts alone.
 

@@ -40,14 +40,15 @@ class Script:
         self._workload = workload
         self._cancel_rng = stream("cancels")
         self._localisers = Localisers(scenario.graph, timeline, fleet)
+        self._left_for_good: set[Host] = set()
         self.operator = Operator(timeline, obstacles, fleet.deliver)
         self.drawing_tasks = scenario.tasks.rate > 0
 
     @property
     def nobody_will_return(self) -> bool:
-        """Every robot is switched off or lost, and for good."""
-        fleet, is_lost = self._fleet, self._localisers.is_lost_for_good
-        return all(host in fleet.dead or is_lost(host) for host in fleet.hosts.values())
+        """Every robot is switched off, lost or told to leave, and for good."""
+        gone, is_lost = self._fleet.dead | self._left_for_good, self._localisers.is_lost_for_good
+        return all(host in gone or is_lost(host) for host in self._fleet.hosts.values())
 
     def schedule(self) -> None:
         self._schedule_faults_of_robots()
@@ -97,7 +98,9 @@ class Script:
     def _leave(self, leave: Leave) -> None:
         host = self._fleet.named[leave.robot]
         self._command(host, events.Command("leave"))
-        if leave.duration is not None:
+        if leave.duration is None:
+            self._left_for_good.add(host)
+        else:
             self._timeline.at(
                 leave.at + leave.duration, self._command, host, events.Command("join")
             )

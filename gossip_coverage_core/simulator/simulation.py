@@ -109,7 +109,7 @@ class Simulation:
         return not self._checks or self._knows_the_floor()
 
     def _can_end_a_shift(self) -> bool:
-        return self._winds_up_tasks() and not self._tally.referee.unclaimed
+        return self._winds_up_tasks() and self._tally.referee.is_shared_out
 
     def _winds_up_tasks(self) -> bool:
         """No more are drawn. Returns whether the fleet has done those that it knows of."""

@@ -222,6 +222,7 @@ class Tally:
             checkpoints=self._checkpoints.tallies(round(now, 3)),
             tasks=task_figures(record.outcome(now) for record in tasks),
             unclaimed=referee.unclaimed,
+            contested=referee.contested,
             unclaimed_share=unclaimed / (now * scenario.graph.n) if now else 0.0,
             closed=referee.closed.size,
             ages=self._idleness.ages(now) if scenario.settled == "patrol" else None,

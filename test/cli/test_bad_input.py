@@ -60,7 +60,7 @@ def robots_at(*places):
         ({"r_comm": "1,250"}, "decimals or thousands"),
         ({"speed": "0.4 m/s"}, "speed must be a number, with no unit"),
         ({"speed": float("inf")}, "speed must be a number"),
-        ({"speed": 1e9}, "speed must be at most 1000"),
+        ({"speed": 1e9}, "speed must be at most 100000"),
         ({"speed": True}, "speed must be a number"),
         ({"tau": -1}, "tau must be more than 0"),
         ({"motion": "fast"}, "uniform, boundary or seek"),

@@ -160,7 +160,8 @@ def test_what_the_nodes_complained_of_is_in_the_verdict(record, tmp_path):
     record.notice(3.0, 0, "dropped", {"request": "many"})
     record.notice(4.0, None, "problems", {"problems": ["robot1 has another scenario"]})
     result = verdict(record, tmp_path, 100.0)
-    assert result["shortfalls"] == ["robot1 has another scenario"]
+    idle = "for most of the run, no robot was at work"
+    assert result["shortfalls"] == [idle, "robot1 has another scenario"]
     assert result["remarks"] == [
         "no robot was at work for 99 s of 100 s",
         "a node lost 7 requests that came too fast",

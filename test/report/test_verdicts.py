@@ -86,7 +86,7 @@ def test_a_fleet_that_dies_after_its_duration_ends_then():
 def test_a_fleet_that_will_start_again_is_not_dead():
     cut = tuple(Outage(f"robot{k}", 50.0, 200.0) for k in range(3))
     verdict = simulate(grid_scenario(faults=Faults(outages=cut), duration=100.0)).verdict
-    assert verdict.succeeded
+    assert verdict.ending == "converged"
     assert verdict.remarks[0].startswith("no robot was at work for 200 s")
 
 
@@ -95,6 +95,53 @@ def test_a_fleet_that_is_lost_for_good_is_down_too():
     result = simulate(grid_scenario(starts=(0, 1), faults=faults, duration=300.0))
     assert result.duration == 300
     assert result.verdict.why.endswith("robot0 died; robot1 got lost")
+
+
+def test_a_fleet_whose_last_robot_dies_after_the_other_has_left_is_down(command):
+    faults = {
+        "leaves": [{"robot": "robot0", "at": 50}],
+        "outages": [{"robot": "robot1", "at": 400}],
+    }
+    code, values, _ = command(duration=600, faults=faults)
+    assert (code, values["ended"], values["duration"]) == (1, "fleet down", 600)
+    assert values["why"].endswith("robot0 had left; robot1 died")
+
+
+def test_a_fleet_that_has_split_has_not_worked_its_shift(command, tmp_path):
+    docks = [*DEAD_DOCK["docks"], {"name": "east", "at": [2.1, 2.7, 0]}]
+    keys = {"battery": {"runtime": 1500, "charge_time": 100}, "docks": docks, "r_comm": 2.5}
+    code, values, text = command(duration=4000, time_limit=4000, faults={"loss": 1}, **keys)
+    assert values["charges"] > 3
+    assert (code, values["ended"], values["flat_batteries"]) == (1, "time limit", 0)
+    assert "several owners" in text
+    assert "time-limit" not in text
+    assert main(["report", str(tmp_path), "-o", str(tmp_path / "report.html")]) == 0
+    assert "several owners" in (tmp_path / "report.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("keys", "shortfall"),
+    [
+        ({"tasks": {"rate": 0.2, "service_time": 200, "queue_limit": 1}}, "most tasks"),
+        (
+            {
+                "faults": {
+                    "outages": [{**o, "duration": 1200} for o in CRASHES["faults"]["outages"]]
+                }
+            },
+            "for most of the run",
+        ),
+    ],
+)
+def test_a_fleet_that_converges_but_does_little_work_has_not_succeeded(command, keys, shortfall):
+    code, values, _ = command("--strict", duration=2000, **keys)
+    assert (code, values["converged"]) == (1, True)
+    assert [each for each in values["shortfalls"] if each.startswith(shortfall)]
+
+
+def test_a_run_that_ends_as_it_converges_is_not_blamed_for_its_patrol(command):
+    assert command(settled="patrol")[1]["remarks"] == []
+    assert "too short to try" in command(checkpoints=[GAUGE])[2]
 
 
 def test_more_time_is_advised_only_where_it_could_help(command):

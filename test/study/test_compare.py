@@ -44,6 +44,13 @@ def test_the_fleet_keeps_its_size_and_lloyd_runs_without_faults():
     assert all(trial.converged and trial.cost >= bound for trial in run_trials([scenario], 1, 1))
 
 
+def test_a_fleet_that_runs_flat_has_no_cost(tmp_path):
+    scenario = load_scenario("square", battery={"runtime": 1, "charge_time": 1}, loss=1)
+    comparison = compare_into(tmp_path / "out", [scenario], 2, 1)
+    assert [s.rule for s in comparison.summaries() if s.cost] == ["lloyd"]
+    assert "no partition" in (tmp_path / "out" / "summary.md").read_text()
+
+
 def test_confidence_bounds_match_known_values():
     # t is 4.604 at 99% with four degrees of freedom, and the standard error is 1/√2.
     assert estimate_mean([1, 2, 3, 4, 5]).bounds == pytest.approx((-0.2556, 6.2556), abs=1e-3)

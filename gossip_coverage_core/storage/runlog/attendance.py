@@ -15,14 +15,20 @@ class Attendance:
         self._holding = set(self._robots)
         self._away: set[int] = set()
         self._paused: set[int] = set()
+        self._told_to_leave: dict[int, float] = {}
         self._counted_to = self._robot_seconds = self._seconds_with_nobody = 0.0
         self.stopped: dict[int, tuple[float, str]] = {}
         """Since when, and the kind of fault. Being `lost` is one."""
 
     @property
+    def out_of_action(self) -> dict[int, tuple[float, str]]:
+        """Those that have stopped, and those that were told to leave and hold no floor."""
+        away = {r: (t, "leave") for r, t in self._told_to_leave.items() if r not in self._holding}
+        return away | self.stopped
+
+    @property
     def is_down(self) -> bool:
-        """Every robot has stopped."""
-        return len(self.stopped) == len(self._robots)
+        return bool(self.stopped) and len(self.out_of_action) == len(self._robots)
 
     def claim(self, t: float, robot: int, *, holds_floor: bool) -> None:
         self._advance(t, robot)
@@ -38,6 +44,10 @@ class Attendance:
         _, before = self.stopped.get(robot, (t, None))
         if kind in ("pause", "resume"):
             (self._paused.add if kind == "pause" else self._paused.discard)(robot)
+        elif kind == "leave":
+            self._told_to_leave[robot] = t
+        elif kind == "join":
+            self._told_to_leave.pop(robot, None)
         elif kind in _RETURNS or (kind == "localised" and before == "lost"):
             self.stopped.pop(robot, None)
         elif (kind in STOPS and before not in STOPS) or (kind == "lost" and before is None):

@@ -26,10 +26,11 @@ _CAUSES = {
     "crash": "crashed",
     "silence": "fell silent",
     "lost": "got lost",
+    "leave": "had left",
 }
 _NEARLY_FLAT = 0.05
 _NAMES_SHOWN = 3
-_NOTABLE_SHARE = 0.01  # of the floor or of the time
+_NOTABLE_SHARE, _MOST = 0.01, 0.5  # of the floor, the time or the tasks
 _ROUNDS_OF_A_SHARE, _ROUNDS_OF_ALL_THE_FLOOR = 20, 4
 
 
@@ -70,6 +71,8 @@ class RunFacts:
     """As from `task_figures`."""
     unclaimed: int
     """Open vertices that no robot claims."""
+    contested: int
+    """Those that more than one does."""
     unclaimed_share: float
     closed: int
     ages: Floats | None
@@ -92,7 +95,7 @@ def verdict_on(run: RunFacts) -> Verdict:
 
 def why_it_ended(ending: Ending, figures: RunFigures, names: Mapping[int, str]) -> str:
     if ending == "fleet down":
-        last = max((t for t, _ in figures.attendance.stopped.values()), default=0.0)
+        last = max((t for t, _ in figures.attendance.out_of_action.values()), default=0.0)
         return f"every robot was out of action from {last:,.0f} s on: {_stops(figures, names)}"
     return WHY[ending]
 
@@ -103,6 +106,13 @@ def _shortfalls(run: RunFacts) -> Iterator[str]:
     # A log may break off between the two halves of an exchange.
     if run.unclaimed and (run.ending != "cut short" or run.figures.attendance.stopped):
         yield f"{_vertices(run.unclaimed)} had no owner at the end"
+    if run.contested and run.ending != "cut short":
+        yield f"{_vertices(run.contested)} had several owners at the end, who must meet"
+    if run.figures.attendance.seconds_with_nobody(run.duration) > _MOST * run.duration:
+        yield "for most of the run, no robot was at work"
+    tasks = run.tasks
+    if tasks["failed"] + tasks["refused"] + tasks["unanswered"] > _MOST * tasks["requested"]:
+        yield "most tasks failed, were refused or got no answer"
     if run.ages is not None:
         # A patrol begins in earnest once the fleet has settled, which one that charges never does.
         settled = run.ending == "converged" and not run.figures.charges
@@ -131,7 +141,7 @@ def _remarks_on_floor(run: RunFacts) -> Iterator[str]:
     if run.closed:
         yield f"closed, or cut off from every robot, at the end: {_vertices(run.closed)}"
     unseen = 0 if run.ages is None else np.count_nonzero(run.ages >= run.duration)
-    if unseen and run.duration:
+    if unseen and run.duration > run.longest_round:
         yield f"no robot ever saw {_vertices(unseen)}"
 
 
@@ -158,7 +168,7 @@ def _remarks_on_work(run: RunFacts) -> Iterator[str]:
 
 def _stops(figures: RunFigures, names: Mapping[int, str]) -> str:
     by_cause: dict[str, list[str]] = {}
-    for robot, (_, kind) in sorted(figures.attendance.stopped.items()):
+    for robot, (_, kind) in sorted(figures.attendance.out_of_action.items()):
         cause = _CAUSES[kind]
         if kind == "silence" and figures.charge_left.get(robot, 1.0) <= _NEARLY_FLAT:
             cause += " with a battery that was all but flat"

@@ -27,6 +27,14 @@ def test_the_stored_scenario_of_a_shift_opens_whole():
     assert (faults.dead_zones, faults.rescue) == ((DeadZone(spill),), 60)
 
 
+def test_two_docks_on_one_spot_get_a_warning():
+    first, second = docks(2)
+    keys = {"battery": BATTERY, "robots": 2}
+    assert load_scenario("square", docks=[first, second], **keys).warnings == ()
+    copied = load_scenario("square", docks=[first, {**second, "at": first["at"]}], **keys)
+    assert "'dock0' and 'dock1' are on one spot" in copied.warnings[0]
+
+
 @pytest.mark.parametrize(("count", "warned"), [(2, True), (3, False)])
 def test_too_few_docks_get_a_warning_with_the_number_needed(count, warned, caplog):
     load_scenario("square", robots=8, battery=BATTERY, docks=docks(count))

@@ -164,6 +164,7 @@ def test_what_the_nodes_complained_of_is_in_the_verdict(record, tmp_path):
     assert result["shortfalls"] == [idle, "robot1 has another scenario"]
     assert result["remarks"] == [
         "no robot was at work for 99 s of 100 s",
+        "the monitor named problems for 96 s of 100 s",
         "a node lost 7 requests that came too fast",
         "nodes dropped 1 message after a fault",
     ]

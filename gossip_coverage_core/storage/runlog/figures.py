@@ -41,6 +41,7 @@ class RunFigures:
         """By node, the `request`s that it lost, and the messages that it dropped at a `fault`."""
         self.problems: list[str] = []
         """The fleet's, as the monitor last named them."""
+        self._problems_since = self._seconds_with_problems = 0.0
 
     @property
     def charges(self) -> Counter[str]:
@@ -50,6 +51,9 @@ class RunFigures:
             for robot, stay in self._stays.items()
             if stay.level >= stay.came_with and self.charge_left[robot] > 0
         )
+
+    def seconds_with_problems(self, end: float) -> float:
+        return self._seconds_with_problems + bool(self.problems) * (end - self._problems_since)
 
     def claim(self, t: float, robot: int, vertices: int) -> None:
         self.changed_at = t
@@ -78,6 +82,7 @@ class RunFigures:
             counts = Counter({key: int(count) for key, count in values.items()})
             self.dropped[robot] = self.dropped.get(robot, Counter()) | counts
         elif kind == "problems":
+            self._problems_since, self._seconds_with_problems = t, self.seconds_with_problems(t)
             self.problems = [str(problem) for problem in values["problems"]]
 
     def _shift(self, t: float, robot: int, values: Mapping[str, Any]) -> None:

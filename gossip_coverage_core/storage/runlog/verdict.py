@@ -29,6 +29,7 @@ _CAUSES = {
     "leave": "had left",
 }
 _NEARLY_FLAT = 0.05
+_TIME_TO_START = 60.0  # s for which a fleet may have problems, as its robots come up
 _NAMES_SHOWN = 3
 _NOTABLE_SHARE, _MOST = 0.01, 0.5  # of the floor, the time or the tasks
 _ROUNDS_OF_A_SHARE, _ROUNDS_OF_ALL_THE_FLOOR = 20, 4
@@ -131,6 +132,8 @@ def _remarks_on_robots(run: RunFacts) -> Iterator[str]:
         yield f"out of action at the end: {_stops(figures, run.names)}"
     if (seconds := attendance.seconds_with_nobody(run.duration)) > _NOTABLE_SHARE * run.duration:
         yield f"no robot was at work for {seconds:,.0f} s of {run.duration:,.0f} s"
+    if (seconds := figures.seconds_with_problems(run.duration)) > _TIME_TO_START:
+        yield f"the monitor named problems for {seconds:,.0f} s of {run.duration:,.0f} s"
     if docks := [f"the dock {name}, as {why}" for name, why in figures.failed_docks.items()]:
         yield f"robots could not use {_listed(docks, '; ')}"
 

@@ -29,7 +29,7 @@ from .outcome import Outcome
 
 log = logging.getLogger(__name__)
 
-_BUNDLED = ("square", "lab", "warehouse", "campus")
+_BUNDLED = ("square", "lab", "warehouse")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="*",
         metavar="PATH",
         help="run 10 to 30 robots with every feature on these maps, or on the maps in these "
-        "folders, and judge their service too (with no PATH: the bundled maps)",
+        "folders, and judge their service too (with no PATH: square, lab and warehouse)",
     )
     parser.add_argument(
         "--seeds", type=count, help="how many (default: 10000; with --maps, one for each map)"

@@ -53,7 +53,7 @@ class Agent:
         kind, slowness = contact_kind(scenario), max(retry / _SLOW_RETRY, 1.0)
         limits = kind.silence_limits(scenario, slowness)
         detector = self._detector = FailureDetector(limits, memory.neighbours, memory.ask)
-        memory.on_absence = detector.restart_timers
+        memory.on_absence = lambda now: detector.restart_timers(now, was_at_work=not memory.leaving)
         contact = self._contact = kind(memory, detector, self._ping, rng, slowness)
         destinations = Destinations(memory, contact, detector, rng)
 

@@ -84,6 +84,11 @@ class Questions:
         """When there should have been word of a robot. Its silence may count from then."""
         return math.inf
 
+    @_combined_by(any)
+    def silence_adds_up(self, peer: int) -> bool:
+        """Whether a robot's silence counts on from one spell as a neighbour to the next."""
+        return False
+
     @_combined_by(max)
     def excused_until(self, peer: int) -> float:
         """Until when a silent neighbour is not to be looked for."""

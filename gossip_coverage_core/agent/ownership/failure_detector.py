@@ -4,11 +4,12 @@ A neighbour that has been silent for a while is *overdue*, and the robot tries t
 counts as dead once it has been silent for the timeout, and enough of those tries have failed. Every
 time here is read from the robot's own clock. No time crosses the radio.
 
-Features cannot write here. They answer the questions `expected_by` and `excused_until`.
+Features cannot write here. They answer the questions `expected_by`, `silence_adds_up` and
+`excused_until`.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple, Protocol
 
 from ..hooks import Questions
@@ -51,6 +52,8 @@ class FailureDetector:
         self._given_up: dict[int, float] = {}
         """When each was taken for dead, unless it has spoken since."""
         self._missed: dict[int, float] = {}
+        self._earlier: dict[int, float] = {}
+        """Seconds of silence from before a break, of the robots whose silence adds up."""
         self.heard: dict[int, float] = {}
         """For each neighbour, when it last spoke or else became one."""
         self.tries: dict[int, int] = {}
@@ -61,6 +64,7 @@ class FailureDetector:
         if now < self._given_up.pop(peer, -math.inf) + self._timeout:
             grown = _GROWTH_AFTER_A_MISTAKE * self._timeout
             self._timeout = min(grown, self.limits.longest_timeout)
+        self._earlier.pop(peer, None)
         if peer in self.heard:
             self.heard[peer] = now
             self.tries[peer] = 0
@@ -74,9 +78,11 @@ class FailureDetector:
             self._missed[peer] = now
             self.tries[peer] += now >= self._overdue_at(peer)
 
-    def restart_timers(self, now: float) -> None:
-        """The robot has itself been out of action, so the silence so far proves nothing."""
-        self.heard = {peer: min(now, self._ask.expected_by(peer)) for peer in self.heard}
+    def restart_timers(self, now: float, *, was_at_work: bool = False) -> None:
+        """The robot goes out of action or comes back, and silence meanwhile proves nothing."""
+        if was_at_work:
+            self._keep_silence(now, self.heard)
+        self.heard = {peer: self._resumed(now, peer) for peer in self.heard}
         self.tries = dict.fromkeys(self.heard, 0)
 
     def discount(self, now: float, seconds: float) -> None:
@@ -109,7 +115,15 @@ class FailureDetector:
         """If it speaks again soon, the timeout is too short for this fleet ever to settle."""
         self._given_up[peer] = now
 
+    def _keep_silence(self, now: float, peers: Iterable[int]) -> None:
+        for peer in filter(self._ask.silence_adds_up, peers):
+            self._earlier[peer] = now - self.heard[peer]
+
+    def _resumed(self, now: float, peer: int) -> float:
+        return min(now - self._earlier.get(peer, 0.0), self._ask.expected_by(peer))
+
     def _follow_neighbours(self, now: float) -> None:
+        self._keep_silence(now, self.heard.keys() - self._neighbours.ids)
         self.heard = {
             peer: self.heard[peer] if peer in self.heard else self._silent_since(now, peer)
             for peer in self._neighbours.ids
@@ -124,7 +138,7 @@ class FailureDetector:
         """
         if now < (given_up := self._given_up.get(peer, -math.inf)) + self._timeout:
             return given_up - self._timeout
-        return min(now, self._ask.expected_by(peer))
+        return self._resumed(now, peer)
 
     def _overdue_at(self, peer: int) -> float:
         overdue = self.heard[peer] + self.limits.overdue_after

@@ -71,8 +71,13 @@ class ChargingFeature(Feature[ChargingStatus]):
             return math.inf
         if reservation := self._reservations.records.get(ReservationKey(peer)):
             return max(reservation.end, self._started)  # The peer may have shared an outage.
+        return math.inf if self.silence_adds_up(peer) else self._started
+
+    def silence_adds_up(self, peer: int) -> bool:
+        """One with no battery reserves nothing, and so can be missed only in that way."""
         listed = self._memory.scenario.robots
-        return math.inf if peer < len(listed) and not listed[peer].battery else self._started
+        never_charges = peer < len(listed) and not listed[peer].battery
+        return never_charges and self._states is not None and self._contact.needs_driving
 
     def is_off_work(self, peer: int) -> bool:
         return self._reservations.is_off_work(peer)

@@ -253,6 +253,19 @@ def test_a_dead_robots_post_is_dropped_in_a_fleet_that_charges(seed, tmp_path):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+def test_a_dead_robot_with_no_battery_is_missed_by_those_that_charge(seed, tmp_path):
+    """No battery lasts as long as the timeout, so nobody is its neighbour for that long."""
+    death = Faults(outages=(Outage("robot2", 50.0),))
+    settings = {"motion": "seek", "timeout": 800.0, "duration": 4000.0, "time_limit": 1.0}
+    scenario = grid_scenario(6, 6, (0, 5, 33), faults=death, seed=seed, **settings)
+    scenario = with_batteries(scenario, [Battery(500.0, 100.0)] * 2 + [None], docks=[1, 4])
+    _, log = logged_run(scenario, tmp_path)
+    taken = [fault.t for fault in faults(log, "takeover") if fault.detail == "from robot2"]
+    assert taken
+    assert 800 < taken[0] < 3 * 800
+
+
+@pytest.mark.parametrize("seed", SEEDS)
 def test_eight_robots_on_short_batteries_stop_rebalancing_once_they_charge(seed, tmp_path):
     """They come and go faster than the floor could follow their posts."""
     settings = {"rule": "rebalance", "motion": "seek", "comm_range": 1.0, "duration": 1000.0}

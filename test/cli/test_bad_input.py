@@ -153,6 +153,7 @@ def test_junk_in_any_key_is_accepted_or_refused_in_one_line(tmp_path_factory, da
     assert len(lines) == 1
 
 
-def test_a_map_whose_name_is_not_utf_8_cannot_go_into_a_scenario(refusal, tmp_path):
+def test_a_map_whose_name_is_not_utf_8_cannot_go_into_a_scenario(refusal, tmp_path, caplog):
+    caplog.set_level("ERROR", "gossip_coverage_core")  # xdist cannot pass on a log with that name.
     path = write_map(tmp_path, drawn(ART)).rename(tmp_path / "caf\udce9.yaml")
     assert re.search(r"caf\\udce9.* is not UTF-8", refusal(path))

@@ -5,6 +5,8 @@ import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
+from ...support.terminal import printable
+
 _CORE = logging.getLogger(__name__.partition(".")[0])
 _MOST_NAMES = 12
 
@@ -19,7 +21,7 @@ class _Collector(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         if threading.get_ident() == self._thread:
-            self.messages.append(record.getMessage())
+            self.messages.append(printable(record.getMessage()))
         if self._fallback:
             self._fallback.handle(record)
 

@@ -11,6 +11,7 @@ from ros_fleet import ros_fleet
 # isort: split
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
+from rclpy.utilities import get_rmw_implementation_identifier
 from std_msgs.msg import String
 
 from gossip_coverage.cli import main
@@ -128,6 +129,8 @@ def test_bytes_that_are_no_message_are_dropped_and_counted(client, capsys):
 
 
 def test_requests_that_the_sender_overwrote_are_counted_and_shown(client, capsys):
+    if "cyclone" in get_rmw_implementation_identifier():
+        pytest.skip("Cyclone DDS does not tell a reader of them")
     fleet = client.fleet
     shallow = client.publisher(PoseStamped, topics.TASK, depth=1)
     stopped = fleet.supervisor.processes["robot1.coverage_node"]

@@ -20,7 +20,10 @@ _SILENCE = 10.0  # s of real time without a beacon, after which a robot is taken
 class Context:
     def __init__(self, node: LeanNode, read: Callable[[str], Scenario] = load_scenario) -> None:
         self.node = node
-        self.scenario = declare_scenario(node, read)
+        self.own = declare_scenario(node, read)
+        """The scenario in this machine's file."""
+        self.scenario = self.own
+        """The one that the fleet runs. Read it anew each time, or follow it with `on_change`."""
         self.real_second = max(declare_speedup(node), 1.0)
         """A second of real time, on the node's clock. A fast clock makes no message faster."""
         self.watch = Stopwatch(node)
@@ -31,3 +34,15 @@ class Context:
         """Messages, by reason."""
         silence = _SILENCE * self.real_second
         self.roster = Roster(node, self.scenario, self.codec, self.watch, silence, self.dropped)
+        self._followers: list[Callable[[Scenario], None]] = []
+
+    def on_change(self, callback: Callable[[Scenario], None]) -> None:
+        """Callbacks get each new scenario, in the order in which they were given."""
+        self._followers.append(callback)
+
+    def follow(self, scenario: Scenario) -> None:
+        """Takes up another scenario. The graph stays, and with it `places` and `codec`."""
+        assert scenario.graph.fingerprint == self.scenario.graph.fingerprint
+        self.scenario = scenario
+        for callback in self._followers:
+            callback(scenario)

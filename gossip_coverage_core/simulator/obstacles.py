@@ -8,7 +8,7 @@ from ..features.closures import Saw, in_view
 from ..graphs import paths
 from ..graphs.open_floor import open_floor
 from ..scenario import Scenario
-from ..site.areas import area_of
+from ..site.areas import floor_outside
 
 
 class Blockages:
@@ -28,14 +28,12 @@ class Blockages:
         return sorted({*(each.at for each in blockages), *ends})
 
     def update(self, now: float) -> None:
-        areas = [
-            area_of(self._graph, each.polygon)
+        polygons = [
+            each.polygon
             for each in self._scenario.faults.blockages
             if each.at <= now and (each.duration is None or now < each.at + each.duration)
         ]
-        edges = [edge for area in areas for edge in area.edges.tolist()]
-        vertices = [vertex for area in areas for vertex in area.vertices.tolist()]
-        self.floor = open_floor(self._graph, edges, vertices)
+        self.floor = floor_outside(self._graph, polygons)
         self._views.clear()
         self.shut.clear()
         for u, v in self._graph.edges[self.floor.closed_edges].tolist():

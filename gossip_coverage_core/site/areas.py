@@ -1,11 +1,13 @@
 """What a polygon covers of a graph."""
 
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ..graphs.graph import Graph
+from ..graphs.open_floor import OpenFloor, open_floor
 from ..support.arrays import Corners, Floats, Mask, Vertices
 from ..support.errors import InputError
 from .floor.zones import Polygon
@@ -41,6 +43,14 @@ def area_of(graph: Graph, polygon: Corners) -> Area:
     touching = inside[graph.edges[:, 0]] | inside[graph.edges[:, 1]]
     touching[near[crossing]] = True
     return Area(vertices, np.flatnonzero(touching).astype(np.int32))
+
+
+def floor_outside(graph: Graph, polygons: Iterable[Corners]) -> OpenFloor:
+    """What stays open where all these areas are closed."""
+    areas = [area_of(graph, polygon) for polygon in polygons]
+    edges = [edge for area in areas for edge in area.edges.tolist()]
+    vertices = [vertex for area in areas for vertex in area.vertices.tolist()]
+    return open_floor(graph, edges, vertices)
 
 
 def check_area(graph: Graph, polygon: Corners, subject: object, *, may_be_all: bool) -> None:

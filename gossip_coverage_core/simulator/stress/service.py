@@ -13,6 +13,7 @@ from ...graphs import partition
 from ...graphs.open_floor import NO_SIDE
 from ...inputs.capacity import docks_needed
 from ...scenario import Scenario
+from ...site.areas import floor_outside
 from ...storage.runlog import RunLog, RunLogWriter, read_run_log
 from ...storage.runlog.figures import OUTCOMES
 from ...storage.runlog.reader import TaskEvent
@@ -20,7 +21,7 @@ from ..idleness import Idleness
 from ..result import Result
 from ..simulation import Simulation
 from .bounds import bounds_of, longest_runtime
-from .trial import closed_areas, sides_with_all_closed
+from .trial import closed_areas
 
 
 class Wait(NamedTuple):
@@ -151,7 +152,7 @@ class _Judge:
             for each in closed_areas(faults)
             if overlaps(each.at, each.duration and each.duration + recheck)
         )
-        sides = sides_with_all_closed(scenario.graph, areas)
+        sides = floor_outside(scenario.graph, areas).sides
         been_on = {sides.item(v) for t, v in self._log.visits[robot] if since < t <= flat_at}
         docks = [sides.item(dock.vertex) for dock in scenario.docks]
         _, needed = docks_needed(scenario)

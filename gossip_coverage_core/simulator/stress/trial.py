@@ -1,14 +1,11 @@
 """Runs a small fleet through its faults, and judges what the simulator does not check by itself."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
-from ...graphs.graph import Graph
-from ...graphs.open_floor import NO_SIDE, open_floor
+from ...graphs.open_floor import NO_SIDE
 from ...scenario import Blockage, Closure, Faults, Scenario
-from ...site.areas import area_of
+from ...site.areas import floor_outside
 from ...storage.runlog import RunLogWriter
-from ...support.arrays import Corners, Vertices
 from ..invariants import require
 from ..result import Result
 from ..simulation import Simulation
@@ -48,17 +45,10 @@ def _may_shut_off_a_dock(scenario: Scenario) -> bool:
     polygons = [each.polygon for each in closed_areas(scenario.faults)]
     if polygons and any(robot.reach is not None for robot in scenario.robots):
         return True  # The way round may lead out of its room.
-    sides = sides_with_all_closed(scenario.graph, polygons)
+    sides = floor_outside(scenario.graph, polygons).sides
     is_cut = len({*sides.tolist()} - {NO_SIDE}) > 1
     return is_cut or any(sides[dock.vertex] == NO_SIDE for dock in scenario.docks)
 
 
 def closed_areas(faults: Faults) -> list[Blockage | Closure]:
     return [*faults.blockages, *faults.closures]
-
-
-def sides_with_all_closed(graph: Graph, polygons: Iterable[Corners]) -> Vertices:
-    areas = [area_of(graph, polygon) for polygon in polygons]
-    edges = [edge for area in areas for edge in area.edges.tolist()]
-    vertices = [vertex for area in areas for vertex in area.vertices.tolist()]
-    return open_floor(graph, edges, vertices).sides

@@ -13,7 +13,7 @@ from rclpy.node import Node
 from gossip_coverage_core.scenario import Robot, Scenario, floor_of
 from gossip_coverage_core.traffic import PoseCheck
 
-from ..ros.checks.finding import Finding
+from ..ros.checks.finding import Finding, cause_and_fix
 from ..ros.messages import LATCHED, pose_of
 from ..ros.roster import find_robot
 from ..ros.watcher import Watcher
@@ -109,8 +109,7 @@ class _Doctor:
         is_near = any(gap <= _NEAR_DOCK for gap in gaps)
         self._is_docked = is_near if sensor.is_docked is None else sensor.is_docked
         if self._is_docked and pose is None:
-            cause, _, fix = UNKNOWN_DOCK.partition(": ")
-            return [Finding("docking", "fail", cause, fix)]
+            return [Finding("docking", "fail", *cause_and_fix(UNKNOWN_DOCK))]
         return []
 
     def _localisation(
@@ -128,8 +127,7 @@ class _Doctor:
                 check.see(now, scan)
                 has_scans = True
             if check.problem:
-                cause, _, fix = check.problem.partition(": ")
-                return [Finding("localisation", "fail", cause, fix)]
+                return [Finding("localisation", "fail", *cause_and_fix(check.problem))]
             if check.right_at:
                 cause = f"scans fit the map, {math.hypot(*check.error):.1f} m off the pose"
                 return [Finding("localisation", "ok", cause)]

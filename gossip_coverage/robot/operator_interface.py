@@ -36,12 +36,20 @@ class OperatorInterface:
         deliver: Callable[[Event], None],
         report: Callable[[Report], None],
     ) -> None:
-        self._context, self._agent, self._radio, self._commands = context, agent, radio, commands
+        self._context, self._radio, self._commands = context, radio, commands
         self._deliver, self._report = deliver, report
+        self._served: set[str] = set()
         radio.take_requests(self._on_request, self._on_task)
+        self.follow(agent)
+
+    def follow(self, agent: Status) -> None:
+        """A change of scenario brings a new agent, and may give the robot a battery."""
+        self._agent = agent
         for name in COMMANDS:
-            if name != "charge" or agent.robot.battery:
-                context.node.create_service(Trigger, f"coverage/{name}", partial(self._serve, name))
+            if name not in self._served and (name != "charge" or agent.robot.battery):
+                serve = partial(self._serve, name)
+                self._context.node.create_service(Trigger, f"coverage/{name}", serve)
+                self._served.add(name)
 
     def _on_task(self, heard: TaskHeard) -> None:
         self._deliver(replace(heard, deputy_for=self._deputy_for()))

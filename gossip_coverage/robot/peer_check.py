@@ -12,7 +12,7 @@ from gossip_coverage_core.agent.protocol.frames import Codec
 from gossip_coverage_core.scenario import Scenario
 
 from ..mesh import Mesh, Role
-from ..ros.checks.finding import Finding
+from ..ros.checks.finding import Finding, cause_and_fix
 from ..ros.drops import MISMATCHES
 from ..ros.fleet_key import read_key
 from ..ros.roster import Roster
@@ -52,7 +52,7 @@ class PeerCheck:
 
     def _findings(self, names: Iterable[str], dropped: Counter[str], advice: str) -> list[Finding]:
         findings = [
-            Finding("peers", "fail", *f"beacons come {MISMATCHES[reason]}".split(": "))
+            Finding("peers", "fail", *cause_and_fix(f"beacons come {MISMATCHES[reason]}"))
             for reason in sorted(dropped.keys() & MISMATCHES.keys())
         ]
         if heard := sorted({*names} - {self._robot}):

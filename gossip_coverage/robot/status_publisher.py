@@ -36,12 +36,26 @@ class Answers(dict[str, Answer]):
 
 
 class StatusPublisher:
-    def __init__(self, context: Context, agent: Status, outlet: Outlet, reporter: Reporter) -> None:
-        self._context, self._agent, self._outlet, self._reporter = context, agent, outlet, reporter
-        self._digests = digests_of(context.scenario, context.key)
+    def __init__(
+        self,
+        context: Context,
+        agent: Status,
+        outlet: Outlet,
+        reporter: Reporter,
+        *,
+        keeps_state: bool | None = None,
+    ) -> None:
+        self._context, self._outlet, self._reporter = context, outlet, reporter
+        self._keeps_state = keeps_state
         self._activity, self._activity_since = "", 0.0
         self._reports, self._refusals = Answers[tuple[str, str]](), Answers[str]()
         self.commands = Answers[tuple[bool, str]]()
+        self.follow(agent)
+
+    def follow(self, agent: Status) -> None:
+        """Shows the agent that runs the context's scenario."""
+        self._agent = agent
+        self._digests = digests_of(self._context.scenario, self._context.key)
 
     def remember(self, news: Report) -> None:
         if isinstance(news, TaskReport):
@@ -90,6 +104,7 @@ class StatusPublisher:
             closed_off=to_runs(np.setdiff1d(agent.owned, agent.territory, assume_unique=True)),
             scenario=self._digests,
             dropped=dropped,
+            keeps_state=self._keeps_state,
         )
 
 

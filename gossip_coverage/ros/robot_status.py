@@ -66,6 +66,8 @@ class RobotStatus:
     """A digest of each key."""
     dropped: Mapping[str, int] = field(default_factory=dict)
     """Messages, by reason."""
+    keeps_state: bool | None = None
+    """It has a state file, so a change of scenario outlasts its restart."""
 
     def to_json(self) -> str:
         findings = [[edge, *each] for edge, each in self.findings.items()]
@@ -193,7 +195,7 @@ _READERS: dict[str, Reader] = {
     "findings": lambda rows: {edge: Observation(*rest) for edge, *rest in _findings(rows)},
     "orders": _orders,
     "counts": counts_in,
-    "rebalancing": bool,
+    **dict.fromkeys(("rebalancing", "keeps_state"), bool),
     "commands": _map_of(_row(bool, _text)),
     "dropped": _map_of(_index),
 }

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 from std_msgs.msg import String
 
+from gossip_coverage_core.scenario import Scenario
+
 from .. import topics
 from ..context import Context
 from ..drops import DropWatch
@@ -15,8 +17,9 @@ from .scenario_digest import digests_of
 
 class CentralStatus:
     def __init__(self, context: Context, name: str) -> None:
-        digests = digests_of(context.scenario, context.key)
-        self._status = RobotStatus(name, territory=(), scenario=digests)
+        self._name, self._key = name, context.key
+        self._follow(context.scenario)
+        context.on_change(self._follow)
         self._drops = DropWatch()
         self._publisher = context.node.create_publisher(String, topics.CENTRAL, 1)
 
@@ -25,3 +28,8 @@ class CentralStatus:
         status = replace(self._status, problems=problems, dropped=dropped)
         self._publisher.publish(String(data=status.to_json()))
         return status
+
+    def _follow(self, scenario: Scenario) -> None:
+        self._status = RobotStatus(
+            self._name, territory=(), scenario=digests_of(scenario, self._key)
+        )

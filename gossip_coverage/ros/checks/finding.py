@@ -2,6 +2,8 @@
 
 from typing import Literal, NamedTuple
 
+_BEFORE_FIX = ": "
+
 
 class Finding(NamedTuple):
     check: str
@@ -12,4 +14,14 @@ class Finding(NamedTuple):
 
     @property
     def text(self) -> str:
-        return f"{self.cause}: {self.fix}" if self.fix else self.cause
+        return with_fix(self.cause, self.fix)
+
+
+def with_fix(cause: str, fix: str) -> str:
+    """One line, as a node words its problems."""
+    return f"{cause}{_BEFORE_FIX}{fix}" if fix else cause
+
+
+def cause_and_fix(problem: str) -> tuple[str, str]:
+    cause, _, fix = problem.partition(_BEFORE_FIX)
+    return cause, fix

@@ -15,6 +15,7 @@ from gossip_coverage_core.support.errors import InputError
 
 from ..fleet_key import read_key
 from ..robot_status import RobotStatus, Runs
+from .finding import cause_and_fix, with_fix
 from .scenario_digest import differing_keys, digests_of
 
 _BESIDE = 5.0  # m from the dock that a robot waits for
@@ -36,7 +37,7 @@ class Problem(NamedTuple):
 
     @property
     def text(self) -> str:
-        return f"{self.named_cause}: {self.fix}" if self.fix else self.named_cause
+        return with_fix(self.named_cause, self.fix)
 
 
 class FleetCheck:
@@ -162,5 +163,4 @@ def _own_problems(statuses: Statuses) -> Iterator[Problem]:
             if text not in status.advice:
                 robots.setdefault(text, []).append(name)
     for text, names in robots.items():
-        cause, _, fix = text.partition(": ")
-        yield Problem("robot", tuple(names), cause, fix)
+        yield Problem("robot", tuple(names), *cause_and_fix(text))

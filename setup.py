@@ -79,6 +79,7 @@ setup(
         "PyYAML",
         "rich",
         "scipy",
+        "tzdata",
     ],
     extras_require={
         "ros": requirements("config/ros_wheels.txt"),

@@ -75,6 +75,9 @@ class Notifications:
     def took_over(self, now: float, peer: int) -> None:
         """The robot has taken the floor of a neighbour that is dead or gone."""
 
+    def date_changed(self, now: float) -> None:
+        """`dates` has changed by more than the time that has passed: set alarms by it afresh."""
+
 
 class Questions:
     # About other robots
@@ -109,7 +112,17 @@ class Questions:
         """Whether robots leave the fleet and come back as a matter of routine."""
         return False
 
-    @_combined_by(sum)
+    # About the time of day
+
+    @_combined_by(_first)
+    def dates(self, now: float) -> tuple[float, ...]:
+        """What the date may be, in seconds since 1970. The likeliest comes first.
+
+        One where the robot trusts it, several where clocks disagree and it cannot tell which is
+        right, and none where it has no idea. Act for the fleet only on exactly one.
+        """
+        return ()
+
     # About meetings
 
     @_combined_by(all)

@@ -33,6 +33,7 @@ from .rebalancing.move_in import MoveIn
 from .rebalancing.rearrange import Rearrange
 from .tasks import TasksFeature
 from .tasks.serve import Serve
+from .timekeeping import TimekeepingFeature
 
 DUTIES: tuple[type[Duty], ...] = (
     StandStill,
@@ -60,6 +61,7 @@ DUTIES: tuple[type[Duty], ...] = (
 
 FEATURES = FeatureSet(
     (
+        TimekeepingFeature,
         TasksFeature,
         ClosuresFeature,
         ChargingFeature,

@@ -18,6 +18,7 @@ from ..scenario import (
     Outage,
     RadioPartition,
     Robot,
+    WrongClock,
 )
 from ..site.areas import check_area
 from ..support.errors import InputError
@@ -34,6 +35,7 @@ _KINDS = {
     "dead_zones": DeadZone,
     "dock_failures": DockFailure,
     "lost": LostSpell,
+    "wrong_clocks": WrongClock,
 }
 
 
@@ -92,6 +94,6 @@ def _check_robots(faults: Faults, fleet: set[str]) -> None:
     named = [name for split in faults.partitions for name in split.robots]
     named += [outage.robot for outage in faults.outages] + [leave.robot for leave in faults.leaves]
     named += [closure.robot for closure in faults.closures if closure.robot]
-    named += [spell.robot for spell in faults.lost]
+    named += [spell.robot for spell in faults.lost] + [each.robot for each in faults.wrong_clocks]
     for name in named:
         check_known("faults", name, fleet, "robots")

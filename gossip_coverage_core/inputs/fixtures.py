@@ -1,18 +1,28 @@
-"""The named places of a scenario: docks, checkpoints and zones."""
+"""The named places of a scenario: docks, checkpoints, zones and the tasks that recur."""
 
 import itertools
 import logging
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from ..scenario import MAX_CHECKPOINTS, Checkpoint, Dock, Robot
+from ..scenario import (
+    MAX_CHECKPOINTS,
+    Checkpoint,
+    Dock,
+    RecurringTask,
+    Robot,
+    TimedPriority,
+    Timetable,
+)
 from ..site.areas import check_area
 from ..support.arrays import Corners
 from ..support.errors import InputError
 from .checks.warning_list import in_words
 from .faults import check_known
+from .hours import hours_of, time_zone_for
 from .schema import checkpoint
 from .site import Keys, Site
 from .tables import METRES, RADIANS, SECONDS, read_table
@@ -59,7 +69,13 @@ def placed_dock(site: Site, keys: Keys) -> Dock:
 
 
 def read_checkpoints(site: Site, keys: Keys) -> tuple[Checkpoint, ...]:
-    checkpoints = tuple(placed_checkpoint(site, each) for each in listed_checkpoints(keys))
+    checkpoints = tuple(
+        replace(
+            placed_checkpoint(site, each),
+            hours=hours_of(f"the checkpoint {each['name']}", each.get("hours"), keys),
+        )
+        for each in listed_checkpoints(keys)
+    )
     _check_distinct("checkpoints", (each.name for each in checkpoints))
     return checkpoints
 
@@ -83,9 +99,41 @@ def read_zones(site: Site, keys: Keys) -> dict[str, Corners]:
     return {zone["name"]: zone["polygon"] for zone in zones}
 
 
+def read_timed_priorities(keys: Keys) -> tuple[TimedPriority, ...]:
+    return tuple(
+        TimedPriority(tuple(map(tuple, zone["polygon"])), zone["priority"], hours)
+        for index, zone in enumerate(keys.get("priorities", ()))
+        if (hours := hours_of(f"priorities[{index}]", zone.get("hours"), keys))
+    )
+
+
+def read_recurring_tasks(site: Site, keys: Keys) -> tuple[RecurringTask, ...]:
+    listed = keys.get("tasks", {}).get("recurring", ())
+    _check_distinct("recurring tasks", (each["name"] for each in listed))
+    return tuple(_recurring_task(site, each, keys) for each in listed)
+
+
+def _recurring_task(site: Site, task: Keys, keys: Keys) -> RecurringTask:
+    subject = f"the recurring task {task['name']}"
+    time_zone, times = time_zone_for(subject, keys), task.get("times")
+    if bool(times) == ("every" in task):
+        raise InputError(f'{subject} needs either `times: "07:30"` or `every: SECONDS`; give one')
+    if times and task.get("hours"):
+        raise InputError(f'{subject} has both times and hours; write days as in "Mon-Fri 07:30"')
+    return RecurringTask(
+        task["name"],
+        *_place(site, subject, task, leeway=0.0),
+        action=task.get("action", ""),
+        priority=task.get("priority", 0),
+        times=Timetable(times, time_zone) if times else None,
+        every=task.get("every"),
+        hours=hours_of(subject, task.get("hours"), keys),
+    )
+
+
 def _from_csv(path: Path) -> Iterator[Keys]:
     units = {"x": METRES, "y": METRES, "heading": RADIANS, "every": SECONDS}
-    table = read_table(path, ("name", "x", "y", "every"), ("heading", "action"), units)
+    table = read_table(path, ("name", "x", "y", "every"), ("heading", "action", "hours"), units)
     if not 0 < len(table.rows) <= MAX_CHECKPOINTS:
         raise InputError(f"{path} has {len(table.rows)} checkpoints; list 1 to {MAX_CHECKPOINTS:,}")
     for row in table.rows:
@@ -95,6 +143,7 @@ def _from_csv(path: Path) -> Iterator[Keys]:
             "at": [row.number(column) for column in columns],
             "every": row.number("every"),
             "action": row.text("action") if row.has("action") else None,
+            "hours": row.text("hours").split(";") if row.has("hours") else None,
         }
         yield checkpoint(keys, Where(Path(row.where)))
 

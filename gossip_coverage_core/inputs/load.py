@@ -18,9 +18,16 @@ from .checks.script import check_script
 from .checks.settings import check_settings
 from .checks.warning_list import collected_warnings
 from .faults import read_faults
-from .fixtures import read_checkpoints, read_docks, read_zones
+from .fixtures import (
+    read_checkpoints,
+    read_docks,
+    read_recurring_tasks,
+    read_timed_priorities,
+    read_zones,
+)
 from .fleet import place_fleet
 from .graph_files import GRAPH_SUFFIXES, is_nav_graph
+from .hours import hours_of, read_start, read_zone_hours
 from .map_server import is_map
 from .marks import Mark, Outline, marks_of, outlines_of
 from .schema import FIELD_OF_KEY, SETTINGS, read_keys
@@ -97,13 +104,17 @@ def _scenario(path: Path, keys: Keys) -> Scenario:
         vertex_names=site.vertex_names,
         cell_size=site.cell_size,
         robot_radius=site.robot_radius,
-        tasks=Tasks(**keys.get("tasks", {})),
+        tasks=Tasks(**{**keys.get("tasks", {}), "recurring": read_recurring_tasks(site, keys)}),
         faults=read_faults(keys.get("faults", {}), site.graph, robots, docks),
         closing=Closing(**keys.get("closing", {})),
         zones=read_zones(site, keys),
         docks=docks,
         checkpoints=read_checkpoints(site, keys),
         network=network,
+        starts_at=read_start(keys),
+        zone_hours=read_zone_hours(keys),
+        timed_priorities=read_timed_priorities(keys),
+        working_hours=hours_of("working_hours", keys.get("working_hours"), keys),
         **{FIELD_OF_KEY.get(key, key): value for key, value in settings.items()},
     )
     check_settings(scenario, keys, {**defaults, "docks": dict(site.chargers)})

@@ -10,7 +10,8 @@ import numpy as np
 import yaml
 
 from ..graphs import partition
-from ..scenario import Battery, Checkpoint, Robot, Scenario
+from ..scenario import Battery, Checkpoint, Hours, RecurringTask, Robot, Scenario, Timetable
+from ..scenario.hours import date_as_text
 from ..support.errors import InputError
 from .schema import FIELD_OF_KEY, SETTINGS, VERSION
 
@@ -35,11 +36,20 @@ def scenario_keys(scenario: Scenario) -> dict[str, Any]:
         "version": VERSION,
         "name": scenario.name,
         **scenario.site_keys,
+        **_priority_keys(scenario),
         **{key: getattr(scenario, FIELD_OF_KEY.get(key, key)) for key in SETTINGS},
         **({"r_comm": "network"} if scenario.network else {}),
-        "tasks": asdict(scenario.tasks),
+        "starts_at": _start_text(scenario),
+        "working_hours": _texts(scenario.working_hours),
+        "tasks": {
+            **vars(scenario.tasks),
+            "recurring": tuple(_task_keys(scenario, each) for each in scenario.tasks.recurring),
+        },
         "closing": asdict(scenario.closing),
-        "zones": [{"name": name, "polygon": polygon} for name, polygon in scenario.zones.items()],
+        "zones": [
+            {"name": name, "polygon": polygon, "closed": _texts(scenario.zone_hours.get(name))}
+            for name, polygon in scenario.zones.items()
+        ],
         "docks": [
             {**_place_keys(scenario, dock.name, dock.vertex, dock.pose), "robot": dock.robot}
             for dock in scenario.docks
@@ -97,10 +107,31 @@ def _battery_keys(battery: Battery) -> dict[str, Any]:
     return {**asdict(battery), "empty": battery.empty or None}
 
 
-def _checkpoint_keys(scenario: Scenario, point: Checkpoint) -> dict[str, Any]:
+def _checkpoint_keys(scenario: Scenario, point: Checkpoint | RecurringTask) -> dict[str, Any]:
     at = (point.x, point.y) if point.heading is None else (point.x, point.y, point.heading)
     place = _place_keys(scenario, point.name, point.vertex, at)
-    return {**place, "every": point.every, "action": point.action or None}
+    hours = _texts(point.hours)
+    return {**place, "every": point.every, "action": point.action or None, "hours": hours}
+
+
+def _task_keys(scenario: Scenario, task: RecurringTask) -> dict[str, Any]:
+    keys = _checkpoint_keys(scenario, task)
+    return {**keys, "times": _texts(task.times), "priority": task.priority or None}
+
+
+def _priority_keys(scenario: Scenario) -> dict[str, Any]:
+    """Those with hours follow the site's own, over which they are painted."""
+    timed = [{**vars(each), "hours": _texts(each.hours)} for each in scenario.timed_priorities]
+    return {"priorities": [*scenario.site_keys.get("priorities", ()), *timed]} if timed else {}
+
+
+def _start_text(scenario: Scenario) -> str | None:
+    date, time_zone = scenario.starts_at, scenario.time_zone
+    return date_as_text(date, time_zone) if date and time_zone else None
+
+
+def _texts(hours: Hours | Timetable | None) -> list[str] | None:
+    return [str(span) for span in hours.spans] if hours else None
 
 
 def _place_keys(

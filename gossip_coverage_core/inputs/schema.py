@@ -4,6 +4,7 @@ import logging
 import math
 import re
 from collections.abc import Mapping
+from datetime import date
 from pathlib import Path
 from typing import Any, get_args
 
@@ -12,6 +13,7 @@ from ..site.areas import MAX_CORNERS
 from ..support.arrays import Corners
 from ..support.errors import InputError
 from ..support.limits import ROBOTS
+from .hours import hours, time_zone, times
 from .ros_keys import ROS_KEYS, ros_keys, ros_name
 from .values import (
     Reader,
@@ -122,6 +124,11 @@ def _one_or_more(item: Reader, expected: str) -> Reader:
     return read
 
 
+def _date(value: Any, where: Where) -> str:
+    """It is read once the time zone is known."""
+    return text(value.isoformat() if isinstance(value, date) else value, where)
+
+
 def _version(value: Any, where: Where) -> int:
     version: int = integer(1)(value, where)
     if version > VERSION:
@@ -131,14 +138,16 @@ def _version(value: Any, where: Where) -> int:
     return version
 
 
-def _zones(**fields: Reader) -> Reader:
+def _zones(*required: str, **fields: Reader) -> Reader:
     """One zone or a list of them. A bare file name stands for a mask."""
-    read_keys = record({"polygon": _polygon, "mask": path, **fields}, required=list(fields))
+    read_keys = record({"polygon": _polygon, "mask": path, **fields}, required)
 
     def zone(value: Any, where: Where) -> Any:
         keys = read_keys(value if isinstance(value, Mapping | list) else {"mask": value}, where)
         if ("polygon" in keys) == ("mask" in keys):
             raise InputError(f"{where} needs either a polygon or a mask; give exactly one")
+        if "mask" in keys and keys.get("hours"):
+            raise InputError(f"{where} has hours, which a mask cannot have; give it a polygon")
         return keys
 
     return lambda value, where: list(_one_or_more(zone, "up to 1,000 zones")(value, where))
@@ -210,6 +219,7 @@ _faults = record(
         ),
         "dock_failures": _events("dock", duration=_positive),
         "rescue": _positive,
+        "wrong_clocks": _events("robot", duration=_positive, offset=number(-1e10, 1e10)),
     }
 )
 
@@ -217,7 +227,25 @@ _PLACE = {"name": text, "at": pose, "vertex": text}
 _PLACE_SYNONYMS = {"pose": "at", "position": "at", "x": "at", "period": "every"}
 _dock = record({**_PLACE, "robot": robot_name}, ["name"], _PLACE_SYNONYMS)
 checkpoint = record(
-    {**_PLACE, "every": number(1), "action": action}, ["name", "every"], _PLACE_SYNONYMS
+    {**_PLACE, "every": number(1), "action": action, "hours": hours},
+    ["name", "every"],
+    _PLACE_SYNONYMS,
+)
+task_priority = integer(-1000, 1000)
+_recurring_task = record(
+    {
+        **_PLACE,
+        "times": times,
+        "every": number(1),
+        "hours": hours,
+        "action": action,
+        "priority": task_priority,
+    },
+    ["name"],
+    {**_PLACE_SYNONYMS, "start": "times", "when": "times"},
+)
+_named_zone = record(
+    {"name": text, "polygon": corners, "closed": hours}, ["name", "polygon"], {"hours": "closed"}
 )
 
 
@@ -238,7 +266,7 @@ SITE: dict[str, Reader] = {
     "unexplored": choice(("leave_out", "cover")),
     "level": text,
     "keep_out": _zones(),
-    "priorities": _zones(priority=number(1e-6, 1e6)),
+    "priorities": _zones("priority", priority=number(1e-6, 1e6), hours=hours),
     "room": _polygon,
 }
 
@@ -261,6 +289,7 @@ SETTINGS: dict[str, Reader] = {
     "seed": integer(0),
     "time_limit": _positive,
     "duration": _seconds,
+    "time_zone": time_zone,
 }
 """The keys that are fields of `Scenario` as they stand."""
 
@@ -282,12 +311,15 @@ _FIELDS: dict[str, Reader] = {
             "patience": _positive,
             "deadline": _positive,
             "cancelled": _share,
+            "recurring": several(_recurring_task, "a list of up to 1,000 tasks", high=1000),
         }
     ),
     "closing": record({"patience": number(1), "recheck": number(1), "inspect": number(1, 1e18)}),
-    "zones": several(record({"name": text, "polygon": corners}, ["name", "polygon"])),
+    "zones": several(_named_zone),
     "docks": several(_dock, "a list of up to 1,000 docks", high=1000),
     "checkpoints": _checkpoints,
+    "starts_at": _date,
+    "working_hours": hours,
     "faults": _faults,
 }
 
@@ -302,6 +334,8 @@ _SYNONYMS = {
     "resolution": "cell_size",
     "when_settled": "settled",
     "loss": "faults.loss",
+    "tz": "time_zone",
+    "hours": "working_hours",
 }
 
 

@@ -54,7 +54,12 @@ def read_site(keys: Keys) -> Site:
     robots = keys["robots"] if isinstance(keys.get("robots"), list) else []
     own = {key: keys[key] for key in SITE if key in keys}
     own.setdefault("robot_radius", Scenario.robot_radius)
-    return _from_map(own, robots) if "map" in keys else _from_graph_file(own, robots)
+    site = _from_map(own, robots) if "map" in keys else _from_graph_file(own, robots)
+    if "priorities" in own:
+        own["priorities"] = [zone for zone in own["priorities"] if not zone.get("hours")]
+        if not own["priorities"]:
+            del own["priorities"]
+    return site
 
 
 def other_readings(keys: Keys, graph: Graph) -> list[Graph]:
@@ -97,9 +102,12 @@ def _from_map(keys: dict[str, Any], robots: Sequence[Keys]) -> Site:
     all_free = keys.get("unexplored") == "cover"
     priorities = _priorities(keys)
     room = radius + keys.get("wall_gap", 0.0)
-    graph, floor = cover(raster, cell_size, room, keep_out, priorities, starts, all_free=all_free)
+    lasting = _lasting(keys, priorities)
+    graph, floor = cover(
+        raster, cell_size, room, keep_out, [*lasting.values()], starts, all_free=all_free
+    )
     _warn_of_idle_zones(keys, raster, keep_out, [priority.zone for priority in priorities])
-    _warn_of_painted_over(priorities, graph.xy)
+    _warn_of_painted_over(lasting, graph.xy)
     return Site(graph, cell_size, radius, keys, floor)
 
 
@@ -118,11 +126,11 @@ def _warn_of_idle_zones(
                 )
 
 
-def _warn_of_painted_over(priorities: Sequence[Priority], xy: Floats | None) -> None:
+def _warn_of_painted_over(priorities: Mapping[int, Priority], xy: Floats | None) -> None:
     if xy is None or len(priorities) < 2:
         return
     painted = np.zeros(len(xy), bool)
-    for index, priority in reversed(list(enumerate(priorities))):
+    for index, priority in reversed(list(priorities.items())):
         share = priority.zone.share(xy[:, 0], xy[:, 1])
         if share.any() and painted[share > 0].all():
             reason = "later zones are painted over every vertex of it"
@@ -135,7 +143,8 @@ def _from_graph_file(keys: dict[str, Any], robots: Sequence[Keys]) -> Site:
     network = read_network(path, keys.get("cell_size"), keys.get("level"))
     _check_keys_of_maps(keys, network)
     xy, priorities = network.xy, _priorities(keys)
-    phi = None if xy is None else priority_at(priorities, xy[:, 0], xy[:, 1])
+    lasting = _lasting(keys, priorities)
+    phi = None if xy is None else priority_at([*lasting.values()], xy[:, 0], xy[:, 1])
     for index, priority in enumerate(priorities):
         if xy is not None and not priority.zone.share(xy[:, 0], xy[:, 1]).any():
             log.warning(
@@ -143,7 +152,7 @@ def _from_graph_file(keys: dict[str, Any], robots: Sequence[Keys]) -> Site:
                 "graph at %s",
                 *(index, priority.zone.bounds, Bounds.around(xy)),
             )
-    _warn_of_painted_over(priorities, xy)
+    _warn_of_painted_over(lasting, xy)
     whole = Graph.from_edges(len(network.names), network.edges, network.weights, phi, xy)
     part = CoveredPart(network, whole.network.components(), np.arange(whole.n, dtype=np.int32))
     region = choose_region(whole, np.ones(whole.n), _start_vertices(path, part, robots))
@@ -197,6 +206,11 @@ def _start_vertices(path: Path, whole: CoveredPart, robots: Sequence[Keys]) -> l
         elif "start" in robot and network.xy is not None and not whole.is_far(*robot["start"][:2]):
             starts.append(nearest_vertex(network.xy, *robot["start"][:2]))
     return starts
+
+
+def _lasting(keys: Keys, priorities: Sequence[Priority]) -> dict[int, Priority]:
+    """Those with no hours, which make the graph's φ, by their place in the list."""
+    return {k: each for k, each in enumerate(priorities) if not keys["priorities"][k].get("hours")}
 
 
 def _priorities(keys: Keys) -> list[Priority]:

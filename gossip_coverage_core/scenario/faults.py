@@ -91,7 +91,20 @@ class DockFailure:
     duration: float | None = None
 
 
-_Spell = RadioPartition | Outage | Leave | Blockage | Closure | DeadZone | DockFailure | LostSpell
+@dataclass(frozen=True)
+class WrongClock:
+    """A robot's wall clock is wrong from `at`, and set right `duration` later (never, if None)."""
+
+    robot: str
+    at: float
+    duration: float | None = None
+    offset: float | None = None
+    """Seconds that it is ahead, or behind if negative. With None, it has no date at all."""
+
+
+_Spell = (RadioPartition | Outage | Leave | Blockage | Closure) | (
+    DeadZone | DockFailure | LostSpell | WrongClock
+)
 
 
 @dataclass(frozen=True)
@@ -128,12 +141,14 @@ class Faults:
     failed_dockings: float = 0.0
     """The share of drives into a dock that fail just before it."""
     lost: tuple[LostSpell, ...] = ()
+    wrong_clocks: tuple[WrongClock, ...] = ()
 
     @property
     def end(self) -> float:
         """When the last scheduled fault is over. Random faults with no end do not count."""
         spells: list[_Spell] = [*self.partitions, *self.outages, *self.leaves, *self.blockages]
         spells += [*self.closures, *self.dead_zones, *self.dock_failures, *self.lost]
+        spells += self.wrong_clocks
         ends = [spell.at + (spell.duration or 0.0) for spell in spells]
         ends += [spell.at + spell.unaware for spell in self.lost if spell.duration is None]
         return max([self.until or 0.0, *ends, *(join.at for join in self.joins)])

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -12,6 +14,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from ..support.arrays import Corners, Owners, Vertices
 from ..support.errors import InputError
 from .faults import Faults
+from .hours import Hours, Timetable, read_date
 
 if TYPE_CHECKING:
     from ..graphs.graph import Graph
@@ -35,6 +38,8 @@ DOCKING_ACTIONS: Mapping[DockingName, Sequence[tuple[str, str]]] = {
 
 FIRST_GUEST_ID = 2**16
 MAX_CHECKPOINTS = 1000
+FIRST_MONDAY = "2027-01-04"
+"""A simulation with no `starts_at` begins at noon on this day."""
 
 
 def guest_id(name: str) -> int:
@@ -100,6 +105,47 @@ class Checkpoint:
     heading: float | None = None
     action: str = ""
     """The name of the user's service to call there, if any."""
+    hours: Hours | None = None
+    """When it is to be visited. None for always."""
+
+
+@dataclass(frozen=True)
+class TimedPriority:
+    """A priority that holds only in its hours, over any that the graph has there."""
+
+    polygon: Corners
+    priority: float
+    hours: Hours
+
+
+@dataclass(frozen=True)
+class RecurringTask:
+    """A task that the fleet gives itself: at its `times`, or else `every` so many seconds."""
+
+    name: str
+    vertex: int
+    x: float
+    y: float
+    heading: float | None = None
+    action: str = ""
+    priority: int = 0
+    times: Timetable | None = None
+    every: float | None = None
+    hours: Hours | None = None
+    """`every` counts from the start of each of these windows, and without them from 1970."""
+
+    def dates(self, date: float) -> Iterator[float]:
+        """When it falls due, in order and without end, from the first at or after `date`."""
+        if self.times:
+            yield from self.times.dates(date)
+            return
+        assert self.every
+        for start, end in self.hours.windows(date) if self.hours else [(-math.inf, math.inf)]:
+            first = max(start, 0.0)
+            for count in itertools.count(max(math.ceil((date - first) / self.every), 0)):
+                if (due := first + count * self.every) >= end:
+                    break
+                yield due
 
 
 @dataclass(frozen=True)
@@ -116,6 +162,7 @@ class Tasks:
     """Seconds that the action of a task or a checkpoint may take."""
     cancelled: float = 0.0
     """The share of its tasks that the simulator cancels."""
+    recurring: tuple[RecurringTask, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -190,8 +237,25 @@ class Scenario:
     """Areas that an operator can close by name."""
     docks: tuple[Dock, ...] = ()
     checkpoints: tuple[Checkpoint, ...] = ()
+    time_zone: str | None = None
+    """A name from the tz database. With None, nothing goes by the time of day."""
+    starts_at: float | None = None
+    """As given, in seconds since 1970. Simulations use `start_date`."""
+    zone_hours: Mapping[str, Hours] = field(default_factory=dict)
+    """When zones are closed, for those that have hours."""
+    timed_priorities: tuple[TimedPriority, ...] = ()
+    """They are no part of the graph's φ. Later ones are painted over earlier ones."""
+    working_hours: Hours | None = None
+    """None for always."""
     warnings: tuple[str, ...] = ()
     """All that loading it warned of, such as settings that have no effect."""
+
+    @property
+    def start_date(self) -> float | None:
+        """The date at 0 s of a simulation. None where there is no time zone."""
+        if self.time_zone is None or self.starts_at is not None:
+            return self.starts_at
+        return read_date(f"{FIRST_MONDAY}T12:00", self.time_zone, 0.0)
 
     @property
     def pair_rule(self) -> Literal["pairwise", "gossip-lloyd"]:

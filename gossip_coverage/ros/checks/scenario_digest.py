@@ -14,7 +14,7 @@ from gossip_coverage_core.scenario import Scenario
 
 _MAY_DIFFER = {
     *("version", "name", "graph", "peers", "interfaces", "port", "ros", "physical", "vertex"),
-    *("seed", "time_limit", "duration", "faults", "tasks.rate", "tasks.cancelled"),
+    *("seed", "time_limit", "duration", "faults", "tasks.rate", "tasks.cancelled", "starts_at"),
 }
 """They are each machine's own, or only for simulations."""
 _SHAPE_THE_GRAPH = SITE.keys() - {"map", "graph", "robot_radius"}

@@ -14,7 +14,7 @@ log = logging.getLogger(__name__)
 
 _OF_AGENTS = (
     *("r_comm", "lambda_comm", "motion", "settled", "vary_rounds", "budget", "timeout", "duration"),
-    *("battery", "docks", "checkpoints", "zones", "sight", "tasks", "closing"),
+    *("battery", "docks", "checkpoints", "zones", "sight", "tasks", "closing", "time_zone"),
 )
 """The keys that Lloyd's rounds do not read."""
 
@@ -170,9 +170,11 @@ def _check_charging(scenario: Scenario, chosen: _Chosen) -> None:
 
 
 def _check_work(scenario: Scenario, chosen: _Chosen) -> None:
+    if not scenario.time_zone:
+        chosen.warn(("faults.wrong_clocks",), "nothing goes by the time of day", "set time_zone")
     if not scenario.tasks.rate:
         chosen.warn(("tasks.cancelled",), "the simulator makes no tasks", "set tasks.rate")
-    if not any(checkpoint.action for checkpoint in scenario.checkpoints):
+    if not any(each.action for each in (*scenario.checkpoints, *scenario.tasks.recurring)):
         chosen.warn(
             ("faults.failed_actions", "faults.unanswered_actions", "faults.action_time"),
             "no checkpoint has an action",

@@ -3,7 +3,7 @@
 import pytest
 
 from gossip_coverage_core.inputs import load_scenario
-from gossip_coverage_core.inputs.differences import differences
+from gossip_coverage_core.inputs.editions.differences import differences
 
 ADA, BO = {"name": "ada", "start": [0.3, 0.3]}, {"name": "bo", "start": [6.9, 0.3]}
 CY = {"name": "cy", "start": [3.3, 0.3]}

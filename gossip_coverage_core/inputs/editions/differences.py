@@ -5,10 +5,10 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from ..scenario import Scenario
-from .checks.warning_list import in_words
-from .save import scenario_keys
-from .site import Keys
+from ...scenario import Scenario
+from ..checks.warning_list import in_words
+from ..save import scenario_keys
+from ..site import Keys
 
 _LEFT_OUT = {
     *("version", "name", "map", "graph", "link", "key_file", "port", "peers", "interfaces"),

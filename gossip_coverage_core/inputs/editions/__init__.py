@@ -1,0 +1,1 @@
+"""Scenarios as they travel to a running fleet."""

@@ -78,6 +78,9 @@ class Notifications:
     def date_changed(self, now: float) -> None:
         """`dates` has changed by more than the time that has passed: set alarms by it afresh."""
 
+    def rest_changed(self, now: float) -> None:
+        """The answer to `rests_until` has changed."""
+
 
 class Questions:
     # About other robots
@@ -96,6 +99,11 @@ class Questions:
     def excused_until(self, peer: int) -> float:
         """Until when a silent neighbour is not to be looked for."""
         return -math.inf
+
+    @_combined_by(any)
+    def may_be_resting(self, peer: int) -> bool:
+        """Whether working hours may explain a neighbour's silence, by its clock or this robot's."""
+        return False
 
     @_combined_by(any)
     def is_off_work(self, peer: int) -> bool:
@@ -122,6 +130,14 @@ class Questions:
         right, and none where it has no idea. Act for the fleet only on exactly one.
         """
         return ()
+
+    @_combined_by(_first)
+    def rests_until(self) -> float | None:
+        """When work begins again, on the robot's own clock. None within working hours.
+
+        It is infinite while the robot does not know the date.
+        """
+        return None
 
     # About meetings
 

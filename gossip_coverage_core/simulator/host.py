@@ -11,8 +11,10 @@ from ..agent import Agent, Snapshot, Status
 from ..agent.events import Event, Moved, Tick
 from ..agent.solvers import Solvers
 from ..features import FEATURES
+from ..features.timekeeping import DateRead
 from ..scenario import Robot, Scenario
 from .body import Body
+from .schedule import start_date
 from .timeline import Timeline
 
 _MAX_CLOCK_OFFSET = 1e6
@@ -34,6 +36,8 @@ class Host:
         self._deliver = deliver
         self._rng = random.Random(f"{scenario.seed} robot {robot.id}")
         self._clock_offset, self._clock_rate = 0.0, 1.0
+        self._start_date = start_date(scenario)
+        self._wrong_clocks = [c for c in scenario.faults.wrong_clocks if c.robot == robot.name]
         self._alarm = math.inf
         losses = [each.lost_saves for each in scenario.faults.outages if each.robot == robot.name]
         self._has_disk = bool(losses) or scenario.faults.rescue is not None
@@ -73,6 +77,7 @@ class Host:
         return self.agent.status
 
     def _locate(self) -> None:
+        self.read_date()
         self._deliver(self, Moved(self.body.vertex))
         self.set_alarm()
 
@@ -90,6 +95,18 @@ class Host:
 
     def clock(self) -> float:
         return self._clock_offset + self._clock_rate * self._timeline.now
+
+    def date(self) -> float | None:
+        """What its wall clock shows. Where spells of a wrong clock overlap, the latest counts."""
+        now, start = self._timeline.now, self._start_date
+        spells = (c for c in self._wrong_clocks if c.at <= now < c.at + (c.duration or math.inf))
+        wrong = max(spells, key=lambda spell: spell.at, default=None)
+        offset = wrong.offset if wrong else 0.0
+        return None if start is None or offset is None else start + now + offset
+
+    def read_date(self) -> None:
+        if self._scenario.time_zone:
+            self._deliver(self, DateRead(self.date()))
 
     def set_alarm(self) -> None:
         """Only ever brings the alarm forward: an early Tick is harmless, and sets the next."""

@@ -1,4 +1,4 @@
-"""Plays what the scenario has scheduled: its faults, its operator and its tasks."""
+"""Plays what the scenario has scheduled: its faults, its operator, its tasks and the date."""
 
 import math
 import random
@@ -6,12 +6,14 @@ from collections.abc import Callable
 
 from ..agent import events
 from ..features.tasks import TaskCancelled, TaskHeard
-from ..scenario import Closure, Leave, LostSpell, Outage, Scenario
+from ..features.timekeeping import DATE_PERIOD
+from ..scenario import Closure, Leave, LostSpell, Outage, Scenario, WrongClock
 from .faults import FaultInjector, Localisers
 from .fleet import Fleet
 from .host import Host
 from .obstacles import Blockages
 from .operator import Operator
+from .schedule import start_date
 from .tally import Tally
 from .timeline import Timeline
 from .workload import TaskRecord, Workload
@@ -55,6 +57,8 @@ class Script:
         self._schedule_faults_of_the_site()
         if self.drawing_tasks:
             self._schedule_task()
+        if start_date(self._scenario) is not None:
+            self._timeline.at(DATE_PERIOD, self._read_dates)
 
     def _schedule_faults_of_robots(self) -> None:
         faults, at, fleet = self._scenario.faults, self._timeline.at, self._fleet
@@ -66,6 +70,10 @@ class Script:
             at(leave.at, self._leave, leave)
         for spell in faults.lost:
             at(spell.at, self._mislead, spell)
+        for clock in faults.wrong_clocks:
+            at(clock.at, self._set_clock, clock.robot, "wrong clock", _error_in_words(clock))
+            if clock.duration is not None:
+                at(clock.at + clock.duration, self._set_clock, clock.robot, "clock set", "")
 
     def _schedule_faults_of_the_site(self) -> None:
         faults, at, fleet = self._scenario.faults, self._timeline.at, self._fleet
@@ -94,6 +102,17 @@ class Script:
             self._workload.lose_witness(host.robot.id)
         else:
             self._timeline.at(spell.at + spell.duration, self._localisers.end, host)
+
+    def _read_dates(self) -> None:
+        for host in self._fleet.hosts.values():
+            host.read_date()
+        self._timeline.at(self._timeline.now + DATE_PERIOD, self._read_dates)
+
+    def _set_clock(self, robot: str, kind: str, detail: str) -> None:
+        host = self._fleet.named[robot]
+        if host.agent:
+            self._tally.fault(self._timeline.now, kind, host.robot.id, detail)
+        host.read_date()
 
     def _leave(self, leave: Leave) -> None:
         host = self._fleet.named[leave.robot]
@@ -155,3 +174,9 @@ class Script:
         """The robots that hear one broadcast from outside the fleet."""
         now, hosts = self._timeline.now, self._fleet.hosts.values()
         return [h for h in hosts if h.agent and self._injector.hears_broadcast(now, h.robot.id)]
+
+
+def _error_in_words(clock: WrongClock) -> str:
+    if clock.offset is None:
+        return "with no date"
+    return f"{abs(clock.offset):,.0f} s {'ahead' if clock.offset > 0 else 'behind'}"

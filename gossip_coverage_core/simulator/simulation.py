@@ -18,6 +18,7 @@ from .fleet import Fleet
 from .host import Host
 from .obstacles import Blockages
 from .result import Result
+from .schedule import Schedule, keeps_hours
 from .script import Script
 from .shift_end import ShiftEnd
 from .tally import Tally
@@ -43,12 +44,15 @@ class Simulation:
         self._script = Script(
             scenario, timeline, fleet, obstacles, injector, tally, workload, stream
         )
+        self._schedule = Schedule(scenario, timeline)
+        self._floor_may_close = bool(fleet.checks or scenario.zone_hours)
+        self._ends_on_time = False
         self._plays_until = max(scenario.duration, scenario.faults.end)
         self._woken: dict[Host, None] = {}
         self._to_ask = deque(self._hosts.values() if scenario.rebalances else ())
 
     def run(self, *, ends_shift: bool = False) -> Result:
-        """Unless it `ends_shift`, it also waits for a fleet that charges in turns to converge."""
+        """Unless it `ends_shift`, it waits for a fleet to converge that charges or keeps hours."""
         timeline, links = self._timeline, self._links
         for robot in self._scenario.robots:
             self.fleet.boot(self._hosts[robot.id], with_state=False)
@@ -58,6 +62,9 @@ class Simulation:
         time_limit = self._plays_until + self._scenario.time_limit
         may_end = ends_shift and any(robot.battery for robot in self._scenario.robots)
         shift = ShiftEnd(self._scenario, self._tally.figures) if may_end else None
+        self._ends_on_time = (
+            ends_shift and self._scenario.duration > 0 and keeps_hours(self._scenario)
+        )
         while not (ending := self._ending(shift)):
             next_link = links.next_time
             now = min(timeline.next_time, next_link)
@@ -75,7 +82,7 @@ class Simulation:
         for host in self._hosts.values():
             self.fleet.count_drops(host)
         robots = [host.robot for host in self._hosts.values()]
-        records, true_floor = self._workload.records, self._obstacles.floor
+        records, true_floor = self._workload.records, self._schedule.floor(self._obstacles.floor)
         result = self._tally.result(timeline.now, ending, robots, records, true_floor)
         return replace(result, mean_speed=self.fleet.mean_speed)
 
@@ -101,12 +108,14 @@ class Simulation:
             return None
         if not tally.referee.improvable and self._has_converged() and self._winds_up_tasks():
             return "converged"
+        if self._ends_on_time and tally.referee.is_shared_out:
+            return "shift over"
         return "shift over" if shift and shift.is_over(now) and self._can_end_a_shift() else None
 
     def _has_converged(self) -> bool:
         if self._is_rebalancing() or not self._tally.converged:
             return False
-        return not self._checks or self._knows_the_floor()
+        return not self._floor_may_close or self._knows_the_floor()
 
     def _can_end_a_shift(self) -> bool:
         return self._winds_up_tasks() and self._tally.referee.is_shared_out
@@ -126,7 +135,7 @@ class Simulation:
 
     def _knows_the_floor(self) -> bool:
         """The verdict is about the floor as it is, and not only as the robots believe it to be."""
-        if not self._tally.referee.agrees_with(self._obstacles.floor):
+        if not self._tally.referee.agrees_with(self._schedule.floor(self._obstacles.floor)):
             return False
         return self._script.operator.is_obeyed(self._hosts.values())
 
@@ -167,7 +176,7 @@ class Simulation:
         if self._scenario.docks:
             self.fleet.power.move(now, robot, vertex)
         self._tally.visit(now, robot, vertex)
-        if self._checks and host.agent:
+        if self._floor_may_close and host.agent:
             self._tally.follow_side(now, robot, host.agent.status)
         obstacles, phantoms = self._obstacles, host.body.phantoms
         if (obstacles.shut or phantoms) and (view := obstacles.view(vertex, phantoms)).blocked:

@@ -3,9 +3,10 @@
 from ...scenario import Scenario
 from .contact import Contact
 from .network import NetworkContact
+from .other_map import HeardOnOtherMap
 from .short_range import ShortRangeContact
 
-__all__ = ["Contact", "contact_kind", "silence_timeout"]
+__all__ = ["Contact", "HeardOnOtherMap", "contact_kind", "silence_timeout"]
 
 
 def contact_kind(scenario: Scenario) -> type[Contact]:

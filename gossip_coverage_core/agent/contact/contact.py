@@ -68,6 +68,16 @@ class Contact(ABC):
     def hear(self, now: float, stranger: int | None = None) -> None:  # noqa: B027
         """Something has come over the radio. `stranger` is any robot that could be pinged."""
 
+    def hear_other_map(self, now: float, peer: int) -> None:
+        """The two have nothing to divide, so they count as settled, and each goes on with its work.
+
+        That holds up no meeting once they share a map: the one that started again is not settled.
+        """
+        self._detector.hear(now, peer, on_other_map=True)
+        if peer in self._memory.neighbours.ids:
+            self._memory.agreements.record(now, peer, settled=True)
+        self.hear(now)
+
     def can_judge(self, now: float, peer: int) -> bool:
         """Whether this neighbour's silence can be trusted to be the neighbour's fault."""
         return True

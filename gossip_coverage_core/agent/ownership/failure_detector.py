@@ -9,7 +9,7 @@ Features cannot write here. They answer the questions `expected_by`, `silence_ad
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from typing import NamedTuple, Protocol
 
 from ..hooks import Questions
@@ -38,6 +38,9 @@ class Silence(Protocol):
     @property
     def tries(self) -> Mapping[int, int]: ...
 
+    @property
+    def on_other_map(self) -> Container[int]: ...
+
     def last_tried(self, peer: int) -> float: ...
 
     def overdue(self, now: float) -> list[int]: ...
@@ -58,9 +61,12 @@ class FailureDetector:
         """For each neighbour, when it last spoke or else became one."""
         self.tries: dict[int, int] = {}
         """For each neighbour, how often it has been looked for or pinged since."""
+        self.on_other_map: set[int] = set()
+        """The robots that ran another graph when they were last heard, and so cannot be met."""
         neighbours.on_refresh = self._follow_neighbours
 
-    def hear(self, now: float, peer: int) -> None:
+    def hear(self, now: float, peer: int, *, on_other_map: bool = False) -> None:
+        (self.on_other_map.add if on_other_map else self.on_other_map.discard)(peer)
         if now < self._given_up.pop(peer, -math.inf) + self._timeout:
             grown = _GROWTH_AFTER_A_MISTAKE * self._timeout
             self._timeout = min(grown, self.limits.longest_timeout)

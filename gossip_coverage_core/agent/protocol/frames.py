@@ -12,6 +12,7 @@ version. Every version keeps the first three bytes and the CRC, so that it is to
 
 from __future__ import annotations
 
+import copy
 import hmac
 import math
 import struct
@@ -29,6 +30,7 @@ Contents = dict[int, tuple[int, bytes]]
 
 _MAGIC = b"GC"
 _ENVELOPE = struct.Struct("<2sB?8sB")
+ENVELOPE_BYTES = _ENVELOPE.size
 _BEACON = struct.Struct("<IIdddB")
 _MEETING = struct.Struct("<IIIB??dII")
 _PART = struct.Struct("<BIQ")
@@ -42,6 +44,8 @@ _CRC_OF_SOUND_FRAMES = zlib.crc32(bytes(_CRC_BYTES))
 """Whatever ends in its own CRC-32 has this one."""
 MAX_INTENT_BYTES = 512
 _MAX_ROBOT_ID = 2**31 - 1
+ANY_VERTEX = 2**31
+"""Stands for the number of vertices of a graph that is not known."""
 
 
 class FrameError(Exception):
@@ -106,14 +110,23 @@ class Codec:
     """Encodes frames for one graph and fleet key, and refuses all others."""
 
     def __init__(self, graph: Graph, key: bytes | None = None) -> None:
-        self._n = graph.n
-        self._fingerprint = graph.fingerprint
+        self.vertices, self.fingerprint = graph.n, graph.fingerprint
         self._key = key
-        self._envelopes = {
-            kind: _ENVELOPE.pack(_MAGIC, VERSION, key is not None, graph.fingerprint, kind)
-            for kind in (_BEACON_KIND, *Kind, _PAYLOAD_KIND)
-        }
+        self.is_signed = key is not None
         self.max_bytes = _MAX_FIXED_BYTES + _MAX_BYTES_PER_VERTEX * graph.n
+
+    def on_graph(self, fingerprint: bytes) -> Codec:
+        """With the same key. The vertices in another graph's frames mean nothing on this one."""
+        if fingerprint == self.fingerprint:
+            return self
+        other = copy.copy(self)
+        other.vertices, other.fingerprint = ANY_VERTEX, fingerprint
+        return other
+
+    def for_frame(self, data: bytes) -> Codec:
+        """On whichever graph the frame names."""
+        is_cut_short = len(data) < _ENVELOPE.size
+        return self if is_cut_short else self.on_graph(_ENVELOPE.unpack_from(data)[3])
 
     def encode(self, frame: Beacon | MeetingFrame) -> bytes:
         if isinstance(frame, MeetingFrame):
@@ -125,8 +138,8 @@ class Codec:
         kind, body = self._open_envelope(data)
         try:
             if kind == _BEACON_KIND:
-                return _unpack_beacon(body, self._n)
-            return _unpack_meeting(_KINDS[kind], body, self._n)
+                return _unpack_beacon(body, self.vertices)
+            return _unpack_meeting(_KINDS[kind], body, self.vertices)
         except (KeyError, ValueError, struct.error) as error:
             raise FrameError("malformed") from error
 
@@ -141,7 +154,7 @@ class Codec:
         return payload
 
     def _close_envelope(self, kind: int, body: bytes) -> bytes:
-        data = self._envelopes[kind] + body
+        data = _ENVELOPE.pack(_MAGIC, VERSION, self.is_signed, self.fingerprint, kind) + body
         if self._key is not None:
             data += _sign(self._key, data)
         return data + zlib.crc32(data).to_bytes(_CRC_BYTES, "little")
@@ -154,9 +167,9 @@ class Codec:
             raise FrameError("corrupt")
         if version != VERSION:
             raise FrameError("version")
-        if fingerprint != self._fingerprint:
+        if fingerprint != self.fingerprint:
             raise FrameError("map")
-        if signed != (self._key is not None):
+        if signed != self.is_signed:
             raise FrameError("key")
         end = -_CRC_BYTES
         if self._key is not None:

@@ -40,6 +40,7 @@ class Contact(ABC):
         self._detector = detector
         self._ping = ping
         self._rng = rng
+        self._resting_since: float | None = None
         self.timeout = detector.limits.timeout
         self._set_up(slowness)
 
@@ -78,9 +79,15 @@ class Contact(ABC):
             self._memory.agreements.record(now, peer, settled=True)
         self.hear(now)
 
+    def set_resting(self, now: float, resting: bool) -> None:
+        """Silence outside working hours counts for nothing. Silence from before still does."""
+        if self._resting_since is not None:
+            self._detector.discount(now, now - self._resting_since)
+        self._resting_since = now if resting else None
+
     def can_judge(self, now: float, peer: int) -> bool:
         """Whether this neighbour's silence can be trusted to be the neighbour's fault."""
-        return True
+        return not self._memory.ask.may_be_resting(peer)
 
     def problem(self, now: float) -> str | None:
         return None

@@ -18,6 +18,7 @@ from .signal import Signal
 _TIMEOUT = 40.0  # s
 _PINGS_BEFORE_TAKEOVER = 8
 _HEARTBEAT = 10.0  # s between the pings of a settled pair, at most
+_RESTING_HEARTBEAT = 300.0  # s, outside working hours
 _LEAST_RATE = 1.0  # pings a second to a neighbour that is not settled
 _PINGS_PER_HEARTBEAT = 5
 """To a neighbour that does not answer."""
@@ -42,7 +43,7 @@ class NetworkContact(Contact):
 
     def _set_up(self, slowness: float) -> None:
         comm_rate = self._memory.scenario.comm_rate
-        self._heartbeat = min(_HEARTBEAT * slowness, self.timeout / 4)
+        self._heartbeat = self._working_heartbeat = min(_HEARTBEAT * slowness, self.timeout / 4)
         self._rate = max(comm_rate, _LEAST_RATE) / slowness
         self._pinged: dict[int, float] = {}
         self._pinged_at_random = self._memory.clock.now
@@ -77,6 +78,12 @@ class NetworkContact(Contact):
             self._pinged_at_random = now
             self._ping(stranger)
 
+    def set_resting(self, now: float, resting: bool) -> None:
+        super().set_resting(now, resting)
+        self._heartbeat = max(self._working_heartbeat, _RESTING_HEARTBEAT * resting)
+        self.signal.set_patience(now, 2 * self._heartbeat)
+        self.follow(now)
+
     def can_judge(self, now: float, peer: int) -> bool:
         """The radio must have worked for all of this neighbour's timeout.
 
@@ -84,7 +91,8 @@ class NetworkContact(Contact):
         """
         alone = now >= self.signal.heard_at + _SECONDS_ALONE
         timed_out_at = self._detector.heard[peer] + self.timeout
-        return (alone or self.signal.heard_at >= timed_out_at) and not self._memory.paused
+        radio_worked = alone or self.signal.heard_at >= timed_out_at
+        return radio_worked and not self._memory.paused and super().can_judge(now, peer)
 
     def problem(self, now: float) -> str | None:
         alone = "it hears nothing on the network, and works on alone: check its Wi-Fi"

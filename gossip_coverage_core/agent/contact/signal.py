@@ -20,6 +20,12 @@ class Signal:
         silence = now - self.heard_at
         return silence if self._patience < silence < math.inf else 0.0
 
+    def set_patience(self, now: float, patience: float) -> None:
+        """Silence that gave no reason for doubt until now gives none in hindsight."""
+        if self.heard_at > -math.inf and not self.lost_for(now):
+            self.heard_at = max(self.heard_at, now - patience / 2)
+        self._patience = patience
+
     def waits_at(self, now: float, vertex: int) -> None:
         if self.lost_for(now) and len(self._waited) + len(self.instead) < _REMEMBERED_SPOTS:
             self._waited.add(vertex)

@@ -2,6 +2,8 @@
 
 import random
 from collections import Counter
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -19,7 +21,7 @@ from .ownership.failure_detector import FailureDetector
 from .ownership.floor_changes import FloorChanges
 from .protocol.frames import Codec, FrameError, MeetingFrame
 from .protocol.gossip import Gossip
-from .snapshot import Snapshot
+from .snapshot import Succession, Snapshot
 from .status import Status
 
 _SLOW_RETRY = 1.25  # s. On a slower link than this, the times of a network are stretched.
@@ -45,6 +47,8 @@ class Agent:
         now: float = 0.0,
     ) -> None:
         memory = self._memory = Memory(scenario, robot, now)
+        self._feature_set = feature_set
+        self._make_another = partial(Agent, rng=rng, feature_set=feature_set, key=key, retry=retry)
         self._out = memory.actions
         self._codec = Codec(scenario.graph, key)
         self._dropped: Counter[str] = Counter()
@@ -57,7 +61,7 @@ class Agent:
         contact = self._contact = kind(memory, detector, self._ping, rng, slowness)
         destinations = Destinations(memory, contact, detector, rng)
 
-        features = feature_set.make(memory, contact, destinations)
+        features = self._features = feature_set.make(memory, contact, destinations)
         hooks.connect(memory.tell, features)
         hooks.connect(memory.ask, features)
         parts = [part for feature in features for part in feature.parts]
@@ -118,7 +122,43 @@ class Agent:
             self._gossip.save(),
             self.status.told_to_leave,
             memory.paused,
+            numbering=memory.scenario.numbering,
         )
+
+    def successor(
+        self, now: float, scenario: Scenario, robot: Robot
+    ) -> tuple["Agent", list[Action]]:
+        """An agent that carries on under another scenario, and its first actions.
+
+        It starts as after a restart that took no time. On another graph it keeps only what
+        operators have commanded, and has to be told where it is.
+        """
+        memory = self._memory
+        memory.clock.now = now
+        saved, sections, handed = self.snapshot(), {}, []
+        if scenario.graph.fingerprint == saved.fingerprint:
+            sections = {s.name: s.pass_on() for s in self._gossip.sections if not s.comes_first}
+            sections = self._feature_set.renumbered(sections, saved.numbering, scenario)
+            handed = [event for feature in self._features for event in feature.hand_over(now)]
+            handed += [] if memory.floor.here is None else [events.Moved(memory.floor.here)]
+        else:
+            self._motion.halt()
+        agent = self._make_another(
+            scenario, robot, saved=replace(saved, sections=sections), now=now
+        )
+        succession = Succession(handed, self._motion.goal, self._territory, memory.leaving)
+        return agent, [*self._out, *agent.carry_on(now, succession)]
+
+    def carry_on(self, now: float, succession: Succession) -> list[Action]:
+        """For `successor` to call on the new agent. The host is told only what has changed."""
+        self._motion.goal, self._territory = succession.goal, succession.territory
+        self._restored, self._saved = None, ()
+        actions: list[Action] = []
+        for event in (*succession.events, events.Tick()):
+            actions += [a for a in self.handle(now, event) if type(a) is not events.ModeChanged]
+        if self._memory.leaving != succession.leaving:
+            actions.append(events.ModeChanged(self._memory.leaving))
+        return actions
 
     # Events
 
@@ -183,6 +223,8 @@ class Agent:
             memory.tell.review(now)
             self._motion.review(now)
             self._take_over_unattended_floor(now)
+            if not self._motion.is_at_action:
+                memory.tell.between_jobs(now)
         revisions = self._revisions()
         if revisions != self._saved:
             self._saved = revisions

@@ -1,6 +1,6 @@
 """The interface between the agent and a feature. CONTRIBUTING.md says how to add one."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -13,6 +13,7 @@ from .motion.destinations import Destinations
 from .motion.duty import Duty
 from .ownership.ledger import Ledger
 from .ownership.takeover_flag import TakeoverFlag
+from .protocol.renumbering import renumbering
 from .protocol.section import Part, Section
 
 FeatureStatus = TypeVar("FeatureStatus")
@@ -44,6 +45,13 @@ class Feature(Notifications, Questions, Generic[FeatureStatus]):
         """Whether this robot has the feature at all."""
         return True
 
+    def hand_over(self, now: float) -> Iterable[Event]:
+        """Events for the agent that follows this one when the scenario changes.
+
+        They tell it what is not saved, yet must carry on. It gets them before it knows its place.
+        """
+        return ()
+
     def status(self, now: float) -> FeatureStatus | None:
         """What a host may know of it, as a value that does not change afterwards."""
         return None
@@ -67,6 +75,13 @@ class FeatureSet:
         kinds = [kind for feature in self.features for kind in feature.part_kinds]
         sections = [kind for kind in kinds if issubclass(kind, Section)]
         return sorted([Ledger, TakeoverFlag, *sections], key=lambda kind: kind.tag)
+
+    def renumbered(
+        self, saved: Mapping[str, Any], numbering: Sequence[str], scenario: Scenario
+    ) -> dict[str, Any]:
+        """Sections that were saved under `numbering`, with the ids that the scenario gives."""
+        new_id = renumbering(numbering, scenario)
+        return {k.name: k.renumber(saved[k.name], new_id) for k in self.sections if k.name in saved}
 
     def make(
         self, memory: Memory, contact: Contact, destinations: Destinations

@@ -54,6 +54,9 @@ class Notifications:
     def review(self, now: float) -> None:
         """The robot is in no meeting, and may be about to choose a trip. It comes very often."""
 
+    def between_jobs(self, now: float) -> None:
+        """Nor is it at a user's action, so another agent could take over. It comes very often."""
+
     def report(self, now: float) -> None:
         """The agent has started, or its saved state has changed: the time to tell the host."""
 

@@ -1,8 +1,11 @@
-"""What a robot keeps across a restart. `storage.state_file` writes it to disk."""
+"""What a robot keeps across a restart, and what an agent hands to its successor besides."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
+
+from ..support.arrays import Vertices
+from .events import Event
 
 
 class Timestamp(NamedTuple):
@@ -18,6 +21,8 @@ class Timestamp(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
+    """`storage.state_file` writes it to disk."""
+
     fingerprint: bytes
     """Of the graph whose vertices and edges the sections name."""
     robot_id: int
@@ -31,3 +36,14 @@ class Snapshot:
     """A host that writes it to disk fills this in."""
     age: float = 0.0
     """Seconds from when it was taken to the start of the agent that is given it."""
+    numbering: tuple[str, ...] = ()
+    """The scenario's, which says whom the ids in the sections stand for."""
+
+
+class Succession(NamedTuple):
+    events: Sequence[Event]
+    goal: tuple[int, bool]
+    """The number of the last one, and whether the robot has been halted since."""
+    territory: Vertices
+    leaving: bool
+    """These two as the host was last told."""

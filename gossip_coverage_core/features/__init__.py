@@ -31,6 +31,7 @@ from .rebalancing import RebalancingFeature
 from .rebalancing.gather import Gather
 from .rebalancing.move_in import MoveIn
 from .rebalancing.rearrange import Rearrange
+from .reconfiguration import ReconfigurationFeature
 from .tasks import TasksFeature
 from .tasks.serve import Serve
 from .timekeeping import TimekeepingFeature
@@ -69,6 +70,7 @@ FEATURES = FeatureSet(
         PatrolFeature,
         RebalancingFeature,
         LocalisationFeature,
+        ReconfigurationFeature,
     ),
     DUTIES,
 )

@@ -4,12 +4,10 @@ import itertools
 import math
 from collections.abc import Collection, Sequence
 
-from ..graphs.graph import Graph
 from ..scenario import (
     Blockage,
     Closure,
     DeadZone,
-    Dock,
     DockFailure,
     Faults,
     Join,
@@ -17,7 +15,8 @@ from ..scenario import (
     LostSpell,
     Outage,
     RadioPartition,
-    Robot,
+    Scenario,
+    ScenarioChange,
     WrongClock,
 )
 from ..site.areas import check_area
@@ -39,10 +38,13 @@ _KINDS = {
 }
 
 
-def read_faults(keys: Keys, graph: Graph, robots: Sequence[Robot], docks: Sequence[Dock]) -> Faults:
+def read_faults(keys: Keys, scenario: Scenario, changes: Sequence[ScenarioChange]) -> Faults:
+    """A fault may name a robot or a dock that only one of the `changes` brings."""
+    graph, scenarios = scenario.graph, [scenario, *(change.scenario for change in changes)]
+    docks = [dock.name for each in scenarios for dock in each.docks]
     lists = {key: tuple(kind(**each) for each in keys.get(key, ())) for key, kind in _KINDS.items()}
-    faults = Faults(**{**keys, **lists})
-    _check_robots(faults, {robot.name for robot in robots})
+    faults = Faults(**{**keys, **lists, "changes": tuple(changes)})
+    _check_robots(faults, {robot.name for each in scenarios for robot in each.robots})
     _check_outages(faults)
     _check_lost_spells(faults)
     if faults.failed_actions + faults.unanswered_actions > 1 + 1e-9:
@@ -50,7 +52,7 @@ def read_faults(keys: Keys, graph: Graph, robots: Sequence[Robot], docks: Sequen
             "faults.failed_actions and faults.unanswered_actions add up to more than 1; lower one"
         )
     for failure in faults.dock_failures:
-        check_known("faults", failure.dock, [dock.name for dock in docks], "docks")
+        check_known("faults", failure.dock, docks, "docks")
     for key in ("blockages", "closures", "dead_zones"):
         for index, each in enumerate(lists[key]):
             subject = f"faults.{key}[{index}].polygon"
@@ -93,7 +95,7 @@ def _check_robots(faults: Faults, fleet: set[str]) -> None:
         fleet.add(join.robot)
     named = [name for split in faults.partitions for name in split.robots]
     named += [outage.robot for outage in faults.outages] + [leave.robot for leave in faults.leaves]
-    named += [closure.robot for closure in faults.closures if closure.robot]
+    named += [each.robot for each in faults.closures + faults.changes if each.robot]
     named += [spell.robot for spell in faults.lost] + [each.robot for each in faults.wrong_clocks]
     for name in named:
         check_known("faults", name, fleet, "robots")

@@ -100,11 +100,12 @@ def read_zones(site: Site, keys: Keys) -> dict[str, Corners]:
 
 
 def read_timed_priorities(keys: Keys) -> tuple[TimedPriority, ...]:
-    return tuple(
-        TimedPriority(tuple(map(tuple, zone["polygon"])), zone["priority"], hours)
-        for index, zone in enumerate(keys.get("priorities", ()))
-        if (hours := hours_of(f"priorities[{index}]", zone.get("hours"), keys))
-    )
+    timed: list[TimedPriority] = []
+    for index, zone in enumerate(keys.get("priorities", ())):
+        if hours := hours_of(f"priorities[{index}]", zone.get("hours"), keys):
+            polygon = tuple(map(tuple, zone["polygon"]))
+            timed.append(TimedPriority(polygon, zone["priority"], hours, index - len(timed)))
+    return tuple(timed)
 
 
 def read_recurring_tasks(site: Site, keys: Keys) -> tuple[RecurringTask, ...]:
@@ -155,6 +156,8 @@ def _place(
     xy = site.graph.xy
     x, y, *rest = keys.get("at", (0.0, 0.0))
     heading = rest[0] if rest else None
+    if site.is_numbered:
+        return site.numbered_vertex(subject, keys), x, y, heading
     named = None
     if "vertex" in keys:
         if site.part is None:

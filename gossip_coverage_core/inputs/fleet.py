@@ -9,7 +9,7 @@ import numpy as np
 
 from ..graphs import partition, paths
 from ..graphs.graph import Graph
-from ..scenario import Battery, Robot, Scenario, guest_id
+from ..scenario import Battery, Robot, Scenario
 from ..site.floor import Polygon
 from ..support.arrays import Owners, Vertices
 from ..support.errors import InputError
@@ -40,7 +40,7 @@ def place_fleet(site: Site, keys: Keys) -> tuple[tuple[Robot, ...], Owners]:
             given[index] = int(partition.centroid(graph, region)[0])
     starts = complete_starts(site, given, keys.get("seed", Scenario.seed), keys.get("placement"))
     robots = tuple(
-        _robot(graph, index, names[index], starts[index], _own_keys(keys, entry))
+        placed_robot(graph, index, names[index], starts[index], _own_keys(keys, entry))
         for index, entry in enumerate(entries)
     )
     if keys.get("confine") and "room" in keys:
@@ -57,12 +57,20 @@ def with_starts(scenario: Scenario, vertices: Sequence[int] | Vertices) -> Scena
     return replace(scenario, robots=robots, initial_owner=_voronoi(scenario.graph, robots))
 
 
+def find_robot(scenario: Scenario, name: str) -> Robot:
+    """One that the scenario has never listed is a guest, and nothing is known of its start."""
+    for robot in (*scenario.robots, *scenario.removed):
+        if robot.name == name:
+            return robot
+    return replace(guest_robot(scenario, name, 0), pose=None)
+
+
 def guest_robot(scenario: Scenario, name: str, start_vertex: int) -> Robot:
     """A robot that the scenario does not list. It is as slow as the slowest one that it does."""
     robot_name(name, Where(key="a robot's name"))
     slowest = min(scenario.robots, key=lambda robot: robot.speed)
     pose = _pose_on(scenario.graph, start_vertex)
-    guest = Robot(guest_id(name), name, int(start_vertex), pose, slowest.speed, slowest.wait)
+    guest = Robot(scenario.id_of(name), name, int(start_vertex), pose, slowest.speed, slowest.wait)
     return replace(
         guest, battery=slowest.battery, turn_rate=slowest.turn_rate, ros=shared_ros(scenario.robots)
     )
@@ -108,7 +116,7 @@ def _own_keys(fleet: Keys, entry: Keys) -> Keys:
     return {**fleet, **entry, "ros": {**fleet.get("ros", {}), **entry.get("ros", {})}}
 
 
-def _robot(graph: Graph, index: int, name: str, start: int, keys: Keys) -> Robot:
+def placed_robot(graph: Graph, index: int, name: str, start: int, keys: Keys) -> Robot:
     pose = _pose_on(graph, start)
     if "start" in keys:
         x, y, yaw = (*keys["start"], 0.0)[:3]

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from ..graphs.graph import Graph
-from ..scenario import Closing, Robot, Scenario, Tasks
+from ..scenario import Closing, Robot, Scenario, ScenarioChange, Tasks
 from ..site.floor import Floor
+from ..support.arrays import Owners
 from ..support.errors import InputError
 from ..support.limits import YAML_BYTES
 from ..support.resources import share_folder
@@ -58,7 +59,7 @@ def load_scenario(source: str | Path, **overrides: Any) -> Scenario:
     """
     with collected_warnings() as warnings:
         path = _find(source)
-        scenario = _scenario(path, _keys(path, overrides))
+        scenario = _scenario(path, _keys(path, overrides), overrides)
     return replace(scenario, warnings=tuple(dict.fromkeys(warnings)))
 
 
@@ -71,57 +72,82 @@ def load_with_profile(source: str | Path, profile: Keys, **overrides: Any) -> Sc
         keys.pop("robot_radius", None)
     if isinstance(keys.get("robots"), list):
         keys["robots"] = [_without_model(robot) for robot in keys["robots"]]
-    return _scenario(path, {**profile, **_without_model(keys)})
+    return _scenario(path, {**profile, **_without_model(keys)}, overrides)
 
 
 def _without_model(keys: Keys) -> Keys:
     return {k: v for k, v in keys.items() if k not in ("speed", "turn_rate", "battery", "ros")}
 
 
-def _scenario(path: Path, keys: Keys) -> Scenario:
+def _scenario(path: Path, keys: Keys, overrides: Keys) -> Scenario:
     site = read_site(keys)
-    robots, owner = place_fleet(site, keys)
+    scenario = scenario_on(site, keys, *place_fleet(site, keys))
+    faults = keys.get("faults", {})
+    changes = [_change(each, site, overrides) for each in faults.get("changes", ())]
+    scenario = replace(
+        scenario,
+        name=keys.get("name", printable(path.stem.removesuffix(".map"))),
+        path=path,
+        faults=read_faults(faults, scenario, changes),
+    )
+    defaults = {**_defaults(site, scenario.robots), "docks": dict(site.chargers)}
+    check_settings(scenario, keys, defaults)
+    if scenario.rule != "lloyd":  # It has no faults, and nothing charges.
+        check_script(scenario)
+        check_capacity(scenario)
+    elif changes:
+        raise InputError("rule lloyd has no robots that faults.changes could reach; use another")
+    return scenario
+
+
+def _change(change: Keys, site: Site, overrides: Keys) -> ScenarioChange:
+    """The other file's own faults play no part, so a file may name itself to undo a change."""
+    path = _find(change["file"])
+    scenario = _scenario(path, {**_keys(path, overrides), "faults": {}}, overrides)
+    if scenario.graph.fingerprint != site.graph.fingerprint:
+        raise InputError(
+            f"faults.changes names {path}, which has another graph; a running fleet cannot take "
+            "that, so give it the same map, cell_size, robot_radius, keep_out and priorities"
+        )
+    return ScenarioChange(change["at"], scenario, change.get("robot"))
+
+
+def scenario_on(site: Site, keys: Keys, robots: tuple[Robot, ...], owner: Owners) -> Scenario:
+    """With no name and no faults."""
     given = {key: keys[key] for key in SETTINGS if key in keys}
     network = given.get("r_comm") == "network" and bool(given.pop("r_comm"))
-    defaults = _defaults(site, robots)
-    settings = {**defaults, **given}
+    settings = {**_defaults(site, robots), **given}
     _check_range(site.graph, settings["r_comm"])
     if settings.get("link") == "mesh" and "key_file" not in settings:
         raise InputError(
             "link: mesh needs a key_file; make one with `openssl rand -hex 32 > fleet.key`, "
             "and add `key_file: fleet.key`"
         )
-    docks = read_docks(site, keys, robots)
-    scenario = Scenario(
-        name=keys.get("name", printable(path.stem.removesuffix(".map"))),
+    return Scenario(
+        name="",
         graph=site.graph,
         robots=robots,
         initial_owner=owner,
         floor=site.floor,
-        path=path,
         site_keys=site.keys,
         partition_file=keys.get("initial_partition"),
         vertex_names=site.vertex_names,
         cell_size=site.cell_size,
         robot_radius=site.robot_radius,
         tasks=Tasks(**{**keys.get("tasks", {}), "recurring": read_recurring_tasks(site, keys)}),
-        faults=read_faults(keys.get("faults", {}), site.graph, robots, docks),
         closing=Closing(**keys.get("closing", {})),
         zones=read_zones(site, keys),
-        docks=docks,
+        docks=read_docks(site, keys, robots),
+        lists_robots="robots" in keys,
         checkpoints=read_checkpoints(site, keys),
         network=network,
         starts_at=read_start(keys),
         zone_hours=read_zone_hours(keys),
+        priorities=site.priorities,
         timed_priorities=read_timed_priorities(keys),
         working_hours=hours_of("working_hours", keys.get("working_hours"), keys),
         **{FIELD_OF_KEY.get(key, key): value for key, value in settings.items()},
     )
-    check_settings(scenario, keys, {**defaults, "docks": dict(site.chargers)})
-    if scenario.rule != "lloyd":  # It has no faults, and nothing charges.
-        check_script(scenario)
-        check_capacity(scenario)
-    return scenario
 
 
 @readable_files()
@@ -145,7 +171,7 @@ def load_marked_site(
 def is_bare_map(source: str | Path) -> bool:
     """Whether it is a map_server YAML, and not a scenario or a graph."""
     path = _find(source)
-    return _file_keys(path).get("map") == path
+    return given_keys(path).get("map") == path
 
 
 def _find(source: str | Path) -> Path:
@@ -165,7 +191,7 @@ def _find(source: str | Path) -> Path:
 
 
 def _keys(path: Path, overrides: Keys) -> dict[str, Any]:
-    keys = _file_keys(path)
+    keys = given_keys(path)
     given = {key: value for key, value in overrides.items() if value is not None}
     if "loss" in given:
         given["faults"] = {**given.get("faults", {}), "loss": given.pop("loss")}
@@ -183,7 +209,7 @@ def _keys(path: Path, overrides: Keys) -> dict[str, Any]:
     return keys
 
 
-def _file_keys(path: Path) -> dict[str, Any]:
+def given_keys(path: Path) -> dict[str, Any]:
     if path.suffix.lower() in GRAPH_SUFFIXES:
         return {"graph": path}
     document = read_yaml(path)

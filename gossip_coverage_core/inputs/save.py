@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 import yaml
 
 from ..graphs import partition
-from ..scenario import Battery, Checkpoint, Hours, RecurringTask, Robot, Scenario, Timetable
+from ..scenario import Battery, Checkpoint, Faults, Hours, RecurringTask, Robot, Scenario, Timetable
 from ..scenario.hours import date_as_text
 from ..support.errors import InputError
 from .schema import FIELD_OF_KEY, SETTINGS, VERSION
@@ -55,7 +55,7 @@ def scenario_keys(scenario: Scenario) -> dict[str, Any]:
             for dock in scenario.docks
         ],
         "checkpoints": [_checkpoint_keys(scenario, each) for each in scenario.checkpoints],
-        "faults": asdict(scenario.faults),
+        "faults": _fault_keys(scenario.faults),
         "confine": any(robot.reach is not None for robot in scenario.robots),
         "robots": [_robot_keys(scenario, robot) for robot in scenario.robots],
     }
@@ -63,20 +63,19 @@ def scenario_keys(scenario: Scenario) -> dict[str, Any]:
 
 def to_yaml(value: Any, *, flow: bool = False, folder: Path | None = None) -> str:
     """With `flow`, on one line. With a `folder`, paths near it are written relative to it."""
-    plain = _plain(value, folder)
     style: dict[str, Any] = {"default_flow_style": flow, "width": 2**30, "sort_keys": False}
     try:
-        return str(yaml.dump(plain, None, _DUMPER, allow_unicode=True, **style))
+        return str(yaml.dump(plain(value, folder), None, _DUMPER, allow_unicode=True, **style))
     except UnicodeEncodeError as error:
         raise InputError(f"{error.object} is not UTF-8, which YAML needs; rename it") from None
 
 
-def _plain(value: Any, folder: Path | None) -> Any:
+def plain(value: Any, folder: Path | None = None) -> Any:
     """Only the types that YAML has, and no keys without a value."""
     if isinstance(value, Mapping):
-        return {key: _plain(each, folder) for key, each in value.items() if each is not None}
+        return {key: plain(each, folder) for key, each in value.items() if each is not None}
     if isinstance(value, list | tuple):
-        return [_plain(each, folder) for each in value]
+        return [plain(each, folder) for each in value]
     if isinstance(value, Path):
         return _path_from(folder, value) if folder else str(value.absolute())
     return value.item() if isinstance(value, np.generic) else value
@@ -103,6 +102,11 @@ def _robot_keys(scenario: Scenario, robot: Robot) -> dict[str, Any]:
     }
 
 
+def _fault_keys(faults: Faults) -> dict[str, Any]:
+    changes = tuple({"at": c.at, "file": c.scenario.path, "robot": c.robot} for c in faults.changes)
+    return {**asdict(replace(faults, changes=())), "changes": changes}
+
+
 def _battery_keys(battery: Battery) -> dict[str, Any]:
     return {**asdict(battery), "empty": battery.empty or None}
 
@@ -120,9 +124,12 @@ def _task_keys(scenario: Scenario, task: RecurringTask) -> dict[str, Any]:
 
 
 def _priority_keys(scenario: Scenario) -> dict[str, Any]:
-    """Those with hours follow the site's own, over which they are painted."""
-    timed = [{**vars(each), "hours": _texts(each.hours)} for each in scenario.timed_priorities]
-    return {"priorities": [*scenario.site_keys.get("priorities", ()), *timed]} if timed else {}
+    """Those with hours take their places among the site's own, as the order is that of painting."""
+    listed = list(scenario.site_keys.get("priorities", ()))
+    for each in reversed(scenario.timed_priorities):
+        keys = {"polygon": each.polygon, "priority": each.priority, "hours": _texts(each.hours)}
+        listed.insert(each.after, keys)
+    return {"priorities": listed} if scenario.timed_priorities else {}
 
 
 def _start_text(scenario: Scenario) -> str | None:

@@ -192,7 +192,7 @@ def _events(*required: str, **optional: Reader) -> Reader:
         return tuple(several(robot_name, low=1)(value, where))
 
     known = {"robot": robot_name, "robots": robots, "duration": _positive}
-    known |= {"polygon": corners, "dock": text}
+    known |= {"polygon": corners, "dock": text, "file": path}
     fields = {key: known[key] for key in required} | {"at": _seconds} | optional
     return several(record(fields, required=(*required, "at")))
 
@@ -219,6 +219,7 @@ _faults = record(
         ),
         "dock_failures": _events("dock", duration=_positive),
         "rescue": _positive,
+        "changes": _events("file", robot=robot_name),
         "wrong_clocks": _events("robot", duration=_positive, offset=number(-1e10, 1e10)),
     }
 )

@@ -25,6 +25,7 @@ from .graph_files.network import SHORTEST
 from .map_server import read_greyscale, read_keep_out, read_map
 from .schema import SITE
 from .text import shown
+from .values import Where, integer
 
 log = logging.getLogger(__name__)
 
@@ -46,6 +47,14 @@ class Site:
     """The name and the vertex of each charger that a graph file marks."""
     part: CoveredPart | None = None
     """Of a graph file."""
+    priorities: tuple[Priority, ...] = ()
+    """Those with no hours."""
+    is_numbered: bool = False
+    """Each place has been found already, and its `vertex` is a number."""
+
+    def numbered_vertex(self, subject: str, keys: Keys) -> int:
+        vertex: int = integer(0, self.graph.n - 1)(keys.get("vertex"), Where(key=subject))
+        return vertex
 
 
 @doing("reading the map")
@@ -108,7 +117,7 @@ def _from_map(keys: dict[str, Any], robots: Sequence[Keys]) -> Site:
     )
     _warn_of_idle_zones(keys, raster, keep_out, [priority.zone for priority in priorities])
     _warn_of_painted_over(lasting, graph.xy)
-    return Site(graph, cell_size, radius, keys, floor)
+    return Site(graph, cell_size, radius, keys, floor, priorities=(*lasting.values(),))
 
 
 def _warn_of_idle_zones(
@@ -169,7 +178,8 @@ def _from_graph_file(keys: dict[str, Any], robots: Sequence[Keys]) -> Site:
     median = float(np.median(region.graph.weights))
     chargers = tuple((name, names.index(name)) for name in network.chargers if name in names)
     radius = keys["robot_radius"]
-    return Site(region.graph, median, radius, keys, None, names, network.robots, chargers, part)
+    site = Site(region.graph, median, radius, keys, None, names, network.robots, chargers, part)
+    return replace(site, priorities=(*lasting.values(),))
 
 
 def _check_keys_of_maps(keys: dict[str, Any], network: GraphFile) -> None:

@@ -1,5 +1,6 @@
 """The description of a fleet and its site, which `inputs` makes and all else reads."""
 
+from .edition import MAX_ANCESTORS, MAX_AUTHOR_BYTES, MAX_EDITION_BYTES, Edition
 from .faults import (
     Blockage,
     Closure,
@@ -11,6 +12,7 @@ from .faults import (
     LostSpell,
     Outage,
     RadioPartition,
+    ScenarioChange,
     WrongClock,
 )
 from .hours import Hours, Timetable
@@ -35,12 +37,17 @@ from .scenario import (
     WhenSettled,
     floor_of,
     guest_id,
+    is_newcomer,
+    robot_id,
 )
 
 __all__ = [
     "DOCKING_ACTIONS",
     "FIRST_GUEST_ID",
+    "MAX_ANCESTORS",
+    "MAX_AUTHOR_BYTES",
     "MAX_CHECKPOINTS",
+    "MAX_EDITION_BYTES",
     "Battery",
     "Blockage",
     "Checkpoint",
@@ -50,6 +57,7 @@ __all__ = [
     "Dock",
     "DockFailure",
     "DockingName",
+    "Edition",
     "Faults",
     "Hours",
     "Join",
@@ -64,6 +72,7 @@ __all__ = [
     "Robot",
     "RuleName",
     "Scenario",
+    "ScenarioChange",
     "Tasks",
     "TimedPriority",
     "Timetable",
@@ -71,4 +80,6 @@ __all__ = [
     "WrongClock",
     "floor_of",
     "guest_id",
+    "is_newcomer",
+    "robot_id",
 ]

@@ -1,8 +1,14 @@
 """What a scenario has the simulator do to the fleet. Times are simulated seconds."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from ..support.arrays import Corners
+
+if TYPE_CHECKING:
+    from .scenario import Scenario
 
 
 @dataclass(frozen=True)
@@ -102,6 +108,15 @@ class WrongClock:
     """Seconds that it is ahead, or behind if negative. With None, it has no date at all."""
 
 
+@dataclass(frozen=True)
+class ScenarioChange:
+    """An operator applies another scenario, and tells `robot` alone. With None, it is broadcast."""
+
+    at: float
+    scenario: Scenario
+    robot: str | None = None
+
+
 _Spell = (RadioPartition | Outage | Leave | Blockage | Closure) | (
     DeadZone | DockFailure | LostSpell | WrongClock
 )
@@ -142,6 +157,7 @@ class Faults:
     """The share of drives into a dock that fail just before it."""
     lost: tuple[LostSpell, ...] = ()
     wrong_clocks: tuple[WrongClock, ...] = ()
+    changes: tuple[ScenarioChange, ...] = ()
 
     @property
     def end(self) -> float:
@@ -151,4 +167,5 @@ class Faults:
         spells += self.wrong_clocks
         ends = [spell.at + (spell.duration or 0.0) for spell in spells]
         ends += [spell.at + spell.unaware for spell in self.lost if spell.duration is None]
+        ends += [change.at for change in self.changes]
         return max([self.until or 0.0, *ends, *(join.at for join in self.joins)])

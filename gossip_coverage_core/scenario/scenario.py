@@ -13,12 +13,13 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from ..support.arrays import Corners, Owners, Vertices
 from ..support.errors import InputError
+from .edition import Edition
 from .faults import Faults
 from .hours import Hours, Timetable, read_date
 
 if TYPE_CHECKING:
     from ..graphs.graph import Graph
-    from ..site.floor import Floor
+    from ..site.floor import Floor, Priority
 
 RuleName = Literal["pairwise", "rebalance", "gossip-lloyd", "lloyd"]
 MotionName = Literal["uniform", "boundary", "seek"]
@@ -43,8 +44,12 @@ FIRST_MONDAY = "2027-01-04"
 
 
 def guest_id(name: str) -> int:
-    """The id of a robot that the scenario does not list. Listed robots count from 0."""
+    """The id of a robot that was not in the fleet's first list. Those that were count from 0."""
     return FIRST_GUEST_ID + zlib.crc32(name.encode()) % (2**31 - FIRST_GUEST_ID)
+
+
+def robot_id(numbering: Sequence[str], name: str) -> int:
+    return numbering.index(name) if name in numbering else guest_id(name)
 
 
 @dataclass(frozen=True)
@@ -111,11 +116,13 @@ class Checkpoint:
 
 @dataclass(frozen=True)
 class TimedPriority:
-    """A priority that holds only in its hours, over any that the graph has there."""
+    """A priority that holds only in its hours."""
 
     polygon: Corners
     priority: float
     hours: Hours
+    after: int = 0
+    """How many of the scenario's lasting `priorities` it is listed after, and painted over."""
 
 
 @dataclass(frozen=True)
@@ -182,7 +189,7 @@ class Scenario:
     name: str
     graph: Graph
     robots: tuple[Robot, ...]
-    """`robots[i].id == i`."""
+    """As read from a file, their ids count from 0. Each keeps its id through all later editions."""
     initial_owner: Owners
     """A connected partition: the Voronoi partition of the starts, unless the file gives one."""
     floor: Floor | None = None
@@ -243,12 +250,30 @@ class Scenario:
     """As given, in seconds since 1970. Simulations use `start_date`."""
     zone_hours: Mapping[str, Hours] = field(default_factory=dict)
     """When zones are closed, for those that have hours."""
+    priorities: tuple[Priority, ...] = ()
+    """Those with no hours, which made the graph's φ."""
     timed_priorities: tuple[TimedPriority, ...] = ()
     """They are no part of the graph's φ. Later ones are painted over earlier ones."""
     working_hours: Hours | None = None
     """None for always."""
     warnings: tuple[str, ...] = ()
     """All that loading it warned of, such as settings that have no effect."""
+    edition: Edition | None = None
+    """The one that a running fleet was given. None where it is as its file says."""
+    removed: tuple[Robot, ...] = ()
+    """Those that an earlier edition listed. Each hands its floor over, and rests."""
+    first_listed: tuple[str, ...] = ()
+    """In an edition, the names that the file listed from which the fleet started."""
+    lists_robots: bool = True
+    """False where its file leaves the robots to the defaults."""
+
+    @cached_property
+    def numbering(self) -> tuple[str, ...]:
+        """The names of the robots whose ids count from 0. All others have a `guest_id`."""
+        return self.first_listed or tuple(robot.name for robot in self.robots)
+
+    def id_of(self, name: str) -> int:
+        return robot_id(self.numbering, name)
 
     @property
     def start_date(self) -> float | None:
@@ -280,6 +305,11 @@ class Scenario:
     def rebalances(self) -> bool:
         """Posts are for robots that can stand in for each other. Others have the pairwise rule."""
         return self.rule == "rebalance" and not self.unlike_robots
+
+
+def is_newcomer(scenario: Scenario, name: str) -> bool:
+    """Whether a robot's own file tells it nothing of the fleet."""
+    return not scenario.lists_robots and all(robot.name != name for robot in scenario.robots)
 
 
 def floor_of(scenario: Scenario) -> Floor:

@@ -19,16 +19,17 @@ from typing import Any
 
 from ..agent.snapshot import Snapshot, Timestamp
 from ..features import FEATURES
+from ..features.reconfiguration.section import RunningEdition
 from ..graphs.graph import Graph
 from ..inputs.text import shown
-from ..scenario import Robot, Scenario
+from ..scenario import Edition, Robot, Scenario, guest_id
 from ..support.outputs import DAMAGE
 from .state_migration import layout_of, migrate_sections
 from .state_v1 import sections_of_version_1
 from .state_v2 import sections_of_version_2
 
 FORMAT = "gossip-coverage-state"
-VERSION = 3
+VERSION = 4
 
 _MOST_BYTES = 2**27
 _MOST_SECONDS = 1e11
@@ -72,6 +73,18 @@ def load_state(path: Path, scenario: Scenario, robot: Robot) -> Snapshot | None:
         return None
 
 
+def stored_edition(path: Path, robot: str | None = None) -> Edition | None:
+    """The scenario that the robot of this name was running, if that was not its file's own.
+
+    None too for a file that is of no use, of which `load_state` gives the reason.
+    """
+    with suppress(*DAMAGE):
+        _, state = _checked(_contents(path)[0])
+        if robot in (None, state["robot"][1]):
+            return Edition.from_bytes(base64.b64decode(state["sections"][RunningEdition.name]))
+    return None
+
+
 def set_aside(path: Path) -> Path | None:
     """Gives the file a name that no save overwrites. None where there is no file."""
     path = _file_at(path)
@@ -99,19 +112,23 @@ def _file_at(path: Path) -> Path:
     return Path(os.path.realpath(path))
 
 
-def _read(path: Path, scenario: Scenario, robot: Robot) -> Snapshot:
-    """Raises ValueError, as `decode_state` does."""
+def _contents(path: Path) -> tuple[bytes, float]:
+    """With the date of the file. Raises ValueError, as `decode_state` does."""
     try:
         with _file_at(path).open("rb") as file:
             status = os.fstat(file.fileno())
-            data = file.read(min(status.st_size, _MOST_BYTES))
+            return file.read(min(status.st_size, _MOST_BYTES)), status.st_mtime
     except OSError as error:
         raise ValueError(f"cannot be read ({error.strerror})") from error
+
+
+def _read(path: Path, scenario: Scenario, robot: Robot) -> Snapshot:
+    data, written = _contents(path)
     snapshot = decode_state(data, scenario, robot)
     if snapshot.taken:
         return snapshot
     _log.warning("%s does not say when it was saved: going by the date of the file", path)
-    return replace(snapshot, taken=Timestamp(status.st_mtime))
+    return replace(snapshot, taken=Timestamp(written))
 
 
 def encode_state(snapshot: Snapshot, graph: Graph | None = None) -> bytes:
@@ -119,6 +136,7 @@ def encode_state(snapshot: Snapshot, graph: Graph | None = None) -> bytes:
         "graph": snapshot.fingerprint.hex(),
         "layout": layout_of(graph, snapshot.sections),
         "robot": [snapshot.robot_id, snapshot.robot_name],
+        "numbering": snapshot.numbering,
         "leaving": snapshot.leaving,
         "paused": snapshot.paused,
         "sections": {
@@ -132,14 +150,14 @@ def encode_state(snapshot: Snapshot, graph: Graph | None = None) -> bytes:
     return json.dumps(document).encode() + b"\n"
 
 
-def decode_state(data: bytes, scenario: Scenario, robot: Robot) -> Snapshot:
-    """Raises ValueError, whose message completes a sentence about the file."""
+def _checked(data: bytes) -> tuple[int, dict[str, Any]]:
+    """The version, and the state."""
     try:
         document = json.loads(data)
         version, state = document["version"], document["state"]
         intact = document["format"] == FORMAT and document["crc32"] == _checksum(state)
-        graph, owner = state["graph"], state["robot"]
-    except (KeyError, RecursionError, TypeError, ValueError) as error:
+        intact &= {"graph", "robot"} <= state.keys()
+    except (AttributeError, KeyError, RecursionError, TypeError, ValueError) as error:
         raise ValueError("is damaged, or is no state file") from error
     if version not in range(1, VERSION + 1):
         raise ValueError(
@@ -147,8 +165,13 @@ def decode_state(data: bytes, scenario: Scenario, robot: Robot) -> Snapshot:
         )
     if not intact:
         raise ValueError("is damaged")
-    if owner != [robot.id, robot.name]:
-        raise ValueError("was saved by another robot, or under another order of robots")
+    return version, state
+
+
+def decode_state(data: bytes, scenario: Scenario, robot: Robot) -> Snapshot:
+    """Raises ValueError, whose message completes a sentence about the file."""
+    version, state = _checked(data)
+    graph, numbering = state["graph"], _numbering(state, scenario, robot)
     try:
         stored = _stored_sections(state, version, scenario)
         leaving, paused = bool(state["leaving"]), bool(state["paused"])
@@ -173,8 +196,20 @@ def decode_state(data: bytes, scenario: Scenario, robot: Robot) -> Snapshot:
         )
     if dropped := sorted(name for name in stored.keys() - sections.keys() if stored[name]):
         _log.warning("%s starts afresh with what it had saved as %s", robot.name, shown(dropped))
-    fingerprint = scenario.graph.fingerprint
-    return Snapshot(fingerprint, robot.id, robot.name, sections, leaving, paused, taken)
+    sections = FEATURES.renumbered(sections, numbering, scenario)
+    snapshot = Snapshot(scenario.graph.fingerprint, robot.id, robot.name, sections, leaving, paused)
+    return replace(snapshot, taken=taken, numbering=scenario.numbering)
+
+
+def _numbering(state: Mapping[str, Any], scenario: Scenario, robot: Robot) -> tuple[str, ...]:
+    """Before version 4 a file names only its own robot, so that must have kept its id."""
+    names = state.get("numbering") or scenario.numbering
+    if not (isinstance(names, list | tuple) and all(isinstance(name, str) for name in names)):
+        raise ValueError("is damaged")
+    own_id = names.index(robot.name) if robot.name in names else guest_id(robot.name)
+    if state["robot"] != [own_id, robot.name]:
+        raise ValueError("was saved by another robot, or under another order of robots")
+    return tuple(names)
 
 
 def _timestamp(date: float | None, boot: str, uptime: float) -> Timestamp:

@@ -154,6 +154,9 @@ class Meetings:
             self._send(answer)
 
     def _answer_close(self, now: float, request: MeetingFrame) -> None:
+        has_exchange = bool(request.contents.get(self._trader.section.tag, (0, b""))[1])
+        if has_exchange and not self._gossip.understands(request):
+            return  # It was not merged, so the leader must keep what it gave away.
         if self._gossip.agrees(request, binding_only=True):
             self._agreements.record(now, request.sender, settled=request.settled)
         if self._current and self._current.id == request.meeting:

@@ -57,6 +57,20 @@ class Motion:
         self.wakeup = math.inf
         """When the wait ends."""
 
+    @property
+    def is_at_action(self) -> bool:
+        """From the call of a trip's action until that trip is over."""
+        return self._phase != "driving" and bool(self._trip and self._trip.action)
+
+    @property
+    def goal(self) -> tuple[int, bool]:
+        """A successor takes it on, as the robot may still be driving there."""
+        return self._goal, self._halted
+
+    @goal.setter
+    def goal(self, goal: tuple[int, bool]) -> None:
+        self._goal, self._halted = goal
+
     def moved(self, now: float, vertex: int) -> None:
         if vertex != self._floor.here:
             self._memory.moved_at = now

@@ -25,6 +25,7 @@ from ...graphs.graph import Graph
 from ...kernel.entries import EntryTable, from_runs, to_runs
 from ...support.arrays import Owners, Vertices
 from ..protocol.graph_change import GraphChange
+from ..protocol.renumbering import NewId
 from ..protocol.section import Section
 
 Entries = NDArray[np.int64]
@@ -135,6 +136,10 @@ class Ledger(Section[Page]):
     def save(self) -> Page:
         return Page(np.arange(self._graph.n, dtype=np.int32), self.entries)
 
+    def pass_on(self) -> Page:
+        """A robot that started from another file than the fleet's forgets that file's partition."""
+        return self.learnt()
+
     def restore(self, now: float, saved: Page) -> None:
         """The saved entries stand, even where the scenario now starts from another partition."""
         self._table.put(*saved, higher_only=False)
@@ -147,6 +152,12 @@ class Ledger(Section[Page]):
         entries = saved.entries[change.source]
         entries += change.owner - owners_in(entries)
         return Page(np.arange(len(entries), dtype=np.int32), entries)
+
+    @staticmethod
+    def renumber(saved: Page, new_id: NewId) -> Page:
+        owners, index = np.unique(owners_in(saved.entries), return_inverse=True)
+        steps = np.array([new_id(owner) - owner for owner in owners.tolist()], np.int64)
+        return Page(saved.vertices, saved.entries + steps[index])
 
     @staticmethod
     def encode(news: Page) -> bytes:

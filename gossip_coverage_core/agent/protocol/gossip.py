@@ -21,6 +21,7 @@ class Gossip:
         self._by_tag = {part.tag: part for part in parts}
         self.sections = tuple(part for part in self._by_tag.values() if isinstance(part, Section))
         self._binding = tuple(section for section in self.sections if section.binding)
+        self._first = tuple(section for section in self.sections if section.comes_first)
         self.tags = sum(1 << tag for tag in self._by_tag)
 
     def contents(self, peer: int) -> Contents:
@@ -42,7 +43,7 @@ class Gossip:
 
     def reply(self, frame: MeetingFrame, received: MeetingFrame, heard: Heard) -> None:
         """Adds what the sender of `received` lacks."""
-        for section in self.sections:
+        for section in self.sections if self.understands(received) else self._first:
             tag = section.tag
             if received.tags >> tag & 1 and not section.eager:
                 digest = received.contents.get(tag, _NOTHING)[0]
@@ -51,22 +52,22 @@ class Gossip:
     def merge(self, now: float, frame: MeetingFrame) -> Heard:
         """Raises FrameError, and merges nothing, where any of the news is nonsense."""
         heard = {}
+        parts = self._by_tag if self.understands(frame) else {s.tag: s for s in self._first}
         try:
             for tag, (_, data) in frame.contents.items():
-                if data and tag in self._by_tag:
-                    heard[tag] = self._by_tag[tag].decode(data, self._n)
+                if data and tag in parts:
+                    heard[tag] = parts[tag].decode(data, self._n)
         except (ValueError, struct.error) as error:
             raise FrameError("malformed") from error
         for tag, news in heard.items():
             self._by_tag[tag].merge(now, news)
         return heard
 
+    def understands(self, frame: MeetingFrame) -> bool:
+        return _agree(self._first, frame)
+
     def agrees(self, frame: MeetingFrame, *, binding_only: bool = False) -> bool:
-        for section in self._binding if binding_only else self.sections:
-            digest = frame.contents.get(section.tag, _NOTHING)[0]
-            if digest != section.digest(frame.sender) and frame.tags >> section.tag & 1:
-                return False
-        return True
+        return _agree(self._binding if binding_only else self.sections, frame)
 
     @property
     def revision(self) -> int:
@@ -87,3 +88,11 @@ class Gossip:
         for section in self.sections:
             if section.name in saved:
                 section.backdate(saved_at, saved[section.name])
+
+
+def _agree(sections: Iterable[Section[Any]], frame: MeetingFrame) -> bool:
+    for section in sections:
+        digest = frame.contents.get(section.tag, _NOTHING)[0]
+        if digest != section.digest(frame.sender) and frame.tags >> section.tag & 1:
+            return False
+    return True

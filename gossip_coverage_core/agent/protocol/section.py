@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import ClassVar, Generic, TypeVar
 
 from .graph_change import GraphChange
+from .renumbering import NewId
 
 News = TypeVar("News")
 
@@ -73,6 +74,8 @@ class Section(Part[News]):
     floor do that already."""
     eager: ClassVar[bool] = False
     """It is a few bytes, which go with every frame unasked."""
+    comes_first: ClassVar[bool] = False
+    """It says what the other parts mean, so a pair that differs in it merges nothing else."""
 
     revision = 0
     """Rises with every change that is worth saving."""
@@ -99,6 +102,10 @@ class Section(Part[News]):
     def save(self) -> News:
         """All that must outlast a restart, with times that count from now."""
 
+    def pass_on(self) -> News:
+        """What the agent's successor restores."""
+        return self.save()
+
     def restore(self, saved_at: float, saved: News) -> None:
         """`saved_at` is on the robot's clock, and lies before its start by the whole outage."""
         self.merge(saved_at, saved)
@@ -111,6 +118,11 @@ class Section(Part[News]):
     @abstractmethod
     def migrate(saved: News, change: GraphChange) -> News:
         """What was saved, for the graph of the edited map. Vertices and edges have new numbers."""
+
+    @staticmethod
+    def renumber(saved: News, new_id: NewId) -> News:
+        """What was saved, for a scenario that gives the robots other ids."""
+        return saved
 
     @staticmethod
     def edges_in(saved: News) -> Iterable[int]:

@@ -16,3 +16,11 @@ class Lost(Event):
 @dataclass(frozen=True, slots=True)
 class Localised(Event):
     """Its pose is right again. It follows the `Moved` to the true place."""
+
+
+@dataclass(frozen=True, slots=True)
+class StillLost(Event):
+    """From the agent before this one."""
+
+    leave_at: float
+    """When the robot gives its floor up."""

@@ -1,13 +1,14 @@
 """Plugs being lost into the agent."""
 
 import math
+from collections.abc import Iterable
 
 from ...agent.contact import Contact
-from ...agent.events import Halt
+from ...agent.events import Event, Halt
 from ...agent.feature import Feature
 from ...agent.memory import Absence, Memory
 from ...agent.motion.destinations import Destinations
-from .events import Localised, Lost
+from .events import Localised, Lost, StillLost
 from .stand_still import StandStill
 
 SECONDS_TO_KEEP_FLOOR = 60.0
@@ -23,10 +24,15 @@ class LocalisationFeature(Feature[bool]):
         super().__init__(memory, contact, destinations)
         self._stand_still = StandStill(destinations)
         self.duties = [self._stand_still]
-        self.handlers = {Lost: self._lose_pose, Localised: self._regain_pose}
+        self.handlers = {Lost: self._lose_pose, Localised: self._regain_pose, StillLost: self._stay}
 
     def is_lost(self) -> bool:
         return self._stand_still.lost
+
+    def hand_over(self, now: float) -> Iterable[Event]:
+        if self.is_lost():
+            has_left = _LOST in self._memory.absences
+            yield StillLost(now if has_left else self._memory.alarms.time_of(self._give_floor_up))
 
     def status(self, now: float) -> bool:
         return self.is_lost()
@@ -37,6 +43,10 @@ class LocalisationFeature(Feature[bool]):
             self._stand_still.urgent = True
             self._memory.actions.append(Halt())  # Duties are not asked until a meeting is over.
             self._memory.tell.pose_was_wrong(now, now - event.seconds)
+
+    def _stay(self, now: float, event: StillLost) -> None:
+        self._stand_still.lost = self._stand_still.urgent = True
+        self._memory.alarms.set(event.leave_at, self._give_floor_up)
 
     def _regain_pose(self, now: float, _: Localised) -> None:
         if self.is_lost():

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...graphs.open_floor import NO_SIDE, open_floor
+from ...graphs.open_floor import NO_SIDE
 from ...scenario import Blockage, Closure, Dock, Faults, Leave, LostSpell, Outage, Scenario
-from ...site.areas import area_of
+from ...site.areas import area_of, floor_outside
 from .warning_list import in_words, warn_of_no_effect
 
 log = logging.getLogger(__name__)
@@ -97,8 +97,7 @@ def _docks_shut_off(
 ) -> Iterator[tuple[Dock, str, list[str]]]:
     graph = scenario.graph
     areas = {key: area_of(graph, each.polygon) for key, each in standing.items()}
-    vertices, edges = map(np.concatenate, zip(*areas.values(), strict=True))
-    sides = open_floor(graph, edges, vertices).sides
+    sides = floor_outside(graph, (each.polygon for each in standing.values())).sides
     main = np.bincount(sides[sides != NO_SIDE], minlength=1).argmax()
     for dock in scenario.docks:
         side = sides[dock.vertex]

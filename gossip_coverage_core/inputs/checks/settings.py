@@ -7,6 +7,7 @@ from typing import Any
 
 from ...agent.turnover import least_runtime, robots_leave_too_often
 from ...scenario import DOCKING_ACTIONS, Scenario
+from ...support.errors import InputError
 from ..schema import FIELD_OF_KEY, SETTINGS
 from .warning_list import in_words, warn_of_no_effect
 
@@ -43,6 +44,11 @@ def check_settings(
             "write `link: mesh`, with a key_file",
         )
     if scenario.rule == "lloyd":
+        if scenario.timed_priorities:
+            raise InputError(
+                "rule lloyd runs in synchronous rounds with no time of day, so a priority cannot "
+                "have hours; remove them, or use rule gossip-lloyd"
+            )
         chosen.warn(
             _OF_AGENTS,
             "rule lloyd only moves robots to their centroids, in synchronous rounds",
@@ -174,7 +180,8 @@ def _check_work(scenario: Scenario, chosen: _Chosen) -> None:
         chosen.warn(("faults.wrong_clocks",), "nothing goes by the time of day", "set time_zone")
     if not scenario.tasks.rate:
         chosen.warn(("tasks.cancelled",), "the simulator makes no tasks", "set tasks.rate")
-    if not any(each.action for each in (*scenario.checkpoints, *scenario.tasks.recurring)):
+    actions = [each.action for each in scenario.checkpoints]
+    if not any(actions + [each.action for each in scenario.tasks.recurring]):
         chosen.warn(
             ("faults.failed_actions", "faults.unanswered_actions", "faults.action_time"),
             "no checkpoint has an action",

@@ -21,9 +21,10 @@ from gossip_coverage_core.features.checkpoints.last_visits import Visit, key_of
 from gossip_coverage_core.features.closures import ClosureOrder, Observation
 from gossip_coverage_core.features.rebalancing.record_table import RecordNews
 from gossip_coverage_core.features.rebalancing.sections import Bid, Post
+from gossip_coverage_core.features.reconfiguration.section import RunningEdition
 from gossip_coverage_core.features.tasks import Task
 from gossip_coverage_core.features.tasks.known_tasks import TaskNews
-from gossip_coverage_core.scenario import Checkpoint, Dock
+from gossip_coverage_core.scenario import Checkpoint, Dock, Edition
 
 POINTS = tuple(Checkpoint(f"point{vertex}", vertex, 0.0, 0.0, 60.0) for vertex in (0, 11))
 SCENARIO = grid_scenario(
@@ -60,6 +61,7 @@ NEWS = {
     "offers": record_news(st.builds(Bid, st.integers(2, 4), SMALL, SMALL, SMALL, VERTEX)),
     "ledger": st.dictionaries(st.integers(0, N - 1), ENTRY).map(page),
     "tasks": st.builds(TaskNews, st.lists(SMALL.map(lambda i: Task(i, i))), st.lists(SMALL)),
+    "edition": st.builds(Edition, st.integers(1, 3), st.just(bytes(8)), st.binary(max_size=1)),
     "wary": st.booleans(),
     "findings": st.dictionaries(SMALL, st.builds(Observation, st.integers(1, 4), SMALL, AGO)),
     "orders": st.lists(
@@ -156,6 +158,8 @@ def test_two_robots_that_answer_each_other_soon_agree(kind, data):
         news = pair[robot].reply(peer, pair[peer].digest(robot), news)
         if news is not None:
             pair[peer].merge(0.0, news)
+        if kind is RunningEdition:  # It counts once the robot has a successor that runs it.
+            pair = [RunningEdition(section.highest) for section in pair]
     assert pair[0].digest(1) == pair[1].digest(0)
 
 

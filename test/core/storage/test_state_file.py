@@ -33,6 +33,9 @@ from gossip_coverage_core.storage.state_file import (
 SCENARIO = grid_scenario()
 ROBOT = SCENARIO.robots[1]
 DOCKS = Dock("west", 20, (0.0, 1.2, 0.0)), Dock("east", 29, (5.4, 1.2, 0.0))
+NAMES = list(SCENARIO.numbering)
+EARLIER_SECTIONS = {kind.name for kind in FEATURES.sections if kind.tag < 10}
+"""Those of versions 2 and 3."""
 HELPERS = SAMPLES.parent / "helpers"
 
 
@@ -201,16 +204,17 @@ def test_a_version_2_file_with_every_feature_in_it_opens_whole(caplog):
         (*row[:4], dock_key(DOCKS[row[4]]), *row[5:]) for row in numbered
     ]
     sections["bookings"] = after["sections"]["bookings"]
-    assert after == {**before, "sections": sections, "taken": None}
-    assert after["sections"].keys() == {kind.name for kind in FEATURES.sections}
+    assert after == {**before, "sections": sections, "taken": None, "numbering": NAMES}
+    assert after["sections"].keys() == EARLIER_SECTIONS
     assert not caplog.text
 
 
 def test_a_version_3_file_opens_whole(caplog):
     stored = (SAMPLES / "state-v3.json").read_bytes()
     snapshot = decode_state(stored, SCENARIO, ROBOT)
-    assert encode_state(snapshot, SCENARIO.graph) == stored
-    assert snapshot.sections.keys() == {kind.name for kind in FEATURES.sections}
+    rewritten = json.loads(encode_state(snapshot, SCENARIO.graph))["state"]
+    assert rewritten == {**json.loads(stored)["state"], "numbering": NAMES}
+    assert snapshot.sections.keys() == EARLIER_SECTIONS
     assert (snapshot.taken.date, snapshot.taken.uptime) == (1.8e9, 4321.5)
     assert {each.dock for each in snapshot.sections["bookings"].values()} <= {*map(dock_key, DOCKS)}
     assert not caplog.text

@@ -1,0 +1,77 @@
+"""An edition from a scenario."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...scenario import MAX_ANCESTORS, MAX_AUTHOR_BYTES, MAX_EDITION_BYTES, Edition, Scenario
+from ...support.errors import InputError
+from ...support.terminal import printable
+from ..save import scenario_keys
+from .content import LOCAL_KEYS, LOCAL_OF_TASKS, Content, names_a_file, pack
+from .read import is_same_place
+
+_REMOVED_KEPT = 256
+_HIGHEST_NUMBER = 2**32 - 1
+
+
+def edition_of(scenario: Scenario) -> Edition:
+    """The one that it came from, or else number 0, which stands for its file."""
+    return scenario.edition or Edition(0, scenario.graph.fingerprint, _content(scenario))
+
+
+def make_edition(
+    wanted: Scenario, running: Scenario, *, by: str, date: float, above: int = 0
+) -> Edition:
+    """What gives `wanted` to a fleet that has `running`. Its number is also higher than `above`.
+
+    The robots keep their ids, and the fleet its initial partition.
+    """
+    if not is_same_place(wanted.graph, running.graph.fingerprint, _origin(running)):
+        raise InputError(
+            "a running fleet cannot take another map, nor other cell_size, robot_radius, wall_gap, "
+            "keep_out, or priorities with no hours; restart the robots with it, one by one"
+        )
+    names = {robot.name for robot in wanted.robots}
+    removed = [robot for robot in (*running.removed, *running.robots) if robot.name not in names]
+    changed = replace(
+        wanted,
+        removed=tuple(removed[-_REMOVED_KEPT:]),
+        first_listed=running.numbering,
+        initial_owner=running.initial_owner,
+    )
+    before = running.edition
+    number = max(before.number if before else 0, above) + 1
+    if number > _HIGHEST_NUMBER:
+        raise InputError("the fleet has run out of numbers for changes; delete its state files")
+    ancestors = (before.digest, *before.ancestors) if before and before.number else ()
+    author = printable(by).encode()[:MAX_AUTHOR_BYTES].decode(errors="ignore")
+    graph, content = wanted.graph.fingerprint, _content(changed)
+    edition = Edition(number, graph, content, author, date, ancestors[:MAX_ANCESTORS])
+    if len(edition.to_bytes()) > MAX_EDITION_BYTES:
+        raise InputError(
+            f"the scenario takes over {MAX_EDITION_BYTES:,} bytes to send; "
+            "give it fewer zones or corners, or restart the robots with it"
+        )
+    return edition
+
+
+def _content(scenario: Scenario) -> bytes:
+    numbers = tuple(map(str, range(scenario.graph.n)))
+    everyone = scenario.robots + scenario.removed
+    shared = replace(scenario, robots=everyone, vertex_names=numbers, site_keys={"map": None})
+    keys = {key: value for key, value in scenario_keys(shared).items() if key not in LOCAL_KEYS}
+    keys["tasks"] = {k: value for k, value in keys["tasks"].items() if k not in LOCAL_OF_TASKS}
+    keys["robots"] = [{**robot, "physical": None} for robot in keys["robots"]]
+    site = {key: value for key, value in scenario.site_keys.items() if not names_a_file(value)}
+    owner = scenario.initial_owner
+    firsts = np.flatnonzero(np.diff(owner, prepend=-1))
+    runs = owner[firsts].tolist(), np.diff(firsts, append=len(owner)).tolist()
+    after = [priority.after for priority in scenario.timed_priorities]
+    removed, numbering = len(scenario.removed), list(scenario.numbering)
+    return pack(Content(keys, removed, after, site, _origin(scenario), numbering, *runs))
+
+
+def _origin(scenario: Scenario) -> list[float] | None:
+    xy = scenario.graph.xy
+    return None if xy is None else xy[0].round(6).tolist()

@@ -24,8 +24,7 @@ class Body:
         self._checks = DriveChecks(robot)
         self._graph = scenario.graph
         self._length = scenario.graph.network.weight
-        self._speed = robot.speed
-        self._model = driving_model(scenario, robot)
+        self.follow(scenario, robot)
         self._heading = robot.pose[2] if robot.pose else 0.0
         self._timeline = timeline
         self._tell = tell
@@ -43,12 +42,18 @@ class Body:
         self.cut_short = 0.0
         """The metres of those that it has saved by rounding bends."""
 
+    def follow(self, scenario: Scenario, robot: Robot) -> None:
+        """It drives at this robot's speed and turn rate, from its next order on at the latest."""
+        self._speed = robot.speed
+        self._model = driving_model(scenario, robot)
+
     def drive(self, order: Drive, failure: str | None = None) -> None:
         """With a `failure`, it says so at the end of the path, and not that it has arrived."""
         self._checks.before_drive(self._timeline.now, order.path)
         ahead = order.path[:0:-1].tolist()
         on_the_way = self._rolling and bool(ahead) and ahead[-1:] == self._ahead[-1:]
         self._ahead, self._goal, self._failure = ahead, order.goal, failure
+        self._stretches = []
         if self._model:
             final_heading = order.dock.pose[2] if order.dock else order.heading
             self._stretches = self._model.stretches(order.path, self._heading, final_heading)[::-1]

@@ -1,4 +1,4 @@
-"""One simulated robot: an agent, with a body, a clock and a disk."""
+"""One simulated robot: an agent, with a body, a clock, a scenario file and a disk."""
 
 import functools
 import math
@@ -8,20 +8,29 @@ from collections.abc import Callable, Container
 from dataclasses import replace
 
 from ..agent import Agent, Snapshot, Status
-from ..agent.events import Event, Moved, Tick
+from ..agent.events import Action, Event, Moved, Tick
 from ..agent.solvers import Solvers
 from ..features import FEATURES
+from ..features.reconfiguration.section import RunningEdition
 from ..features.timekeeping import DateRead
-from ..scenario import Robot, Scenario
+from ..inputs import find_robot
+from ..inputs.editions import with_edition
+from ..scenario import Edition, Robot, Scenario, is_newcomer
 from .body import Body
 from .schedule import start_date
 from .timeline import Timeline
 
 _MAX_CLOCK_OFFSET = 1e6
 
+read_edition = functools.lru_cache(32)(with_edition)
+"""Hosts with the same file share the work."""
+
 
 class Host:
-    """Every event reaches the agent through `deliver`, so the simulation sees each step."""
+    """Every event reaches the agent through `deliver`, so the simulation sees each step.
+
+    `scenario` is that of the run, and `robot` has the id that the fleet knows it by.
+    """
 
     def __init__(
         self,
@@ -31,7 +40,7 @@ class Host:
         shut: Container[tuple[int, int]],
         deliver: Callable[["Host", Event], None],
     ) -> None:
-        self._scenario = scenario
+        self._faults, self._numbering = scenario.faults, scenario.numbering
         self._timeline = timeline
         self._deliver = deliver
         self._rng = random.Random(f"{scenario.seed} robot {robot.id}")
@@ -43,7 +52,14 @@ class Host:
         self._has_disk = bool(losses) or scenario.faults.rescue is not None
         self._saves: deque[tuple[float, Snapshot]] = deque(maxlen=1 + sum(losses))
         self._booted_at = self._seconds_on_before = 0.0
-        self.robot = robot
+        self.id = robot.id
+        self.own = scenario
+        """The file on its disk."""
+        self.scenario, self.robot = scenario, robot
+        """What it runs, or ran last."""
+        self.is_stranger = False
+        """It runs a file whose ids do not fit the fleet's, and so can meet nobody."""
+        self.has_started = False
         self.body = Body(scenario, robot, timeline, shut, functools.partial(deliver, self))
         self.solvers = Solvers(scenario, count_work=True)
         self.agent: Agent | None = None
@@ -60,8 +76,9 @@ class Host:
         return self._seconds_on_before + since_boot
 
     def boot(self, *, with_state: bool) -> Status:
-        self._booted_at = self._timeline.now
-        if skew := self._scenario.faults.clock_skew:
+        """From its own file, and the edition in the state that it finds."""
+        self._booted_at, self.has_started = self._timeline.now, True
+        if skew := self._faults.clock_skew:
             self._clock_offset = self._rng.uniform(0, _MAX_CLOCK_OFFSET)
             self._clock_rate = self._rng.uniform(1 - skew, 1 + skew)
         if not with_state:
@@ -70,11 +87,31 @@ class Host:
         if self._saves:
             taken, snapshot = self._saves[-1]
             saved = replace(snapshot, age=self._timeline.now - taken)
+        edition = saved.sections[RunningEdition.name] if saved else None
+        self._run(self._read(edition) if edition else self.own)
         self.agent = Agent(
-            self._scenario, self.robot, self._rng, FEATURES, saved=saved, now=self.clock()
+            self.scenario, self.robot, self._rng, FEATURES, saved=saved, now=self.clock()
         )
         self._timeline.at(self._timeline.now, self._locate)
         return self.agent.status
+
+    def adopt(self, edition: Edition) -> list[Action]:
+        """Returns the first actions of its new agent. Raises InputError, and changes nothing."""
+        assert self.agent
+        self._run(self._read(edition))
+        self.agent, actions = self.agent.successor(self.clock(), self.scenario, self.robot)
+        return actions
+
+    def _read(self, edition: Edition) -> Scenario:
+        return read_edition(self.own, edition, newcomer=is_newcomer(self.own, self.robot.name))
+
+    def _run(self, scenario: Scenario) -> None:
+        if scenario is not self.scenario:
+            self.scenario, self.robot = scenario, find_robot(scenario, self.robot.name)
+            self.body.follow(scenario, self.robot)
+        self.solvers = Solvers(scenario, count_work=True)
+        knows_nothing = scenario.edition is None and is_newcomer(scenario, self.robot.name)
+        self.is_stranger = knows_nothing or scenario.numbering != self._numbering
 
     def _locate(self) -> None:
         self.read_date()
@@ -87,7 +124,6 @@ class Host:
         self._seconds_on_before = self.seconds_on
         self.agent = None
         self.body.halt()
-        self.solvers = Solvers(self._scenario, count_work=True)
 
     def save(self) -> None:
         if self._has_disk and self.agent:
@@ -105,7 +141,7 @@ class Host:
         return None if start is None or offset is None else start + now + offset
 
     def read_date(self) -> None:
-        if self._scenario.time_zone:
+        if self.scenario.time_zone:
             self._deliver(self, DateRead(self.date()))
 
     def set_alarm(self) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..agent import Status
-from ..agent.events import Action, Event, Met, Received, Solved, TookOver
+from ..agent.events import Action, Event, Met, Received, Solved, Tick, TookOver
 from ..agent.ownership.ledger import Entries, Page, owners_in
 from ..graphs import partition, paths
 from ..rules import RULES
@@ -15,6 +15,7 @@ from .convergence import Referee
 from .workload import TaskRecord
 
 _MOST_DRIVES_AT_ONCE = 10_000
+_NO_OWNER = "a vertex has no owner in a ledger"
 
 
 class InvariantError(AssertionError):
@@ -79,6 +80,21 @@ class LedgerChecks:
     def started(self, status: Status) -> None:
         self._seen[status.robot.id] = (status.ledger_revision, status.ledger_changes)
 
+    def admit(self, status: Status) -> None:
+        """A stranger has taken the fleet's ids. What it wrote until then was not watched."""
+        self.started(status)
+        vertices, entries = status.ledger_changes
+        require(self._robots.issuperset(owners_in(entries).tolist()), _NO_OWNER)
+        self._latest[vertices] = np.maximum(self._latest[vertices], entries)
+
+    def succeeded(self, status: Status, actions: Sequence[Action]) -> None:
+        """The robot has a new agent, whose ledger must carry on from the old one's."""
+        _, seen = self._seen[status.robot.id]
+        kept = paths.among(seen.vertices, status.ledger_changes.vertices).all()
+        require(kept, "a ledger lost entries in a change of scenario")
+        self._seen[status.robot.id] = (-1, seen)
+        self.after_step(status, Tick(), actions)
+
     def after_step(self, status: Status, event: Event, actions: Sequence[Action]) -> None:
         revision, seen = self._seen[status.robot.id]
         if revision == status.ledger_revision:
@@ -88,7 +104,7 @@ class LedgerChecks:
         before = self._initial[vertices]
         before[vertices.searchsorted(seen.vertices)] = seen.entries
         owners = owners_in(after[after != before]).tolist()
-        require(self._robots.issuperset(owners), "a vertex has no owner in a ledger")
+        require(self._robots.issuperset(owners), _NO_OWNER)
         require((after >= before).all(), "a ledger went back to an older entry")
         self._check_claim(status, learnt)
         traded = [a.peer for a in actions if isinstance(a, Met) and a.exchanged]

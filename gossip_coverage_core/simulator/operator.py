@@ -11,7 +11,7 @@ from .host import Host
 from .obstacles import Blockages
 from .timeline import Timeline
 
-_SECONDS_BETWEEN_ROUNDS = 600.0
+SECONDS_BETWEEN_ROUNDS = 600.0
 
 
 class Operator:
@@ -32,7 +32,7 @@ class Operator:
 
     def close(self, closure: Closure, told: Iterable[Host], fleet: list[Host]) -> None:
         if not self._orders:
-            self._timeline.at(closure.at + _SECONDS_BETWEEN_ROUNDS, self._go_round, fleet)
+            self._timeline.at(closure.at + SECONDS_BETWEEN_ROUNDS, self._go_round, fleet)
         self._stamp += 1
         self._orders[closure.polygon] = self._stamp, closure
         for host in told:
@@ -57,17 +57,18 @@ class Operator:
     def _go_round(self, fleet: list[Host]) -> None:
         for order in self._standing():
             for host in _at_work(fleet):
-                if not any(_knows(other, order) for other in self._company(host, fleet)):
+                if not any(_knows(other, order) for other in self.company(host, fleet)):
                     self._tell(host, order[1].polygon)
-        self._timeline.at(self._timeline.now + _SECONDS_BETWEEN_ROUNDS, self._go_round, fleet)
+        self._timeline.at(self._timeline.now + SECONDS_BETWEEN_ROUNDS, self._go_round, fleet)
 
-    def _company(self, host: Host, fleet: list[Host]) -> list[Host]:
+    def company(self, host: Host, fleet: list[Host]) -> list[Host]:
         """The robots that can get to this one, and know it. It is among them."""
         sides, vertex = self._obstacles.floor.sides, host.body.vertex
         return [
             other
             for other in _at_work(fleet)
             if other.agent
+            and (other is host or not (host.is_stranger or other.is_stranger))
             and sides[other.body.vertex] == sides[vertex]
             and (other is host or other.agent.status.can_reach(vertex))
         ]

@@ -12,9 +12,15 @@ from ..support.arrays import Corners
 from .timeline import Timeline
 
 
-def start_date(scenario: Scenario) -> float | None:
+def scenarios_in(run: Scenario) -> list[Scenario]:
+    """Its own, and those that it changes to."""
+    return [run, *(change.scenario for change in run.faults.changes)]
+
+
+def start_date(run: Scenario) -> float | None:
     """The date at 0 s. None for a run in which no robot will need one."""
-    return scenario.start_date
+    zoned = next((each for each in scenarios_in(run) if each.time_zone), run)
+    return zoned.start_date if run.starts_at is None else run.starts_at
 
 
 def keeps_hours(scenario: Scenario) -> bool:

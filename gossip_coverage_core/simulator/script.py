@@ -8,8 +8,9 @@ from ..agent import events
 from ..features.tasks import TaskCancelled, TaskHeard
 from ..features.timekeeping import DATE_PERIOD
 from ..scenario import Closure, Leave, LostSpell, Outage, Scenario, WrongClock
+from .changes import Changes
 from .faults import FaultInjector, Localisers
-from .fleet import Fleet
+from .fleet import Fleet, is_removed
 from .host import Host
 from .obstacles import Blockages
 from .operator import Operator
@@ -44,17 +45,24 @@ class Script:
         self._localisers = Localisers(scenario.graph, timeline, fleet)
         self._left_for_good: set[Host] = set()
         self.operator = Operator(timeline, obstacles, fleet.deliver)
+        self.changes = Changes(
+            scenario, timeline, fleet, injector, self.operator, tally, stream("additions")
+        )
         self.drawing_tasks = scenario.tasks.rate > 0
 
     @property
     def nobody_will_return(self) -> bool:
-        """Every robot is switched off, lost or told to leave, and for good."""
+        """Every robot is switched off, lost, removed or told to leave, and for good."""
         gone, is_lost = self._fleet.dead | self._left_for_good, self._localisers.is_lost_for_good
-        return all(host in gone or is_lost(host) for host in self._fleet.hosts.values())
+        return all(
+            host in gone or is_lost(host) or self.changes.is_out_for_good(host)
+            for host in self._fleet.hosts.values()
+        )
 
     def schedule(self) -> None:
         self._schedule_faults_of_robots()
         self._schedule_faults_of_the_site()
+        self.changes.schedule()
         if self.drawing_tasks:
             self._schedule_task()
         if start_date(self._scenario) is not None:
@@ -96,10 +104,10 @@ class Script:
     def _mislead(self, spell: LostSpell) -> None:
         host = self._fleet.named[spell.robot]
         if host.agent:
-            self._tally.fault(spell.at, "wrong pose", host.robot.id)
+            self._tally.fault(spell.at, "wrong pose", host.id)
         self._localisers.begin(host, spell)
         if spell.duration is None:
-            self._workload.lose_witness(host.robot.id)
+            self._fleet.lose_witness(host)
         else:
             self._timeline.at(spell.at + spell.duration, self._localisers.end, host)
 
@@ -111,7 +119,7 @@ class Script:
     def _set_clock(self, robot: str, kind: str, detail: str) -> None:
         host = self._fleet.named[robot]
         if host.agent:
-            self._tally.fault(self._timeline.now, kind, host.robot.id, detail)
+            self._tally.fault(self._timeline.now, kind, host.id, detail)
         host.read_date()
 
     def _leave(self, leave: Leave) -> None:
@@ -127,9 +135,9 @@ class Script:
     def _command(self, host: Host, command: events.Command) -> None:
         if host.agent is None:
             return
-        self._tally.fault(self._timeline.now, command.name, host.robot.id)
+        self._tally.fault(self._timeline.now, command.name, host.id)
         self._fleet.deliver(host, command)
-        self._workload.lose_witness(host.robot.id)
+        self._fleet.lose_witness(host)
 
     def _move_obstacles(self) -> None:
         now, obstacles = self._timeline.now, self._obstacles
@@ -155,9 +163,9 @@ class Script:
         record = self._workload.draw(now)
         self._tally.ordered(now, record)
         for host in self._hearing_a_broadcast():
-            stays = host.agent and not host.agent.status.told_to_leave
+            stays = host.agent and not (host.agent.status.told_to_leave or is_removed(host))
             if stays and not self._localisers.is_lost_for_good(host):
-                record.witnesses.add(host.robot.id)
+                record.witnesses.add(host.id)
             self._fleet.deliver(host, TaskHeard(record.task))
         if rng.random() < self._scenario.tasks.cancelled:
             self._timeline.at(now + rng.uniform(0, _MOST_SECONDS_TO_CANCEL), self._cancel, record)
@@ -165,7 +173,7 @@ class Script:
 
     def _cancel(self, record: TaskRecord) -> None:
         hosts = self._hearing_a_broadcast()
-        if self._workload.cancel(record, [host.robot.id for host in hosts]):
+        if self._workload.cancel(record, [host.id for host in hosts]):
             self._tally.ordered(self._timeline.now, record)
         for host in hosts:
             self._fleet.deliver(host, TaskCancelled(record.task.id))
@@ -173,7 +181,7 @@ class Script:
     def _hearing_a_broadcast(self) -> list[Host]:
         """The robots that hear one broadcast from outside the fleet."""
         now, hosts = self._timeline.now, self._fleet.hosts.values()
-        return [h for h in hosts if h.agent and self._injector.hears_broadcast(now, h.robot.id)]
+        return [h for h in hosts if h.agent and self._injector.hears_broadcast(now, h.id)]
 
 
 def _error_in_words(clock: WrongClock) -> str:

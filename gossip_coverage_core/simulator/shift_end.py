@@ -2,10 +2,15 @@
 
 import math
 
-from ..scenario import Scenario
+from ..scenario import Battery, Scenario
 from ..storage.runlog.figures import RunFigures
+from .schedule import scenarios_in
 
 _CHARGES_TO_WAIT = 3
+
+
+def batteries_in(run: Scenario) -> list[Battery]:
+    return [robot.battery for each in scenarios_in(run) for robot in each.robots if robot.battery]
 
 
 class ShiftEnd:
@@ -15,7 +20,7 @@ class ShiftEnd:
     """
 
     def __init__(self, scenario: Scenario, figures: RunFigures) -> None:
-        batteries = [robot.battery for robot in scenario.robots if robot.battery]
+        batteries = batteries_in(scenario)
         cycle = max((each.runtime + each.charge_time for each in batteries), default=math.inf)
         self._figures = figures
         self._earliest = scenario.duration or cycle

@@ -8,19 +8,20 @@ from ..agent import Agent, events
 from ..agent.events import Action, Event
 from ..features.closures import ClosuresChanged, Look
 from ..features.rebalancing import RebalancingFeature
+from ..features.reconfiguration import Adopt, EditionRefused
 from ..features.tasks import Task, TaskReport
-from ..graphs.links import Links
-from ..scenario import Scenario
+from ..scenario import Edition, Scenario
 from ..storage.runlog import RunLogWriter
 from ..storage.runlog.verdict import Ending
+from ..support.errors import InputError
 from .faults import FaultInjector, WorkFaults
 from .fleet import Fleet
 from .host import Host
 from .obstacles import Blockages
 from .result import Result
-from .schedule import Schedule, keeps_hours
+from .schedule import Schedule, keeps_hours, scenarios_in
 from .script import Script
-from .shift_end import ShiftEnd
+from .shift_end import ShiftEnd, batteries_in
 from .tally import Tally
 from .timeline import Timeline
 from .workload import Workload
@@ -33,40 +34,43 @@ class Simulation:
         timeline = self._timeline = Timeline()
         tally = self._tally = Tally(scenario, log)
         obstacles = self._obstacles = Blockages(scenario)
-        links = self._links = Links(graph, scenario.comm_range, scenario.comm_rate, stream("links"))
         workload = self._workload = Workload(graph, stream("tasks"))
         fleet = self.fleet = Fleet(
-            scenario, timeline, obstacles, links, tally, workload, stream("guests"), self._deliver
+            scenario, timeline, obstacles, tally, workload, stream, self._deliver
         )
         self._hosts, self._checks = fleet.hosts, fleet.checks
-        injector = self._injector = FaultInjector(scenario, fleet.hosts, links, stream("faults"))
+        injector = self._injector = FaultInjector(scenario, fleet, stream("faults"))
         self._work_faults = WorkFaults(scenario.faults, stream)
         self._script = Script(
             scenario, timeline, fleet, obstacles, injector, tally, workload, stream
         )
         self._schedule = Schedule(scenario, timeline)
+        fleet.on_change = self._schedule.follow
         self._floor_may_close = bool(fleet.checks or scenario.zone_hours)
         self._ends_on_time = False
         self._plays_until = max(scenario.duration, scenario.faults.end)
         self._woken: dict[Host, None] = {}
-        self._to_ask = deque(self._hosts.values() if scenario.rebalances else ())
+        may_rebalance = scenario.rebalances or scenario.faults.changes
+        self._to_ask = deque(self._hosts.values() if may_rebalance else ())
 
     def run(self, *, ends_shift: bool = False) -> Result:
         """Unless it `ends_shift`, it waits for a fleet to converge that charges or keeps hours."""
-        timeline, links = self._timeline, self._links
+        timeline, fleet = self._timeline, self.fleet
         for robot in self._scenario.robots:
-            self.fleet.boot(self._hosts[robot.id], with_state=False)
+            fleet.boot(self._hosts[robot.id], with_state=False)
         self._script.schedule()
         timeline.at(self._plays_until, lambda: None)
         timeline.at(self._scenario.duration, lambda: None)
         time_limit = self._plays_until + self._scenario.time_limit
-        may_end = ends_shift and any(robot.battery for robot in self._scenario.robots)
+        may_end = ends_shift and batteries_in(self._scenario)
         shift = ShiftEnd(self._scenario, self._tally.figures) if may_end else None
         self._ends_on_time = (
-            ends_shift and self._scenario.duration > 0 and keeps_hours(self._scenario)
+            ends_shift
+            and self._scenario.duration > 0
+            and any(map(keeps_hours, scenarios_in(self._scenario)))
         )
         while not (ending := self._ending(shift)):
-            next_link = links.next_time
+            next_link = fleet.links.next_time
             now = min(timeline.next_time, next_link)
             if now > time_limit:
                 timeline.now = time_limit
@@ -74,17 +78,17 @@ class Simulation:
                 ending = "shift over" if worked else "time limit"
                 break
             timeline.advance(now)
-            for i, j in links.due(now) if now == next_link else ():
-                self._deliver(self._hosts[i], events.LinkUp(j))
+            for i, j in fleet.links.due(now) if now == next_link else ():
+                self._link(self._hosts[i], self._hosts[j])
                 timeline.advance(now)
             if self._woken:
                 self._end_instant()
         for host in self._hosts.values():
-            self.fleet.count_drops(host)
-        robots = [host.robot for host in self._hosts.values()]
+            fleet.count_drops(host)
+        robots = [replace(h.robot, id=h.id) for h in self._hosts.values() if h.has_started]
         records, true_floor = self._workload.records, self._schedule.floor(self._obstacles.floor)
         result = self._tally.result(timeline.now, ending, robots, records, true_floor)
-        return replace(result, mean_speed=self.fleet.mean_speed)
+        return replace(result, mean_speed=fleet.mean_speed)
 
     def describe(self) -> str:
         """How far it has got. Another thread may ask."""
@@ -108,17 +112,22 @@ class Simulation:
             return None
         if not tally.referee.improvable and self._has_converged() and self._winds_up_tasks():
             return "converged"
-        if self._ends_on_time and tally.referee.is_shared_out:
+        if self._ends_on_time and self._is_in_order():
             return "shift over"
         return "shift over" if shift and shift.is_over(now) and self._can_end_a_shift() else None
 
     def _has_converged(self) -> bool:
         if self._is_rebalancing() or not self._tally.converged:
             return False
+        if not self._script.changes.are_done:
+            return False
         return not self._floor_may_close or self._knows_the_floor()
 
     def _can_end_a_shift(self) -> bool:
-        return self._winds_up_tasks() and self._tally.referee.is_shared_out
+        return self._winds_up_tasks() and self._is_in_order()
+
+    def _is_in_order(self) -> bool:
+        return self._tally.referee.is_shared_out and self._script.changes.are_done
 
     def _winds_up_tasks(self) -> bool:
         """No more are drawn. Returns whether the fleet has done those that it knows of."""
@@ -143,6 +152,10 @@ class Simulation:
         """Separate streams, so that adding a fault or a task leaves the other draws alone."""
         return random.Random(f"{self._scenario.seed} {purpose}")
 
+    def _link(self, host: Host, peer: Host) -> None:
+        if not (host.scenario.network or host.is_stranger or peer.is_stranger):
+            self._deliver(host, events.LinkUp(peer.id))
+
     def _deliver(self, host: Host, event: Event) -> None:
         agent = host.agent
         if agent is None:
@@ -152,11 +165,24 @@ class Simulation:
             self._moved(host, event.vertex)
             if not actions:
                 return
-        if self._checks:
+        if self._checks and not host.is_stranger:
             self._checks.after_step(agent.status, event, actions)
         for action in actions:
             self._carry_out(host, action)
         self._woken[host] = None
+
+    def _adopt(self, host: Host, asker: Agent | None, edition: Edition) -> None:
+        if host.agent is not asker:
+            return
+        try:
+            actions = self.fleet.adopt(host, edition)
+        except InputError as error:
+            self._deliver(host, EditionRefused(edition, str(error)))
+            return
+        for action in actions:
+            self._carry_out(host, action)
+        self._woken[host] = None
+        host.read_date()
 
     def _answer(self, host: Host, event: Event) -> None:
         self._timeline.at(self._timeline.now, self._deliver, host, event)
@@ -170,11 +196,8 @@ class Simulation:
             self._deliver(host, event)
 
     def _moved(self, host: Host, vertex: int) -> None:
-        now, robot = self._timeline.now, host.robot.id
-        if not self._scenario.network:
-            self._links.place(now, robot, vertex)
-        if self._scenario.docks:
-            self.fleet.power.move(now, robot, vertex)
+        now, robot = self._timeline.now, host.id
+        self.fleet.moved(host, vertex)
         self._tally.visit(now, robot, vertex)
         if self._floor_may_close and host.agent:
             self._tally.follow_side(now, robot, host.agent.status)
@@ -183,10 +206,10 @@ class Simulation:
             self._answer(host, view)
 
     def _carry_out(self, host: Host, action: Action) -> None:  # noqa: C901 (a flat table)
-        now, robot = self._timeline.now, host.robot.id
+        now, robot = self._timeline.now, host.id
         match action:
             case events.Send():
-                self._send(robot, action.peer, action.frame)
+                self._send(host, action.peer, action.frame)
             case events.Met():
                 self._tally.met(now, robot, action)
             case events.Drive():
@@ -217,28 +240,38 @@ class Simulation:
             case events.Notice():
                 self._tally.notice(now, robot, action)
             case events.TookOver(peer):
-                self._tally.took_over(now, robot, self._hosts[peer].robot.name)
+                self._tally.took_over(now, robot, self._name_of(host, peer))
+            case Adopt(edition):
+                self._timeline.at(now, self._adopt, host, host.agent, edition)
             case TaskReport():
                 record = self._workload.report(now, robot, action, host.body.odometer)
                 self._tally.reported(now, robot, action, record)
 
-    def _send(self, sender: int, recipient: int, frame: bytes) -> None:
+    def _name_of(self, host: Host, peer: int) -> str:
+        """Whom this host means by that id."""
+        return (host.scenario.robots[peer] if host.is_stranger else self._hosts[peer].robot).name
+
+    def _send(self, sender: Host, recipient: int, frame: bytes) -> None:
         now = self._timeline.now
         self._tally.bytes_sent += len(frame)
-        for delay, copy in self._injector.carry(now, sender, recipient, frame):
-            self._timeline.at(
-                now + delay, self._deliver, self._hosts[recipient], events.Received(copy)
-            )
+        if sender.is_stranger:
+            return
+        for delay, copy in self._injector.carry(now, sender.id, recipient, frame):
+            self._timeline.at(now + delay, self._receive, self._hosts[recipient], copy)
+
+    def _receive(self, host: Host, frame: bytes) -> None:
+        if not host.is_stranger:
+            self._deliver(host, events.Received(frame))
 
     def _drive(self, host: Host, order: events.Drive) -> None:
         if isinstance(order.target, Task):
-            self._workload.set_out(host.robot.id, order.target, host.body.odometer)
-        dock, failure = order.dock.name if order.dock else None, None
+            self._workload.set_out(host.id, order.target, host.body.odometer)
+        dock, failure = order.dock, None
         if self._work_faults.drives_can_fail:
             order, failure = self._work_faults.drive(self._timeline.now, order)
-        if not self._scenario.docks:
+        if not self.fleet.power.has_docks:
             host.body.drive(order, failure)
-        elif self.fleet.power.head_for(host.robot.id, dock):
+        elif self.fleet.power.head_for(host.id, dock):
             self.fleet.power.update(self._timeline.now)
             host.body.drive(order, failure)
         else:

@@ -28,7 +28,7 @@ class Localisers:
         self._spells: dict[Host, LostSpell] = {}
         self._wrong_since: dict[Host, float] = {}
         """On the robot's clock. A host cannot know of the time before it started."""
-        fleet.on_boot = self._follow_boot
+        fleet.on_boot.append(self._follow_boot)
 
     def is_lost_for_good(self, host: Host) -> bool:
         return host in self._spells and self._spells[host].duration is None

@@ -2,28 +2,22 @@
 
 import math
 import random
-from collections.abc import Mapping
 
 import numpy as np
 
 from ...agent.events import Solve
-from ...graphs.links import Links
 from ...rules import Split
 from ...scenario import Scenario
 from ...site.areas import area_of
-from ..host import Host
+from ..fleet import Fleet
 
 
 class FaultInjector:
     """Decides what goes wrong with each frame and each solve."""
 
-    def __init__(
-        self, scenario: Scenario, hosts: Mapping[int, Host], links: Links, rng: random.Random
-    ) -> None:
+    def __init__(self, scenario: Scenario, fleet: Fleet, rng: random.Random) -> None:
         faults = self._faults = scenario.faults
-        ids = {host.robot.name: robot for robot, host in hosts.items()}
-        self._hosts = hosts
-        self._network = scenario.network
+        self._fleet, self._hosts = fleet, fleet.hosts
         self._dead_zones = [
             (
                 zone.at,
@@ -32,12 +26,11 @@ class FaultInjector:
             )
             for zone in faults.dead_zones
         ]
-        self._links = links
         self._rng = rng
         self._until = math.inf if faults.until is None else faults.until
         self._lossy = bool(faults.loss or faults.repeat or faults.corrupt or faults.delay)
         self._partitions = [
-            (cut.at, cut.at + cut.duration, {ids[name] for name in cut.robots})
+            (cut.at, cut.at + cut.duration, {fleet.named[name].id for name in cut.robots})
             for cut in faults.partitions
         ]
 
@@ -55,7 +48,7 @@ class FaultInjector:
             return []
         if not self._lossy or now >= self._until:
             return [(0.0, frame)]
-        if not (self._network or self._links.in_range(sender, recipient)):
+        if not self._fleet.in_range(sender, recipient):
             return []
         copies = 2 if self._happens(self._faults.repeat) else 1
         return [
@@ -63,6 +56,14 @@ class FaultInjector:
             for _ in range(copies)
             if not self._happens(self._faults.loss)
         ]
+
+    def gets_through(self, now: float, sender: int, recipient: int) -> bool:
+        """Whether one message arrives, from a host to another outside any meeting."""
+        if self._separated(now, sender, recipient) or not self._fleet.in_range(sender, recipient):
+            return False
+        if self._is_deaf(now, sender) or self._is_deaf(now, recipient):
+            return False
+        return now >= self._until or not self._happens(self._faults.loss)
 
     def hears_broadcast(self, now: float, robot: int) -> bool:
         """Tasks come from outside the fleet, on the far side of any partition."""

@@ -9,7 +9,7 @@ from launch import Action, LaunchDescription
 from launch.actions import LogInfo
 
 from gossip_coverage.bringup.arguments import Arguments, describe
-from gossip_coverage.bringup.fleet import NodeSpec, fleet_nodes, saved, simulated
+from gossip_coverage.bringup.fleet import NodeSpec, fleet_nodes, saved, simulated, with_parameters
 from gossip_coverage.bringup.nodes import node, rviz
 from gossip_coverage.bringup.runs import RUN_ARGUMENTS, SIMULATOR_ARGUMENTS, run_folder, simulate
 from gossip_coverage.simulation.worlds import World
@@ -39,7 +39,12 @@ def build(arguments: Arguments) -> list[Action]:
         LogInfo(msg=f"the run's folder is {folder}"),
         LogInfo(msg=f"start robot.launch.py on {', '.join(physical)}"),
         *simulate(World(scenario, hil=True), arguments.text("simulator"), folder, arguments),
-        *(node(spec) for spec in specs if spec.robot not in physical),
+        *(node(spec) for spec in specs if spec.robot is None),
+        *(
+            node(with_parameters(spec, set_speeds=arguments.has_bundled_nav2))
+            for spec in specs
+            if spec.robot and spec.robot not in physical
+        ),
         *([rviz(scenario, folder, use_sim_time=False)] if arguments.flag("rviz") else []),
     ]
 

@@ -43,6 +43,7 @@ def build(arguments: Arguments) -> list[Action]:
         robot=robot.name,
         set_initial_pose=arguments.flag("set_initial_pose"),
         initial_pose_spread=arguments.number("initial_pose_spread", 0, 10),
+        set_speeds=arguments.flag("nav2") and arguments.has_bundled_nav2,
         **{name: arguments.text(name) for name in _PASSED_ON if arguments.text(name)},
     )
     actions = [shutdown_allowance(), node(spec, namespace, arguments.file("node_params"))]

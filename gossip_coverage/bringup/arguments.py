@@ -95,6 +95,11 @@ class Arguments:
     def nav2_params(self) -> Path:
         return self.file("nav2_params") or DEFAULT_FILE
 
+    @property
+    def has_bundled_nav2(self) -> bool:
+        """Its speeds are the scenario's. A file of the user's own keeps those that it has."""
+        return self.nav2_params == DEFAULT_FILE
+
     def number(self, name: str, low: float, high: float) -> float:
         try:
             if low <= (number := float(self.text(name))) <= high:

@@ -9,6 +9,7 @@ import yaml
 from gossip_coverage_core.scenario import Robot
 from gossip_coverage_core.support.errors import InputError
 
+from ..robot.navigators.nav2_speeds import controller_speeds
 from ..ros.topics import KEEP_OUT_FILTER
 from ..simulation.worlds import World
 from .installed import is_humble, is_lyrical_or_later
@@ -154,14 +155,9 @@ def _warn_of_endless_wait(parameters: Parameters, file: Path) -> None:
 
 def _set_speeds(parameters: Parameters, robot: Robot) -> None:
     """In the bundled file, whose own turn rate stands for a robot that gives none."""
-    controller = parameters["controller_server"]
-    for name in ("desired_linear_vel", "max_linear_vel"):
-        controller[f"FollowPath.{name}"] = float(robot.speed)
+    parameters["controller_server"].update(controller_speeds(robot))
     if robot.turn_rate is not None:
         rate = float(robot.turn_rate)
-        controller["FollowPath.rotate_to_heading_angular_vel"] = rate
-        # Pure pursuit has no limit on turning in a curve, but slows down on one tighter than this.
-        controller["FollowPath.regulated_linear_scaling_min_radius"] = robot.speed / rate
         parameters["behavior_server"]["max_rotational_vel"] = rate
         parameters["docking_server"]["controller.v_angular_max"] = rate
 

@@ -65,7 +65,7 @@ def rehearse(arguments: Arguments, simulator: str | None) -> list[Action]:
         actions += simulate(World(scenario, speedup=speedup), simulator, folder, arguments)
     if arguments.flag("rviz"):
         actions.append(rviz(scenario, folder, use_sim_time=True))
-    return [*actions, *(node(_told_its_start(spec)) for spec in specs)]
+    return [*actions, *(node(_on_our_nav2(spec, arguments)) for spec in specs)]
 
 
 def simulate(world: World, simulator: str, folder: Path, arguments: Arguments) -> list[Action]:
@@ -86,9 +86,10 @@ def simulate(world: World, simulator: str, folder: Path, arguments: Arguments) -
     return [shutdown_allowance(), *programs, *stacks]
 
 
-def _told_its_start(spec: NodeSpec) -> NodeSpec:
-    on_nav2 = spec.parameters.get("navigator") == "nav2"
-    return with_parameters(spec, set_initial_pose=True) if on_nav2 else spec
+def _on_our_nav2(spec: NodeSpec, arguments: Arguments) -> NodeSpec:
+    if spec.parameters.get("navigator") != "nav2":
+        return spec
+    return with_parameters(spec, set_initial_pose=True, set_speeds=arguments.has_bundled_nav2)
 
 
 def _keep_to_loopback(folder: Path) -> Action:

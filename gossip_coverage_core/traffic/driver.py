@@ -110,6 +110,11 @@ class Driver:
     def others_around(self, place: Floats) -> Others:
         return Others(self._now, self._peers, place, self._speed)
 
+    def use_robot(self, robot: Robot) -> None:
+        """The same robot, as a new scenario has it."""
+        self._id = robot.id
+        self._speed = self.margin.speed = robot.speed
+
     def follow(self, route: Floats) -> None:
         self._itinerary, self._lattice = Itinerary(route, self._terrain), None
         self._halted, self._waited, self._blocked_since = False, 0.0, self._now

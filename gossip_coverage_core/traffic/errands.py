@@ -61,6 +61,13 @@ class Errands:
         self._steps: _Steps[None] | None = None
         self._may_be_docked = True
         """A node that has just started cannot know."""
+        self._former_docks: list[Dock] = []
+
+    def use_docks(self, docks: Sequence[Dock]) -> None:
+        """A dock that is moved or removed is still under the robot, until that has left it."""
+        poses = {dock.pose for dock in docks}
+        known = [*self._docks, *self._former_docks] if self._may_be_docked else []
+        self._docks, self._former_docks = docks, [dock for dock in known if dock.pose not in poses]
 
     def start(self, errand: Errand) -> None:
         self.current, self._steps = errand, None
@@ -117,12 +124,12 @@ class Errands:
     def _plan(self, pose: Pose, errand: Errand) -> _Steps[None]:
         route, heading, dock = errand
         if held := self._dock_under(pose):
-            if dock and dock.name == held.name:
+            if dock and dock.pose == held.pose:
                 yield from self._dock(pose, dock)
                 return
             pose = yield from self._undock(pose, held)
             route = _from_outside(route, pose, held)
-        self._may_be_docked = False
+        self._may_be_docked, self._former_docks = False, []
         if dock:
             staging = self._staging(np.array(dock.pose[:2]), self._outward(dock))
             route = np.vstack([_from_outside(route[::-1], staging, dock)[::-1], staging])
@@ -198,8 +205,8 @@ class Errands:
     def _dock_under(self, pose: Pose) -> Dock | None:
         if not self._may_be_docked:
             return None
-        docks = sorted(self._docks, key=lambda dock: math.dist(pose[:2], dock.pose[:2]))
-        for dock in docks:
+        docks = [*self._docks, *self._former_docks]
+        for dock in sorted(docks, key=lambda dock: math.dist(pose[:2], dock.pose[:2])):
             miss = math.dist(pose[:2], dock.pose[:2])
             # Either way round, as a docking server may turn the robot unasked.
             is_aligned = angle_between(2 * pose.yaw, 2 * dock.pose[2]) < 2.5 * _ALIGNED

@@ -14,13 +14,13 @@ class Margin:
     """Holds the worst of late: `stray` in metres off the path, and `pose_age` in seconds."""
 
     def __init__(self, speed: float) -> None:
-        self._speed = speed
+        self.speed = speed
         self.stray, self.pose_age = _FIRST_GUESS, 0.0
 
     @property
     def metres(self) -> float:
         """Each of two robots has half of the safety gap to use up before it needs more."""
-        needed = self.stray + self.pose_age * self._speed - SAFETY_GAP / 2
+        needed = self.stray + self.pose_age * self.speed - SAFETY_GAP / 2
         return round(min(max(needed, 0.0), _MAX_MARGIN), 2)
 
     def measure(self, driven: float, stray: float, pose_age: float) -> None:

@@ -37,7 +37,7 @@ class BuiltinNavigator(Navigator):
         self._blocked = False
         self._name = robot.name
         self._floor = BuiltinFloor(scenario) if scenario.faults.blockages else None
-        self.needs_beacons = robot.battery is not None
+        self.take_up(scenario, robot)
         self._paths = node.create_publisher(Path, topics.sim_path(robot.name), LATCHED)
         self._poses = PolledSubscription(node, PoseStamped, topics.sim_pose(robot.name), LATCHED)
 
@@ -103,6 +103,10 @@ class BuiltinNavigator(Navigator):
         if self._floor and self._pose:
             return self._floor.look(self._pose, segments)
         return np.zeros(len(segments), np.int8)
+
+    def take_up(self, scenario: Scenario, robot: Robot) -> None:
+        """Its speeds are for `sim_robots` to follow."""
+        self.needs_beacons = robot.battery is not None
 
     def close(self) -> None:
         """DDS discards a message that is overtaken by the news of its publisher's end."""

@@ -61,7 +61,7 @@ class Checkup:
         simulated: bool | None,
         is_docked: Callable[[], bool],
     ) -> None:
-        self._node, self._scenario, self._settings = node, scenario, settings
+        self._node, self.scenario, self._settings = node, scenario, settings
         self._transforms, self._simulated = transforms, simulated
         self._robot, self._is_docked = robot, is_docked
 
@@ -75,7 +75,7 @@ class Checkup:
         checks += [self._scans("local_costmap"), self._costmap(), self._map(), self._footprint()]
         if self._is_running("global_costmap/global_costmap"):
             checks.append(self._scans("global_costmap"))
-        docks = [dock for dock in self._scenario.docks if dock.robot in (None, self._robot.name)]
+        docks = [dock for dock in self.scenario.docks if dock.robot in (None, self._robot.name)]
         if docks or self._settings.docking == "create3":
             checks.append(check_docking(self._node, self._settings))
         return [namespace, *(yield from inquiry.together(checks))]
@@ -102,7 +102,7 @@ class Checkup:
             fix = "start the simulator, or set use_sim_time to false"
             return Finding("clock", "fail", "Nav2 is on simulated time, and /clock is silent", fix)
         # With hardware in the loop, all coverage nodes are on real time.
-        in_the_loop = any(robot.reach is not None for robot in self._scenario.robots)
+        in_the_loop = any(robot.reach is not None for robot in self.scenario.robots)
         if self._simulated not in (None, simulated) and not in_the_loop:
             return Finding(
                 "clock", "fail", f"Nav2 is on {clock}, and the coverage node is not", fix
@@ -209,12 +209,12 @@ class Checkup:
         grid = yield from self._heard(OccupancyGrid, "map", LATCHED)
         if grid is None or len(grid.data) != grid.info.width * grid.info.height:
             return Finding("map", "skip", "Nav2 publishes no map to compare")
-        floor, info = floor_of(self._scenario), grid.info
+        floor, info = floor_of(self.scenario), grid.info
         cells = np.frombuffer(grid.data, dtype=np.int8).reshape(info.height, info.width)
         spots = np.argwhere(cells == OCCUPIED)[:, ::-1] + 0.5
         walls = spots[:: len(spots) // 20_000 + 1] * info.resolution
         walls += (info.origin.position.x, info.origin.position.y)
-        terrain = Terrain(floor, self._scenario.robot_radius)
+        terrain = Terrain(floor, self.scenario.robot_radius)
         off_map = (walls < floor.origin) | (walls > floor.metres(np.array(floor.room.shape[::-1])))
         astray = (terrain.clearance(walls) > _OFF_WALL) | off_map.any(axis=1)
         if astray.sum() > _MISMATCH * len(walls):
@@ -226,7 +226,7 @@ class Checkup:
         answer = yield from inquiry.parameters(self._node, _COSTMAP, "footprint", "robot_radius")
         if answer is None or answer[1] is None:
             return Finding("footprint", "skip", "the local costmap does not give its footprint")
-        theirs, ours = _radius(*answer), self._scenario.robot_radius
+        theirs, ours = _radius(*answer), self.scenario.robot_radius
         cause = f"Nav2's footprint has a radius of {theirs:.2f} m, and the scenario's {ours:.2f} m"
         fix = "set robot_radius in the scenario, and Nav2's footprint, to the robot's real size"
         if theirs > ours + 0.02:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +23,7 @@ from .jobs import Jobs
 from .locator import Locator
 from .scans import Scans
 from .settings import declare_settings
+from .speeds import Speeds
 
 
 class Nav2Navigator(Navigator):
@@ -31,9 +31,9 @@ class Nav2Navigator(Navigator):
     beacon_period = 0.5
 
     def __init__(self, node: Node, scenario: Scenario, robot: Robot) -> None:
-        settings = declare_settings(node, robot)
+        self._settings = settings = declare_settings(node, robot)
         self._terrain = Terrain(floor_of(scenario), scenario.robot_radius, robot.reach)
-        self._terrain.docks = np.reshape([dock.pose[:2] for dock in scenario.docks], (-1, 2))
+        self._terrain.docks = _places_of(scenario.docks)
         self._pilot = Pilot(self._terrain, robot)
         if settings.docking == "create3":
             create3.require_messages()
@@ -47,17 +47,18 @@ class Nav2Navigator(Navigator):
             backwards=settings.dock_backwards,
         )
         self._sensor = sensor = create3.DockSensor(node, is_fitted=settings.docking == "create3")
-        self._docked_start = partial(docked_start, scenario, robot, settings)
+        self._first = self._latest = scenario, robot
         start = Pose(*robot.pose) if robot.pose else None
         self._locator = Locator(node, settings, start, lambda: self._docked_start(sensor.is_docked))
         transforms, simulated = self._locator.transforms, node.get_parameter("use_sim_time").value
         self._costmap = LocalCostmap(node, transforms, settings.map_frame)
         self._scans = Scans(node, settings, transforms)
         self._jobs = Jobs(node, settings, transforms, sensor)
-        checkup = Checkup(
+        self._speeds = Speeds(node, robot, may_set=settings.set_speeds)
+        self._checkup = Checkup(
             node, scenario, robot, settings, transforms, bool(simulated), self._may_lack_scans
         )
-        self._health = Health(checkup, self._pilot)
+        self._health = Health(self._checkup, self._pilot)
         self._goal, self._cleared_at = 0, self._pilot.tracker.cleared_at
 
     @property
@@ -108,6 +109,7 @@ class Nav2Navigator(Navigator):
         self._errands.turns_at_dock = self._jobs.turns_at_dock
         locator.update(now, is_at_dock=self._is_at_dock(), is_docking=pilot.is_docking)
         pilot.actions = self._jobs.actions()
+        self._speeds.update(server_is_up=bool(pilot.actions))
         pilot.tolerance = self._jobs.tolerance or pilot.tolerance
         self._check_pose(now)
         pose, outcome, job = self.pose, None, pilot.job
@@ -139,8 +141,24 @@ class Nav2Navigator(Navigator):
     def keep_off(self, polygons: Sequence[Floats]) -> None:
         self._pilot.driver.keep_off([np.asarray(corners, dtype=float) for corners in polygons])
 
+    def take_up(self, scenario: Scenario, robot: Robot) -> None:
+        self._terrain.docks = _places_of(scenario.docks)
+        self._errands.use_docks(scenario.docks)
+        self._pilot.driver.use_robot(robot)
+        self._speeds.take_up(robot)
+        self._checkup.scenario = scenario
+        self._latest = scenario, robot
+
     def close(self) -> None:
         self._jobs.close()
+
+    def _docked_start(self, is_docked: bool | None) -> Pose | None:
+        """A new scenario may say which dock it is on. But to move that dock moves no robot."""
+        first, latest = (
+            docked_start(scenario, robot, self._settings, is_docked)
+            for scenario, robot in (self._first, self._latest)
+        )
+        return first or latest
 
     def _is_at_dock(self) -> bool:
         pose = self.pose
@@ -164,3 +182,7 @@ class Nav2Navigator(Navigator):
         if costmap := self._costmap.take():
             self._pilot.see(now, costmap, pose)
             self._costmap.filter_keep_out(not self._terrain.touches_keep_out(np.array(pose[:2])))
+
+
+def _places_of(docks: Sequence[Dock]) -> Floats:
+    return np.reshape([dock.pose[:2] for dock in docks], (-1, 2))

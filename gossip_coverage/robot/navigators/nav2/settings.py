@@ -29,6 +29,7 @@ class Settings:
     initial_pose_spread: float = _setting(
         0.15, "The standard deviation in metres of a pose that AMCL is given.", limits=(0.0, 10.0)
     )
+    set_speeds: bool = _setting(False, "Keep the bundled controller to the scenario's speeds.")
     docking: DockingName = _setting("auto", "How to dock.", choices=get_args(DockingName))  # noqa: RUF009
     dock_backwards: bool = _setting(False, "The robot reverses onto its dock.")
     dock_approach: float = _setting(

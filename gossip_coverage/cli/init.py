@@ -57,7 +57,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     if path == key_file:
         raise InputError(f"{path} is for the fleet key; name another file with --output")
     scenario = _scenario(arguments, profile, key_file)
-    text = commented_scenario(scenario, path.parent)
+    text = commented_scenario(scenario, path)
     if os.path.lexists(path):
         raise InputError(f"{path} exists already; name a new file with --output")
     path.parent.mkdir(parents=True, exist_ok=True)

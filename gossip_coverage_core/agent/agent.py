@@ -21,7 +21,7 @@ from .ownership.failure_detector import FailureDetector
 from .ownership.floor_changes import FloorChanges
 from .protocol.frames import Codec, FrameError, MeetingFrame
 from .protocol.gossip import Gossip
-from .snapshot import Succession, Snapshot
+from .snapshot import Snapshot, Succession
 from .status import Status
 
 _SLOW_RETRY = 1.25  # s. On a slower link than this, the times of a network are stretched.

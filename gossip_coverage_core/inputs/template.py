@@ -1,5 +1,6 @@
 """A scenario written out for a person to edit."""
 
+import json
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -35,7 +36,10 @@ _NOTES = {
     "ros": "Frames, topics and docking, as in docs/robots.md. A robot may have its own.",
     "docks": "The pose of a robot that is docked. Add `robot: NAME` to reserve one.",
     "checkpoints": "Its owner comes every so many seconds, and calls the service `action`.",
-    "zones": "Areas for `gossip-coverage close --zone NAME`.",
+    "zones": "Areas for `gossip-coverage close --zone NAME`. `closed` gives a zone's hours.",
+    "time_zone": "The site's. Hours in this file are local times.",
+    "starts_at": "A simulation's local time at 0 s.",
+    "working_hours": "Outside them robots rest, on docks or out of the way.",
     "r_comm": "m along the graph, within which two robots can meet. It must exceed every edge.\n"
     "# A real fleet on Wi-Fi has `network`, which `init --real` writes.",
     "lambda_comm": "Meetings per second of two robots in range.",
@@ -54,7 +58,8 @@ _NOTES = {
 _MAP_EXAMPLES = {
     "unexplored": "unexplored: cover  # take the map's grey for floor, where Nav2 does",
     "keep_out": "keep_out: keepout_mask.yaml  # a Nav2 keep-out mask",
-    "priorities": "priorities:\n#   - {polygon: [[0, 0], [5, 0], [5, 4], [0, 4]], priority: 3}",
+    "priorities": "priorities:  # with `hours`, one holds only then\n"
+    "#   - {polygon: [[0, 0], [5, 0], [5, 4], [0, 4]], priority: 3}",
 }
 _EXAMPLES = {
     "tasks": "tasks: {rate: 0.02, service_time: 10}  # drawn by the simulator",
@@ -68,7 +73,12 @@ _EXAMPLES = {
     "#   failed_drives: 0.02\n"
     "#   failed_dockings: 0.1\n"
     "#   outages: [{robot: ROBOT, at: 300, duration: 60, lost_saves: 1}]  # a crash\n"
-    "#   lost: [{robot: ROBOT, at: 600, duration: 120}]  # a wrong pose",
+    "#   lost: [{robot: ROBOT, at: 600, duration: 120}]  # a wrong pose\n"
+    "#   wrong_clocks: [{robot: ROBOT, at: 0, duration: 900, offset: -86400}]  # a day behind\n"
+    "#   changes: [{at: 1200, file: FILE}]  # as by `gossip-coverage apply`: name another scenario",
+    "time_zone": "time_zone: Europe/Berlin  # for all that has hours",
+    "starts_at": "starts_at: 2027-01-04T18:00  # a simulation's local time at 0 s",
+    "working_hours": 'working_hours: ["Mon-Fri 06:00-23:00", "Sat,Sun 08:00-18:00"]',
     "peers": "peers: [192.168.1.21, robot2.local]  # for a mesh, where multicast is blocked",
     "closing": "closing: {patience: 45, recheck: 900}  # s before floor is closed, and rechecked",
     "battery": "battery: {runtime: 7200, charge_time: 2400, empty: 0.1}"
@@ -96,8 +106,9 @@ _DEFAULTS: dict[str, Any] = {
 }
 
 
-def commented_scenario(scenario: Scenario, folder: Path) -> str:
-    """The text of a file in `folder`."""
+def commented_scenario(scenario: Scenario, path: Path) -> str:
+    """The text of a file that is to have this path."""
+    folder = path.parent
     keys = {**scenario_keys(scenario), "initial_partition": scenario.partition_file}
     keys = {k: v for k, v in keys.items() if v != _DEFAULTS.get(k)}
     robots = keys.pop("robots")
@@ -118,7 +129,8 @@ def commented_scenario(scenario: Scenario, folder: Path) -> str:
             blocks.append(f"# {note}\n{_entry(key, keys[key], folder)}")
     blocks += [_entry(key, value, folder) for key, value in keys.items() if key not in _NOTES]
     examples = {**(_MAP_EXAMPLES if scenario.floor else {}), **_EXAMPLES, **_places(scenario)}
-    examples["faults"] = examples["faults"].replace("ROBOT", scenario.robots[0].name)
+    faults = examples["faults"].replace("ROBOT", scenario.robots[0].name)
+    examples["faults"] = faults.replace("FILE", json.dumps(path.name))
     blocks.append("".join(f"# {example}\n" for key, example in examples.items() if key not in keys))
     return "\n".join(blocks)
 
@@ -137,11 +149,15 @@ def _places(scenario: Scenario) -> dict[str, str]:
     square = [[round(x + i / 2, 1), round(y + j / 2, 1)] for i, j in _CORNERS]
     docks = [f"{{name: dock{k}, at: {at(r.start)}}}" for k, r in enumerate((first, last))]
     gauge = f"{{name: gauge, at: {at(graph.n // 2)}, every: 600, action: take_photo}}"
+    post = f'{{name: post, at: {at(last.start)}, times: "Mon-Fri 07:30"}}'
     return {
         "turn_rate": f"turn_rate: {USUAL_TURN_RATE}  # rad/s, so that simulated turns take time",
         "docks": "docks:  # where a docked robot stands" + "".join(f"\n#   - {d}" for d in docks),
         "checkpoints": f"checkpoints:  # or a CSV file\n#   - {gauge}",
-        "zones": f"zones:  # to close by name\n#   - {{name: spill, polygon: {square}}}",
+        "zones": 'zones:  # to close by name. With a time_zone, add `closed: ["22:00-06:00"]`\n'
+        f"#   - {{name: spill, polygon: {square}}}",
+        "tasks": "tasks:\n#   rate: 0.02  # a second, drawn by the simulator\n"
+        f"#   service_time: 10\n#   recurring: [{post}]  # needs a time_zone",
     }
 
 

@@ -26,7 +26,7 @@ def test_a_guest_has_what_all_the_others_agree_on(mixed):
 
 def test_they_are_saved_and_written_into_a_template(mixed, tmp_path):
     save_scenario(mixed, tmp_path / "saved.yaml")
-    (tmp_path / "template.yaml").write_text(commented_scenario(mixed, tmp_path))
+    (tmp_path / "template.yaml").write_text(commented_scenario(mixed, tmp_path / "s"))
     for name in ("saved.yaml", "template.yaml"):
         again = load_scenario(tmp_path / name)
         assert [robot.ros for robot in again.robots] == [robot.ros for robot in mixed.robots]

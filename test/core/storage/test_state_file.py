@@ -80,7 +80,7 @@ def test_no_file_is_a_first_start(tmp_path):
         (STATE[:-40], SCENARIO, ROBOT, "damaged"),
         (STATE.replace(b'"paused": true', b'"paused": false'), SCENARIO, ROBOT, "damaged"),
         (b"[" * 100_000, SCENARIO, ROBOT, "damaged"),
-        (STATE.replace(b'"version": 3', b'"version": 4'), SCENARIO, ROBOT, "version 4"),
+        (STATE.replace(b'"version": 4', b'"version": 5'), SCENARIO, ROBOT, "version 5"),
         (STATE, grid_scenario(10, 6), ROBOT, "another map"),
         (STATE, SCENARIO, replace(ROBOT, name="other"), "another robot"),
     ],

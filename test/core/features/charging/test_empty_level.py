@@ -51,7 +51,7 @@ def test_it_is_saved_and_written_into_a_template(tmp_path):
     robots = ["a", {"name": "b", "battery": TIMES}]
     scenario = load_scenario("square", battery={**TIMES, "empty": 0.12}, robots=robots)
     save_scenario(scenario, tmp_path / "saved.yaml")
-    (tmp_path / "template.yaml").write_text(commented_scenario(scenario, tmp_path))
+    (tmp_path / "template.yaml").write_text(commented_scenario(scenario, tmp_path / "s"))
     for name in ("saved.yaml", "template.yaml"):
         assert [r.battery.empty for r in load_scenario(tmp_path / name).robots] == [0.12, 0]
 

@@ -16,9 +16,9 @@ from gossip_coverage_core.scenario import (
     ScenarioChange,
     Tasks,
 )
-from gossip_coverage_core.simulator import changes
 from gossip_coverage_core.simulator.fleet import applied
 from gossip_coverage_core.simulator.power import Power
+from gossip_coverage_core.simulator.script import changes
 from gossip_coverage_core.simulator.simulation import Simulation
 from gossip_coverage_core.simulator.stress.site import dock_on
 

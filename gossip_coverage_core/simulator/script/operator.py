@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable, Iterable
 
-from ..agent.events import Event
-from ..features.closures import ClosureOrder, ClosuresFeature
-from ..scenario import Closure
-from ..support.arrays import Corners
-from .host import Host
-from .obstacles import Blockages
-from .timeline import Timeline
+from ...agent.events import Event
+from ...features.closures import ClosureOrder, ClosuresFeature
+from ...scenario import Closure
+from ...support.arrays import Corners
+from ..host import Host
+from ..obstacles import Blockages
+from ..timeline import Timeline
 
 SECONDS_BETWEEN_ROUNDS = 600.0
 

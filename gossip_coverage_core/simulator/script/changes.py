@@ -5,21 +5,21 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
 
-from ..features.reconfiguration import EditionOffered
-from ..features.reconfiguration.section import outranks
-from ..inputs.editions import edition_of, make_edition
-from ..inputs.fleet import place_fleet
-from ..inputs.load import scenario_on
-from ..inputs.site import Site
-from ..scenario import Edition, Scenario, ScenarioChange
-from ..support.errors import InputError
-from .faults import FaultInjector
-from .fleet import Fleet, applied, is_removed
-from .host import Host, read_edition
+from ...features.reconfiguration import EditionOffered
+from ...features.reconfiguration.section import outranks
+from ...inputs.editions import edition_of, make_edition
+from ...inputs.fleet import place_fleet
+from ...inputs.load import scenario_on
+from ...inputs.site import Site
+from ...scenario import Edition, Scenario, ScenarioChange
+from ...support.errors import InputError
+from ..faults import FaultInjector
+from ..fleet import Fleet, applied, is_removed
+from ..host import Host, read_edition
+from ..schedule import start_date
+from ..tally import Tally
+from ..timeline import Timeline
 from .operator import SECONDS_BETWEEN_ROUNDS, Operator
-from .schedule import start_date
-from .tally import Tally
-from .timeline import Timeline
 
 _SECONDS_BETWEEN_TRIES = 30.0
 _SECONDS_BETWEEN_OFFERS = 2.0

@@ -4,20 +4,20 @@ import math
 import random
 from collections.abc import Callable
 
-from ..agent import events
-from ..features.tasks import TaskCancelled, TaskHeard
-from ..features.timekeeping import DATE_PERIOD
-from ..scenario import Closure, Leave, LostSpell, Outage, Scenario, WrongClock
+from ...agent import events
+from ...features.tasks import TaskCancelled, TaskHeard
+from ...features.timekeeping import DATE_PERIOD
+from ...scenario import Closure, Leave, LostSpell, Outage, Scenario, WrongClock
+from ..faults import FaultInjector, Localisers
+from ..fleet import Fleet, is_removed
+from ..host import Host
+from ..obstacles import Blockages
+from ..schedule import start_date
+from ..tally import Tally
+from ..timeline import Timeline
+from ..workload import TaskRecord, Workload
 from .changes import Changes
-from .faults import FaultInjector, Localisers
-from .fleet import Fleet, is_removed
-from .host import Host
-from .obstacles import Blockages
 from .operator import Operator
-from .schedule import start_date
-from .tally import Tally
-from .timeline import Timeline
-from .workload import TaskRecord, Workload
 
 _MOST_SECONDS_TO_CANCEL = 30.0
 

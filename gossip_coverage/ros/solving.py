@@ -23,6 +23,9 @@ class BackgroundSolver:
     def solve(self, robot: int, request: Solve, then: Callable[[Solved], None]) -> None:
         self._background.run(partial(self._solve, request), then, key=robot)
 
+    def follow(self, scenario: Scenario) -> None:
+        self._solver = Solvers(scenario)
+
     def close(self) -> None:
         self._background.close()
 

@@ -14,6 +14,7 @@ from gossip_coverage_core.support.arrays import Vertices
 # size is the last field, and every vertex takes four bytes. A request's closed edges come first.
 _LINK_UP = struct.Struct("<cI")  # L, peer
 _REQUEST = struct.Struct("<cIQddII")  # R, robot, request, speeds, closed edges
+_WEIGHTED = struct.Struct("<cH")  # W, priorities in force. Their indices follow, then a request.
 _SPLIT = struct.Struct("<cQiid?I")  # S, request, centres, cost, exact
 _FAILED = struct.Struct("<cQ")  # F, request
 
@@ -29,10 +30,12 @@ class BrokerCodec:
         sizes = len(solve.closed), len(solve.regions[0])
         fields = _REQUEST.pack(b"R", robot, solve.request, *solve.speeds, *sizes)
         closed = np.array(solve.closed, "<u4").tobytes()
-        return self._codec.seal(fields + closed + _pack_regions(solve.regions))
+        return self._codec.seal(
+            _pack_in_force(solve.in_force) + fields + closed + _pack_regions(solve.regions)
+        )
 
     def decode_request(self, frame: bytes) -> tuple[int, Solve]:
-        body = self._codec.unseal(frame)
+        in_force, body = _unpack_in_force(self._codec.unseal(frame))
         if body[:1] != b"R" or len(body) < _REQUEST.size:
             raise FrameError("malformed")
         _, robot, request, speed_i, speed_j, edges, first_size = _REQUEST.unpack_from(body)
@@ -43,7 +46,7 @@ class BrokerCodec:
         if max(closed, default=0) >= 2**31:
             raise FrameError("malformed")
         regions = self._unpack_regions(body[start:], first_size)
-        return robot, Solve(request, regions, (speed_i, speed_j), closed)
+        return robot, Solve(request, regions, (speed_i, speed_j), closed, in_force)
 
     def encode_event(self, event: LinkUp | Solved) -> bytes:
         if isinstance(event, LinkUp):
@@ -76,6 +79,22 @@ class BrokerCodec:
             raise FrameError("malformed")
         signed = vertices.astype(np.int32)
         return np.sort(signed[:first_size]), np.sort(signed[first_size:])
+
+
+def _pack_in_force(in_force: tuple[int, ...]) -> bytes:
+    if not in_force:
+        return b""
+    return _WEIGHTED.pack(b"W", len(in_force)) + np.array(in_force, "<u2").tobytes()
+
+
+def _unpack_in_force(body: bytes) -> tuple[tuple[int, ...], bytes]:
+    """With the rest of the body."""
+    if body[:1] != b"W" or len(body) < _WEIGHTED.size:
+        return (), body
+    end = _WEIGHTED.size + 2 * _WEIGHTED.unpack_from(body)[1]
+    if len(body) < end:
+        raise FrameError("malformed")
+    return tuple(np.frombuffer(body[_WEIGHTED.size : end], "<u2").tolist()), body[end:]
 
 
 def _pack_regions(regions: tuple[Vertices, Vertices]) -> bytes:

@@ -160,6 +160,8 @@ class Solve(Action):
     speeds: tuple[float, float]
     closed: tuple[int, ...] = ()
     """The closed edges within their union, as rows of `graph.edges`."""
+    in_force: tuple[int, ...] = ()
+    """What sets φ there, as in `Weighting`. Nothing where it is the graph's own."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)

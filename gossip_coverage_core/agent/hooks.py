@@ -25,6 +25,8 @@ class Barrier(NamedTuple):
     fix: str
     until: float = math.inf
     """When it ends by itself."""
+    by_hours: bool = False
+    """Whether it is a zone that its hours close, for which work waits."""
 
 
 def _combined_by(combine: Combine) -> Callable[[Method], Method]:

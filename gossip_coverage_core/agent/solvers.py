@@ -6,20 +6,21 @@ from ..graphs.open_floor import open_floor
 from ..rules import RULES, Rule, Split
 from ..scenario import Scenario
 from .events import Solve
+from .weighting import weighting_of
 
 _FLOORS = 32
 
 
 class Solvers:
-    """Keeps a `Rule` for each set of closed edges, so that every search can be resumed."""
+    """Keeps a `Rule` for each φ and set of closed edges, so that every search can be resumed."""
 
     def __init__(self, scenario: Scenario, *, count_work: bool = False) -> None:
         @lru_cache(_FLOORS)
-        def rule(closed: tuple[int, ...]) -> Rule:
-            graph = open_floor(scenario.graph, closed).graph
+        def rule(closed: tuple[int, ...], in_force: tuple[int, ...]) -> Rule:
+            graph = weighting_of(scenario, in_force).on(open_floor(scenario.graph, closed).graph)
             return RULES[scenario.pair_rule](graph, scenario.budget, count_work=count_work)
 
         self._rule = rule
 
     def solve(self, request: Solve) -> Split:
-        return self._rule(request.closed).divide(request.regions, request.speeds)
+        return self._rule(request.closed, request.in_force).divide(request.regions, request.speeds)

@@ -27,6 +27,7 @@ from .localisation.stand_still import StandStill
 from .patrol import PatrolFeature
 from .patrol.patrol import Patrol
 from .patrol.rendezvous import Rendezvous
+from .priorities import PrioritiesFeature
 from .rebalancing import RebalancingFeature
 from .rebalancing.gather import Gather
 from .rebalancing.move_in import MoveIn
@@ -63,6 +64,7 @@ DUTIES: tuple[type[Duty], ...] = (
 FEATURES = FeatureSet(
     (
         TimekeepingFeature,
+        PrioritiesFeature,
         TasksFeature,
         ClosuresFeature,
         ChargingFeature,

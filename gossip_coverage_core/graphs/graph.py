@@ -102,16 +102,11 @@ class Graph:
 
     @cached_property
     def fingerprint(self) -> bytes:
-        """Eight bytes that differ between graphs on which the rule would differ.
-
-        Lengths and priorities count in single precision, as two CPUs that derive them from one
-        file may differ in the last bit of a double.
-        """
+        """Eight bytes that differ between graphs on which the rule would differ."""
         digest = hashlib.blake2b(self.n.to_bytes(8, "little"), digest_size=8)
         digest.update(self.edges.astype("<i4").tobytes())
-        for values in (self.weights, self.phi):
-            kept_bits = (values.view(np.int64) + 2**28) >> 29
-            digest.update(kept_bits.astype("<i8").tobytes())
+        digest.update(single_precision(self.weights))
+        digest.update(single_precision(self.phi))
         return digest.digest()
 
     @cached_property
@@ -141,6 +136,11 @@ class Graph:
         head = head[order]
         head.setflags(write=False)
         return first, head, np.tile(self.weights, 2)[order]
+
+
+def single_precision(values: Floats) -> bytes:
+    """For a digest: two CPUs that derive a number from one file may differ in its last bit."""
+    return ((values.view(np.int64) + 2**28) >> 29).astype("<i8").tobytes()
 
 
 def vertex_ids(values: ArrayLike, n: int, name: str) -> Vertices:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..agent.ownership import trade
+from ..agent.weighting import weighting_at
 from ..graphs import partition, paths
 from ..graphs.open_floor import NO_SIDE, OpenFloor, open_floor
 from ..inputs import guest_robot
@@ -27,10 +28,6 @@ class Referee:
 
     def __init__(self, scenario: Scenario) -> None:
         graph = self._graph = scenario.graph
-        self._rule = RULES[scenario.pair_rule](graph)
-        self._speeds = {robot.id: robot.speed for robot in scenario.robots}
-        self._guest_speed = guest_robot(scenario, "guest", 0).speed
-        self._total_phi = float(graph.phi.sum())
         self._claimers = np.zeros(graph.n, np.int32)
         self._id_sum = np.zeros(graph.n, np.int64)  # The owner, where there is one claimer.
         self._claimed = 0
@@ -47,8 +44,18 @@ class Referee:
         """The vertices that are closed, or cut off from every robot."""
         self.claims: dict[int, Vertices] = {}
         self.centroids: dict[int, int] = {}
+        self.follow(scenario, None)
         for robot, territory in partition.territories(scenario.initial_owner).items():
             self.update(robot, territory)
+
+    def follow(self, scenario: Scenario, date: float | None) -> None:
+        """Judges from now on by this scenario's rule and speeds, and by its φ at this date."""
+        self._rule_kind = RULES[scenario.pair_rule]
+        self._speeds = {robot.id: robot.speed for robot in (*scenario.robots, *scenario.removed)}
+        self._guest_speed = guest_robot(scenario, "guest", 0).speed
+        self.weighting = weighting_at(scenario, date)
+        self._judge_afresh()
+        self._sum_phi()
 
     def update(self, robot: int, territory: Vertices, anchor: int | None = None) -> None:
         """An empty territory is a robot that still wants its share, on the side of `anchor`."""
@@ -182,13 +189,19 @@ class Referee:
             return
         floor = self.beliefs.floor(self.claims, self._claimers > 0)
         if floor.digest != self.floor.digest:
-            self.floor, self._graph, self.improvable = floor, floor.graph, None
-            self._rule = type(self._rule)(floor.graph)
-            for robot in self.claims:
-                self._appraise(robot)
-        closed = self._cut_off(floor)
-        self.closed = np.flatnonzero(closed).astype(np.int32)
-        self._total_phi = float(self._graph.phi[~closed].sum()) or 1.0
+            self.floor = floor
+            self._judge_afresh()
+        self.closed = np.flatnonzero(self._cut_off(floor)).astype(np.int32)
+        self._sum_phi()
+
+    def _judge_afresh(self) -> None:
+        self._graph, self.improvable = self.weighting.on(self.floor.graph), None
+        self._rule = self._rule_kind(self._graph)
+        for robot in self.claims:
+            self._appraise(robot)
+
+    def _sum_phi(self) -> None:
+        self._total_phi = float(np.delete(self._graph.phi, self.closed).sum()) or 1.0
 
     def _must_go_without(self, robot: int) -> bool:
         """Whether it is shut in where there is no floor to spare."""

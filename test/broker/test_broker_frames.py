@@ -12,8 +12,10 @@ from gossip_coverage.ros.broker_frames import BrokerCodec
 from gossip_coverage.ros.fleet_key import read_key
 from gossip_coverage_core.agent.events import LinkUp, Solve, Solved
 from gossip_coverage_core.agent.protocol.frames import Codec, FrameError
+from gossip_coverage_core.agent.solvers import Solvers
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.rules import Split
+from gossip_coverage_core.scenario import Hours, TimedPriority
 from gossip_coverage_core.support.errors import InputError
 
 SCENARIO = load_scenario("square")
@@ -21,6 +23,7 @@ ENVELOPE = Codec(SCENARIO.graph, b"key")
 CODEC = BrokerCodec(ENVELOPE, SCENARIO.graph.n)
 REGIONS = np.arange(5, dtype=np.int32), np.arange(5, SCENARIO.graph.n, dtype=np.int32)
 REQUEST = CODEC.encode_request(70000, Solve(2**32 - 1, REGIONS, (0.4, 0.8)))
+WEIGHTED = CODEC.encode_request(70000, Solve(1, REGIONS, (0.4, 0.8), in_force=(0,)))
 ANSWER = CODEC.encode_event(Solved(7, Split(REGIONS, (2, 60), 12.5, True)))
 
 
@@ -34,8 +37,17 @@ def test_messages_survive_the_trip():
         assert CODEC.decode_event(CODEC.encode_event(event)) == event
 
 
+def test_the_broker_divides_by_the_priorities_that_a_request_names():
+    corner = TimedPriority(((-9, -9), (2, -9), (2, 2), (-9, 2)), 100, Hours.read("Mon", "UTC"))
+    solvers = Solvers(dataclasses.replace(SCENARIO, timed_priorities=(corner,)))
+    plain, weighted = (solvers.solve(CODEC.decode_request(each)[1]) for each in (REQUEST, WEIGHTED))
+    assert plain.centers != weighted.centers
+    assert weighted.cost > 2 * plain.cost
+
+
+@pytest.mark.parametrize("request_", [REQUEST, WEIGHTED], ids=["plain", "weighted"])
 @given(st.integers(0, 60), st.integers(0, 8), st.binary(max_size=8))
-def test_the_solver_only_ever_gets_disjoint_regions_of_the_graph(at, cut, patch):
+def test_the_solver_only_ever_gets_disjoint_regions_of_the_graph(request_, at, cut, patch):
     def damaged(frame):
         body = ENVELOPE.unseal(frame)
         return ENVELOPE.seal(body[:at] + patch + body[at + cut :])
@@ -43,7 +55,7 @@ def test_the_solver_only_ever_gets_disjoint_regions_of_the_graph(at, cut, patch)
     with contextlib.suppress(FrameError):
         CODEC.decode_event(damaged(ANSWER))
     with contextlib.suppress(FrameError):
-        vertices = np.concatenate(CODEC.decode_request(damaged(REQUEST))[1].regions).tolist()
+        vertices = np.concatenate(CODEC.decode_request(damaged(request_))[1].regions).tolist()
         assert len(set(vertices) & set(range(SCENARIO.graph.n))) == len(vertices)
 
 

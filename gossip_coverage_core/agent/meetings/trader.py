@@ -11,6 +11,7 @@ from ..events import Solve
 from ..memory import Memory
 from ..ownership import trade
 from ..ownership.ledger import Page
+from ..ownership.phi_digest import PhiDigest
 from ..protocol.frames import MeetingFrame
 
 
@@ -27,6 +28,7 @@ class Trader:
         self._robot = memory.robot
         self._memory = memory
         self._ledger = memory.ledger
+        self._phi = PhiDigest(memory.robot.id, memory.floor)
         self.section = memory.ledger
         """Where decisions are written."""
 
@@ -36,13 +38,17 @@ class Trader:
         if floor.reachable is not None and not floor.reachable[answer.anchor]:
             return self._across_a_closure(answer, leaving)
         step, regions = trade.propose(self._memory.graph, self._regions(answer.sender), leaving)
+        if step == "solve" and all(map(len, regions)) and not self._phi.agrees(answer):
+            return Decision(settled=True)  # Until the φ of either changes, which unsettles it.
         if step == "solve" and (divided := self._memory.ask.divide(answer.sender, regions)):
             if same_regions(divided, regions):
                 return Decision(settled=True)
             return Decision(divided, settled=self._are_whole(answer.sender, regions))
         if step == "solve":
             speeds = self._robot.speed, answer.speed
-            return Solve(answer.meeting, regions, speeds, self._closed_within(regions))
+            closed, weighting = self._closed_within(regions), floor.weighting
+            in_force = weighting.in_force if any(map(weighting.digest, regions)) else ()
+            return Solve(answer.meeting, regions, speeds, closed, in_force)
         if step == "keep":
             return Decision(settled=True)
         return Decision(

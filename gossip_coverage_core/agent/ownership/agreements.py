@@ -1,7 +1,8 @@
 """How a robot's last meeting with each peer ended, and whether that still holds.
 
 A pair is *settled* where the rule had nothing to improve, and nothing has changed for it since.
-A closure is a change only for the pairs whose floor it touches. No digest here crosses the radio.
+A closure, or a change of φ, counts only for the pairs whose floor it touches. No digest here
+crosses the radio.
 """
 
 from collections.abc import Iterable
@@ -60,6 +61,10 @@ class Agreements:
     def is_settled(self, peer: int) -> bool:
         last = self._last.get(peer)
         return last is not None and last.settled and last.digest == self.digest(peer)
+
+    def has_met_a_neighbour(self) -> bool:
+        """Since the robot started, or last had to `reopen`."""
+        return any(peer in self._last for peer in self._neighbours.ids)
 
     def unsettled(self) -> list[int]:
         """The neighbours with which the rule may still find an improvement."""

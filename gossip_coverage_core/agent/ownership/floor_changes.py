@@ -1,4 +1,4 @@
-"""Where the open floor has changed, so that a closure disturbs only what it touches."""
+"""Where the open floor has changed, so that a closure or a new φ disturbs only what it touches."""
 
 import numpy as np
 
@@ -18,6 +18,7 @@ class FloorChanges:
         """Changes count from now on."""
         floor = self._floor
         self._revision, self._open, self._reachable = floor.revision, floor.open, floor.reachable
+        self._phi = floor.weighting.phi
 
     @property
     def has_news(self) -> bool:
@@ -26,7 +27,8 @@ class FloorChanges:
     def have_touched(self, *places: Vertices) -> bool:
         """Whether any of these vertices has changed. It then forgets all changes so far.
 
-        A vertex changes when one of its edges closes or opens, or it comes into or out of reach.
+        A vertex changes when one of its edges closes or opens, it comes into or out of reach, or
+        its φ changes.
         """
         if not self.has_news:
             return False
@@ -35,6 +37,7 @@ class FloorChanges:
         before, after = (
             True if mask is None else mask[vertices] for mask in (self._reachable, floor.reachable)
         )
+        reweighted = self._phi[vertices] != floor.weighting.phi[vertices]
         self.forget()
         ends = np.unique(floor.whole.edges[edges])
-        return bool((paths.among(vertices, ends) | (before != after)).any())
+        return bool((paths.among(vertices, ends) | (before != after) | reweighted).any())

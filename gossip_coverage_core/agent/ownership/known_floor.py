@@ -1,4 +1,4 @@
-"""The floor as one robot believes it to be: what is open, and what the robot can reach."""
+"""The floor as one robot believes it to be: what is open, what it can reach, and what matters."""
 
 import zlib
 
@@ -7,6 +7,7 @@ import numpy as np
 from ...graphs import paths
 from ...graphs.graph import Graph
 from ...graphs.open_floor import NO_SIDE, OpenFloor, open_floor
+from ...graphs.weighting import Weighting
 from ...support.arrays import Mask, Vertices
 from .ledger import Ledger
 
@@ -14,7 +15,8 @@ from .ledger import Ledger
 class KnownFloor:
     """All of it is open until `close` says otherwise. Closed floor may cut it into *sides*.
 
-    The ledger knows nothing of that. A robot covers what it owns and can reach.
+    The ledger knows nothing of that. A robot covers what it owns and can reach. Likewise φ is the
+    graph's own until `weigh` says otherwise.
     """
 
     def __init__(self, graph: Graph, ledger: Ledger, room: Vertices | None) -> None:
@@ -23,9 +25,11 @@ class KnownFloor:
         self._room = room
         self._territories: dict[int, tuple[Vertices, Vertices]] = {}
         self._digests: dict[int, tuple[Vertices, int]] = {}
+        self._phi_digests: dict[int, tuple[Vertices, int]] = {}
         self._impassable: Vertices = np.empty(0, np.int32)
         self.whole = self.graph = graph
-        """`graph` has only the open edges."""
+        """`graph` has only the open edges, and the φ that is in force."""
+        self.weighting = Weighting(graph, graph.phi)
         self.open: OpenFloor = open_floor(graph)
         self.here: int | None = None
         self.anchor: int | None = None
@@ -45,7 +49,21 @@ class KnownFloor:
         return self._territories[robot][1]
 
     def digest(self, robot: int) -> int:
-        """32 bits for what is closed on that robot's floor, or cuts it off. 0 where nothing is."""
+        """32 bits for φ on that robot's floor, and for what is closed there or cuts it off.
+
+        0 where all is as the scenario's graph has it.
+        """
+        return self.phi_digest(robot) ^ self._closure_digest(robot)
+
+    def phi_digest(self, robot: int) -> int:
+        if not self.weighting.changed.size:
+            return 0
+        owned = self._ledger.territory(robot)
+        if self._phi_digests.get(robot, (None,))[0] is not owned:
+            self._phi_digests[robot] = owned, self.weighting.digest(owned)
+        return self._phi_digests[robot][1]
+
+    def _closure_digest(self, robot: int) -> int:
         if self.reachable is None:
             return 0
         owned = self._ledger.territory(robot)
@@ -77,12 +95,17 @@ class KnownFloor:
         """
         self._impassable = impassable
         if floor.digest != self.open.digest:
-            self.open, self.graph = floor, floor.graph
+            self.open, self.graph = floor, self.weighting.on(floor.graph)
             self.anchor = self.reachable = None
             self._revise()
             self._take_side()
         elif self.is_in_a_closed_area:  # Its way out may have changed, over edges that were closed.
             self._take_side()
+
+    def weigh(self, weighting: Weighting) -> None:
+        """From now on this φ is in force. Not in a meeting, whose two robots have compared φ."""
+        self.weighting, self.graph = weighting, weighting.on(self.open.graph)
+        self._revise()
 
     def way_out(self) -> Vertices | None:
         """From the closed vertex that the robot is on to the nearest open one, if possible."""
@@ -112,4 +135,5 @@ class KnownFloor:
     def _revise(self) -> None:
         self._territories.clear()
         self._digests.clear()
+        self._phi_digests.clear()
         self.revision += 1

@@ -1,8 +1,11 @@
 """Plugs patrols into the agent."""
 
 import math
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 from ...agent.contact import Contact
+from ...agent.events import Event
 from ...agent.feature import Feature
 from ...agent.memory import Memory
 from ...agent.motion.destinations import Destinations
@@ -12,8 +15,14 @@ from .introductions import Introductions
 from .last_seen import LastSeen
 from .patrol import Patrol
 from .rendezvous import Rendezvous
-from .schedule import RendezvousSchedule, keeps_appointments
-from .state import PatrolState
+from .schedule import Commitments, RendezvousSchedule, keeps_appointments
+from .state import PatrolState, Sightings
+
+
+@dataclass(frozen=True, slots=True)
+class _HandedOver(Event):
+    sightings: Sightings
+    commitments: Commitments | None
 
 
 class PatrolFeature(Feature[None]):
@@ -24,16 +33,14 @@ class PatrolFeature(Feature[None]):
         last_seen = LastSeen(memory.ledger, memory.clock)
         state = self._state = PatrolState(memory, last_seen)
         self._rendezvous: Rendezvous | None = None
-        self._excused: dict[int, float] = {}
+        self._schedule: RendezvousSchedule | None = None
         self.parts = [last_seen]
         self._patrol = Patrol(destinations, state)
         self.duties = [self._patrol]
+        self.handlers = {_HandedOver: self._carry_on}
         if keeps_appointments(memory, contact):
-            schedule = RendezvousSchedule(memory, contact, state)
-            self._rendezvous, self._excused = (
-                Rendezvous(destinations, state, schedule),
-                schedule.excused,
-            )
+            schedule = self._schedule = RendezvousSchedule(memory, contact, state)
+            self._rendezvous = Rendezvous(destinations, state, schedule)
             self.parts += [Appointments(schedule), schedule.introductions]
             self.duties.append(self._rendezvous)
 
@@ -54,7 +61,7 @@ class PatrolFeature(Feature[None]):
         self._state.see(now, destination)
 
     def excused_until(self, peer: int) -> float:
-        return self._excused.get(peer, -math.inf)
+        return self._schedule.excused.get(peer, -math.inf) if self._schedule else -math.inf
 
     def sees_all_its_floor(self) -> bool:
         return True
@@ -64,3 +71,12 @@ class PatrolFeature(Feature[None]):
 
     def can_work_unsettled(self, now: float) -> bool:
         return self._patrol.is_free(now)
+
+    def hand_over(self, now: float) -> Iterable[Event]:
+        commitments = self._schedule.commitments() if self._schedule else None
+        return [_HandedOver(self._state.sightings(), commitments)]
+
+    def _carry_on(self, now: float, old: _HandedOver) -> None:
+        self._state.carry_on(old.sightings)
+        if self._schedule and old.commitments:
+            self._schedule.carry_on(now, old.commitments)

@@ -100,7 +100,8 @@ class Patrol(Duty):
 
         def plan() -> Tour:
             graph = bypass.graph_joining(territory)
-            return plan_tour(graph, territory, sight, priorities_of(scenario), seed, model)
+            priorities = priorities_of(graph, scenario.floor)
+            return plan_tour(graph, territory, sight, priorities, seed, model)
 
         def adopt(now: float, tour: Tour) -> None:
             if self._ordered == self._state.revision:

@@ -54,6 +54,16 @@ class Appointment(NamedTuple):
     """Seconds."""
 
 
+class Commitments(NamedTuple):
+    """What outlasts a change of scenario, as the robot's neighbours count on it."""
+
+    appointments: dict[int, list[Appointment]]
+    excused: dict[int, float]
+    met_at: dict[int, float]
+    introduced: dict[tuple[int, int], float]
+    acted_on: dict[tuple[int, int], float]
+
+
 class _Decision(NamedTuple):
     made_at: float
     basis: tuple[int, float, float]
@@ -105,6 +115,17 @@ class RendezvousSchedule:
                 self._acted_on[pair] = at
                 tries = [Appointment(at + share * self._timeout) for share in _INTRODUCED]
                 self._schedule(now, peer, sorted([*self.appointments.get(peer, ()), *tries]), at)
+
+    def commitments(self) -> Commitments:
+        introductions = self.introductions.times, self._acted_on
+        return Commitments(self.appointments, self.excused, self._met_at, *introductions)
+
+    def carry_on(self, now: float, old: Commitments) -> None:
+        self.appointments.update(old.appointments)
+        self.excused.update(old.excused)
+        self.introductions.times.update(old.introduced)
+        self._met_at, self._acted_on = old.met_at, old.acted_on
+        self.on_change(now)
 
     def tell(self, peer: int) -> Availability | Answer | None:
         if self._robot.id < peer:

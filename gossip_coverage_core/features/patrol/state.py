@@ -31,13 +31,21 @@ class Course(NamedTuple):
     time: float
 
 
+class Sightings(NamedTuple):
+    """What outlasts a change of scenario, so that the new tour begins where floor has waited."""
+
+    seen_at: Times
+    passed_at: Times
+    owned_since: float
+
+
 class PatrolState:
     def __init__(self, memory: Memory, last_seen: LastSeen) -> None:
         scenario, robot, floor = memory.scenario, memory.robot, memory.floor
         self._robot, self._reach, self._floor = robot.id, robot.reach, floor
         self._floor_changes = FloorChanges(floor)
         self._memory, self._travel = memory, memory.travel
-        self._started = memory.clock.now
+        self._started = self._owned_since = memory.clock.now
         self._centroid: int | None = None
         self._seen_at = last_seen.times
         self._passed_at = Times()
@@ -81,7 +89,7 @@ class PatrolState:
         graph, territory = self._floor.graph, self._floor.territory(self._robot)
         moved = territory is not self.territory and not np.array_equal(territory, self.territory)
         if moved:
-            self.traded_at = now
+            self.traded_at = self._owned_since = now
         if abs(territory.size - self.territory.size) > _UPHEAVAL * territory.size:
             self._upheaval_at = now
         # A tour that is still being planned may lead anywhere between the territory's pieces.
@@ -94,6 +102,13 @@ class PatrolState:
             self._centroid = None
             self.adopt(None)
         self.graph, self.territory = graph, territory
+
+    def sightings(self) -> Sightings:
+        return Sightings(self._seen_at, self._passed_at, self._owned_since)
+
+    def carry_on(self, old: Sightings) -> None:
+        self._seen_at.update(old.seen_at)
+        self._passed_at, self._owned_since = old.passed_at, old.owned_since
 
     def adopt(self, tour: Tour | None) -> None:
         self.tour, self.course = tour, None
@@ -126,7 +141,7 @@ class PatrolState:
         if not (self.tour and self.tour.length):
             return 0.0
         waited = self._waited(now, self.tour, unseen=math.inf).max()
-        owned_for = now - max(self._started, self.traded_at)
+        owned_for = now - self._owned_since
         return min(float(waited), owned_for) / self._travel.pace / self.tour.length
 
     def whereabouts(self, now: float, times: Floats) -> Vertices:

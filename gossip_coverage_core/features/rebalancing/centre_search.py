@@ -13,11 +13,10 @@ import numpy as np
 from ...agent.contact import Contact
 from ...agent.memory import Memory
 from ...agent.ownership.floor_changes import FloorChanges
-from ...graphs import partition, paths
 from ...graphs.paths import contains
 from ...support.arrays import Vertices
 from .auction import Auction
-from .known_posts import KnownPosts
+from .known_posts import KnownPosts, centre_of
 from .neighbourhood import Advice, Neighbourhood
 from .sections import NO_VERTEX, Post
 
@@ -42,7 +41,10 @@ class CentreSearch:
         self._authors: deque[tuple[float, int]] = deque(maxlen=64)
         """For each recent move of posts: when the robot heard of it, and who made it."""
         self._has_begun = False
+        self.has_just_started = True
+        """The fleet has traded no floor before this agent, so its robots are at their starts."""
         self._floor_changes = FloorChanges(memory.floor)
+        self._weighting = memory.floor.weighting
         self._view: Neighbourhood | None = None
         self._advice: Advice | None = None
         """For `_view`. None once that is out of date, or until it has met one of the members."""
@@ -94,9 +96,16 @@ class CentreSearch:
         return True
 
     def follow(self) -> None:
-        """The robot's territory, its wish to leave or the closures may have changed."""
+        """The robot's territory, its wish to leave, the closures or φ may have changed.
+
+        A new φ concerns every robot, as any may now be needed more elsewhere.
+        """
         memory = self._memory
-        if self._closure_concerns_it() or not self._has_begun:
+        if not self._has_begun:
+            self.has_just_started = not memory.ledger.learnt().vertices.size
+            self.posts.begin()
+        before, self._weighting = self._weighting, memory.floor.weighting
+        if self._closure_concerns_it() or before is not self._weighting or not self._has_begun:
             self._has_begun, self._advice = True, None
             self._hear_move([], afresh=True)
         if memory.leaving:
@@ -193,7 +202,9 @@ class CentreSearch:
         if wish is None:
             self.posts.section.forget_lists()
             territory = memory.territory(self._robot)
-            wish = self._centroid(territory) if territory.size else self._auction.best_vacancy
+            wish = (
+                centre_of(memory.graph, territory) if territory.size else self._auction.best_vacancy
+            )
         if wish is None:
             wish = memory.floor.here
         if wish is None:
@@ -257,10 +268,6 @@ class CentreSearch:
         else:
             post = self.posts.of(self._robot)
             if self._between_homes and post is not None and not contains(self._home, post):
-                origin = self._centroid(self._home)
+                origin = centre_of(self._memory.graph, self._home)
                 self._memory.notice("relocation", origin=origin, destination=post)
             self._home, self._between_homes = territory, False
-
-    def _centroid(self, territory: Vertices) -> int:
-        graph = self._memory.graph
-        return partition.centroid(graph, paths.pieces(graph, territory)[0])[0]

@@ -34,6 +34,8 @@ class Gather(RebalancingDuty):
         self._called, self._called_at = -1, 0.0
 
     def trip(self, now: float, here: int) -> Trip | None:
+        if not self._search.has_just_started:
+            return None
         if len(self._starts) < 2 or self._memory.ask.has_work_waiting(now):
             return None
         link_time = self._destinations.link_time

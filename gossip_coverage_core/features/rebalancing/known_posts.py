@@ -8,9 +8,12 @@ import numpy as np
 
 from ...agent.contact import Contact
 from ...agent.memory import Memory
+from ...agent.ownership.ledger import owners_in
 from ...agent.turnover import robots_leave_too_often
-from ...graphs import paths
+from ...graphs import partition, paths
+from ...graphs.graph import Graph
 from ...scenario import Scenario
+from ...support.arrays import Vertices
 from .neighbourhood import Layout
 from .sections import MAX_STAMP, NO_VERTEX, Post, Posts
 
@@ -95,6 +98,13 @@ class KnownPosts:
         rivals = (post.robot for post in self._records.values() if post.vertex == own)
         return own is not None and min(rivals) == self._robot
 
+    def begin(self) -> None:
+        """Fits the posts to a fleet that has run under another scenario."""
+        for robot in self._memory.scenario.removed:
+            self.retire(robot.id)
+        if not self._stamp and self._memory.ledger.learnt().vertices.size:
+            self._follow_the_territories()
+
     def place(self, wish: int) -> None:
         """Gives the robot the free vertex that is nearest to this one, if there is any."""
         memory, own = self._memory, self._records.get(self._robot)
@@ -134,6 +144,20 @@ class KnownPosts:
         if afresh:
             self.allowance = ALLOWANCE
 
+    def _follow_the_territories(self) -> None:
+        """Floor has been traded with no posts, and posts at the starts would undo all of that.
+
+        Each robot's word on its own post outranks the others' guesses.
+        """
+        memory, own = self._memory, self._robot
+        territories = partition.territories(owners_in(memory.ledger.entries))
+        vertices = dict.fromkeys(self._records, NO_VERTEX)
+        for robot, territory in territories.items():
+            vertices[robot] = centre_of(memory.graph, territory)
+        self.section.write(
+            Post(robot, 0, 1 + (robot == own), own, vertex) for robot, vertex in vertices.items()
+        )
+
     def _next_life(self, robot: int, vertex: int) -> None:
         life = min(self._records[robot].life + 1, MAX_STAMP) if robot in self._records else 0
         self.section.write([Post(robot, life, 0, self._robot, vertex)])
@@ -156,10 +180,19 @@ class KnownPosts:
                 self._on_move(moved, afresh)
 
 
+def centre_of(graph: Graph, territory: Vertices) -> int:
+    """The centroid of its largest piece."""
+    return partition.centroid(graph, paths.pieces(graph, territory)[0])[0]
+
+
 def _first_posts(scenario: Scenario) -> list[Post]:
-    """Each robot's start, or else some vertex of the territory that it starts with."""
+    """Each robot's start, or else some vertex of the territory that it starts with.
+
+    One that was added to a running fleet starts with none, and finds a post as a guest does.
+    """
     owner = scenario.initial_owner
     return [
         Post(r.id, 0, 0, 0, r.start if owner[r.start] == r.id else int(np.argmax(owner == r.id)))
         for r in scenario.robots
+        if r.id in owner
     ]

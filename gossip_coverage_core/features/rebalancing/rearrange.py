@@ -55,8 +55,9 @@ class Rearrange(RebalancingDuty):
             self._missed[self._newcomer], self._in_vain = now, trip
 
     def _incoming_to_meet(self) -> dict[int, int]:
-        """An incoming robot that is a neighbour is left out, as seeking will find it."""
+        """Not a neighbour, as seeking will find it, nor one on another map, which cannot trade."""
         if not (self._contact.needs_driving and self._posts.is_in_force):
             return {}
-        neighbours, incoming = self._memory.neighbours.ids, self._posts.incoming()
-        return {robot: post for robot, post in incoming.items() if robot not in neighbours}
+        neighbours, apart = self._memory.neighbours.ids, self._destinations.silence.on_other_map
+        incoming = self._posts.incoming().items()
+        return {r: post for r, post in incoming if r not in neighbours and r not in apart}

@@ -5,6 +5,7 @@ import struct
 from typing import Any, NamedTuple
 
 from ...agent.protocol.graph_change import GraphChange
+from ...agent.protocol.renumbering import NewId
 from .record_table import RecordNews, RecordTable
 
 NO_VERTEX = -1
@@ -55,6 +56,14 @@ class Posts(RecordTable[Post]):
 
         return saved._replace(corrections=tuple(map(placed, saved.corrections)))
 
+    @staticmethod
+    def renumber(saved: RecordNews, new_id: NewId) -> RecordNews:
+        posts = (
+            post._replace(robot=new_id(post.robot), author=new_id(post.author))
+            for post in saved.corrections
+        )
+        return RecordNews(new_id(saved.sender), (), tuple(posts))
+
 
 class Bids(RecordTable[Bid]):
     name, tag, layout = "offers", 9, struct.Struct("<IIddi")
@@ -70,3 +79,8 @@ class Bids(RecordTable[Bid]):
     def migrate(saved: RecordNews, change: GraphChange) -> RecordNews:
         """The bids were for the floor as it was, and are dropped."""
         return saved._replace(corrections=())
+
+    @staticmethod
+    def renumber(saved: RecordNews, new_id: NewId) -> RecordNews:
+        bids = (bid._replace(robot=new_id(bid.robot)) for bid in saved.corrections)
+        return RecordNews(new_id(saved.sender), (), tuple(bids))

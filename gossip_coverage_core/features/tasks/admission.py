@@ -4,11 +4,11 @@ The other robots keep a copy, in case the owner has not heard or the place chang
 of those that hear a request, the deputy, answers where no owner can.
 """
 
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ...agent.memory import Memory
 from .events import Task, TaskCancelled, TaskHeard, TaskReport
-from .known_tasks import MAX_OPEN_TASKS, KnownTasks
+from .known_tasks import MAX_OPEN_TASKS, KnownTasks, flaw_in, is_an_id
 from .queue import TaskQueue
 
 _ROOM_FOR_COPIES = MAX_OPEN_TASKS * 3 // 4
@@ -17,6 +17,14 @@ _MAX_COPIES = 5 * MAX_OPEN_TASKS
 _TOO_MANY = "too many tasks wait already"
 
 Item = TypeVar("Item")
+
+
+class HeldRequests(NamedTuple):
+    """What the next agent still has to answer or pass on, after a change of scenario."""
+
+    unanswered: list[TaskHeard]
+    copies: dict[int, tuple[Task, float]]
+    promised: set[int]
 
 
 class Admission:
@@ -33,13 +41,14 @@ class Admission:
         known.on_learnt = self._learn
 
     def hear(self, now: float, request: TaskHeard) -> None:
+        """All that can be wrong with a request is found here, as it may be admitted on a tick."""
         known, task = self._known, request.task
         first, is_finished = self._find(task.id), task.id in known.finished
-        if request.problem:
+        if problem := request.problem or flaw_in(task, request.delay, self._memory.graph.n):
             if request.deputy_for is not None and (first or is_finished):
-                self._decline(task.id, request.problem)
+                self._decline(task.id, problem)
             elif request.deputy_for is not None:
-                self._report(TaskReport(task, "refused", request.problem))
+                self._report(TaskReport(task, "refused", problem))
         elif not is_finished and first in (None, task):
             known.hear(request)
         elif self._answers_for(request, task):
@@ -58,7 +67,7 @@ class Admission:
             self._decline(task_id, f"{unknown}, and will drop any that it hears of")
         known.heard.pop(task_id, None)
         self._copies.pop(task_id, None)
-        if task_id not in known.finished:
+        if is_an_id(task_id) and task_id not in known.finished:
             known.finish(task_id)
 
     def review(self, now: float) -> None:
@@ -76,6 +85,15 @@ class Admission:
         if len(self._promised) > MAX_OPEN_TASKS + _MAX_COPIES:
             self._promised &= known.open.keys() | self._copies.keys()
 
+    def held(self) -> HeldRequests:
+        return HeldRequests(list(self._known.heard.values()), self._copies, self._promised)
+
+    def carry_on(self, held: HeldRequests) -> None:
+        self._copies.update(held.copies)
+        self._promised |= held.promised
+        for request in held.unanswered:
+            self._known.hear(request)
+
     def _find(self, task_id: int) -> Task | None:
         if request := self._known.heard.get(task_id):
             return request.task
@@ -91,7 +109,7 @@ class Admission:
             self._keep_copy(now, request)
         elif task.id in known.open:
             queue.report_again(task)
-        elif (owned := queue.count(now)) >= self._limit:
+        elif (owned := queue.count(now)) >= self._limit and queue.counts(task):
             queue.finish(task, "refused", _queue_is_full(owned))
         elif len(known.open) >= MAX_OPEN_TASKS:
             queue.finish(task, "refused", _TOO_MANY)
@@ -119,7 +137,9 @@ class Admission:
     def _refuse_past_the_limit(self) -> None:
         """In a burst, the others' copies overtake the requests that the owner has yet to read."""
         queue, tasks, self._second_hand = self._queue, self._second_hand, []
-        owned = {task for task in self._known.open.values() if queue.owns(task)}
+        owned = {
+            task for task in self._known.open.values() if queue.owns(task) and queue.counts(task)
+        }
         new = [task for task in tasks if task in owned and not queue.has_reported(task)]
         held = len(owned) - len(new)
         for task in new[max(self._limit - held, 0) :]:

@@ -22,6 +22,8 @@ class Task:
     """The name of the user's service to call there, if any."""
     priority: int = 0
     """Higher goes first."""
+    name: str = ""
+    """Of the recurring task of which it is an occurrence, if it is one."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -69,14 +69,14 @@ class KnownTasks(Section[TaskNews]):
         self.revision += 1
 
     def finish(self, task_id: int) -> None:
-        if self.open.pop(task_id, None) is not None:
-            self._digest ^= _scramble(task_id)
-            self.open_revision += 1
-        self.starts.pop(task_id, None)
+        self._close(task_id)
         self.finished[task_id] = None
         if len(self.finished) > MAX_FINISHED_TASKS:
             del self.finished[next(iter(self.finished))]
-        self.revision += 1
+
+    def in_place_of(self, task: Task) -> int:
+        """The id of a later task that has replaced this one, or else its own."""
+        return task.id
 
     def digest(self, peer: int) -> int:
         """Equal in two robots that know of the same open tasks."""
@@ -91,15 +91,12 @@ class KnownTasks(Section[TaskNews]):
 
     def merge(self, now: float, news: TaskNews) -> None:
         unknown = [task for task in news.open if task.id not in self.open]
-        self.restore(now, news)
+        self._take_in(now, news)
         for task in unknown:
             self.on_learnt(task)
 
     def restore(self, saved_at: float, saved: TaskNews) -> None:
-        for task_id in saved.finished:
-            self.finish(task_id)
-        for task in saved.open:
-            self.add(saved_at, task, saved.delays.get(task.id, 0.0))
+        self._take_in(saved_at, saved)
 
     def save(self) -> TaskNews:
         """With the requests that a crash in this meeting would otherwise lose."""
@@ -141,13 +138,10 @@ class KnownTasks(Section[TaskNews]):
         for _ in range(open_count):
             task_id, vertex, x, y, heading, delay, priority, length = _TASK.unpack_from(data, at)
             at += _TASK.size + length
-            is_sane = all(abs(each) < _FAR for each in (x, y, delay)) and not abs(heading) >= _FAR
-            if vertex >= n or not is_sane:
-                raise ValueError("a task has no place or no time")
-            if length > MAX_ACTION_BYTES:
-                raise ValueError("a task's action is too long")
             facing, action = None if math.isnan(heading) else heading, data[at - length : at]
             tasks.append(Task(task_id, vertex, x, y, facing, action.decode(), priority))
+            if flaw := flaw_in(tasks[-1], delay, n):
+                raise ValueError(flaw)
             if delay > 0:
                 delays[task_id] = delay
         if not len(data) == at + finished_count * _ID.size <= KnownTasks.max_bytes(n):
@@ -159,9 +153,41 @@ class KnownTasks(Section[TaskNews]):
         open_bytes = 2 * MAX_OPEN_TASKS * (_TASK.size + MAX_ACTION_BYTES)
         return _COUNTS.size + open_bytes + MAX_FINISHED_TASKS * _ID.size
 
+    def _take_in(self, then: float, news: TaskNews) -> None:
+        for task_id in news.finished:
+            self.finish(task_id)
+        for task in news.open:
+            self.add(then, task, news.delays.get(task.id, 0.0))
+
+    def _close(self, task_id: int) -> None:
+        if self.open.pop(task_id, None) is not None:
+            self._digest ^= _scramble(task_id)
+            self.open_revision += 1
+        self.starts.pop(task_id, None)
+        self.revision += 1
+
     def _delays(self, tasks: Iterable[Task]) -> dict[int, float]:
         now, starts = self._clock.now, self.starts
         return {t.id: starts[t.id] - now for t in tasks if starts.get(t.id, now) > now}
+
+
+def is_an_id(number: int) -> bool:
+    return 0 <= number < 2**64
+
+
+def flaw_in(task: Task, delay: float, n: int) -> str | None:
+    """Why it could not be served, saved or passed on, on a graph of `n` vertices."""
+    if not is_an_id(task.id):
+        return "its id is out of range"
+    if not (0 <= task.vertex < n and abs(task.x) < _FAR and abs(task.y) < _FAR):
+        return "its place is off the map"
+    if not (
+        abs(task.heading or 0.0) < _FAR and abs(delay) < _FAR and abs(task.priority) <= 2**15 - 1
+    ):
+        return "its heading, delay or priority is out of range"
+    if not task.action.isprintable() or len(task.action.encode()) > MAX_ACTION_BYTES:
+        return "its action is not the name of a service"
+    return None
 
 
 def _scramble(task_id: int) -> int:

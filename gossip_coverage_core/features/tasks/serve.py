@@ -28,7 +28,7 @@ class Serve(Duty):
 
     def is_outdated(self, now: float, trip: Trip) -> bool:
         """A task of higher priority takes over, unless the robot has got to this one."""
-        if (task := _task_of(trip)) not in self._queue.ready:
+        if (task := self._task_of(trip)) not in self._queue.ready:
             return True
         first = self._next_task(now)
         on_the_way = self._memory.floor.here != trip.destination
@@ -36,12 +36,12 @@ class Serve(Duty):
 
     def complete(self, now: float, trip: Trip, *, reached: bool) -> None:
         if reached:
-            self._queue.finish(_task_of(trip), "done")
+            self._queue.finish(self._task_of(trip), "done")
         else:
             self.fail(now, trip, "it lies outside the robot's reach", for_good=False)
 
     def fail(self, now: float, trip: Trip, reason: str, *, for_good: bool) -> None:
-        if (task := _task_of(trip)) not in self._queue.ready:
+        if (task := self._task_of(trip)) not in self._queue.ready:
             return
         if for_good:
             self._queue.finish(task, "failed", reason)
@@ -54,7 +54,7 @@ class Serve(Duty):
                 return task
         return None
 
-
-def _task_of(trip: Trip) -> Task:
-    assert isinstance(trip.target, Task)
-    return trip.target
+    def _task_of(self, trip: Trip) -> Task:
+        """A trip to an occurrence goes on for the next, or a slow one would never be done."""
+        assert isinstance(trip.target, Task)
+        return self._queue.current(trip.target)

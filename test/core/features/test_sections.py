@@ -24,7 +24,7 @@ from gossip_coverage_core.features.rebalancing.sections import Bid, Post
 from gossip_coverage_core.features.reconfiguration.section import RunningEdition
 from gossip_coverage_core.features.tasks import Task
 from gossip_coverage_core.features.tasks.known_tasks import TaskNews
-from gossip_coverage_core.scenario import Checkpoint, Dock, Edition
+from gossip_coverage_core.scenario import Checkpoint, Dock, Edition, Hours, TimedPriority
 
 POINTS = tuple(Checkpoint(f"point{vertex}", vertex, 0.0, 0.0, 60.0) for vertex in (0, 11))
 SCENARIO = grid_scenario(
@@ -35,6 +35,8 @@ SCENARIO = grid_scenario(
     checkpoints=POINTS,
     settled="patrol",
     rule="rebalance",
+    time_zone="UTC",
+    timed_priorities=(TimedPriority(((0, 0), (1, 0), (1, 1)), 2, Hours.read("Sat", "UTC")),),
 )
 N = SCENARIO.graph.n
 SMALL = st.integers(0, 5)

@@ -10,7 +10,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ....scenario import Scenario
+from ....graphs.graph import Graph
+from ....site.floor import Floor
 from ....site.floor.raster import bands
 from ....support.arrays import Floats, Vertices
 
@@ -19,17 +20,18 @@ _WORTH_A_SECOND_VISIT = 1.2
 """As a multiple of the lowest priority's root."""
 
 
-@lru_cache(1)
-def priorities_of(scenario: Scenario) -> Floats:
+def priorities_of(graph: Graph, floor: Floor | None) -> Floats:
     """φ for a unit of floor. On a map φ is also an area, and a small cell needs watching too."""
-    graph, floor = scenario.graph, scenario.floor
-    if floor is None:
-        return graph.phi
-    pixels = np.zeros(graph.n)
+    return graph.phi if floor is None else graph.phi / _pixels(floor, graph.n)
+
+
+@lru_cache(1)
+def _pixels(floor: Floor, n: int) -> Floats:
+    pixels = np.zeros(n)
     for rows in bands(floor.vertex_of_pixel.shape):
         band = floor.vertex_of_pixel[rows]
-        pixels += np.bincount(band[band >= 0], minlength=graph.n)
-    return graph.phi / np.maximum(pixels, 1)
+        pixels += np.bincount(band[band >= 0], minlength=n)
+    return np.maximum(pixels, 1)
 
 
 def visits_per_round(priorities: Floats) -> Floats:

@@ -129,7 +129,8 @@ def test_visits_go_by_the_root_of_priority_and_no_vertex_is_left_out(priority, v
 def test_a_small_cell_has_no_lower_priority(tmp_path):
     scenario = load_scenario(write_scenario(tmp_path, OFFICES, cell_size=0.5, robots=1))
     assert np.ptp(scenario.graph.phi) > 0.3 * scenario.graph.phi.max()
-    assert priorities_of(scenario) == pytest.approx(priorities_of(scenario)[0])
+    priorities = priorities_of(scenario.graph, scenario.floor)
+    assert priorities == pytest.approx(priorities[0])
 
 
 def test_a_seed_replays_and_another_gives_another_tour():

@@ -4,10 +4,12 @@ from dataclasses import replace
 
 import pytest
 from fleets import Bench, grid_scenario
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 from gossip_coverage_core.agent import events
 from gossip_coverage_core.features.tasks import Task, TaskCancelled, TaskHeard, TaskReport
-from gossip_coverage_core.features.tasks.known_tasks import MAX_OPEN_TASKS
+from gossip_coverage_core.features.tasks.known_tasks import MAX_OPEN_TASKS, KnownTasks
 from gossip_coverage_core.scenario import Tasks
 
 TRADED, KEPT = 3, 15
@@ -174,3 +176,38 @@ def test_a_task_that_is_cancelled_in_a_meeting_is_not_refused_as_well():
     tell_both(bench, TaskCancelled(8))
     bench.deliver()
     assert (reports(bench), refusals(bench)) == ([(1, "accepted"), (1, "cancelled")], [])
+
+
+ANY_FLOAT = st.floats() | st.floats(-5, 5)
+ANY_TASK = st.builds(
+    Task,
+    id=st.integers(0, 3) | st.integers(),
+    vertex=st.integers(-2, 22) | st.integers(),
+    x=ANY_FLOAT,
+    y=ANY_FLOAT,
+    heading=st.none() | ANY_FLOAT,
+    action=st.sampled_from(["", "ring", "é" * 100, "\ud800", "a\0"]),
+    priority=st.just(0) | st.integers(),
+)
+ANY_REQUEST = st.builds(TaskHeard, ANY_TASK, st.none(), ANY_FLOAT) | st.builds(
+    TaskCancelled, st.integers(0, 3) | st.integers()
+)
+
+
+@example([TaskHeard(Task(1, 20))])
+@example([TaskHeard(Task(1, KEPT, x=1e300))])
+@example([TaskHeard(Task(1, KEPT, priority=2**15))])
+@given(st.lists(ANY_REQUEST, max_size=4))
+def test_no_request_that_is_held_over_a_meeting_breaks_the_tick_or_the_state(requests):
+    bench = corridor()
+    bench.tell(0, events.LinkUp(1))
+    bench.deliver(1)
+    for request in requests:
+        tell_both(bench, request)
+    bench.wait(30, radio=False)
+    for agent in bench.agents.values():
+        assert agent.status.peer is None
+        saved = agent.snapshot().sections["tasks"]
+        assert KnownTasks.decode(KnownTasks.encode(saved), 20).open == list(saved.open)
+    told = {int(task_id) for _, task_id, _ in refusals(bench)}
+    assert answered(bench) | told >= {r.task.id for r in requests if isinstance(r, TaskHeard)}

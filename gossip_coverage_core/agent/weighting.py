@@ -1,0 +1,37 @@
+"""Which of a scenario's timed priorities are in force at a date, and the φ that they make."""
+
+import math
+from functools import lru_cache
+
+from ..graphs.weighting import Weighting
+from ..scenario import Scenario
+from ..site.floor import Polygon, Priority
+from ..site.repaint import repaint
+
+
+def in_force_at(scenario: Scenario, *dates: float) -> tuple[int, ...]:
+    """The indices of those that hold at all of these dates. With no date, none does."""
+    timed = enumerate(scenario.timed_priorities if dates else ())
+    return tuple(index for index, each in timed if all(map(each.hours.holds, dates)))
+
+
+def next_change(scenario: Scenario, date: float) -> float:
+    """The first date after this one at which the hours of any of them begin or end."""
+    changes = (each.hours.next_change(date) for each in scenario.timed_priorities)
+    return min(changes, default=math.inf)
+
+
+def weighting_at(scenario: Scenario, date: float | None) -> Weighting:
+    return weighting_of(scenario, () if date is None else in_force_at(scenario, date))
+
+
+@lru_cache(8)
+def weighting_of(scenario: Scenario, in_force: tuple[int, ...]) -> Weighting:
+    """Raises IndexError where the scenario has no such priority."""
+    graph, painted, added = scenario.graph, list(scenario.priorities), []
+    for index in sorted(set(in_force), reverse=True):
+        timed = scenario.timed_priorities[index]
+        added.append(Polygon(timed.polygon))
+        painted.insert(timed.after, Priority(added[-1], timed.priority))
+    phi = repaint(graph, scenario.floor, painted, added) if added else graph.phi
+    return Weighting(graph, phi, in_force)

@@ -23,14 +23,21 @@ class Mesh:
 
     def __init__(self, scenario: Scenario, key: bytes | None, member: Robot | Role) -> None:
         assert key, "a scenario with a mesh has a key"
-        graph = scenario.graph.fingerprint
+        self._key, graph = key, scenario.graph.fingerprint
         if isinstance(member, Role):
             identity = Identity(member, graph)
         else:
             identity = Identity(Role.ROBOT, graph, member.name, member.id)
         self._sockets = Sockets(scenario, listens=identity.role == Role.ROBOT)
-        self._endpoint = Endpoint(key, identity, self._sockets)
+        self._start(identity)
+
+    def _start(self, identity: Identity) -> None:
+        self._identity, self._endpoint = identity, Endpoint(self._key, identity, self._sockets)
         self._born, self._next_tending = _clock(), 0.0
+
+    def renumber(self, robot: int) -> None:
+        """The others know a member's id for life, so with a new one it starts again."""
+        self._start(self._identity._replace(robot=robot))
 
     @property
     def now(self) -> float:
@@ -83,6 +90,12 @@ class Mesh:
     def send(self, to: Session, kind: MessageKind, data: bytes, *, surely: bool = False) -> None:
         """With `surely` it is repeated until it arrives, and keeps its order among its like."""
         self._endpoint.send(self.now, to, kind, data, surely=surely)
+
+    def send_to_all(
+        self, role: Role, kind: MessageKind, data: bytes, *, surely: bool = False
+    ) -> None:
+        for member in self.members(role):
+            self.send(member, kind, data, surely=surely)
 
     def close(self) -> None:
         self._endpoint.leave(self.now)

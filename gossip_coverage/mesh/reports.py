@@ -60,9 +60,8 @@ class MeshOutlet:
                 )
 
     def confirm(self, request: Message) -> None:
-        for session in self._mesh.members(Role.MONITOR):
-            data = bytes([request.kind]) + request.data
-            self._mesh.send(session, MessageKind.CONFIRMED, data, surely=True)
+        data = bytes([request.kind]) + request.data
+        self._mesh.send_to_all(Role.MONITOR, MessageKind.CONFIRMED, data, surely=True)
 
     def _watchers(self) -> list[Session]:
         return self._mesh.members(Role.MONITOR) + self._mesh.members(Role.COMMAND)

@@ -15,6 +15,8 @@ class Role(IntEnum):
     MONITOR = 1
     COMMAND = 2
     """It asks for something, reads the robots' status, and is gone."""
+    FOLLOWER = 3
+    """It hears only which editions the robots run."""
 
 
 class MessageKind(IntEnum):
@@ -40,6 +42,7 @@ class MessageKind(IntEnum):
     TASK = 22
     CONFIRMED = 23
     """To monitors: the kind and the bytes of a request or a task that a robot has heard."""
+    EDITION = 24
 
 
 class Identity(NamedTuple):

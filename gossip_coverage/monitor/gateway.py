@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from std_msgs.msg import UInt8MultiArray
 
+from gossip_coverage_core.agent.protocol.frames import ANY_VERTEX
 from gossip_coverage_core.features.tasks import TaskHeard
 from gossip_coverage_core.support.outputs import DAMAGE
 
@@ -72,7 +73,7 @@ class Gateway:
     def _unpack(self, request: bytes) -> AnyRequest:
         if request[0] == MessageKind.REQUEST:
             return request[1:].decode(errors="replace")
-        return unpack_task(request[1:], self._context.scenario.graph.n) or ""
+        return unpack_task(request[1:], ANY_VERTEX) or ""
 
     def _update(self) -> None:
         for message in self._mesh.receive():
@@ -92,26 +93,29 @@ class Gateway:
                 self._context.dropped["report"] += 1
 
     def _publish(self, message: Message) -> None:
+        """Of any robot, as on topics. The monitor judges whether it fits the scenario."""
         context, name = self._context, message.sender.name
-        if message.kind == MessageKind.STATUS:  # Of any robot, as it tells how that one differs.
+        if message.kind == MessageKind.STATUS:
             self._fleet.status(text_in(message.data))
-        if not context.roster.admits_member(message.sender):
-            return
+        codec = context.codec.on_graph(message.sender.graph)
         if name not in self._outlets:
+            if context.roster.id_of(name) is None:
+                raise ValueError("no robot has such a name")
             self._outlets[name] = TopicOutlet(context, self._fleet, name)
         if message.kind == MessageKind.BEACON:
-            if beacon := unpack_beacon(message.sender, message.data, context.scenario.graph.n):
-                self._beacons.publish(frame_message(context.codec.encode(beacon)))
+            if beacon := unpack_beacon(message.sender, message.data, codec.vertices):
+                self._beacons.publish(frame_message(codec.encode(beacon)))
         elif message.kind == MessageKind.REPORT:
-            _report(self._outlets[name], json.loads(text_in(message.data)))
+            words = json.loads(text_in(message.data))
+            _report(self._outlets[name], words, shares_graph=codec is context.codec)
         elif message.kind == MessageKind.CONFIRMED:
             self._requests.confirm(message.data)
             self._on_heard(self._unpack(message.data))
 
 
-def _report(outlet: TopicOutlet, words: object) -> None:
+def _report(outlet: TopicOutlet, words: object, *, shares_graph: bool) -> None:
     match words:
-        case ["territory", list(vertices)]:
+        case ["territory", list(vertices)] if shares_graph:
             outlet.territory(np.array(vertices, np.int32))
         case ["path", list(route)]:
             outlet.path(np.array(route, float).reshape(-1, 2))

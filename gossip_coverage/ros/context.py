@@ -34,7 +34,7 @@ class Context:
         """Messages, by reason."""
         silence = _SILENCE * self.real_second
         self.roster = Roster(node, self.scenario, self.codec, self.watch, silence, self.dropped)
-        self._followers: list[Callable[[Scenario], None]] = []
+        self._followers: list[Callable[[Scenario], None]] = [self.roster.follow]
 
     def on_change(self, callback: Callable[[Scenario], None]) -> None:
         """Callbacks get each new scenario, in the order in which they were given."""

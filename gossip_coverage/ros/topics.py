@@ -13,6 +13,7 @@ BEACONS = "/gossip/beacons"
 ROLL_CALL = "/gossip/_beacons/roll_call"
 RELAY = "/gossip/relay"
 SOLVE = "/gossip/solve"
+EDITIONS = "/gossip/_editions"
 
 # From people to the fleet, and back.
 TASK = "/gossip/task"

@@ -87,28 +87,39 @@ class BeaconListener:
 
     def __init__(self, node: Node, scenario: Scenario, roster: Roster, real_second: float) -> None:
         self._node, self._roster = node, roster
-        self._hearing_range = max(HEARING_RANGE, _radio_reach(scenario) + _LEAD)
         self._real_second, self._connected_at = real_second, math.inf
         self._subscriptions: dict[str, PolledSubscription] = {}
+        self.follow(scenario)
+
+    def follow(self, scenario: Scenario) -> None:
+        self._hearing_range = max(HEARING_RANGE, _radio_reach(scenario) + _LEAD)
 
     def open(self) -> None:
         self._subscribe({topics.BEACONS})
 
     def move_to(self, now: float, place: Place) -> None:
-        """It goes on hearing all until DDS has had time to connect its first areas."""
-        listens_by_area = (
-            len(self._roster.names) > _FEW and self._hearing_range <= _MAX_HEARING_RANGE
-        )
-        if not (self._subscriptions and listens_by_area):
+        """It goes on hearing all until DDS has had time to connect its first areas.
+
+        So it does while some run another map, as only their beacons show that they are alive.
+        """
+        roster = self._roster
+        if not self._subscriptions:
+            return
+        if (
+            len(roster.names) <= _FEW
+            or self._hearing_range > _MAX_HEARING_RANGE
+            or roster.on_other_map
+        ):
+            self._connected_at = math.inf
+            self.open()
+            self._keep({topics.BEACONS})
             return
         self._connected_at = min(self._connected_at, now + _CONNECTING * self._real_second)
         general = {topics.ROLL_CALL}
         if now < self._connected_at:
             general.add(topics.BEACONS)
         self._subscribe(general | _areas_within(place, self._hearing_range))
-        kept = general | _areas_within(place, self._hearing_range + _LEAD)
-        for topic in self._subscriptions.keys() - kept:
-            self._subscriptions.pop(topic).close()
+        self._keep(general | _areas_within(place, self._hearing_range + _LEAD))
 
     def collect(self, now: float) -> list[Beacon]:
         beacons = []
@@ -123,6 +134,10 @@ class BeaconListener:
             self._subscriptions[topic] = PolledSubscription(
                 self._node, UInt8MultiArray, topic, RADIO
             )
+
+    def _keep(self, wanted: set[str]) -> None:
+        for topic in self._subscriptions.keys() - wanted:
+            self._subscriptions.pop(topic).close()
 
 
 def _radio_reach(scenario: Scenario) -> float:

@@ -31,9 +31,9 @@ class OwnLinks:
         if beacon.sender > self._robot:
             self._vertices[beacon.sender] = beacon.vertex
 
-    def fire(self, now: float, silent: Iterable[int]) -> list[LinkUp]:
+    def fire(self, now: float, gone: Iterable[int]) -> list[LinkUp]:
         """Each link in range is a Poisson process, which has fired since the last time or not."""
-        for robot in silent:
+        for robot in gone:
             self._vertices.pop(robot, None)
         chance = -math.expm1(self._scenario.comm_rate * (self._updated - now))
         self._updated = now

@@ -1,12 +1,12 @@
 """`link: mesh`. Nothing of the fleet's is on the robot's ROS graph."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 
 from gossip_coverage_core.agent.events import Event, Send
 from gossip_coverage_core.agent.protocol.frames import Beacon
 from gossip_coverage_core.features.tasks import TaskHeard
-from gossip_coverage_core.scenario import Robot
+from gossip_coverage_core.scenario import Robot, Scenario
 
 from ...mesh import Mesh, Message, MessageKind, Role, Session
 from ...mesh.beacons import FRESH, BeaconSchedule, pack_beacon, unpack_beacon
@@ -14,6 +14,7 @@ from ...mesh.reports import MeshOutlet, unpack_task
 from ...ros.context import Context
 from ...ros.diagnostics import Advisory
 from ...ros.drops import dropping_on_fault
+from ...ros.editions import EditionMessage, Purpose
 from ...ros.timing import wall_timer
 from .links import OwnLinks
 from .radio import HEARD_JUST_NOW, Radio, RequestHandler
@@ -61,6 +62,18 @@ class MeshRadio(Radio):
     ) -> None:
         self._on_request, self._on_task = on_request, on_task
 
+    def follow(self, scenario: Scenario, robot: Robot) -> None:
+        if robot.id != self._robot.id:
+            self._mesh.renumber(robot.id)
+        super().follow(scenario, robot)
+        self._links, self._schedule = OwnLinks(scenario, robot.id), BeaconSchedule(robot.speed)
+        members = self._mesh.members(Role.ROBOT, quiet_too=True)
+        self._schedule.keep(members)
+        self._sessions = {}
+        for session in sorted(members, key=lambda each: each.heard):
+            if session.identity and self._context.roster.admits_member(session.identity):
+                self._sessions[session.identity.robot] = session
+
     def listeners(self) -> Collection[int]:
         heard = self._mesh.members(Role.ROBOT)
         return {robot for robot, session in self._sessions.items() if session in heard}
@@ -86,10 +99,6 @@ class MeshRadio(Radio):
     def hear(self, now: float) -> None:
         self._take_messages()
 
-    def update(self, now: float) -> None:
-        for link in self._links.fire(now, self._context.roster.drop_silent(now)):
-            self._deliver(link)
-
     def close(self) -> None:
         self._mesh.close()
         super().close()
@@ -102,18 +111,31 @@ class MeshRadio(Radio):
         since = self._mesh.now - HEARD_JUST_NOW
         return any(session.heard > since for session in self._mesh.members(Role.MONITOR))
 
+    def _fire_links(self, now: float, gone: Iterable[int]) -> None:
+        for link in self._links.fire(now, gone):
+            self._deliver(link)
+
+    def _send_edition(self, message: EditionMessage, data: bytes) -> None:
+        if message.purpose is not Purpose.OFFER:
+            for role in (Role.COMMAND, Role.FOLLOWER):
+                self._mesh.send_to_all(role, MessageKind.EDITION, data)
+        for session in self._mesh.members(Role.ROBOT):
+            is_named = session.identity and session.identity.name == message.recipient
+            if is_named or message.purpose is Purpose.RUNS:
+                self._mesh.send(session, MessageKind.EDITION, data)
+
     def _take_messages(self) -> None:
         for message in self._mesh.receive():
             with dropping_on_fault(self._context.dropped):
                 self._take(message)
 
     def _take(self, message: Message) -> None:
-        if message.sender.role == Role.ROBOT:
+        if message.kind == MessageKind.EDITION:
+            self._editions.hear(message.data)
+        elif message.sender.role == Role.ROBOT:
             self._from_robot(message)
         elif message.kind == MessageKind.JOINED:
             self._outlet.welcome(message.session)
-        elif message.sender.graph != self._context.scenario.graph.fingerprint:
-            self._context.dropped["map"] += 1
         else:
             self._from_operator(message)
 
@@ -127,23 +149,34 @@ class MeshRadio(Radio):
                 self._receive(message.data)
             elif message.kind == MessageKind.BEACON:
                 self._on_beacon(message)
+        elif message.kind == MessageKind.BEACON and self._is_on_other_map(message):
+            self._on_beacon(message)
+
+    def _is_on_other_map(self, message: Message) -> bool:
+        return message.sender.graph != self._context.codec.fingerprint
 
     def _on_beacon(self, message: Message) -> None:
-        context = self._context
-        beacon = unpack_beacon(message.sender, message.data, context.scenario.graph.n)
+        context, graph = self._context, message.sender.graph
+        beacon = unpack_beacon(message.sender, message.data, context.codec.on_graph(graph).vertices)
         if beacon is None:
             context.dropped["malformed"] += 1
             return
         sent = context.watch.now() - (self._mesh.now - message.sent) * context.real_second
-        context.roster.place(sent, beacon, FRESH)
         self._schedule.hear(sent, message.session, beacon)
-        self._links.hear(beacon)
+        if not self._is_on_other_map(message):
+            context.roster.place(sent, beacon, FRESH)
+            self._links.hear(beacon)
+        elif (robot := context.roster.place_on_other_map(sent, graph, beacon, FRESH)) is not None:
+            self._sessions[robot] = message.session
 
     def _from_operator(self, message: Message) -> None:
-        data, vertices = message.data, self._context.scenario.graph.n
+        data, vertices = message.data, self._context.codec.on_graph(message.sender.graph).vertices
         if message.kind == MessageKind.REQUEST:
             if self._on_request(data.decode(errors="replace")):
                 self._outlet.confirm(message)
         elif message.kind == MessageKind.TASK and (task := unpack_task(data, vertices)):
             self._outlet.confirm(message)
+            if self._is_on_other_map(message):
+                here = self._context.places.task_at(task.task.id, task.task.x, task.task.y)
+                task = TaskHeard(here.task, task.problem or here.problem)
             self._on_task(task)

@@ -3,7 +3,7 @@
 import logging
 import math
 import time
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
@@ -11,15 +11,16 @@ from rclpy.publisher import Publisher
 from rclpy.subscription import Subscription
 from std_msgs.msg import String, UInt8MultiArray
 
-from gossip_coverage_core.agent.events import Event, Send, Solve
+from gossip_coverage_core.agent.events import Event, Send, Solve, Solved
 from gossip_coverage_core.agent.protocol.frames import Beacon, FrameError
 from gossip_coverage_core.features.tasks import TaskHeard
-from gossip_coverage_core.scenario import Robot
+from gossip_coverage_core.scenario import Robot, Scenario
 
 from ...ros import topics
 from ...ros.broker_frames import BrokerCodec
 from ...ros.context import Context
 from ...ros.diagnostics import Advisory
+from ...ros.editions import EditionMessage
 from ...ros.messages import EVERY_ONE, LATCHED, RADIO, RELIABLE, frame_message
 from ...ros.outlet import FleetTopics, TopicOutlet
 from .beacons import BeaconListener, BeaconPublisher
@@ -45,6 +46,8 @@ class TopicRadio(Radio):
         self._publisher = BeaconPublisher(node, context.codec, context.roster, context.real_second)
         self._listener = BeaconListener(node, context.scenario, context.roster, context.real_second)
         node.create_subscription(UInt8MultiArray, topics.inbox(robot.name), self._on_frame, RADIO)
+        self._edition_topic = node.create_publisher(UInt8MultiArray, topics.EDITIONS, RADIO)
+        node.create_subscription(UInt8MultiArray, topics.EDITIONS, self._on_edition, RADIO)
         self._announced, self._next_beacon = (-1, b""), 0.0
         self._monitor: Subscription | None = None
         self._monitor_heard = -math.inf
@@ -63,6 +66,12 @@ class TopicRadio(Radio):
         subscribe = self._context.node.create_subscription
         subscribe(PoseStamped, topics.TASK, lambda m: on_task(self._task_in(m)), EVERY_ONE)
         subscribe(String, topics.REQUEST, lambda message: on_request(message.data), EVERY_ONE)
+
+    def follow(self, scenario: Scenario, robot: Robot) -> None:
+        super().follow(scenario, robot)
+        self._listener.follow(scenario)
+        self._is_alone &= len(scenario.robots) > 1
+        self._next_census = 0.0
 
     def listeners(self) -> Collection[int]:
         if (now := time.monotonic()) >= self._next_census:
@@ -118,6 +127,12 @@ class TopicRadio(Radio):
     def _on_frame(self, message: UInt8MultiArray) -> None:
         self._receive(bytes(message.data))
 
+    def _on_edition(self, message: UInt8MultiArray) -> None:
+        self._editions.hear(bytes(message.data))
+
+    def _send_edition(self, message: EditionMessage, data: bytes) -> None:
+        self._edition_topic.publish(frame_message(data))
+
     def _task_in(self, message: PoseStamped) -> TaskHeard:
         if not (message.header.stamp.sec or message.header.stamp.nanosec):
             _log.warning(
@@ -127,7 +142,7 @@ class TopicRadio(Radio):
 
 
 class BrokerRadio(TopicRadio):
-    """The broker fires the links and relays the frames."""
+    """The broker fires the links and relays the frames. What it fails to solve, the robot does."""
 
     def __init__(
         self, context: Context, robot: Robot, loss: float, deliver: Callable[[Event], None]
@@ -140,12 +155,19 @@ class BrokerRadio(TopicRadio):
         self._requests = node.create_publisher(UInt8MultiArray, topics.SOLVE, LATCHED)
         topic = topics.from_broker(robot.name)
         node.create_subscription(UInt8MultiArray, topic, self._on_broker, RELIABLE)
+        self._request: Solve | None = None
         if context.scenario.network:
             self.listen()
 
     @property
     def problem(self) -> str | None:
         return super().problem if self._relay.get_subscription_count() else _NO_BROKER
+
+    def follow(self, scenario: Scenario, robot: Robot) -> None:
+        super().follow(scenario, robot)
+        self._request = None
+        if scenario.network:
+            self.listen()
 
     def send(self, action: Send) -> None:
         self._relay.publish(frame_message(action.frame))
@@ -154,6 +176,7 @@ class BrokerRadio(TopicRadio):
         if self._context.scenario.solver == "robot":
             super().solve(request)
         else:
+            self._request = request
             self._requests.publish(
                 frame_message(self._codec.encode_request(self._robot.id, request))
             )
@@ -163,6 +186,9 @@ class BrokerRadio(TopicRadio):
             event = self._codec.decode_event(bytes(message.data))
         except FrameError as error:
             self._context.dropped[error.reason] += 1
+            return
+        if self._request and event == Solved(self._request.request, None):
+            super().solve(self._request)
         else:
             self._deliver(event)
 
@@ -174,13 +200,17 @@ class DirectRadio(TopicRadio):
         self, context: Context, robot: Robot, loss: float, deliver: Callable[[Event], None]
     ) -> None:
         super().__init__(context, robot, loss, deliver)
-        self._inboxes: dict[int, Publisher] = {}
+        self._inboxes: dict[str, Publisher] = {}
         self._links = OwnLinks(context.scenario, robot.id)
         self.listen()
 
+    def follow(self, scenario: Scenario, robot: Robot) -> None:
+        super().follow(scenario, robot)
+        self._links = OwnLinks(scenario, robot.id)
+
     def send(self, action: Send) -> None:
-        if action.peer in self._context.roster.names:
-            self._inbox(action.peer).publish(frame_message(action.frame))
+        if name := self._context.roster.names.get(action.peer):
+            self._inbox(name).publish(frame_message(action.frame))
 
     def announce(self, now: float, beacon: Beacon, period: float) -> None:
         super().announce(now, beacon, period)
@@ -191,14 +221,14 @@ class DirectRadio(TopicRadio):
             self._links.hear(beacon)
             wanted = len(self._inboxes) < _READY_INBOXES or beacon.vertex in self._links.in_range
             if wanted and beacon.sender != self._robot.id:
-                self._inbox(beacon.sender)
+                self._inbox(beacon.name)
 
-    def update(self, now: float) -> None:
-        for link in self._links.fire(now, self._context.roster.drop_silent(now)):
+    def _fire_links(self, now: float, gone: Iterable[int]) -> None:
+        for link in self._links.fire(now, gone):
             self._deliver(link)
 
-    def _inbox(self, peer: int) -> Publisher:
+    def _inbox(self, peer: str) -> Publisher:
         if peer not in self._inboxes:
-            topic = topics.inbox(self._context.roster.names[peer])
+            topic = topics.inbox(peer)
             self._inboxes[peer] = self._context.node.create_publisher(UInt8MultiArray, topic, RADIO)
         return self._inboxes[peer]

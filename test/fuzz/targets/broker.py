@@ -3,6 +3,8 @@
 from dataclasses import replace
 from functools import cache
 
+from stand_in_nodes import StandInNode, machines_for
+
 from gossip_coverage.ros.broker_frames import BrokerCodec
 from gossip_coverage.ros.solving import BackgroundSolver
 from gossip_coverage_core.agent.events import LinkUp, Solve, Solved
@@ -12,7 +14,6 @@ from gossip_coverage_core.agent.solvers import Solvers
 from . import site
 from .fleet import RunningFleet
 from .mutation import mutate_bytes as mutate  # noqa: F401
-from .nodes import StandInNode, machines_for
 
 _SHORT_RANGE = 1
 

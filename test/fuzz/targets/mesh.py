@@ -11,6 +11,7 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+from stand_in_nodes import StandInNode, machines_for
 
 from gossip_coverage.mesh import Identity, Mesh, MessageKind, Role
 from gossip_coverage.mesh.beacons import pack_beacon
@@ -27,7 +28,6 @@ from gossip_coverage_core.traffic.intent import DrivingState, Intent
 from . import requests, site, statuses
 from .fleet import KEY
 from .mutation import mutate_bytes, mutate_json
-from .nodes import StandInNode, machines_for
 
 NEXT = b"next"
 ROBOT, OPERATOR = 0, 1

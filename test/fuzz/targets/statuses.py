@@ -6,6 +6,7 @@ import json
 from types import SimpleNamespace
 from unittest import mock
 
+from stand_in_nodes import StandInNode, machines_for
 from std_msgs.msg import String
 
 from gossip_coverage.cli import main
@@ -20,7 +21,6 @@ from gossip_coverage_core.support.terminal import printable
 
 from . import site
 from .mutation import mutate_json as mutate  # noqa: F401
-from .nodes import StandInNode, machines_for
 
 
 def seeds():

@@ -41,8 +41,9 @@ class Machines:
 class StandInNode:
     """It drops no message for a fault, so that the fault is seen."""
 
-    def __init__(self, machines, **parameters):
-        self._machines, self._parameters = machines, parameters
+    def __init__(self, machines, scenario=None, **parameters):
+        """With a `scenario`, its file differs from the others'."""
+        self._machines, self._parameters, self.scenario = machines, parameters, scenario
         self.dropped = Counter()
 
     def __getattr__(self, name):
@@ -91,6 +92,10 @@ class _Polled:
         return [self._messages.pop(0) for _ in range(len(self._messages))]
 
 
+def _serialised_in(subscriptions):
+    return [serialize_message(message) for each in subscriptions for message in each.take()]
+
+
 class _Sockets:
     port, hints = _PORT, property(lambda _: [])
 
@@ -134,10 +139,12 @@ def machines_for(scenario):
         "time.monotonic": lambda: machines.now,
         "gossip_coverage.mesh.link._clock": lambda: machines.now,
         "gossip_coverage.mesh.link.Sockets": partial(_Sockets, machines.inboxes),
-        "gossip_coverage.ros.context.declare_scenario": lambda *_: scenario,
+        "gossip_coverage.ros.context.declare_scenario": lambda node, *_: node.scenario or scenario,
         "gossip_coverage.ros.drops._log.exception": _raise_again,
         "gossip_coverage.ros.runtime.background.ThreadPoolExecutor": _AtOnce,
         "gossip_coverage.robot.navigators.builtin.PolledSubscription": _Polled,
+        "gossip_coverage.robot.radios.beacons.PolledSubscription": _Polled,
+        "gossip_coverage.robot.radios.beacons.serialised_in": _serialised_in,
     }
     with contextlib.ExitStack() as stack:
         for name, stand_in in stand_ins.items():

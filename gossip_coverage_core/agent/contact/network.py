@@ -79,9 +79,11 @@ class NetworkContact(Contact):
             self._ping(stranger)
 
     def set_resting(self, now: float, resting: bool) -> None:
+        if self._resting_since is not None:
+            self.signal.heard_at = min(self.signal.heard_at + now - self._resting_since, now)
         super().set_resting(now, resting)
         self._heartbeat = max(self._working_heartbeat, _RESTING_HEARTBEAT * resting)
-        self.signal.set_patience(now, 2 * self._heartbeat)
+        self.signal.patience = 2 * self._heartbeat
         self.follow(now)
 
     def can_judge(self, now: float, peer: int) -> bool:

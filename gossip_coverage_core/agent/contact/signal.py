@@ -7,7 +7,7 @@ _REMEMBERED_SPOTS = 256
 
 class Signal:
     def __init__(self, patience: float) -> None:
-        self._patience = patience
+        self.patience = patience
         """Seconds of total silence that mean it has no signal."""
         self.heard_at = -math.inf
         self.heard_where: int | None = None
@@ -18,13 +18,7 @@ class Signal:
     def lost_for(self, now: float) -> float:
         """Seconds, or 0 where there is no reason to doubt the radio."""
         silence = now - self.heard_at
-        return silence if self._patience < silence < math.inf else 0.0
-
-    def set_patience(self, now: float, patience: float) -> None:
-        """Silence that gave no reason for doubt until now gives none in hindsight."""
-        if self.heard_at > -math.inf and not self.lost_for(now):
-            self.heard_at = max(self.heard_at, now - patience / 2)
-        self._patience = patience
+        return silence if self.patience < silence < math.inf else 0.0
 
     def waits_at(self, now: float, vertex: int) -> None:
         if self.lost_for(now) and len(self._waited) + len(self.instead) < _REMEMBERED_SPOTS:

@@ -105,17 +105,24 @@ class GossipBroker:
 
     def _place(self, now: float, codec: Codec, beacon: Beacon, vertex: int) -> None:
         group, name = self._group(codec), beacon.name
-        if (former := self._group_of.get(name, group)) is not group:
-            former.lose(name)
+        if self._group_of.get(name, group) is not group:
+            self._lose(name)
         self._group_of[name] = group
         self._channels_to(name)
         group.place(now, beacon.sender, name, vertex)
 
+    def _lose(self, name: str) -> None:
+        """Another graph's group ends with its last robot."""
+        if group := self._group_of.pop(name, None):
+            group.lose(name)
+            is_own = group.graph == self._context.codec.fingerprint
+            if not is_own and group not in self._group_of.values():
+                del self._groups[group.graph]
+
     def _fire_links(self) -> None:
         now, roster = self._context.watch.now(), self._context.roster
-        for name in (roster.names[robot] for robot in roster.drop_silent(now)):
-            if group := self._group_of.pop(name, None):
-                group.lose(name)
+        for robot in roster.drop_silent(now):
+            self._lose(roster.names[robot])
         for group in self._groups.values():
             for leader, follower in group.fire(now):
                 self._counts["links"] += 1

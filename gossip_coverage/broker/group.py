@@ -14,6 +14,7 @@ class RadioGroup:
     """Its ids are the group's own. Its vertices are the broker's, whichever graph it runs."""
 
     def __init__(self, scenario: Scenario, codec: Codec, hold: float) -> None:
+        self.graph = codec.fingerprint
         self.codec = BrokerCodec(codec, codec.vertices)
         self.names: dict[int, str] = {}
         self._hold = hold

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..scenario import Robot, Scenario
 from . import events, hooks
-from .contact import contact_kind
+from .contact import HeardOnOtherMap, contact_kind
 from .events import Action, Event
 from .feature import FeatureSet, Handler
 from .meetings.meeting import Meetings
@@ -170,6 +170,7 @@ class Agent:
             events.Received: self._receive,
             events.Solved: meetings.solved,
             events.Online: lambda now, event: self._contact.hear(now, event.stranger),
+            HeardOnOtherMap: self._hear_other_map,
             events.Arrived: motion.arrived,
             events.DriveFailed: motion.drive_failed,
             events.Acted: motion.acted,
@@ -188,6 +189,10 @@ class Agent:
                 self._contact.hear(now)
         except FrameError as error:
             self._dropped[error.reason] += 1
+
+    def _hear_other_map(self, now: float, event: HeardOnOtherMap) -> None:
+        self._heard[event.peer] = now
+        self._contact.hear_other_map(now, event.peer)
 
     def _obey(self, now: float, command: events.Command) -> None:
         if command.name in ("pause", "resume"):

@@ -69,9 +69,8 @@ class EditionExchange:
             self._next_call = min(self._next_call, time.monotonic() + self._period)
             self._on_other_map(sender.name)
         may_be_behind = own.number >= max(call.number, 1) and own.digest != call.digest
-        if (may_be_behind or sender.is_newcomer) and self._codec.are_one_fleet(
-            self._speaker, sender
-        ):
+        is_ours = self._codec.are_one_fleet(self._speaker, sender)
+        if is_ours and (may_be_behind or sender.is_newcomer):
             self._behind.add(sender.name)
 
     def _on_offer(self, edition: Edition, recipient: str) -> None:

@@ -5,6 +5,7 @@ occurrences  that section where tasks recur, with the id of each occurrence
 recurrence   makes the occurrences
 admission    the answer to each request
 queue        those of them that lie in its own territory, and its reports on them
+waits        which of them have to wait, and for how long
 serve        the duty that drives to them
 """
 

@@ -141,8 +141,9 @@ class Host:
         return None if start is None or offset is None else start + now + offset
 
     def read_date(self) -> None:
+        """A site where any clock goes wrong has no time server."""
         if self.scenario.time_zone:
-            self._deliver(self, DateRead(self.date()))
+            self._deliver(self, DateRead(self.date(), synchronised=not self._faults.wrong_clocks))
 
     def set_alarm(self) -> None:
         """Only ever brings the alarm forward: an early Tick is harmless, and sets the next."""

@@ -44,7 +44,7 @@ class Simulation:
         self._script = Script(
             scenario, timeline, fleet, obstacles, injector, tally, workload, stream
         )
-        self._schedule = Schedule(scenario, timeline)
+        self._schedule = Schedule(scenario, timeline, tally, workload)
         fleet.on_change = self._schedule.follow
         self._floor_may_close = bool(fleet.checks or scenario.zone_hours)
         self._ends_on_time = False
@@ -131,7 +131,7 @@ class Simulation:
 
     def _winds_up_tasks(self) -> bool:
         """No more are drawn. Returns whether the fleet has done those that it knows of."""
-        self._script.drawing_tasks = False
+        self._script.drawing_tasks, self._workload.winding_up = False, True
         return not self._workload.owed
 
     def _is_rebalancing(self) -> bool:

@@ -123,6 +123,9 @@ def test_bodies_and_the_referee_take_new_speeds():
     slow, _ = run((0.0, OLD), scenario=scenario)
     fast, _ = run((0.0, with_all(speed=1.2)), scenario=scenario)
     assert fast.mean_speed > 1.5 * slow.mean_speed
+    uneven = replace(OLD, robots=(replace(OLD.robots[0], speed=2.0), *OLD.robots[1:]))
+    result, _ = run((50.0, uneven))
+    assert (result.owner == 0).sum() > OLD.graph.n / 2
 
 
 def test_links_follow_the_range():

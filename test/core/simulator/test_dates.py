@@ -40,7 +40,7 @@ def dates_in(heard):
 def test_each_agent_is_told_the_date_first_and_then_regularly(heard):
     simulate(evening(duration=100.0, faults=Faults(outages=(Outage("robot1", 40.0, 5.0),))))
     firsts = {agent: event for _, agent, event in reversed(heard)}
-    assert set(firsts.values()) == {DateRead(EVENING), DateRead(EVENING + 45)}
+    assert set(firsts.values()) == {DateRead(EVENING + t, synchronised=True) for t in (0, 45)}
     times = [0, DATE_PERIOD, 45, 2 * DATE_PERIOD, 3 * DATE_PERIOD]
     assert list(dates_in(heard).items())[:5] == [(t, EVENING + t) for t in times]
 

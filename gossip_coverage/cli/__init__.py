@@ -31,6 +31,8 @@ COMMANDS = {
     "stress": "run seeded fault scenarios and check the guarantees",
     "live.doctor": "check a live robot's Nav2 and its peers, and move nothing",
     "live.status": "show how each robot of a running fleet is doing",
+    "live.apply": "give a running fleet a new scenario, with no restart",
+    "live.running": "print the scenario that a fleet is running",
     "live.close": "keep a running fleet out of an area",
     "live.open": "open an area again",
     "live.task": "add, list or cancel the tasks of a running fleet",

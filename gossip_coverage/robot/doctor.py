@@ -4,6 +4,7 @@ import contextlib
 import math
 import time
 from collections.abc import Mapping
+from concurrent.futures import Future
 from dataclasses import fields, replace
 from typing import Any
 
@@ -33,6 +34,7 @@ _NODE = "coverage_node"
 _DEADLINE = 11.0
 _DISCOVERY, _QUIET = 4.0, 0.8  # at most, and with no new node
 _NODE_SEARCH = 2.5  # of those, for a coverage node. A busy one is found later than Nav2.
+_FLEET_SEARCH = 2.0  # more, at most, for a running robot to say which scenario it has
 _SCANS = 6.0  # at most. It takes three verdicts to find a robot lost.
 _DOCK_SEARCH = 2.0  # for a sign that the robot is on a dock
 
@@ -40,11 +42,18 @@ _NEAR_DOCK = 0.6  # m. AMCL's last pose may be a quarter of a metre old.
 
 
 def examine(
-    scenario: Scenario, robot: str, namespace: str | None, settings: Mapping[str, str]
+    scenario: Scenario,
+    robot: str,
+    namespace: str | None,
+    settings: Mapping[str, str],
+    running: Future[Scenario],
 ) -> list[Finding]:
-    """With no `namespace` it is sought. `settings` overrule those of the robot's running node."""
+    """With no `namespace` it is sought. `settings` overrule those of the robot's running node.
+
+    `running` gives the scenario of the fleet, which takes the place of the file's.
+    """
     with Watcher() as watcher:
-        doctor = _Doctor(watcher, scenario, robot)
+        doctor = _Doctor(watcher, scenario, robot, running)
         visit, deadline = doctor.visit(namespace, settings), time.monotonic() + _DEADLINE
         with contextlib.closing(visit):
             for _ in visit:
@@ -56,9 +65,11 @@ def examine(
 
 
 class _Doctor:
-    def __init__(self, watcher: Watcher, scenario: Scenario, robot: str) -> None:
+    def __init__(
+        self, watcher: Watcher, scenario: Scenario, robot: str, running: Future[Scenario]
+    ) -> None:
         self._watcher, self._scenario, self._robot = watcher, scenario, robot
-        self._peers = PeerCheck(watcher.node, scenario, robot)
+        self._running = running
         self._is_docked = False
         self.findings: list[Finding] = []
 
@@ -68,6 +79,9 @@ class _Doctor:
             namespace = yield from self._find_namespace()
         with self._watcher.second_node("coverage_doctor", namespace) as node:
             own = yield from self._ask_node(node)
+            if (yield from inquiry.until(self._running.done, _FLEET_SEARCH if own else 0.0)):
+                self._scenario = self._running.result()
+            peers = PeerCheck(self._watcher.node, self._scenario, self._robot)
             simulated = own.pop("use_sim_time", None)
             robot = find_robot(self._scenario, self._robot)
             settings = replace(defaults_for(robot), **{**own, **given})
@@ -87,7 +101,7 @@ class _Doctor:
                 for _ in checks:
                     transforms.update(time.monotonic())
                     yield
-        self.findings += yield from self._peers.run()
+        self.findings += yield from peers.run()
 
     def _gather(self, *checks: Inquiry[list[Finding]]) -> Inquiry[None]:
         for findings in (yield from inquiry.together(checks)):

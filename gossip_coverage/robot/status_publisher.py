@@ -1,7 +1,8 @@
 """The status that a robot shows to people's tools, with its latest answers to them."""
 
+import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,13 +12,15 @@ from gossip_coverage_core.agent.events import Notice, Report
 from gossip_coverage_core.features.charging import ChargingFeature
 from gossip_coverage_core.features.closures import ClosuresFeature
 from gossip_coverage_core.features.rebalancing import RebalancingFeature
+from gossip_coverage_core.features.reconfiguration import ReconfigurationFeature
 from gossip_coverage_core.features.tasks import OpenTask, TaskReport, TasksFeature
+from gossip_coverage_core.inputs.editions import edition_of
 
-from ..ros.checks.scenario_digest import digests_of
+from ..ros.checks.scenario_digest import digests_of, ros_digest
 from ..ros.context import Context
 from ..ros.diagnostics import Advisory
 from ..ros.outlet import Outlet
-from ..ros.robot_status import RobotStatus, to_runs
+from ..ros.robot_status import EditionLabel, RobotStatus, to_runs
 from .reporter import Reporter
 
 _ANSWERS_KEPT = 16
@@ -44,9 +47,10 @@ class StatusPublisher:
         reporter: Reporter,
         *,
         keeps_state: bool | None = None,
+        date: Callable[[], float | None] = time.time,
     ) -> None:
         self._context, self._outlet, self._reporter = context, outlet, reporter
-        self._keeps_state = keeps_state
+        self._keeps_state, self._date = keeps_state, date
         self._activity, self._activity_since = "", 0.0
         self._reports, self._refusals = Answers[tuple[str, str]](), Answers[str]()
         self.commands = Answers[tuple[bool, str]]()
@@ -54,8 +58,9 @@ class StatusPublisher:
 
     def follow(self, agent: Status) -> None:
         """Shows the agent that runs the context's scenario."""
-        self._agent = agent
-        self._digests = digests_of(self._context.scenario, self._context.key)
+        self._agent, scenario = agent, self._context.scenario
+        self._digests = digests_of(scenario, self._context.key) | {"ros": ros_digest(agent.robot)}
+        self._edition = EditionLabel.of(edition_of(scenario))
 
     def remember(self, news: Report) -> None:
         if isinstance(news, TaskReport):
@@ -79,6 +84,8 @@ class StatusPublisher:
             self._activity, self._activity_since = activity, now
         level = charging.level if charging else None
         observations = closures.observations if closures else {}
+        changes = agent.of(ReconfigurationFeature)
+        assert changes is not None, "every robot has it"
         return RobotStatus(
             robot=agent.robot.name,
             graph=context.scenario.graph.fingerprint.hex(),
@@ -105,10 +112,15 @@ class StatusPublisher:
             scenario=self._digests,
             dropped=dropped,
             keeps_state=self._keeps_state,
+            edition=self._edition,
+            overridden=EditionLabel.of(changes.overridden) if changes.overridden else None,
+            refused_editions=changes.refused,
+            date=self._date(),
+            simulated=context.watch.simulated,
         )
 
 
 def _describe(open_task: OpenTask) -> dict[str, Any]:
     task, status, delay = open_task
-    keys = "id", "x", "y", "heading", "action", "priority"
+    keys = "id", "x", "y", "heading", "action", "priority", "name"
     return {**{key: getattr(task, key) for key in keys}, "status": status, "delay": delay}

@@ -5,21 +5,38 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 import numpy as np
 
 from gossip_coverage_core.features.closures import ClosureOrder, Observation, Observations
+from gossip_coverage_core.graphs.graph import Graph
+from gossip_coverage_core.scenario import Edition
 from gossip_coverage_core.support.arrays import Vertices
 from gossip_coverage_core.support.terminal import printable
 
 CENTRAL_NODES = THE_BROKER, THE_MONITOR = "the broker", "the monitor"
 """They show their scenario and their problems in this form too. No robot can have such a name."""
 COUNTED = ("meetings", "exchanges", "takeovers", "tasks_done")
+_LAST_DATE = 1e11  # s since 1970, in the year 5138
 
 Runs = Sequence[Sequence[int]]
 """Vertices, as the first and the count of each run of consecutive ones."""
+
+
+@dataclass(frozen=True)
+class EditionLabel:
+    """Which edition of the scenario, without what it says."""
+
+    number: int
+    digest: str
+    by: str = ""
+    date: float = 0.0
+
+    @classmethod
+    def of(cls, edition: Edition) -> EditionLabel:
+        return cls(edition.number, edition.digest, edition.by, edition.date)
 
 
 @dataclass(frozen=True)
@@ -28,7 +45,7 @@ class RobotStatus:
 
     robot: str
     graph: str = ""
-    """The fingerprint, which tells a robot of another fleet."""
+    """The fingerprint, which tells a robot with another map."""
     mode: str = "unknown"
     activity: str = ""
     vertices: int | None = None
@@ -68,11 +85,29 @@ class RobotStatus:
     """Messages, by reason."""
     keeps_state: bool | None = None
     """It has a state file, so a change of scenario outlasts its restart."""
+    edition: EditionLabel | None = None
+    """The one that it runs. None from a release that cannot be changed."""
+    overridden: EditionLabel | None = None
+    """The one that it ran before, where that lost to one made without knowing of it."""
+    refused_editions: Mapping[str, str] = field(default_factory=dict)
+    """The reasons, by digest."""
+    date: float | None = None
+    """What its clock shows, in seconds since 1970."""
+    simulated: bool = False
+    """It runs on a simulator's clock."""
+    off_duty: bool = False
+    """It rests outside the working hours."""
+    on_duty_at: float | None = None
+    """The date at which it then begins work."""
+
+    def is_on(self, graph: Graph) -> bool:
+        """Its vertices mean what those of this graph do."""
+        return self.graph in ("", graph.fingerprint.hex())
 
     def to_json(self) -> str:
         findings = [[edge, *each] for edge, each in self.findings.items()]
         orders = [{**_fields(order), "until": _until(order)} for order in self.orders]
-        return json.dumps({**_fields(self), "findings": findings, "orders": orders})
+        return json.dumps({**_fields(self), "findings": findings, "orders": orders}, default=asdict)
 
     @classmethod
     def from_json(cls, text: str) -> RobotStatus:
@@ -86,6 +121,10 @@ class RobotStatus:
             return cls(**{key: read(given[key]) for key, read in _READERS.items() if key in given})
         except (AttributeError, KeyError, OverflowError, RecursionError, TypeError) as error:
             raise ValueError(f"not a robot's status: {error}") from None
+
+
+Statuses = Mapping[str, RobotStatus]
+"""By name."""
 
 
 def counts_in(values: Mapping[str, Any]) -> dict[str, int]:
@@ -162,6 +201,7 @@ _task = _record(
     priority=(int, 0),
     status=(_text, "accepted"),
     delay=(_number, 0.0),
+    name=(_text, ""),
 )
 _order = _record(
     polygon=(_list_of(_row(_number, _number)), ()),
@@ -179,14 +219,22 @@ def _orders(rows: Any) -> tuple[ClosureOrder, ...]:
     return tuple(order for order in orders if len(order.polygon) >= 3)
 
 
+def _label(values: Mapping[str, Any]) -> EditionLabel:
+    read = _record(number=(_index, 0), digest=(_text, ""), by=(_text, ""), date=(_number, 0.0))
+    if not 0 <= (label := EditionLabel(**read(values))).date < _LAST_DATE:
+        raise ValueError("an edition has no date")
+    return label
+
+
 _findings = _list_of(_row(_index, _index, _index, _number))
 _runs = _list_of(_row(_index, _index))
 
 _READERS: dict[str, Reader] = {
     **dict.fromkeys(("robot", "graph", "mode", "activity", "dock", "life"), _text),
     **dict.fromkeys(("problems", "advice"), _list_of(_text)),
-    **dict.fromkeys(("refusals", "scenario"), _map_of(_text)),
-    **dict.fromkeys(("charge", "activity_for"), _number),
+    **dict.fromkeys(("refusals", "scenario", "refused_editions"), _map_of(_text)),
+    **dict.fromkeys(("charge", "activity_for", "date", "on_duty_at"), _number),
+    **dict.fromkeys(("edition", "overridden"), _label),
     **dict.fromkeys(("territory", "closed_off"), _runs),
     "vertices": _index,
     "tasks": _list_of(_task),
@@ -195,7 +243,7 @@ _READERS: dict[str, Reader] = {
     "findings": lambda rows: {edge: Observation(*rest) for edge, *rest in _findings(rows)},
     "orders": _orders,
     "counts": counts_in,
-    **dict.fromkeys(("rebalancing", "keeps_state"), bool),
+    **dict.fromkeys(("rebalancing", "keeps_state", "simulated", "off_duty"), bool),
     "commands": _map_of(_row(bool, _text)),
     "dropped": _map_of(_index),
 }

@@ -70,6 +70,10 @@ def changed(statuses, robot, **values):
         ({"battery": {"runtime": 3000, "charge_time": 500}}, ["battery"]),
         ({"tasks": {"service_time": 5}, "r_comm": "network"}, ["r_comm", "tasks.service_time"]),
         ({"priorities": [{"polygon": WARD, "priority": 3}]}, ["map", "priorities"]),
+        (
+            {"time_zone": "UTC", "priorities": [{"polygon": WARD, "priority": 3, "hours": "Sat"}]},
+            ["priorities.hours", "time_zone"],
+        ),
         ({"docks": [EAST, WEST], "seed": 4, "duration": 9, "faults": {"loss": 0.1}}, []),
         ({"name": "other", "cell_size": 0.6, "ros": {"base_frame": "base"}}, []),
     ],
@@ -91,7 +95,7 @@ def test_a_copy_in_another_folder_is_the_same_scenario(scenario, tmp_path):
 
 def test_a_key_that_only_one_release_knows_is_no_difference():
     ours = digests_of(site(), None)
-    later = {**{key: ours[key] for key in ours.keys() - {"motion"}}, "time_zone": "abcdef"}
+    later = {**{key: ours[key] for key in ours.keys() - {"motion"}}, "lifts": "abcdef"}
     assert differing_keys(ours, later) == []
 
 
@@ -105,13 +109,13 @@ def test_the_robot_with_another_scenario_is_named_with_the_keys():
     statuses = {**healthy(site()), "bo": healthy(site(docks=[WEST]))["bo"]}
     [problem] = lasting(site(), statuses)
     assert (problem.robots, problem.cause.rpartition(" in ")[2]) == (("bo",), "docks")
-    assert "copy one scenario" in problem.fix
+    assert "gossip-coverage apply square.yaml" in problem.fix
 
 
 def test_a_robot_of_release_0_2_is_checked_for_its_map_alone():
     statuses = {**healthy(site()), "bo": RobotStatus("bo", site().graph.fingerprint.hex())}
     assert lasting(site(), statuses) == []
-    named, _floor = lasting(site(), changed(statuses, "bo", graph="00"))
+    [named] = lasting(site(), changed(statuses, "bo", graph="00"))
     assert (named.robots, named.cause.rpartition(" in ")[2]) == (("bo",), "map")
 
 

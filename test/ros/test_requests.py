@@ -72,7 +72,6 @@ def test_a_battery_with_no_percentage_is_read_from_its_charge():
         (["close", "square", "--polygon", "0,0 1,0 one,1"], "must be a number"),
         (["close", "square", "--polygon", "50,0 51,0 51,1"], "misses the floor"),
         (["close", "square", "--polygon", "-1,-1 9,-1 9,9 -1,9"], "the whole floor"),
-        (["open", "square", "--zone", "spill"], "not in zones"),
         (["task", "add", "square", "50", "1"], "off the map"),
         (["task", "add", "square", "1", "1", "--action", "$(ls)"], "name of a ROS service"),
         (["task", "add", "square", "1", "1", "--start", "25:00"], "not a time"),

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gossip_coverage.ros.robot_status import RobotStatus, to_runs
+from gossip_coverage.ros.robot_status import EditionLabel, RobotStatus, to_runs
 from gossip_coverage_core.features.closures import ClosureOrder, Observation
 
 SPILL = ((0.0, 0.0), (2.0, 0.0), (2.0, 2.0))
@@ -21,7 +21,7 @@ STATUS = RobotStatus(
     vertices=3,
     charge=0.5,
     dock="west",
-    tasks=({**TASK, "status": "waiting", "delay": 3.0},),
+    tasks=({**TASK, "status": "waiting", "delay": 3.0, "name": "mail"},),
     reports={"7": ("waiting", "why")},
     refusals={"5": "why"},
     heard={"bo": 1.5},
@@ -38,6 +38,14 @@ STATUS = RobotStatus(
     closed_off=((9, 1),),
     scenario={"rule": "abc"},
     dropped={"key": 1},
+    keeps_state=True,
+    edition=EditionLabel(2, "0a", "Zoë", 1.8e9),
+    overridden=EditionLabel(2, "0b", "Ann", 1.7e9),
+    refused_editions={"0c": "why"},
+    date=1.8e9,
+    simulated=True,
+    off_duty=True,
+    on_duty_at=1.9e9,
 )
 
 

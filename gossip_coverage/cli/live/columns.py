@@ -1,8 +1,12 @@
 """A plain table, one line to a row however narrow the terminal."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from gossip_coverage_core.support.terminal import printable
+
+
+def print_lines(lines: Iterable[str]) -> None:
+    print_columns([[line] for line in lines])
 
 
 def print_columns(rows: Sequence[Sequence[object]]) -> None:

@@ -9,7 +9,7 @@ from gossip_coverage_core.inputs.faults import check_known
 
 from ..outcome import Outcome
 from . import fleet as live
-from .columns import print_columns
+from .columns import print_lines
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     for name in names:
         confirmed, message = answer(name) or (False, f"{name} has not confirmed: try again")
         robots.append({"name": name, "confirmed": confirmed, "message": message})
-    print_columns([[robot["message"]] for robot in robots])
+    print_lines(str(robot["message"]) for robot in robots)
     return Outcome({"robots": robots}, succeeded=all(robot["confirmed"] for robot in robots))
 
 

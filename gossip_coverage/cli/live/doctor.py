@@ -2,20 +2,21 @@
 
 import argparse
 import re
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
-from typing import Literal
 
 from gossip_coverage_core.scenario import Scenario, floor_of
 from gossip_coverage_core.support.errors import InputError
 from gossip_coverage_core.support.progress import doing
 
-from ...ros.checks.finding import Finding
+from ...ros.checks.finding import Finding, cause_and_fix
+from ...ros.checks.scenarios import name_and_date
 from ..outcome import Outcome
 from .columns import print_columns
-from .fleet import LiveFleet, scenario_from
+from .fleet import ANY_FILE, LiveFleet, NoAnswer, scenario_from
 from .lines import open_line
+from .overview import edition_of_fleet, lost_changes
 
 _SETTINGS = {
     "map_frame": "the frame of the map (the running node's, the scenario's, or map)",
@@ -27,7 +28,7 @@ _ROS_NAME = re.compile(r"/|/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*/?", re.ASCII)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("source", metavar="SCENARIO", help="the scenario that the fleet runs")
+    parser.add_argument("source", metavar="SCENARIO", help=ANY_FILE)
     parser.add_argument("--robot", metavar="NAME", help="a robot whose Nav2 to check too")
     parser.add_argument("--namespace", help="that of its Nav2, or / for none (it is sought)")
     for name, summary in _SETTINGS.items():
@@ -36,9 +37,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Outcome:
     scenario = scenario_from(arguments, needs_ros=bool(arguments.robot))
-    examine = _examiner(arguments, scenario) if arguments.robot else None
+    running = Future[Scenario]()
+    examine = _examiner(arguments, scenario, running) if arguments.robot else None
     with doing(f"examining {arguments.robot or 'the fleet'}"), ThreadPoolExecutor(1) as thread:
-        fleet = thread.submit(_examine_fleet, scenario, arguments.robot)
+        fleet = thread.submit(_examine_fleet, scenario, arguments.robot, running)
         findings = [*(examine() if examine else ()), *fleet.result()]
     print_columns([(finding.level, finding.check, finding.text) for finding in findings])
     healthy = all(finding.level != "fail" for finding in findings)
@@ -46,7 +48,9 @@ def run(arguments: argparse.Namespace) -> Outcome:
     return Outcome({"robot": arguments.robot, "healthy": healthy, "findings": listed}, healthy)
 
 
-def _examiner(arguments: argparse.Namespace, scenario: Scenario) -> Callable[[], list[Finding]]:
+def _examiner(
+    arguments: argparse.Namespace, scenario: Scenario, running: Future[Scenario]
+) -> Callable[[], list[Finding]]:
     from ...robot.doctor import examine  # `--help` works without ROS.
     from ...ros.roster import find_robot
 
@@ -58,26 +62,40 @@ def _examiner(arguments: argparse.Namespace, scenario: Scenario) -> Callable[[],
     namespace = None if arguments.namespace is None else f"/{arguments.namespace.strip('/')}"
     given = {name: (getattr(arguments, name) or "").rstrip("/") for name in _SETTINGS}
     settings = {name: value for name, value in given.items() if value}
-    return partial(examine, scenario, robot, namespace, settings)
+    return partial(examine, scenario, robot, namespace, settings, running)
 
 
-def _examine_fleet(scenario: Scenario, robot: str | None) -> list[Finding]:
+def _examine_fleet(
+    scenario: Scenario, robot: str | None, running: Future[Scenario]
+) -> list[Finding]:
     """A robot is checked before the fleet is started, so with one, the others may not have been."""
     with open_line(scenario) as line:
         fleet = LiveFleet(scenario, _WAIT, line)
+        fleet.find()
+        running.set_result(fleet.scenario)
         try:
-            fleet.call_the_roll(any_map=True)
-        except InputError as error:
-            cause, _, fix = str(error).partition(": ")
-            return [Finding("fleet", "skip" if robot else "fail", cause, fix)]
+            fleet.call_the_roll(any_fleet=True)
+        except NoAnswer as error:
+            return [Finding("fleet", "skip" if robot else "fail", error.cause, error.fix)]
         problems = fleet.problems()
-    if not problems:
-        return [Finding("fleet", "ok", "all robots answer, run this scenario, and share the floor")]
     silent = [name for each in problems if each.check == "silent" for name in each.robots]
     is_starting = robot and silent and all(fleet.last_heard(name) is None for name in silent)
-    findings = []
+    findings = [*_editions(fleet)]
     for each in problems:
         follows = each.check == "silent" or (each.check == "floor" and not each.robots)
-        level: Literal["warn", "fail"] = "warn" if is_starting and follows else "fail"
-        findings.append(Finding("fleet", level, each.named_cause, each.fix))
+        is_mild = (is_starting and follows) or (robot and each.check == "file")
+        findings.append(Finding("fleet", "warn" if is_mild else "fail", each.named_cause, each.fix))
+    if not problems:
+        cause = "all robots answer, run this scenario, and share the floor"
+        findings.append(Finding("fleet", "ok", cause))
     return findings
+
+
+def _editions(fleet: LiveFleet) -> Iterator[Finding]:
+    """Who has the latest change. Those that have not are a problem of the fleet."""
+    edition = edition_of_fleet(fleet)
+    if edition.number:
+        names = sorted(name for name, s in fleet.statuses.items() if s.edition == edition)
+        which = name_and_date(edition, fleet.scenario.time_zone)
+        yield Finding("edition", "ok", f"{which}, runs on {', '.join(names)}")
+    yield from (Finding("edition", "warn", *cause_and_fix(each)) for each in lost_changes(fleet))

@@ -3,6 +3,8 @@
 import argparse
 import re
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from gossip_coverage_core.inputs import schema
@@ -20,37 +22,37 @@ from . import fleet as live
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     live.add_arguments(parser)
     area = parser.add_mutually_exclusive_group(required=True)
-    area.add_argument("--zone", metavar="NAME", help="one of the scenario's zones")
+    area.add_argument("--zone", metavar="NAME", help="one of the fleet's zones")
     area.add_argument("--polygon", metavar="'X,Y X,Y X,Y'", help="corners in the map frame")
-    parser.add_argument("--by", default="operator", metavar="NAME", help="whom the fleet shows")
-    parser.add_argument(
-        "--robot", metavar="NAME", help="tell only this robot, which tells the rest"
-    )
+    live.add_sender_arguments(parser)
 
 
 def give_order(arguments: argparse.Namespace, verb: str, **more: Any) -> Outcome:
-    scenario = live.scenario_from(arguments)
-    polygon = _polygon(arguments, scenario)
-    check_area(scenario.graph, polygon, "the polygon", may_be_all=verb == "open")
+    own = live.scenario_from(arguments)
     by = text(arguments.by, Where(key="--by"))
-    request = {verb: polygon, "by": by, "robot": arguments.robot, **more}
-    with live.live_fleet(scenario, arguments.wait) as fleet:
-        statuses = fleet.statuses
+    polygon = None if arguments.polygon is None else _polygon(arguments.polygon, own, verb)
+    with _fleet_with_zone(arguments, own) as fleet:
+        if polygon is None and fleet.knows_scenario:
+            polygon = _zone(arguments.zone, fleet.scenario)
+        # Where the fleet's scenario cannot be read here, each robot looks the zone up.
+        request = {verb: polygon or arguments.zone, "by": by, "robot": arguments.robot, **more}
         if arguments.robot:
             check_known("--robot", arguments.robot, fleet.names, "robots")
         # The date orders operators who cannot see each other. A wrong one must not void the order.
-        known = [order.stamp for status in statuses.values() for order in status.orders]
+        known = [order.stamp for status in fleet.statuses.values() for order in status.orders]
         stamp = max(time.time_ns() // 1000, max(known, default=0) + 1)
 
         def confirmed() -> list[str]:
-            return [n for n, s in statuses.items() if stamp in (each.stamp for each in s.orders)]
+            statuses = fleet.statuses.items()
+            return [n for n, s in statuses if stamp in (each.stamp for each in s.orders)]
 
         def refusals() -> list[str]:
-            return [s.refusals[str(stamp)] for s in statuses.values() if str(stamp) in s.refusals]
+            statuses = fleet.statuses.values()
+            return [s.refusals[str(stamp)] for s in statuses if str(stamp) in s.refusals]
 
         fleet.ask(
             [{**request, "stamp": stamp}],
-            lambda: len(confirmed()) + len(refusals()) >= len(statuses),
+            lambda: len(confirmed()) + len(refusals()) >= len(fleet.statuses),
         )
     if refusals() and not confirmed():
         raise InputError(f"the fleet refused: {refusals()[0]}")
@@ -63,10 +65,26 @@ def give_order(arguments: argparse.Namespace, verb: str, **more: Any) -> Outcome
     return Outcome(values, succeeded=bool(done))
 
 
-def _polygon(arguments: argparse.Namespace, scenario: Scenario) -> Corners:
-    if arguments.zone is not None:
-        check_known("--zone", arguments.zone, list(scenario.zones), "zones")
-        return scenario.zones[arguments.zone]
-    numbers = re.findall(r"[^\s,;\[\]()]+", arguments.polygon)
+@contextmanager
+def _fleet_with_zone(arguments: argparse.Namespace, own: Scenario) -> Iterator[live.LiveFleet]:
+    """With no fleet to ask, a zone that the file lacks is the thing to name."""
+    try:
+        with live.live_fleet(own, arguments.wait) as fleet:
+            yield fleet
+    except live.NoAnswer:
+        if arguments.zone is not None:
+            _zone(arguments.zone, own)
+        raise
+
+
+def _zone(name: str, scenario: Scenario) -> Corners:
+    check_known("--zone", name, list(scenario.zones), "zones")
+    return scenario.zones[name]
+
+
+def _polygon(given: str, scenario: Scenario, verb: str) -> Corners:
+    numbers = re.findall(r"[^\s,;\[\]()]+", given)
     corners = [numbers[at : at + 2] for at in range(0, len(numbers), 2)]
-    return schema.corners(corners, Where(key="--polygon"))
+    polygon = schema.corners(corners, Where(key="--polygon"))
+    check_area(scenario.graph, polygon, "the polygon", may_be_all=verb == "open")
+    return polygon

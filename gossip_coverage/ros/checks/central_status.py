@@ -6,12 +6,13 @@ from dataclasses import replace
 
 from std_msgs.msg import String
 
+from gossip_coverage_core.inputs.editions import edition_of
 from gossip_coverage_core.scenario import Scenario
 
 from .. import topics
 from ..context import Context
 from ..drops import DropWatch
-from ..robot_status import RobotStatus
+from ..robot_status import EditionLabel, RobotStatus
 from .scenario_digest import digests_of
 
 
@@ -30,6 +31,5 @@ class CentralStatus:
         return status
 
     def _follow(self, scenario: Scenario) -> None:
-        self._status = RobotStatus(
-            self._name, territory=(), scenario=digests_of(scenario, self._key)
-        )
+        digests, edition = digests_of(scenario, self._key), EditionLabel.of(edition_of(scenario))
+        self._status = RobotStatus(self._name, territory=(), scenario=digests, edition=edition)

@@ -1,79 +1,57 @@
 """What is wrong with a fleet, going by all its robots' statuses. No one robot can tell."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from typing import Literal, NamedTuple
+import time
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gossip_coverage_core.graphs.bypass import bypass
 from gossip_coverage_core.scenario import Scenario
-from gossip_coverage_core.support.errors import InputError
 
-from ..fleet_key import read_key
-from ..robot_status import RobotStatus, Runs
-from .finding import cause_and_fix, with_fix
-from .scenario_digest import differing_keys, digests_of
+from ..robot_status import Runs, Statuses
+from .clocks import wrong_clocks
+from .finding import Problem, cause_and_fix, grouped
+from .scenarios import ScenarioCheck
 
 _BESIDE = 5.0  # m from the dock that a robot waits for
 _WAITS_IN_VAIN = 150.0  # s. For a while, it may be letting a robot that is on its way go first.
 
-Statuses = Mapping[str, RobotStatus]
 Mask = NDArray[np.bool_]
 
 
-class Problem(NamedTuple):
-    check: Literal["silent", "scenario", "floor", "dock", "robot"]
-    robots: tuple[str, ...]
-    cause: str
-    fix: str = ""
-
-    @property
-    def named_cause(self) -> str:
-        return f"{', '.join(self.robots)}: {self.cause}" if self.robots else self.cause
-
-    @property
-    def text(self) -> str:
-        return with_fix(self.named_cause, self.fix)
-
-
 class FleetCheck:
-    """Two robots tell of an exchange one after the other. So a problem with floor or with a dock
-    counts only once it has lasted for `patience` seconds.
+    """Two robots tell of an exchange one after the other, and take up a change in turn. So a
+    problem with floor, a dock or an edition counts only once it has lasted for `patience` seconds.
     """
 
     def __init__(self, scenario: Scenario, patience: float) -> None:
+        """`scenario` is the one that the fleet runs."""
         self._scenario, self._patience = scenario, patience
-        self._digests = digests_of(scenario, None)
-        del self._digests["key_file"]  # An operator's machine need not have the key.
-        with suppress(InputError):
-            self._digests = digests_of(scenario, read_key(scenario))
+        self._scenarios = ScenarioCheck(scenario)
         self._floor_since = np.full((2, scenario.graph.n), math.inf)
         """Since when each vertex has been claimed twice, and not at all."""
-        self._dock_since: dict[Problem, float] = {}
+        self._doubt_since: dict[Problem, float] = {}
 
     @property
     def has_doubts(self) -> bool:
         """Something looked wrong the last time, whether or not it had lasted."""
-        return bool(self._dock_since or np.isfinite(self._floor_since).any())
-
-    def is_ours(self, status: RobotStatus) -> bool:
-        """Its vertices mean what ours do."""
-        return status.graph in ("", self._scenario.graph.fingerprint.hex())
+        return bool(self._doubt_since or np.isfinite(self._floor_since).any())
 
     def problems(self, now: float, statuses: Statuses) -> list[Problem]:
         """`statuses` has the latest of each robot that is heard, whatever its map."""
-        ours = {name: status for name, status in statuses.items() if self.is_ours(status)}
-        self._dock_since = {p: self._dock_since.get(p, now) for p in self._free_docks(ours)}
+        scenario = self._scenario
+        doubts = [*self._scenarios.laggards(statuses), *self._free_docks(statuses)]
+        self._doubt_since = {each: self._doubt_since.get(each, now) for each in doubts}
+        lasting = (p for p, since in self._doubt_since.items() if now >= since + self._patience)
         return [
             *self._silent(statuses),
-            *self._differing_scenarios(statuses),
-            *self._floor(now, ours),
-            *(each for each, since in self._dock_since.items() if now >= since + self._patience),
-            *_own_problems(statuses),
+            *self._scenarios.differing(statuses),
+            *grouped(lasting),
+            *(wrong_clocks(statuses, time.time()) if scenario.time_zone else ()),
+            *self._floor(now, statuses),
+            *grouped(_own_problems(statuses)),
         ]
 
     def _silent(self, statuses: Statuses) -> Iterator[Problem]:
@@ -82,30 +60,15 @@ class FleetCheck:
             fix = f"check the power, the Wi-Fi, and that the node runs, with {needs}"
             yield Problem("silent", names, "no answer", fix)
 
-    def _differing_scenarios(self, statuses: Statuses) -> Iterator[Problem]:
-        """Where this machine has no key, that of most robots is taken for the right one."""
-        keys = Counter(status.scenario.get("key_file") for status in statuses.values())
-        usual = next((key for key, _ in keys.most_common() if key), "")
-        wanted = {"key_file": usual, **self._digests}
-        robots: dict[tuple[str, ...], list[str]] = {}
-        for name, status in sorted(statuses.items()):
-            differing = differing_keys(wanted, status.scenario)
-            if differing := differing or ([] if self.is_ours(status) else ["map"]):
-                robots.setdefault(tuple(differing), []).append(name)
-        file = self._scenario.path.name if self._scenario.path else self._scenario.name
-        for names_of_keys, names in robots.items():
-            cause = f"the scenario differs from {file} in {', '.join(names_of_keys)}"
-            fix = "copy one scenario, map and key to every machine, and restart the nodes"
-            yield Problem("scenario", tuple(names), cause, fix)
-
-    def _floor(self, now: float, statuses: Statuses) -> Iterator[Problem]:
+    def _floor(self, now: float, heard: Statuses) -> Iterator[Problem]:
         n = self._scenario.graph.n
+        statuses = {name: s for name, s in heard.items() if s.is_on(self._scenario.graph)}
         claims, is_owned = np.zeros(n, int), np.zeros(n, bool)
         for status in statuses.values():
             claims += self._mask(status.territory or ())
             is_owned |= self._mask([*(status.territory or ()), *status.closed_off])
-        # Release 0.2 tells only how much it claims.
-        is_complete = all(status.territory is not None for status in statuses.values())
+        # Release 0.2 tells only how much it claims, and vertices of another map mean nothing here.
+        is_complete = all(r in statuses and s.territory is not None for r, s in heard.items())
         is_wrong = np.array([claims > 1, ~is_owned & is_complete])
         self._floor_since = np.where(is_wrong, np.minimum(self._floor_since, now), math.inf)
         twice, unclaimed = now >= self._floor_since + self._patience
@@ -156,11 +119,7 @@ class FleetCheck:
 
 
 def _own_problems(statuses: Statuses) -> Iterator[Problem]:
-    """One that several robots have comes once."""
-    robots: dict[str, list[str]] = {}
     for name, status in sorted(statuses.items()):
         for text in status.problems:
             if text not in status.advice:
-                robots.setdefault(text, []).append(name)
-    for text, names in robots.items():
-        yield Problem("robot", tuple(names), *cause_and_fix(text))
+                yield Problem("robot", (name,), *cause_and_fix(text))

@@ -10,7 +10,7 @@ from typing import Any
 
 from gossip_coverage_core.inputs.save import scenario_keys
 from gossip_coverage_core.inputs.schema import SITE
-from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.scenario import Robot, Scenario
 
 _MAY_DIFFER = {
     *("version", "name", "graph", "peers", "interfaces", "port", "ros", "physical", "vertex"),
@@ -18,6 +18,8 @@ _MAY_DIFFER = {
 }
 """They are each machine's own, or only for simulations."""
 _SHAPE_THE_GRAPH = SITE.keys() - {"map", "graph", "robot_radius"}
+NEED_A_RESTART = {*SITE, "confine", "link", "key_file"}
+"""All machines must agree on them, and no change of a running fleet carries them."""
 _FOLLOWS_FROM = {"start": {"map", "robots"}, "initial_partition": {"map", "robots", "start"}}
 
 
@@ -35,14 +37,27 @@ def digests_of(scenario: Scenario, key: bytes | None) -> dict[str, str]:
         keys[name] = robots[0][name] if is_common else values
     keys |= {
         "map": scenario.graph.fingerprint.hex(),
+        "priorities": scenario.site_keys.get("priorities"),
+        "priorities.hours": [
+            (p.polygon, p.priority, str(p.hours)) for p in scenario.timed_priorities
+        ],
         "cell_size": scenario.cell_size,
         "robot_radius": scenario.robot_radius,
         "robots": [robot.name for robot in scenario.robots],
         "start": [robot.start for robot in scenario.robots],
         "initial_partition": zlib.crc32(scenario.initial_owner.astype("<i4").tobytes()),
-        "key_file": key and key.hex(),
     }
-    return {name: _digest(value) for name, value in keys.items() if name not in _MAY_DIFFER}
+    digests = {name: _digest(value) for name, value in keys.items() if name not in _MAY_DIFFER}
+    return {**digests, "key_file": key_digest(key)}
+
+
+def key_digest(key: bytes | None) -> str:
+    return _digest(key and key.hex())
+
+
+def ros_digest(robot: Robot) -> str:
+    """A robot shows it beside the others, though it may differ."""
+    return _digest(robot.ros)
 
 
 def differing_keys(ours: Mapping[str, str], theirs: Mapping[str, str]) -> list[str]:

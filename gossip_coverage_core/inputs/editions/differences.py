@@ -9,11 +9,11 @@ from ...scenario import Scenario
 from ..checks.warning_list import in_words
 from ..save import scenario_keys
 from ..site import Keys
+from .content import LOCAL_OF_TASKS, LOCAL_SETTINGS
 
 _LEFT_OUT = {
-    *("version", "name", "map", "graph", "link", "key_file", "port", "peers", "interfaces"),
-    *("ros", "physical", "seed", "time_limit", "duration", "starts_at", "faults"),
-    *("tasks.rate", "tasks.cancelled"),
+    *(*LOCAL_SETTINGS, "map", "graph", "ros", "physical"),
+    *(f"tasks.{key}" for key in LOCAL_OF_TASKS),
 }
 _NOUNS = {
     "robots": "robot",
@@ -29,6 +29,7 @@ _UNITS = {
     **dict.fromkeys(("tau", "every", "timeout", "budget", "runtime", "charge_time"), "s"),
     **dict.fromkeys(("service_time", "patience", "deadline", "recheck", "inspect"), "s"),
 }
+_PLACES = "at", "start"
 _LONGEST_LIST = 8
 
 
@@ -80,9 +81,9 @@ def _changes(old: Keys, new: Keys) -> Iterator[tuple[str, str]]:
     """Each key that differs, and how."""
     for key in {**old, **new}:
         was, now = old.get(key), new.get(key)
-        if was == now or (key == "vertex" and old.get("at") != new.get("at")):
+        if was == now or (key == "vertex" and any(old.get(k) != new.get(k) for k in _PLACES)):
             continue
-        if key in ("at", "start") and was and now:
+        if key in _PLACES and was and now:
             yield key, _move(was, now)
         elif (words := (_words(key, was), _words(key, now)))[0] == words[1]:
             yield key, "changes"
@@ -124,7 +125,7 @@ def _by_name(entries: Sequence[Keys]) -> dict[str, Keys]:
 
 def _flat(keys: Keys, prefix: str = "") -> dict[str, Any]:
     """As in `battery.runtime`, and with no key that is empty."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in keys.items():
         if (key := f"{prefix}{name}") in _LEFT_OUT:
             continue

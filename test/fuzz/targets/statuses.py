@@ -14,7 +14,7 @@ from gossip_coverage.cli.live import fleet
 from gossip_coverage.monitor.coverage_monitor import CoverageMonitor
 from gossip_coverage.ros import topics
 from gossip_coverage.ros.messages import frame_message
-from gossip_coverage.ros.robot_status import RobotStatus
+from gossip_coverage.ros.robot_status import EditionLabel, RobotStatus
 from gossip_coverage_core.agent.protocol.frames import Beacon, Codec
 from gossip_coverage_core.features.closures import ClosureOrder, Observation
 from gossip_coverage_core.support.terminal import printable
@@ -48,6 +48,13 @@ def seeds():
         closed_off=[(5, 2)],
         scenario={"tau": "0a1b2c"},
         dropped={"key": 2},
+        edition=EditionLabel(2, "0a", "desk", 1.8e9),
+        overridden=EditionLabel(2, "0b", "night", 1.8e9),
+        refused_editions={"0c": "no"},
+        date=1.8e9,
+        simulated=True,
+        off_duty=True,
+        on_duty_at=1.9e9,
     )
     return [status.to_json().encode()]
 
@@ -76,7 +83,8 @@ def _ask(machines, scenario, words, status):
         machines.now += 2.0
         return [status]
 
-    line, out, err = SimpleNamespace(listen=listen, advice=""), io.StringIO(), io.StringIO()
+    line = SimpleNamespace(listen=listen, editions=dict, advice="", speakers=0)
+    out, err = io.StringIO(), io.StringIO()
     with (
         mock.patch.object(fleet, "load_scenario", return_value=scenario),
         mock.patch.object(fleet, "open_line", return_value=contextlib.nullcontext(line)),

@@ -1,6 +1,7 @@
 """`doctor`, on robots as their vendors set them up."""
 
 import itertools
+from concurrent.futures import Future
 from dataclasses import replace
 
 import pytest
@@ -28,7 +29,7 @@ def doctor(site, docks=(), **ros):
     scenario = load_scenario("square", robots=1)
     scenario = replace(scenario, docks=docks, robots=(replace(scenario.robots[0], ros=ros),))
     with site.running():
-        findings = examine(scenario, "robot0", None, {})
+        findings = examine(scenario, "robot0", None, {}, Future())
     findings.sort(key=lambda finding: ("ok", "skip", "warn", "fail").index(finding.level))
     return {finding.check: finding for finding in findings}
 

@@ -1,0 +1,165 @@
+"""Gives a running fleet a new scenario, and finds out what became of it."""
+
+import time
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from gossip_coverage_core.inputs.checks.warning_list import in_words
+from gossip_coverage_core.inputs.editions import edition_of, make_edition
+from gossip_coverage_core.inputs.editions.differences import Difference, differences
+from gossip_coverage_core.scenario import Edition
+from gossip_coverage_core.support.errors import InputError
+
+from ...ros.checks.scenario_digest import NEED_A_RESTART, differing_keys, digests_of, ros_digest
+from ...ros.checks.scenarios import NEW_MAP, file_name
+from ...ros.fleet_key import read_key
+from .fleet import LiveFleet
+
+_TIME_FOR_RIVALS = 2.5  # s. One who has not heard of this change by then will have built on it.
+_EACH_MACHINE = "edit the file on every machine, and restart the nodes"
+
+
+class Standing(NamedTuple):
+    """Of one robot towards a change."""
+
+    name: str
+    state: Literal["has", "pending", "absent", "refused", "unable", "other"]
+    """`other` where it runs a change that won over this one."""
+    reason: str = ""
+
+
+class Change:
+    """Making one tells no robot, and raises InputError where the file cannot be applied."""
+
+    def __init__(self, fleet: LiveFleet, by: str) -> None:
+        self._fleet = fleet
+        self._digests = digests_of(fleet.own, read_key(fleet.own))
+        fleet.read_editions()
+        self._check()
+        self.before = edition_of(fleet.scenario)
+        self.differences: Sequence[Difference] = differences(fleet.scenario, fleet.own)
+        self.out_of_line = {} if self.before.number or self.differences else self._odd_files()
+        """The robots whose files differ, and in what. Only a change brings those into line."""
+        self.edition = self.before
+        if self.differences or self.out_of_line:
+            above = max(edition.number for edition in fleet.editions.values())
+            self.edition = make_edition(
+                fleet.own, fleet.scenario, by=by, date=time.time(), above=above
+            )
+
+    @property
+    def is_new(self) -> bool:
+        return self.edition != self.before
+
+    def carry_out(self, robot: str | None) -> None:
+        """Tells one robot, or all."""
+        fleet = self._fleet
+
+        def is_answered() -> bool:
+            fleet.follow()
+            return not any(each.state == "pending" for each in self.standings())
+
+        if not is_answered():
+            fleet.offer(self.edition, robot, is_answered)
+        if self.is_new:
+            fleet.listen_until(lambda: False, _TIME_FOR_RIVALS)
+            fleet.follow()
+
+    @property
+    def lost_to(self) -> Edition | None:
+        """The change that was made without knowing of this one, and that robots prefer."""
+        best = max(self._fleet.editions.values(), key=lambda each: each.rank, default=self.edition)
+        has_won = best.rank > self.edition.rank and not best.follows(self.edition)
+        return best if has_won else None
+
+    def standings(self) -> list[Standing]:
+        """Of the robots that the file lists, and of all others of the fleet that answer."""
+        listed = [robot.name for robot in self._fleet.own.robots]
+        names = [*listed, *sorted(self._fleet.statuses.keys() - {*listed})]
+        return [self._standing(name) for name in names]
+
+    def warnings(self) -> Iterator[str]:
+        own, statuses = self._fleet.own, self._fleet.statuses
+        if self.edition.number and (
+            names := [n for n, s in statuses.items() if s.keeps_state is False]
+        ):
+            yield (
+                f"{in_words(sorted(names))}: with no state file, a restart goes back to the file "
+                "on the disk until another robot is met: set the parameter state_file"
+            )
+        if names := [
+            robot.name
+            for robot in own.robots
+            if robot.name in statuses
+            and statuses[robot.name].scenario.get("ros") not in (None, ros_digest(robot))
+            and any(robot.name == each.name for each in self._fleet.scenario.robots)
+        ]:
+            yield (
+                f"{in_words(names)}: the `ros` keys are not applied, as they are each machine's "
+                "own: edit its file, and restart its node"
+            )
+        if statuses.keys().isdisjoint(robot.name for robot in own.robots):
+            yield f"no robot that answers is in {file_name(own)}, so none of them is to cover floor"
+
+    def _standing(self, name: str) -> Standing:
+        status, edition = self._fleet.robots.get(name), self.edition
+        if status is None:
+            return Standing(name, "absent")
+        if reason := self._obstacle(name):
+            return Standing(name, "unable", reason)
+        if reason := status.refused_editions.get(edition.digest):
+            return Standing(name, "refused", reason)
+        assert status.edition, "see _obstacle"
+        known = {each.digest: each for each in self._fleet.editions.values()}
+        theirs = known.get(status.edition.digest)
+        if theirs and theirs.number and theirs.rank > edition.rank:
+            return Standing(name, "has" if theirs.follows(edition) else "other")
+        has_it = status.edition.digest == edition.digest or not edition.number
+        return Standing(name, "has" if has_it else "pending")
+
+    def _obstacle(self, name: str) -> str | None:
+        status = self._fleet.robots[name]
+        if status.edition is None:
+            return "it runs release 0.2 or older: upgrade it"
+        if "key_file" in self._differing(name):
+            return "it has another fleet key: copy one key file to every machine"
+        if self._fleet.own.key_file is None and not status.is_on(self._fleet.own.graph):
+            return "it has another map, and the fleet no key: restart it with this map"
+        return None
+
+    def _differing(self, name: str) -> list[str]:
+        return differing_keys(self._digests, self._fleet.robots[name].scenario)
+
+    def _odd_files(self) -> dict[str, list[str]]:
+        able = (name for name in sorted(self._fleet.statuses) if not self._obstacle(name))
+        keys = {n: [k for k in self._differing(n) if k not in NEED_A_RESTART] for n in able}
+        return {name: differing for name, differing in keys.items() if differing}
+
+    def _check(self) -> None:
+        """What all robots have otherwise than the file, and no change can carry."""
+        own, file = self._fleet.own, file_name(self._fleet.own)
+        able = [name for name, status in self._fleet.robots.items() if status.edition]
+        if not able:
+            raise InputError(
+                f"{in_words(sorted(self._fleet.robots))}: release 0.2 or older cannot take a "
+                "change: upgrade the robots"
+            )
+        keys = NEED_A_RESTART.intersection(*map(self._differing, able))
+        if "key_file" in keys:
+            has = f"the key in {own.key_file} is not the fleet's" if own.key_file else None
+            raise InputError(
+                f"{has or f'the fleet has a key, and {file} names none'}: only the holder of the "
+                f"fleet's key can apply. To add or change a key, {_EACH_MACHINE}"
+            )
+        if not any(self._fleet.robots[name].is_on(own.graph) for name in able):
+            raise InputError(
+                f"{file} gives another graph than the fleet's, and differs in "
+                f"{in_words(sorted(keys | {'map'}))}: {NEW_MAP}"
+            )
+        if keys:
+            raise InputError(
+                f"{in_words(sorted(keys))} cannot change while the fleet runs: {_EACH_MACHINE}, "
+                f"or undo that in {file}"
+            )
+        if not self._fleet.editions:
+            raise InputError("no robot has said which scenario it runs: try a longer --wait")

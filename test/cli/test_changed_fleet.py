@@ -1,0 +1,118 @@
+"""The other live commands, on a fleet that runs something else than the file that they get."""
+
+import time
+
+import pytest
+from scripted_fleet import ADA, BO, CY, EAST, WARD
+
+from gossip_coverage_core.inputs import load_scenario
+from gossip_coverage_core.inputs.editions import make_edition
+
+LAB = {"name": "lab", "polygon": [[4.8, 5.4], [7.2, 5.4], [7.2, 7.2]]}
+
+
+@pytest.fixture
+def old(scripted):
+    scripted.start(file := scripted.keyed_file("k", name="old.yaml"), "ada", "bo")
+    return file
+
+
+def new_file(scripted, **changes):
+    return scripted.keyed_file("k", name="new.yaml", **changes)
+
+
+def checks(shown):
+    return [(problem["check"], problem["robots"]) for problem in shown["problems"]]
+
+
+def test_old_files_on_the_robots_are_no_problem_but_the_one_given_is(scripted, old):
+    scripted.run("apply", new := new_file(scripted, docks=[EAST]), "--by", "Ann")
+    code, shown, text = scripted.run("status", new)
+    assert (code, [robot["edition"]["number"] for robot in shown["robots"]]) == (0, [1, 1])
+    assert "change 1 by Ann" in text
+    code, shown, text = scripted.run("status", old)
+    assert (code, checks(shown)) == (1, [("file", [])])
+    assert "old.yaml differs from what the fleet runs in docks: `apply`" in text
+
+
+def test_a_file_that_is_edited_and_not_yet_applied(scripted, old):
+    code, shown, _ = scripted.run("status", new_file(scripted, robots=[ADA, BO, CY]))
+    assert (code, checks(shown)) == (1, [("file", [])])
+
+
+@pytest.mark.parametrize("command", ["status", "doctor"])
+def test_a_robot_that_lags_is_named(scripted, old, command):
+    scripted.run("apply", new := new_file(scripted, docks=[EAST]), "--robot", "ada")
+    code, _, text = scripted.run(command, new)
+    assert code == 1
+    assert "bo: it runs the scenario from before any change, and not change 1" in text
+    assert "differs" not in text
+
+
+def test_an_added_robot_is_missed_and_a_removed_one_is_not(scripted, old):
+    scripted.run("apply", new_file(scripted, robots=[ADA, CY]))
+    _, shown, text = scripted.run("status", old)
+    assert [(r["name"], r["removed"]) for r in shown["robots"]] == [
+        ("ada", False),
+        ("cy", False),
+        ("bo", True),
+    ]
+    assert "removed" in text
+    del scripted.robots["bo"]
+    _, shown, _ = scripted.run("status", old)
+    assert [robots for check, robots in checks(shown) if check == "silent"] == [["cy"]]
+
+
+def test_a_change_that_lost_behind_a_partition_is_named(scripted, old):
+    scripted.run("apply", new_file(scripted, docks=[EAST]), "--robot", "ada", "--by", "Ann")
+    wanted = load_scenario(new := new_file(scripted, speed=0.2))
+    rival = make_edition(wanted, load_scenario(old), by="Ben", date=time.time() + 60)
+    for robot in scripted.robots.values():
+        robot.take(rival)
+    code, shown, _ = scripted.run("status", new)
+    [advice] = shown["advice"]
+    assert (code, advice.startswith("change 1 by Ann")) == (0, True)
+    assert "lost to change 1 by Ben" in advice
+
+
+def test_zones_are_those_of_the_fleet(scripted, old):
+    scripted.run("apply", new_file(scripted, zones=[LAB]))
+    scripted.run("close", old, "--zone", "lab")
+    assert scripted.requests[-1]["close"] == LAB["polygon"]
+    code, _, text = scripted.run("close", old, "--zone", WARD["name"])
+    assert (code, "not in zones" in text) == (2, True)
+
+
+def test_with_no_key_to_read_the_fleets_zones_the_robots_look_one_up(scripted, old):
+    scripted.run("apply", new_file(scripted, zones=[LAB]))
+    scripted.run("close", scripted.file(key_file="missing.key"), "--zone", "lab")
+    assert scripted.requests[-1]["close"] == "lab"
+
+
+def test_with_no_fleet_a_zone_that_the_file_lacks_is_named(scripted):
+    assert "not in zones" in scripted.run("open", scripted.file(), "--zone", "lab")[2]
+    assert "no robot of" in scripted.run("open", scripted.file(), "--zone", "ward")[2]
+
+
+def test_while_a_new_map_is_rolled_out(scripted, old):
+    def obey(request):
+        for robot in scripted.robots.values():
+            robot.shown["commands"] = {str(request["stamp"]): (True, "paused")}
+
+    scripted.on_request = obey
+    new = new_file(scripted, cell_size=0.8)
+    assert scripted.run("pause", new)[0] == 0
+    scripted.start(new, "bo")
+    for file, other in ((old, "bo"), (new, "ada")):
+        _, shown, text = scripted.run("status", file)
+        assert checks(shown) == [("scenario", [other])]
+        assert len({robot["map"] for robot in shown["robots"]}) == 2
+        assert "(another)" in text
+        assert scripted.run("pause", file)[0] == 0
+
+
+def test_another_fleet_is_told_nothing(scripted):
+    scripted.start(scripted.file("other.yaml", cell_size=0.8, robots=[CY]), "cy")
+    code, _, text = scripted.run("pause", scripted.file())
+    assert (code, scripted.requests) == (2, [])
+    assert "cy run another map" in text

@@ -36,18 +36,23 @@ from .reconfiguration import ReconfigurationFeature
 from .tasks import TasksFeature
 from .tasks.serve import Serve
 from .timekeeping import TimekeepingFeature
+from .working_hours import WorkingHoursFeature
+from .working_hours.calls import CallAtRestingPlaces
+from .working_hours.rest import Rest
 
 DUTIES: tuple[type[Duty], ...] = (
     StandStill,
     Watch,
     Evacuate,
     Recharge,
+    Rest,
     VisitCheckpoint,
     Reconnect,
     LeaveFleet,
     Gather,
     MoveIn,
     JoinFleet,
+    CallAtRestingPlaces,
     Search,
     Recheck,
     Rendezvous,
@@ -64,6 +69,7 @@ DUTIES: tuple[type[Duty], ...] = (
 FEATURES = FeatureSet(
     (
         TimekeepingFeature,
+        WorkingHoursFeature,
         PrioritiesFeature,
         TasksFeature,
         ClosuresFeature,

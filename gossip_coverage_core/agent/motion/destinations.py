@@ -15,6 +15,7 @@ from ..contact import Contact
 from ..memory import Memory
 from ..ownership.failure_detector import Silence
 from .meeting_point import spots_to_call_at, waiting_spots
+from .resting_places import resting_places
 from .trip import Interruptible, Trip
 
 _SET_ASIDE_SECONDS = 60.0
@@ -54,6 +55,7 @@ class Destinations:
             scenario.motion != "seek" and scenario.settled == "roam" and not scenario.rebalances
         )
         self._set_aside: dict[int, float] = {}
+        self._other_resting_place: int | None = None
         self._stations: dict[int, tuple[Graph, Vertices, int]] = {}
         """Its own cache, as a large fleet outgrows the one that its robots share."""
 
@@ -121,6 +123,21 @@ class Destinations:
             return self.roam(on_boundary=False)
         on_call, interruptible = self.contact.needs_driving, Interruptible.ONCE_SETTLED
         return Trip("station", spot, wait, on_call=on_call, interruptible=interruptible)
+
+    def rest(self, here: int, purpose: str) -> Trip:
+        """Out of the way. A robot that has had to make do with another place stays there."""
+        memory, places = self.memory, resting_places(self.memory.scenario)
+        other = self._other_resting_place
+        for spot in (other if other == here else None, places.of(self._robot.id), other):
+            if spot is not None and memory.floor.can_reach(spot) and spot not in self._set_aside:
+                return Trip(purpose, spot, math.inf)
+        reachable, reach = memory.floor.reachable, self._robot.reach
+        among = np.ones(memory.graph.n, bool) if reachable is None else reachable.copy()
+        if reach is not None:
+            among &= np.isin(np.arange(among.size), reach)
+        among[list(self._set_aside)] = False
+        self._other_resting_place = places.other_than_theirs(here, among)
+        return Trip(purpose, self._other_resting_place, math.inf)
 
     # Places
 

@@ -7,6 +7,9 @@ scheduler     keeps the robot's own reservation in step with its charge and with
 slots         finds a free time on a dock
 choice        the docks that are worth going to, and those that have failed
 stay          on the dock: whether charge flows, and when to leave
+off_duty      the use of docks outside working hours, and by a robot that has been removed
+closing_time  zones whose hours would cut the robot off from the docks
+hand_over     what carries on when the scenario changes
 problems      what keeps the robot from charging, for an operator
 approach      whether failed drives count against a dock
 rows          docks that lie behind other docks

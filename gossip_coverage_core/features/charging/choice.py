@@ -26,13 +26,13 @@ class DockChoice:
         self._memory = memory
         self._scheduler = scheduler
         self._left_out: set[int] = set()
-        self._dead_until: dict[int, float] = {}
+        self.dead_until: dict[int, float] = {}
         self.faults: dict[int, DockFault] = {}
         """Of the docks that have failed it since it set out. It can warn others of only one."""
 
     def dead(self, now: float) -> list[int]:
         """The docks that have lately given it no charge."""
-        return [dock for dock, until in self._dead_until.items() if now < until]
+        return [dock for dock, until in self.dead_until.items() if now < until]
 
     def give_up(self, search: SlotSearch, fault: DockFault) -> None:
         """On the dock that it has reserved. Failures on the way are no reason to warn others."""
@@ -41,13 +41,13 @@ class DockChoice:
         self._left_out.add(dock)
         self.faults[dock] = fault
         if fault is DockFault.DEAD:
-            self._dead_until[dock] = search.now + seconds
+            self.dead_until[dock] = search.now + seconds
         if fault is not DockFault.NO_WAY:
             self._memory.notice("dock", name=scheduler.docks[dock].name, reason=fault.value)
             scheduler.warn(search.now, seconds, gave_no_charge=fault is DockFault.DEAD)
 
     def has_charged(self, dock: int) -> None:
-        self._dead_until.pop(dock, None)
+        self.dead_until.pop(dock, None)
 
     def start_afresh(self) -> None:
         self._left_out.clear()

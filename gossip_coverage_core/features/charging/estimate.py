@@ -42,6 +42,16 @@ class ChargeEstimate:
         self._jumped_at = self._jumped_before = -math.inf
         """A single jump is no fault: the battery may have been changed."""
         self.in_percent = self._nonsense = False
+        self.is_idle = False
+        """A robot that rests may draw far less, which says nothing of its drain at work."""
+
+    def change_battery(self, battery: Battery) -> None:
+        """What it has read stands. So does a rate that it has measured, unless that is restated."""
+        before, self._battery, self._span = self._battery, battery, 1 - battery.empty
+        if (battery.runtime, battery.empty) != (before.runtime, before.empty):
+            self.drain = 1 / battery.runtime
+        if (battery.charge_time, battery.empty) != (before.charge_time, before.empty):
+            self.gain = 1 / battery.charge_time
 
     def level(self, now: float) -> float | None:
         """None before the first reading. With none by the time it is overdue, it counts as low."""
@@ -125,7 +135,7 @@ class ChargeEstimate:
             rate = change / self._span / (now - then)
             if charging:
                 self.gain += (rate - self.gain) / 2
-            else:
+            elif rate > self.drain or not self.is_idle:
                 self.drain += (rate - self.drain) * (0.75 if rate > self.drain else 0.25)
         elif charging == was_charging and change > -_WINDOW and level < 1:
             return

@@ -2,8 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 from ...agent.events import Event
+
+ChargingState = Literal[
+    "working", "handing over", "driving", "queueing", "docking", "charging", "undocking"
+]
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,15 +5,17 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from ...agent.contact import Contact
+from ...agent.events import Event
 from ...agent.feature import Feature
 from ...agent.memory import Memory
 from ...agent.motion.destinations import Destinations
 from ...scenario import Robot, Scenario
-from .events import BatteryReading, ChargeNow
+from .events import BatteryReading, ChargeNow, ChargingState
+from .hand_over import ChargingSoFar
 from .problems import ChargingProblems
 from .recharge import Recharge
 from .reservations import ReservationKey, Reservations
-from .states import ChargingState, ChargingStates
+from .states import ChargingStates
 
 
 class ChargingStatus(NamedTuple):
@@ -37,7 +39,9 @@ class ChargingFeature(Feature[ChargingStatus]):
 
     def __init__(self, memory: Memory, contact: Contact, destinations: Destinations) -> None:
         super().__init__(memory, contact, destinations)
-        self._started = memory.clock.now
+        self._at_work_since = memory.clock.now
+        robots = (*memory.scenario.robots, *memory.scenario.removed)
+        self._never_charge = {robot.id for robot in robots if not robot.battery}
         self._reservations = Reservations(memory.clock)
         self._states: ChargingStates | None = None
         self._problems: ChargingProblems | None = None
@@ -46,7 +50,11 @@ class ChargingFeature(Feature[ChargingStatus]):
             states = self._states = ChargingStates(memory, contact, self._reservations)
             self._problems = ChargingProblems(memory, states)
             self.duties = [Recharge(destinations, states)]
-            self.handlers = {BatteryReading: states.read, ChargeNow: states.charge_now}
+            self.handlers = {
+                BatteryReading: states.read,
+                ChargeNow: states.charge_now,
+                ChargingSoFar: states.carry_on,
+            }
 
     @classmethod
     def applies(cls, scenario: Scenario, robot: Robot) -> bool:
@@ -56,6 +64,21 @@ class ChargingFeature(Feature[ChargingStatus]):
         if self._states and self._problems:
             self._states.review_soon(now)
             self._problems.follow()
+        else:
+            self._reservations.give_up(ReservationKey(self._memory.robot.id))
+
+    def report(self, now: float) -> None:
+        """A robot that rests seldom looks at its charge, but must hear at once who is waiting."""
+        if self._states and self._memory.ask.rests_until() is not None:
+            self._states.review_soon(now)
+
+    def rest_changed(self, now: float) -> None:
+        self._at_work_since = now
+        if self._states:
+            self._states.review_soon(now)
+
+    def hand_over(self, now: float) -> Iterable[Event]:
+        return [self._states.hand_over()] if self._states else []
 
     def moved(self, now: float, vertex: int) -> None:
         if self._states:
@@ -67,23 +90,23 @@ class ChargingFeature(Feature[ChargingStatus]):
         Without this a dead robot might never be missed. At short range the timeout is long, and
         robots come and go so often that none may be its neighbour for that long.
         """
-        if not (self._states and self._contact.needs_driving):
+        if not (self._states and self._contact.needs_driving) or peer in self._never_charge:
             return math.inf
-        if reservation := self._reservations.records.get(ReservationKey(peer)):
-            return max(reservation.end, self._started)  # The peer may have shared an outage.
-        return math.inf if self.silence_adds_up(peer) else self._started
+        reservation = self._reservations.records.get(ReservationKey(peer))
+        # The peer may have shared an outage, or a night.
+        return max(reservation.end if reservation else -math.inf, self._at_work_since)
 
     def silence_adds_up(self, peer: int) -> bool:
         """One with no battery reserves nothing, and so can be missed only in that way."""
-        listed = self._memory.scenario.robots
-        never_charges = peer < len(listed) and not listed[peer].battery
+        never_charges = peer in self._never_charge
         return never_charges and self._states is not None and self._contact.needs_driving
 
     def is_off_work(self, peer: int) -> bool:
         return self._reservations.is_off_work(peer)
 
     def floor_abandoned_by(self, neighbours: Collection[int]) -> int | None:
-        return self._reservations.floor_abandoned_by(neighbours)
+        gone = self._reservations.floor_abandoned_by(neighbours)
+        return None if gone is None or self._memory.ask.rests_until() is not None else gone
 
     def robots_take_turns(self) -> bool:
         return bool(self._memory.scenario.docks)

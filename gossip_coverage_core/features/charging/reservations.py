@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from ...agent.clock import Clock
 from ...agent.protocol.graph_change import GraphChange
+from ...agent.protocol.renumbering import NewId
 from ...agent.protocol.versioned_map import VersionedMap
 from ...scenario import Dock
 
@@ -89,6 +90,10 @@ class Reservations(VersionedMap[ReservationKey, Reservation]):
         serial = self.records[key].serial + 1 if key in self.records else 1
         self.store(key, reservation._replace(serial=min(serial, 2**32 - 1)))
 
+    def give_up(self, key: ReservationKey) -> None:
+        if (reservation := self.records.get(key)) and reservation.phase:
+            self.write(key, reservation._replace(phase=Phase.NONE))
+
     def is_off_work(self, robot: int) -> bool:
         """Whether it is at a dock or on its way, or should be by now."""
         reservation = self.records.get(ReservationKey(robot))
@@ -122,6 +127,10 @@ class Reservations(VersionedMap[ReservationKey, Reservation]):
     @staticmethod
     def migrate(saved: ReservationNews, change: GraphChange) -> ReservationNews:
         return saved
+
+    @staticmethod
+    def renumber(saved: ReservationNews, new_id: NewId) -> ReservationNews:
+        return {key._replace(robot=new_id(key.robot)): each for key, each in saved.items()}
 
     @staticmethod
     def encode(news: ReservationNews) -> bytes:

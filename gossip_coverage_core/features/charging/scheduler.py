@@ -1,6 +1,7 @@
 """One robot's reservation, kept in step with its battery and with those of the others."""
 
 import math
+from collections.abc import Container
 
 from ...agent.contact import Contact
 from ...agent.memory import Memory
@@ -27,8 +28,9 @@ class Scheduler:
         self._travel = memory.travel
         self._floor = memory.floor
         self._reservations = reservations
-        self._estimate = estimate
+        self.estimate = estimate
         self._key = ReservationKey(robot.id)
+        self._removed = {each.id for each in memory.scenario.removed}
         self._clock = memory.clock
         self._runtime = robot.battery.runtime
         self._crossing = memory.travel.crossing
@@ -47,12 +49,16 @@ class Scheduler:
         }
         """The docks that this robot may use."""
 
+    def records_of_others(self) -> dict[ReservationKey, Reservation]:
+        """Even those that are over, or that count for nothing."""
+        return {key: each for key, each in self._reservations.records.items() if key != self._key}
+
     def others(self, now: float) -> dict[ReservationKey, Reservation]:
         """The others' reservations that are not over, and every robot's warnings."""
         return {
             key: reservation
             for key, reservation in self._reservations.records.items()
-            if key != self._key and reservation.phase and reservation.end > now
+            if reservation.phase and reservation.end > now and self._counts(key, reservation)
         }
 
     def away(self, now: float) -> int:
@@ -65,16 +71,18 @@ class Scheduler:
         return sum(
             other.phase > Phase.RESERVED or (other.start, key) < own
             for key, other in self._reservations.records.items()
-            if key != self._key and Phase.NONE < other.phase < Phase.BROKEN and other.end > back_by
+            if Phase.NONE < other.phase < Phase.BROKEN
+            and other.end > back_by
+            and self._counts(key, other)
         )
 
     def before_it(self, now: float) -> list[Reservation]:
         """The reservations to which its own gives way."""
-        own = _precedence(self._key, self.reservation)
-        return [other for key, other in self.others(now).items() if _precedence(key, other) < own]
+        own, others = self._rank(self._key, self.reservation), self.others(now)
+        return [other for key, other in others.items() if self._rank(key, other) < own]
 
     def slot_search(self, now: float, level: float) -> SlotSearch:
-        estimate, docks = self._estimate, self.docks
+        estimate, docks = self.estimate, self.docks
         bad_dock = _CHANGEOVERS_AT_A_BAD_DOCK * self.changeover + self._crossing
         bad_dock += estimate.time_to_show_charge
         spare = _QUEUE / estimate.gain + bad_dock + self.handover
@@ -119,6 +127,24 @@ class Scheduler:
             warning = Reservation(0, Phase.BROKEN, dock, percent, now, now + seconds)
             self._reservations.write(key, warning)
 
+    def withdraw_warning(self, unless_of: Container[int]) -> None:
+        key = ReservationKey(self._robot.id, is_warning=True)
+        if (last := self._reservations.records.get(key)) and last.dock not in unless_of:
+            self._reservations.give_up(key)
+
+    def _counts(self, key: ReservationKey, reservation: Reservation) -> bool:
+        """Robots of the fleet pay no heed to one that has been removed, which gives way to them."""
+        if key.robot in self._removed and self._robot.id not in self._removed:
+            return False
+        has_lapsed = reservation.phase is Phase.RESERVED and reservation.dock not in self.docks
+        return key != self._key and not has_lapsed
+
+    def _rank(self, key: ReservationKey, reservation: Reservation) -> tuple[int, ...]:
+        on_the_way = reservation.phase in (Phase.LEAVING, Phase.ABANDONED)
+        phase = Phase.LEAVING if on_the_way else reservation.phase
+        is_last = key.robot in self._removed and phase < Phase.DOCKED
+        return is_last, -phase, reservation.percent, key.robot
+
     def _publish(self, reservation: Reservation) -> None:
         """Shares the reservation if it differs from what the fleet knows, as after a restart."""
         self.reservation, known = (
@@ -151,8 +177,3 @@ class Scheduler:
                 metres = self._travel.metres(floor.anchor, dock.vertex)
                 drives[key] = self._travel.planned(metres, _MARGIN) + self.changeover / 2
         return {key: drive for key, drive in drives.items() if math.isfinite(drive)}
-
-
-def _precedence(key: ReservationKey, reservation: Reservation) -> tuple[int, int, int]:
-    on_the_way = reservation.phase in (Phase.LEAVING, Phase.ABANDONED)
-    return -(Phase.LEAVING if on_the_way else reservation.phase), reservation.percent, key.robot

@@ -7,7 +7,6 @@ bay beside its dock, and the navigator, which sees whether the dock is taken, ha
 """
 
 import math
-from typing import Literal
 
 from ...agent.contact import Contact
 from ...agent.events import DOCK_TAKEN
@@ -15,17 +14,16 @@ from ...agent.memory import Absence, Memory
 from ...scenario import Dock
 from .approach import AT_THE_DOCK, Approach
 from .choice import DockChoice, DockFault
+from .closing_time import would_be_stranded
 from .estimate import ChargeEstimate
-from .events import BatteryReading, ChargeNow
-from .reservations import Phase, Reservation, Reservations
+from .events import BatteryReading, ChargeNow, ChargingState
+from .hand_over import ChargingSoFar
+from .off_duty import OffDuty
+from .reservations import Phase, Reservation, ReservationKey, Reservations
 from .rows import way_is_taken
 from .scheduler import Scheduler
 from .slots import FULL, RUNNING_OUT, TO_SPARE, Slot, SlotSearch
-from .stay import Stay
-
-ChargingState = Literal[
-    "working", "handing over", "driving", "queueing", "docking", "charging", "undocking"
-]
+from .stay import ENOUGH, Stay
 
 _TO_CHARGE = Absence("to charge", can_wait=False)
 _IN_PERCENT = "it runs to 100, and is divided by that"
@@ -36,6 +34,8 @@ _WAIT_FOR_THOSE_AHEAD = 2.0
 _WAIT_FOR_A_STRANGER = 4.0
 _WAIT_FOR_A_WAY = 4.0
 _WORTH_MOVING = 4.0
+_PAUSE_WHILE_IDLE = 4.0
+_SLACK_AT_REST = 3.0
 _TRIES_TO_HAND_OVER = 4
 
 
@@ -45,6 +45,7 @@ class ChargingStates:
         assert robot.battery
         self._empty = robot.battery.empty
         self._memory = memory
+        self._reservations = reservations
         self._since = memory.clock.now
         self._barred_since: float | None = None
         self._moved_at = self._refused_at = -math.inf
@@ -52,14 +53,20 @@ class ChargingStates:
         self._approach = Approach()
         self._is_new, self._is_located = True, False
         self._noticed: tuple[object, ...] = ()
-        self.estimate = ChargeEstimate(robot.battery, memory.clock.now)
-        self.scheduler = Scheduler(memory, contact, reservations, self.estimate)
+        estimate = ChargeEstimate(robot.battery, memory.clock.now)
+        self.scheduler = Scheduler(memory, contact, reservations, estimate)
+        self._off_duty = OffDuty(memory, self.scheduler)
+        self._is_idle = self._was_sent = False
         self.choice = DockChoice(memory, self.scheduler)
         self._stay = Stay(memory.clock.now, self.estimate, self.scheduler.changeover)
         self.state: ChargingState = "working"
         self.asked = False
         """An operator has sent it to charge, and it has yet to set out."""
         self.last_search: SlotSearch | None = None
+
+    @property
+    def estimate(self) -> ChargeEstimate:
+        return self.scheduler.estimate
 
     @property
     def dock(self) -> Dock:
@@ -88,12 +95,44 @@ class ChargingStates:
             is_driving and self._approach.stuck_for(now) > changeovers * self.scheduler.changeover
         )
 
+    def hand_over(self) -> ChargingSoFar:
+        return ChargingSoFar(
+            self.state,
+            self.asked,
+            self._off_duty.resting_since,
+            self.estimate,
+            self.scheduler.reservation,
+            self.scheduler.docks,
+            self.choice.dead_until,
+        )
+
+    def carry_on(self, now: float, before: ChargingSoFar) -> None:
+        """A dock that has been moved counts as another. Its faults may have lain in its pose."""
+        scheduler = self.scheduler
+        assert self._robot.battery
+        scheduler.estimate, scheduler.reservation = before.estimate, before.reservation
+        self.estimate.change_battery(self._robot.battery)
+        kept = {k for k, dock in scheduler.allowed.items() if _is_same(dock, before.docks.get(k))}
+        scheduler.withdraw_warning(unless_of=kept)
+        self.choice.dead_until = {k: until for k, until in before.dead_until.items() if k in kept}
+        self._off_duty.resting_since = before.resting_since
+        self._is_new, self.asked = not self.estimate.is_fresh(now), before.asked
+        if before.state == "working":
+            return
+        if before.reservation.dock in kept:
+            self._enter(now, before.state)
+            return
+        self._enter(now, "working")
+        has_enough = (self.estimate.usable(now) or 0.0) >= ENOUGH
+        is_through = before.state == "undocking" or (before.state == "charging" and has_enough)
+        self.asked = bool(scheduler.allowed) and not (is_through or self._off_duty.applies)
+
     def read(self, now: float, reading: BatteryReading) -> None:
         was_fresh, in_percent = self.estimate.is_fresh(now), self.estimate.in_percent
         self.estimate.read(now, reading)
         if self.estimate.in_percent and not in_percent:
             self._memory.notice("battery", name="percentage", reason=_IN_PERCENT)
-        if self.state != "working" or not was_fresh:  # At work, the regular review will do.
+        if not (was_fresh and (self.state == "working" or self._is_idle)):  # Else the next will do.
             self.review_soon(now)
 
     def charge_now(self, now: float, _: ChargeNow) -> None:
@@ -115,6 +154,7 @@ class ChargingStates:
             self._barred_since = now if self._barred_since is None else self._barred_since
             self._refused_at = now
             self._approach.got_there()
+            self._off_duty.found_taken.add(self.scheduler.reservation.dock)
             self._enter(now, "queueing")
         else:
             self._barred_since = None  # Whoever was in the dock may have gone since.
@@ -142,6 +182,8 @@ class ChargingStates:
         if self.state == "working":
             self.choice.start_afresh()
         search = self.last_search = self.choice.search(now, level)
+        if self._off_duty.follow_hours(now):
+            self._begin_or_end_rest(search)
         if self._is_new and self.estimate.is_fresh(now):
             self._is_new = False
             self._resume_on_a_dock(search)
@@ -152,28 +194,58 @@ class ChargingStates:
         elif self.state != "undocking":
             self._make_for_a_dock(search)
         self._notice(now)
+        is_full = self.state == "charging" and level >= FULL
+        self._is_idle = self._rests and (is_full or self.state == "working")
+        self.estimate.is_idle = self._rests
+        if self._is_idle:
+            pause = _PAUSE_WHILE_IDLE * self.scheduler.changeover
+            self._memory.alarms.set(now + pause, self._review)
+
+    def _begin_or_end_rest(self, search: SlotSearch) -> None:
+        """In the morning, a robot that can work leaves its queue, and its dock if it has floor."""
+        now, can_work = search.now, search.level > search.reserve + TO_SPARE
+        if self._rests or self.state in ("working", "undocking"):
+            self._set_absence(now)
+        elif can_work and (self._territory_size or self.state != "charging"):
+            self._enter(now, "undocking" if self.state in ("docking", "charging") else "working")
+        elif self.state == "driving":
+            self._enter(now, "handing over")
+        else:
+            self._set_absence(now)
 
     def _resume_on_a_dock(self, search: SlotSearch) -> None:
         nearest = min(search.drives, key=search.drives.__getitem__, default=None)
-        if nearest is None or not self.estimate.is_charging(search.now) or search.level >= FULL:
+        is_through = search.level >= FULL and not self._rests
+        if nearest is None or not self.estimate.is_charging(search.now) or is_through:
             return
-        # Far from any dock, a positive current only shows that its sign is wrong.
-        if self.estimate.has_status or self._metres_to(self.scheduler.docks[nearest]) < AT_THE_DOCK:
+        # Far from any dock, a positive current only shows that its sign is wrong. And a robot that
+        # was on a dock is then on one that has been moved, or that it may no longer use.
+        saved = self._reservations.records.get(ReservationKey(self._robot.id))
+        is_told = self.estimate.has_status and not (saved and saved.phase is Phase.DOCKED)
+        if is_told or self._metres_to(self.scheduler.docks[nearest]) < AT_THE_DOCK:
             self.scheduler.reserve_slot(Phase.DOCKED, search, search.slot_at(nearest, search.now))
             self._enter(search.now, "charging")
 
     def _work(self, search: SlotSearch) -> None:
         now, scheduler = search.now, self.scheduler
-        if self.asked and search.drives:
+        must_hurry = not self._memory.paused and would_be_stranded(self._memory, scheduler, search)
+        if must_hurry or (self.asked and search.drives):
             slot = search.soonest(list(scheduler.others(now).values()))
             scheduler.reserve_slot(Phase.LEAVING, search, slot)
+        elif self._off_duty.applies:
+            may_go = search.drives and not self._memory.paused
+            if not (wanted := self._off_duty.slot(search) if may_go else None):
+                scheduler.write(Phase.NONE)
+                return
+            scheduler.reserve_slot(Phase.LEAVING, search, wanted)
         else:
             scheduler.review(search)
             if not search.drives or self._memory.paused or not self._is_time_to_go(search):
                 return
             scheduler.write(Phase.LEAVING)
-        self.asked, self._approach, self._barred_since = False, Approach(), None
-        self._enter(now, "handing over")
+        self._was_sent, self.asked = self.asked, False
+        self._approach, self._barred_since = Approach(), None
+        self._enter(now, "driving" if must_hurry else "handing over")
         self._make_for_a_dock(search)
 
     def _is_time_to_go(self, search: SlotSearch) -> bool:
@@ -192,12 +264,9 @@ class ChargingStates:
         if not search.drives:  # It is of more use at work, where it also rechecks the way.
             self._enter(now, "working")
             return
-        if self._approach.dock_has_failed:
-            self._try_another_dock(search, DockFault.NO_ENTRY)
-        elif self.is_stuck(now, _WAIT_FOR_A_WAY):
-            self._try_another_dock(search, DockFault.NO_WAY)
-        elif scheduler.reservation.dock not in search.drives:
-            self._move(search, search.soonest(scheduler.before_it(now)))
+        self._review_choice(search)
+        if self.state == "working":
+            return
         if self.state == "handing over":
             in_time = now < self._since + _TRIES_TO_HAND_OVER * scheduler.handover
             in_time &= search.level > search.reserve * RUNNING_OUT
@@ -208,8 +277,22 @@ class ChargingStates:
         elif self.state != "docking" and self._approach.has_queued:
             self._announce(Phase.QUEUEING, search)
         elif self.state != "docking":
-            abandoned = self.state == "driving" and self._territory_size
+            abandoned = self.state == "driving" and self._territory_size and not self._rests
             self._announce(Phase.ABANDONED if abandoned else Phase.LEAVING, search)
+
+    def _review_choice(self, search: SlotSearch) -> None:
+        now, scheduler, off_duty = search.now, self.scheduler, self._off_duty
+        if self._approach.dock_has_failed:
+            self._try_another_dock(search, DockFault.NO_ENTRY)
+        elif self.is_stuck(now, _WAIT_FOR_A_WAY):
+            self._try_another_dock(search, DockFault.NO_WAY)
+        elif scheduler.reservation.dock not in search.drives:
+            self._move(search, search.soonest(scheduler.before_it(now)))
+        elif self._rests and self.state != "docking" and off_duty.is_second(now):
+            if vacant := off_duty.vacant_slot(search):
+                self._move(search, vacant)
+            elif not (self._was_sent or off_duty.is_worth_queueing(search)):
+                self._enter(now, "working")
 
     def _queue(self, search: SlotSearch) -> None:
         now, scheduler = search.now, self.scheduler
@@ -252,11 +335,14 @@ class ChargingStates:
             return True
         if search.level < search.reserve / 2:
             return not any(reservation.phase is Phase.QUEUEING for reservation in ahead)
+        if self._rests and search.level > search.reserve:  # It has the time to trust that news.
+            return not ahead
         return all(reservation.phase is Phase.DOCKED for reservation in ahead)
 
     def _charge(self, search: SlotSearch) -> None:
         now, scheduler, stay = search.now, self.scheduler, self._stay
-        if stay.has_stalled(now):
+        off_duty, has_stalled = self._off_duty, stay.has_stalled(now)
+        if has_stalled and not (self._rests and off_duty.can_stay_with_no_charge(search, stay)):
             if stay.was_of_use(search.level):
                 self._enter(now, "undocking")
             else:
@@ -268,17 +354,23 @@ class ChargingStates:
         next_up = [
             other
             for other in scheduler.others(now).values()
-            if other.dock == dock and other.phase < Phase.DOCKED
+            if other.dock == dock and other.phase < Phase.DOCKED and not off_duty.applies
         ]
-        is_done = self.estimate.is_fresh(now) and stay.is_done(search, next_up)
+        is_done = self.estimate.is_fresh(now) and (
+            off_duty.is_done(search, stay, has_stalled=has_stalled)
+            if off_duty.applies
+            else stay.is_done(search, next_up)
+        )
         if (is_done and not self._way_is_taken(now)) or dock not in search.drives:
             self._enter(now, "undocking")
             return
         end = stay.expected_end(search, dock, next_up)
-        if (
-            scheduler.reservation.phase is not Phase.DOCKED
-            or abs(end - scheduler.reservation.end) > scheduler.changeover / 2
-        ):
+        slack = scheduler.changeover / 2
+        if self._rests:  # Each change wakes the fleet.
+            is_full = has_stalled or search.level >= FULL
+            slack = math.inf if is_full else _SLACK_AT_REST * scheduler.changeover
+        has_moved = abs(end - scheduler.reservation.end) > slack
+        if scheduler.reservation.phase is not Phase.DOCKED or has_moved:
             scheduler.reserve_slot(Phase.DOCKED, search, Slot(dock, self._since, end))
 
     def _announce(self, phase: Phase, search: SlotSearch) -> None:
@@ -313,11 +405,15 @@ class ChargingStates:
         self.state, self._since = state, now
         if state == "charging":
             self._stay = Stay(now, self.estimate, self.scheduler.changeover)
-        away = state not in ("working", "undocking")
+        self._set_absence(now)
+        if state in ("working", "undocking"):
+            self.scheduler.write(Phase.NONE)
+
+    def _set_absence(self, now: float) -> None:
+        """Outside working hours a robot keeps its floor, as nobody would cover that anyway."""
+        away = self.state not in ("working", "undocking") and not self._rests
         if away != (_TO_CHARGE in self._memory.absences):
             self._memory.set_absent(now, _TO_CHARGE, away)
-        if not away:
-            self.scheduler.write(Phase.NONE)
 
     def _notice(self, now: float) -> None:
         level = self.estimate.level(now) or 0.0
@@ -343,9 +439,17 @@ class ChargingStates:
         return 0.0 if is_beside else self._memory.travel.metres(here, dock.vertex)
 
     @property
+    def _rests(self) -> bool:
+        return self._off_duty.resting_since is not None
+
+    @property
     def _territory_size(self) -> int:
         return self._memory.territory(self._robot.id).size
 
     @property
     def _has_floor_to_give(self) -> bool:
-        return bool(self._territory_size and self._memory.neighbours.ids)
+        return bool(self._territory_size and self._memory.neighbours.ids) and not self._rests
+
+
+def _is_same(dock: Dock, before: Dock | None) -> bool:
+    return before is not None and (dock.vertex, dock.pose) == (before.vertex, before.pose)

@@ -6,7 +6,7 @@ from .estimate import ChargeEstimate
 from .reservations import Phase, Reservation
 from .slots import FULL, RUNNING_OUT, TO_SPARE, SlotSearch
 
-_ENOUGH = 0.5
+ENOUGH = 0.5
 """With this much charge, a robot leaves its dock to the next one whose time has come."""
 _CHANGEOVERS_TO_WAIT_FOR_CURRENT = 2.0
 
@@ -30,23 +30,27 @@ class Stay:
 
     def was_of_use(self, level: float) -> bool:
         """Some chargers stop short of what the battery calls full."""
-        return self.has_charged and level >= _ENOUGH + TO_SPARE
+        return self.has_charged and level >= ENOUGH + TO_SPARE
+
+    def must_make_room(self, search: SlotSearch, waiting: Sequence[Reservation]) -> bool:
+        """For a robot that is running out."""
+        emptiest = _emptiest(waiting)
+        to_spare = TO_SPARE if emptiest > search.reserve / 2 else TO_SPARE / 2
+        return emptiest < search.reserve * RUNNING_OUT and search.level >= search.reserve + to_spare
 
     def is_done(self, search: SlotSearch, next_up: Sequence[Reservation]) -> bool:
         waiting = [reservation for reservation in next_up if reservation.phase is Phase.QUEUEING]
-        emptiest = min((reservation.percent / 100 for reservation in waiting), default=1.0)
-        if emptiest < search.reserve * RUNNING_OUT:
-            to_spare = TO_SPARE if emptiest > search.reserve / 2 else TO_SPARE / 2
-            return search.level >= search.reserve + to_spare
+        if _emptiest(waiting) < search.reserve * RUNNING_OUT:
+            return self.must_make_room(search, waiting)
         if any(reservation.start <= search.now for reservation in waiting):
             worth_the_trip = self._docked_with + TO_SPARE
-            return search.level >= min(max(_ENOUGH, worth_the_trip), FULL)
+            return search.level >= min(max(ENOUGH, worth_the_trip), FULL)
         return search.level >= FULL
 
     def expected_end(self, search: SlotSearch, dock: int, next_up: Sequence[Reservation]) -> float:
         now = search.now
         full_at = search.slot_at(dock, now).end
-        enough_at = now + max(_ENOUGH - search.level, 0) / search.gain
+        enough_at = now + max(ENOUGH - search.level, 0) / search.gain
         wanted_at = min((other.start for other in next_up), default=full_at) - self._changeover
         return max(min(full_at, max(wanted_at, enough_at)), now + self._changeover)
 
@@ -56,3 +60,7 @@ class Stay:
             return self._estimate.is_charging(now)
         before, self._highest = self._highest, max(self._highest, self._estimate.level(now) or 0.0)
         return self._highest > before
+
+
+def _emptiest(waiting: Sequence[Reservation]) -> float:
+    return min((reservation.percent / 100 for reservation in waiting), default=1.0)

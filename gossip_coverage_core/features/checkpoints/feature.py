@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 
 from ...agent.contact import Contact
+from ...agent.events import Event
 from ...agent.feature import Feature
 from ...agent.memory import Memory
 from ...agent.motion.destinations import Destinations
 from ...scenario import Robot, Scenario
 from .last_visits import LastVisits
-from .visit import VisitCheckpoint
+from .visit import VisitCheckpoint, VisitsSoFar
 
 
 class CheckpointsFeature(Feature[None]):
@@ -21,6 +22,7 @@ class CheckpointsFeature(Feature[None]):
         self._visit = VisitCheckpoint(destinations, last_visits)
         self.parts = [last_visits]
         self.duties = [self._visit]
+        self.handlers = {VisitsSoFar: self._visit.carry_on}
 
     @classmethod
     def applies(cls, scenario: Scenario, robot: Robot) -> bool:
@@ -28,6 +30,15 @@ class CheckpointsFeature(Feature[None]):
 
     def follow(self, now: float) -> None:
         self._visit.follow(now)
+
+    def date_changed(self, now: float) -> None:
+        self._visit.follow_clock(now)
+
+    def rest_changed(self, now: float) -> None:
+        self._visit.follow_clock(now)
+
+    def hand_over(self, now: float) -> Iterable[Event]:
+        yield self._visit.hand_over()
 
     def problems(self, now: float) -> Iterable[str | None]:
         by_cause: dict[str, list[str]] = {}

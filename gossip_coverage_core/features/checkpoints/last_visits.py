@@ -8,7 +8,7 @@ first.
 import math
 import struct
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ...agent.clock import Clock
@@ -59,6 +59,12 @@ class LastVisits(VersionedMap[int, Visit]):
         """With no word of an earlier visit, the wait has lasted as long as this robot has run."""
         if (key := key_of(checkpoint)) not in self.records:
             self.store(key, Visit(0, self.started))
+
+    def carry_on(self, now: float, started: float, added: Iterable[Checkpoint]) -> None:
+        """After a change of scenario. The first visit to what that added is owed from now."""
+        self.started = started
+        for key in {key_of(checkpoint) for checkpoint in added} - self.records.keys():
+            self.store(key, Visit(0, now))
 
     def last(self, checkpoint: Checkpoint) -> Visit:
         """Of a checkpoint that the robot has taken on."""

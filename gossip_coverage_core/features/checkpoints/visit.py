@@ -2,19 +2,23 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Literal
 
+from ...agent.events import Event
 from ...agent.hooks import Barrier
 from ...agent.motion.destinations import Destinations
 from ...agent.motion.duty import Duty
 from ...agent.motion.trip import Trip
 from ...scenario import Checkpoint
+from .deadlines import Deadlines
 from .failures import FailedTries
 from .last_visits import LastVisits
 
 _MARGIN = 1.5  # times the time at full speed, for turns and traffic
 _SECONDS_TO_SERVE = 8.0
 _EARLY = 0.05  # of a period
+_PAST_THE_HOUR = 1e-3  # s, as a date is rounded more coarsely than the robot's own clock
 _LOOK_AHEAD = 8  # checkpoints
 _QUIET_FAILURES = 2  # drives in a row, as one may fail for a passer-by
 _LONGEST_SLACK = 300.0  # s that it trusts a plan for, as news of a visit may come
@@ -22,6 +26,18 @@ _VISITS_BEFORE_A_BREAK = 3  # to each checkpoint
 _ROUNDS_THAT_FLOOR_MAY_WAIT = 8
 _TOO_BUSY = "the robot cannot keep up: lengthen `every`, or add a robot"
 _AWAY = "the robot is off duty, and no other has taken its floor: put another robot to work"
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class VisitsSoFar(Event):
+    """What the duty passes on when the scenario changes."""
+
+    started: float
+    opened: dict[Checkpoint, float]
+    """For every checkpoint of the last scenario."""
+    owned_since: dict[Checkpoint, float]
+    failures: FailedTries
+    cut_off: dict[Checkpoint, float]
 
 
 class VisitCheckpoint(Duty):
@@ -33,6 +49,8 @@ class VisitCheckpoint(Duty):
     def __init__(self, destinations: Destinations, last_visits: LastVisits) -> None:
         super().__init__(destinations)
         self._last_visits = last_visits
+        self._deadlines = Deadlines(self._memory, last_visits)
+        self._deadline = self._deadlines.deadline
         self._owned_since: dict[Checkpoint, float] = {}
         self._failures = FailedTries()
         self._cut_off: dict[Checkpoint, float] = {}
@@ -51,7 +69,25 @@ class VisitCheckpoint(Duty):
         self._owned_since = {each: self._owned_since.get(each, now) for each in owned}
         for point in self._owned_since:
             self._last_visits.take_on(point)
+        self._deadlines.follow(now, list(self._owned_since))
         self._memory.alarms.set(now, self._plan)
+
+    def follow_clock(self, now: float) -> None:
+        self._deadlines.forget_dates()
+        self._memory.alarms.set(now, self._plan)
+
+    def hand_over(self) -> VisitsSoFar:
+        opened = dict.fromkeys(self._scenario.checkpoints, -math.inf) | self._deadlines.opened
+        started = self._last_visits.started
+        return VisitsSoFar(started, opened, self._owned_since, self._failures, self._cut_off)
+
+    def carry_on(self, now: float, before: VisitsSoFar) -> None:
+        """Last visits go by name. All else starts afresh for a checkpoint that has been changed."""
+        points, names = self._scenario.checkpoints, {point.name for point in before.opened}
+        self._last_visits.carry_on(now, before.started, (p for p in points if p.name not in names))
+        self._deadlines.opened = {point: before.opened.get(point, now) for point in points}
+        self._owned_since = {p: before.owned_since.get(p, now) for p in self._owned_since}
+        self._failures, self._cut_off = before.failures, before.cut_off
 
     def overdue(self, now: float) -> Iterator[tuple[Checkpoint, float, str]]:
         """Each with the seconds past its deadline, and the cause and the fix. The worst is first.
@@ -97,7 +133,10 @@ class VisitCheckpoint(Duty):
         )
 
     def is_outdated(self, now: float, trip: Trip) -> bool:
-        return self._serving not in self._owned_since
+        if self._serving not in self._owned_since:
+            return True
+        is_there = self._memory.floor.here == trip.destination
+        return not (is_there or self._deadlines.is_in_hours(self._serving))
 
     def complete(self, now: float, trip: Trip, *, reached: bool) -> None:
         point = self._serving
@@ -116,7 +155,8 @@ class VisitCheckpoint(Duty):
     def fail(self, now: float, trip: Trip, reason: str, *, for_good: bool) -> None:
         point = self._serving
         failure = self._failures.add(now, point, reason)
-        if for_good or failure.in_a_row > _QUIET_FAILURES:
+        is_owed = not self._deadlines.is_excused(point)
+        if for_good or (is_owed and failure.in_a_row > _QUIET_FAILURES):
             self._streak, self._free_since = self._streak + 1, now
             self._report(now, point, "failed", reason)
 
@@ -170,10 +210,13 @@ class VisitCheckpoint(Duty):
             self._break_ends = now
         self.urgent = now >= max(latest, self._break_ends)
         # The robot may be driving away, and the slack then shrinks faster than the time.
-        due = (self._cut_off.get(point) or self._due(point) for point in self._owned_since)
-        slack = min(due, default=math.inf) - now
+        owed = [point for point in self._owned_since if not self._deadlines.is_excused(point)]
+        slack = min((self._cut_off.get(p) or self._due(p) for p in owed), default=math.inf) - now
         pause = max(min(latest - now, slack, _LONGEST_SLACK) / 3, 2.0)
-        self._memory.alarms.set(now + pause if self._owned_since else math.inf, self._plan)
+        if not self._owned_since or self._memory.ask.rests_until() is not None:
+            pause = math.inf
+        changes = (self._deadlines.next_change(p) + _PAST_THE_HOUR for p in self._owned_since)
+        self._memory.alarms.set(min([now + pause, *changes]), self._plan)
 
     def _takes_a_break(self, now: float) -> bool:
         has_time = now > self._free_since + self._break or self._destinations.is_idle
@@ -189,15 +232,12 @@ class VisitCheckpoint(Duty):
         return self._memory.ask.rounds_behind(now) > _ROUNDS_THAT_FLOOR_MAY_WAIT
 
     def _upcoming(self, now: float) -> list[Checkpoint]:
-        can_reach = self._memory.floor.can_reach
-        ready = (p for p in self._owned_since if self._failures.may_try(now, p))
+        can_reach, is_in_hours = self._memory.floor.can_reach, self._deadlines.is_in_hours
+        ready = (p for p in self._owned_since if self._failures.may_try(now, p) and is_in_hours(p))
         return sorted((p for p in ready if can_reach(p.vertex)), key=self._due)[:_LOOK_AHEAD]
 
-    def _deadline(self, point: Checkpoint) -> float:
-        return self._last_visits.last(point).time + point.every
-
     def _due(self, point: Checkpoint) -> float:
-        return self._failures.due(point, self._deadline(point))
+        return self._failures.due(point, self._deadlines.aim(point))
 
     def _drive(self, point: Checkpoint, origin: int) -> float:
         travel = self._memory.travel

@@ -13,7 +13,7 @@ from ...ros.checks.scenarios import file_name, name_and_date, name_of
 from ...ros.robot_status import EditionLabel
 from ..outcome import Outcome
 from . import fleet as live
-from .change import Change, Standing
+from .change import Change, Uptake
 from .columns import print_lines
 
 log = logging.getLogger(__name__)
@@ -51,19 +51,19 @@ def run(arguments: argparse.Namespace) -> Outcome:
                 change.carry_out(arguments.robot)
     except live.NoAnswer as error:
         raise live.NoAnswer(error.cause, f"{error.fix}. {_REACHED_BY}") from None
-    standings, winner = change.standings(), change.lost_to
-    states = {each.state for each in standings}
+    uptakes, winner = change.uptakes(), change.lost_to
+    states = {each.state for each in uptakes}
     is_taken = arguments.dry_run or "has" in states
-    print_lines(_result(change, standings, own, is_dry=arguments.dry_run))
+    print_lines(_result(change, uptakes, own, is_dry=arguments.dry_run))
     values = {
         "dry_run": arguments.dry_run,
         "changed": change.is_new and not arguments.dry_run and is_taken and not winner,
         "changes": [each._asdict() for each in change.differences],
         "edition": asdict(EditionLabel.of(change.before if arguments.dry_run else change.edition)),
         "lost_to": winner and asdict(EditionLabel.of(winner)),
-        "robots": [each._asdict() for each in standings],
-        "confirmed": [each.name for each in standings if each.state == "has"],
-        "unconfirmed": [each.name for each in standings if each.state != "has"],
+        "robots": [each._asdict() for each in uptakes],
+        "confirmed": [each.name for each in uptakes if each.state == "has"],
+        "unconfirmed": [each.name for each in uptakes if each.state != "has"],
         "warnings": warnings,
     }
     return Outcome(values, is_taken and not winner and states.isdisjoint({"refused", "unable"}))
@@ -81,25 +81,25 @@ def _plan(change: Change, own: Scenario) -> Iterator[str]:
 
 
 def _result(
-    change: Change, standings: Sequence[Standing], own: Scenario, *, is_dry: bool
+    change: Change, uptakes: Sequence[Uptake], own: Scenario, *, is_dry: bool
 ) -> Iterator[str]:
     if is_dry:
-        standings = [each for each in standings if each.state in ("absent", "unable")]
+        uptakes = [each for each in uptakes if each.state in ("absent", "unable")]
         yield "this was a dry run, and no robot was told"
     elif winner := change.lost_to:
-        standings = [each for each in standings if each.state == "other"]
+        uptakes = [each for each in uptakes if each.state == "other"]
         yield (
             f"this change lost to {name_and_date(winner, own.time_zone)}, which was made at the "
             "same time: see that with `gossip-coverage running`, add your edits, and apply again"
         )
-    elif not any(each.state == "has" for each in standings):
-        standings = [each for each in standings if each.state != "absent"]
+    elif not any(each.state == "has" for each in uptakes):
+        uptakes = [each for each in uptakes if each.state != "absent"]
         yield f"no robot has confirmed {name_of(change.edition)}: see `status`, or try again"
     elif change.is_new:
         yield f"applied as {name_of(change.edition)}"
     elif not change.edition.number:
-        standings = [each for each in standings if each.state == "unable"]
+        uptakes = [each for each in uptakes if each.state == "unable"]
     for state, words in _WORDS.items():
-        for reason in dict.fromkeys(each.reason for each in standings if each.state == state):
-            names = (each.name for each in standings if each[1:] == (state, reason))
+        for reason in dict.fromkeys(each.reason for each in uptakes if each.state == state):
+            names = (each.name for each in uptakes if each[1:] == (state, reason))
             yield "  " + words.format(names=", ".join(names), reason=reason)

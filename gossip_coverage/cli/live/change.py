@@ -19,8 +19,8 @@ _TIME_FOR_RIVALS = 2.5  # s. One who has not heard of this change by then will h
 _EACH_MACHINE = "edit the file on every machine, and restart the nodes"
 
 
-class Standing(NamedTuple):
-    """Of one robot towards a change."""
+class Uptake(NamedTuple):
+    """Of a change, by one robot."""
 
     name: str
     state: Literal["has", "pending", "absent", "refused", "unable", "other"]
@@ -57,7 +57,7 @@ class Change:
 
         def is_answered() -> bool:
             fleet.follow()
-            return not any(each.state == "pending" for each in self.standings())
+            return not any(each.state == "pending" for each in self.uptakes())
 
         if not is_answered():
             fleet.offer(self.edition, robot, is_answered)
@@ -72,11 +72,11 @@ class Change:
         has_won = best.rank > self.edition.rank and not best.follows(self.edition)
         return best if has_won else None
 
-    def standings(self) -> list[Standing]:
+    def uptakes(self) -> list[Uptake]:
         """Of the robots that the file lists, and of all others of the fleet that answer."""
         listed = [robot.name for robot in self._fleet.own.robots]
         names = [*listed, *sorted(self._fleet.statuses.keys() - {*listed})]
-        return [self._standing(name) for name in names]
+        return [self._uptake(name) for name in names]
 
     def warnings(self) -> Iterator[str]:
         own, statuses = self._fleet.own, self._fleet.statuses
@@ -101,21 +101,21 @@ class Change:
         if statuses.keys().isdisjoint(robot.name for robot in own.robots):
             yield f"no robot that answers is in {file_name(own)}, so none of them is to cover floor"
 
-    def _standing(self, name: str) -> Standing:
+    def _uptake(self, name: str) -> Uptake:
         status, edition = self._fleet.robots.get(name), self.edition
         if status is None:
-            return Standing(name, "absent")
+            return Uptake(name, "absent")
         if reason := self._obstacle(name):
-            return Standing(name, "unable", reason)
+            return Uptake(name, "unable", reason)
         if reason := status.refused_editions.get(edition.digest):
-            return Standing(name, "refused", reason)
+            return Uptake(name, "refused", reason)
         assert status.edition, "see _obstacle"
         known = {each.digest: each for each in self._fleet.editions.values()}
         theirs = known.get(status.edition.digest)
         if theirs and theirs.number and theirs.rank > edition.rank:
-            return Standing(name, "has" if theirs.follows(edition) else "other")
+            return Uptake(name, "has" if theirs.follows(edition) else "other")
         has_it = status.edition.digest == edition.digest or not edition.number
-        return Standing(name, "has" if has_it else "pending")
+        return Uptake(name, "has" if has_it else "pending")
 
     def _obstacle(self, name: str) -> str | None:
         status = self._fleet.robots[name]

@@ -33,8 +33,7 @@ def build(arguments: Arguments) -> list[Action]:
         until_converged=arguments.flag("until_converged"),
     )
     specs.append(NodeSpec("hil_bridge", {"scenario": str(scenario.path)}))
-    if any(robot.battery and not robot.physical for robot in scenario.robots):
-        specs.append(NodeSpec("sim_batteries", {"scenario": str(scenario.path), "hil": True}))
+    specs.append(NodeSpec("sim_batteries", {"scenario": str(scenario.path), "hil": True}))
     return [
         LogInfo(msg=f"the run's folder is {folder}"),
         LogInfo(msg=f"start robot.launch.py on {', '.join(physical)}"),

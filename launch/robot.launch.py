@@ -10,9 +10,9 @@ from gossip_coverage.bringup.nav2 import nav2
 from gossip_coverage.bringup.nav2_parameters import real_nav2
 from gossip_coverage.bringup.nodes import node, shutdown_allowance
 from gossip_coverage.bringup.runs import scratch_folder
-from gossip_coverage.ros.roster import find_robot
+from gossip_coverage.robot.scenario_reader import load_own
 from gossip_coverage.simulation.worlds import write_keep_out_mask, write_lidar_map
-from gossip_coverage_core.inputs import load_scenario
+from gossip_coverage_core.inputs import find_robot, load_scenario
 from gossip_coverage_core.scenario import floor_of
 from gossip_coverage_core.support.errors import InputError
 
@@ -31,7 +31,8 @@ _PASSED_ON = (
 
 
 def build(arguments: Arguments) -> list[Action]:
-    scenario, folder = load_scenario(arguments.text("scenario")), scratch_folder()
+    joining = {"key_file": str(arguments.file("key_file") or ""), "link": arguments.text("link")}
+    scenario, folder = load_own(arguments.text("scenario"), **joining), scratch_folder()
     if "room" in scenario.site_keys:  # The rest of the map exists only in a simulator.
         scenario = saved(load_scenario(arguments.text("scenario"), confine=True), folder)
     robot, floor = find_robot(scenario, arguments.text("robot")), floor_of(scenario)
@@ -44,6 +45,7 @@ def build(arguments: Arguments) -> list[Action]:
         set_initial_pose=arguments.flag("set_initial_pose"),
         initial_pose_spread=arguments.number("initial_pose_spread", 0, 10),
         set_speeds=arguments.flag("nav2") and arguments.has_bundled_nav2,
+        **{name: value for name, value in joining.items() if value},
         **{name: arguments.text(name) for name in _PASSED_ON if arguments.text(name)},
     )
     actions = [shutdown_allowance(), node(spec, namespace, arguments.file("node_params"))]
@@ -61,7 +63,7 @@ def build(arguments: Arguments) -> list[Action]:
         use_sim_time=use_sim_time,
         stamped=stamped,
         keep_out=write_keep_out_mask(floor, folder),
-        docks=bool(scenario.docks),
+        docks=bool(scenario.docks) or not scenario.lists_robots,
     )
     return [*actions, nav2(setup, folder)]
 
@@ -70,6 +72,8 @@ def generate_launch_description() -> LaunchDescription:
     own = (
         "scenario",
         "robot",
+        "key_file",
+        "link",
         "namespace",
         "use_sim_time",
         "set_initial_pose",

@@ -7,7 +7,7 @@ from typing import NamedTuple, get_args
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
-from gossip_coverage_core.scenario import DockingName
+from gossip_coverage_core.scenario import DockingName, LinkName
 from gossip_coverage_core.support.errors import InputError
 
 from .nav2_file import DEFAULT_FILE
@@ -47,6 +47,8 @@ _ARGUMENTS = {
     "nav2_params": _Argument(str(DEFAULT_FILE), "A Nav2 parameter file, such as nav2_bringup's."),
     "stage_models": _Argument("", "A file of more models for Stage: things that the map lacks."),
     "robot": _Argument(None, "The robot's name. One that the scenario does not list is a guest."),
+    "key_file": _Argument("", "With a bare map as the scenario, the key of the fleet to join."),
+    "link": _Argument("", "That fleet's link. Empty for mesh.", ("", *get_args(LinkName))),
     "namespace": _Argument("", "The namespace of the robot's Nav2. Empty for none."),
     "set_initial_pose": _flag(
         False, "Give an AMCL with no pose the robot's start in the scenario."

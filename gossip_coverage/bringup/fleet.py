@@ -78,9 +78,7 @@ def fleet_nodes(
             own["loss"] = float(scenario.faults.loss)
         nodes.append(NodeSpec("coverage_node", own, robot.name))
     if navigator == "builtin":
-        nodes.append(NodeSpec("sim_robots", {**shared, "use_sim_time": False}))
-    if use_sim_time and rehearsal and any(robot.battery for robot in scenario.robots):
-        nodes.append(NodeSpec("sim_batteries", {**shared, "built_in": navigator == "builtin"}))
+        nodes.append(NodeSpec("sim_robots", {**shared, "use_sim_time": False, "batteries": True}))
     return nodes
 
 

@@ -18,7 +18,7 @@ from ..ros.limits import MAX_SPEEDUP, check_drivable
 from ..simulation.worlds import World, write_keep_out_mask, write_lidar_map
 from . import simulators
 from .arguments import Arguments
-from .fleet import NodeSpec, fleet_nodes, new_run_folder, rehearsed, with_parameters
+from .fleet import NodeSpec, Parameters, fleet_nodes, new_run_folder, rehearsed, with_parameters
 from .loopback import private_domain
 from .nav2 import nav2
 from .nav2_parameters import simulated_nav2
@@ -63,6 +63,12 @@ def rehearse(arguments: Arguments, simulator: str | None) -> list[Action]:
         actions.append(_keep_to_loopback(folder))
     if simulator:
         actions += simulate(World(scenario, speedup=speedup), simulator, folder, arguments)
+        shared: Parameters = {
+            "scenario": str(scenario.path),
+            "use_sim_time": True,
+            "speedup": speedup,
+        }
+        specs.append(NodeSpec("sim_batteries", shared))  # A change may bring the first battery.
     if arguments.flag("rviz"):
         actions.append(rviz(scenario, folder, use_sim_time=True))
     return [*actions, *(node(_on_our_nav2(spec, arguments)) for spec in specs)]

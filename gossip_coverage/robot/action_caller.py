@@ -25,13 +25,17 @@ class ActionCaller:
         self._clients: dict[str, Client] = {}
         self._act: Act | None = None
         self._call: Future | None = None
-        self._find_by = 0.0
+        self._find_by = self._deadline = 0.0
+
+    def is_busy(self, now: float) -> bool:
+        return self._act is not None and now < self._deadline
 
     def begin(self, now: float, act: Act) -> None:
         if self._act and self._call:
             self._clients[self._act.name].remove_pending_request(self._call)
         self._act, self._call = act, None
         self._find_by = now + _SHARE_TO_FIND_IT * act.deadline
+        self._deadline = now + act.deadline
 
     def update(self, now: float) -> None:
         if self._act is None:

@@ -12,12 +12,19 @@ from gossip_coverage_core.features.charging import BatteryReading
 from ..ros.context import Context
 
 _PERIOD = 1.0  # s between readings that are passed on. Some drivers send fifty a second.
+_CONNECTED = BatteryState.POWER_SUPPLY_STATUS_CHARGING, BatteryState.POWER_SUPPLY_STATUS_FULL
 
 
 class BatteryReader:
-    def __init__(self, context: Context, topic: str, deliver: Callable[[Event], None]) -> None:
+    def __init__(
+        self,
+        context: Context,
+        topic: str,
+        deliver: Callable[[Event], None],
+        on_charger: Callable[[], None],
+    ) -> None:
         self._watch = context.watch
-        self._deliver = deliver
+        self._deliver, self._on_charger = deliver, on_charger
         self._due = 0.0
         context.node.create_subscription(BatteryState, topic, self._read, qos_profile_sensor_data)
 
@@ -25,6 +32,8 @@ class BatteryReader:
         now = self._watch.now()
         if now >= self._due:
             self._due = now + _PERIOD
+            if message.power_supply_status in _CONNECTED:
+                self._on_charger()
             self._deliver(reading_of(message))
 
 

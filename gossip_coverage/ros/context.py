@@ -1,10 +1,10 @@
 """What the coverage node, the broker and the monitor all start from."""
 
+import time
 from collections import Counter
 from collections.abc import Callable
 
 from gossip_coverage_core.agent.protocol.frames import Codec
-from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.scenario import Scenario
 
 from .fleet_key import read_key
@@ -12,19 +12,23 @@ from .parameters import declare_scenario, declare_speedup
 from .places import Places
 from .roster import Roster
 from .runtime.lean_node import LeanNode
-from .timing import Stopwatch
+from .timing import Stopwatch, ros_time
 
 _SILENCE = 10.0  # s of real time without a beacon, after which a robot is taken off the roster
+_A_DATE = 1e9  # s. A /clock that reads more is a replay's, and tells the date itself.
 
 
 class Context:
-    def __init__(self, node: LeanNode, read: Callable[[str], Scenario] = load_scenario) -> None:
+    def __init__(
+        self, node: LeanNode, own: Scenario | None = None, running: Scenario | None = None
+    ) -> None:
         self.node = node
-        self.own = declare_scenario(node, read)
+        self.own = own or declare_scenario(node)
         """The scenario in this machine's file."""
-        self.scenario = self.own
+        self.scenario = running or self.own
         """The one that the fleet runs. Read it anew each time, or follow it with `on_change`."""
-        self.real_second = max(declare_speedup(node), 1.0)
+        self.speedup = declare_speedup(node)
+        self.real_second = max(self.speedup, 1.0)
         """A second of real time, on the node's clock. A fast clock makes no message faster."""
         self.watch = Stopwatch(node)
         self.places = Places(self.scenario)
@@ -35,6 +39,18 @@ class Context:
         silence = _SILENCE * self.real_second
         self.roster = Roster(node, self.scenario, self.codec, self.watch, silence, self.dropped)
         self._followers: list[Callable[[Scenario], None]] = [self.roster.follow]
+
+    def date(self) -> float | None:
+        """Seconds since 1970. None on simulated time that is yet to be heard, or has no time zone.
+
+        That runs from the scenario's start, so all nodes agree on it, whenever they were started.
+        """
+        if not self.watch.simulated:
+            return time.time()
+        seconds, start = ros_time(self.node), self.scenario.start_date
+        if seconds > _A_DATE:
+            return seconds
+        return start + seconds if seconds and start is not None else None
 
     def on_change(self, callback: Callable[[Scenario], None]) -> None:
         """Callbacks get each new scenario, in the order in which they were given."""

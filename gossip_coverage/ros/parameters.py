@@ -29,7 +29,7 @@ def declare(
     """The parameter's value. A whole number is taken for a float, which rclpy would refuse."""
     descriptor = ParameterDescriptor(description=description, read_only=True, dynamic_typing=True)
     if choices:
-        descriptor.additional_constraints = f"one of {', '.join(choices)}"
+        descriptor.additional_constraints = f"one of {', '.join(filter(None, choices))}"
     if limits:
         descriptor.additional_constraints = f"from {limits[0]:g} to {limits[1]:g}"
     value = node.declare_parameter(name, default, descriptor).value

@@ -14,9 +14,11 @@ class DifferentialDrive:
 
     def __init__(self, pose: Pose, speed: float, turn_rate: float | None = None) -> None:
         self.pose = pose
-        self._speed = speed
-        self._turn_rate = turn_rate or TURN_RATE
         self._waypoints: deque[list[float]] = deque()
+        self.set_speeds(speed, turn_rate)
+
+    def set_speeds(self, speed: float, turn_rate: float | None) -> None:
+        self._speed, self._turn_rate = speed, turn_rate or TURN_RATE
 
     def follow(self, route: Floats) -> None:
         self._waypoints = deque(route.tolist())

@@ -10,15 +10,19 @@ from nav_msgs.msg import Path
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
+from gossip_coverage_core.agent.weighting import weighting_at
+from gossip_coverage_core.inputs import find_robot
+from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.site.pose import Pose
 
 from ..ros import topics
+from ..ros.context import Context
+from ..ros.edition_watch import follow_fleet
 from ..ros.messages import LATCHED, RELIABLE, pose_message, route_of, stamp
-from ..ros.parameters import declare, declare_scenario, declare_speedup
-from ..ros.places import Places
-from ..ros.roster import find_robot
+from ..ros.parameters import declare
 from ..ros.runtime.process import run_node
-from ..ros.timing import Stopwatch, wall_timer
+from ..ros.timing import ros_time, wall_timer
+from .batteries import Batteries
 from .sim_body import DifferentialDrive
 
 _STEP = 0.1  # s of simulated time, where the rate allows
@@ -34,24 +38,32 @@ _WAIT_FOR_DISCOVERY = 0.25  # for each robot
 
 class SimulatedRobot:
     def __init__(self, node: Node, name: str, body: DifferentialDrive) -> None:
-        self._body = body
+        self._node, self.body = node, body
         self._poses = node.create_publisher(PoseStamped, topics.sim_pose(name), LATCHED)
         self._poses.publish(pose_message(body.pose))
-        node.create_subscription(Path, topics.sim_path(name), self._on_path, LATCHED)
+        self._paths = node.create_subscription(Path, topics.sim_path(name), self._on_path, LATCHED)
 
     @property
     def has_driver(self) -> bool:
         return bool(self._poses.get_subscription_count())
 
+    @property
+    def has_twin(self) -> bool:
+        return bool(self._node.count_publishers(self._poses.topic_name) > 1)
+
+    def close(self) -> None:
+        self._node.destroy_publisher(self._poses)
+        self._node.destroy_subscription(self._paths)
+
     def advance(self, step: float) -> None:
-        before = self._body.pose
-        self._body.advance(step)
-        if self._body.pose != before:
-            self._poses.publish(pose_message(self._body.pose))
+        before = self.body.pose
+        self.body.advance(step)
+        if self.body.pose != before:
+            self._poses.publish(pose_message(self.body.pose))
 
     def _on_path(self, message: Path) -> None:
         route = route_of(message)
-        self._body.follow(route[np.isfinite(route).all(axis=1)])
+        self.body.follow(route[np.isfinite(route).all(axis=1)])
 
 
 class SimRobots:
@@ -59,20 +71,28 @@ class SimRobots:
 
     def __init__(self, node: Node) -> None:
         self._node = node
-        self._scenario = scenario = declare_scenario(node)
-        speedup = declare_speedup(node)
+        self._context = context = Context(node)
+        scenario, speedup = context.own, context.speedup
+        listed = [robot.name for robot in scenario.robots]
         names = declare(
             node,
             "robots",
-            [robot.name for robot in scenario.robots],
+            listed,
             "The robots to simulate. One that is not in the scenario starts on a random vertex.",
         )
-        self._places = Places(scenario)
-        self._robots = [SimulatedRobot(node, name, self._body(name)) for name in names]
-        self._now = 0.0
+        has_batteries = declare(node, "batteries", False, "Simulate the robots' batteries too.")
+        self._batteries = Batteries(node, scenario, speedup) if has_batteries else None
+        self._robots = {name: SimulatedRobot(node, name, self._body(name)) for name in names}
+        self._is_the_world = not context.watch.simulated and {*listed} <= {*names}
+        self._known, self._added = {*names}, set[str]()
+        self._now = self._next_reading = 0.0
+        self._fit(scenario)
+        context.on_change(self._fit)
+        follow_fleet(context)
+        wall_timer(node, 1.0, self._yield_to_twins)
         period = max(_STEP / max(speedup, 1.0), 1 / _MAX_STEPS, len(names) / _MAX_ROBOT_STEPS)
-        if node.get_parameter("use_sim_time").value:
-            wall_timer(node, period, partial(self._follow_clock, Stopwatch(node)))
+        if context.watch.simulated:
+            wall_timer(node, period, self._follow_clock)
             return
         self._clock = node.create_publisher(Clock, "/clock", 1)
         self._tasks = node.create_publisher(PoseStamped, topics.TASK, RELIABLE)
@@ -83,34 +103,62 @@ class SimRobots:
     def close(self) -> None:
         """Nothing outlives the process."""
 
+    def _fit(self, scenario: Scenario) -> None:
+        """A robot that is added gets a body at its start. One that is removed keeps its own."""
+        for robot in scenario.robots if self._is_the_world else ():
+            if (name := robot.name) not in self._known:
+                self._known.add(name)
+                if not self._node.count_publishers(topics.sim_pose(name)):
+                    self._robots[name] = SimulatedRobot(self._node, name, self._body(name))
+                    self._added.add(name)
+        robots = [find_robot(scenario, name) for name in self._robots]
+        for robot in robots:
+            self._robots[robot.name].body.set_speeds(robot.speed, robot.turn_rate)
+        if self._batteries:
+            self._batteries.fit(robots, scenario.docks)
+
+    def _yield_to_twins(self) -> None:
+        """An added robot may come with a `sim_robots` of its own."""
+        for name in [name for name in self._added if self._robots[name].has_twin]:
+            self._added.remove(name)
+            self._robots.pop(name).close()
+            self._fit(self._context.scenario)
+
     def _body(self, name: str) -> DifferentialDrive:
-        robot = find_robot(self._scenario, name)
+        scenario = self._context.scenario
+        robot = find_robot(scenario, name)
         if robot.pose:
             return DifferentialDrive(Pose(*robot.pose), robot.speed, robot.turn_rate)
-        vertex = random.Random(f"{self._scenario.seed} {name}").randrange(self._scenario.graph.n)
-        x, y = self._places.xy[vertex]
+        vertex = random.Random(f"{scenario.seed} {name}").randrange(scenario.graph.n)
+        x, y = self._context.places.xy[vertex]
         return DifferentialDrive(Pose(x, y, 0.0), robot.speed, robot.turn_rate)
 
-    def _follow_clock(self, watch: Stopwatch) -> None:
-        self._advance(watch.now())
+    def _follow_clock(self) -> None:
+        self._advance(self._context.watch.now(), ros_time(self._node))
 
     def _step_clock(self, step: float) -> None:
         """Steps are fixed, so a machine that falls behind slows the clock and skips nothing."""
         if self._now == 0 and not self._fleet_is_up():
             return
-        self._advance(self._now + step)
+        self._advance(self._now + step, self._now + step)
         self._clock.publish(Clock(clock=stamp(self._now)))
         self._draw_tasks(step)
 
-    def _advance(self, now: float) -> None:
+    def _advance(self, now: float, clock: float) -> None:
         step, self._now = now - self._now, now
-        for robot in self._robots:
+        for robot in self._robots.values():
             robot.advance(step)
+        if self._batteries and now >= self._next_reading:
+            self._next_reading = now + self._batteries.period
+            for name, robot in self._robots.items():
+                self._batteries.place(name, *robot.body.pose[:2])
+            self._batteries.publish(now, clock)
 
     def _fleet_is_up(self) -> bool:
         """On a fast clock, a robot that starts a few seconds late would be taken for dead."""
         now = time.monotonic()
-        if not all(robot.has_driver for robot in self._robots):
+        removed = {robot.name for robot in self._context.scenario.removed}
+        if not all(robot.has_driver or name in removed for name, robot in self._robots.items()):
             self._last_missed_driver = now
             return now - self._started > _WAIT_FOR_ROBOTS
         wait = _WAIT_FOR_DISCOVERY * len(self._robots)
@@ -119,9 +167,11 @@ class SimRobots:
         return now - self._last_missed_driver > wait
 
     def _draw_tasks(self, step: float) -> None:
-        phi = self._scenario.graph.phi
-        for order in range(self._rng.poisson(self._scenario.tasks.rate * step)):
-            x, y = self._places.xy[self._rng.choice(len(phi), p=phi / phi.sum())]
+        scenario = self._context.scenario
+        start = scenario.start_date
+        phi = weighting_at(scenario, None if start is None else start + self._now).phi
+        for order in range(self._rng.poisson(scenario.tasks.rate * step)):
+            x, y = self._context.places.xy[self._rng.choice(len(phi), p=phi / phi.sum())]
             # Tasks at one place differ by their stamps alone.
             self._tasks.publish(pose_message(Pose(x, y, 0.0), self._now + order * 1e-6))
 

@@ -69,6 +69,11 @@ class Errands:
         known = [*self._docks, *self._former_docks] if self._may_be_docked else []
         self._docks, self._former_docks = docks, [dock for dock in known if dock.pose not in poses]
 
+    def note_charger(self, pose: Pose) -> None:
+        """A robot may be switched off on a dock, and wake to a scenario that has it elsewhere."""
+        if self._may_be_docked and self._steps is None and not self._dock_under(pose):
+            self._former_docks.append(_unlisted_dock(pose))
+
     def start(self, errand: Errand) -> None:
         self.current, self._steps = errand, None
 
@@ -212,7 +217,7 @@ class Errands:
             is_aligned = angle_between(2 * pose.yaw, 2 * dock.pose[2]) < 2.5 * _ALIGNED
             if (miss <= ON_DOCK and is_aligned) or (miss <= _SENSED and self._says_docked):
                 return dock
-        return Dock("that the scenario lacks", -1, pose) if self._says_docked else None
+        return _unlisted_dock(pose) if self._says_docked else None
 
     def _is_taken(self, dock: Dock, pose: Pose) -> bool:
         is_ours, place = self._dock_under(pose) == dock, np.array(dock.pose[:2])
@@ -228,6 +233,10 @@ class Errands:
 
     def _offered(self, *actions: str) -> list[str]:
         return [action for action in actions if action in self._pilot.actions]
+
+
+def _unlisted_dock(pose: Pose) -> Dock:
+    return Dock("that the scenario lacks", -1, pose)
 
 
 def _from_outside(route: Floats, place: Sequence[float] | Floats, dock: Dock) -> Floats:

@@ -44,7 +44,14 @@ class StandInNode:
     def __init__(self, machines, scenario=None, **parameters):
         """With a `scenario`, its file differs from the others'."""
         self._machines, self._parameters, self.scenario = machines, parameters, scenario
-        self.dropped = Counter()
+        self.dropped, self.next_program, self._undo = Counter(), None, []
+
+    def start_anew(self, make_host):
+        self.next_program = make_host
+
+    def destroy_node(self):
+        while self._undo:
+            self._undo.pop()()
 
     def __getattr__(self, name):
         """For services and logs."""
@@ -69,18 +76,24 @@ class StandInNode:
         return 1
 
     def create_timer(self, period, callback, **_):
-        self._machines.timers.append(SimpleNamespace(period=period, callback=callback, due=0.0))
+        self._add(self._machines.timers, SimpleNamespace(period=period, callback=callback, due=0.0))
 
     def create_guard_condition(self, callback):
         return SimpleNamespace(trigger=partial(self._machines.calls.append, callback))
 
     def create_publisher(self, kind, topic, qos):
         publish = partial(self._machines.publish, topic)
-        return SimpleNamespace(publish=publish, get_subscription_count=lambda: 1)
+        return SimpleNamespace(
+            publish=publish, get_subscription_count=lambda: 1, wait_for_all_acked=lambda _: True
+        )
 
     def create_subscription(self, kind, topic, callback, qos):
         subscribers = self._machines.subscribers[topic]
-        subscribers.append(lambda data: callback(deserialize_message(data, kind)))
+        self._add(subscribers, lambda data: callback(deserialize_message(data, kind)))
+
+    def _add(self, entities, entity):
+        entities.append(entity)
+        self._undo.append(partial(entities.remove, entity))
 
 
 class _Polled:
@@ -127,6 +140,9 @@ class _AtOnce:
         future.set_result(work())
         return future
 
+    def shutdown(self):
+        pass
+
 
 def _raise_again(*_):
     raise
@@ -135,11 +151,16 @@ def _raise_again(*_):
 @contextlib.contextmanager
 def machines_for(scenario):
     machines = Machines()
+
+    def scenario_of(node, *_):
+        return node.scenario or scenario
+
     stand_ins = {
         "time.monotonic": lambda: machines.now,
         "gossip_coverage.mesh.link._clock": lambda: machines.now,
         "gossip_coverage.mesh.link.Sockets": partial(_Sockets, machines.inboxes),
-        "gossip_coverage.ros.context.declare_scenario": lambda node, *_: node.scenario or scenario,
+        "gossip_coverage.ros.context.declare_scenario": scenario_of,
+        "gossip_coverage.robot.outset.declare_scenario": scenario_of,
         "gossip_coverage.ros.drops._log.exception": _raise_again,
         "gossip_coverage.ros.runtime.background.ThreadPoolExecutor": _AtOnce,
         "gossip_coverage.robot.navigators.builtin.PolledSubscription": _Polled,

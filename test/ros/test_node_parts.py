@@ -20,6 +20,7 @@ from rosgraph_msgs.msg import Clock
 from sample_files import SAMPLES
 from std_msgs.msg import MultiArrayDimension, UInt8MultiArray
 
+from gossip_coverage.robot.outset import find_outset
 from gossip_coverage.robot.state_store import StateStore
 from gossip_coverage.ros import topics
 from gossip_coverage.ros.drops import DropWatch
@@ -152,9 +153,12 @@ def test_a_robot_resumes_from_its_latest_file_whatever_graph_that_was_for(
     def start_and_note(task_id, **overrides):
         """Returns the ids of the tasks that it found saved."""
         scenario = load_scenario("square", **overrides)
-        node = Node(f"life_{task_id}", context=fleet.node.context)
+        named = {"scenario": "square", "robot": "robot0"}
+        parameters = [Parameter(name, value=value) for name, value in named.items()]
+        node = Node(f"life_{task_id}", context=fleet.node.context, parameter_overrides=parameters)
+        outset = find_outset(node, (scenario, scenario))
         context = SimpleNamespace(node=node, scenario=scenario, watch=Stopwatch(node))
-        store, bench = StateStore(context, scenario.robots[0]), Bench(scenario)
+        store, bench = StateStore(context, outset), Bench(scenario)
         bench.start(scenario.robots[0], saved=store.loaded)
         bench.tell(0, TaskHeard(Task(task_id, 0, *scenario.graph.xy[0])))
         store.save(bench.agents[0].snapshot())

@@ -91,6 +91,9 @@ class Navigator(ABC):
     def keep_off(self, polygons: Sequence[Floats]) -> None:  # noqa: B027
         """Replaces the areas that the robot may leave but not enter, each (k, 2) corners."""
 
+    def note_charger(self) -> None:  # noqa: B027
+        """The battery says that the robot is on a charger, which the scenario may have lost."""
+
     def take_up(self, scenario: Scenario, robot: Robot) -> None:  # noqa: B027
         """A new scenario on the same graph, after `cancel`. What it knows of its pose stays."""
 

@@ -30,6 +30,11 @@ class LeanNode(Node):  # type: ignore[misc]
         self.after_each_callback: list[Callable[[], None]] = []
         self.dropped: Counter[str] = Counter()
         """Messages, by reason."""
+        self.next_program: Callable[[LeanNode], Any] | None = None
+
+    def start_anew(self, make_host: Callable[["LeanNode"], Any]) -> None:
+        """Ends this node after the callback. Its process goes on with a new one."""
+        self.next_program = make_host
 
     def create_publisher(self, *arguments: Any, **options: Any) -> Any:
         options.setdefault("event_callbacks", PublisherEventCallbacks(use_default_callbacks=False))

@@ -43,7 +43,18 @@ def run_node(name: str, make_host: Callable[[Node], NodeProgram]) -> None:
     _check_arguments()
     # rclpy's own handlers would shut ROS down before the robot could be told to stop.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    node = LeanNode(name)
+    program: Callable[[Node], NodeProgram] | None = make_host
+    try:
+        while program and not stopping.is_set():
+            program = _run(LeanNode(name), program, stopping)
+    finally:
+        rclpy.try_shutdown()
+
+
+def _run(
+    node: LeanNode, make_host: Callable[[Node], NodeProgram], stopping: threading.Event
+) -> Callable[[Node], NodeProgram] | None:
+    """Returns what is to run next, if anything."""
     logging.basicConfig(handlers=[_RosLogHandler(node)], format="%(message)s", force=True)
     logging.getLogger("gossip_coverage").setLevel(logging.INFO)
     try:
@@ -53,7 +64,7 @@ def run_node(name: str, make_host: Callable[[Node], NodeProgram]) -> None:
         sys.exit(2)
     finally:
         node.destroy_node()
-        rclpy.try_shutdown()
+    return node.next_program
 
 
 def _check_arguments() -> None:
@@ -97,7 +108,7 @@ def _spin(node: LeanNode, make_host: Callable[[Node], NodeProgram], stop: thread
         stack.callback(make_host(node).close)
         # It needs a timer anyway: a signal does not end a wait, and messages may cease.
         wall_timer(node, 1.0, _free_memory_returner())
-        while not stop.is_set():
+        while not (stop.is_set() or node.next_program):
             executor.spin_once()
             for call in node.after_each_callback:
                 call()

@@ -17,7 +17,7 @@ from gossip_coverage.mesh import Identity, Mesh, MessageKind, Role
 from gossip_coverage.mesh.beacons import pack_beacon
 from gossip_coverage.mesh.reports import pack_task
 from gossip_coverage.monitor.coverage_monitor import CoverageMonitor
-from gossip_coverage.robot.coverage_node import CoverageNode
+from gossip_coverage.robot.coverage_node import start
 from gossip_coverage.ros import topics
 from gossip_coverage.ros.messages import pose_message
 from gossip_coverage_core.agent.protocol.frames import Beacon
@@ -89,7 +89,7 @@ def run(data):
     with machines_for(scenario) as machines:
         nodes = [StandInNode(machines, robot="ada", navigator="builtin", state_file="")]
         nodes.append(StandInNode(machines))
-        CoverageNode(nodes[0])
+        start(nodes[0])
         monitor = CoverageMonitor(nodes[1])
         senders = [Mesh(scenario, KEY, member) for member in (scenario.robots[1], Role.COMMAND)]
         for sender in senders:

@@ -47,6 +47,7 @@ class Nav2Navigator(Navigator):
             backwards=settings.dock_backwards,
         )
         self._sensor = sensor = create3.DockSensor(node, is_fitted=settings.docking == "create3")
+        self._starts_on_charger = False
         self._first = self._latest = scenario, robot
         start = Pose(*robot.pose) if robot.pose else None
         self._locator = Locator(node, settings, start, lambda: self._docked_start(sensor.is_docked))
@@ -112,6 +113,8 @@ class Nav2Navigator(Navigator):
         self._speeds.update(server_is_up=bool(pilot.actions))
         pilot.tolerance = self._jobs.tolerance or pilot.tolerance
         self._check_pose(now)
+        if self._starts_on_charger:
+            self.note_charger()
         pose, outcome, job = self.pose, None, pilot.job
         bad_pose = locator.problem or pilot.pose_check.problem
         if pose is None and self._sensor.is_docked and not self._docked_start(True):
@@ -140,6 +143,11 @@ class Nav2Navigator(Navigator):
 
     def keep_off(self, polygons: Sequence[Floats]) -> None:
         self._pilot.driver.keep_off([np.asarray(corners, dtype=float) for corners in polygons])
+
+    def note_charger(self) -> None:
+        if pose := self.pose:
+            self._errands.note_charger(pose)
+        self._starts_on_charger = pose is None
 
     def take_up(self, scenario: Scenario, robot: Robot) -> None:
         self._terrain.docks = _places_of(scenario.docks)

@@ -8,7 +8,7 @@ from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 from std_srvs.srv import Trigger
 
-from .....ros.checks.finding import Finding
+from .....ros.checks.finding import Finding, cause_and_fix
 from .. import inquiry
 from ..actions import action_type, cancel_service
 from ..inquiry import Inquiry
@@ -114,5 +114,4 @@ def _has_detector(node: Node) -> Inquiry[bool]:
 
 
 def _finding(level: Literal["ok", "skip", "warn", "fail"], text: str) -> Finding:
-    cause, _, fix = text.partition(": ")
-    return Finding("docking", level, cause, fix)
+    return Finding("docking", level, *cause_and_fix(text))

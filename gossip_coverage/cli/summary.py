@@ -2,12 +2,15 @@
 
 import argparse
 import contextlib
+from datetime import datetime
 from typing import Any
 
 from gossip_coverage_core.scenario import Faults, Scenario
 from gossip_coverage_core.support.terminal import printable
 
 from .outcome import Outcome
+
+_CHANGES_SHOWN = 3
 
 
 def add_strict(parser: argparse.ArgumentParser) -> None:
@@ -29,6 +32,7 @@ def print_summary(scenario: Scenario, values: dict[str, Any]) -> None:
         with contextlib.suppress(KeyError):
             print(line.format(**{key: v for key, v in figures.items() if v is not None}))
 
+    _print_dates(scenario, values)
     say("cost: {initial_cost:.3f} m at first, {cost:.3f} m at the end")
     effort = "{sim_time:.0f} s, {meetings} meetings and {exchanges} exchanges"
     if values["converged"]:
@@ -48,16 +52,15 @@ def print_summary(scenario: Scenario, values: dict[str, Any]) -> None:
         )
     if closed := len(values.get("closed", ())):
         print(f"closed at the end: {closed} of {scenario.graph.n} vertices")
+    fleet = "" if values["changes"] else f" of {len(values['robots'])}"
     say(
         "batteries: {charges} charges, the lowest level {lowest_charge:.0%}, "
-        f"{{mean_robots_at_work:.1f}} of {len(values['robots'])} robots at work on average"
+        f"{{mean_robots_at_work:.1f}}{fleet} robots at work on average"
     )
-    if scenario.checkpoints:
-        say(
-            "checkpoints: {done} visits in time, {late} late, {missed} missed; "
-            "{failed} tries failed",
-            values["checkpoints"],
-        )
+    if scenario.checkpoints or any(values["checkpoints"].values()):
+        line = "checkpoints: {done} visits in time, {late} late, {missed} missed"
+        line += ", {excused} excused" * bool(values["checkpoints"].get("excused"))
+        say(line + "; {failed} tries failed", values["checkpoints"])
     if scenario.duration:
         say("idleness: mean {mean_idleness:.0f} s, worst {worst_idleness:.0f} s")
         say("speed: mean {mean_speed:.2f} m/s, waits included")
@@ -74,6 +77,22 @@ def print_summary(scenario: Scenario, values: dict[str, Any]) -> None:
     if has_shifts and values["converged"] and not scenario.duration:
         print("warning: with no `duration`, the run is too short to try batteries or checkpoints")
     _print_verdict(values)
+
+
+def _print_dates(scenario: Scenario, values: dict[str, Any]) -> None:
+    def local(text: str) -> str:
+        return f"{datetime.fromisoformat(text):%a %Y-%m-%d %H:%M}"
+
+    if values["starts_at"] and (scenario.time_zone or values["changes"]):
+        span = f"from {local(values['starts_at'])} to {local(values['ends_at'])}"
+        rest = f"; {values['off_duty'] / 3600:,.1f} h of that off duty" * bool(values["off_duty"])
+        print(f"{span}, {values['time_zone'] or 'local time'}{rest}")
+    for change in values["changes"]:
+        when = local(change["at"]) if change["at"] else f"{change['t']:,.0f} s"
+        what, more = change["what"][:_CHANGES_SHOWN], len(change["what"]) - _CHANGES_SHOWN
+        words = "; ".join(what + [f"and {more} more"] * (more > 0)) or "nothing differs"
+        by = f" by {change['by']}" if change["by"] else ""
+        print(printable(f"changed at {when}{by}: {words}"))
 
 
 def _print_verdict(values: dict[str, Any]) -> None:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -14,19 +15,21 @@ from std_msgs.msg import String
 
 from gossip_coverage_core.agent.protocol.frames import Beacon
 from gossip_coverage_core.features.tasks import Task
+from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.simulator.obstacles import Blockages
-from gossip_coverage_core.storage.runlog import RunLogWriter
 from gossip_coverage_core.support.outputs import DAMAGE
 from gossip_coverage_core.support.terminal import printable
 
 from ..ros import topics
 from ..ros.context import Context
+from ..ros.edition_watch import Editions, follow_fleet
 from ..ros.messages import EVERY_ONE, LATCHED, RELIABLE, status_message, values_of, xy_of
 from ..ros.parameters import declare
 from ..ros.robot_status import RobotStatus, counts_in
 from ..ros.runtime.process import run_node
 from ..ros.timing import ros_time, wall_timer
 from .clicks import Clicks
+from .daily_logs import DailyLogs
 from .display import Display
 from .fleet_record import FleetRecord
 from .health import FleetHealth
@@ -38,7 +41,12 @@ _REVIEW_PERIOD = 0.5  # s of real time
 class CoverageMonitor:
     def __init__(self, node: Node) -> None:
         self._context = context = Context(node)
-        path = declare(node, "run_log", "", "Where to write the run log. Empty for nowhere.")
+        path = declare(
+            node,
+            "run_log",
+            "",
+            "Where to write the run log. Empty for nowhere. Later days' logs go beside it.",
+        )
         self._until_converged = declare(
             node,
             "until_converged",
@@ -48,14 +56,15 @@ class CoverageMonitor:
         )
         built_in = declare(node, "built_in", False, "The robots meet the scenario's blockages.")
         self._obstacles = Blockages(context.scenario) if built_in else None
-        log = RunLogWriter(Path(path or os.devnull).expanduser(), context.scenario, "ros")
+        self._logs = DailyLogs(Path(path or os.devnull).expanduser(), time.time)
+        log = self._logs.first(context.watch.now(), context.scenario)
         self._record = FleetRecord(context.scenario, log, context.real_second)
+        context.on_change(self._on_change)
         self._display = Display(context, self._record)
         self._requests = RequestLog(context, self._record)
         self._health = FleetHealth(context, self._requests, self._log_problems)
         self._status = node.create_publisher(DiagnosticArray, topics.STATUS, LATCHED)
-        self._ids = {robot.name: robot.id for robot in context.scenario.robots}
-        self._followed: set[int] = set()
+        self._followed: set[str] = set()
         self._was_converged = self._at_time_limit = False
         context.roster.listen(self._on_beacon)
         for topic in (topics.ROBOTS, topics.CENTRAL):
@@ -68,18 +77,25 @@ class CoverageMonitor:
             node.create_subscription(
                 DiagnosticArray, topic, partial(self._on_report, take), EVERY_ONE
             )
+        follow_fleet(context, self._on_editions)
         wall_timer(node, _REVIEW_PERIOD, self._review)
 
     def close(self) -> None:
         self._record.close(self._context.watch.now(), at_time_limit=self._at_time_limit)
         self._requests.close()
 
+    def _on_change(self, scenario: Scenario) -> None:
+        self._record.follow(self._context.watch.now(), scenario)
+
+    def _on_editions(self, editions: Editions) -> None:
+        for name, edition in editions.items():
+            self._record.runs(self._context.watch.now(), name, edition)
+
     def _on_beacon(self, now: float, beacon: Beacon) -> None:
         self._record.beacon(now, beacon)
-        if beacon.sender not in self._followed:  # Only now is it known to have our map and key.
-            self._followed.add(beacon.sender)
-            self._ids[beacon.name] = beacon.sender
-            on_territory = partial(self._on_territory, beacon.sender)
+        if beacon.name not in self._followed:  # Only now is it known to have our key.
+            self._followed.add(beacon.name)
+            on_territory = partial(self._on_territory, self._record.id_of(beacon.name))
             topic = topics.territory(beacon.name)
             self._context.node.create_subscription(GridCells, topic, on_territory, LATCHED)
 
@@ -88,14 +104,16 @@ class CoverageMonitor:
         self._record.claim(self._context.watch.now(), robot, territory)
 
     def _on_status(self, message: String) -> None:
+        if message.data == self._health.own_status:
+            return
         try:
             status = RobotStatus.from_json(message.data)
         except ValueError:
             self._context.dropped["report"] += 1
             return
         self._health.hear(status)
-        if (robot := self._ids.get(status.robot)) in self._followed:
-            self._record.status(self._context.watch.now(), robot, status)
+        if status.robot in self._followed:
+            self._record.status(self._context.watch.now(), self._record.id_of(status.robot), status)
 
     def _on_report(
         self,
@@ -104,7 +122,7 @@ class CoverageMonitor:
     ) -> None:
         for status in message.status:
             try:
-                robot = self._ids[status.hardware_id] if status.hardware_id else None
+                robot = self._record.known_id(status.hardware_id) if status.hardware_id else None
                 take(self._context.watch.now(), robot, status.message, values_of(status))
             except DAMAGE:
                 self._context.dropped["report"] += 1
@@ -117,10 +135,11 @@ class CoverageMonitor:
             return
         self._record.counts.take(robot, values.get("life", ""), counts_in(values))
         if kind in ("meeting", "exchange"):
-            self._record.meeting(now, robot, int(values["peer"]), kind == "exchange")
+            peer = self._context.roster.names[int(values["peer"])]
+            self._record.meeting(now, robot, self._record.id_of(peer), kind == "exchange")
         elif kind == "takeover":
-            peer = int(values["peer"])
-            self._record.takeover(now, robot, self._context.roster.names.get(peer, str(peer)))
+            silent = int(values["peer"])
+            self._record.takeover(now, robot, self._context.roster.names.get(silent, str(silent)))
         elif kind != "notice":
             self._record.command(now, robot, kind)
 
@@ -138,16 +157,18 @@ class CoverageMonitor:
     def _take_task(
         self, now: float, robot: int | None, status: str, values: dict[str, str]
     ) -> None:
-        task = Task(
-            int(values["id"]), int(values["vertex"]), float(values["x"]), float(values["y"])
-        )
+        vertex, x, y = int(values["vertex"]), float(values["x"]), float(values["y"])
+        if robot in self._record.on_other_map:
+            vertex = self._context.places.locate(x, y)
+        task = Task(int(values["id"]), vertex, x, y, name=values.get("name", ""))
         self._record.task(now, task, robot, status, values["reason"])
 
     def _review(self) -> None:
         now, scenario = self._context.watch.now(), self._context.scenario
-        for robot in self._context.roster.drop_silent(now):
-            self._record.silence(now, robot)
+        self._follow_roster(now)
         self._record.review(now)
+        if not self._until_converged:  # Whoever waits for that reads one log.
+            self._logs.follow(now, self._record)
         converged = self._record.converged
         self._publish_status(now, converged)
         # The second look gives the report of the last exchange time to arrive.
@@ -158,6 +179,17 @@ class CoverageMonitor:
             self._at_time_limit = now > max(scenario.time_limit, scenario.duration)
             if finished or self._at_time_limit or self._record.is_over_unconverged(now):
                 raise SystemExit
+
+    def _follow_roster(self, now: float) -> None:
+        """Robots of another map are where they say, whatever the numbers of their vertices."""
+        roster, record = self._context.roster, self._record
+        for robot in roster.drop_silent(now):
+            record.silence(now, record.id_of(roster.names[robot]))
+        strangers = {r: peer for r, peer in roster.peers.items() if r in roster.on_other_map}
+        record.on_other_map = {record.id_of(peer.name) for peer in strangers.values()}
+        for robot, peer in strangers.items():
+            vertex = self._context.places.locate(*peer.pose[:2])
+            self._on_beacon(now, Beacon(robot, peer.name, vertex, *peer.pose))
 
     def _has_played_out(self, now: float) -> bool:
         """The fleet must have found the blockages that are left at the end."""

@@ -1,6 +1,7 @@
 """The monitor's topics for RViz. Drawing is dear, so a topic with no listener gets none."""
 
 from array import array
+from collections.abc import Mapping
 from functools import partial
 
 from nav_msgs.msg import OccupancyGrid, Path
@@ -9,6 +10,7 @@ from visualization_msgs.msg import MarkerArray
 from gossip_coverage_core.site.floor import Floor
 from gossip_coverage_core.site.pose import Pose
 from gossip_coverage_core.support.arrays import Floats
+from gossip_coverage_core.traffic import Peer
 
 from ..ros import topics
 from ..ros.context import Context
@@ -45,16 +47,16 @@ class Display:
             self._territories.publish(self._painter.territories(self.caption))
         self._drawn = picture
         if self._markers.get_subscription_count():
-            self._follow_paths()
-            now, robots = self._context.watch.now(), self._context.roster.peers
+            now, peers = self._context.watch.now(), self._context.roster.peers
+            robots = {self._record.id_of(peer.name): peer for peer in peers.values()}
+            self._follow_paths(robots)
             self._markers.publish(self._painter.activity(now, robots, self._routes))
 
     def _draw_idleness(self) -> None:
         if self._idleness.get_subscription_count():
             self._idleness.publish(self._painter.idleness(self._context.watch.now()))
 
-    def _follow_paths(self) -> None:
-        peers = self._context.roster.peers
+    def _follow_paths(self, peers: Mapping[int, Peer]) -> None:
         for robot in peers.keys() - self._followed:
             self._followed.add(robot)
             topic, on_path = topics.path(peers[robot].name), partial(self._on_path, robot)

@@ -2,74 +2,79 @@
 
 import contextlib
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from gossip_coverage_core.agent.protocol.frames import Beacon
+from gossip_coverage_core.agent.weighting import next_change
 from gossip_coverage_core.features.patrol.tours import sight_of
-from gossip_coverage_core.features.tasks import Task
+from gossip_coverage_core.features.tasks import Task, occurrence_of
 from gossip_coverage_core.graphs import partition
-from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.scenario import Edition, Robot, Scenario, guest_id
 from gossip_coverage_core.simulator.convergence import Referee
 from gossip_coverage_core.simulator.idleness import Idleness
 from gossip_coverage_core.simulator.shift_end import ShiftEnd
 from gossip_coverage_core.storage.runlog import RunLogWriter
-from gossip_coverage_core.storage.runlog.figures import OUTCOMES, RunFigures, status_after
+from gossip_coverage_core.storage.runlog.changes import LoggedEdition
+from gossip_coverage_core.storage.runlog.checkpoints import CheckpointJudge, CheckpointVisit
+from gossip_coverage_core.storage.runlog.figures import RunFigures
+from gossip_coverage_core.storage.runlog.logged_scenario import LoggedScenario
+from gossip_coverage_core.storage.runlog.run_calendar import RunCalendar
 from gossip_coverage_core.storage.runlog.verdict import Ending, why_it_ended
 from gossip_coverage_core.support.arrays import Vertices
 from gossip_coverage_core.support.outputs import DAMAGE
 
 from ..ros.robot_status import RobotStatus
+from .carry_over import CarryOver
 from .counts import Counts
+from .task_record import TaskState, TaskStates
 
 _NOTHING: Vertices = np.empty(0, np.int32)
 _POSE_PERIOD = 0.5  # s between logged poses of one robot, at least
-_MAX_TASKS = 8192
 _RECOVERED = 0.02  # of a battery, more than its level wavers by
 _IN_FLIGHT = 2.0  # s of real time that the two claims of one exchange may arrive apart
 _DROPOUT = 30.0  # s of real time for which the monitor may lose the network
 
 
-@dataclass(frozen=True)
-class TaskState:
-    task: Task
-    status: str
-    reason: str
-    since: float
-
-    @property
-    def open(self) -> bool:
-        return self.status not in OUTCOMES
-
-
 class FleetRecord:
-    """Times are seconds since the run began."""
+    """Times are seconds since the run began.
+
+    A robot keeps the id that `id_of` gives it, also where the fleet turns out to have another order
+    of robots than the monitor's file.
+    """
 
     def __init__(self, scenario: Scenario, log: RunLogWriter, real_second: float) -> None:
-        self._log = log
+        self.log, self.scenario = log, scenario
+        self.calendar = RunCalendar(scenario.graph, LoggedScenario.of(scenario), log.start.date)
         self._patience = _IN_FLIGHT * real_second
         self._wait_for_the_silent = _DROPOUT * real_second
-        self._rebalances = scenario.rebalances
         self._unlogged: dict[int, Vertices] = {}
         self._log_by = math.inf
         self._names = {robot.id: robot.name for robot in scenario.robots}
+        self._fleet_names = dict(self._names)
+        """By the ids that robots use."""
+        self._first_ids = {robot.name: robot.id for robot in scenario.robots}
         self._presumed = partition.territories(scenario.initial_owner)
         """The initial territories of the robots that have not yet claimed one."""
-        self._never_heard = set(self._names)
+        self._heard: set[int] = set()
+        self._first_heard: dict[int, float] = {}
         self._silent: dict[int, Vertices] = {}
         self._leaving: set[int] = set()
-        self._figures = RunFigures(self._names)
+        self._figures = RunFigures(self.calendar)
+        self._checkpoints = CheckpointJudge(self.calendar, hears_all=False)
+        self._carried = CarryOver()
         self._shift = ShiftEnd(scenario, self._figures)
         self._duration = scenario.duration
-        self._empty = {r.id: r.battery.empty for r in scenario.robots if r.battery}
         self._flat: set[int] = set()
         self._pose_due: dict[int, float] = {}
         self.referee = Referee(scenario)
         docks = [dock.vertex for dock in scenario.docks]
-        self.idleness = Idleness(scenario.graph, sight=sight_of(scenario), docks=docks)
+        self.idleness = Idleness(
+            scenario.graph, 0.0, sight_of(scenario), docks, self.calendar.worked
+        )
         self.cost = self.referee.cost
         self.revision = 0
         """Rises with every change of territory."""
@@ -77,15 +82,28 @@ class FleetRecord:
         self._missed: dict[str, int] = {}
         self._unreported: set[int] = set()
         self.last_met: dict[tuple[int, int], float] = {}
-        self.tasks: dict[int, TaskState] = {}
+        self.tasks = TaskStates()
         self.statuses: dict[int, RobotStatus] = {}
         self.closures = self.referee.closures(self._names)
         """As in the run log's notice of that name."""
         self._surveyed: dict[int, object] = {}
+        self.on_other_map: set[int] = set()
+        """What these robots say of vertices and edges means nothing on this map."""
+        self._priorities_change = math.inf
+        self._follow_priorities(0.0)
+
+    def id_of(self, name: str) -> int:
+        return self._first_ids[name] if name in self._first_ids else guest_id(name)
+
+    def known_id(self, name: str) -> int:
+        """Raises KeyError for a robot that is not listed, and was never heard."""
+        if (robot := self.id_of(name)) not in self._names:
+            raise KeyError(name)
+        return robot
 
     @property
     def converged(self) -> bool:
-        if self._rebalances and (not self.is_up_to_date or self._has_a_move_pending):
+        if self.scenario.rebalances and (not self.is_up_to_date or self._has_a_move_pending):
             return False
         leaving = self._leaving & self.referee.claims.keys()
         return not self._presumed and self.referee.converged_but_for(leaving)
@@ -110,11 +128,14 @@ class FleetRecord:
         return self._shift.is_over(t) and self.referee.is_shared_out
 
     def beacon(self, t: float, beacon: Beacon) -> None:
-        robot = beacon.sender
-        self._never_heard.discard(robot)
+        robot, self._fleet_names[beacon.sender] = self.id_of(beacon.name), beacon.name
+        self._heard.add(robot)
+        if robot not in self._first_heard:
+            self._first_heard[robot] = t
+            self._checkpoints.await_fleet(list(self._first_heard.values()))
         if robot not in self._names:
             self._names[robot] = beacon.name
-            self._log.robot(t, robot, beacon.name)
+            self.log.robot(t, robot, beacon.name)
             self._fault(t, "join", robot)
         if robot in self._silent:
             self._fault(t, "return", robot)
@@ -122,17 +143,17 @@ class FleetRecord:
         self.idleness.visit(t, beacon.vertex)
         if t >= self._pose_due.get(robot, 0.0):
             self._pose_due[robot] = t + _POSE_PERIOD
-            self._log.pose(t, robot, beacon.x, beacon.y)
+            self.log.pose(t, robot, beacon.x, beacon.y)
 
-    def silence(self, t: float, robot: int) -> None:
+    def silence(self, t: float, robot: int, detail: str = "no beacon") -> None:
         """Dead or out of reach. Its claim counts again once it is heard."""
-        self._fault(t, "silence", robot, "no beacon")
+        self._fault(t, "silence", robot, detail)
         self._silent[robot] = self.referee.claims.get(robot, _NOTHING)
         self._set_claim(t, robot, _NOTHING)
 
     def claim(self, t: float, robot: int, territory: Vertices) -> None:
         self._presumed.pop(robot, None)
-        self._never_heard.discard(robot)
+        self._heard.add(robot)
         self._unreported.add(robot)
         if robot in self._silent:
             self._silent[robot] = territory
@@ -142,9 +163,13 @@ class FleetRecord:
         for absent, presumed in list(self._presumed.items()):
             if np.isin(presumed, territory).any():
                 del self._presumed[absent]
+                if absent in self._silent:
+                    self._silent[absent] = _NOTHING
                 self._set_claim(t, absent, _NOTHING)
 
     def status(self, t: float, robot: int, status: RobotStatus) -> None:
+        if robot in self.on_other_map:
+            status = replace(status, findings={})
         self.statuses[robot] = status
         self.counts.take(robot, status.life, status.counts)
         self._unreported.discard(robot)
@@ -153,54 +178,132 @@ class FleetRecord:
         self._follow_closures(t)
 
     def notice(self, t: float, robot: int | None, kind: str, values: Mapping[str, Any]) -> None:
-        self._log.notice(t, robot, kind, values)
+        if robot in self.on_other_map and kind in ("tour", "relocation"):
+            return
+        self.log.notice(t, robot, kind, values)
         with contextlib.suppress(*DAMAGE):  # So does a reader of the log.
             self._figures.notice(t, robot, kind, values)
+            self._carried.notice(robot, kind, values)
+            if kind == "checkpoint" and robot is not None:
+                self._checkpoints.judge(CheckpointVisit.from_notice(t, robot, values))
 
     def meeting(self, t: float, i: int, j: int, exchanged: bool) -> None:
         self.counts.heard.update(meetings=1, exchanges=int(exchanged))
         self.last_met[i, j] = t
-        self._log.meeting(t, i, j, exchanged)
+        self.log.meeting(t, i, j, exchanged)
 
     def takeover(self, t: float, robot: int, silent_name: str) -> None:
         self.counts.heard["takeovers"] += 1
-        self._log.fault(t, "takeover", robot, f"from {silent_name}")
+        self.log.fault(t, "takeover", robot, f"from {silent_name}")
 
     def command(self, t: float, robot: int, name: str) -> None:
         if name == "leave":
             self._leaving.add(robot)
         elif name == "join":
             self._leaving.discard(robot)
-        self._log.fault(t, name, robot)
+        self._carried.fault(robot, name, "")
+        self.log.fault(t, name, robot)
 
     def task(self, t: float, task: Task, robot: int | None, status: str, reason: str = "") -> None:
-        self._log.task(t, task.id, robot, task.vertex, status, reason)
+        """One that recurs has no request, and waits from when it fell due."""
+        date, due = self.calendar.date(t), occurrence_of(self.scenario, task.id)
+        requested = t - max(date - due.date, 0.0) if due and date is not None else t
+        self.tasks.take(self.log, TaskState(task, robot, status, reason, t, requested))
         self.counts.heard["tasks_done"] += status == "done"
-        known = self.tasks.get(task.id)
-        if known is None or status_after(known.status, status) == status:
-            self.tasks[task.id] = TaskState(task, status, reason, t)
-        if len(self.tasks) > _MAX_TASKS:
-            ended = (task_id for task_id, each in self.tasks.items() if not each.open)
-            del self.tasks[next(ended, next(iter(self.tasks)))]
 
     def review(self, t: float) -> None:
         if t >= self._log_by:
             self._log_claims(t)
+        if t >= self._priorities_change:
+            self._follow_priorities(t)
         self._log_missed(t)
 
+    def follow(self, t: float, scenario: Scenario) -> None:
+        """The fleet runs another scenario."""
+        before, listed = self.scenario, {robot.name for robot in scenario.robots}
+        self._fleet_names = {r.id: r.name for r in (*scenario.robots, *scenario.removed)}
+        former = {r.name: r for r in (*before.removed, *before.robots, *scenario.removed)}
+        removed = (robot for name, robot in former.items() if name not in listed)
+        self.scenario = replace(
+            scenario, robots=self._renumbered(scenario.robots), removed=self._renumbered(removed)
+        )
+        self.log.edition(LoggedEdition.of(t, self.scenario, before), self.scenario)
+        self.calendar.follow(t, LoggedScenario.of(self.scenario))
+        self.idleness.move_docks(t, (dock.vertex for dock in scenario.docks))
+        self._names |= {robot.id: robot.name for robot in self.scenario.robots}
+        self._follow_priorities(t)
+        for robot in self._presumed.keys() & self.calendar.scenario.removed:
+            del self._presumed[robot]
+            self._set_claim(t, robot, _NOTHING)
+
+    def runs(self, t: float, name: str, edition: Edition) -> None:
+        """The robot's own notice is lost on a monitor that is away, or does not know it yet."""
+        robot, values = self.id_of(name), {"number": edition.number, "digest": edition.digest}
+        told = self._carried.last(robot, "scenario")
+        if edition.number and robot in self._names and told.get("digest") != edition.digest:
+            self.notice(t, robot, "scenario", {**values, "by": edition.by, "overrides": None})
+
+    def go_on_in(self, t: float, log: RunLogWriter) -> None:
+        """Ends the log, and tells the next one how things stand."""
+        self._miss_the_unheard(t)
+        self._end_log(t, "continued")
+        self.log = log
+        self.counts.begin_log()
+        self._missed = {}
+        with log.carrying_over():
+            self._carry_over(t)
+        if (date := log.start.date) is not None and self.calendar.follow_date(t, date - t):
+            self._follow_priorities(t)
+
     def close(self, t: float, *, at_time_limit: bool = False) -> None:
-        ending = self._ending(t, at_time_limit=at_time_limit)
+        self._miss_the_unheard(t)
+        self._end_log(t, self._ending(at_time_limit=at_time_limit))
+
+    def _renumbered(self, robots: Iterable[Robot]) -> tuple[Robot, ...]:
+        return tuple(replace(robot, id=self.id_of(robot.name)) for robot in robots)
+
+    def _follow_priorities(self, t: float) -> None:
+        date, referee = self.calendar.date(t), self.referee
+        referee.follow(self.scenario, date)
+        self._priorities_change = math.inf
+        if date is not None:
+            self._priorities_change = t + next_change(self.scenario, date) - date
+        if self.idleness.weigh(t, referee.weighting.phi):
+            self.log.priorities(t, referee.weighting.changed, referee.weighting.phi)
+        self.cost = referee.cost
+        self.revision += 1
+
+    def _carry_over(self, t: float) -> None:
+        log, referee, listed = self.log, self.referee, self.calendar.scenario.robots
+        for robot, name in self._names.items():
+            if robot not in listed:
+                log.robot(t, robot, name)
+            if robot in listed or robot in referee.claims:
+                log.territory(t, robot, referee.claims.get(robot, _NOTHING))
+        if self.closures["closures"]:
+            self._log_closures(t)
+        if referee.weighting.changed.size:
+            log.priorities(t, referee.weighting.changed, referee.weighting.phi)
+        self._carried.write(t, log, gone=self._silent.keys() - listed.keys())
+        self.tasks.carry_over(t, log)
+        if self._first_heard:
+            log.waits(t, self.idleness.ages(t), self._checkpoints.waits_to_carry(t))
+
+    def _end_log(self, t: float, ending: Ending) -> None:
         self._log_claims(t)
         self._log_missed(t)
         why = why_it_ended(ending, self._figures, self._names)
-        self._log.end(t, ending == "converged", ending, why)
-        self._log.close()
+        self.log.end(t, ending == "converged", ending, why)
+        self.log.close()
 
-    def _ending(self, t: float, *, at_time_limit: bool) -> Ending:
+    def _miss_the_unheard(self, t: float) -> None:
         """A robot that was never heard covers nothing, whatever it was to start with."""
-        for robot in sorted(self._never_heard):
-            self._fault(t, "silence", robot, "never heard")
-            self._set_claim(t, robot, _NOTHING)
+        for robot in sorted(
+            self.calendar.scenario.robots.keys() - self._heard - self._silent.keys()
+        ):
+            self.silence(t, robot, "never heard")
+
+    def _ending(self, *, at_time_limit: bool) -> Ending:
         if self._figures.attendance.is_down:
             return "fleet down"
         if self.converged:
@@ -211,16 +314,18 @@ class FleetRecord:
 
     def _fault(self, t: float, kind: str, robot: int, detail: str = "") -> None:
         self._figures.fault(t, kind, robot)
-        self._log.fault(t, kind, robot, detail)
+        self._carried.fault(robot, kind, detail)
+        self.log.fault(t, kind, robot, detail)
 
     def _follow_charge(self, t: float, robot: int, charge: float | None) -> None:
         """A real robot powers down at that level. A simulated one may drive on."""
-        if charge is None or robot not in self._empty:
+        battery = next((r.battery for r in self.scenario.robots if r.id == robot), None)
+        if charge is None or battery is None:
             return
-        if charge <= self._empty[robot] and robot not in self._flat:
+        if charge <= battery.empty and robot not in self._flat:
             self._flat.add(robot)
             self._fault(t, "flat battery", robot)
-        elif charge > self._empty[robot] + _RECOVERED and robot in self._flat:
+        elif charge > battery.empty + _RECOVERED and robot in self._flat:
             self._flat.remove(robot)
             self._fault(t, "return", robot, "with charge")
 
@@ -250,22 +355,36 @@ class FleetRecord:
             referee.update(robot, referee.claims[robot])
 
     def _follow_closures(self, t: float) -> None:
-        closures = self.referee.closures(self._names)
+        closures = self.referee.closures(self._fleet_names)
         if closures != self.closures:
             self.closures, self.cost = closures, self.referee.cost
             self.idleness.close(t, self.referee.closed)
-            self._log.notice(t, None, "closures", closures)
+            self._log_closures(t)
             self.revision += 1
+
+    def _log_closures(self, t: float) -> None:
+        """Their times count from the start of the log."""
+        start = self.log.start.t
+        closures = [
+            each
+            | {
+                key: round(each[key] - start)
+                for key in ("since", "until")
+                if each.get(key) is not None
+            }
+            for each in self.closures["closures"]
+        ]
+        self.log.notice(t, None, "closures", {**self.closures, "closures": closures})
 
     def _log_missed(self, t: float) -> None:
         if (missed := self.counts.missed) != self._missed:
             self._missed = missed
-            self._log.notice(t, None, "missed", missed)
+            self.log.notice(t, None, "missed", missed)
 
     def _log_claims(self, t: float) -> None:
         for robot, territory in self._unlogged.items():
             self._figures.claim(t, robot, territory.size)
-            self._log.territory(t, robot, territory)
+            self.log.territory(t, robot, territory)
         self._unlogged, self._log_by = {}, math.inf
         self._follow_closures(t)
         self.cost = self.referee.cost

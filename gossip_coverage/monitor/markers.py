@@ -37,7 +37,7 @@ class Painter:
         self._graph = scenario.graph
         self._xy = xy
         self._pen = Pen(xy, float(scenario.cell_size))
-        self._site = SitePainter(scenario, xy, record, self._pen)
+        self._site = SitePainter(xy, record, self._pen)
         self._record = record
         self._link_shown = max(1.0, real_second / 4)  # Long enough to see, before the two part.
         self._outcome_shown = 5 * real_second
@@ -114,6 +114,7 @@ class Painter:
             place = Pose(state.task.x, state.task.y, math.pi / 4)
             colour = _TASK_COLOURS.get(state.status, _RED)
             yield solid("tasks", index, Marker.CUBE, (size, size, 0.1), colour, place, LINES)
-            if state.reason:
-                text = f"{state.status}: {state.reason}"
+            if text := ": ".join(
+                filter(None, (state.task.name, state.reason and state.status, state.reason))
+            ):
                 yield self._pen.label("reasons", index, place, text, gap=0.8)

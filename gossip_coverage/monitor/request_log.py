@@ -16,7 +16,7 @@ from ..ros.context import Context
 from ..ros.drops import LOSS_SHOWN
 from ..ros.messages import EVERY_ONE, RELIABLE
 from ..ros.outlet import FleetTopics, report_values
-from ..ros.requests import RobotCommand, read_request, refusal_of
+from ..ros.requests import Request, RobotCommand, read_request, refusal_of
 from .fleet_record import FleetRecord
 from .gateway import AnyRequest, Gateway
 
@@ -28,7 +28,8 @@ _TIME_TO_ANSWER = 60.0  # s of real time. A mesh takes half as long over the lar
 class RequestLog:
     def __init__(self, context: Context, record: FleetRecord) -> None:
         self._context, self._record = context, record
-        self._event_in = lru_cache(256)(self._read)  # Each robot on a mesh confirms it.
+        self._parsed = lru_cache(256)(self._parse)  # Each robot on a mesh confirms it.
+        context.on_change(lambda _: self._parsed.cache_clear())
         self._gateway = None
         if context.scenario.link == "mesh":
             self._topics = FleetTopics(context, statuses=RELIABLE.depth)
@@ -61,14 +62,19 @@ class RequestLog:
             can_wait = not isinstance(self._event_in(request), RobotCommand)
             self._gateway.pass_on(request, can_wait=can_wait)
 
-    def _read(self, request: AnyRequest) -> object:
+    def _parse(self, text: str) -> Request | None:
+        try:
+            return read_request(text, self._context.scenario, self._context.places)
+        except InputError:
+            return None
+
+    def _event_in(self, request: AnyRequest) -> object:
         """None for a bad one, and for a cancel that no robot is to hear. The robots say why."""
         if not isinstance(request, str):
             return request
-        try:
-            event, robot = read_request(request, self._context.scenario, self._context.places)
-        except InputError:
+        if (parsed := self._parsed(request)) is None:
             return None
+        event, robot = parsed
         is_heard = robot in (None, *(peer.name for peer in self._context.roster.peers.values()))
         return event if is_heard or not isinstance(event, TaskCancelled) else None
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from visualization_msgs.msg import Marker
 
-from gossip_coverage_core.scenario import Dock, Scenario
+from gossip_coverage_core.scenario import Dock
 from gossip_coverage_core.site.pose import Pose
 from gossip_coverage_core.support.arrays import Floats
 from gossip_coverage_core.traffic import Peer
@@ -24,8 +24,7 @@ _LABEL_ROOM = 5
 
 
 class SitePainter:
-    def __init__(self, scenario: Scenario, xy: Floats, record: FleetRecord, pen: Pen) -> None:
-        self._scenario = scenario
+    def __init__(self, xy: Floats, record: FleetRecord, pen: Pen) -> None:
         self._xy = xy
         self._record = record
         self._pen = pen
@@ -34,20 +33,22 @@ class SitePainter:
         """What changes no more often than the territories."""
         pen, referee, size = self._pen, self._record.referee, self._pen.text_height
         yield pen.cells("closed", 0, self._xy[referee.closed], OVERLAY, _CLOSED)
-        bars = barriers(self._scenario.graph, self._xy, referee.floor.closed_edges, referee.closed)
+        bars = barriers(
+            self._record.scenario.graph, self._xy, referee.floor.closed_edges, referee.closed
+        )
         yield pen.lines("barriers", 0, bars, ALARM, width=0.25)
         for index, closure in enumerate(self._record.closures["closures"]):
             if corners := closure.get("polygon"):
                 sides = np.stack([corners, np.roll(corners, -1, axis=0)], axis=1)
                 yield pen.lines("closed areas", index, sides, ALARM)
-        for index, point in enumerate(self._scenario.checkpoints):
+        for index, point in enumerate(self._record.scenario.checkpoints):
             place, scale = Pose(point.x, point.y, 0.0), (size / 2, size / 2, 0.02)
             yield solid("checkpoints", index, Marker.CYLINDER, scale, INK, place, FIXTURES)
             yield pen.label("checkpoint names", index, place, point.name, gap=0.5)
 
     def activity(self, now: float, robots: Mapping[int, Peer]) -> Iterator[Marker]:
         yield from self._closure_labels(now)
-        for index, dock in enumerate(self._scenario.docks):
+        for index, dock in enumerate(self._record.scenario.docks):
             yield from self._dock(index, dock, robots)
 
     def _closure_labels(self, now: float) -> Iterator[Marker]:
@@ -81,7 +82,8 @@ class SitePainter:
 
 
 def _label(closure: Mapping[str, Any], now: float) -> str:
-    text = f"closed by {closure['by']}\n{_span(now - closure['since'])} ago"
+    what = f"{closure['zone']} closed" if closure.get("zone") else f"closed by {closure['by']}"
+    text = f"{what}\n{_span(now - closure['since'])} ago"
     until = closure.get("until")
     return text if until is None else f"{text}, {_span(until - now)} left"
 

@@ -5,9 +5,12 @@ import io
 from pathlib import Path
 
 from gossip_coverage_core.storage.runlog import RunLog, read_run_log
+from gossip_coverage_core.storage.runlog.dates import local_at
 from gossip_coverage_core.support.outputs import prepare_output
 
 _HEADINGS = ("time_s", "checkpoint", "robot", "status", "waited_s", "reason", "missed")
+_DATED_HEADINGS = ("local_time", "excused_s")
+"""They follow, where the log has a date."""
 _OWN_START = b"time_s,checkpoint,robot,status,waited_s,reason"
 """Of the tables of every release."""
 _MARK = "\ufeff"
@@ -23,11 +26,14 @@ def write_checkpoint_visits(log_path: str | Path, csv_path: str | Path) -> None:
 def visits_as_csv(log: RunLog) -> str:
     text = io.StringIO()
     table = csv.writer(text)
-    table.writerow(_HEADINGS)
+    table.writerow(_HEADINGS + _DATED_HEADINGS * bool(log.start))
     for visit in log.checkpoint_visits:
         robot = "" if visit.robot is None else log.names[visit.robot]
         *words, reason = map(_inert, (visit.name, robot, visit.status, visit.reason))
-        table.writerow([f"{visit.t:.1f}", *words, f"{visit.waited:.1f}", reason, visit.missed])
+        row = [f"{visit.t:.1f}", *words, f"{visit.waited:.1f}", reason, visit.missed]
+        if log.start:
+            row += [local_at(log.start, visit.t).isoformat(" ", "seconds"), f"{visit.excused:.1f}"]
+        table.writerow(row)
     return _MARK + text.getvalue()
 
 

@@ -18,6 +18,8 @@ class ClosureStory:
     edges: list[tuple[int, int]]
     """All that it held at any time."""
     polygon: list[tuple[float, float]]
+    zone: str
+    """The name of one that its hours close."""
 
 
 def closure_stories(log: RunLog) -> tuple[list[ClosureStory], list[list[int]]]:
@@ -33,7 +35,7 @@ def closure_stories(log: RunLog) -> tuple[list[ClosureStory], list[list[int]]]:
 
 def _go_on(stories: list[ClosureStory], closure: LoggedClosure, t: float) -> int:
     """Continues the closure's story, or begins one."""
-    by, since, edges, polygon = closure
+    by, since, edges, polygon, zone = closure
     for index in reversed(range(len(stories))):
         story = stories[index]
         same_place = story.polygon == polygon and (polygon or {*story.edges} & {*edges})
@@ -43,5 +45,5 @@ def _go_on(stories: list[ClosureStory], closure: LoggedClosure, t: float) -> int
             return index
         if story.by == by and same_place:  # Stale news has brought it back, or it has shut again.
             since = t if since < (story.until or t) else since
-    stories.append(ClosureStory(by, since, None, edges, polygon))
+    stories.append(ClosureStory(by, since, None, edges, polygon, zone))
     return len(stories) - 1

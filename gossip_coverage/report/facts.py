@@ -1,5 +1,6 @@
 """How things stood when a run ended, from its log alone."""
 
+import bisect
 import contextlib
 
 import numpy as np
@@ -29,17 +30,28 @@ def facts_of(log: RunLog, history: History, idleness: Idleness) -> RunFacts:
         tasks=task_figures(story.outcome(log.duration) for story in task_stories(log)),
         unclaimed=int(np.count_nonzero(owner == UNCLAIMED)),
         contested=int(np.count_nonzero(owner == CONTESTED)),
-        unclaimed_share=history.unclaimed_share(log.duration),
-        closed=int(np.count_nonzero(owner == CLOSED)),
+        unclaimed_share=history.unclaimed_share(log.duration, log.calendar.worked),
+        closed=np.flatnonzero(owner == CLOSED).astype(np.int32),
         ages=idleness.ages(log.duration) if patrols else None,
-        longest_round=longest_round(log.graph, list(log.speeds.values())),
+        longest_round=longest_round(
+            log.graph, [r.speed for r in log.calendar.scenario.robots.values()]
+        ),
     )
 
 
 def _figures(log: RunLog) -> RunFigures:
-    figures = RunFigures(log.speeds)
+    figures = RunFigures(log.calendar)
     events: list[LoggedFault | Claim | LoggedNotice] = [*log.faults, *log.claims, *log.notices]
-    for event in sorted(events, key=lambda event: event.t):
+    events.sort(key=lambda event: event.t)
+    carried = bisect.bisect(events, 0.0, key=lambda event: event.t) if log.continues else 0
+    _count(figures, events[:carried])
+    figures.carry_on()
+    _count(figures, events[carried:])
+    return figures
+
+
+def _count(figures: RunFigures, events: list[LoggedFault | Claim | LoggedNotice]) -> None:
+    for event in events:
         match event:
             case LoggedFault(t, kind, robot):
                 figures.fault(t, kind, robot)
@@ -48,7 +60,6 @@ def _figures(log: RunLog) -> RunFigures:
             case LoggedNotice(t, kind, robot, values):
                 with contextlib.suppress(*DAMAGE):
                     figures.notice(t, robot, kind, values)
-    return figures
 
 
 def _likely_ending(log: RunLog, figures: RunFigures) -> Ending:

@@ -10,6 +10,7 @@ from matplotlib import get_data_path
 from PIL import Image, ImageDraw, ImageFont
 
 from gossip_coverage_core.storage.runlog import RunLog, read_run_log
+from gossip_coverage_core.storage.runlog.dates import local_at
 from gossip_coverage_core.storage.runlog.reader import ClosedFloor, ShiftNote
 from gossip_coverage_core.support.arrays import Owners
 from gossip_coverage_core.support.outputs import prepare_output
@@ -90,7 +91,7 @@ class _Painter:
     def _draw_docks(self, pen: ImageDraw.ImageDraw, t: float) -> None:
         notes = (_latest(shift, t) for shift in self._shifts.values())
         in_use = {note.dock for note in notes if note and note.state == "charging"}
-        for dock in self._log.docks:
+        for dock in self._log.calendar.at(t).docks:
             x, y = self._canvas.pixels(self._canvas.xy[dock.vertex]).tolist()
             half, fill = 1.3 * self._radius, CHARGING if dock.name in in_use else (1.0, 1.0, 1.0)
             box = [x - half, y - half, x + half, y + half]
@@ -115,6 +116,8 @@ class _Painter:
     def _draw_caption(self, pen: ImageDraw.ImageDraw, t: float, size: tuple[int, int]) -> None:
         total = _latest(self._history.totals, t) or self._history.totals[0]
         clock = f"{int(t // 60)}:{int(t % 60):02}"
+        if self._log.start:
+            clock = f"{local_at(self._log.start, t):%a %H:%M}"
         cost = f"expected distance {total.cost:.2f} m" if total.regular else "claims disagree"
         margin, y = 6 * SMOOTHING, size[1] - CAPTION_HEIGHT * SMOOTHING / 2
         pen.text((margin, y), clock, to_bytes(INK), self._font, anchor="lm")

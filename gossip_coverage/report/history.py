@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,8 +14,9 @@ import numpy as np
 from gossip_coverage_core.graphs.graph import Graph
 from gossip_coverage_core.graphs.partition import adjacent_pairs, centroid, territories
 from gossip_coverage_core.graphs.paths import pieces
+from gossip_coverage_core.graphs.weighting import Weighting
 from gossip_coverage_core.storage.runlog import RunLog
-from gossip_coverage_core.storage.runlog.reader import Claim, ClosedFloor
+from gossip_coverage_core.storage.runlog.reader import Claim, ClosedFloor, Priorities
 from gossip_coverage_core.support.arrays import Owners, Vertices
 
 from ..drawing.canvas import CLOSED
@@ -66,15 +67,21 @@ class History:
         claims = _Claims(log.graph)
         holdings: dict[int, list[Holding]] = {robot: [] for robot in log.names}
         handovers, totals = [], []
+        reweighted = {each.t for each in log.priorities if each.t}
         initial = [Claim(0.0, *claim) for claim in territories(log.initial_owner).items()]
-        events: list[Claim | ClosedFloor] = [*log.claims, *log.closed]
+        events: list[Claim | ClosedFloor | Priorities] = [*log.claims, *log.closed, *log.priorities]
         events.sort(key=lambda event: event.t)
-        later = itertools.groupby(events, key=lambda event: event.t)
-        for t, group in itertools.chain([(0.0, iter(initial))], later):
+        # A log may begin by saying how things stand, which is no change.
+        first = [e for e in events if e.t == 0 and (log.continues or isinstance(e, Priorities))]
+        rest = [e for e in events if e.t or not (log.continues or isinstance(e, Priorities))]
+        later = itertools.groupby(rest, key=lambda event: event.t)
+        for t, group in itertools.chain([(0.0, iter([*initial, *first]))], later):
             for event in group:
-                for claim in [event] if isinstance(event, Claim) else claims.close(event):
+                for claim in claims.outdated_by(event):
                     holdings[claim.robot].append(claims.replace(*claim))
-            handovers.append(claims.handover(t))
+            handover = claims.handover(t)
+            if handover.vertices.size or t not in reweighted:
+                handovers.append(handover)
             totals.append(claims.total(t))
         return cls(log.graph, handovers, holdings, _without_blips(totals))
 
@@ -93,14 +100,15 @@ class History:
                 done += 1
             yield owner.copy()
 
-    def unclaimed_share(self, end: float) -> float:
-        """Of the vertices, averaged over time."""
+    def unclaimed_share(self, end: float, worked: Callable[[float], float] = float) -> float:
+        """Of the vertices, averaged over the time that was `worked`."""
         owner = np.full(self.graph.n, UNCLAIMED, np.int32)
         unclaimed, before, total = self.graph.n, 0.0, 0.0
         for t, vertices, owners in self.handovers:
-            total, before = total + unclaimed * (t - before), t
+            total, before = total + unclaimed * (worked(t) - before), worked(t)
             unclaimed += int(np.sum(owners == UNCLAIMED) - np.sum(owner[vertices] == UNCLAIMED))
             owner[vertices] = owners
+        end = worked(end)
         return (total + unclaimed * (end - before)) / (end * self.graph.n) if end else 0.0
 
     def colours(self) -> dict[int, Colour]:
@@ -129,8 +137,19 @@ class _Claims:
         self._cost = self._claimed_phi = 0.0
         self._flaws = graph.n  # Vertices with too many or too few, and split territories.
 
-    def close(self, floor: ClosedFloor) -> list[Claim]:
-        """Returns the claims to replace, as the ways within them have changed."""
+    def outdated_by(self, event: Claim | ClosedFloor | Priorities) -> list[Claim]:
+        """Takes the event, and returns the claims to replace."""
+        if isinstance(event, Claim):
+            return [event]
+        return self._close(event) if isinstance(event, ClosedFloor) else self._weigh(event)
+
+    def _weigh(self, priorities: Priorities) -> list[Claim]:
+        self._whole = Weighting(self._whole, priorities.phi).on(self._whole)
+        self._graph = self._whole.without(self._closed_edges)
+        self._claimed_phi = float(priorities.phi @ self._claimants)
+        return [Claim(priorities.t, robot, held) for robot, (held, _) in self._claims.items()]
+
+    def _close(self, floor: ClosedFloor) -> list[Claim]:
         wanted = np.ones_like(self._wanted)
         wanted[floor.vertices] = 0
         self._touched.append(np.flatnonzero(wanted != self._wanted).astype(np.int32))

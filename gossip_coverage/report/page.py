@@ -12,9 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from gossip_coverage_core.graphs.weighting import Weighting
 from gossip_coverage_core.plan import plan_partition
 from gossip_coverage_core.storage.runlog import RunLog, read_run_log
 from gossip_coverage_core.storage.runlog.checkpoints import total_visits
+from gossip_coverage_core.storage.runlog.figures import RunFigures
 from gossip_coverage_core.storage.runlog.reader import LoggedFault
 from gossip_coverage_core.storage.runlog.verdict import verdict_on
 from gossip_coverage_core.support.outputs import prepare_output
@@ -22,19 +24,23 @@ from gossip_coverage_core.support.progress import doing
 
 from ..drawing.canvas import BACKDROP, CLOSED_STRIPES, Canvas
 from ..drawing.colours import to_bytes
+from .changes import change_stories, seconds_there, tenures
 from .checkpoints import visits_as_csv
+from .clocks import clocks_as_faults, wrong_clock_spells
 from .closures import ClosureStory, closure_stories
 from .facts import facts_of
 from .history import History
 from .localisation import lost_spells, spells_as_faults
 from .patrol import describe_patrol, describe_sight
 from .relocations import describe_relocations
-from .shifts import dock_use, is_routine, shifts_of
+from .schedules import describe_dates, schedule_lanes
+from .shifts import Shifts, dock_use, is_routine, shifts_of
 from .tasks import task_stories
 from .tracks import Track, final_idleness, idleness_curve, tracks_of
 
 SCRIPTS = (
     "common",
+    "dates",
     "map",
     "charts",
     "closures",
@@ -42,6 +48,8 @@ SCRIPTS = (
     "patrol",
     "relocations",
     "checkpoints",
+    "schedules",
+    "changes",
     "summary",
     "player",
 )
@@ -82,14 +90,31 @@ def _describe(log: RunLog, plan_seconds: float) -> dict[str, Any]:
     colours = history.colours()
     shifts, (closures, in_force) = shifts_of(log), closure_stories(log)
     count, lost = history.final_count, lost_spells(log)
-    plan = plan_partition(log.graph, count, seconds=plan_seconds) if count else None
+    graph = (
+        Weighting(log.graph, log.priorities[-1].phi).on(log.graph) if log.priorities else log.graph
+    )
+    plan = plan_partition(graph, count, seconds=plan_seconds) if count else None
     facts = facts_of(log, history, final_idleness(log, tracks))
-    figures = facts.figures
+    figures, calendar = facts.figures, log.calendar
+    listed = tenures(log, lambda scenario: {robot.name: 0 for robot in scenario.robots.values()})
+    removed = tenures(log, lambda scenario: dict.fromkeys(scenario.removed.values(), 0))
+    wrong_clocks = wrong_clock_spells(log)
     return {
         "name": log.name,
         "source": log.source,
         "settings": log.settings,
         "duration": log.duration,
+        "dates": describe_dates(log),
+        "continues": log.continues,
+        "carriedAges": log.carried_ages,
+        "reweighted": bool(log.priorities),
+        "offDuty": calendar.off_duty(0.0, log.duration),
+        "workingHours": str(calendar.scenario.working_hours or ""),
+        "schedules": [lane._asdict() for lane in schedule_lanes(log)],
+        "recurring": list(
+            {t.name: t._asdict() for p in calendar.periods for t in p.scenario.recurring}.values()
+        ),
+        "changes": [dataclasses.asdict(story) for story in change_stories(log)],
         "verdict": verdict_on(facts).to_json(),
         "warnings": log.warnings,
         "atWork": figures.attendance.mean_at_work(log.duration),
@@ -108,6 +133,9 @@ def _describe(log: RunLog, plan_seconds: float) -> dict[str, Any]:
             {
                 "id": robot,
                 "name": name,
+                "listed": [[each.start, each.end] for each in listed.get(name, ())],
+                "removed": [[each.start, each.end] for each in removed.get(name, ())],
+                "wrongClock": [[s.start, s.end] for s in wrong_clocks if s.robot == robot],
                 "speed": log.speeds.get(robot),
                 "colour": to_bytes(colours[robot]),
                 "holdings": [holding._asdict() for holding in history.holdings[robot]],
@@ -130,35 +158,53 @@ def _describe(log: RunLog, plan_seconds: float) -> dict[str, Any]:
             {"t": floor.t, "size": floor.vertices.size, "stories": stories}
             for floor, stories in zip(log.closed, in_force, strict=True)
         ],
-        "docks": [
-            {
-                **dock._asdict(),
-                **vars(dock_use(dock.name, shifts, log.duration)),
-                "charges": figures.charges[dock.name],
-            }
-            for dock in log.docks
-        ],
+        "docks": _docks(log, shifts, figures),
         "relocations": describe_relocations(log, history),
         "tasks": [dataclasses.asdict(story) for story in task_stories(log)],
         "taskTotals": facts.tasks,
         "idleness": dataclasses.asdict(idleness_curve(log, tracks)) if tracks else None,
         "sight": describe_sight(log, tracks, thinned=stride > 1),
         "patrol": describe_patrol(log, history, tracks, thinned=stride > 1),
-        "checkpoints": {
-            "totals": total_visits(log.checkpoints),
-            "tallies": [
-                {**vars(tally), "estimated": tally.name not in log.periods}
-                for tally in log.checkpoints
-            ],
-            "visits": [visit._asdict() for visit in log.checkpoint_visits],
-            "csv": visits_as_csv(log),
-        },
+        "checkpoints": _checkpoints(log),
+    }
+
+
+def _docks(log: RunLog, shifts: Shifts, figures: RunFigures) -> list[dict[str, Any]]:
+    places = tenures(log, lambda scenario: {dock.name: dock.vertex for dock in scenario.docks})
+    docks = {dock.name: dock for period in log.calendar.periods for dock in period.scenario.docks}
+    return [
+        {
+            **dock._asdict(),
+            **vars(dock_use(name, shifts, log.duration)),
+            "charges": figures.charges[name],
+            "places": [each._asdict() for each in places[name]],
+            "seconds": seconds_there(places[name], log.duration),
+        }
+        for name, dock in docks.items()
+    ]
+
+
+def _checkpoints(log: RunLog) -> dict[str, Any]:
+    places = tenures(log, lambda s: {name: point.vertex for name, point in s.checkpoints.items()})
+    return {
+        "totals": total_visits(log.checkpoints),
+        "tallies": [
+            {
+                **vars(tally),
+                "estimated": tally.name not in places,
+                "places": [each._asdict() for each in places.get(tally.name, ())],
+                "excuses": log.calendar.excused(tally.name, 0.0, log.duration),
+            }
+            for tally in log.checkpoints
+        ],
+        "visits": [visit._asdict() for visit in log.checkpoint_visits],
+        "csv": visits_as_csv(log),
     }
 
 
 def _faults(log: RunLog) -> list[LoggedFault]:
     """With lost spells, and the notices that tell of trouble."""
-    faults = [*log.faults, *spells_as_faults(log)]
+    faults = [*log.faults, *spells_as_faults(log), *clocks_as_faults(log)]
     for t, kind, robot, values in log.notices:
         reason = str(values.get("reason"))
         if kind == "dock":
@@ -167,7 +213,7 @@ def _faults(log: RunLog) -> list[LoggedFault]:
             )
         elif kind == "refusal":
             faults.append(LoggedFault(t, "request refused", robot, reason))
-        elif kind == "dropped":
+        elif kind == "dropped" and (t or not log.continues):
             counts = ", ".join(f"{what}: {count}" for what, count in values.items())
             faults.append(LoggedFault(t, "messages dropped", robot, counts))
         elif kind == "problems" and isinstance(problems := values.get("problems"), list):

@@ -26,7 +26,7 @@ def describe_patrol(
     edge = float(log.graph.weights.mean())
     sweeps = {r: edge * np.count_nonzero(owner == r) / _speed(log, r) for r in holders}
     limit, since = max(sweeps.values()), history.handovers[-1].t
-    if log.duration - since < _SWEEPS_TO_JUDGE * limit:
+    if log.calendar.worked(log.duration) - log.calendar.worked(since) < _SWEEPS_TO_JUDGE * limit:
         since = 0.0
     waits = final_idleness(log, tracks, since).longest_waits(log.duration)
     tours: dict[int, list[dict[str, Any]]] = defaultdict(list)

@@ -10,6 +10,7 @@ from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.simulator.convergence import Referee
 from gossip_coverage_core.storage.runlog import RunLog
 from gossip_coverage_core.storage.runlog.checkpoints import total_visits
+from gossip_coverage_core.storage.runlog.dates import dated_figures
 from gossip_coverage_core.storage.runlog.verdict import verdict_on
 
 from .facts import facts_of
@@ -62,6 +63,7 @@ def run_result(scenario: Scenario, log: RunLog) -> dict[str, Any]:
         "mean_idleness": idleness.mean(log.duration),
         "worst_idleness": idleness.worst(log.duration),
         "tasks": facts.tasks,
+        **dated_figures(log.start, log.duration, log.calendar, log.editions),
     }
 
 

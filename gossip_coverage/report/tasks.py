@@ -15,6 +15,8 @@ class TaskStory:
     """As from `status_after`."""
     robot: int | None = None
     reason: str = ""
+    name: str = ""
+    """Of one that recurs."""
 
     def outcome(self, end: float) -> tuple[str, float]:
         """Its status, and the seconds until it ended, or else until the run's `end`."""
@@ -25,7 +27,8 @@ def task_stories(log: RunLog) -> list[TaskStory]:
     """In the order of request."""
     stories: dict[str, TaskStory] = {}
     for event in log.tasks:
-        story = stories.setdefault(event.task, TaskStory(event.vertex, event.t))
+        name, waited = log.task_origins.get(event.task, ("", 0.0))
+        story = stories.setdefault(event.task, TaskStory(event.vertex, event.t - waited, name=name))
         if status_after(story.status, event.status) != story.status:
             story.status, story.robot, story.reason = event.status, event.robot, event.reason
             story.closed = event.t if event.status in OUTCOMES else None

@@ -1,7 +1,8 @@
 """Where the robots were, and how long the floor waited for them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -43,13 +44,22 @@ def _along_edges(log: RunLog, robot: int, vertex_xy: Floats) -> Track:
     if len(visits) == 1:
         return Track(times, vertex_xy[vertices], vertices)
     lengths = np.asarray(log.graph.matrix[vertices[:-1], vertices[1:]]).ravel()
-    departures = times[1:] - lengths / log.speeds.get(robot, log.speeds[0])
+    departures = times[1:] - lengths / _speeds(log, robot, times[1:])
     waits = np.flatnonzero(departures > times[:-1] + 0.1)
     return Track(
         np.insert(times, waits + 1, departures[waits]),
         vertex_xy[np.insert(vertices, waits + 1, vertices[waits])],
         np.insert(vertices, waits + 1, NO_VISIT),
     )
+
+
+def _speeds(log: RunLog, robot: int, times: Floats) -> Floats:
+    """A robot that is not listed is taken to be as fast as the first that is."""
+    periods = log.calendar.periods
+    lists = [period.scenario.robots for period in periods]
+    speeds = np.array([robots.get(robot, next(iter(robots.values()))).speed for robots in lists])
+    at_times: Floats = speeds[np.searchsorted([each.since for each in periods[1:]], times)]
+    return at_times
 
 
 @dataclass(frozen=True)
@@ -90,17 +100,27 @@ def _replay(log: RunLog, tracks: dict[int, Track], times: list[float]) -> Iterat
         ),
         reverse=True,
     )
-    docks = [dock.vertex for dock in log.docks]
-    idleness, closed = Idleness(log.graph, times[0], log.sight, docks), log.closed[::-1]
+    idleness = Idleness(log.graph, times[0], log.sight, worked=log.calendar.worked)
+    if log.carried_ages is not None and times[0] == 0:
+        idleness.carry_on(log.carried_ages)
+    changes: list[tuple[float, Callable[[float, Any], object], Any]] = [
+        *((floor.t, idleness.close, floor.vertices) for floor in log.closed),
+        *((each.t, idleness.weigh, each.phi) for each in log.priorities),
+        *(
+            (since, idleness.move_docks, [dock.vertex for dock in scenario.docks])
+            for since, scenario, _ in log.calendar.periods
+        ),
+    ]
+    changes = sorted(changes, key=lambda change: change[0])[::-1]
 
     def visit_until(t: float) -> None:
         while visits and visits[-1][0] <= t:
             idleness.visit(*visits.pop())
 
     for t in times:
-        while closed and closed[-1].t <= t:
-            floor = closed.pop()
-            visit_until(floor.t)
-            idleness.close(max(floor.t, times[0]), floor.vertices)
+        while changes and changes[-1][0] <= t:
+            when, change, value = changes.pop()
+            visit_until(when)
+            change(max(when, times[0]), value)
         visit_until(t)
         yield idleness

@@ -1,6 +1,6 @@
 """Idleness: how long each vertex has waited since a robot last stood on it, or saw it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,8 @@ from ..support.arrays import Floats, Vertices
 class Idleness:
     """Records visits from `start` on, when every vertex counts as just visited. All in seconds.
 
-    The vertices of `docks` are left out, as closed floor is, because patrols keep off them.
+    The vertices of `docks` are left out, as closed floor is, because patrols keep off them. Nothing
+    ages while `worked`, the working time up to a moment, stands still.
     """
 
     def __init__(
@@ -22,8 +23,11 @@ class Idleness:
         start: float = 0.0,
         sight: Sight | None = None,
         docks: Iterable[int] = (),
+        worked: Callable[[float], float] = float,
     ) -> None:
+        self._worked, start = worked, worked(start)
         self._docks = np.fromiter(docks, np.int32)
+        self._closed: Vertices = np.empty(0, np.int32)
         self._phi, self._sight = graph.phi, sight
         self._visited: Floats = np.full(graph.n, start, np.float64)
         self._waited = np.zeros(graph.n)  # The integral of each age, up to the last visit.
@@ -32,7 +36,27 @@ class Idleness:
         self._cells: tuple[Any, ...] = self._visited.data, self._waited.data, self._longest.data
         self._open_phi, self._open_since = float(graph.phi.sum()), start
         self._exposure = 0.0  # The integral of the open floor's φ, up to `_open_since`.
-        self._closing: tuple[float, Vertices] | None = start, self._docks
+        self._weighed = 0.0  # The integral of the ages, times φ, up to its last change.
+        self._closing: float | None = start
+
+    def carry_on(self, ages: Floats) -> None:
+        """The vertices had waited so long at the start."""
+        self._visited -= ages
+        self._waited -= ages**2 / 2
+
+    def move_docks(self, now: float, docks: Iterable[int]) -> None:
+        self.close(now, self._closed)
+        self._docks = np.fromiter(docks, np.int32)
+
+    def weigh(self, now: float, phi: Floats) -> bool:
+        """The mean goes by this φ from now on. Returns whether it differs from the last."""
+        if np.array_equal(phi, self._phi):
+            return False
+        so_far = self.ages(now) ** 2 / 2
+        self._weighed += float((self._waited + so_far) @ self._phi)
+        self._waited[:], self._phi = -so_far, phi
+        self._expose(self._worked(now))
+        return True
 
     def close(self, now: float, vertices: Vertices) -> None:
         """These vertices and no others are closed from now on. A closed vertex does not age.
@@ -40,26 +64,32 @@ class Idleness:
         Only the last call of an instant counts. So floor that closes and opens at once, as when a
         robot starts with old news, does not end its wait.
         """
-        if self._closing and self._closing[0] < now:
+        now = self._worked(now)
+        if self._closing is not None and self._closing < now:
             self._finish_closing()
-        self._closing = now, vertices
+        self._closing, self._closed = now, vertices
 
     def _finish_closing(self) -> None:
-        if not self._closing:
+        if self._closing is None:
             return
-        (now, vertices), self._closing = self._closing, None
+        now, self._closing = self._closing, None
         closed = np.zeros(len(self._phi), bool)
-        closed[vertices] = closed[self._docks] = True
+        closed[self._closed] = closed[self._docks] = True
         changed = closed != np.isinf(self._visited)
-        ages = self.ages(now)[changed]
+        ages = np.maximum(now - self._visited[changed], 0.0)
         self._waited[changed] += ages**2 / 2
         self._longest[changed] = np.maximum(self._longest[changed], ages)
         self._visited[changed] = np.where(closed[changed], np.inf, now)
-        self._exposure += self._open_phi * (now - self._open_since)
-        self._open_phi, self._open_since = float(self._phi[~closed].sum()), now
+        self._expose(now)
+
+    def _expose(self, worked: float) -> None:
+        self._exposure += self._open_phi * (worked - self._open_since)
+        self._open_phi = float(self._phi[np.isfinite(self._visited)].sum())
+        self._open_since = worked
 
     def visit(self, now: float, vertex: int) -> None:
-        if self._closing and self._closing[0] < now:
+        now = self._worked(now)
+        if self._closing is not None and self._closing < now:
             self._finish_closing()
         if self._sight:
             seen = self._sight.seen_from(vertex)
@@ -78,7 +108,7 @@ class Idleness:
     def ages(self, now: float) -> Floats:
         """Seconds since each vertex was last visited, and 0 where it is closed."""
         self._finish_closing()
-        return np.maximum(now - self._visited, 0.0)
+        return np.maximum(self._worked(now) - self._visited, 0.0)
 
     def mean_age(self, now: float) -> float:
         """At this moment, over the open vertices, weighted by φ."""
@@ -87,11 +117,11 @@ class Idleness:
     def mean(self, now: float) -> float:
         """The age, averaged over time and over the open vertices, weighted by φ."""
         ages = self.ages(now)
-        exposure = self._exposure + self._open_phi * (now - self._open_since)
+        exposure = self._exposure + self._open_phi * (self._worked(now) - self._open_since)
         if exposure <= 0:
             return 0.0
         waited = self._waited + ages**2 / 2
-        return float(waited @ self._phi) / exposure
+        return (self._weighed + float(waited @ self._phi)) / exposure
 
     def longest_waits(self, now: float) -> Floats:
         return np.maximum(self._longest, self.ages(now))

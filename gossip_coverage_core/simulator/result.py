@@ -1,6 +1,7 @@
 """What a simulated run came to."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from ..storage.runlog.verdict import Verdict
 from ..support.arrays import Owners
@@ -12,7 +13,7 @@ class Result:
     owner: Owners
     """An index into `robots` for each vertex, or -1 where not exactly one robot claims it."""
     robots: list[str]
-    """The scenario's robots, then the guests in the order that they joined."""
+    """The scenario's robots, then the guests in the order that they joined, then those added."""
     centroids: list[int | None]
     """None for a robot with no territory."""
     initial_cost: float
@@ -33,7 +34,8 @@ class Result:
     lowest_charge: float | None = None
     mean_robots_at_work: float | None = None
     checkpoints: dict[str, int] = field(default_factory=dict)
-    """How many visits were `done` in time, `late` or `missed`, and how many tries `failed`."""
+    """How many visits were `done` in time, `late`, `missed` or `excused`, and how many tries
+    `failed`."""
     takeovers: int = 0
     unclaimed_share: float = 0.0
     """The share of vertex-time that no robot claimed for itself."""
@@ -45,3 +47,11 @@ class Result:
     tasks: list[TaskRecord] = field(default_factory=list)
     mean_speed: float | None = None
     """m/s: the metres that robots drove, over the time for which they were switched on."""
+    time_zone: str | None = None
+    starts_at: str | None = None
+    ends_at: str | None = None
+    """Both local, as in ISO 8601. None where the scenario has no time zone."""
+    off_duty: float = 0.0
+    """Seconds outside working hours, which count for none of the means."""
+    changes: list[dict[str, Any]] = field(default_factory=list)
+    """Of the scenario."""

@@ -11,9 +11,13 @@ from ..features.patrol.tours import sight_of
 from ..features.tasks import TaskReport
 from ..graphs.open_floor import OpenFloor
 from ..scenario import Faults, Robot, Scenario
-from ..storage.runlog import RunLogWriter
+from ..storage.runlog import LogStart, RunLogWriter
+from ..storage.runlog.changes import LoggedEdition
 from ..storage.runlog.checkpoints import CheckpointJudge, CheckpointVisit, total_visits
+from ..storage.runlog.dates import dated_figures
 from ..storage.runlog.figures import RunFigures, task_figures
+from ..storage.runlog.logged_scenario import LoggedScenario
+from ..storage.runlog.run_calendar import RunCalendar
 from ..storage.runlog.verdict import Ending, RunFacts, longest_round, verdict_on
 from .convergence import Referee
 from .idleness import Idleness
@@ -26,26 +30,56 @@ class Tally:
     def __init__(self, scenario: Scenario, log: RunLogWriter | None) -> None:
         self._scenario = scenario
         self._log = log
+        self._start = LogStart.of(scenario)
+        self._calendar = RunCalendar(scenario.graph, LoggedScenario.of(scenario), self._start.date)
+        self._editions: list[LoggedEdition] = []
         self.referee = Referee(scenario)
         self._names = {robot.id: robot.name for robot in scenario.robots}
         self._closures = self.referee.closures(self._names)
-        self.figures = RunFigures(self._names)
-        self._checkpoints = CheckpointJudge({c.name: c.every for c in scenario.checkpoints})
-        self._initial_cost = self.referee.cost
+        self.figures = RunFigures(self._calendar)
+        self._checkpoints = CheckpointJudge(self._calendar)
         docks = [dock.vertex for dock in scenario.docks]
-        self._idleness = Idleness(scenario.graph, sight=sight_of(scenario), docks=docks)
+        self._idleness = Idleness(
+            scenario.graph, 0.0, sight_of(scenario), docks, self._calendar.worked
+        )
+        if scenario.timed_priorities:
+            self.referee.follow(scenario, self._start.date)
+            self.priorities_changed(0.0)
+        self._initial_cost = self.referee.cost
         # A timeout that the user chose may be too short, which is a fault of its own.
         fault_free = scenario.faults == Faults() and scenario.timeout in (None, np.inf)
         fault_free &= not any(robot.battery for robot in scenario.robots)
+        fault_free &= not (
+            scenario.zone_hours or scenario.timed_priorities or scenario.working_hours
+        )
         self._checks = FaultFreeChecks(scenario, self.referee) if fault_free else None
         self._unchecked_pairs: list[tuple[int, int]] = []
         self._leaving: set[int] = set()
         self._meetings = self._exchanges = self._takeovers = 0
         self._changed_at, self._meetings_by_then = 0.0, 0
         self._changed = False
-        self._unclaimed_seconds = 0.0
+        self._unclaimed_seconds = self._unclaimed_to = 0.0
+        self._tasks_logged: set[int] = set()
         self.bytes_sent = 0
         self.dropped_frames = 0
+
+    def scenario_changed(self, now: float, scenario: Scenario) -> None:
+        """The highest edition that any robot runs is another. The referee knows already."""
+        now = round(now, 3)  # As the log has it, so that the two agree.
+        self._editions.append(LoggedEdition.of(now, scenario, self._scenario))
+        self._scenario = scenario
+        self._names |= {robot.id: robot.name for robot in scenario.robots}
+        self._calendar.follow(now, LoggedScenario.of(scenario))
+        self._idleness.move_docks(now, (dock.vertex for dock in scenario.docks))
+        if self._log:
+            self._log.edition(self._editions[-1], scenario)
+        self.priorities_changed(now)
+
+    def priorities_changed(self, now: float) -> None:
+        """The referee may have been given other timed priorities."""
+        weighting = self.referee.weighting
+        if self._idleness.weigh(now, weighting.phi) and self._log:
+            self._log.priorities(now, weighting.changed, weighting.phi)
 
     def visit(self, now: float, robot: int, vertex: int) -> None:
         self._idleness.visit(now, vertex)
@@ -86,8 +120,13 @@ class Tally:
             self.closures(now, robot, status)
 
     def _change(self, now: float) -> None:
-        self._unclaimed_seconds += self.referee.unclaimed * (now - self._changed_at)
+        self._count_unclaimed(now)
         self._changed_at, self._changed = now, True
+
+    def _count_unclaimed(self, now: float) -> None:
+        worked = self._calendar.worked(now)
+        self._unclaimed_seconds += self.referee.unclaimed * (worked - self._unclaimed_to)
+        self._unclaimed_to = worked
 
     def _report_beliefs(self, now: float, robot: int, status: Status) -> None:
         believed = status.of(ClosuresFeature)
@@ -141,6 +180,7 @@ class Tally:
     def ordered(self, now: float, record: TaskRecord) -> None:
         """The task has been requested or cancelled."""
         if self._log:
+            self._tasks_logged.add(record.task.id)
             self._log.task(now, record.task.id, None, record.task.vertex, record.status)
 
     def reported(self, now: float, robot: int, report: TaskReport, record: TaskRecord) -> None:
@@ -150,6 +190,12 @@ class Tally:
             self._checks.after_report(record)
         if self._log:
             task = report.task
+            if task.id not in self._tasks_logged:  # It recurs, so nobody has asked for it.
+                self._tasks_logged.add(task.id)
+                waited = now - record.requested
+                self._log.task(
+                    now, task.id, None, task.vertex, "requested", name=task.name, waited=waited
+                )
             self._log.task(now, task.id, robot, task.vertex, report.status, report.reason)
 
     def end_instant(self) -> None:
@@ -209,11 +255,13 @@ class Tally:
             mean_idleness=self._idleness.mean(now),
             worst_idleness=self._idleness.worst(now),
             tasks=tasks,
+            **dated_figures(self._start.local, now, self._calendar, self._editions),
         )
 
     def _facts(self, now: float, ending: Ending, tasks: list[TaskRecord]) -> RunFacts:
         scenario, referee = self._scenario, self.referee
-        unclaimed = self._unclaimed_seconds + referee.unclaimed * (now - self._changed_at)
+        self._count_unclaimed(now)
+        vertex_seconds = self._calendar.worked(now) * scenario.graph.n
         return RunFacts(
             ending=ending,
             duration=now,
@@ -223,8 +271,8 @@ class Tally:
             tasks=task_figures(record.outcome(now) for record in tasks),
             unclaimed=referee.unclaimed,
             contested=referee.contested,
-            unclaimed_share=unclaimed / (now * scenario.graph.n) if now else 0.0,
-            closed=referee.closed.size,
+            unclaimed_share=self._unclaimed_seconds / vertex_seconds if vertex_seconds else 0.0,
+            closed=referee.closed,
             ages=self._idleness.ages(now) if scenario.settled == "patrol" else None,
             longest_round=longest_round(scenario.graph, [r.speed for r in scenario.robots]),
         )

@@ -7,16 +7,28 @@ import numpy as np
 from fleets import grid_scenario
 from sample_files import SAMPLES
 
+from gossip_coverage_core.scenario.hours import Hours, read_date
 from gossip_coverage_core.simulator import simulate
 from gossip_coverage_core.storage.runlog import RunLogWriter, read_run_log
 
 SAMPLE = SAMPLES / "run-v1.jsonl"
 GUEST = 70_000
+BERLIN, HOUR = "Europe/Berlin", 3600.0
+WARD = ((2.1, -1.0), (2.7, -1.0), (2.7, 1.0), (2.1, 1.0))
+"""Holds vertex 4 of the corridor, and cuts off vertex 5."""
 
 
 def corridor(**settings):
     """Six vertices 0.6 m apart. Robot 0 owns the first, and robot 1 the rest."""
     return replace(grid_scenario(rows=1, columns=6, starts=(0, 1)), **settings)
+
+
+def dated_corridor(starts_at="2027-01-04T21:00", **settings):
+    return corridor(time_zone=BERLIN, starts_at=read_date(starts_at, BERLIN, 0.0), **settings)
+
+
+def hours(*texts):
+    return Hours.read(texts, BERLIN)
 
 
 def write_eventful_run(path, scenario=None, guest="guest", detail="flat battery"):

@@ -16,9 +16,9 @@ function roundStep(span, parts) {
 class TimeChart {
   robotMarks = [];
 
-  /** `readout(view)` gives the text that stands above the chart. */
-  constructor(box, seek, { left = 46, readout } = {}) {
-    Object.assign(this, { box, left, readout });
+  /** `readout(view)` gives the text that stands above the chart. Time off duty is `shaded`. */
+  constructor(box, seek, { left = 46, readout, shaded = true } = {}) {
+    Object.assign(this, { box, left, readout, shaded });
     [this.right, this.bottom] = [box.clientWidth - 10, box.clientHeight - 20];
     this.svg = svgNode("svg", {});
     box.replaceChildren(this.svg);
@@ -56,16 +56,24 @@ class TimeChart {
   }
 
   drawTimeAxis() {
-    const room = Math.max(60, this.widthOf(clock(duration)) + 14);
+    const room = Math.max(60, this.widthOf(run.dates ? "00:00:00" : elapsed(duration)) + 14);
     const parts = Math.max(1, (this.right - this.left) / room);
     const steps = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600];
-    const step =
-      steps.find((s) => duration / s <= parts) ?? 3600 * roundStep(duration / 3600, parts);
+    if (run.dates) steps.push(...[2, 3, 6, 12].map((hours) => 3600 * hours), DAY);
+    const unit = steps.at(-1);
+    const step = steps.find((s) => duration / s <= parts) ?? unit * roundStep(duration / unit, parts);
     this.timeAxis.replaceChildren();
-    for (let t = 0; t <= duration; t += step) {
-      if (this.x(t) + this.widthOf(clock(t)) / 2 > this.box.clientWidth) break;
+    for (const [start, end] of this.shaded ? run.offDuty : []) {
+      const [x, width] = [this.x(start), this.x(end) - this.x(start)];
+      this.timeAxis.append(svgNode("rect", { class: "shade", x, width, y: 4, height: this.bottom - 4 }));
+    }
+    let taken = 0;
+    for (const [t, text] of timeMarks(step)) {
+      const half = this.widthOf(text) / 2;
+      if (this.x(t) - half < taken || this.x(t) + half > this.box.clientWidth) continue;
+      taken = this.x(t) + half;
       const place = { x: this.x(t), y: this.bottom + 17, "text-anchor": "middle" };
-      this.timeAxis.append(svgNode("text", place, clock(t)));
+      this.timeAxis.append(svgNode("text", place, text));
     }
   }
 
@@ -77,9 +85,9 @@ class TimeChart {
   }
 
   /** Writes names down the left side, `pitch` pixels apart, each within a third of the width. */
-  nameLanes(names, top, pitch) {
+  nameLanes(names, top, pitch, widest = 130) {
     const widthOf = (text) => this.widthOf(text);
-    const texts = names.map((name) => shortened(name, Math.min(130, this.right / 3), widthOf));
+    const texts = names.map((name) => shortened(name, Math.min(widest, this.right / 3), widthOf));
     this.makeRoomFor(texts);
     texts.forEach((text, lane) => this.add("text", { x: 0, y: top + pitch * lane }, text));
   }
@@ -182,10 +190,11 @@ function responseChart(seek) {
   const readout = ({ t }) =>
     `${run.tasks.filter((task) => task.requested <= t && t < (task.closed ?? Infinity)).length} open`;
   const chart = new TimeChart(find("#responses .chart"), seek, { readout });
-  chart.fit([0, ...doneTasks.map(responseTime)], " s");
+  const [unit, seconds] = highest(doneTasks.map(responseTime)) > 3600 ? [" min", 60] : [" s", 1];
+  chart.fit([0, ...doneTasks.map((task) => responseTime(task) / seconds)], unit);
   for (const task of doneTasks) {
     const robot = robotById.get(task.robot);
-    const [cx, cy] = [chart.x(task.requested), chart.y(responseTime(task))];
+    const [cx, cy] = [chart.x(Math.max(0, task.requested)), chart.y(responseTime(task) / seconds)];
     chart.addFor(robot, "circle", { cx, cy, r: 3, fill: rgb(robot?.colour ?? INK) });
   }
   return chart;
@@ -196,7 +205,8 @@ function timeline(seek) {
     ["Meetings", meetings.map(({ t }) => t), "ticks quiet"],
     ["Exchanges", exchanges.map(({ t }) => t), "ticks"],
     ["Relocated", run.relocations.map(({ t }) => t), "ticks"],
-    ["Tasks", run.tasks.map(({ requested }) => requested), "ticks worst"],
+    ["Tasks", run.tasks.map(({ requested }) => Math.max(0, requested)), "ticks worst"],
+    ["Changes", run.changes.map(({ t }) => t), "ticks changes"],
     ["Faults", run.faults.map(({ t }) => t), "faults"],
     ["Closed", run.closures.map(({ since }) => Math.max(0, since)), "closed"],
   ].filter(([, times]) => times.length);
@@ -210,9 +220,9 @@ function timeline(seek) {
     const columns = times.map((t) => Math.round(chart.x(t)) + 0.5);
     chart.add("path", { class: "grid", d: `M${chart.left} ${y + 6}H${chart.right}` });
     if (style === "closed") {
-      run.closures.forEach(({ by, until }, k) => {
-        const width = Math.max(1, chart.x(until ?? duration) - columns[k]);
-        const tooltip = svgNode("title", {}, `closed by ${by}`);
+      run.closures.forEach((closure, k) => {
+        const width = Math.max(1, chart.x(closure.until ?? duration) - columns[k]);
+        const tooltip = svgNode("title", {}, closureName(closure));
         chart.add("rect", { class: style, x: columns[k], y: y + 2, width, height: 8 }, tooltip);
       });
     } else if (style !== "faults") {
@@ -236,5 +246,6 @@ function drawCharts(seek) {
   if (run.idleness) charts.push(idlenessChart);
   if (doneTasks.length) charts.push(responseChart);
   if (onShift.length) charts.push(shiftChart);
+  if (!find("#schedules").hidden) charts.push(scheduleChart);
   return charts.map((draw) => draw(seek));
 }

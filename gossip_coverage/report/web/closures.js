@@ -5,13 +5,16 @@ const LABEL_ROOM = [130, 60]; // Pixels across and down, in which one label spea
 
 const closuresAt = (t) => (latest(run.closed, t)?.stories ?? []).map((k) => run.closures[k]);
 const closedAtEnd = closuresAt(Infinity).length > 0;
+const closedSince = (since) => clock(run.dates ? since : Math.max(0, since));
+const closureName = ({ by, zone }) => (zone ? `${zone} closed` : `closed by ${by}`);
 const middleOf = (points) =>
   [0, 1].map((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);
 
 /** A bar across each shut edge, an outline round each closed area, and who closed it. */
 function drawClosures(map, t) {
   const labels = [];
-  for (const { by, since, edges, polygon } of closuresAt(t)) {
+  for (const closure of closuresAt(t)) {
+    const { since, edges, polygon } = closure;
     const corners = polygon.map((corner) => map.onScreen(corner));
     const ends = edges.map((edge) => edge.map((vertex) => map.onScreen(run.points[vertex])));
     const bars = ends.map(([[x0, y0], [x1, y1]]) => {
@@ -24,11 +27,9 @@ function drawClosures(map, t) {
     const points = [...corners, ...ends.flat()];
     const at = [middleOf(points)[0], highest(points.map(([, y]) => y))];
     const isNear = (label) => at.every((value, k) => Math.abs(value - label.at[k]) < LABEL_ROOM[k]);
-    if (!labels.some(isNear)) labels.push({ at, by, note: ` at ${clock(Math.max(0, since))}` });
+    if (!labels.some(isNear)) labels.push({ at, name: closureName(closure), note: ` at ${closedSince(since)}` });
   }
-  labels.forEach(({ at, by, note }) =>
-    map.addLabel(`closed by ${by}`, at, 4, { colour: ALARM, note }),
-  );
+  labels.forEach(({ at, name, note }) => map.addLabel(name, at, 4, { colour: ALARM, note }));
 }
 
 function closureFigure() {
@@ -39,11 +40,13 @@ function closureFigure() {
 function showClosures(seek) {
   find("#closures").hidden = !run.closures.length;
   const columns = {
-    Since: ({ since }) => timeButton(Math.max(0, since), seek),
+    Since: ({ since }) => timeButton(run.dates ? since : Math.max(0, since), seek),
     Until: ({ until }) => (until == null ? "the end" : timeButton(until, seek)),
     "Closed by": ({ by }) => by,
-    What: ({ edges, polygon }) =>
-      polygon.length ? "an area, by order" : `${counted(edges.length, "edge")} found shut`,
+    What: ({ edges, polygon, zone }) => {
+      if (zone) return `the zone ${zone}, by its hours`;
+      return polygon.length ? "an area, by order" : `${counted(edges.length, "edge")} found shut`;
+    },
     Near: ({ near }) => (near ? `(${near.map((value) => number(value, 1)).join(", ")})` : ""),
   };
   fillLongTable(find("#closures"), columns, run.closures);

@@ -54,8 +54,11 @@ function timeSpan(seconds) {
   return seconds < 7200 ? `${number(seconds / 60, 1)} min` : `${number(seconds / 3600, 1)} h`;
 }
 
-function clock(seconds) {
-  const pad = (value) => String(Math.floor(value)).padStart(2, "0");
-  const [hours, minutes] = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60];
-  return `${hours ? `${hours}:${pad(minutes)}` : minutes}:${pad(seconds % 60)}`;
-}
+/** Whether one of these [start, end] pairs holds time t. An end of null is that of the run. */
+const within = (spans, t) => spans.some(([start, end]) => start <= t && t < (end ?? Infinity));
+
+const secondsIn = (spans) => spans.reduce((sum, [start, end]) => sum + end - start, 0);
+
+/** The vertex of a dock or a checkpoint at time t, if it was there then. */
+const vertexAt = ({ places }, t) =>
+  places.find(({ start, end }) => within([[start, end]], t))?.vertex;

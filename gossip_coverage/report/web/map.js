@@ -73,7 +73,7 @@ class FloorState {
         else if (closed.delete(vertex)) visited[vertex] = Math.max(visited[vertex], then);
       });
     }
-    for (const dock of run.docks) visited[dock.vertex] = t;
+    for (const dock of run.docks) visited[vertexAt(dock, t)] = t;
     return visited;
   }
 }
@@ -148,6 +148,7 @@ class MapView {
     drawTours(this, t, "#2328334d", 1);
     drawClosures(this, t);
     drawDocks(this, t);
+    drawCheckpoints(this, t);
     drawRelocations(this, t);
     const places = new Map(run.robots.map((robot) => [robot.id, positionAt(robot.track, t)]));
     // At any speed, a meeting stays in view for a few frames.
@@ -181,8 +182,10 @@ class MapView {
   }
 
   idlenessFills(t) {
-    return Int32Array.from(this.state.lastVisits(t), (visited) => {
-      const share = Math.min(1, (t - visited) / this.stalest);
+    const now = worked(t);
+    return Int32Array.from(this.state.lastVisits(t), (visited, vertex) => {
+      const before = visited ? 0 : (run.carriedAges?.[vertex] ?? 0);
+      const share = Math.min(1, (now - worked(visited) + before) / this.stalest);
       return pixel(FRESH.map((value, k) => value + share * (STALE[k] - value)));
     });
   }
@@ -256,10 +259,12 @@ class MapView {
     this.outline(disc, 0.7 * this.radius);
     Object.assign(pen, { fillStyle: rgb(robot.colour) }).fill(disc);
     Object.assign(pen, { strokeStyle: rgb(INK), lineWidth: 1 }).stroke(disc);
-    const lost = robot.lost.some(([start, end]) => start <= t && t < (end ?? Infinity));
+    const lost = within(robot.lost, t);
     if (lost || robot === focus || run.robots.length <= 12) {
       const charge = chargeAt(robot, t);
-      const note = (charge == null ? "" : ` ${percent(charge)}`) + (lost ? ", lost" : "");
+      const states = { lost, removed: within(robot.removed, t), "wrong clock": within(robot.wrongClock, t) };
+      const words = Object.keys(states).filter((state) => states[state]);
+      const note = [charge == null ? "" : ` ${percent(charge)}`, ...words].join(", ");
       const colour = lost ? ALARM : INK;
       this.addLabel(robot.name, [x, y], this.radius + 2, { colour, note, moving: true });
     }

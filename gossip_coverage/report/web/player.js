@@ -1,6 +1,6 @@
 // Play, pause and scrub. Every control changes `view`, and all that moves is drawn from it.
 
-const SPEEDS = [1, 3, 10, 30, 100, 300, 1000];
+const SPEEDS = [1, 3, 10, 30, 100, 300, 1000, ...(duration > 45000 ? [3000, 10000] : [])];
 
 const view = {
   t: duration,
@@ -17,7 +17,7 @@ function change(changes) {
   Object.assign(view, changes);
   find("#play").textContent = view.playing ? "Pause" : "Play";
   find("#scrub").value = view.t;
-  find("#clock").value = `${clock(view.t)} / ${clock(duration)}`;
+  find("#clock").value = run.dates ? [fullDate(view.t), ...repeatedHour(view.t)].join(" ") : `${elapsed(view.t)} / ${elapsed(duration)}`;
   charts.forEach((chart) => chart.update(view));
   mapView.draw(view);
 }
@@ -73,6 +73,8 @@ showRelocations(seek);
 showShifts();
 showPatrol();
 showCheckpoints(seek);
+showSchedules();
+showChanges(seek);
 connectControls();
 layOut();
 new ResizeObserver(layOut).observe(find("#charts"));

@@ -23,8 +23,8 @@ const robotsAt = (t, state, dock) =>
   });
 
 function drawDocks(map, t) {
-  for (const dock of run.docks) {
-    const [x, y] = map.onScreen(run.points[dock.vertex]);
+  for (const dock of run.docks.filter((each) => vertexAt(each, t) != null)) {
+    const [x, y] = map.onScreen(run.points[vertexAt(dock, t)]);
     const side = 2.8 * map.radius;
     const square = new Path2D(`M${x - side / 2} ${y - side / 2}h${side}v${side}h${-side}z`);
     const fillStyle = robotsAt(t, "charging", dock).length ? "#2e9e5b" : "white";
@@ -82,7 +82,7 @@ function shiftFigures() {
   const owned = `${number(share, 1)}% of the floor had an owner`;
   return [
     ["Lowest charge", percent(lowest), detail, flat > 0],
-    ["At work, on average", `${number(run.atWork, 1)} of ${number(run.robots.length)}`, owned],
+    ["At work, on average", `${number(run.atWork, 1)} of ${number(fleetSize, fleetSize % 1 ? 1 : 0)}`, owned],
   ];
 }
 
@@ -99,9 +99,9 @@ function showShifts() {
     ["line", `charge, from 0 to 100%${powersDown ? " (dotted: where it powers down)" : ""}`],
   ]);
   const columns = {
-    Dock: ({ name, robot }) => (robot ? `${name} (only ${robot})` : name),
+    Dock: (dock) => withNote(dock.name + (dock.robot ? ` (only ${dock.robot})` : ""), placeNote(dock)),
     Charges: ({ charges }) => number(charges),
-    "In use": ({ busy }) => percent(busy / duration),
+    "In use": ({ busy, seconds }) => percent(Math.min(1, busy / (seconds || 1))),
     "Longest queue": ({ longest_queue }) => number(longest_queue),
     "Longest wait": ({ longest_wait }) => timeSpan(longest_wait),
   };

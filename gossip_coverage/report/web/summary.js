@@ -7,6 +7,7 @@ const speedsDiffer = new Set(run.robots.map(({ speed }) => speed).filter(Boolean
 const ENDINGS = {
   converged: "Converged",
   "shift over": "Worked its shift",
+  continued: "Goes on in the next log",
   "fleet down": "Every robot has stopped",
   "time limit": "Did not converge",
   stopped: "Stopped before it converged",
@@ -20,14 +21,15 @@ const ESTIMATED =
 /** What went wrong comes before all figures, the worst first. */
 function showVerdict() {
   const { succeeded, ended, why, shortfalls, remarks } = run.verdict;
-  const endedWell = ["converged", "shift over"].includes(ended);
+  const endedWell = ["converged", "shift over", "continued"].includes(ended);
   const failed = shortfalls.length || ended === "fleet down";
   // That a fleet which charges in turns has converged says only how its last moment was.
-  const title = ENDINGS[endedWell && run.batteries.charges ? "shift over" : ended];
+  const title = ENDINGS[ended === "converged" && run.batteries.charges ? "shift over" : ended];
   find("#verdict").textContent = endedWell && failed ? "Fell short" : title;
   find("#verdict").classList.toggle("bad", Boolean(failed));
   find("#verdict").classList.toggle("good", succeeded && !remarks.length);
-  const ending = `The run ended at ${number(run.duration)} s, as ${why}`;
+  const when = run.dates ? fullDate(run.duration) : `${number(run.duration)} s`;
+  const ending = `The ${ended === "continued" ? "log" : "run"} ended at ${when}, as ${why}`;
   const findings = [
     ...(endedWell ? [] : [[failed ? "shortfall" : "remark", ending]]),
     ...shortfalls.map((text) => ["shortfall", text]),
@@ -46,7 +48,9 @@ function showHeader() {
   const { rule, motion, settled, seed } = run.settings;
   find("#settings").textContent = [
     run.source === "ros" ? "ROS 2 run" : "Simulation",
-    counted(run.robots.length, "robot"),
+    ...(run.dates ? [`${fullDate(0)} to ${fullDate(run.duration)}, ${run.dates.zone}`] : []),
+    ...(run.continues ? [`continues ${run.continues}`] : []),
+    counted(run.robots.filter((robot) => !within(robot.removed, duration)).length, "robot"),
     `${number(run.points.length)} vertices`,
     `${rule} rule`,
     `${motion} motion`,
@@ -82,9 +86,11 @@ function gapFigure() {
 
 function taskFigures() {
   const totals = run.taskTotals;
-  const detail = ["failed", "refused", "cancelled", "open"]
-    .filter((status) => totals[status])
-    .map((status) => `${number(totals[status])} ${status}`)
+  const carried = run.continues && run.tasks.filter(({ requested }) => requested <= 0).length;
+  const counts = { ...totals, "carried over": carried };
+  const detail = ["failed", "refused", "cancelled", "open", "carried over"]
+    .filter((status) => counts[status])
+    .map((status) => `${number(counts[status])} ${status}`)
     .join(", ");
   const figures = [["Tasks done", `${number(totals.done)} of ${number(totals.requested)}`, detail]];
   const times = doneTasks.map(responseTime).sort((a, b) => a - b);
@@ -120,6 +126,7 @@ function showFigures() {
   if (run.checkpoints.tallies.length) figures.push(checkpointFigure());
   if (run.tasks.length) figures.push(...taskFigures());
   if (run.closures.length) figures.push(closureFigure());
+  if (run.offDuty.length) figures.push(offDutyFigure());
   if (onShift.length) figures.push(...shiftFigures());
   figures.sort((a, b) => Boolean(b[3]) - Boolean(a[3]));
   for (const [title, value, detail, isBad] of figures) {
@@ -137,6 +144,7 @@ function showChartLegends() {
   fillLegend(find("#idleness .legend"), [
     ["line", "mean, by priority"],
     ["worst", "worst"],
+    run.offDuty.length && ["shade", "off duty, when nothing ages"],
   ]);
   const { cost, bound, robots } = run.plan ?? {};
   fillLegend(find("#cost .legend"), [
@@ -144,6 +152,7 @@ function showChartLegends() {
     cost != null && ["best", `central plan ${metres(cost)}`],
     bound != null && ["bound", `lower bound for ${counted(robots, "robot")} ${metres(bound)}`],
     anyIrregular && ["irregular", "claims overlap, leave gaps or are split"],
+    run.reweighted && [null, "It goes by the priorities in force. The plan is for those at the end."],
     speedsDiffer && [null, "Speeds differ: the robots minimise travel time, not this distance."],
   ]);
 }
@@ -161,6 +170,7 @@ function showMapLegend(layer) {
     run.relocations.length && [null, "→ relocation"],
     run.tasks.length && [null, "◆ open task"],
     run.docks.length && [null, "□ dock"],
+    run.checkpoints.tallies.some(({ places }) => places.length) && [null, "▲ checkpoint"],
     run.closures.length && ["closed", "closed"],
     anyIrregular && layer !== "idleness" && ["unclaimed", "unclaimed"],
     anyIrregular && ["contested", "claimed twice"],
@@ -204,7 +214,7 @@ function nameCell(robot) {
 
 function showRobots(focusOn) {
   const columns = {
-    Robot: nameCell,
+    Robot: (robot) => withNote(nameCell(robot), robot.removed[0]?.[0] === 0 ? "removed before" : comingsAndGoings(robot.listed)),
     Speed: ({ speed }) => (speed ? `${number(speed, 2)} m/s` : "–"),
     Vertices: ({ holdings }) => number(holdings.at(-1)?.size ?? 0),
     Cost: ({ holdings }) => number(holdings.at(-1)?.cost, 1),
@@ -217,8 +227,9 @@ function showRobots(focusOn) {
   if (onShift.length) {
     columns["Lowest charge"] = (robot) => (robot.shift.length ? percent(lowestCharge(robot)) : "–");
   }
-  fillTable(find("#robots table"), columns, run.robots).forEach((row, k) => {
-    row.onpointerenter = () => focusOn(run.robots[k]);
+  const robots = run.robots.filter((robot) => robot.track || shareOfRun(robot));
+  fillTable(find("#robots table"), columns, robots).forEach((row, k) => {
+    row.onpointerenter = () => focusOn(robots[k]);
     row.onpointerleave = () => focusOn(undefined);
   });
 }
@@ -227,9 +238,9 @@ function showIncidents(seek) {
   const openAs = (status) => (status === "requested" ? "never answered" : "left open");
   const undone = run.tasks
     .filter(({ status }) => status !== "done")
-    .map(({ requested, closed, status, robot, reason }) => ({
+    .map(({ requested, closed, status, robot, reason, name }) => ({
       t: closed ?? requested,
-      kind: `task ${closed == null ? openAs(status) : status}`,
+      kind: `task ${name ? `${name} ` : ""}${closed == null ? openAs(status) : status}`,
       robot,
       detail: reason,
     }));

@@ -6,6 +6,6 @@ fields.
 
 from .floor_image import FloorImage
 from .reader import RunLog, read_run_log
-from .writer import RunLogWriter
+from .writer import LogStart, RunLogWriter
 
-__all__ = ["FloorImage", "RunLog", "RunLogWriter", "read_run_log"]
+__all__ = ["FloorImage", "LogStart", "RunLog", "RunLogWriter", "read_run_log"]

@@ -1,6 +1,6 @@
 """Which robots are at work, and why the others are not."""
 
-from collections.abc import Iterable
+from .run_calendar import RunCalendar
 
 STOPS = ("death", "crash", "flat battery", "silence")
 """The kinds of fault after which a robot is not heard from."""
@@ -8,27 +8,38 @@ _RETURNS = ("restart", "return")
 
 
 class Attendance:
-    """A robot is at work while it holds floor, and is not stopped, lost, paused or charging."""
+    """A robot is at work while it holds floor, and is not stopped, lost, paused or charging.
 
-    def __init__(self, robots: Iterable[int]) -> None:
-        self._robots = set(robots)
+    Only working hours count. A robot that was taken off the list is missed by nobody.
+    """
+
+    def __init__(self, calendar: RunCalendar) -> None:
+        self._calendar = calendar
+        self._robots = set(calendar.periods[0].scenario.robots)
         self._holding = set(self._robots)
         self._away: set[int] = set()
         self._paused: set[int] = set()
         self._told_to_leave: dict[int, float] = {}
+        self._stopped: dict[int, tuple[float, str]] = {}
         self._counted_to = self._robot_seconds = self._seconds_with_nobody = 0.0
-        self.stopped: dict[int, tuple[float, str]] = {}
+
+    @property
+    def stopped(self) -> dict[int, tuple[float, str]]:
         """Since when, and the kind of fault. Being `lost` is one."""
+        removed = self._calendar.scenario.removed
+        return {robot: stop for robot, stop in self._stopped.items() if robot not in removed}
 
     @property
     def out_of_action(self) -> dict[int, tuple[float, str]]:
         """Those that have stopped, and those that were told to leave and hold no floor."""
-        away = {r: (t, "leave") for r, t in self._told_to_leave.items() if r not in self._holding}
-        return away | self.stopped
+        gone = self._told_to_leave.keys() - self._holding - self._calendar.scenario.removed.keys()
+        return {robot: (self._told_to_leave[robot], "leave") for robot in gone} | self.stopped
 
     @property
     def is_down(self) -> bool:
-        return bool(self.stopped) and len(self.out_of_action) == len(self._robots)
+        if not (self._stopped and self.stopped):
+            return False
+        return self.out_of_action.keys() >= self._robots - self._calendar.scenario.removed.keys()
 
     def claim(self, t: float, robot: int, *, holds_floor: bool) -> None:
         self._advance(t, robot)
@@ -41,7 +52,7 @@ class Attendance:
 
     def fault(self, t: float, robot: int, kind: str) -> None:
         self._advance(t, robot)
-        _, before = self.stopped.get(robot, (t, None))
+        _, before = self._stopped.get(robot, (t, None))
         if kind in ("pause", "resume"):
             (self._paused.add if kind == "pause" else self._paused.discard)(robot)
         elif kind == "leave":
@@ -49,24 +60,27 @@ class Attendance:
         elif kind == "join":
             self._told_to_leave.pop(robot, None)
         elif kind in _RETURNS or (kind == "localised" and before == "lost"):
-            self.stopped.pop(robot, None)
+            self._stopped.pop(robot, None)
         elif (kind in STOPS and before not in STOPS) or (kind == "lost" and before is None):
-            self.stopped[robot] = t, kind
+            self._stopped[robot] = t, kind
 
     def mean_at_work(self, end: float) -> float:
-        seconds = self._robot_seconds + self._at_work * (end - self._counted_to)
-        return seconds / end if end else self._at_work
+        worked = self._calendar.worked(end)
+        seconds = self._robot_seconds + self._at_work * (worked - self._counted_to)
+        return seconds / worked if worked else self._at_work
 
     def seconds_with_nobody(self, end: float) -> float:
-        return self._seconds_with_nobody + (not self._at_work) * (end - self._counted_to)
+        uncounted = self._calendar.worked(end) - self._counted_to
+        return self._seconds_with_nobody + (not self._at_work) * uncounted
 
     @property
     def _at_work(self) -> int:
-        idle = self._away | self._paused | self.stopped.keys()
+        idle = self._away | self._paused | self._stopped.keys()
         return len(self._holding) - len(idle & self._holding)
 
     def _advance(self, t: float, robot: int) -> None:
-        self._robot_seconds += self._at_work * (t - self._counted_to)
+        worked = self._calendar.worked(t)
+        self._robot_seconds += self._at_work * (worked - self._counted_to)
         self._seconds_with_nobody = self.seconds_with_nobody(t)
-        self._counted_to = t
+        self._counted_to = worked
         self._robots.add(robot)

@@ -7,20 +7,24 @@ visit that nobody made.
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
+
+from .logged_scenario import LoggedCheckpoint, finite
+from .run_calendar import RunCalendar, gaps_between, seconds_in
 
 _OVER = re.compile(r"^(\d{1,12}) s over its period(, as )?")
 """How a robot's reason for a late visit begins."""
 _SHORTEST_PERIOD = 1e-3  # s, which is what a log can tell apart
 _ROBOTS_AIM_AT = 0.95  # of a period
+_SECONDS_TO_START = 120.0
 
 
 class CheckpointVisit(NamedTuple):
     t: float
     robot: int | None
-    """None for the wait that is `missed` when the run ends."""
+    """None for a wait that is `missed` when the run ends, or the checkpoint is changed."""
     name: str
     status: str
     waited: float
@@ -29,6 +33,8 @@ class CheckpointVisit(NamedTuple):
     """Whole periods of this wait that had no visit at all."""
     earlier_visits: int = 0
     """How many the robot knew of."""
+    excused: float = 0.0
+    """Seconds of this wait in which no visit was owed."""
 
     @classmethod
     def from_notice(cls, t: float, robot: int, values: Mapping[str, Any]) -> "CheckpointVisit":
@@ -41,99 +47,208 @@ class CheckpointVisit(NamedTuple):
 
 @dataclass
 class CheckpointTally:
-    """Each deadline that passes counts once: as `late` if a visit follows within a period, and
+    """Each deadline that passes counts once: as `late` if a visit comes before the next, and
     else as `missed`. Tries that `failed` are no visits, and do not end a wait."""
 
     name: str
     every: float
-    last_visit: float
-    """Or when the wait for the first began."""
     done: int = 0
     late: int = 0
     missed: int = 0
     failed: int = 0
+    excused: int = 0
+    """Whole periods in `excused_time`."""
+    excused_time: float = 0.0
     longest_wait: float = 0.0
+    """Less the time that was excused."""
     last_failure: str = ""
     """Why the latest try failed."""
 
-    def deadlines_in(self, wait: float) -> int:
-        return max(math.ceil(round(wait, 3) / self.every) - 1, 0)
+
+class OpenWait(NamedTuple):
+    """A checkpoint's wait for its next visit, as reckoned up to some time."""
+
+    since: float
+    """The last visit, or when the wait for the first began."""
+    due_from: float
+    """That, or the last deadline that has passed."""
+    overdue_since: float | None = None
+    """The first deadline that has passed."""
+    earlier_visits: int | None = None
+    """The most that robots have told of. None while none has told of the checkpoint."""
+
+    @classmethod
+    def from_json(cls, values: Mapping[str, Any]) -> "OpenWait":
+        since, due_from, overdue, visits = (values[key] for key in cls._fields)
+        overdue = None if overdue is None else finite(overdue)
+        return cls(
+            finite(since), finite(due_from), overdue, None if visits is None else int(visits)
+        )
+
+    def shifted(self, seconds: float) -> "OpenWait":
+        since, due_from, overdue, visits = self
+        overdue = None if overdue is None else overdue + seconds
+        return OpenWait(since + seconds, due_from + seconds, overdue, visits)
 
 
 class CheckpointJudge:
     """Takes the robots' notices in the order of time, and keeps a tally for each checkpoint.
 
-    Unless it `hears_all`, visits may have been made before `start`, or with no notice.
+    Unless it `hears_all`, visits may have been made before the start, or with no notice. The
+    `unlisted` are periods of checkpoints that the calendar knows nothing of.
     """
 
     def __init__(
-        self, periods: Mapping[str, float], start: float = 0.0, *, hears_all: bool = True
+        self,
+        calendar: RunCalendar,
+        unlisted: Mapping[str, float] | None = None,
+        *,
+        hears_all: bool = True,
     ) -> None:
-        self._hears_all = hears_all
-        self._known_visits: dict[str, int] = {}
-        self._tallies = {
-            name: CheckpointTally(name, max(every, _SHORTEST_PERIOD), start)
-            for name, every in periods.items()
-        }
+        self._calendar, self._hears_all = calendar, hears_all
+        self._tallies: dict[str, CheckpointTally] = {}
+        self._waits: dict[str, OpenWait] = {}
+        self._broken_off: list[CheckpointVisit] = []
+        self._listed: Mapping[str, LoggedCheckpoint] = {}
+        self._periods_followed = 0
+        self._follow_changes(math.ulp(0.0))
+        for name, every in (unlisted or {}).items():
+            self._begin(0.0, name, every)
+
+    def await_fleet(self, first_heard: Sequence[float]) -> None:
+        """A monitor may have started long before the robots, which come up one by one."""
+        start = min(max(first_heard), min(first_heard) + _SECONDS_TO_START)
+        for name, wait in self._waits.items():
+            if wait.earlier_visits is None and wait.since < start:
+                self._waits[name] = OpenWait(start, start)
+
+    def carry_on(self, waits: Mapping[str, OpenWait]) -> None:
+        """From `waits_to_carry` of the log before."""
+        self._waits.update((name, wait) for name, wait in waits.items() if name in self._waits)
 
     def judge(self, told: CheckpointVisit) -> CheckpointVisit:
         """Counts what a robot has told, and returns it with its true wait and status."""
+        self._follow_changes(told.t)
+        if (wait := self._waits.get(told.name)) is None:  # The robot runs another scenario.
+            return told
         tally = self._tallies[told.name]
-        waited = round(max(told.t - tally.last_visit, 0.0), 3)
-        if self._robot_knows_better(told, waited):
-            tally.last_visit, waited = told.t - told.waited, told.waited
-        known = max(told.earlier_visits, self._known_visits.get(told.name, 0))
-        self._known_visits[told.name] = known + (told.status != "failed")
-        tally.longest_wait = max(tally.longest_wait, waited)
+        waited = round(max(told.t - wait.since, 0.0), 3)
+        if self._robot_knows_better(told, wait, waited):
+            since, waited = told.t - told.waited, told.waited
+            wait = OpenWait(since, since, None, wait.earlier_visits)
+        known = max(told.earlier_visits, wait.earlier_visits or 0)
+        told = told._replace(waited=waited, excused=self._excused(told.name, wait.since, told.t))
+        tally.longest_wait = max(tally.longest_wait, waited - told.excused)
         if told.status == "failed":
+            self._waits[told.name] = wait._replace(earlier_visits=known)
+            if self._calendar.is_excused(told.name, told.t):
+                return told._replace(status="excused")
             tally.failed, tally.last_failure = tally.failed + 1, told.reason
-            return told._replace(waited=waited)
-        tally.last_visit = told.t
-        if not (deadlines := tally.deadlines_in(waited)):
+            return told
+        self._waits[told.name] = OpenWait(told.t, told.t, None, known + 1)
+        deadlines, wait = self._reckon(told.name, wait, told.t)
+        if wait.overdue_since is None:
             tally.done += 1
-            return told._replace(status="done", waited=waited, reason="")
+            return told._replace(status="done", reason="")
         tally.late, tally.missed = tally.late + 1, tally.missed + deadlines - 1
-        why = _OVER.sub("", told.reason)
-        reason = f"{waited - tally.every:.0f} s over its period" + (f", as {why}" if why else "")
-        return told._replace(status="late", waited=waited, reason=reason, missed=deadlines - 1)
+        over, why = told.t - wait.overdue_since, _OVER.sub("", told.reason)
+        reason = f"{over:.0f} s over its period" + (f", as {why}" if why else "")
+        return told._replace(status="late", reason=reason, missed=deadlines - 1)
 
-    def open_waits(self, end: float) -> list[CheckpointVisit]:
-        """Of the checkpoints that are overdue if the run ends now."""
-        waits = []
-        for tally in self._tallies.values():
-            waited = end - tally.last_visit
-            if missed := tally.deadlines_in(waited):
-                reason = "overdue at the end" if tally.done or tally.late else "never visited"
-                waits.append(
-                    CheckpointVisit(end, None, tally.name, "missed", waited, reason, missed)
-                )
-        return waits
+    def missed_waits(self, end: float, *, goes_on: bool = False) -> list[CheckpointVisit]:
+        """Those that no visit ended, if the log ends now. Where the run `goes_on` in another log,
+        a wait's last deadline is left to that, as a late visit may yet come."""
+        self._follow_changes(end)
+        waits = (self._missed_wait(end, name, "at the end", goes_on) for name in self._waits)
+        return [*self._broken_off, *(wait for wait in waits if wait.missed)]
 
-    def tallies(self, end: float) -> list[CheckpointTally]:
-        """With the waits that are open if the run ends now."""
-        return [
-            replace(
-                tally,
-                missed=tally.missed + tally.deadlines_in(end - tally.last_visit),
-                longest_wait=max(tally.longest_wait, end - tally.last_visit),
-            )
-            for tally in self._tallies.values()
-        ]
+    def tallies(self, end: float, *, goes_on: bool = False) -> list[CheckpointTally]:
+        """With the waits that are open if the log ends now."""
+        self._follow_changes(end)
+        tallies = []
+        for name, counted in self._tallies.items():
+            tallies.append(tally := replace(counted, excused_time=self._excused(name, 0.0, end)))
+            tally.excused = int(round(tally.excused_time, 3) / tally.every)
+            if name in self._waits:
+                _count(tally, self._missed_wait(end, name, "at the end", goes_on))
+        return tallies
 
-    def _robot_knows_better(self, told: CheckpointVisit, waited: float) -> bool:
+    def waits_to_carry(self, end: float) -> dict[str, OpenWait]:
+        self._follow_changes(end)
+        self._waits = {name: self._reckon(name, w, end)[1] for name, w in self._waits.items()}
+        return dict(self._waits)
+
+    def _follow_changes(self, t: float) -> None:
+        """A checkpoint that is added, moved or given another period begins a new wait."""
+        for since, scenario, _ in self._calendar.periods[self._periods_followed :]:
+            if since >= t:
+                return
+            self._periods_followed += 1
+            before, after = self._listed, scenario.checkpoints
+            kept = {name for name in before.keys() & after if before[name].is_like(after[name])}
+            for name in (name for name in before if name not in kept):
+                when = f"when it was {'changed' if name in after else 'removed'}"
+                _count(self._tallies[name], wait := self._missed_wait(since, name, when, False))
+                self._broken_off += [wait] * bool(wait.missed)
+                del self._waits[name]
+            for name in (name for name in after if name not in kept):
+                self._begin(since, name, after[name].every)
+            self._listed = after
+
+    def _begin(self, t: float, name: str, every: float) -> None:
+        tally = self._tallies.setdefault(name, CheckpointTally(name, every))
+        tally.every = max(every, _SHORTEST_PERIOD)
+        self._waits[name] = OpenWait(t, t)
+
+    def _missed_wait(self, t: float, name: str, when: str, goes_on: bool) -> CheckpointVisit:
+        deadlines, wait = self._reckon(name, self._waits[name], t)
+        tally, missed = self._tallies[name], max(deadlines - goes_on, 0)
+        was_visited = tally.done or tally.late or wait.since < 0
+        reason = f"overdue {when}" if was_visited else "never visited"
+        excused = self._excused(name, wait.since, t)
+        return CheckpointVisit(t, None, name, "missed", t - wait.since, reason, missed, 0, excused)
+
+    def _reckon(self, name: str, wait: OpenWait, t: float) -> tuple[int, OpenWait]:
+        """How many deadlines have passed and are not yet counted, and the wait as it stands.
+
+        A checkpoint has a whole period from each opening. But a visit that would have been due
+        before a closing is still due by then.
+        """
+        every, (_, due_from, first, _) = self._tallies[name].every, wait
+        deadlines, excused = int(first is not None), self._calendar.excused(name, due_from, t)
+        for opens, closes in gaps_between(excused, due_from, t):
+            start = max(due_from, opens)
+            if closes == t:
+                passed = math.ceil(round(t - start, 3) / every) - 1
+            else:
+                passed = max(int((closes - start) / every), due_from + every <= closes)
+            if passed > 0:
+                first = min(start + every, closes) if first is None else first
+                deadlines, due_from = deadlines + passed, min(start + passed * every, closes)
+        return deadlines, wait._replace(due_from=due_from, overdue_since=first)
+
+    def _excused(self, name: str, start: float, end: float) -> float:
+        return seconds_in(self._calendar.excused(name, start, end))
+
+    def _robot_knows_better(self, told: CheckpointVisit, wait: OpenWait, waited: float) -> bool:
         """It knows of a visit that has no notice, or of a wait that began before the log did."""
         if self._hears_all:
             return False
-        if told.earlier_visits > self._known_visits.get(told.name, 0):
-            return told.waited < waited or told.name not in self._known_visits
-        return told.name not in self._known_visits and told.waited > waited
+        if wait.earlier_visits is None:
+            return told.earlier_visits > 0 or told.waited > waited
+        return told.earlier_visits > wait.earlier_visits and told.waited < waited
 
 
-def total_visits(tallies: Iterable[CheckpointTally]) -> dict[str, int]:
-    totals = dict.fromkeys(("done", "late", "failed", "missed"), 0)
-    for tally in tallies:
-        totals = {status: count + getattr(tally, status) for status, count in totals.items()}
-    return totals
+def _count(tally: CheckpointTally, wait: CheckpointVisit) -> None:
+    tally.missed += wait.missed
+    tally.longest_wait = max(tally.longest_wait, wait.waited - wait.excused)
+
+
+def total_visits(tallies: Sequence[CheckpointTally]) -> dict[str, int]:
+    """With `excused` only where any time was."""
+    statuses = ["done", "late", "failed", "missed"]
+    statuses += ["excused"] * any(tally.excused_time for tally in tallies)
+    return {status: sum(getattr(tally, status) for tally in tallies) for status in statuses}
 
 
 def estimate_periods(told: Iterable[CheckpointVisit]) -> dict[str, float]:

@@ -6,6 +6,7 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from .attendance import Attendance
+from .run_calendar import RunCalendar
 
 OUTCOMES = ("done", "failed", "refused", "cancelled")
 """The statuses with which a task ends."""
@@ -17,16 +18,19 @@ class _Stay(NamedTuple):
     dock: str
     came_with: float
     level: float
+    counts: bool = True
+    """Unless the log before has counted it."""
 
 
 class RunFigures:
     """Takes events in the order of time, and stays small however long a run is."""
 
-    def __init__(self, robots: Iterable[int]) -> None:
+    def __init__(self, calendar: RunCalendar) -> None:
+        self.calendar = calendar
         self._stays: dict[int, _Stay] = {}
         self._charges: Counter[str] = Counter()
         self._empty: dict[int, float] = {}
-        self.attendance = Attendance(robots)
+        self.attendance = Attendance(calendar)
         self.changed_at = 0.0
         """When a robot last claimed anything new."""
         self.flat_batteries = 0
@@ -37,8 +41,8 @@ class RunFigures:
         self.failed_docks: dict[str, str] = {}
         """Why a robot last gave up on each."""
         self.refused_requests = 0
-        self.dropped: dict[int | None, Counter[str]] = {}
-        """By node, the `request`s that it lost, and the messages that it dropped at a `fault`."""
+        self._dropped: dict[int | None, Counter[str]] = {}
+        self._dropped_before: dict[int | None, Counter[str]] = {}
         self.problems: list[str] = []
         """The fleet's, as the monitor last named them."""
         self._problems_since = self._seconds_with_problems = 0.0
@@ -49,8 +53,19 @@ class RunFigures:
         return self._charges + Counter(
             stay.dock
             for robot, stay in self._stays.items()
-            if stay.level >= stay.came_with and self.charge_left[robot] > 0
+            if stay.counts and stay.level >= stay.came_with and self.charge_left[robot] > 0
         )
+
+    @property
+    def dropped(self) -> list[Counter[str]]:
+        """For each node, the `request`s that it lost, and what it dropped at a `fault`."""
+        before = self._dropped_before
+        return [counts - before.get(node, Counter()) for node, counts in self._dropped.items()]
+
+    def carry_on(self) -> None:
+        """The events so far were carried over from the log before, which has counted them."""
+        self._stays = {robot: stay._replace(counts=False) for robot, stay in self._stays.items()}
+        self._dropped_before, self.flat_batteries = dict(self._dropped), 0
 
     def seconds_with_problems(self, end: float) -> float:
         return self._seconds_with_problems + bool(self.problems) * (end - self._problems_since)
@@ -64,8 +79,8 @@ class RunFigures:
             return
         self.attendance.fault(t, robot, kind)
         if kind == "flat battery":
-            self.flat_batteries += 1
-            self._read(robot, self._empty.get(robot, 0.0))
+            self.flat_batteries += robot not in self.calendar.at(t).removed
+            self._read(t, robot, self._empty.get(robot, 0.0))
             self._end_stay(robot)
 
     def notice(self, t: float, robot: int | None, kind: str, values: Mapping[str, Any]) -> None:
@@ -80,7 +95,7 @@ class RunFigures:
             self.refused_requests += 1
         elif kind == "dropped":
             counts = Counter({key: int(count) for key, count in values.items()})
-            self.dropped[robot] = self.dropped.get(robot, Counter()) | counts
+            self._dropped[robot] = self._dropped.get(robot, Counter()) | counts
         elif kind == "problems":
             self._problems_since, self._seconds_with_problems = t, self.seconds_with_problems(t)
             self.problems = [str(problem) for problem in values["problems"]]
@@ -89,21 +104,22 @@ class RunFigures:
         state, level = str(values["state"]), float(values["level"])
         self._empty[robot] = float(values.get("empty", 0.0))
         self.attendance.shift(t, robot, state)
-        self._read(robot, level)
+        self._read(t, robot, level)
         if state == "charging":
             self._stays.setdefault(robot, _Stay(str(values["dock"]), level, level))
         else:
             self._end_stay(robot)
 
-    def _read(self, robot: int, level: float) -> None:
+    def _read(self, t: float, robot: int, level: float) -> None:
         self.charge_left[robot] = level - self._empty.get(robot, 0.0)
-        if self.lowest_charge is None or level < self.lowest_charge:
+        is_lowest = self.lowest_charge is None or level < self.lowest_charge
+        if is_lowest and robot not in self.calendar.at(t).removed:
             self.lowest_charge = level
         if stay := self._stays.get(robot):
             self._stays[robot] = stay._replace(level=level)
 
     def _end_stay(self, robot: int) -> None:
-        if (stay := self._stays.pop(robot, None)) and stay.level > stay.came_with:
+        if (stay := self._stays.pop(robot, None)) and stay.counts and stay.level > stay.came_with:
             self._charges[stay.dock] += 1
 
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import json
 import logging
-import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
@@ -15,16 +15,24 @@ import numpy as np
 
 from ...features.patrol.tours import Sight
 from ...graphs.graph import Graph
-from ...support.arrays import Owners, Vertices
+from ...scenario.hours import local_time, time_zones
+from ...support.arrays import Floats, Owners, Vertices
 from ...support.errors import InputError
 from ...support.outputs import DAMAGE, check_format, open_text
 from ...support.progress import doing
-from .checkpoints import CheckpointJudge, CheckpointTally, CheckpointVisit, estimate_periods
+from .changes import LoggedEdition
+from .checkpoints import (
+    CheckpointJudge,
+    CheckpointTally,
+    CheckpointVisit,
+    OpenWait,
+    estimate_periods,
+)
 from .floor_image import FloorImage
+from .logged_scenario import LoggedDock, LoggedScenario, finite
+from .run_calendar import RunCalendar
 from .verdict import Ending
 from .writer import FORMAT, VERSION
-
-_SECONDS_TO_START = 120.0
 
 
 class Claim(NamedTuple):
@@ -56,6 +64,13 @@ class TaskEvent(NamedTuple):
     reason: str
 
 
+class TaskOrigin(NamedTuple):
+    name: str
+    """Of a task that recurs."""
+    waited: float
+    """Before its first event."""
+
+
 class LoggedNotice(NamedTuple):
     t: float
     kind: str
@@ -69,7 +84,8 @@ class LoggedClosure(NamedTuple):
     edges: list[tuple[int, int]]
     """That a robot found shut, by their ends."""
     polygon: list[tuple[float, float]]
-    """That an operator closed."""
+    """That an operator closed, or a zone's hours."""
+    zone: str = ""
 
 
 class ClosedFloor(NamedTuple):
@@ -102,10 +118,11 @@ class TourNote(NamedTuple):
     walk: Vertices
 
 
-class LoggedDock(NamedTuple):
-    name: str
-    vertex: int
-    robot: str | None
+class Priorities(NamedTuple):
+    """φ from `t` on."""
+
+    t: float
+    phi: Floats
 
 
 @dataclass(eq=False)
@@ -118,10 +135,15 @@ class RunLog:
     graph: Graph
     image: FloorImage | None
     initial_owner: Owners
-    names: dict[int, str]
+    calendar: RunCalendar
+    start: datetime | None = None
+    """The local date and time at 0 s."""
+    continues: str | None = None
+    """The name of the log before, from which the events at 0 s were carried over."""
+    names: dict[int, str] = field(default_factory=dict)
     """Of every robot that any event mentions."""
-    speeds: dict[int, float]
-    """m/s, of the robots that the scenario listed."""
+    speeds: dict[int, float] = field(default_factory=dict)
+    """m/s, as each robot was last listed."""
     claims: list[Claim] = field(default_factory=list)
     poses: dict[int, list[tuple[float, float, float]]] = field(
         default_factory=lambda: defaultdict(list)
@@ -132,21 +154,24 @@ class RunLog:
     meetings: list[Meeting] = field(default_factory=list)
     faults: list[LoggedFault] = field(default_factory=list)
     tasks: list[TaskEvent] = field(default_factory=list)
+    task_origins: dict[str, TaskOrigin] = field(default_factory=dict)
     notices: list[LoggedNotice] = field(default_factory=list)
-    """All of them. The next six hold what some kinds say, checked."""
+    """All of them. The fields down to `missed` hold what some kinds say, checked."""
+    editions: list[LoggedEdition] = field(default_factory=list)
+    priorities: list[Priorities] = field(default_factory=list)
+    carried_waits: dict[str, OpenWait] = field(default_factory=dict)
+    carried_ages: Floats | None = None
     relocations: list[Relocation] = field(default_factory=list)
     closed: list[ClosedFloor] = field(default_factory=list)
     shifts: dict[int, list[ShiftNote]] = field(default_factory=lambda: defaultdict(list))
     tours: list[TourNote] = field(default_factory=list)
     checkpoint_visits: list[CheckpointVisit] = field(default_factory=list)
-    """Judged by the times in the log. The waits that are overdue at its end come last."""
+    """Judged by the times in the log. A wait that no visit ended is `missed`."""
     missed: Counter[str] = field(default_factory=Counter)
     """How many meetings, exchanges and takeovers the monitor heard of only as a count."""
     empty_levels: dict[int, float] = field(default_factory=dict)
     """At which each robot powers down, where that is not 0."""
-    docks: list[LoggedDock] = field(default_factory=list)
-    periods: dict[str, float] = field(default_factory=dict)
-    """Of the checkpoints that the header lists. Those of any others are estimated."""
+    first_edition: LoggedEdition | None = None
     checkpoints: list[CheckpointTally] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     """What loading the scenario warned of."""
@@ -156,6 +181,17 @@ class RunLog:
     """None where the log was cut short."""
     ending: Ending | None = None
     """None where the log does not say."""
+
+    @property
+    def docks(self) -> tuple[LoggedDock, ...]:
+        """At the end."""
+        return self.calendar.scenario.docks
+
+    @property
+    def periods(self) -> dict[str, float]:
+        """Of the checkpoints that the log lists. Those of any others are estimated."""
+        scenarios = (period.scenario for period in self.calendar.periods)
+        return {name: c.every for each in scenarios for name, c in each.checkpoints.items()}
 
 
 @doing("reading the run log")
@@ -178,16 +214,20 @@ def read_run_log(path: str | Path) -> RunLog:
 
 
 def _from_header(header: dict[str, Any]) -> RunLog:
-    fields, robots = header["graph"], header["robots"]
+    fields = header["graph"]
     n = len(fields["phi"])
     edges = np.array(fields["edges"], np.int32).reshape(-1, 2)
     graph = Graph.from_edges(n, edges, fields["weights"], fields["phi"], fields["xy"])
-    owner = np.array(header["owner"], np.int32)
-    if owner.shape != (n,) or owner.min() < 0 or owner.max() >= len(robots):
+    owner, scenario = np.array(header["owner"], np.int32), LoggedScenario.from_json(header, n)
+    is_numbered = list(scenario.robots) == list(range(len(scenario.robots)))
+    if (
+        owner.shape != (n,)
+        or owner.min() < 0
+        or owner.max() >= len(scenario.robots)
+        or not is_numbered
+    ):
         raise ValueError("the partition does not match the graph and the robots")
-    speeds = {i: _finite(robot["speed"]) for i, robot in enumerate(robots)}
-    if min(speeds.values()) <= 0:
-        raise ValueError("a speed is not positive")
+    start = _start(header)
     log = RunLog(
         name=str(header["name"]),
         source=str(header["source"]),
@@ -195,32 +235,45 @@ def _from_header(header: dict[str, Any]) -> RunLog:
         graph=graph,
         image=None if header["map"] is None else FloorImage.from_json(header["map"], n),
         initial_owner=owner,
-        names={i: str(robot["name"]) for i, robot in enumerate(robots)},
-        speeds=speeds,
+        calendar=RunCalendar(graph, scenario, start.timestamp() if start else None),
+        start=start,
+        continues=str(header["continues"]) if header.get("continues") else None,
+        warnings=[str(warning) for warning in header.get("warnings", ())],
         sight=Sight.from_json(header["sight"], graph) if header.get("sight") else None,
     )
-    for dock in header.get("docks", ()):
-        owned_by = None if dock["robot"] is None else str(dock["robot"])
-        log.docks.append(LoggedDock(str(dock["name"]), _vertex(log, dock["vertex"]), owned_by))
-    log.periods = {str(c["name"]): _finite(c["every"]) for c in header.get("checkpoints", ())}
-    log.warnings = [str(warning) for warning in header.get("warnings", ())]
+    if header.get("edition"):
+        log.first_edition = LoggedEdition.from_json(0.0, header["edition"])
+    _add_robots(log, scenario)
     return log
 
 
+def _start(header: dict[str, Any]) -> datetime | None:
+    """Where the time zone is unknown, the date's own offset stands for it."""
+    if not header.get("date"):
+        return None
+    start, zone = datetime.fromisoformat(header["date"]), header["time_zone"]
+    if start.tzinfo is None:
+        raise ValueError("the date has no offset")
+    return local_time(start.timestamp(), zone) if zone in time_zones() else start
+
+
+def _add_robots(log: RunLog, scenario: LoggedScenario) -> None:
+    for id, (name, speed) in scenario.robots.items():
+        log.names[_robot(log, id)], log.speeds[id] = name, speed
+
+
 def _judge_checkpoints(log: RunLog) -> None:
-    told, simulated = log.checkpoint_visits, log.source == "simulate"
-    periods = estimate_periods(visit for visit in told if visit.name not in log.periods)
-    judge = CheckpointJudge(
-        log.periods | periods, 0.0 if simulated else _fleet_started(log), hears_all=simulated
-    )
-    log.checkpoint_visits = [*map(judge.judge, told), *judge.open_waits(log.duration)]
-    log.checkpoints = judge.tallies(log.duration)
-
-
-def _fleet_started(log: RunLog) -> float:
-    """A monitor may have started long before the robots, which come up one by one."""
-    first_heard = [poses[0][0] for poses in log.poses.values()] or [0.0]
-    return min(max(first_heard), min(first_heard) + _SECONDS_TO_START)
+    told, listed = log.checkpoint_visits, log.periods
+    unlisted = estimate_periods(visit for visit in told if visit.name not in listed)
+    judge = CheckpointJudge(log.calendar, unlisted, hears_all=log.source == "simulate")
+    if log.carried_waits:
+        judge.carry_on(log.carried_waits)
+    elif log.poses and log.source != "simulate":
+        judge.await_fleet([poses[0][0] for poses in log.poses.values()])
+    goes_on = log.ending == "continued"
+    visits = [*map(judge.judge, told), *judge.missed_waits(log.duration, goes_on=goes_on)]
+    log.checkpoint_visits = sorted(visits, key=lambda visit: visit.t)
+    log.checkpoints = judge.tallies(log.duration, goes_on=goes_on)
 
 
 def _add_events(log: RunLog, lines: Iterable[str]) -> int:
@@ -230,7 +283,7 @@ def _add_events(log: RunLog, lines: Iterable[str]) -> int:
         try:
             event = json.loads(line)
             # A ROS clock can step back, and a replay must not.
-            t = max(log.duration, _finite(event["t"]))
+            t = max(log.duration, finite(event["t"]))
             _add_event(log, t, event)
             log.duration = t
         except DAMAGE:
@@ -245,7 +298,7 @@ def _add_event(log: RunLog, t: float, event: dict[str, Any]) -> None:
             visit = (t, _vertex(log, event["vertex"]))
             log.visits[robot].append(visit)
         case "pose", int(robot):
-            pose = (t, _finite(event["x"]), _finite(event["y"]))
+            pose = (t, finite(event["x"]), finite(event["y"]))
             log.poses[robot].append(pose)
         case "territory", int(robot):
             log.claims.append(Claim(t, robot, _ids(event["vertices"], log.graph.n)))
@@ -257,9 +310,7 @@ def _add_event(log: RunLog, t: float, event: dict[str, Any]) -> None:
         case "fault", _:
             log.faults.append(LoggedFault(t, str(event["kind"]), robot, str(event["detail"])))
         case "task", _:
-            task, status, reason = (str(event[key]) for key in ("task", "status", "reason"))
-            vertex = _vertex(log, event["vertex"])
-            log.tasks.append(TaskEvent(t, task, robot, vertex, status, reason))
+            _add_task(log, t, robot, event)
         case "notice", _:
             _add_notice(log, LoggedNotice(t, str(event["kind"]), robot, dict(event["values"])))
         case "end", _:
@@ -267,6 +318,14 @@ def _add_event(log: RunLog, t: float, event: dict[str, Any]) -> None:
             log.ending = event["ended"] if event.get("ended") in get_args(Ending) else None
         case _:
             raise ValueError("unknown event")
+
+
+def _add_task(log: RunLog, t: float, robot: int | None, event: dict[str, Any]) -> None:
+    task, status, reason = (str(event[key]) for key in ("task", "status", "reason"))
+    origin = TaskOrigin(str(event.get("name", "")), finite(event.get("waited", 0.0)))
+    log.tasks.append(TaskEvent(t, task, robot, _vertex(log, event["vertex"]), status, reason))
+    if any(origin):
+        log.task_origins.setdefault(task, origin)
 
 
 def _add_notice(log: RunLog, notice: LoggedNotice) -> None:
@@ -280,9 +339,9 @@ def _add_notice(log: RunLog, notice: LoggedNotice) -> None:
         log.closed.append(floor)
     elif kind == "shift" and robot is not None:
         dock = None if values["dock"] is None else str(values["dock"])
-        note = ShiftNote(t, str(values["state"]), dock, _finite(values["level"]))
+        note = ShiftNote(t, str(values["state"]), dock, finite(values["level"]))
         if "empty" in values:
-            log.empty_levels[robot] = _finite(values["empty"])
+            log.empty_levels[robot] = finite(values["empty"])
         log.shifts[robot].append(note)
     elif kind == "tour" and robot is not None and values["walk"]:
         walk = np.array([_vertex(log, vertex) for vertex in values["walk"]], np.int32)
@@ -292,17 +351,42 @@ def _add_notice(log: RunLog, notice: LoggedNotice) -> None:
     elif kind == "relocation" and robot is not None:
         origin, destination = (_vertex(log, values[key]) for key in ("origin", "destination"))
         log.relocations.append(Relocation(t, robot, origin, destination))
-    elif kind == "missed":
-        log.missed = Counter({key: int(count) for key, count in values.items()})
+    else:
+        _add_notice_of_the_fleet(log, t, kind, values)
     log.notices.append(notice)
+
+
+def _add_notice_of_the_fleet(log: RunLog, t: float, kind: str, values: dict[str, Any]) -> None:
+    if kind == "missed":
+        log.missed = Counter({key: int(count) for key, count in values.items()})
+    elif kind == "edition":
+        edition, scenario = (
+            LoggedEdition.from_json(t, values),
+            LoggedScenario.from_json(values, log.graph.n),
+        )
+        _add_robots(log, scenario)
+        log.editions.append(edition)
+        log.calendar.follow(t, scenario)
+    elif kind == "priorities":
+        phi = log.graph.phi.copy()
+        phi[[_vertex(log, vertex) for vertex in values["vertices"]]] = values["phi"]
+        if not (np.isfinite(phi).all() and phi.min() > 0):
+            raise ValueError("a priority is not positive")
+        log.priorities.append(Priorities(t, phi))
+    elif kind == "waits":
+        ages = np.array([finite(age) for age in values["vertices"]]).reshape(log.graph.n)
+        waits = {str(name): OpenWait.from_json(w) for name, w in values["checkpoints"].items()}
+        log.carried_ages, log.carried_waits = ages, waits
 
 
 def _closure(log: RunLog, values: dict[str, Any]) -> LoggedClosure:
     edges = [(_vertex(log, u), _vertex(log, v)) for u, v in values.get("edges", ())]
-    polygon = [(_finite(x), _finite(y)) for x, y in values.get("polygon", ())]
+    polygon = [(finite(x), finite(y)) for x, y in values.get("polygon", ())]
     if not (edges or polygon):
         raise ValueError("a closure has no place")
-    return LoggedClosure(str(values["by"]), _finite(values["since"]), edges, polygon)
+    return LoggedClosure(
+        str(values["by"]), finite(values["since"]), edges, polygon, str(values.get("zone", ""))
+    )
 
 
 def _ids(values: Iterable[Any], count: int) -> Vertices:
@@ -326,9 +410,3 @@ def _vertex(log: RunLog, value: Any) -> int:
     if not 0 <= value < log.graph.n:
         raise ValueError(f"no vertex {value}")
     return int(value)
-
-
-def _finite(value: Any) -> float:
-    if not math.isfinite(value):
-        raise ValueError(f"{value} is not a number")
-    return float(value)

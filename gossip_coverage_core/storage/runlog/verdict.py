@@ -7,15 +7,19 @@ from typing import Any, Literal
 import numpy as np
 
 from ...graphs.graph import Graph
-from ...support.arrays import Floats
+from ...support.arrays import Floats, Vertices
 from .checkpoints import CheckpointTally
 from .figures import RunFigures
 
-Ending = Literal["converged", "shift over", "fleet down", "time limit", "stopped", "cut short"]
+Ending = Literal[
+    "converged", "shift over", "continued", "fleet down", "time limit", "stopped", "cut short"
+]
 
 WHY = {
     "converged": "the fleet has converged",
-    "shift over": "its shift is over. A fleet that charges in turns need not converge",
+    "shift over": "its shift is over. A fleet that charges in turns, or keeps hours, "
+    "need not converge",
+    "continued": "the monitor went on in a new log",
     "time limit": "the time limit came before the fleet had converged and done its tasks",
     "stopped": "it was stopped before the fleet had converged",
     "cut short": "its log breaks off, so nothing is known of what came after",
@@ -47,7 +51,7 @@ class Verdict:
 
     @property
     def succeeded(self) -> bool:
-        return self.ending in ("converged", "shift over") and not self.shortfalls
+        return self.ending in ("converged", "shift over", "continued") and not self.shortfalls
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -75,11 +79,17 @@ class RunFacts:
     contested: int
     """Those that more than one does."""
     unclaimed_share: float
-    closed: int
+    closed: Vertices
+    """Those that are closed, or cut off from every robot."""
     ages: Floats | None
     """For how long each vertex has waited for a patrol. None where the fleet does not patrol."""
     longest_round: float
     """As from `longest_round`."""
+
+    @property
+    def worked(self) -> float:
+        """Seconds of working hours, by which `ages` and the share unclaimed go too."""
+        return self.figures.calendar.worked(self.duration)
 
 
 def longest_round(graph: Graph, speeds: Sequence[float]) -> float:
@@ -105,11 +115,13 @@ def _shortfalls(run: RunFacts) -> Iterator[str]:
     if flat := run.figures.flat_batteries:
         yield f"{_counted(flat, 'battery', 'batteries')} ran flat"
     # A log may break off between the two halves of an exchange.
-    if run.unclaimed and (run.ending != "cut short" or run.figures.attendance.stopped):
+    is_whole, calendar = run.ending not in ("cut short", "continued"), run.figures.calendar
+    on_duty = not calendar.is_off_duty(run.duration)
+    if run.unclaimed and on_duty and (is_whole or run.figures.attendance.stopped):
         yield f"{_vertices(run.unclaimed)} had no owner at the end"
-    if run.contested and run.ending != "cut short":
+    if run.contested and on_duty and is_whole:
         yield f"{_vertices(run.contested)} had several owners at the end, who must meet"
-    if run.figures.attendance.seconds_with_nobody(run.duration) > _MOST * run.duration:
+    if run.figures.attendance.seconds_with_nobody(run.duration) > _MOST * run.worked:
         yield "for most of the run, no robot was at work"
     tasks = run.tasks
     if tasks["failed"] + tasks["refused"] + tasks["unanswered"] > _MOST * tasks["requested"]:
@@ -117,7 +129,8 @@ def _shortfalls(run: RunFacts) -> Iterator[str]:
     if run.ages is not None:
         # A patrol begins in earnest once the fleet has settled, which one that charges never does.
         settled = run.ending == "converged" and not run.figures.charges
-        waits = np.minimum(run.ages, run.duration - run.figures.changed_at) if settled else run.ages
+        since_settled = run.worked - calendar.worked(run.figures.changed_at)
+        waits = np.minimum(run.ages, since_settled) if settled else run.ages
         if neglected := np.count_nonzero(waits > run.longest_round):
             yield f"{_vertices(neglected)} had waited up to {run.ages.max():,.0f} s for a patrol"
     if missing := sorted((c for c in run.checkpoints if c.missed), key=lambda c: -c.missed):
@@ -130,8 +143,9 @@ def _remarks_on_robots(run: RunFacts) -> Iterator[str]:
     figures, attendance = run.figures, run.figures.attendance
     if attendance.stopped and run.ending != "fleet down":
         yield f"out of action at the end: {_stops(figures, run.names)}"
-    if (seconds := attendance.seconds_with_nobody(run.duration)) > _NOTABLE_SHARE * run.duration:
-        yield f"no robot was at work for {seconds:,.0f} s of {run.duration:,.0f} s"
+    if (seconds := attendance.seconds_with_nobody(run.duration)) > _NOTABLE_SHARE * run.worked:
+        hours = " of working hours" * (run.worked < run.duration)
+        yield f"no robot was at work for {seconds:,.0f} s of {run.worked:,.0f} s{hours}"
     if (seconds := figures.seconds_with_problems(run.duration)) > _TIME_TO_START:
         yield f"the monitor named problems for {seconds:,.0f} s of {run.duration:,.0f} s"
     if docks := [f"the dock {name}, as {why}" for name, why in figures.failed_docks.items()]:
@@ -141,10 +155,10 @@ def _remarks_on_robots(run: RunFacts) -> Iterator[str]:
 def _remarks_on_floor(run: RunFacts) -> Iterator[str]:
     if run.unclaimed_share > _NOTABLE_SHARE:
         yield f"on average, {run.unclaimed_share:.1%} of the floor had no owner"
-    if run.closed:
-        yield f"closed, or cut off from every robot, at the end: {_vertices(run.closed)}"
-    unseen = 0 if run.ages is None else np.count_nonzero(run.ages >= run.duration)
-    if unseen and run.duration > run.longest_round:
+    if closed := np.setdiff1d(run.closed, run.figures.calendar.shut_off(run.duration)).size:
+        yield f"closed, or cut off from every robot, at the end: {_vertices(closed)}"
+    unseen = 0 if run.ages is None else np.count_nonzero(run.ages >= run.worked)
+    if unseen and run.worked > run.longest_round:
         yield f"no robot ever saw {_vertices(unseen)}"
 
 
@@ -162,7 +176,7 @@ def _remarks_on_work(run: RunFacts) -> Iterator[str]:
         yield f"tasks not done: {', '.join(undone)}"
     if refused := run.figures.refused_requests:
         yield f"{_counted(refused, 'refusal', 'refusals')} of requests"
-    nodes = run.figures.dropped.values()
+    nodes = run.figures.dropped
     if lost := max((node["request"] for node in nodes), default=0):
         yield f"a node lost {_counted(lost, 'request', 'requests')} that came too fast"
     if faulty := sum(node["fault"] for node in nodes):

@@ -1,0 +1,38 @@
+"""When each robot did not trust its clock, from its own notices."""
+
+from typing import NamedTuple
+
+from gossip_coverage_core.storage.runlog import RunLog
+from gossip_coverage_core.storage.runlog.reader import LoggedFault
+
+
+class WrongClockSpell(NamedTuple):
+    robot: int
+    start: float
+    end: float | None
+    """None where it lasts to the end of the run."""
+    problem: str
+
+
+def wrong_clock_spells(log: RunLog) -> list[WrongClockSpell]:
+    spells: list[WrongClockSpell] = []
+    lasting: dict[int, int] = {}
+    for t, kind, robot, values in log.notices:
+        if kind != "clock" or robot is None:
+            continue
+        if not (problem := values.get("problem")) and robot in lasting:
+            index = lasting.pop(robot)
+            spells[index] = spells[index]._replace(end=t)
+        elif problem and robot not in lasting:
+            lasting[robot] = len(spells)
+            spells.append(WrongClockSpell(robot, t, None, str(problem)))
+    return spells
+
+
+def clocks_as_faults(log: RunLog) -> list[LoggedFault]:
+    faults = []
+    for robot, start, end, problem in wrong_clock_spells(log):
+        faults.append(LoggedFault(start, "clock in doubt", robot, problem))
+        if end is not None:
+            faults.append(LoggedFault(end, "clock trusted", robot, ""))
+    return faults

@@ -1,0 +1,62 @@
+// Changes of scenario: their table, and words for what was there for only a part of the run.
+
+/** For how much of the run a robot was one of the fleet. A guest counts for all of it. */
+function shareOfRun({ listed, removed }) {
+  if (!listed.length) return removed.length ? 0 : 1;
+  return secondsIn(listed.map(([start, end]) => [start, end ?? duration])) / duration;
+}
+
+const fleetSize = Math.round(10 * run.robots.reduce((sum, r) => sum + shareOfRun(r), 0)) / 10;
+
+/** As in "added Mon 10:00:00, moved Tue 09:00:00", from [start, end] pairs. */
+function comingsAndGoings(spans) {
+  const words = spans.flatMap(([start, end], k) => [
+    start > 0 && `${spans[k - 1]?.[1] === start ? "moved" : "added"} ${clock(start)}`,
+    end != null && spans[k + 1]?.[0] !== end && `removed ${clock(end)}`,
+  ]);
+  return words.filter(Boolean).join(", ");
+}
+
+function withNote(name, note) {
+  return element("span", {}, name, note ? element("span", { className: "note" }, ` ${note}`) : "");
+}
+
+const placeNote = ({ places }) => comingsAndGoings(places.map(({ start, end }) => [start, end]));
+
+/** The robots listed when the change came, and all that took it up. */
+function takenUp({ t, taken_up: times, changes }, seek) {
+  const next = run.changes.find((other) => other.t > t && other.changes)?.t;
+  const joinedBefore = ({ track }) => track?.t[0] < t;
+  const lines = run.robots
+    .filter((robot) => robot.id in times || (changes?.length && within(robot.listed, t)))
+    .sort((a, b) => (times[a.id] ?? Infinity) - (times[b.id] ?? Infinity))
+    .map((robot) => {
+      const unheard = run.source === "ros" && !joinedBefore(robot);
+      const never = unheard ? "not seen to" : next == null ? "not by the end" : "not before the next";
+      return [nameCell(robot), " ", robot.id in times ? timeButton(times[robot.id], seek) : never];
+    });
+  return element("ul", {}, ...lines.map((line) => element("li", {}, ...line)));
+}
+
+function whatChanged({ changes, lost_to: winner }) {
+  const lines = (changes ?? []).map((text) => element("li", {}, text));
+  if (winner != null) {
+    const text = `Overridden by a change from ${winner || "an operator"}, made without knowing of it`;
+    lines.unshift(element("li", { className: "overridden" }, text));
+  } else if (!lines.length) {
+    lines.push(element("li", {}, changes ? "nothing in this log" : "another was in force already"));
+  }
+  return element("ul", {}, ...lines);
+}
+
+function showChanges(seek) {
+  find("#changes").hidden = !run.changes.length;
+  const columns = {
+    When: ({ t, made }) =>
+      withNote(timeButton(t, seek), made != null && made < 0 && `made ${fullDate(made)}`),
+    By: ({ by }) => by || "the scenario's file",
+    "What changed": whatChanged,
+    "Taken up": (story) => takenUp(story, seek),
+  };
+  fillLongTable(find("#changes"), columns, run.changes);
+}

@@ -1,0 +1,190 @@
+"""What a log holds of a scenario, beside its map: all that may change while a fleet runs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ...scenario import Robot, Scenario
+from ...scenario.hours import Hours, Timetable, time_zones
+from ...support.arrays import Corners
+from ...support.errors import InputError
+
+
+class LoggedRobot(NamedTuple):
+    name: str
+    speed: float
+
+
+class LoggedDock(NamedTuple):
+    name: str
+    vertex: int
+    robot: str | None
+
+
+class LoggedCheckpoint(NamedTuple):
+    vertex: int
+    every: float
+    hours: Hours | None
+
+    def is_like(self, other: LoggedCheckpoint) -> bool:
+        """But for its hours."""
+        return (self.vertex, self.every) == (other.vertex, other.every)
+
+
+class LoggedZone(NamedTuple):
+    polygon: Corners
+    closed: Hours
+
+
+class LoggedPriority(NamedTuple):
+    polygon: Corners
+    priority: float
+    hours: Hours
+
+
+class LoggedRecurrence(NamedTuple):
+    name: str
+    vertex: int
+    when: str
+    """In words."""
+
+
+@dataclass(frozen=True, eq=False)
+class LoggedScenario:
+    """Figures go by this alone, so that a simulation, the monitor and a report agree."""
+
+    robots: Mapping[int, LoggedRobot]
+    removed: Mapping[int, str]
+    docks: tuple[LoggedDock, ...]
+    checkpoints: Mapping[str, LoggedCheckpoint]
+    zones: Mapping[str, LoggedZone]
+    """Those that have hours."""
+    working_hours: Hours | None
+    priorities: tuple[LoggedPriority, ...]
+    recurring: tuple[LoggedRecurrence, ...]
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> LoggedScenario:
+        return cls.from_json(scenario_values(scenario), scenario.graph.n)
+
+    @classmethod
+    def from_json(cls, values: Mapping[str, Any], vertices: int) -> LoggedScenario:
+        """Raises as a reader's `DAMAGE`. The header of an older log has only some of the keys."""
+
+        def vertex(entry: Mapping[str, Any]) -> int:
+            if not 0 <= entry["vertex"] < vertices:
+                raise ValueError(f"no vertex {entry['vertex']}")
+            return int(entry["vertex"])
+
+        def hours(texts: list[str]) -> Hours:
+            if not texts or values["time_zone"] not in time_zones():
+                raise ValueError("hours are empty, or in an unknown time zone")
+            try:
+                return Hours.read(texts, values["time_zone"])
+            except InputError as error:
+                raise ValueError(str(error)) from None
+
+        def any_hours(texts: list[str] | None) -> Hours | None:
+            return None if texts is None else hours(texts)
+
+        robots = {
+            int(each.get("id", index)): LoggedRobot(str(each["name"]), _positive(each["speed"]))
+            for index, each in enumerate(values["robots"])
+        }
+        return cls(
+            robots=robots,
+            removed={int(each["id"]): str(each["name"]) for each in values.get("removed", ())},
+            docks=tuple(
+                LoggedDock(str(each["name"]), vertex(each), each["robot"] and str(each["robot"]))
+                for each in values.get("docks", ())
+            ),
+            checkpoints={
+                str(each["name"]): LoggedCheckpoint(
+                    vertex(each), finite(each["every"]), any_hours(each.get("hours"))
+                )
+                for each in values.get("checkpoints", ())
+            },
+            zones={
+                str(each["name"]): LoggedZone(corners(each["polygon"]), hours(each["closed"]))
+                for each in values.get("zones", ())
+            },
+            working_hours=any_hours(values.get("working_hours")),
+            priorities=tuple(
+                LoggedPriority(corners(e["polygon"]), finite(e["priority"]), hours(e["hours"]))
+                for e in values.get("priorities", ())
+            ),
+            recurring=tuple(
+                LoggedRecurrence(str(each["name"]), vertex(each), _when(each))
+                for each in values.get("recurring", ())
+            ),
+        )
+
+
+def scenario_values(
+    scenario: Scenario, id_of: Callable[[Robot], int] = lambda robot: robot.id
+) -> dict[str, Any]:
+    """For the header, and for the notice of a change."""
+    return {
+        "time_zone": scenario.time_zone,
+        "robots": [{"id": id_of(r), "name": r.name, "speed": r.speed} for r in scenario.robots],
+        "removed": [{"id": id_of(robot), "name": robot.name} for robot in scenario.removed],
+        "docks": [
+            {"name": dock.name, "vertex": dock.vertex, "robot": dock.robot}
+            for dock in scenario.docks
+        ],
+        "checkpoints": [
+            {"name": c.name, "vertex": c.vertex, "every": c.every, "hours": _texts(c.hours)}
+            for c in (() if scenario.rule == "lloyd" else scenario.checkpoints)
+        ],
+        "zones": [
+            {"name": name, "polygon": scenario.zones[name], "closed": _texts(hours)}
+            for name, hours in scenario.zone_hours.items()
+        ],
+        "working_hours": _texts(scenario.working_hours),
+        "priorities": [
+            {"polygon": each.polygon, "priority": each.priority, "hours": _texts(each.hours)}
+            for each in scenario.timed_priorities
+        ],
+        "recurring": [
+            {
+                "name": task.name,
+                "vertex": task.vertex,
+                "times": _texts(task.times),
+                "every": task.every,
+                "hours": _texts(task.hours),
+            }
+            for task in scenario.tasks.recurring
+        ],
+    }
+
+
+def finite(value: Any) -> float:
+    if not math.isfinite(value):
+        raise ValueError(f"{value} is not a number")
+    return float(value)
+
+
+def corners(polygon: Any) -> Corners:
+    if len(polygon) < 3:
+        raise ValueError("a polygon has too few corners")
+    return tuple((finite(x), finite(y)) for x, y in polygon)
+
+
+def _positive(speed: Any) -> float:
+    if finite(speed) <= 0:
+        raise ValueError("a speed is not positive")
+    return float(speed)
+
+
+def _texts(schedule: Hours | Timetable | None) -> list[str] | None:
+    return schedule and [str(span) for span in schedule.spans]
+
+
+def _when(task: Mapping[str, Any]) -> str:
+    if task["times"]:
+        return " and ".join(task["times"])
+    every = f"every {task['every']:,g} s"
+    return f"{every}, {' and '.join(task['hours'])}" if task["hours"] else every

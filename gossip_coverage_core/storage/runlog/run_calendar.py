@@ -1,0 +1,173 @@
+"""Which scenario held when in a run, and what its schedules made of that time.
+
+It goes by the scenario and the true date, so no robot can excuse itself. Times are the run's
+seconds.
+"""
+
+import bisect
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ...graphs.graph import Graph
+from ...graphs.open_floor import NO_SIDE
+from ...scenario.hours import LAST_DATE, Hours, Window
+from ...site.areas import floor_outside
+from ...support.arrays import Corners, Mask, Vertices
+from .logged_scenario import LoggedScenario
+
+_INSTANT = 1e-3  # s
+_CLOCKS_AGREE = 1.0  # s
+_LOOK_AHEAD = 86400.0  # s
+
+
+class Period(NamedTuple):
+    since: float
+    scenario: LoggedScenario
+    date: float | None
+    """Of the run's 0 s. None where it is unknown, and then no schedule applies."""
+
+    def inside(self, hours: Hours | None, start: float, end: float) -> list[Window]:
+        if hours is None or self.date is None:
+            return [Window(start, end)]
+        first, last = (min(max(self.date + t, 0.0), LAST_DATE) for t in (start, end))
+        # The ends are kept as given, as a date is too large a number to hold all their digits.
+        return [
+            Window(start if a == first else a - self.date, end if b == last else b - self.date)
+            for a, b in hours.between(first, last)
+        ]
+
+    def outside(self, hours: Hours | None, start: float, end: float) -> list[Window]:
+        return gaps_between(self.inside(hours, start, end), start, end)
+
+
+class RunCalendar:
+    def __init__(self, graph: Graph, scenario: LoggedScenario, date: float | None) -> None:
+        self._graph = graph
+        self.periods = [Period(0.0, scenario, date)]
+        """The first also stands for the time before the run."""
+        self.scenario = scenario
+        """The latest."""
+        self._stretch = Window(0.0, 0.0)
+        """In which the fleet was all on duty, or all off, when `worked` was last asked."""
+        self._worked_before, self._on_duty = 0.0, True
+
+    def follow(self, t: float, scenario: LoggedScenario) -> None:
+        self._begin(Period(t, scenario, self.periods[-1].date))
+
+    def follow_date(self, t: float, date: float) -> bool:
+        """From `t` on, this counts as the date of 0 s. Returns whether that is a correction."""
+        last = self.periods[-1].date
+        if last is not None and abs(date - last) < _CLOCKS_AGREE:
+            return False
+        self._begin(Period(t, self.scenario, date))
+        return True
+
+    def at(self, t: float) -> LoggedScenario:
+        return self.periods[self._index(t)].scenario
+
+    def date(self, t: float) -> float | None:
+        start = self.periods[self._index(t)].date
+        return None if start is None else start + t
+
+    def worked(self, t: float) -> float:
+        """Seconds of working hours from 0 to `t`. It is quick where `t` rises."""
+        if not self._stretch.start <= t <= self._stretch.end:
+            self._find_stretch(t)
+        return self._worked_before + self._on_duty * (t - self._stretch.start)
+
+    def off_duty(self, start: float, end: float) -> list[Window]:
+        return self.windows(
+            lambda period, a, b: period.outside(period.scenario.working_hours, a, b), start, end
+        )
+
+    def is_off_duty(self, t: float) -> bool:
+        return bool(self.off_duty(t, t + _INSTANT))
+
+    def excused(self, checkpoint: str, start: float, end: float) -> list[Window]:
+        """Outside working hours or its own, and while zones' hours shut it off."""
+
+        def find(period: Period, a: float, b: float) -> Iterator[Window]:
+            if point := period.scenario.checkpoints.get(checkpoint):
+                yield from period.outside(period.scenario.working_hours, a, b)
+                yield from period.outside(point.hours, a, b)
+                yield from self._shut_off(period, point.vertex, a, b)
+
+        return self.windows(find, start, end)
+
+    def is_excused(self, checkpoint: str, t: float) -> bool:
+        return bool(self.excused(checkpoint, t, t + _INSTANT))
+
+    def shut_off(self, t: float) -> Vertices:
+        """What zones' hours close or cut off then."""
+        period, date = self.periods[self._index(t)], self.date(t)
+        zones = period.scenario.zones.values() if date is not None else ()
+        closed = frozenset(z.polygon for z in zones if period.inside(z.closed, t, t + _INSTANT))
+        return np.flatnonzero(_shut_off_by(self._graph, closed) if closed else ()).astype(np.int32)
+
+    def windows(
+        self, find: Callable[[Period, float, float], Iterable[Window]], start: float, end: float
+    ) -> list[Window]:
+        """What `find` gives for each period's part of this time, in order and joined up."""
+        periods = self.periods[self._index(start) : self._index(end) + 1]
+        bounds = itertools.pairwise([start, *(period.since for period in periods[1:]), end])
+        parts = zip(periods, bounds, strict=False)
+        found = [window for period, (a, b) in parts if a < b for window in find(period, a, b)]
+        return gaps_between(gaps_between(sorted(found), start, end), start, end)
+
+    def _begin(self, period: Period) -> None:
+        self._worked_before = self.worked(period.since)
+        self._stretch = Window(period.since, period.since)
+        self.periods.append(period)
+        self.scenario = period.scenario
+
+    def _index(self, t: float) -> int:
+        return max(bisect.bisect(self.periods, t, key=lambda period: period.since) - 1, 0)
+
+    def _find_stretch(self, t: float) -> None:
+        since = self._stretch.end if t > self._stretch.end else 0.0
+        worked = self.worked(since) if since else 0.0
+        if not any(period.scenario.working_hours for period in self.periods):
+            self._stretch, self._worked_before, self._on_duty = Window(0.0, math.inf), 0.0, True
+            return
+        rests = self.off_duty(since, t + _LOOK_AHEAD)
+        bounds = [since, *itertools.chain.from_iterable(rests), t + _LOOK_AHEAD]
+        index = max(bisect.bisect(bounds, t) - 1, 0)
+        self._stretch, self._on_duty = Window(*bounds[index : index + 2]), index % 2 == 0
+        self._worked_before = worked + bounds[index] - since - seconds_in(rests[: index // 2])
+
+    def _shut_off(self, period: Period, vertex: int, start: float, end: float) -> Iterator[Window]:
+        zones = period.scenario.zones.values() if period.date is not None else ()
+        closings = [(z.polygon, w) for z in zones for w in period.inside(z.closed, start, end)]
+        closed: list[Corners] = []
+        changes = [(t, t == w.start, polygon) for polygon, w in closings for t in w if w[0] < w[1]]
+        for (t, closes, polygon), (later, *_) in itertools.pairwise(sorted(changes)):
+            (closed.append if closes else closed.remove)(polygon)
+            if closed and t < later and _shut_off_by(self._graph, frozenset(closed))[vertex]:
+                yield Window(t, later)
+
+
+def gaps_between(windows: Iterable[Window], start: float, end: float) -> list[Window]:
+    """The rest of this time. The windows lie in it, in the order of their starts."""
+    gaps = []
+    for window in (*windows, Window(end, end)):
+        if window.start > start:
+            gaps.append(Window(start, window.start))
+        start = max(start, window.end)
+    return gaps
+
+
+def seconds_in(windows: Iterable[Window]) -> float:
+    return sum((end - start for start, end in windows), 0.0)
+
+
+@lru_cache(64)
+def _shut_off_by(graph: Graph, zones: frozenset[Corners]) -> Mask:
+    """All but the largest part of the floor that they leave open."""
+    sides = floor_outside(graph, zones).sides
+    outside: Mask = sides != np.bincount(sides[sides != NO_SIDE], minlength=1).argmax()
+    return outside

@@ -29,6 +29,8 @@ class Barrier(NamedTuple):
     """It is one of the scenario's zones, whether its hours or an operator closed it."""
     by_hours: bool = False
     """Whether it is a zone that its hours close, for which work waits."""
+    in_zone: bool = False
+    """Whether it is one of the scenario's zones, whoever has closed it."""
 
 
 def _combined_by(combine: Combine) -> Callable[[Method], Method]:
@@ -137,6 +139,11 @@ class Questions:
         right, and none where it has no idea. Act for the fleet only on exactly one.
         """
         return ()
+
+    @_combined_by(any)
+    def date_is_unconfirmed(self) -> bool:
+        """Whether the robot has just started, and waits for a second clock to agree with one."""
+        return False
 
     @_combined_by(_first)
     def rests_until(self) -> float | None:

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..agent.clock import Clock
-from ..features.closures import ClosureOrder, Observation, Observations
+from ..features.closures import ClosureOrder, Observation, Observations, TimedClosure
 from ..features.closures.ordered import OrderedClosures
+from ..features.closures.timed import less
 from ..graphs.graph import Graph
 from ..graphs.open_floor import OpenFloor, open_floor
 from ..graphs.paths import among
@@ -20,6 +21,7 @@ class FleetClosures:
     """An edge counts as shut if a robot that owns one of its ends says so.
 
     Where nobody owns either end, any robot's word will do. Operators' orders are merged.
+    What the clock closes counts for as long as any robot keeps out.
     """
 
     def __init__(self, graph: Graph) -> None:
@@ -27,6 +29,9 @@ class FleetClosures:
         self._found: dict[int, dict[int, Observation]] = {}
         self._heard: dict[int, tuple[float, Sequence[ClosureOrder]]] = {}
         self._shut: dict[int, Observation] = {}
+        self._by_the_clock: dict[int, list[TimedClosure]] = {}
+        self.timed: list[TimedClosure] = []
+        """Each is there `since` the first robot kept out."""
         self._merge_orders()
 
     @property
@@ -34,9 +39,20 @@ class FleetClosures:
         return not (self._found or self._heard)
 
     def report(
-        self, now: float, robot: int, observations: Observations, orders: Sequence[ClosureOrder]
+        self,
+        now: float,
+        robot: int,
+        observations: Observations,
+        orders: Sequence[ClosureOrder],
+        timed: Sequence[TimedClosure] = (),
     ) -> None:
         """Takes what the robot's sections save."""
+        if not (observations or orders or timed):
+            self.forget(robot)
+            return
+        self._by_the_clock[robot] = [
+            each._replace(since=now, until=now + each.until) for each in timed if each.is_shut
+        ]
         edges = len(self._graph.edges)
         shut = {e: f._replace(time=now + f.time) for e, f in observations.items() if f.is_shut}
         self._found[robot] = {
@@ -47,6 +63,7 @@ class FleetClosures:
 
     def forget(self, robot: int) -> None:
         self._found.pop(robot, None)
+        self._by_the_clock.pop(robot, None)
         if self._heard.pop(robot, None):
             self._merge_orders()
 
@@ -74,19 +91,30 @@ class FleetClosures:
             }
             for (robot, since), edges in found.items()
         ]
-        return by_robots + [
-            {
-                "by": order.by,
-                "since": round(order.since),
-                "until": round(order.until) if math.isfinite(order.until) else None,
-                "polygon": [list(corner) for corner in order.polygon],
-            }
-            for order in self.orders.in_force
-        ]
+        by_the_clock = {
+            each[:4]: _area(each) | ({"zone": each.zone} if each.zone else {})
+            for each in self.timed
+        }
+        return [*by_robots, *map(_area, self.orders.in_force), *by_the_clock.values()]
 
     def _merge_orders(self) -> None:
         self.orders = OrderedClosures(self._graph, Clock(), lambda: None)
         for then, orders in self._heard.values():
             self.orders.merge(then, orders)
         closed = self.orders.closed() if self.orders.known else ((), ())
-        self.ordered = open_floor(self._graph, *closed)
+        first = {each[:4]: each for each in self.timed}
+        timed = {
+            (*each[:4], each.opened): first.get(each[:4], each)._replace(opened=each.opened)
+            for each in itertools.chain(*self._by_the_clock.values())
+        }
+        self.timed = list(timed.values())
+        self.ordered = less(open_floor(self._graph, *closed), self.timed)
+
+
+def _area(closure: ClosureOrder | TimedClosure) -> dict[str, Any]:
+    return {
+        "by": closure.by,
+        "since": round(closure.since),
+        "until": round(closure.until) if math.isfinite(closure.until) else None,
+        "polygon": [list(corner) for corner in closure.polygon],
+    }

@@ -129,9 +129,9 @@ class Tally:
         self._unclaimed_to = worked
 
     def _report_beliefs(self, now: float, robot: int, status: Status) -> None:
-        believed = status.of(ClosuresFeature)
-        if believed and (believed.observations or believed.orders):
-            self.referee.beliefs.report(now, robot, believed.observations, believed.orders)
+        if believed := status.of(ClosuresFeature):
+            observations, orders, _, timed = believed
+            self.referee.beliefs.report(now, robot, observations, orders, timed)
 
     def _follow_closures(self, now: float) -> None:
         referee = self.referee

@@ -1,20 +1,32 @@
 """Names the closure that keeps a robot from a place."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ...agent.hooks import Barrier
 from ...agent.memory import Memory
 from ...graphs import paths
+from ...graphs.open_floor import NO_SIDE
+from ...scenario.hours import date_in_words
 from ...site.areas import Area, area_of
-from .events import ClosureOrder
+from ...support.arrays import Corners
 from .known import KnownClosures
+
+
+class _ClosedArea(NamedTuple):
+    area: Area
+    name: str
+    until: float
+    is_a_zone: bool
 
 
 class Barriers:
     def __init__(self, memory: Memory, known: KnownClosures) -> None:
         self._zones = {polygon: name for name, polygon in memory.scenario.zones.items()}
+        self._memory = memory
         self._floor = memory.floor
         self._graph = memory.scenario.graph
         self._known = known
@@ -27,21 +39,29 @@ class Barriers:
         floor, graph = self._floor, self._graph
         if floor.can_reach(vertex):
             return None
-        for order, area in self._orders() if vertex in floor.open.closed_vertices else ():
-            if vertex in area.vertices:
-                return Barrier(f"lies in {self._name(order)}", "open that", order.until)
+        by_hours = self._is_only_for_hours(vertex)
+        for area, name, until, is_a_zone in self._areas():
+            if vertex in floor.open.closed_vertices and vertex in area.vertices:
+                return Barrier(f"lies in {name}", "open that", until, by_hours, is_a_zone)
         if self._revision != floor.revision:
             self._revision, self._edges = floor.revision, {}
         if vertex not in self._edges:
             self._edges[vertex] = self._edge_before(vertex)
         if (edge := self._edges[vertex]) is None:
             return None
-        for order, area in self._orders() if edge in self._known.ordered.closed_edges else ():
+        is_ordered = edge in self._known.ordered.closed_edges
+        for area, name, until, is_a_zone in self._areas() if is_ordered else ():
             if edge in area.edges:
-                return Barrier(f"is cut off by {self._name(order)}", "open that", order.until)
+                return Barrier(f"is cut off by {name}", "open that", until, by_hours, is_a_zone)
         ends = graph.edges[edge]
         place = f"vertex {ends[0]}" if graph.xy is None else _point(*graph.xy[ends].mean(axis=0))
-        return Barrier(f"is cut off by a blockage that a robot found at {place}", "clear that")
+        cause = f"is cut off by a blockage that a robot found at {place}"
+        return Barrier(cause, "clear that", math.inf, by_hours, by_hours)
+
+    def _is_only_for_hours(self, vertex: int) -> bool:
+        sides, anchor = self._known.but_for_hours.sides, self._floor.anchor
+        is_on_its_side = anchor is None or sides[vertex] == sides[anchor]
+        return bool(sides[vertex] != NO_SIDE and is_on_its_side)
 
     def _edge_before(self, vertex: int) -> int | None:
         """Where the way last leaves the robot's side. The robot can go round what comes before."""
@@ -54,15 +74,29 @@ class Barriers:
         is_there = np.isin(graph.edges[closed], way[last : last + 2]).all(axis=1)
         return next(iter(closed[is_there].tolist()), None)
 
-    def _orders(self) -> Iterable[tuple[ClosureOrder, Area]]:
-        """Those in force, the latest first."""
-        orders = reversed(self._known.orders.in_force)
-        return ((order, area_of(self._graph, order.polygon)) for order in orders)
+    def _areas(self) -> Iterator[_ClosedArea]:
+        """Orders in force, the latest first. Then what the clock closes, the longest first."""
+        for order in reversed(self._known.orders.in_force):
+            area, name = area_of(self._graph, order.polygon), self._name(order.polygon, order.by)
+            yield _ClosedArea(area, name, order.until, order.polygon in self._zones)
+        for each in sorted(self._known.timed, key=lambda each: -each.until):
+            if each.is_shut:
+                name = self._name(each.polygon, each.by, each.zone) + self._end_in_words(each.until)
+                is_a_zone = each.polygon in self._zones
+                yield _ClosedArea(each.area(self._graph), name, each.until, is_a_zone)
 
-    def _name(self, order: ClosureOrder) -> str:
-        if zone := self._zones.get(order.polygon):
-            return f"the zone {zone}, closed by {order.by}"
-        return f"the area around {_point(*np.mean(order.polygon, axis=0))}, closed by {order.by}"
+    def _name(self, polygon: Corners, by: str, zone: str = "") -> str:
+        if zone := zone or self._zones.get(polygon, ""):
+            return f"the zone {zone}, closed by {by}"
+        return f"the area around {_point(*np.mean(polygon, axis=0))}, closed by {by}"
+
+    def _end_in_words(self, until: float) -> str:
+        now, time_zone = self._memory.clock.now, self._memory.scenario.time_zone
+        dates = self._memory.ask.dates(now)
+        if time_zone is None or len(dates) != 1 or until == math.inf:
+            return ""
+        end = round((dates[0] + until - now) / 60) * 60
+        return f" until {date_in_words(end, time_zone, today=dates[0])}"
 
 
 def _point(x: float, y: float) -> str:

@@ -1,19 +1,31 @@
-"""A robot in an area that an operator has closed leaves it by the shortest way."""
+"""A robot in an area that has been closed leaves it by the shortest way."""
 
 from ...agent.motion.destinations import Destinations
 from ...agent.motion.duty import Duty
 from ...agent.motion.trip import Trip
 from .detector import BlockageDetector
+from .known import KnownClosures
 
 _SECONDS_SHUT_IN = 60.0
 
 
 class Evacuate(Duty):
-    """A closure over the robot ends the trip that it is on, so this is asked at once."""
+    """A closure over the robot ends the trip that it is on, so this is asked at once.
 
-    def __init__(self, destinations: Destinations, detector: BlockageDetector) -> None:
+    Where floor closes by the clock, it also ends a stay at a task, a checkpoint or a dock.
+    """
+
+    def __init__(
+        self, destinations: Destinations, known: KnownClosures, detector: BlockageDetector
+    ) -> None:
         super().__init__(destinations)
-        self._detector = detector
+        self._known, self._detector = known, detector
+
+    def follow(self) -> None:
+        self.urgent = any(each.is_shut for each in self._known.timed)
+
+    def is_due(self, now: float) -> bool:
+        return self._memory.floor.is_in_a_closed_area
 
     def trip(self, now: float, here: int) -> Trip | None:
         floor = self._memory.floor

@@ -22,6 +22,20 @@ class ClosureOrder(Event):
 
 
 @dataclass(frozen=True, slots=True)
+class LaterClosure(Event):
+    """An operator closes an area from a later time. An opening with a higher stamp calls it off."""
+
+    polygon: Corners
+    stamp: int = 0
+    by: str = "operator"
+    delay: float = 0.0
+    """Seconds until it begins."""
+    duration: float = math.inf
+    date: float | None = None
+    """When it begins. Where the scenario has a time zone, robots go by this and not by `delay`."""
+
+
+@dataclass(frozen=True, slots=True)
 class Saw(Event):
     """The answer to `Look`. A host also sends it unasked, where the robot passes an obstacle.
 

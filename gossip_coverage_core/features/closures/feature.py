@@ -1,9 +1,11 @@
 """Plugs closures into the agent."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...agent.contact import Contact
+from ...agent.events import Event
 from ...agent.feature import Feature
 from ...agent.hooks import Barrier
 from ...agent.memory import Memory
@@ -11,14 +13,16 @@ from ...agent.motion.destinations import Destinations
 from ...support.arrays import Corners
 from ...support.errors import InputError
 from .barriers import Barriers
+from .dated import DatedOrders
 from .detector import BlockageDetector
 from .evacuate import Evacuate
-from .events import ClosureOrder, ClosuresChanged, Saw
+from .events import ClosureOrder, ClosuresChanged, LaterClosure, Saw
 from .inspection import Inspect
 from .known import KnownClosures
 from .observed import Observations, ObservedClosures
 from .ordered import OrderedClosures
 from .recheck import Recheck
+from .timed import TimedClosure
 from .watch import Watch
 
 
@@ -30,10 +34,18 @@ class ClosuresStatus(NamedTuple):
     orders: Sequence[ClosureOrder]
     """The latest for each area, even if it opens the area or has ended."""
     closed_areas: Sequence[Corners]
+    """For the navigator to keep off. Until one begins, the robot's way out may lead through it."""
+    timed: Sequence[TimedClosure] = ()
+    """What is shut by the clock, and the orders that are still to begin."""
+
+
+@dataclass(frozen=True, slots=True)
+class ClockHadClosures(Event):
+    """Under the last scenario. The host must hear what has become of them."""
 
 
 class ClosuresFeature(Feature[ClosuresStatus]):
-    part_kinds = ObservedClosures, OrderedClosures
+    part_kinds = ObservedClosures, OrderedClosures, DatedOrders
 
     def __init__(self, memory: Memory, contact: Contact, destinations: Destinations) -> None:
         super().__init__(memory, contact, destinations)
@@ -41,29 +53,40 @@ class ClosuresFeature(Feature[ClosuresStatus]):
         detector = self._detector = BlockageDetector(memory, known)
         self._recheck = Recheck(destinations, known, detector)
         self._inspect = Inspect(destinations, known, detector)
+        self._evacuate = Evacuate(destinations, known, detector)
         self._barriers = Barriers(memory, known)
         self._reported = 0
-        self.parts = [known.observed, known.orders]
-        self.duties = [
-            Watch(destinations, detector),
-            Evacuate(destinations, detector),
-            self._recheck,
-            self._inspect,
-        ]
-        self.handlers = {Saw: detector.saw, ClosureOrder: self._obey}
+        self.parts = [known.observed, known.orders, known.dated]
+        self.duties = [Watch(destinations, detector), self._evacuate, self._recheck, self._inspect]
+        self.handlers = {
+            Saw: detector.saw,
+            ClosureOrder: self._obey,
+            LaterClosure: self._obey,
+            ClockHadClosures: lambda now, _: memory.actions.append(ClosuresChanged()),
+        }
 
     def follow(self, now: float) -> None:
         self._recheck.follow(now)
         self._inspect.follow()
+        self._evacuate.follow()
+
+    def date_changed(self, now: float) -> None:
+        self._known.follow_the_clock(now)
+
+    def hand_over(self, now: float) -> Iterable[Event]:
+        return [ClockHadClosures()] if self._known.timed else []
 
     def report(self, now: float) -> None:
-        revision = self._known.observed.revision + self._known.orders.revision
+        known = self._known
+        revision = known.observed.revision + known.orders.revision + known.dated.revision
         if revision != self._reported:
             self._reported = revision
             self._memory.actions.append(ClosuresChanged())
             self._contact.spread_news(now)
 
     def moved(self, now: float, vertex: int) -> None:
+        if not self._known.follows_the_clock:
+            self._known.follow_the_clock(now)
         self._detector.passes(vertex)
 
     def drive_failed(self, now: float) -> None:
@@ -80,16 +103,20 @@ class ClosuresFeature(Feature[ClosuresStatus]):
 
     def status(self, now: float) -> ClosuresStatus:
         observed, orders = self._known.observed, self._known.orders
-        return ClosuresStatus(
-            observed.save(), orders.save(), [each.polygon for each in orders.in_force]
-        )
+        timed = [each.shifted(-self._memory.clock.now) for each in self._known.timed]
+        areas = [each.polygon for each in orders.in_force]
+        areas += [each.polygon for each in timed if each.since <= 0]
+        return ClosuresStatus(observed.save(), orders.save(), [*dict.fromkeys(areas)], timed)
 
     def problems(self, now: float) -> Iterable[str]:
         lost = "it has closed all the floor that one robot may: check its localisation and its map"
         return [lost] if self._detector.at_limit else []
 
-    def _obey(self, now: float, order: ClosureOrder) -> None:
+    def _obey(self, now: float, order: ClosureOrder | LaterClosure) -> None:
         try:
-            self._known.obey(now, order)
+            if isinstance(order, LaterClosure):
+                self._known.plan(now, order)
+            else:
+                self._known.obey(now, order)
         except InputError as error:
             self._memory.notice("refusal", stamp=str(order.stamp), reason=str(error))

@@ -24,6 +24,7 @@ MAX_ORDERS = 256
 _MAX_NAME_BYTES = 64
 _HEAD = struct.Struct("<Q?ddBB")
 _CORNER = struct.Struct("<dd")
+MAX_PLACE_BYTES = _MAX_NAME_BYTES + MAX_CORNERS * _CORNER.size
 
 
 class OrderedClosures(Section[Sequence[ClosureOrder]]):
@@ -98,24 +99,19 @@ class OrderedClosures(Section[Sequence[ClosureOrder]]):
     def encode(news: Sequence[ClosureOrder]) -> bytes:
         data = []
         for order in news:
-            by, corners = order.by.encode(), order.polygon
-            times = order.since, order.until
-            data += [_HEAD.pack(order.stamp, order.closes, *times, len(corners), len(by)), by]
-            data += [_CORNER.pack(*corner) for corner in corners]
+            times, sizes = (order.since, order.until), (len(order.polygon), len(order.by.encode()))
+            data.append(_HEAD.pack(order.stamp, order.closes, *times, *sizes))
+            data.append(pack_place(order.by, order.polygon))
         return b"".join(data)
 
     @staticmethod
     def decode(data: bytes, n: int) -> Sequence[ClosureOrder]:
         orders, at = [], 0
         while at < len(data):
-            stamp, closes, since, until, corners, name_bytes = _HEAD.unpack_from(data, at)
-            start = at + _HEAD.size + name_bytes
-            by, at = data[start - name_bytes : start].decode(), start + corners * _CORNER.size
-            polygon = tuple(_CORNER.iter_unpack(data[start:at]))
-            if not (3 <= corners == len(polygon) <= MAX_CORNERS and name_bytes <= _MAX_NAME_BYTES):
-                raise ValueError("an order is cut short, or too long")
-            if not (np.abs(polygon).max() <= 1e9 and -math.inf < since <= 0) or math.isnan(until):
-                raise ValueError("an order has no place or no time")
+            stamp, closes, since, until, *sizes = _HEAD.unpack_from(data, at)
+            by, polygon, at = unpack_place(data, at + _HEAD.size, *sizes)
+            if not -math.inf < since <= 0 or math.isnan(until):
+                raise ValueError("an order has no time")
             orders.append(ClosureOrder(polygon, closes, stamp, by, since, until))
         if len(orders) > MAX_ORDERS:
             raise ValueError("there are too many orders")
@@ -123,7 +119,7 @@ class OrderedClosures(Section[Sequence[ClosureOrder]]):
 
     @staticmethod
     def max_bytes(n: int) -> int:
-        return MAX_ORDERS * (_HEAD.size + _MAX_NAME_BYTES + MAX_CORNERS * _CORNER.size)
+        return MAX_ORDERS * (_HEAD.size + MAX_PLACE_BYTES)
 
     def _tidy(self) -> None:
         """Past the bound, the oldest order goes that closes nothing."""
@@ -132,11 +128,30 @@ class OrderedClosures(Section[Sequence[ClosureOrder]]):
             spent = (order for order in orders if _has_ended(order) or not order.closes)
             orders.remove(next(spent, orders[0]))
         self.known = {order.polygon: order for order in orders}
-        marks = repr([_mark(order) for order in orders]).encode()
-        digest = int.from_bytes(hashlib.blake2b(marks, digest_size=8).digest(), "little")
+        digest = digest_of([_mark(order) for order in orders])
         if orders and digest != self._digest:
             self._digest = digest
             self.revision += 1
+
+
+def digest_of(marks: Sequence[tuple[object, ...]]) -> int:
+    return int.from_bytes(hashlib.blake2b(repr(marks).encode(), digest_size=8).digest(), "little")
+
+
+def pack_place(by: str, polygon: Corners) -> bytes:
+    return by.encode() + b"".join(_CORNER.pack(*corner) for corner in polygon)
+
+
+def unpack_place(data: bytes, at: int, corners: int, name_bytes: int) -> tuple[str, Corners, int]:
+    """Who gave an order, its polygon, and where the two end in `data`."""
+    start = at + name_bytes
+    end = start + corners * _CORNER.size
+    polygon = tuple(_CORNER.iter_unpack(data[start:end]))
+    if not (3 <= corners == len(polygon) <= MAX_CORNERS and name_bytes <= _MAX_NAME_BYTES):
+        raise ValueError("an order is cut short, or too long")
+    if not np.abs(polygon).max() <= 1e9:
+        raise ValueError("an order has no place")
+    return data[at:start].decode(), polygon, end
 
 
 def short_name(name: str) -> str:

@@ -19,11 +19,13 @@ from gossip_coverage_core.features import FEATURES
 from gossip_coverage_core.features.charging.reservations import Phase, Reservation, ReservationKey
 from gossip_coverage_core.features.checkpoints.last_visits import Visit, key_of
 from gossip_coverage_core.features.closures import ClosureOrder, Observation
+from gossip_coverage_core.features.closures.dated import DatedOrder
 from gossip_coverage_core.features.rebalancing.record_table import RecordNews
 from gossip_coverage_core.features.rebalancing.sections import Bid, Post
 from gossip_coverage_core.features.reconfiguration.section import RunningEdition
 from gossip_coverage_core.features.tasks import Task
 from gossip_coverage_core.features.tasks.known_tasks import TaskNews
+from gossip_coverage_core.features.timekeeping.last_date import Remembered
 from gossip_coverage_core.scenario import Checkpoint, Dock, Edition, Hours, TimedPriority
 
 POINTS = tuple(Checkpoint(f"point{vertex}", vertex, 0.0, 0.0, 60.0) for vertex in (0, 11))
@@ -78,6 +80,20 @@ NEWS = {
         ),
         max_size=3,
     ),
+    "dated_orders": st.lists(
+        st.builds(
+            DatedOrder,
+            st.integers(1, 3),
+            st.sampled_from([((0.0, 0.0), (x, 0.0), (x, 1.0)) for x in (1.0, 2.0)]),
+            st.booleans(),
+            st.sampled_from(["Zoë", "desk"]),
+            st.sampled_from([5.0, math.inf]),
+            st.sampled_from([1.8e9, 1.9e9, math.inf]),
+            st.sampled_from([-5.0, 0.0, 9.0]),
+        ),
+        max_size=3,
+    ),
+    "date": st.builds(Remembered, st.just(1.8e9), st.booleans()),
     "rounds": st.dictionaries(
         st.sampled_from([key_of(point) for point in POINTS]), st.builds(Visit, SMALL, AGO)
     ),

@@ -69,9 +69,8 @@ def _check(scenario: Scenario, speedup: float) -> None:
         install = f"{shlex.quote(sys.executable)} -m pip install 'gossip_coverage[ros]'"
         raise InputError(f"the demo needs ROS 2: source your installation, or run {install}")
     check_drivable(scenario)
-    most = _MAX_ROBOTS - any(robot.battery for robot in scenario.robots)
-    if len(scenario.robots) > most:
-        raise InputError(f"the demo runs up to {most} robots: use `simulate` for more")
+    if len(scenario.robots) > _MAX_ROBOTS:
+        raise InputError(f"the demo runs up to {_MAX_ROBOTS} robots: use `simulate` for more")
     if not 1 <= speedup <= MAX_SPEEDUP:
         raise InputError(f"--speedup must be from 1 to {MAX_SPEEDUP:g}, not {speedup:g}")
     faults = scenario.faults

@@ -2,7 +2,6 @@
 
 import json
 import os
-import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -56,7 +55,9 @@ class CoverageMonitor:
         )
         built_in = declare(node, "built_in", False, "The robots meet the scenario's blockages.")
         self._obstacles = Blockages(context.scenario) if built_in else None
-        self._logs = DailyLogs(Path(path or os.devnull).expanduser(), time.time)
+        self._logs = DailyLogs(
+            Path(path or os.devnull).expanduser(), context.date, only_one=self._until_converged
+        )
         log = self._logs.first(context.watch.now(), context.scenario)
         self._record = FleetRecord(context.scenario, log, context.real_second)
         context.on_change(self._on_change)
@@ -167,8 +168,7 @@ class CoverageMonitor:
         now, scenario = self._context.watch.now(), self._context.scenario
         self._follow_roster(now)
         self._record.review(now)
-        if not self._until_converged:  # Whoever waits for that reads one log.
-            self._logs.follow(now, self._record)
+        self._logs.follow(now, self._record)
         converged = self._record.converged
         self._publish_status(now, converged)
         # The second look gives the report of the last exchange time to arrive.

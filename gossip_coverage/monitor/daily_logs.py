@@ -3,14 +3,15 @@
 import itertools
 import logging
 import os
+import time
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 
 from gossip_coverage_core.scenario import Scenario
-from gossip_coverage_core.scenario.hours import local_time, time_zones
+from gossip_coverage_core.scenario.hours import FIRST_DATE, local_time, time_zones
 from gossip_coverage_core.storage.runlog import LogStart, RunLogWriter
+from gossip_coverage_core.storage.runlog.dates import local_at
 from gossip_coverage_core.support.errors import InputError
 
 from .fleet_record import FleetRecord
@@ -24,32 +25,35 @@ _NEXT_TRY = 60.0  # s
 class DailyLogs:
     """The first log is at `path`. Another begins at midnight, and whenever the clock is set.
 
-    So one date holds for all of a log, whose own times come from a clock that never jumps.
+    So one date holds for all of a log, whose own times come from a clock that never jumps. A log
+    that began with no true date gets one in hindsight.
     """
 
-    def __init__(self, path: Path, date: Callable[[], float]) -> None:
-        self._path, self._date = path, date
+    def __init__(self, path: Path, date: Callable[[], float | None], *, only_one: bool) -> None:
+        """The `date` is None on a simulated clock that has none. Days then go by the wall clock."""
+        self._path, self._date, self._only_one = path, date, only_one
         self._machine_zone = _machine_zone()
         self._next_try = 0.0
 
     def first(self, t: float, scenario: Scenario) -> RunLogWriter:
-        return RunLogWriter(self._path, scenario, "ros", LogStart(t, self._now(scenario)))
+        return RunLogWriter(self._path, scenario, "ros", self._start(t, scenario))
 
     def follow(self, t: float, record: FleetRecord) -> None:
-        """Where the new log cannot be written, the old one goes on for a while."""
-        old, now = record.log, self._now(record.scenario)
-        if t < self._next_try or not _is_over(old.start, t, now) or self._is_stream:
+        """Where a new log cannot be written, the old one goes on for a while."""
+        if time.monotonic() < self._next_try:
             return
-        scenario = replace(record.scenario, initial_owner=record.referee.owner)
+        log, now = record.log, self._start(t, record.scenario)
         try:
-            new = RunLogWriter(
-                self._free_path(now), scenario, "ros", LogStart(t, now, old.path.name)
-            )
+            if now.local and _is_set(now) and not _is_set(log.start):
+                log.correct_date(local_at(now.local, log.start.t - t))
+                record.follow_date(t)
+            if _is_over(log.start, now) and not (self._only_one or self._is_stream):
+                scenario = replace(record.scenario, initial_owner=record.referee.owner)
+                start = now._replace(continues=log.path.name)
+                record.go_on_in(t, RunLogWriter(self._free_path(start), scenario, "ros", start))
         except (OSError, InputError) as error:
-            _log.warning("cannot begin a new run log, so %s goes on: %s", old.path, error)
-            self._next_try = t + _NEXT_TRY
-        else:
-            record.go_on_in(t, new)
+            _log.warning("cannot begin a new run log, so %s goes on: %s", log.path, error)
+            self._next_try = time.monotonic() + _NEXT_TRY
 
     @property
     def _is_stream(self) -> bool:
@@ -60,23 +64,32 @@ class DailyLogs:
     def _is_nowhere(self) -> bool:
         return self._path == Path(os.devnull)
 
-    def _now(self, scenario: Scenario) -> datetime:
+    def _start(self, t: float, scenario: Scenario) -> LogStart:
+        """Of a log that would begin now."""
         date, zone = self._date(), scenario.time_zone or self._machine_zone
-        return local_time(date, zone) if zone else local_time(date, "UTC").astimezone()
+        local = local_time(time.time() if date is None else date, zone or "UTC")
+        return LogStart(t, local if zone else local.astimezone(), dated=date is not None)
 
-    def _free_path(self, day: datetime) -> Path:
+    def _free_path(self, start: LogStart) -> Path:
         if self._is_nowhere:
             return self._path
-        stem, suffix = f"{self._path.stem}-{day:%Y-%m-%d}", self._path.suffix
+        stem, suffix = f"{self._path.stem}-{start.local:%Y-%m-%d}", self._path.suffix
         counts = itertools.chain([""], (f"_{count}" for count in itertools.count(2)))
         paths = (self._path.with_name(stem + count + suffix) for count in counts)
         return next(path for path in paths if not path.exists())
 
 
-def _is_over(start: LogStart, t: float, now: datetime) -> bool:
+def _is_set(start: LogStart) -> bool:
+    """A machine with no clock of its own may boot into 1970."""
+    return (start.date or 0.0) >= FIRST_DATE
+
+
+def _is_over(start: LogStart, now: LogStart) -> bool:
     assert start.local
-    was_set = abs(now.timestamp() - start.local.timestamp() - (t - start.t)) > _JUMP
-    return was_set or now.date() > start.local.astimezone(now.tzinfo).date()
+    assert now.local
+    gained = now.local.timestamp() - start.local.timestamp() - (now.t - start.t)
+    was_set = now.dated != start.dated or (now.dated and abs(gained) > _JUMP)
+    return was_set or now.local.date() > start.local.astimezone(now.local.tzinfo).date()
 
 
 def _machine_zone() -> str | None:

@@ -252,7 +252,12 @@ class FleetRecord:
         self._missed = {}
         with log.carrying_over():
             self._carry_over(t)
-        if (date := log.start.date) is not None and self.calendar.follow_date(t, date - t):
+        self.follow_date(t)
+
+    def follow_date(self, t: float) -> None:
+        """The log may have another date than the run has had so far."""
+        start = self.log.start
+        if start.date is not None and self.calendar.follow_date(t, start.date - start.t):
             self._follow_priorities(t)
 
     def close(self, t: float, *, at_time_limit: bool = False) -> None:

@@ -51,6 +51,7 @@ class Schedule:
     def follow(self, scenario: Scenario) -> None:
         """The run is judged by this scenario from now on."""
         self._scenario, date = scenario, self._start + self._timeline.now
+        self._tally.scenario_changed(self._timeline.now, scenario)
         self._follow_zones(scenario, date)
         self._follow_priorities(scenario, date)
 
@@ -66,6 +67,7 @@ class Schedule:
 
     def _follow_priorities(self, scenario: Scenario, date: float) -> None:
         self._tally.referee.follow(scenario, date)
+        self._tally.priorities_changed(self._timeline.now)
         self._workload.follow(scenario, date)
         self._call_at(weighting.next_change(scenario, date), self._follow_priorities)
 

@@ -44,7 +44,6 @@ class Tally:
         )
         if scenario.timed_priorities:
             self.referee.follow(scenario, self._start.date)
-            self.priorities_changed(0.0)
         self._initial_cost = self.referee.cost
         # A timeout that the user chose may be too short, which is a fault of its own.
         fault_free = scenario.faults == Faults() and scenario.timeout in (None, np.inf)
@@ -64,7 +63,7 @@ class Tally:
         self.dropped_frames = 0
 
     def scenario_changed(self, now: float, scenario: Scenario) -> None:
-        """The highest edition that any robot runs is another. The referee knows already."""
+        """The highest edition that any robot runs is another."""
         now = round(now, 3)  # As the log has it, so that the two agree.
         self._editions.append(LoggedEdition.of(now, scenario, self._scenario))
         self._scenario = scenario
@@ -73,7 +72,6 @@ class Tally:
         self._idleness.move_docks(now, (dock.vertex for dock in scenario.docks))
         if self._log:
             self._log.edition(self._editions[-1], scenario)
-        self.priorities_changed(now)
 
     def priorities_changed(self, now: float) -> None:
         """The referee may have been given other timed priorities."""

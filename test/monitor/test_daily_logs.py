@@ -1,7 +1,9 @@
 """A monitor that runs for days, through changes of scenario and jumps of its own clock."""
 
 import json
+import math
 import os
+import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -30,8 +32,8 @@ class Monitor:
 
     def __init__(self, path, scenario, starts_at="2027-01-04T23:00"):
         self.t, self.folder = 0.0, path.parent
-        self.start = read_date(starts_at, BERLIN, 0.0)
-        logs = DailyLogs(path, lambda: self.start + self.t)
+        self.start = read_date(starts_at, BERLIN, 0.0) if starts_at else 0.0
+        logs = DailyLogs(path, lambda: self.start + self.t, only_one=False)
         self.record = FleetRecord(scenario, logs.first(0.0, scenario), real_second=1.0)
         self._logs = logs
 
@@ -125,27 +127,42 @@ def test_with_no_time_zone_the_machines_counts(tmp_path, monkeypatch):
 def test_a_clock_that_jumps_about_loses_and_overwrites_nothing(tmp_path):
     monitor = at_work(tmp_path / "run.jsonl", dated_corridor())
     true_start = monitor.start
-    for step, start in enumerate([0.0, true_start + HOUR, true_start, true_start + HOUR], 1):
+    for step, start in enumerate(
+        [true_start - 1e7, true_start + HOUR, true_start, true_start + HOUR], 1
+    ):
         monitor.record.meeting(monitor.t + 1, 0, 1, False)
         monitor.start = start
         monitor.go_to(100.0 * step)
     logs = monitor.stop()
     assert {name: (log.continues, len(log.meetings)) for name, log in logs.items()} == {
         "run.jsonl": (None, 1),
-        "run-1970-01-01.jsonl": ("run.jsonl", 1),
-        "run-2027-01-05.jsonl": ("run-1970-01-01.jsonl", 1),
+        "run-2026-09-11.jsonl": ("run.jsonl", 1),
+        "run-2027-01-05.jsonl": ("run-2026-09-11.jsonl", 1),
         "run-2027-01-04.jsonl": ("run-2027-01-05.jsonl", 1),
         "run-2027-01-05_2.jsonl": ("run-2027-01-04.jsonl", 0),
     }
     assert sum(log.duration for log in logs.values()) == 400
 
 
-def test_the_old_log_goes_on_while_a_new_one_cannot_be_written(tmp_path, caplog):
+def test_a_log_that_began_in_1970_gets_its_date_once_the_clock_is_set(tmp_path):
+    monitor = at_work(tmp_path / "run.jsonl", dated_corridor(), starts_at=None)
+    monitor.record.meeting(1.0, 0, 1, False)
+    monitor.start = read_date("2027-01-04T12:00", BERLIN, 0.0)
+    monitor.go_to(50.0)
+    monitor.record.meeting(51.0, 0, 1, False)
+    (log,) = monitor.stop().values()
+    assert (log.start.isoformat(), len(log.meetings)) == ("2027-01-04T12:00:00+01:00", 2)
+    assert [path.name for path in tmp_path.iterdir()] == ["run.jsonl"]
+
+
+def test_the_old_log_goes_on_while_a_new_one_cannot_be_written(tmp_path, caplog, monkeypatch):
     monitor = at_work(tmp_path / "run.jsonl", dated_corridor())
     (blocked := tmp_path / "run-2027-01-05.jsonl").symlink_to(tmp_path / "gone/run.jsonl")
     monitor.go_to(HOUR)
     assert "cannot begin a new run log" in caplog.text
     blocked.unlink()
+    monitor.go_to(HOUR + 1)
+    monkeypatch.setattr(time, "monotonic", lambda: math.inf)
     monitor.go_to(HOUR + 60)
     assert monitor.stop()["run.jsonl"].duration == HOUR + 60
 

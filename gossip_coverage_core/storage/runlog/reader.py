@@ -249,7 +249,7 @@ def _from_header(header: dict[str, Any]) -> RunLog:
 
 def _start(header: dict[str, Any]) -> datetime | None:
     """Where the time zone is unknown, the date's own offset stands for it."""
-    if not header.get("date"):
+    if not header.get("dated"):
         return None
     start, zone = datetime.fromisoformat(header["date"]), header["time_zone"]
     if start.tzinfo is None:

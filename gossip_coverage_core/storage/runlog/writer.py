@@ -7,6 +7,7 @@ import itertools
 import json
 import logging
 import math
+import shutil
 from collections.abc import Callable, Iterator, Mapping
 from datetime import datetime
 from pathlib import Path
@@ -39,18 +40,20 @@ class LogStart(NamedTuple):
     """The date then, in the site's time zone."""
     continues: str | None = None
     """The name of the run's log before."""
+    dated: bool = True
+    """False on a simulated clock that has no date. `local` then says only when the log began."""
 
     @classmethod
     def of(cls, scenario: Scenario) -> LogStart:
         """That of a simulation. It may have no time zone until a change brings one."""
         for each in (scenario, *(change.scenario for change in scenario.faults.changes)):
-            if each.time_zone and each.start_date is not None:
-                return cls(0.0, local_time(each.start_date, each.time_zone))
+            if each.time_zone and (date := scenario.starts_at or each.start_date):
+                return cls(0.0, local_time(date, each.time_zone))
         return cls(0.0, None)
 
     @property
     def date(self) -> float | None:
-        return self.local.timestamp() if self.local else None
+        return self.local.timestamp() if self.local and self.dated else None
 
 
 class RunLogWriter:
@@ -86,6 +89,19 @@ class RunLogWriter:
 
     def close(self) -> None:
         self._file.close()
+
+    def correct_date(self, local: datetime) -> None:
+        """The log turns out to have begun at this date. Only its header changes."""
+        start = self.start._replace(local=local, dated=True)
+        if self.path.is_file():
+            draft = self.path.with_name(f".{self.path.name}.new")
+            with self.path.open(encoding="utf-8") as old, draft.open("w", encoding="utf-8") as new:
+                new.write(_encode(json.loads(old.readline()) | _date_keys(start)) + "\n")
+                shutil.copyfileobj(old, new)
+            draft.replace(self.path.resolve())
+            self._file.close()
+            self._file = self.path.open("a", buffering=1, encoding="utf-8")
+        self.start = start
 
     @contextlib.contextmanager
     def carrying_over(self) -> Iterator[None]:
@@ -187,14 +203,13 @@ _encode = json.JSONEncoder(separators=(",", ":"), default=lambda scalar: scalar.
 def _header(
     scenario: Scenario, source: str, start: LogStart, id_of: Callable[[Robot], int]
 ) -> dict[str, Any]:
-    graph, local = scenario.graph, start.local
+    graph = scenario.graph
     index = {robot.id: id_of(robot) for robot in scenario.robots}
     return {
         "format": FORMAT,
         "version": VERSION,
         "source": source,
         "name": scenario.name,
-        "date": local and local.isoformat(),
         "continues": start.continues,
         "edition": LoggedEdition.of(0.0, scenario).to_json(),
         "settings": {
@@ -202,7 +217,7 @@ def _header(
             for key in ("rule", "motion", "settled", "comm_range", "comm_rate", "seed")
         },
         **scenario_values(scenario, id_of),
-        "time_zone": zone_name(local),
+        **_date_keys(start),
         "warnings": list(scenario.warnings),
         "sight": sight.to_json() if (sight := sight_of(scenario)) else None,
         "owner": [index.get(robot, 0) for robot in scenario.initial_owner.tolist()],
@@ -214,6 +229,11 @@ def _header(
         },
         "map": None if scenario.floor is None else FloorImage.of(scenario.floor).to_json(),
     }
+
+
+def _date_keys(start: LogStart) -> dict[str, Any]:
+    date = start.local.isoformat() if start.local else None
+    return {"date": date, "time_zone": zone_name(start.local), "dated": start.date is not None}
 
 
 def _set_aside(path: Path) -> None:

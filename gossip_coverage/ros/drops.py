@@ -13,7 +13,8 @@ _log = logging.getLogger(__name__)
 MISMATCHES = {
     "key": "with another fleet key, or none: copy one key file to every machine",
     "map": "from another map, cell size or priorities: copy one map and scenario to every machine",
-    "roster": "from a scenario that lists other robots: copy one scenario to every machine",
+    "roster": "from a scenario that lists other robots: copy one scenario to every machine, "
+    "or `apply` it",
     "version": f"from another release, which does not speak version {VERSION}: upgrade all robots",
 }
 """Why frames are dropped where a machine is set up differently."""

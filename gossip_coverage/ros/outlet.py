@@ -61,7 +61,9 @@ class FleetTopics:
 
 def report_values(report: TaskReport) -> dict[str, Any]:
     task = report.task
-    return {"id": task.id, "vertex": task.vertex, "x": task.x, "y": task.y, "reason": report.reason}
+    place = {"vertex": task.vertex, "x": task.x, "y": task.y}
+    name = {"name": task.name} if task.name else {}
+    return {"id": task.id, **place, "reason": report.reason, **name}
 
 
 class TopicOutlet:

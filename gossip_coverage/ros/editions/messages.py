@@ -7,6 +7,7 @@ A message is sealed as a frame is, and can be opened on any graph. It names robo
     edition  in an offer, and in the answer to a question
 """
 
+import re
 import struct
 from collections import Counter
 from enum import Enum
@@ -16,6 +17,7 @@ from gossip_coverage_core.agent.protocol.frames import ENVELOPE_BYTES, Codec, Fr
 from gossip_coverage_core.scenario import MAX_EDITION_BYTES, Edition, Scenario
 
 _HEAD = struct.Struct("<2s?I8sI")
+_NAMES = re.compile(rb"[\w ]*")
 _MAX_BYTES = 2 * MAX_EDITION_BYTES
 _CALL_PERIOD = 10.0  # s of real time
 _CALLS = 1.0  # a second from the whole fleet, at most
@@ -101,7 +103,9 @@ class EditionCodec:
         try:
             letters, is_newcomer, number, digest, length = _HEAD.unpack_from(body)
             purpose, end = Purpose(letters), _HEAD.size + length
-            name, recipient, *robots = body[_HEAD.size : end].decode().split(" ")
+            if not _NAMES.fullmatch(names := body[_HEAD.size : end]):
+                raise ValueError("these are no robots' names")
+            name, recipient, *robots = names.decode().split(" ")
             edition = (
                 Edition.from_bytes(body[end:])
                 if purpose in (Purpose.ANSWER, Purpose.OFFER)

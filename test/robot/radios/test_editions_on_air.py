@@ -91,10 +91,14 @@ def test_no_edition_is_taken_without_the_key(rig, key):
 def test_nonsense_is_dropped_and_counted(rig):
     [ada] = rig.stations(rig.scenario("ada"), "ada")
     seal, head = ada.context.codec.seal, b"EO" + bytes(13) + b"\x01\0\0\0 "
-    for data in b"", seal(b"EO"), seal(head + b"no edition"), seal(bytes(3 * MAX_EDITION_BYTES)):
+    odd_name = b"ER" + bytes(13) + b"\x02\0\0\0\x1b "
+    for data in (
+        b"",
+        *map(seal, (b"EO", head + b"no edition", odd_name, bytes(3 * MAX_EDITION_BYTES))),
+    ):
         rig.machines.publish(topics.EDITIONS, frame_message(data))
     rig.wait(1)
-    assert (ada.offers, ada.radio.dropped) == ([], {"malformed": 2, "size": 2})
+    assert (ada.offers, ada.radio.dropped) == ([], {"malformed": 3, "size": 2})
 
 
 @pytest.mark.parametrize("own", [{}, NEW_MAP])

@@ -33,13 +33,17 @@ class Recurrence:
         if self._known.since < self._since:
             self.date_changed(now)
 
+    def _dates(self) -> tuple[float, ...]:
+        """None by a clock that no other has confirmed: it may have booted into the past."""
+        ask = self._memory.ask
+        return () if ask.date_is_unconfirmed() else ask.dates(self._memory.clock.now)
+
     def _horizon(self) -> float:
-        dates = self._memory.ask.dates(self._memory.clock.now)
-        return max(dates, default=math.inf) + _MOST_EARLY
+        return max(self._dates(), default=math.inf) + _MOST_EARLY
 
     def _make_those_due(self, now: float) -> None:
         memory, self._since = self._memory, self._known.since
-        if len(dates := memory.ask.dates(now)) != 1:
+        if len(dates := self._dates()) != 1:
             return
         for entry in memory.scenario.tasks.recurring:
             if self._due.get(entry.name, -math.inf) <= dates[0]:

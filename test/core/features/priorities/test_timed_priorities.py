@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,10 +12,13 @@ from map_files import drawn, write_map, write_scenario, write_yaml
 
 from gossip_coverage_core import Graph
 from gossip_coverage_core.agent import events
-from gossip_coverage_core.agent.weighting import weighting_of
+from gossip_coverage_core.agent.weighting import weighting_at, weighting_of
 from gossip_coverage_core.features.priorities import PrioritiesFeature
+from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.inputs import load_scenario, save_scenario
+from gossip_coverage_core.rules import is_pairwise_optimal
 from gossip_coverage_core.scenario import Hours, TimedPriority
+from gossip_coverage_core.simulator import simulate
 from gossip_coverage_core.simulator.workload import Workload
 from gossip_coverage_core.support.errors import InputError
 
@@ -192,3 +196,21 @@ def test_tasks_are_drawn_by_it():
         workload.follow(scenario, date)
         drawn_there = np.mean([workload.draw(0.0).task.vertex < 4 for _ in range(2000)])
         assert drawn_there == pytest.approx(share, abs=0.05)
+
+
+@pytest.mark.parametrize("network", [False, True])
+@pytest.mark.parametrize("rule", ["pairwise", "rebalance", "gossip-lloyd"])
+def test_a_fleet_converges_by_the_phi_in_force(rule, network):
+    settings = {"rule": rule, "network": network, "motion": "seek", "settled": "station"}
+    scenario = canteen(4, 16, (0, 5, 10, 15), starts_at=NOON - 600, **settings)
+    weighted = at_lunch(scenario)
+    is_optimal = partition.is_centroidal_voronoi if "lloyd" in rule else is_pairwise_optimal
+    before, during = (
+        simulate(replace(scenario, duration=seconds), ends_shift=False) for seconds in (0.0, 700.0)
+    )
+    assert before.converged
+    assert during.converged
+    assert is_optimal(scenario.graph, before.owner)
+    assert is_optimal(weighted, during.owner)
+    assert during.cost == pytest.approx(partition.expected_cost(weighted, during.owner))
+    assert weighting_at(scenario, AFTER).phi is scenario.graph.phi

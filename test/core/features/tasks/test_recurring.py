@@ -1,10 +1,11 @@
 """Each occurrence of a task that recurs is done once, with no centre."""
 
+from collections import Counter
 from dataclasses import replace
 
 import pytest
 from dated_bench import BERLIN, DatedBench, berlin
-from fleets import grid_scenario
+from fleets import Bench, grid_scenario
 
 from gossip_coverage_core.agent import events
 from gossip_coverage_core.features.tasks import (
@@ -17,7 +18,9 @@ from gossip_coverage_core.features.tasks import (
     occurrence_of,
 )
 from gossip_coverage_core.features.tasks.known_tasks import MAX_FINISHED_TASKS
+from gossip_coverage_core.features.timekeeping import DateRead
 from gossip_coverage_core.scenario import Hours, RecurringTask, Tasks, Timetable
+from gossip_coverage_core.simulator import simulate
 
 DUE, DAY = berlin("2027-01-04T07:30"), 86400
 POST = RecurringTask("post", 15, 9.0, 0.0, times=Timetable.read("07:30", BERLIN))
@@ -92,6 +95,17 @@ def test_an_owner_that_is_unsure_of_the_date_makes_none_but_is_told(believed):
     bench.meet(0, 1)
     work(bench)
     bench.believe(1, DUE + 1)
+    work(bench)
+    assert dates(bench, "done") == [DUE]
+
+
+def test_a_clock_that_no_other_has_confirmed_makes_none():
+    bench = Bench(corridor(POST))
+    for robot in (0, 1):
+        bench.tell(robot, DateRead(DUE - 10))
+    bench.wait(11)
+    assert not known(bench, 1)
+    bench.meet(0, 1)
     work(bench)
     assert dates(bench, "done") == [DUE]
 
@@ -201,3 +215,13 @@ def test_half_past_two_comes_once_when_the_clocks_change(day):
         work(bench)
     assert dates(bench, "accepted") == dates(bench, "done")
     assert len(dates(bench, "done")) == 1
+
+
+@pytest.mark.parametrize("network", [False, True])
+def test_the_simulator_counts_each_occurrence_once(network):
+    far = replace(BINS, name="doors", vertex=0, every=300.0)
+    scenario = corridor(BINS, far, starts=(0, 1, 2), starts_at=DUE - 30, duration=1220.0)
+    result = simulate(replace(scenario, network=network, timeout=None))
+    assert Counter(record.task.name for record in result.tasks) == {"bins": 20, "doors": 4}
+    assert {record.times_done for record in result.tasks} == {1}
+    assert [r.requested for r in result.tasks if r.task.name == "doors"] == [30, 330, 630, 930]

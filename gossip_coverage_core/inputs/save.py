@@ -23,6 +23,8 @@ def save_scenario(scenario: Scenario, path: str | Path) -> None:
 
     An initial partition that is not the starts' Voronoi one goes to NAME.partition.json beside it.
     """
+    if not scenario.site_keys:
+        raise ValueError("only a scenario whose graph came from a file can be saved")
     path = Path(path)
     keys = {**scenario_keys(scenario), "initial_partition": _save_partition(scenario, path)}
     path.write_text(to_yaml(keys), encoding="utf-8")
@@ -30,8 +32,6 @@ def save_scenario(scenario: Scenario, path: str | Path) -> None:
 
 def scenario_keys(scenario: Scenario) -> dict[str, Any]:
     """Everything but the initial partition, under the keys of a scenario file."""
-    if not scenario.site_keys:
-        raise ValueError("only a scenario whose graph came from a file can be saved")
     return {
         "version": VERSION,
         "name": scenario.name,

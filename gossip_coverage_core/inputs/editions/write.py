@@ -59,7 +59,7 @@ def make_edition(
 def _content(scenario: Scenario) -> bytes:
     numbers = tuple(map(str, range(scenario.graph.n)))
     everyone = scenario.robots + scenario.removed
-    shared = replace(scenario, robots=everyone, vertex_names=numbers, site_keys={"map": None})
+    shared = replace(scenario, robots=everyone, vertex_names=numbers, site_keys={})
     keys = {key: value for key, value in scenario_keys(shared).items() if key not in LOCAL_KEYS}
     keys["tasks"] = {k: value for k, value in keys["tasks"].items() if k not in LOCAL_OF_TASKS}
     keys["robots"] = [{**robot, "physical": None} for robot in keys["robots"]]

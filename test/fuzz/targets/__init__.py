@@ -7,7 +7,10 @@ whether the input was accepted, and raises where it did harm. None opens a socke
 import importlib
 import warnings
 
-NAMES = "requests", "frames", "broker", "beacons", "statuses", "mesh", "state_files", "scenarios"
+NAMES = (
+    *("requests", "frames", "broker", "beacons", "statuses", "mesh"),
+    *("state_files", "scenarios", "editions"),
+)
 
 
 def load(name):

@@ -13,13 +13,19 @@ from gossip_coverage_core.agent.solvers import Solvers
 from gossip_coverage_core.features import FEATURES
 from gossip_coverage_core.features.charging import BatteryReading
 from gossip_coverage_core.features.closures import ClosureOrder, Look, Saw
+from gossip_coverage_core.features.reconfiguration import Adopt, EditionRefused
 from gossip_coverage_core.features.tasks import TaskHeard
+from gossip_coverage_core.features.timekeeping import DateRead
+from gossip_coverage_core.inputs import find_robot
+from gossip_coverage_core.inputs.editions import with_edition
 from gossip_coverage_core.storage.state_file import decode_state, encode_state
+from gossip_coverage_core.support.errors import InputError
 
 from . import site
 
 KEY = b"0123456789abcdef"
 _MOST_EVENTS_IN_A_STEP = 2000
+_DATE = 1806195595.0  # 5 s before summer time begins in Berlin
 
 
 class RunningFleet:
@@ -31,6 +37,7 @@ class RunningFleet:
         self.now, self.agents, self.blocked = 0.0, {}, set()
         self._intercept, self._queue, self._drives = intercept, deque(), {}
         self._rng = random.Random(0)
+        self._running = {robot.id: scenario for robot in scenario.robots}
         for robot, state in zip(scenario.robots, saved, strict=True):
             rng = random.Random(robot.id)
             self.agents[robot.id] = Agent(scenario, robot, rng, FEATURES, key=KEY, saved=state)
@@ -43,6 +50,8 @@ class RunningFleet:
     def step(self, seconds=1.0):
         self.now += seconds
         for robot, agent in self.agents.items():
+            if self._running[robot].time_zone:
+                self.tell(robot, DateRead(_DATE + self.now, synchronised=True))
             self._drive(robot)
             if self.now >= agent.wakeup:
                 self._handle(robot, events.Tick())
@@ -70,12 +79,12 @@ class RunningFleet:
         self._check_reports()
 
     def _check_reports(self):
-        for agent in self.agents.values():
+        for robot, agent in self.agents.items():
             "".join(agent.status.problems).encode()
             for feature in FEATURES.features:
                 agent.status.of(feature, self.now)
             state = encode_state(agent.snapshot(), self.scenario.graph)
-            decode_state(state, self.scenario, agent.status.robot)
+            decode_state(state, self._running[robot], agent.status.robot)
 
     def _drive(self, robot):
         if drive := self._drives.get(robot):
@@ -88,9 +97,25 @@ class RunningFleet:
                 self._handle(robot, events.Arrived(goal))
 
     def _handle(self, robot, event):
-        for action in self.agents[robot].handle(self.now, event):
-            if answer := self._perform(robot, action):
+        self._carry_out(robot, self.agents[robot].handle(self.now, event))
+
+    def _carry_out(self, robot, actions):
+        for action in actions:
+            if isinstance(action, Adopt):
+                self._adopt(robot, action.edition)
+            elif answer := self._perform(robot, action):
                 self.tell(robot, answer)
+
+    def _adopt(self, robot, edition):
+        agent = self.agents[robot]
+        try:
+            scenario = self._running[robot] = with_edition(self.scenario, edition)
+        except InputError as error:
+            self.tell(robot, EditionRefused(edition, str(error)))
+            return
+        itself = find_robot(scenario, agent.status.robot.name)
+        self.agents[robot], actions = agent.successor(self.now, scenario, itself)
+        self._carry_out(robot, actions)
 
     def _perform(self, robot, action):
         match action:

@@ -44,6 +44,10 @@ _FAULTS = {
     "dead_zones": [{"polygon": site.SPILL, **_SPELL}],
     "dock_failures": [{"dock": "west", **_SPELL}],
 }
+_CLOCKS = {
+    "wrong_clocks": [{"robot": "ada", "offset": -3600, **_SPELL}, {"robot": "bo", **_SPELL}],
+    "changes": [{"at": 3, "file": "fuzzed.yaml", "robot": "bo"}],
+}
 _PAPER = {
     **_BRIEF,
     **{"version": 1, "name": "paper", "cell_size": 0.6, "robot_radius": 0.2, "wall_gap": 0.02},
@@ -63,6 +67,7 @@ DOCUMENTS = [
     _PAPER,
     {**_WORK, **site.VARIANTS[0]},
     {**_WORK, **site.VARIANTS[1], "faults": _FAULTS},
+    {**_WORK, **site.HOURS, "starts_at": "2027-03-28T01:59:50", "faults": _CLOCKS},
     {**_BRIEF, "robots": 3, "rule": "lloyd", "placement": "scattered"},
     {**_MAP, "occupied_thresh": 0.65, "free_thresh": 0.196},
     {"levels": {"L1": _NAV_GRAPH}},

@@ -28,6 +28,19 @@ KEYS = {
     "zones": [{"name": "spill", "polygon": SPILL}],
     "closing": {"patience": 2, "recheck": 60, "inspect": 600},
 }
+HOURS = {
+    "time_zone": "Europe/Berlin",
+    "working_hours": ["Mon-Fri 06:00-23:00", "Sat,Sun"],
+    "zones": [{"name": "spill", "polygon": SPILL, "closed": ["02:00-06:00"]}],
+    "priorities": [{"polygon": [[4, 0], [6, 0], [6, 2]], "priority": 4, "hours": "03:00-04:00"}],
+    "checkpoints": [{"name": "door", "at": [3.9, 0.9], "every": 60, "hours": "00:00-03:00"}],
+    "tasks": {
+        "recurring": [
+            {"name": "post", "at": [2.7, 2.7], "times": ["Sun 03:00"], "action": "snap"},
+            {"name": "bins", "at": [4.5, 2.7, 1], "every": 9, "hours": "Sun", "priority": 2},
+        ]
+    },
+}
 VARIANTS = {"r_comm": "network", "rule": "rebalance", "sight": 1.5}, {"r_comm": 2.5}
 """What a fleet can have only one of."""
 

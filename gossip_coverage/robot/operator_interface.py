@@ -15,6 +15,7 @@ from gossip_coverage_core.agent import Status
 from gossip_coverage_core.agent.events import Command, Event, Notice, Report
 from gossip_coverage_core.features.charging import ChargeNow, ChargingFeature
 from gossip_coverage_core.features.tasks import TaskCancelled, TaskHeard
+from gossip_coverage_core.features.timekeeping import TimekeepingFeature
 from gossip_coverage_core.support.errors import InputError
 
 from ..ros.context import Context
@@ -55,8 +56,11 @@ class OperatorInterface:
         self._deliver(replace(heard, deputy_for=self._deputy_for()))
 
     def _on_request(self, text: str) -> bool:
+        context = self._context
+        clock = self._agent.of(TimekeepingFeature, context.watch.now())
+        today = clock.date if clock else None
         try:
-            event, robot = read_request(text, self._context.scenario, self._context.places)
+            event, robot = read_request(text, context.scenario, context.places, today)
         except InputError as error:
             self._refuse(text, str(error))
             return True

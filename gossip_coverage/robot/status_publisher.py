@@ -1,6 +1,5 @@
 """The status that a robot shows to people's tools, with its latest answers to them."""
 
-import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
@@ -14,6 +13,7 @@ from gossip_coverage_core.features.closures import ClosuresFeature
 from gossip_coverage_core.features.rebalancing import RebalancingFeature
 from gossip_coverage_core.features.reconfiguration import ReconfigurationFeature
 from gossip_coverage_core.features.tasks import OpenTask, TaskReport, TasksFeature
+from gossip_coverage_core.features.working_hours import WorkingHoursFeature
 from gossip_coverage_core.inputs.editions import edition_of
 
 from ..ros.checks.scenario_digest import digests_of, ros_digest
@@ -46,8 +46,8 @@ class StatusPublisher:
         outlet: Outlet,
         reporter: Reporter,
         *,
-        keeps_state: bool | None = None,
-        date: Callable[[], float | None] = time.time,
+        keeps_state: bool,
+        date: Callable[[], float | None],
     ) -> None:
         self._context, self._outlet, self._reporter = context, outlet, reporter
         self._keeps_state, self._date = keeps_state, date
@@ -84,7 +84,7 @@ class StatusPublisher:
             self._activity, self._activity_since = activity, now
         level = charging.level if charging else None
         observations = closures.observations if closures else {}
-        changes = agent.of(ReconfigurationFeature)
+        changes, rest = agent.of(ReconfigurationFeature), agent.of(WorkingHoursFeature, now)
         assert changes is not None, "every robot has it"
         return RobotStatus(
             robot=agent.robot.name,
@@ -101,6 +101,7 @@ class StatusPublisher:
             problems=problems,
             findings={edge: each for edge, each in sorted(observations.items()) if each.is_shut},
             orders=closures.orders if closures else (),
+            timed=closures.timed if closures else (),
             life=self._reporter.life,
             counts=self._reporter.counts,
             rebalancing=bool(agent.of(RebalancingFeature)),
@@ -117,6 +118,8 @@ class StatusPublisher:
             refused_editions=changes.refused,
             date=self._date(),
             simulated=context.watch.simulated,
+            off_duty=rest is not None,
+            on_duty_at=rest.until if rest else None,
         )
 
 

@@ -7,13 +7,15 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from gossip_coverage_core.features.closures import ClosureOrder
+from gossip_coverage_core.features.closures import ClosureOrder, LaterClosure
 from gossip_coverage_core.features.closures.ordered import short_name
 from gossip_coverage_core.features.tasks import TaskCancelled, TaskHeard
 from gossip_coverage_core.inputs import schema
 from gossip_coverage_core.inputs.faults import check_known
+from gossip_coverage_core.inputs.text import shown
 from gossip_coverage_core.inputs.values import Where, choice, integer, number, record, text
 from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.scenario.hours import read_date
 from gossip_coverage_core.support.errors import InputError
 
 from .places import Places
@@ -21,6 +23,7 @@ from .places import Places
 COMMANDS = "pause", "resume", "leave", "join", "charge"
 
 MAX_CHARACTERS = 16384
+_LONGEST = 1e9  # s
 _WHERE = Where(key="the request")
 
 
@@ -29,8 +32,10 @@ def _area(value: Any, where: Where) -> Any:
 
 
 _ANY = {"by": text, "stamp": integer(1), "robot": schema.robot_name}
+_LATER = {"start": text, "delay": number(0, _LONGEST)}
+_END = {"duration": number(0, _LONGEST, above=True), "until": text}
 _KINDS = {
-    "close": record({"close": _area, "duration": number(0, 1e9, above=True), **_ANY}),
+    "close": record({"close": _area, **_LATER, **_END, **_ANY}),
     "open": record({"open": _area, **_ANY}),
     "task": record(
         {
@@ -38,7 +43,7 @@ _KINDS = {
             "id": integer(0),
             "action": schema.action,
             "priority": integer(-1000, 1000),
-            "delay": number(0),
+            **_LATER,
             **_ANY,
         }
     ),
@@ -54,25 +59,28 @@ class RobotCommand(NamedTuple):
 
 
 class Request(NamedTuple):
-    event: ClosureOrder | TaskHeard | TaskCancelled | RobotCommand
+    event: ClosureOrder | LaterClosure | TaskHeard | TaskCancelled | RobotCommand
     robot: str | None
     """The one robot that is to hear it. None for all."""
 
 
-def read_request(message: str, scenario: Scenario, places: Places) -> Request:
-    """Raises InputError, and nothing else, on any text."""
+def read_request(
+    message: str, scenario: Scenario, places: Places, today: float | None = None
+) -> Request:
+    """Raises InputError, and nothing else, on any text. `today` is the date, where it is known."""
     document = _parse(message)
     kinds = [kind for kind in _KINDS if document.get(kind) is not None]
     if len(kinds) != 1:
         raise InputError(f"a request needs exactly one of the keys {', '.join(_KINDS)}")
     keys = _KINDS[kinds[0]](document, _WHERE)
     if "task" in keys:
-        return Request(_task(keys, places), keys.get("robot"))
+        delay, _ = _start(keys, scenario, today)
+        return Request(replace(_task(keys, places), delay=delay), keys.get("robot"))
     if "cancel" in keys:
         return Request(TaskCancelled(keys["cancel"]), keys.get("robot"))
     if "command" in keys:
         return Request(RobotCommand(keys["command"], keys.get("stamp")), keys.get("robot"))
-    return Request(_order(keys, scenario), keys.get("robot"))
+    return Request(_order(keys, scenario, today), keys.get("robot"))
 
 
 def refusal_of(message: str, reason: str) -> dict[str, str]:
@@ -96,13 +104,60 @@ def _parse(message: str) -> dict[str, Any]:
     return document
 
 
-def _order(keys: dict[str, Any], scenario: Scenario) -> ClosureOrder:
+def _order(
+    keys: dict[str, Any], scenario: Scenario, today: float | None
+) -> ClosureOrder | LaterClosure:
     area = keys["close"] if "close" in keys else keys["open"]
     if isinstance(area, str):
         check_known("the request", area, list(scenario.zones), "zones")
         area = scenario.zones[area]
-    by, until = short_name(keys.get("by", "operator")), keys.get("duration", math.inf)
-    return ClosureOrder(area, "close" in keys, keys.get("stamp", 0), by, until=until)
+    by, stamp = short_name(keys.get("by", "operator")), keys.get("stamp", 0)
+    delay, date = _start(keys, scenario, today)
+    duration = keys.get("duration", math.inf)
+    if "until" in keys:
+        if "duration" in keys:
+            raise InputError("the request has both duration and until; give one")
+        time_zone, now = _calendar("until", scenario, today)
+        start = date or now + delay
+        if (duration := _date(keys, "until", time_zone, start + 1) - start) <= 0:
+            raise InputError("the request ends before it starts")
+    if keys.keys().isdisjoint(_LATER):
+        return ClosureOrder(area, "close" in keys, stamp, by, until=duration)
+    return LaterClosure(area, stamp, by, delay, duration, date)
+
+
+def _start(
+    keys: dict[str, Any], scenario: Scenario, today: float | None
+) -> tuple[float, float | None]:
+    """The seconds to go, and the date. Beside a `start`, `delay` is for a robot with no date."""
+    if "start" not in keys:
+        return keys.get("delay", 0.0), None
+    if today is None and "delay" in keys:
+        return keys["delay"], None
+    time_zone, now = _calendar("start", scenario, today)
+    date = _date(keys, "start", time_zone, now)
+    return max(date - now, 0.0), date
+
+
+def _calendar(key: str, scenario: Scenario, today: float | None) -> tuple[str, float]:
+    if scenario.time_zone is None or today is None:
+        lack = (
+            "this robot is not sure of"
+            if scenario.time_zone
+            else "needs a time_zone in the scenario"
+        )
+        cause = f"{key} goes by the date, which {lack}"
+        raise InputError(f"{cause}; give delay or duration, in seconds")
+    return scenario.time_zone, today
+
+
+def _date(keys: dict[str, Any], key: str, time_zone: str, today: float) -> float:
+    try:
+        if (date := read_date(keys[key], time_zone, today)) > today + _LONGEST:
+            raise InputError("give a date within 30 years")
+    except InputError as error:
+        raise InputError(f"{_WHERE.at(key)} is {shown(keys[key])}: {error}") from None
+    return date
 
 
 def _task(keys: dict[str, Any], places: Places) -> TaskHeard:
@@ -116,4 +171,4 @@ def _task(keys: dict[str, Any], places: Places) -> TaskHeard:
         action=keys.get("action", ""),
         priority=keys.get("priority", 0),
     )
-    return TaskHeard(task, heard.problem, keys.get("delay", 0.0))
+    return TaskHeard(task, heard.problem)

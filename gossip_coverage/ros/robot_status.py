@@ -10,7 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from gossip_coverage_core.features.closures import ClosureOrder, Observation, Observations
+from gossip_coverage_core.features.closures import (
+    ClosureOrder,
+    Observation,
+    Observations,
+    TimedClosure,
+)
 from gossip_coverage_core.graphs.graph import Graph
 from gossip_coverage_core.scenario import Edition
 from gossip_coverage_core.support.arrays import Vertices
@@ -64,6 +69,8 @@ class RobotStatus:
     findings: Observations = field(default_factory=dict)
     """The edges that it knows robots to have found shut."""
     orders: Sequence[ClosureOrder] = ()
+    timed: Sequence[TimedClosure] = ()
+    """The zones that their hours close, and the orders that were given for later."""
     life: str = ""
     """Differs for each start of the robot's node."""
     counts: Mapping[str, int] = field(default_factory=dict)
@@ -107,7 +114,9 @@ class RobotStatus:
     def to_json(self) -> str:
         findings = [[edge, *each] for edge, each in self.findings.items()]
         orders = [{**_fields(order), "until": _until(order)} for order in self.orders]
-        return json.dumps({**_fields(self), "findings": findings, "orders": orders}, default=asdict)
+        timed = [{k: _finite(value) for k, value in each._asdict().items()} for each in self.timed]
+        values = {**_fields(self), "findings": findings, "orders": orders, "timed": timed}
+        return json.dumps(values, default=asdict)
 
     @classmethod
     def from_json(cls, text: str) -> RobotStatus:
@@ -143,6 +152,10 @@ def _fields(record: RobotStatus | ClosureOrder) -> dict[str, Any]:
 def _until(order: ClosureOrder) -> float | None:
     """JSON has no infinity. One that has ended has 0 to go."""
     return None if order.until == math.inf else max(order.until, 0.0)
+
+
+def _finite(value: Any) -> Any:
+    return None if value in (math.inf, -math.inf) else value
 
 
 Reader = Callable[[Any], Any]
@@ -203,13 +216,24 @@ _task = _record(
     delay=(_number, 0.0),
     name=(_text, ""),
 )
+_corners = _list_of(_row(_number, _number))
 _order = _record(
-    polygon=(_list_of(_row(_number, _number)), ()),
+    polygon=(_corners, ()),
     closes=(bool, True),
     stamp=(_index, 0),
     by=(_text, "operator"),
     since=(_number, 0.0),
     until=(_number, math.inf),
+)
+_timed_closure = _record(
+    polygon=(_corners, ()),
+    zone=(_text, ""),
+    by=(_text, "operator"),
+    stamp=(_index, 0),
+    since=(_number, -math.inf),
+    until=(_number, math.inf),
+    is_shut=(bool, False),
+    opened=(_list_of(_corners), ()),
 )
 
 
@@ -217,6 +241,11 @@ def _orders(rows: Any) -> tuple[ClosureOrder, ...]:
     """A later release may close floor by other means than a polygon."""
     orders = (ClosureOrder(**_order(row)) for row in rows)
     return tuple(order for order in orders if len(order.polygon) >= 3)
+
+
+def _timed(rows: Any) -> tuple[TimedClosure, ...]:
+    closures = (TimedClosure(**_timed_closure(row)) for row in rows)
+    return tuple(each for each in closures if min(map(len, (each.polygon, *each.opened))) >= 3)
 
 
 def _label(values: Mapping[str, Any]) -> EditionLabel:
@@ -242,6 +271,7 @@ _READERS: dict[str, Reader] = {
     "heard": _map_of(_number),
     "findings": lambda rows: {edge: Observation(*rest) for edge, *rest in _findings(rows)},
     "orders": _orders,
+    "timed": _timed,
     "counts": counts_in,
     **dict.fromkeys(("rebalancing", "keeps_state", "simulated", "off_duty"), bool),
     "commands": _map_of(_row(bool, _text)),

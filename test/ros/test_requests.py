@@ -23,6 +23,7 @@ SPILL = ((0.0, 0.0), (2.0, 0.0), (2.0, 2.0))
 SCENARIO = load_scenario("square", zones=[{"name": "spill", "polygon": SPILL}])
 PLACES = Places(SCENARIO)
 KEYS = "close", "open", "task", "cancel", "id", "action", "priority", "delay", "by", "duration"
+KEYS += "start", "until"
 VALUES = st.recursive(st.none() | st.floats() | st.integers() | st.text(max_size=5), st.lists)
 
 

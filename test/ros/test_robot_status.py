@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gossip_coverage.ros.robot_status import EditionLabel, RobotStatus, to_runs
-from gossip_coverage_core.features.closures import ClosureOrder, Observation
+from gossip_coverage_core.features.closures import ClosureOrder, Observation, TimedClosure
 
 SPILL = ((0.0, 0.0), (2.0, 0.0), (2.0, 2.0))
 TASK = {"id": 7, "x": 1.0, "y": 2.0, "heading": None, "action": "snap", "priority": 1}
@@ -28,6 +28,7 @@ STATUS = RobotStatus(
     problems=("one: fix", "two"),
     findings={4: Observation(1, 0, -2.0)},
     orders=(ClosureOrder(SPILL, True, 5, "Zoë", -3.0), ClosureOrder(SPILL, True, 6, "bo", -3, 9)),
+    timed=(TimedClosure(SPILL, "ward", "its hours", 0, -3.0, math.inf, True, (SPILL,)),),
     life="cafe",
     counts={"meetings": 2},
     rebalancing=True,

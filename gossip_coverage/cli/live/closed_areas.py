@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
+from gossip_coverage_core.features.closures import ClosureOrder, TimedClosure
 from gossip_coverage_core.support.arrays import Corners
 
 from .fleet import LiveFleet
@@ -29,18 +31,28 @@ def _ordered(fleet: LiveFleet) -> Iterator[ClosedArea]:
     today, zones = fleet.date, {polygon: name for name, polygon in fleet.scenario.zones.items()}
     orders = (order for status in fleet.statuses.values() for order in status.orders)
     latest = {order.polygon: order for order in sorted(orders, key=lambda order: order.stamp)}
-    for polygon, order in latest.items():
-        if order.closes and order.until > 0:
-            start, end = _finite(today + order.since), _finite(today + order.until)
-            yield ClosedArea(zones.get(polygon), polygon, order.by, order.since <= 0, start, end)
+    later = {each.stamp: each for each in _timed(fleet) if each.stamp}
+    closures: list[ClosureOrder | TimedClosure] = [o for o in latest.values() if o.closes]
+    for each in (*closures, *later.values()):
+        if each.until > 0:
+            dates = _finite(today + each.since), _finite(today + each.until)
+            yield ClosedArea(
+                zones.get(each.polygon), each.polygon, each.by, each.since <= 0, *dates
+            )
 
 
 def _scheduled(fleet: LiveFleet) -> Iterator[ClosedArea]:
-    today = fleet.date
+    """Where no robot keeps out of a zone in its hours, an operator has opened it until the next."""
+    today, shut = fleet.date, {each.zone for each in _timed(fleet) if each.is_shut}
     for name, hours in fleet.scenario.zone_hours.items():
-        start, end = hours.window(today)
-        polygon = fleet.scenario.zones[name]
-        yield ClosedArea(name, polygon, None, start <= today, _finite(start), _finite(end))
+        windows = (each for each in hours.windows(today) if each.start > today or name in shut)
+        for start, end in islice(windows, 1):
+            polygon = fleet.scenario.zones[name]
+            yield ClosedArea(name, polygon, None, start <= today, _finite(start), _finite(end))
+
+
+def _timed(fleet: LiveFleet) -> Iterator[TimedClosure]:
+    return (each for status in fleet.statuses.values() for each in status.timed)
 
 
 def _finite(date: float) -> float | None:

@@ -9,4 +9,5 @@ add_arguments = orders.add_arguments
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    return orders.give_order(arguments, "open")
+    with orders.fleet_for(arguments, "open") as (fleet, area):
+        return orders.give_order(arguments, fleet, {"open": area})

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from gossip_coverage_core.features.closures import ClosureOrder, TimedClosure
 from gossip_coverage_core.inputs import schema
 from gossip_coverage_core.inputs.faults import check_known
 from gossip_coverage_core.inputs.values import Where, text
@@ -15,8 +16,10 @@ from gossip_coverage_core.site.areas import check_area
 from gossip_coverage_core.support.arrays import Corners
 from gossip_coverage_core.support.errors import InputError
 
+from ...ros.robot_status import RobotStatus
 from ..outcome import Outcome
 from . import fleet as live
+from .fleet import LiveFleet
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,33 +30,44 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     live.add_sender_arguments(parser)
 
 
-def give_order(arguments: argparse.Namespace, verb: str, **more: Any) -> Outcome:
+@contextmanager
+def fleet_for(
+    arguments: argparse.Namespace, verb: str
+) -> Iterator[tuple[LiveFleet, Corners | str]]:
+    """With the area. Where the fleet's scenario cannot be read here, that is the zone's name."""
     own = live.scenario_from(arguments)
-    by = text(arguments.by, Where(key="--by"))
+    text(arguments.by, Where(key="--by"))
     polygon = None if arguments.polygon is None else _polygon(arguments.polygon, own, verb)
-    with _fleet_with_zone(arguments, own) as fleet:
-        if polygon is None and fleet.knows_scenario:
-            polygon = _zone(arguments.zone, fleet.scenario)
-        # Where the fleet's scenario cannot be read here, each robot looks the zone up.
-        request = {verb: polygon or arguments.zone, "by": by, "robot": arguments.robot, **more}
-        if arguments.robot:
-            check_known("--robot", arguments.robot, fleet.names, "robots")
-        # The date orders operators who cannot see each other. A wrong one must not void the order.
-        known = [order.stamp for status in fleet.statuses.values() for order in status.orders]
-        stamp = max(time.time_ns() // 1000, max(known, default=0) + 1)
+    try:
+        with live.live_fleet(own, arguments.wait) as fleet:
+            if polygon is None and fleet.knows_scenario:
+                polygon = _zone(arguments.zone, fleet.scenario)
+            yield fleet, polygon or arguments.zone
+    except live.NoAnswer:
+        if (
+            polygon is None
+        ):  # With no fleet to ask, a zone that the file lacks is the thing to name.
+            _zone(arguments.zone, own)
+        raise
 
-        def confirmed() -> list[str]:
-            statuses = fleet.statuses.items()
-            return [n for n, s in statuses if stamp in (each.stamp for each in s.orders)]
 
-        def refusals() -> list[str]:
-            statuses = fleet.statuses.values()
-            return [s.refusals[str(stamp)] for s in statuses if str(stamp) in s.refusals]
+def give_order(arguments: argparse.Namespace, fleet: LiveFleet, order: dict[str, Any]) -> Outcome:
+    if arguments.robot:
+        check_known("--robot", arguments.robot, fleet.names, "robots")
+    # The date orders operators who cannot see each other. A wrong one must not void the order.
+    known = [stamp for status in fleet.statuses.values() for stamp in _polygons(status)]
+    stamp = max(time.time_ns() // 1000, max(known, default=0) + 1)
 
-        fleet.ask(
-            [{**request, "stamp": stamp}],
-            lambda: len(confirmed()) + len(refusals()) >= len(fleet.statuses),
-        )
+    def confirmed() -> list[str]:
+        return [name for name, status in fleet.statuses.items() if stamp in _polygons(status)]
+
+    def refusals() -> list[str]:
+        return [s.refusals[str(stamp)] for s in fleet.statuses.values() if str(stamp) in s.refusals]
+
+    fleet.ask(
+        [{**order, "by": arguments.by, "robot": arguments.robot, "stamp": stamp}],
+        lambda: len(confirmed()) + len(refusals()) >= len(fleet.statuses),
+    )
     if refusals() and not confirmed():
         raise InputError(f"the fleet refused: {refusals()[0]}")
     done = [name for name in fleet.names if name in confirmed()]
@@ -61,20 +75,17 @@ def give_order(arguments: argparse.Namespace, verb: str, **more: Any) -> Outcome
     print(f"confirmed by {', '.join(done)}" if done else "no robot has confirmed: try again")
     if done and rest:
         print(f"not yet by {', '.join(rest)}, which will hear of it from the others")
-    values = {"polygon": polygon, "stamp": stamp, "confirmed": done, "unconfirmed": rest}
+    area = (
+        _polygons(fleet.statuses[done[0]])[stamp] if done else order.get("close", order.get("open"))
+    )
+    values = {"polygon": area, "stamp": stamp, "confirmed": done, "unconfirmed": rest}
     return Outcome(values, succeeded=bool(done))
 
 
-@contextmanager
-def _fleet_with_zone(arguments: argparse.Namespace, own: Scenario) -> Iterator[live.LiveFleet]:
-    """With no fleet to ask, a zone that the file lacks is the thing to name."""
-    try:
-        with live.live_fleet(own, arguments.wait) as fleet:
-            yield fleet
-    except live.NoAnswer:
-        if arguments.zone is not None:
-            _zone(arguments.zone, own)
-        raise
+def _polygons(status: RobotStatus) -> dict[int, Corners]:
+    """Of the orders that it knows, by stamp."""
+    orders: list[ClosureOrder | TimedClosure] = [*status.orders, *status.timed]
+    return {order.stamp: order.polygon for order in orders}
 
 
 def _zone(name: str, scenario: Scenario) -> Corners:

@@ -87,4 +87,5 @@ def _closure(fleet: live.LiveFleet, area: ClosedArea) -> tuple[str, str]:
 
 
 def _when(fleet: live.LiveFleet, date: float) -> str:
-    return times.in_words(date, fleet.scenario.time_zone, fleet.date)
+    """To the nearest minute, as robots give most times as seconds to go."""
+    return times.in_words(60 * round(date / 60), fleet.scenario.time_zone, fleet.date)

@@ -20,10 +20,12 @@ def time_of_day(text: str) -> str:
 
 
 def coming_date(flag: str, text: str, time_zone: str | None, today: float) -> float:
-    """The date of what `time_of_day` has passed. One that is over is refused."""
+    """The date of what `time_of_day` has passed. One before `today` is refused."""
     date = read_date(text, time_zone, today) if time_zone else _by_this_machine(text, today)
     if date < today:
-        raise InputError(f"{flag} is {with_zone(date, time_zone)}, which has passed")
+        raise InputError(
+            f"{flag} is {with_zone(date, time_zone)}, which is before {in_words(today, time_zone)}"
+        )
     return date
 
 

@@ -16,6 +16,9 @@ from .mutation import mutate_json
 _REQUESTS = [
     {"close": "spill", "duration": 20, "by": "desk", "stamp": 5},
     {"close": [[3, 0.6], [3.6, 0.6], [3.6, 3], [3, 3]], "robot": "bo"},
+    {"close": "spill", "delay": 5, "duration": 20},
+    {"close": "spill", "start": "12:01", "until": "2027-01-05T06:00"},
+    {"task": [1.5, 1.5], "start": "Tue 07:30"},
     {"open": site.SPILL, "stamp": 7},
     {"task": [4.5, 2.1, 1.5], "id": 9, "action": "take_photo", "priority": 2, "delay": 3},
     {"task": [1.5, 1.5]},
@@ -53,7 +56,7 @@ def run(data):
 
 def _read(line, scenario):
     try:
-        event = read_request(line, scenario, Places(scenario)).event
+        event = read_request(line, scenario, Places(scenario), scenario.start_date).event
     except InputError as error:
         refusal = str(error)
     else:

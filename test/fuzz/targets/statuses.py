@@ -16,7 +16,7 @@ from gossip_coverage.ros import topics
 from gossip_coverage.ros.messages import frame_message
 from gossip_coverage.ros.robot_status import EditionLabel, RobotStatus
 from gossip_coverage_core.agent.protocol.frames import Beacon, Codec
-from gossip_coverage_core.features.closures import ClosureOrder, Observation
+from gossip_coverage_core.features.closures import ClosureOrder, Observation, TimedClosure
 from gossip_coverage_core.support.terminal import printable
 
 from . import site
@@ -41,6 +41,7 @@ def seeds():
         problems=["the battery is silent: check its driver"],
         findings={3: Observation(1, 1, -2.0)},
         orders=[ClosureOrder(tuple(map(tuple, site.SPILL)), True, 5, "desk", -9.0, 3.0)],
+        timed=[TimedClosure(tuple(map(tuple, site.SPILL)), "", "desk", 6, 60.0, 90.0)],
         life="1f",
         counts={"meetings": 3, "tasks_done": 1},
         commands={"3": (True, "bo is active")},

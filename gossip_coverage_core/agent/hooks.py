@@ -25,8 +25,6 @@ class Barrier(NamedTuple):
     fix: str
     until: float = math.inf
     """When it ends by itself."""
-    in_zone: bool = False
-    """It is one of the scenario's zones, whether its hours or an operator closed it."""
     by_hours: bool = False
     """Whether it is a zone that its hours close, for which work waits."""
     in_zone: bool = False

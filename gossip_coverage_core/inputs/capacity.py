@@ -3,12 +3,18 @@
 import logging
 import math
 from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from ..graphs import paths
 from ..graphs.bypass import bypass
-from ..scenario import Dock, Scenario
+from ..scenario import Checkpoint, Dock, Scenario
+from ..scenario.excuses import closed_by_hours, is_owed
+from ..scenario.hours import Hours, Window, date_in_words
+from ..site.areas import floor_outside
 
 log = logging.getLogger(__name__)
 
@@ -18,6 +24,10 @@ _ROBOT_USE = 0.8
 """The share of its time that a robot can give to checkpoints, and still meet its neighbours."""
 _SECONDS_AT_A_CHECKPOINT = 5.0
 _NAMES_SHOWN = 5
+_SHARE_OF_A_RUNTIME_TO_SPARE = 0.1
+"""A robot that is about to charge can wait this long for its dock to open."""
+_TIMES_OF_DAY_CHECKED = 4
+_WEEK = 7 * 86400.0
 
 
 def check_capacity(scenario: Scenario) -> None:
@@ -44,6 +54,30 @@ def _check_docks(scenario: Scenario) -> None:
             "dock%s and has %d, as %.1f robots must be charging on average",
             *(needed, "s" * (needed > 1), shared, load),
         )
+    elif scenario.zone_hours:
+        _check_closed_docks(replace(scenario, docks=tuple(set(scenario.docks) - set(blocked))))
+
+
+def _check_closed_docks(scenario: Scenario) -> None:
+    """Robots that rest draw power too, so they need their docks all night."""
+    runtime = min((r.battery.runtime for r in scenario.robots if r.battery), default=math.inf)
+    short_since = math.inf
+    for start, end in _stretches(scenario, list(scenario.zone_hours.values())):
+        closed = floor_outside(scenario.graph, closed_by_hours(scenario, start)).closed_vertices
+        docks = tuple(dock for dock in scenario.docks if dock.vertex not in closed)
+        _, needed = docks_needed(replace(scenario, docks=docks))
+        is_short = sum(dock.robot is None for dock in docks) < needed
+        short_since = min(short_since, start) if is_short else math.inf
+        if end - short_since > _SHARE_OF_A_RUNTIME_TO_SPARE * runtime:
+            assert scenario.time_zone
+            names = sorted(dock.name for dock in scenario.docks if dock not in docks)
+            log.warning(
+                "zones that close by their hours hold the dock%s %s, as on %s, and batteries may "
+                "then run flat: put docks outside those zones",
+                *("s" * (len(names) > 1), _some(names)),
+                date_in_words(short_since, scenario.time_zone, short_since),
+            )
+            return
 
 
 def _check_ways(scenario: Scenario) -> list[Dock]:
@@ -76,11 +110,39 @@ def _check_ways(scenario: Scenario) -> list[Dock]:
 
 
 def _check_checkpoints(scenario: Scenario) -> None:
-    """A visit costs the drive from the nearest other checkpoint, or from mid-territory.
+    """Only those that are owed at the same time compete for the robots."""
+    points = scenario.checkpoints
+    schedules = [scenario.working_hours, *scenario.zone_hours.values(), *{p.hours for p in points}]
+    dates = [start for start, _ in _stretches(scenario, [hours for hours in schedules if hours])]
+    groups = {tuple(point for point in points if is_owed(scenario, point, date)) for date in dates}
+    ever = set[Checkpoint]().union(*groups)
+    if never := [point.name for point in points if point not in ever]:
+        log.warning(
+            "no visit is ever owed to the checkpoints %s: give them hours at which the fleet works "
+            "and their zones are open",
+            _some(never),
+        )
+    busiest = sorted(groups, key=_visits_a_second, reverse=True)[:_TIMES_OF_DAY_CHECKED]
+    worst, names = max(_checkpoint_load(scenario, group) for group in busiest)
+    if worst > _ROBOT_USE:
+        log.warning(
+            "the fleet cannot keep the periods of the checkpoints %s, and visits will be late: "
+            "make `every` about %.1f times as long",
+            *(_some(names), math.ceil(10 * worst / _ROBOT_USE) / 10),
+        )
 
+
+def _checkpoint_load(
+    scenario: Scenario, checkpoints: Sequence[Checkpoint]
+) -> tuple[float, list[str]]:
+    """The share of its time that the busiest robot needs, and the checkpoints that it is for.
+
+    A visit costs the drive from the nearest other checkpoint, or from mid-territory.
     Checkpoints that lie within one territory's radius are likely to fall to one robot.
     """
-    graph, checkpoints, robots = scenario.graph, scenario.checkpoints, len(scenario.robots)
+    if not checkpoints:
+        return 0.0, []
+    graph, robots = scenario.graph, len(scenario.robots)
     far_end = int(paths.distances(graph, [0]).argmax())
     radius = float(paths.distances(graph, [far_end]).max()) / (4 * math.sqrt(robots))
     speed = max(robot.speed for robot in scenario.robots)
@@ -97,13 +159,23 @@ def _check_checkpoints(scenario: Scenario) -> None:
     loads = (drives + _SECONDS_AT_A_CHECKPOINT) / [each.every for each in checkpoints]
     local = together @ loads
     worst = max(float(local.max()), float(loads.sum()) / robots)
-    if worst > _ROBOT_USE:
-        tight = local > _ROBOT_USE if local.max() > _ROBOT_USE else np.ones(len(loads), bool)
-        names = [each.name for each, is_tight in zip(checkpoints, tight, strict=True) if is_tight]
-        log.warning(
-            "the fleet cannot keep the periods of the checkpoints %s%s, and visits will be late: "
-            "make `every` about %.1f times as long",
-            ", ".join(names[:_NAMES_SHOWN]),
-            " and others" * (len(names) > _NAMES_SHOWN),
-            math.ceil(10 * worst / _ROBOT_USE) / 10,
-        )
+    tight = local > _ROBOT_USE if local.max() > _ROBOT_USE else np.ones(len(loads), bool)
+    return worst, [each.name for each in compress(checkpoints, tight)]
+
+
+def _visits_a_second(checkpoints: Sequence[Checkpoint]) -> tuple[float, list[str]]:
+    """With their names, which break a tie."""
+    return sum(1 / each.every for each in checkpoints), [each.name for each in checkpoints]
+
+
+def _stretches(scenario: Scenario, schedules: Sequence[Hours]) -> Iterator[Window]:
+    """Of a week, in each of which none of these hours begins or ends."""
+    first = start = scenario.start_date or 0.0
+    while start < first + _WEEK:
+        end = min((hours.next_change(start) for hours in schedules), default=math.inf)
+        yield Window(start, end)
+        start = end
+
+
+def _some(names: Sequence[str]) -> str:
+    return ", ".join(names[:_NAMES_SHOWN]) + " and others" * (len(names) > _NAMES_SHOWN)

@@ -17,10 +17,10 @@ _FORTNIGHT = 14 * 86400.0
 """Hours repeat weekly, so what has not changed for so long never does."""
 
 
-def closed_by_hours(scenario: Scenario, date: float) -> tuple[Corners, ...]:
+def closed_by_hours(scenario: Scenario, date: float) -> frozenset[Corners]:
     """The polygons of the zones that their hours close at this date."""
     closed = (name for name, hours in scenario.zone_hours.items() if hours.holds(date))
-    return tuple(scenario.zones[name] for name in closed)
+    return frozenset(scenario.zones[name] for name in closed)
 
 
 def is_owed(scenario: Scenario, checkpoint: Checkpoint, date: float) -> bool:
@@ -28,7 +28,7 @@ def is_owed(scenario: Scenario, checkpoint: Checkpoint, date: float) -> bool:
     if not all(hours.holds(date) for hours in (checkpoint.hours, scenario.working_hours) if hours):
         return False
     closed = closed_by_hours(scenario, date)
-    return not closed or bool(_largest_side(scenario.graph, closed)[checkpoint.vertex])
+    return not (closed and shut_off_by(scenario.graph, closed)[checkpoint.vertex])
 
 
 def owed_windows(scenario: Scenario, checkpoint: Checkpoint, date: float) -> Iterator[Window]:
@@ -48,7 +48,8 @@ def owed_windows(scenario: Scenario, checkpoint: Checkpoint, date: float) -> Ite
 
 
 @lru_cache(64)
-def _largest_side(graph: Graph, closed: tuple[Corners, ...]) -> Mask:
-    sides = floor_outside(graph, closed).sides
-    largest: Mask = sides == np.bincount(sides[sides != NO_SIDE], minlength=1).argmax()
-    return largest
+def shut_off_by(graph: Graph, zones: frozenset[Corners]) -> Mask:
+    """All but the largest part of the floor that they leave open."""
+    sides = floor_outside(graph, zones).sides
+    outside: Mask = sides != np.bincount(sides[sides != NO_SIDE], minlength=1).argmax()
+    return outside

@@ -4,7 +4,6 @@ The places follow from the scenario alone. So no two robots take the same one, a
 to find the others.
 """
 
-import itertools
 from functools import lru_cache
 
 import numpy as np
@@ -37,6 +36,7 @@ class RestingPlaces:
     def __init__(self, scenario: Scenario) -> None:
         graph = self._graph = scenario.graph
         self._docks = scenario.docks
+        self._ways = np.bincount(graph.edges.ravel(), minlength=graph.n)
         self._waiting = waiting_places(bypass(graph, frozenset(d.vertex for d in scenario.docks)))
         self._night = floor_outside(graph, (scenario.zones[name] for name in scenario.zone_hours))
         self._robots = sorted((*scenario.robots, *scenario.removed), key=lambda robot: robot.id)
@@ -76,25 +76,24 @@ class RestingPlaces:
         return self._best(dock, _narrowed(among, self._night.reachable([dock])))
 
     def _best(self, near: int, among: Mask) -> int:
-        """Of the nearest places that hinder nobody, the one with the fewest ways on."""
-        graph, hindrance = self._graph, self._waiting.hindrance
-        by_distance = paths.distances(graph, [near]).argsort(kind="stable")
+        """It would rather stand by a wall than have room to spare."""
+        by_distance = paths.distances(self._graph, [near]).argsort(kind="stable")
         free = _narrowed(_narrowed(among, self._allowed), self._free)
-        tried: list[int] = []
-        for mask in (free & self._roomy, free):
-            spots: list[int] = by_distance[mask[by_distance]][:_MOST_TRIED].tolist()
-            batches = (
-                sorted(spots[first : first + _AS_GOOD_AS_NEAREST], key=self._ways_on)
-                for first in range(0, len(spots), _AS_GOOD_AS_NEAREST)
-            )
-            for spot in itertools.chain.from_iterable(batches):
+        choices = (by_distance[mask[by_distance]] for mask in (free & self._roomy, free))
+        return min(
+            (self._first_aside(spots[:_MOST_TRIED].tolist()) for spots in choices if spots.size),
+            key=lambda spot: (self._waiting.hindrance(spot), self._ways[spot] == self._ways.max()),
+            default=near,
+        )
+
+    def _first_aside(self, spots: list[int]) -> int:
+        """Of the first few that hinder nobody, the one with the fewest ways on."""
+        hindrance = self._waiting.hindrance
+        for first in range(0, len(spots), _AS_GOOD_AS_NEAREST):
+            for spot in sorted(spots[first : first + _AS_GOOD_AS_NEAREST], key=self._ways.item):
                 if not hindrance(spot):
                     return spot
-                tried.append(spot)
-        return min(tried, key=hindrance, default=near)
-
-    def _ways_on(self, vertex: int) -> int:
-        return len(self._graph.neighbours(vertex))
+        return min(spots, key=hindrance)
 
     def _take(self, vertex: int, room: float) -> None:
         self._free[paths.ball(self._graph, vertex, APART)] = False

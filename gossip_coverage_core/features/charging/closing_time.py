@@ -2,14 +2,13 @@
 
 import math
 
+from ...agent.clearing import longest_clearing_time
 from ...agent.memory import Memory
 from ...scenario.excuses import closed_by_hours
 from ...site.areas import floor_outside
 from .scheduler import Scheduler
 from .slots import SlotSearch
 
-_CROSSINGS_EARLY = 2.0
-"""Robots keep out of a zone for a while before it closes."""
 _WEEK = 7 * 86400.0
 
 
@@ -35,7 +34,8 @@ def would_be_stranded(memory: Memory, scheduler: Scheduler, search: SlotSearch) 
         return bool(way_out is not None and with_docks.any() and not with_docks[way_out[-1]])
 
     today = dates[0]
-    soon = today + min(search.drives.values()) + _CROSSINGS_EARLY * memory.travel.crossing
+    drive = min(search.drives.values()) + scheduler.changeover
+    soon = today + drive + longest_clearing_time(scenario)
     closes = next_change(today)
     while closes <= soon and not is_cut_off(closes):
         closes = next_change(closes)

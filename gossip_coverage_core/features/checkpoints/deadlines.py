@@ -2,6 +2,7 @@
 
 import math
 
+from ...agent.clearing import longest_clearing_time
 from ...agent.memory import Memory
 from ...scenario import Checkpoint
 from ...scenario.excuses import owed_windows
@@ -22,6 +23,7 @@ class Deadlines:
     def __init__(self, memory: Memory, last_visits: LastVisits) -> None:
         self._memory = memory
         self._last_visits = last_visits
+        self._clearing_time = longest_clearing_time(memory.scenario)
         self._windows: dict[Checkpoint, Window] = {}
         self._in_closed_zones: set[Checkpoint] = set()
         self.opened: dict[Checkpoint, float] = {}
@@ -65,7 +67,7 @@ class Deadlines:
         last, end = self._last_visits.last(point).time, self._window(point).end
         if last + point.every > end or not self._memory.scenario.zone_hours:
             return last + point.every
-        before_closing = max(end - self._memory.travel.crossing, last + point.every / 2)
+        before_closing = max(end - self._clearing_time, last + point.every / 2)
         return min(last + point.every, before_closing)
 
     def _window(self, point: Checkpoint) -> Window:

@@ -67,4 +67,5 @@ class Requests:
             self._send(request)
 
     def _send(self, request: bytes) -> None:
-        self._mesh.send_to_all(Role.ROBOT, MessageKind(request[0]), request[1:], surely=True)
+        for robot in self._mesh.members(Role.ROBOT):
+            self._mesh.send(robot, MessageKind(request[0]), request[1:], surely=True)

@@ -134,6 +134,22 @@ def test_posts_begin_where_the_territories_are_when_a_fleet_takes_up_rebalancing
     assert posts(bench, 0) == posts(bench, 1) == {0: before[0][4], 1: before[1][4]}
 
 
+def test_there_is_no_first_gathering_after_a_change():
+    def purposes(bench):
+        seen = set()
+        for _ in range(30):
+            bench.wait(1, radio=False)
+            seen.add(bench.agents[0].status.purpose)
+        return seen
+
+    scenario = corridor(starts=(0, 1), rule="rebalance")
+    assert "muster" in purposes(DatedBench(scenario))
+    bench = DatedBench(replace(scenario, rule="pairwise"))
+    bench.meet(0, 1)
+    bench.adopt(0, scenario)
+    assert "muster" not in purposes(bench)
+
+
 def test_a_robot_that_is_added_has_no_post_yet_and_one_that_is_removed_has_none_left():
     scenario = corridor(starts=(4, 10, 15), rule="rebalance")
     bench, fewer = DatedBench(scenario), without(scenario, 1)

@@ -20,7 +20,7 @@ from .checkpoints.visit import VisitCheckpoint
 from .closures import ClosuresFeature
 from .closures.evacuate import Evacuate
 from .closures.inspection import Inspect
-from .closures.recheck import Recheck
+from .closures.recheck import Recheck, RecheckAtRest
 from .closures.watch import Watch
 from .localisation import LocalisationFeature
 from .localisation.stand_still import StandStill
@@ -45,6 +45,7 @@ DUTIES: tuple[type[Duty], ...] = (
     Watch,
     Evacuate,
     Recharge,
+    RecheckAtRest,
     Rest,
     VisitCheckpoint,
     Reconnect,

@@ -18,6 +18,7 @@ from .capacity import check_capacity
 from .checks.script import check_script
 from .checks.settings import check_settings
 from .checks.warning_list import collected_warnings
+from .checks.zones import check_zones
 from .faults import read_faults
 from .fixtures import (
     read_checkpoints,
@@ -94,6 +95,7 @@ def _scenario(path: Path, keys: Keys, overrides: Keys) -> Scenario:
     check_settings(scenario, keys, defaults)
     if scenario.rule != "lloyd":  # It has no faults, and nothing charges.
         check_script(scenario)
+        check_zones(scenario)
         check_capacity(scenario)
     elif changes:
         raise InputError("rule lloyd has no robots that faults.changes could reach; use another")

@@ -21,7 +21,7 @@ from .inspection import Inspect
 from .known import KnownClosures
 from .observed import Observations, ObservedClosures
 from .ordered import OrderedClosures
-from .recheck import Recheck
+from .recheck import Recheck, RecheckAtRest
 from .timed import TimedClosure
 from .watch import Watch
 
@@ -51,13 +51,16 @@ class ClosuresFeature(Feature[ClosuresStatus]):
         super().__init__(memory, contact, destinations)
         known = self._known = KnownClosures(memory)
         detector = self._detector = BlockageDetector(memory, known)
-        self._recheck = Recheck(destinations, known, detector)
+        self._rechecks = [Recheck(destinations, known, detector)]
+        if memory.scenario.working_hours and memory.scenario.docks:
+            self._rechecks.append(RecheckAtRest(destinations, known, detector))
         self._inspect = Inspect(destinations, known, detector)
         self._evacuate = Evacuate(destinations, known, detector)
         self._barriers = Barriers(memory, known)
         self._reported = 0
         self.parts = [known.observed, known.orders, known.dated]
-        self.duties = [Watch(destinations, detector), self._evacuate, self._recheck, self._inspect]
+        self.duties = [Watch(destinations, detector), self._evacuate, self._inspect]
+        self.duties += self._rechecks
         self.handlers = {
             Saw: detector.saw,
             ClosureOrder: self._obey,
@@ -66,7 +69,8 @@ class ClosuresFeature(Feature[ClosuresStatus]):
         }
 
     def follow(self, now: float) -> None:
-        self._recheck.follow(now)
+        for recheck in self._rechecks:
+            recheck.follow(now)
         self._inspect.follow()
         self._evacuate.follow()
 
@@ -108,9 +112,19 @@ class ClosuresFeature(Feature[ClosuresStatus]):
         areas += [each.polygon for each in timed if each.since <= 0]
         return ClosuresStatus(observed.save(), orders.save(), [*dict.fromkeys(areas)], timed)
 
-    def problems(self, now: float) -> Iterable[str]:
+    def problems(self, now: float) -> Iterable[str | None]:
         lost = "it has closed all the floor that one robot may: check its localisation and its map"
-        return [lost] if self._detector.at_limit else []
+        return [lost if self._detector.at_limit else None, self._stuck_inside()]
+
+    def _stuck_inside(self) -> str | None:
+        memory, floor = self._memory, self._memory.floor
+        if not (self._evacuate.urgent and floor.is_in_a_closed_area):
+            return None
+        if not (memory.paused or floor.anchor == floor.here):
+            return None
+        barrier = self._barriers.before(floor.here or 0)
+        fix = "resume it" if memory.paused else "clear a way out, or carry it out"
+        return barrier and f"it cannot leave its place, which {barrier.cause}: {fix}"
 
     def _obey(self, now: float, order: ClosureOrder | LaterClosure) -> None:
         try:

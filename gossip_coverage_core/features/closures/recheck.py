@@ -90,3 +90,15 @@ class Recheck(Duty):
         due = min(map(self._due, self._edges), default=math.inf)
         self.urgent = due <= now
         self._memory.alarms.set(math.inf if self.urgent else due, self._set_alarm)
+
+
+class RecheckAtRest(Recheck):
+    """Outside working hours, a robot goes to look only while a dock is shut off."""
+
+    def trip(self, now: float, here: int) -> Trip | None:
+        return super().trip(now, here) if self.is_due(now) else None
+
+    def is_due(self, now: float) -> bool:
+        memory = self._memory
+        rests = memory.ask.rests_until() is not None
+        return rests and not all(map(memory.floor.can_reach, memory.kept_clear))

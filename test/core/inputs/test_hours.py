@@ -3,7 +3,9 @@
 import itertools
 import math
 import random
+import shutil
 from datetime import datetime, timezone
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -13,6 +15,7 @@ from gossip_coverage_core.inputs import load_scenario, save_scenario
 from gossip_coverage_core.scenario import Hours, Timetable, WrongClock
 from gossip_coverage_core.scenario.hours import date_as_text, date_in_words, read_date
 from gossip_coverage_core.support.errors import InputError
+from gossip_coverage_core.support.resources import share_folder
 
 BERLIN, SYDNEY, LORD_HOWE = "Europe/Berlin", "Australia/Sydney", "Australia/Lord_Howe"
 WARD = [[0, 0], [2, 0], [2, 2], [0, 2]]
@@ -137,7 +140,7 @@ zones: [{{name: ward, polygon: {WARD}, closed: [22:00-06:00, "Sat,Sun"]}}]
 priorities:
   - {{polygon: {WARD}, priority: 5, hours: 11:30-14:00}}
   - {{polygon: {WARD}, priority: 2}}
-checkpoints: [{{name: door, at: [3, 3], every: 600, hours: 18:00-08:00}}]
+checkpoints: [{{name: door, at: [3, 3], every: 600, hours: 16:00-09:00}}]
 tasks:
   recurring:
     - {{name: post, at: [3, 3, 1], times: 07:30, action: ring, priority: 2}}
@@ -159,7 +162,7 @@ faults:
         assert [(p.priority, str(p.hours)) for p in scenario.timed_priorities] == [
             (5, "11:30-14:00")
         ]
-        assert str(scenario.checkpoints[0].hours) == "18:00-08:00"
+        assert str(scenario.checkpoints[0].hours) == "16:00-09:00"
         assert scenario.faults.wrong_clocks == (
             WrongClock("a", 5, None, -3600),
             WrongClock("b", 0, 60),
@@ -209,3 +212,44 @@ def recurring(**keys):
 def test_mistakes_are_named(keys, message):
     with pytest.raises(InputError, match=message):
         load_scenario("square", **{"time_zone": BERLIN, **keys})
+
+
+def strip(name, left, right, closed):
+    return {
+        "name": name,
+        "polygon": [[left, -9], [right, -9], [right, 99], [left, 99]],
+        "closed": closed,
+    }
+
+
+@pytest.mark.parametrize(
+    ("zones", "warning"),
+    [
+        ([strip("ward", -9, 2, "Sat")], "home lies in the zone ward, which is closed Sat"),
+        (
+            [strip("hall", 2, 3, "Sat")],
+            "home is cut off from most of the floor while hours close hall",
+        ),
+        (
+            [strip("a", -9, 3, "Sat"), strip("b", 3, 99, "Fri-Sun")],
+            "a and b together close the whole",
+        ),
+        ([strip("ward", 6, 99, "Sat")], None),
+    ],
+)
+def test_loading_warns_of_what_zones_shut_off(zones, warning):
+    keys = {
+        "docks": [{"name": "home", "at": [1, 3]}],
+        "battery": {"runtime": 1e5, "charge_time": 9},
+    }
+    warnings = load_scenario("square", time_zone=BERLIN, zones=zones, **keys).warnings
+    assert (warning in " ".join(warnings)) if warning else warnings == ()
+
+
+def test_the_manuals_example_loads_with_no_warning(tmp_path):
+    page = (Path(__file__).parents[3] / "docs/schedules.md").read_text()
+    for file in (share_folder() / "maps").glob("warehouse.map.*"):
+        shutil.copy(file, tmp_path)
+    (tmp_path / "site.yaml").write_text(page.partition("```yaml")[2].partition("```")[0])
+    scenario = load_scenario(tmp_path / "site.yaml")
+    assert (scenario.warnings, list(scenario.zone_hours)) == ((), ["store"])

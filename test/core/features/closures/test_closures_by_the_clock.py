@@ -306,3 +306,13 @@ def test_refusals(order, reason):
     [notice] = bench.actions(0, events.Notice)
     assert reason in notice.values["reason"]
     assert len(timed(bench)) == MAX_CLOSURES
+
+
+def test_a_robot_that_is_paused_inside_says_so():
+    bench = ClockBench(with_ward((IN_THE_WARD,)), "21:00")
+    bench.tell(0, events.Command("pause"))
+    bench.wait_until("22:00")
+    [problem] = bench.agents[0].status.problems
+    assert problem.endswith("in the zone ward, closed by its hours until Tue 06:00: resume it")
+    bench.tell(0, events.Command("resume"))
+    assert (bench.agents[0].status.purpose, bench.agents[0].status.problems) == ("evacuate", [])

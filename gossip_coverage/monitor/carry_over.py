@@ -4,6 +4,9 @@ from collections.abc import Container, Mapping
 from typing import Any
 
 from gossip_coverage_core.storage.runlog import RunLogWriter
+from gossip_coverage_core.storage.runlog.checkpoints import CheckpointJudge, CheckpointVisit
+from gossip_coverage_core.storage.runlog.run_calendar import RunCalendar
+from gossip_coverage_core.support.arrays import Floats
 
 _LASTING_NOTICES = (
     "shift",
@@ -19,15 +22,25 @@ _ENDED_BY = {"silence": "return", "flat battery": "return", "pause": "resume", "
 
 
 class CarryOver:
-    """Keeps each robot's last notice of each lasting kind, and the faults that still hold."""
+    """Keeps the last notice of each lasting kind, the faults that hold, and checkpoints' waits."""
 
-    def __init__(self) -> None:
+    def __init__(self, calendar: RunCalendar) -> None:
+        self._checkpoints = CheckpointJudge(calendar, hears_all=False)
+        self._first_heard: dict[int, float] = {}
         self._notices: dict[tuple[int | None, str], Mapping[str, Any]] = {}
         self._faults: dict[tuple[int, str], str] = {}
 
-    def notice(self, robot: int | None, kind: str, values: Mapping[str, Any]) -> None:
+    def hear(self, t: float, robot: int) -> None:
+        if robot not in self._first_heard:
+            self._first_heard[robot] = t
+            self._checkpoints.await_fleet(list(self._first_heard.values()))
+
+    def notice(self, t: float, robot: int | None, kind: str, values: Mapping[str, Any]) -> None:
+        """Raises as a reader's `DAMAGE` where the values make no sense."""
         if kind in _LASTING_NOTICES:
             self._notices[robot, kind] = values
+        elif kind == "checkpoint" and robot is not None:
+            self._checkpoints.judge(CheckpointVisit.from_notice(t, robot, values))
 
     def last(self, robot: int, kind: str) -> Mapping[str, Any]:
         return self._notices.get((robot, kind), {})
@@ -39,10 +52,12 @@ class CarryOver:
             elif kind == ended:
                 self._faults.pop((robot, begun), None)
 
-    def write(self, t: float, log: RunLogWriter, gone: Container[int | None]) -> None:
+    def write(self, t: float, log: RunLogWriter, ages: Floats, gone: Container[int | None]) -> None:
         for (robot, kind), values in self._notices.items():
             if robot not in gone:
                 log.notice(t, robot, kind, values)
         for (robot, kind), detail in self._faults.items():
             if robot not in gone:
                 log.fault(t, kind, robot, detail)
+        if self._first_heard:
+            log.waits(t, ages, self._checkpoints.waits_to_carry(t))

@@ -96,7 +96,7 @@ class CoverageMonitor:
         self._record.beacon(now, beacon)
         if beacon.name not in self._followed:  # Only now is it known to have our key.
             self._followed.add(beacon.name)
-            on_territory = partial(self._on_territory, self._record.id_of(beacon.name))
+            on_territory = partial(self._on_territory, self._record.robots.id_of(beacon.name))
             topic = topics.territory(beacon.name)
             self._context.node.create_subscription(GridCells, topic, on_territory, LATCHED)
 
@@ -114,7 +114,9 @@ class CoverageMonitor:
             return
         self._health.hear(status)
         if status.robot in self._followed:
-            self._record.status(self._context.watch.now(), self._record.id_of(status.robot), status)
+            self._record.status(
+                self._context.watch.now(), self._record.robots.id_of(status.robot), status
+            )
 
     def _on_report(
         self,
@@ -123,7 +125,9 @@ class CoverageMonitor:
     ) -> None:
         for status in message.status:
             try:
-                robot = self._record.known_id(status.hardware_id) if status.hardware_id else None
+                robot = (
+                    self._record.robots.known_id(status.hardware_id) if status.hardware_id else None
+                )
                 take(self._context.watch.now(), robot, status.message, values_of(status))
             except DAMAGE:
                 self._context.dropped["report"] += 1
@@ -137,7 +141,7 @@ class CoverageMonitor:
         self._record.counts.take(robot, values.get("life", ""), counts_in(values))
         if kind in ("meeting", "exchange"):
             peer = self._context.roster.names[int(values["peer"])]
-            self._record.meeting(now, robot, self._record.id_of(peer), kind == "exchange")
+            self._record.meeting(now, robot, self._record.robots.id_of(peer), kind == "exchange")
         elif kind == "takeover":
             silent = int(values["peer"])
             self._record.takeover(now, robot, self._context.roster.names.get(silent, str(silent)))
@@ -184,9 +188,9 @@ class CoverageMonitor:
         """Robots of another map are where they say, whatever the numbers of their vertices."""
         roster, record = self._context.roster, self._record
         for robot in roster.drop_silent(now):
-            record.silence(now, record.id_of(roster.names[robot]))
+            record.silence(now, record.robots.id_of(roster.names[robot]))
         strangers = {r: peer for r, peer in roster.peers.items() if r in roster.on_other_map}
-        record.on_other_map = {record.id_of(peer.name) for peer in strangers.values()}
+        record.on_other_map = {record.robots.id_of(peer.name) for peer in strangers.values()}
         for robot, peer in strangers.items():
             vertex = self._context.places.locate(*peer.pose[:2])
             self._on_beacon(now, Beacon(robot, peer.name, vertex, *peer.pose))

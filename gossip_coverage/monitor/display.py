@@ -48,7 +48,7 @@ class Display:
         self._drawn = picture
         if self._markers.get_subscription_count():
             now, peers = self._context.watch.now(), self._context.roster.peers
-            robots = {self._record.id_of(peer.name): peer for peer in peers.values()}
+            robots = {self._record.robots.id_of(peer.name): peer for peer in peers.values()}
             self._follow_paths(robots)
             self._markers.publish(self._painter.activity(now, robots, self._routes))
 

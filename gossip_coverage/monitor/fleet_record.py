@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -13,13 +13,13 @@ from gossip_coverage_core.agent.weighting import next_change
 from gossip_coverage_core.features.patrol.tours import sight_of
 from gossip_coverage_core.features.tasks import Task, occurrence_of
 from gossip_coverage_core.graphs import partition
-from gossip_coverage_core.scenario import Edition, Robot, Scenario, guest_id
+from gossip_coverage_core.scenario import Edition, Scenario
 from gossip_coverage_core.simulator.convergence import Referee
 from gossip_coverage_core.simulator.idleness import Idleness
+from gossip_coverage_core.simulator.schedule import keeps_hours
 from gossip_coverage_core.simulator.shift_end import ShiftEnd
 from gossip_coverage_core.storage.runlog import RunLogWriter
 from gossip_coverage_core.storage.runlog.changes import LoggedEdition
-from gossip_coverage_core.storage.runlog.checkpoints import CheckpointJudge, CheckpointVisit
 from gossip_coverage_core.storage.runlog.figures import RunFigures
 from gossip_coverage_core.storage.runlog.logged_scenario import LoggedScenario
 from gossip_coverage_core.storage.runlog.run_calendar import RunCalendar
@@ -30,6 +30,7 @@ from gossip_coverage_core.support.outputs import DAMAGE
 from ..ros.robot_status import RobotStatus
 from .carry_over import CarryOver
 from .counts import Counts
+from .known_robots import KnownRobots
 from .task_record import TaskState, TaskStates
 
 _NOTHING: Vertices = np.empty(0, np.int32)
@@ -40,11 +41,7 @@ _DROPOUT = 30.0  # s of real time for which the monitor may lose the network
 
 
 class FleetRecord:
-    """Times are seconds since the run began.
-
-    A robot keeps the id that `id_of` gives it, also where the fleet turns out to have another order
-    of robots than the monitor's file.
-    """
+    """Times are seconds since the run began, and ids are those of `robots`."""
 
     def __init__(self, scenario: Scenario, log: RunLogWriter, real_second: float) -> None:
         self.log, self.scenario = log, scenario
@@ -53,19 +50,14 @@ class FleetRecord:
         self._wait_for_the_silent = _DROPOUT * real_second
         self._unlogged: dict[int, Vertices] = {}
         self._log_by = math.inf
-        self._names = {robot.id: robot.name for robot in scenario.robots}
-        self._fleet_names = dict(self._names)
-        """By the ids that robots use."""
-        self._first_ids = {robot.name: robot.id for robot in scenario.robots}
+        self.robots = KnownRobots(scenario)
         self._presumed = partition.territories(scenario.initial_owner)
         """The initial territories of the robots that have not yet claimed one."""
         self._heard: set[int] = set()
-        self._first_heard: dict[int, float] = {}
         self._silent: dict[int, Vertices] = {}
         self._leaving: set[int] = set()
         self._figures = RunFigures(self.calendar)
-        self._checkpoints = CheckpointJudge(self.calendar, hears_all=False)
-        self._carried = CarryOver()
+        self._carried = CarryOver(self.calendar)
         self._shift = ShiftEnd(scenario, self._figures)
         self._duration = scenario.duration
         self._flat: set[int] = set()
@@ -84,22 +76,13 @@ class FleetRecord:
         self.last_met: dict[tuple[int, int], float] = {}
         self.tasks = TaskStates()
         self.statuses: dict[int, RobotStatus] = {}
-        self.closures = self.referee.closures(self._names)
+        self.closures = self.referee.closures(self.robots.names)
         """As in the run log's notice of that name."""
         self._surveyed: dict[int, object] = {}
         self.on_other_map: set[int] = set()
         """What these robots say of vertices and edges means nothing on this map."""
         self._priorities_change = math.inf
         self._follow_priorities(0.0)
-
-    def id_of(self, name: str) -> int:
-        return self._first_ids[name] if name in self._first_ids else guest_id(name)
-
-    def known_id(self, name: str) -> int:
-        """Raises KeyError for a robot that is not listed, and was never heard."""
-        if (robot := self.id_of(name)) not in self._names:
-            raise KeyError(name)
-        return robot
 
     @property
     def converged(self) -> bool:
@@ -125,18 +108,19 @@ class FleetRecord:
         if attendance.is_down:
             silences = [since for since, kind in attendance.stopped.values() if kind == "silence"]
             return t > max(silences, default=-math.inf) + self._wait_for_the_silent
-        return self._shift.is_over(t) and self.referee.is_shared_out
+        is_over = self._shift.is_over(t) or (self._duration > 0 and keeps_hours(self.scenario))
+        return is_over and self.referee.is_shared_out
 
     def beacon(self, t: float, beacon: Beacon) -> None:
-        robot, self._fleet_names[beacon.sender] = self.id_of(beacon.name), beacon.name
+        robot = self.robots.id_of(beacon.name)
+        self.robots.fleet_names[beacon.sender] = beacon.name
         self._heard.add(robot)
-        if robot not in self._first_heard:
-            self._first_heard[robot] = t
-            self._checkpoints.await_fleet(list(self._first_heard.values()))
-        if robot not in self._names:
-            self._names[robot] = beacon.name
+        self._carried.hear(t, robot)
+        if robot not in self.robots.names:
+            self.robots.names[robot] = beacon.name
             self.log.robot(t, robot, beacon.name)
-            self._fault(t, "join", robot)
+            if robot not in self.calendar.scenario.removed:
+                self._fault(t, "join", robot)
         if robot in self._silent:
             self._fault(t, "return", robot)
             self._set_claim(t, robot, self._silent.pop(robot))
@@ -183,9 +167,7 @@ class FleetRecord:
         self.log.notice(t, robot, kind, values)
         with contextlib.suppress(*DAMAGE):  # So does a reader of the log.
             self._figures.notice(t, robot, kind, values)
-            self._carried.notice(robot, kind, values)
-            if kind == "checkpoint" and robot is not None:
-                self._checkpoints.judge(CheckpointVisit.from_notice(t, robot, values))
+            self._carried.notice(t, robot, kind, values)
 
     def meeting(self, t: float, i: int, j: int, exchanged: bool) -> None:
         self.counts.heard.update(meetings=1, exchanges=int(exchanged))
@@ -220,17 +202,10 @@ class FleetRecord:
 
     def follow(self, t: float, scenario: Scenario) -> None:
         """The fleet runs another scenario."""
-        before, listed = self.scenario, {robot.name for robot in scenario.robots}
-        self._fleet_names = {r.id: r.name for r in (*scenario.robots, *scenario.removed)}
-        former = {r.name: r for r in (*before.removed, *before.robots, *scenario.removed)}
-        removed = (robot for name, robot in former.items() if name not in listed)
-        self.scenario = replace(
-            scenario, robots=self._renumbered(scenario.robots), removed=self._renumbered(removed)
-        )
+        before, self.scenario = self.scenario, self.robots.follow(self.scenario, scenario)
         self.log.edition(LoggedEdition.of(t, self.scenario, before), self.scenario)
         self.calendar.follow(t, LoggedScenario.of(self.scenario))
         self.idleness.move_docks(t, (dock.vertex for dock in scenario.docks))
-        self._names |= {robot.id: robot.name for robot in self.scenario.robots}
         self._follow_priorities(t)
         for robot in self._presumed.keys() & self.calendar.scenario.removed:
             del self._presumed[robot]
@@ -238,9 +213,12 @@ class FleetRecord:
 
     def runs(self, t: float, name: str, edition: Edition) -> None:
         """The robot's own notice is lost on a monitor that is away, or does not know it yet."""
-        robot, values = self.id_of(name), {"number": edition.number, "digest": edition.digest}
+        robot, values = (
+            self.robots.id_of(name),
+            {"number": edition.number, "digest": edition.digest},
+        )
         told = self._carried.last(robot, "scenario")
-        if edition.number and robot in self._names and told.get("digest") != edition.digest:
+        if edition.number and robot in self.robots.names and told.get("digest") != edition.digest:
             self.notice(t, robot, "scenario", {**values, "by": edition.by, "overrides": None})
 
     def go_on_in(self, t: float, log: RunLogWriter) -> None:
@@ -252,6 +230,7 @@ class FleetRecord:
         self._missed = {}
         with log.carrying_over():
             self._carry_over(t)
+        self.calendar.forget_past_closures()
         self.follow_date(t)
 
     def follow_date(self, t: float) -> None:
@@ -263,9 +242,6 @@ class FleetRecord:
     def close(self, t: float, *, at_time_limit: bool = False) -> None:
         self._miss_the_unheard(t)
         self._end_log(t, self._ending(at_time_limit=at_time_limit))
-
-    def _renumbered(self, robots: Iterable[Robot]) -> tuple[Robot, ...]:
-        return tuple(replace(robot, id=self.id_of(robot.name)) for robot in robots)
 
     def _follow_priorities(self, t: float) -> None:
         date, referee = self.calendar.date(t), self.referee
@@ -280,7 +256,7 @@ class FleetRecord:
 
     def _carry_over(self, t: float) -> None:
         log, referee, listed = self.log, self.referee, self.calendar.scenario.robots
-        for robot, name in self._names.items():
+        for robot, name in self.robots.names.items():
             if robot not in listed:
                 log.robot(t, robot, name)
             if robot in listed or robot in referee.claims:
@@ -289,23 +265,20 @@ class FleetRecord:
             self._log_closures(t)
         if referee.weighting.changed.size:
             log.priorities(t, referee.weighting.changed, referee.weighting.phi)
-        self._carried.write(t, log, gone=self._silent.keys() - listed.keys())
+        self._carried.write(t, log, self.idleness.ages(t), gone=self._silent.keys() - listed.keys())
         self.tasks.carry_over(t, log)
-        if self._first_heard:
-            log.waits(t, self.idleness.ages(t), self._checkpoints.waits_to_carry(t))
 
     def _end_log(self, t: float, ending: Ending) -> None:
         self._log_claims(t)
         self._log_missed(t)
-        why = why_it_ended(ending, self._figures, self._names)
+        why = why_it_ended(ending, self._figures, self.robots.names)
         self.log.end(t, ending == "converged", ending, why)
         self.log.close()
 
     def _miss_the_unheard(self, t: float) -> None:
         """A robot that was never heard covers nothing, whatever it was to start with."""
-        for robot in sorted(
-            self.calendar.scenario.robots.keys() - self._heard - self._silent.keys()
-        ):
+        unheard = self.calendar.scenario.robots.keys() - self._heard - self._silent.keys()
+        for robot in sorted(unheard):
             self.silence(t, robot, "never heard")
 
     def _ending(self, *, at_time_limit: bool) -> Ending:
@@ -313,7 +286,7 @@ class FleetRecord:
             return "fleet down"
         if self.converged:
             return "converged"
-        if self._figures.charges:
+        if self._figures.charges or keeps_hours(self.scenario):
             return "shift over"
         return "time limit" if at_time_limit else "stopped"
 
@@ -353,32 +326,25 @@ class FleetRecord:
         if status is None or robot not in referee.claims:
             return
         orders = [(order.stamp, order.polygon, order.until > 0) for order in status.orders]
-        news = [*status.findings, *orders]
+        timed = [(*each[:4], each.opened) for each in status.timed if each.is_shut]
+        news = [*status.findings, *orders, *timed]
         if news != self._surveyed.get(robot, []):
             self._surveyed[robot] = news
-            referee.beliefs.report(t, robot, status.findings, status.orders)
+            referee.beliefs.report(t, robot, status.findings, status.orders, status.timed)
             referee.update(robot, referee.claims[robot])
 
     def _follow_closures(self, t: float) -> None:
-        closures = self.referee.closures(self._fleet_names)
+        closures = self.referee.closures(self.robots.fleet_names)
         if closures != self.closures:
             self.closures, self.cost = closures, self.referee.cost
             self.idleness.close(t, self.referee.closed)
+            self.calendar.follow_closures(t, closures["closures"])
             self._log_closures(t)
             self.revision += 1
 
     def _log_closures(self, t: float) -> None:
         """Their times count from the start of the log."""
-        start = self.log.start.t
-        closures = [
-            each
-            | {
-                key: round(each[key] - start)
-                for key in ("since", "until")
-                if each.get(key) is not None
-            }
-            for each in self.closures["closures"]
-        ]
+        closures = [_earlier(each, self.log.start.t) for each in self.closures["closures"]]
         self.log.notice(t, None, "closures", {**self.closures, "closures": closures})
 
     def _log_missed(self, t: float) -> None:
@@ -394,3 +360,8 @@ class FleetRecord:
         self._follow_closures(t)
         self.cost = self.referee.cost
         self.revision += 1
+
+
+def _earlier(closure: Mapping[str, Any], seconds: float) -> dict[str, Any]:
+    times = (key for key in ("since", "until") if closure.get(key) is not None)
+    return {**closure, **{key: round(closure[key] - seconds) for key in times}}

@@ -63,8 +63,9 @@ class RequestLog:
             self._gateway.pass_on(request, can_wait=can_wait)
 
     def _parse(self, text: str) -> Request | None:
+        context = self._context
         try:
-            return read_request(text, self._context.scenario, self._context.places)
+            return read_request(text, context.scenario, context.places, context.date())
         except InputError:
             return None
 

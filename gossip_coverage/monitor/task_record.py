@@ -7,6 +7,7 @@ from gossip_coverage_core.storage.runlog import RunLogWriter
 from gossip_coverage_core.storage.runlog.figures import OUTCOMES, status_after
 
 _MAX_TASKS = 8192
+_ENDED_KEPT = 86400.0  # s, in which a second robot may yet report the same outcome
 
 
 @dataclass(frozen=True)
@@ -41,9 +42,12 @@ class TaskStates(dict[int, TaskState]):
             del self[next(ended, next(iter(self)))]
 
     def carry_over(self, t: float, log: RunLogWriter) -> None:
-        for state in self.values():
+        """Writes the open ones to a new log, and forgets those that have long ended."""
+        for state in list(self.values()):
             if state.open:
                 _write(log, t, state, is_first=True)
+            elif t > state.since + _ENDED_KEPT:
+                del self[state.task.id]
 
 
 def _write(log: RunLogWriter, t: float, state: TaskState, *, is_first: bool) -> None:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from gossip_coverage_core.scenario.hours import LAST_DATE
 from gossip_coverage_core.storage.runlog import RunLog
-from gossip_coverage_core.storage.runlog.reader import LoggedFault
+from gossip_coverage_core.storage.runlog.contents import LoggedFault
 
 _PROBLEMS = {
     "wrong": "its clock is far from the others'",

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from gossip_coverage_core.storage.runlog import RunLog
-from gossip_coverage_core.storage.runlog.reader import LoggedClosure
+from gossip_coverage_core.storage.runlog.contents import LoggedClosure
 
 _LAPSE = 10.0
 """Seconds for which a closure may be missing, as its floor changes hands, and stay the same one."""

@@ -7,8 +7,8 @@ import numpy as np
 
 from gossip_coverage_core.simulator.idleness import Idleness
 from gossip_coverage_core.storage.runlog import RunLog
+from gossip_coverage_core.storage.runlog.contents import Claim, LoggedFault, LoggedNotice
 from gossip_coverage_core.storage.runlog.figures import RunFigures, task_figures
-from gossip_coverage_core.storage.runlog.reader import Claim, LoggedFault, LoggedNotice
 from gossip_coverage_core.storage.runlog.verdict import Ending, RunFacts, longest_round
 from gossip_coverage_core.support.outputs import DAMAGE
 

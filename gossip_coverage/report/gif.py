@@ -10,8 +10,8 @@ from matplotlib import get_data_path
 from PIL import Image, ImageDraw, ImageFont
 
 from gossip_coverage_core.storage.runlog import RunLog, read_run_log
+from gossip_coverage_core.storage.runlog.contents import ClosedFloor, ShiftNote
 from gossip_coverage_core.storage.runlog.dates import local_at
-from gossip_coverage_core.storage.runlog.reader import ClosedFloor, ShiftNote
 from gossip_coverage_core.support.arrays import Owners
 from gossip_coverage_core.support.outputs import prepare_output
 from gossip_coverage_core.support.progress import doing

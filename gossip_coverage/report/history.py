@@ -16,7 +16,7 @@ from gossip_coverage_core.graphs.partition import adjacent_pairs, centroid, terr
 from gossip_coverage_core.graphs.paths import pieces
 from gossip_coverage_core.graphs.weighting import Weighting
 from gossip_coverage_core.storage.runlog import RunLog
-from gossip_coverage_core.storage.runlog.reader import Claim, ClosedFloor, Priorities
+from gossip_coverage_core.storage.runlog.contents import Claim, ClosedFloor, Priorities
 from gossip_coverage_core.support.arrays import Owners, Vertices
 
 from ..drawing.canvas import CLOSED

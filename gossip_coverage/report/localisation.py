@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from gossip_coverage_core.storage.runlog import RunLog
 from gossip_coverage_core.storage.runlog.attendance import STOPS
-from gossip_coverage_core.storage.runlog.reader import LoggedFault
+from gossip_coverage_core.storage.runlog.contents import LoggedFault
 
 
 class LoggedLostSpell(NamedTuple):

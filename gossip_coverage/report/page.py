@@ -16,8 +16,8 @@ from gossip_coverage_core.graphs.weighting import Weighting
 from gossip_coverage_core.plan import plan_partition
 from gossip_coverage_core.storage.runlog import RunLog, read_run_log
 from gossip_coverage_core.storage.runlog.checkpoints import total_visits
+from gossip_coverage_core.storage.runlog.contents import LoggedFault
 from gossip_coverage_core.storage.runlog.figures import RunFigures
-from gossip_coverage_core.storage.runlog.reader import LoggedFault
 from gossip_coverage_core.storage.runlog.verdict import verdict_on
 from gossip_coverage_core.support.outputs import prepare_output
 from gossip_coverage_core.support.progress import doing
@@ -34,7 +34,7 @@ from .localisation import lost_spells, spells_as_faults
 from .patrol import describe_patrol, describe_sight
 from .relocations import describe_relocations
 from .schedules import describe_dates, schedule_lanes
-from .shifts import Shifts, dock_use, is_routine, shifts_of
+from .shifts import Shifts, dock_use, is_routine, rests_of, shifts_of
 from .tasks import task_stories
 from .tracks import Track, final_idleness, idleness_curve, tracks_of
 
@@ -135,6 +135,7 @@ def _describe(log: RunLog, plan_seconds: float) -> dict[str, Any]:
                 "name": name,
                 "listed": [[each.start, each.end] for each in listed.get(name, ())],
                 "removed": [[each.start, each.end] for each in removed.get(name, ())],
+                "rests": rests_of(log, robot),
                 "wrongClock": [[s.start, s.end] for s in wrong_clocks if s.robot == robot],
                 "speed": log.speeds.get(robot),
                 "colour": to_bytes(colours[robot]),
@@ -204,7 +205,8 @@ def _checkpoints(log: RunLog) -> dict[str, Any]:
 
 def _faults(log: RunLog) -> list[LoggedFault]:
     """With lost spells, and the notices that tell of trouble."""
-    faults = [*log.faults, *spells_as_faults(log), *clocks_as_faults(log)]
+    faults = [fault for fault in log.faults if fault.kind != "change of scenario"]
+    faults += [*spells_as_faults(log), *clocks_as_faults(log)]
     for t, kind, robot, values in log.notices:
         reason = str(values.get("reason"))
         if kind == "dock":

@@ -21,7 +21,9 @@ from .tracks import final_idleness, tracks_of
 def run_result(scenario: Scenario, log: RunLog) -> dict[str, Any]:
     """The verdict rests on each robot's last claim. `owner` is -1 where those disagree."""
     referee = Referee(scenario)
+    referee.follow(scenario, log.calendar.date(0.0))
     initial_cost = referee.cost
+    referee.follow(scenario, log.calendar.date(log.duration))
     for robot, territory in {claim.robot: claim.vertices for claim in log.claims}.items():
         if territory.size:
             referee.update(robot, territory)

@@ -43,7 +43,7 @@ def describe_dates(log: RunLog) -> dict[str, Any] | None:
 def schedule_lanes(log: RunLog) -> list[ScheduleLane]:
     """When each zone was closed by its hours, and when each timed priority held."""
     return [
-        *_lanes(log, "zone", lambda s: {name: zone.closed for name, zone in s.zones.items()}),
+        *_lanes(log, "zone", lambda s: {name: z.closed for name, z in s.zones.items() if z.closed}),
         *_lanes(log, "priority", _priorities),
     ]
 

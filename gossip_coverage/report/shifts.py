@@ -4,11 +4,11 @@ import bisect
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, groupby
+from itertools import accumulate, groupby, pairwise
 
 from gossip_coverage_core.storage.runlog import RunLog
 from gossip_coverage_core.storage.runlog.attendance import STOPS
-from gossip_coverage_core.storage.runlog.reader import LoggedFault, ShiftNote
+from gossip_coverage_core.storage.runlog.contents import LoggedFault, ShiftNote
 
 OFF = "off"
 _NOTE_FOLLOWS = 30.0
@@ -87,3 +87,11 @@ def _spells(shifts: Shifts, state: str, dock: str, end: float) -> list[tuple[flo
             if (run.state, run.dock) == (state, dock)
         ]
     return spells
+
+
+def rests_of(log: RunLog, robot: int) -> list[tuple[float, float]]:
+    """When it said that it rested, outside working hours."""
+    told = [(n.t, bool(n.values.get("resting"))) for n in log.notices if n[1:3] == ("rest", robot)]
+    changes = [next(run) for _, run in groupby(told, lambda each: each[1])]
+    spans = pairwise([*changes, (log.duration, False)])
+    return [(start, end) for (start, resting), (end, _) in spans if resting]

@@ -17,7 +17,7 @@ from .workers import run_all
 PAPER_RULES: tuple[RuleName, ...] = ("pairwise", "gossip-lloyd", "lloyd")
 RULES: tuple[RuleName, ...] = (*PAPER_RULES, "rebalance")
 
-_OF_THE_FLEETS_SIZE = ("outages", "joins", "leaves", "lost")
+_OF_THE_FLEETS_SIZE = ("outages", "joins", "leaves", "lost", "changes")
 """Costs compare only among fleets of one size, so no robot comes or goes."""
 
 

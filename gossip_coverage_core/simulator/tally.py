@@ -139,6 +139,7 @@ class Tally:
         if closures != self._closures:
             self._closures = closures
             self._idleness.close(now, referee.closed)
+            self._calendar.follow_closures(round(now, 3), closures["closures"])
             if self._log:
                 self._log.notice(now, None, "closures", closures)
 

@@ -1,5 +1,6 @@
 """A monitor that runs for days, through changes of scenario and jumps of its own clock."""
 
+import gc
 import json
 import math
 import os
@@ -39,7 +40,7 @@ class Monitor:
 
     def hear(self, name, sender, vertices):
         self.record.beacon(self.t, Beacon(sender, name, vertices[0], 0.6 * vertices[0], 0.0, 0.0))
-        self.record.claim(self.t, self.record.id_of(name), np.array(vertices, np.int32))
+        self.record.claim(self.t, self.record.robots.id_of(name), np.array(vertices, np.int32))
 
     def go_to(self, t):
         self.t = t
@@ -104,6 +105,21 @@ def test_two_days_logs_add_up_to_what_one_log_says(tmp_path):
     assert tuesday.checkpoint_visits[0].waited == 3200
 
 
+def test_a_zone_that_was_opened_before_midnight_still_excuses_the_wait(tmp_path):
+    scenario = dated_corridor(checkpoints=(replace(GAUGE, vertex=4),), zones={"ward": WARD})
+    monitor = at_work(tmp_path / "run.jsonl", scenario)
+    for t, orders in {100: [ClosureOrder(WARD, True, 1, "ada", until=3400.0)], 3500: []}.items():
+        monitor.record.status(t, 0, RobotStatus("robot0", orders=orders))
+    monitor.go_to(HOUR)
+    visit = {"name": "gauge", "status": "done", "waited": 1, "reason": ""}
+    monitor.record.notice(4400, 0, "checkpoint", visit)
+    monitor.go_to(4400)
+    logs = monitor.stop()
+    assert logs["run.jsonl"].checkpoint_visits == []
+    (visit,) = logs["run-2027-01-05.jsonl"].checkpoint_visits
+    assert (visit.status, visit.waited, visit.excused) == ("done", 4400, 3400)
+
+
 def test_days_end_at_local_midnight_across_summer_time(tmp_path):
     monitor = at_work(tmp_path / "run.jsonl", dated_corridor(), starts_at="2027-03-27T12:00")
     for hour in range(40):
@@ -113,6 +129,32 @@ def test_days_end_at_local_midnight_across_summer_time(tmp_path):
         "run-2027-03-28.jsonl": 23,
         "run-2027-03-29.jsonl": 4,
     }
+
+
+def test_memory_does_not_grow_from_day_to_day(tmp_path):
+    monitor = at_work(tmp_path / "run.jsonl", dated_corridor(checkpoints=(GAUGE,)))
+    record, sizes = monitor.record, []
+    visit = {"name": "gauge", "status": "done", "waited": 1, "reason": ""}
+    for day in range(8):
+        for count in range(100 * day, 100 * day + 100):
+            record.task(monitor.t + 1, Task(count, 0), 0, "done")
+            record.notice(monitor.t + 1, 0, "checkpoint", visit)
+            record.status(monitor.t + 1, 0, RobotStatus("robot0", life=f"{count:03}"))
+        monitor.go_to((day + 1) * 25 * HOUR)
+        sizes.append(objects_in(record))
+    assert len(monitor.stop()) == 9
+    assert sizes[-1] <= sizes[2] + 10
+
+
+def objects_in(root):
+    """How many it holds, but for code."""
+    seen, stack = set(), [root]
+    while stack:
+        each = stack.pop()
+        if id(each) not in seen and not callable(each):
+            seen.add(id(each))
+            stack += gc.get_referents(each)
+    return len(seen)
 
 
 def test_with_no_time_zone_the_machines_counts(tmp_path, monkeypatch):

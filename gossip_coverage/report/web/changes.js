@@ -18,24 +18,23 @@ function comingsAndGoings(spans) {
 }
 
 function withNote(name, note) {
-  return element("span", {}, name, note ? element("span", { className: "note" }, ` ${note}`) : "");
+  return element("span", {}, name, note ? element("div", { className: "note" }, note) : "");
 }
 
 const placeNote = ({ places }) => comingsAndGoings(places.map(({ start, end }) => [start, end]));
 
 /** The robots listed when the change came, and all that took it up. */
 function takenUp({ t, taken_up: times, changes }, seek) {
-  const next = run.changes.find((other) => other.t > t && other.changes)?.t;
-  const joinedBefore = ({ track }) => track?.t[0] < t;
+  const isLast = !run.changes.some((other) => other.t > t && other.changes);
+  const never = isLast ? "not by the end" : "skipped it";
   const lines = run.robots
     .filter((robot) => robot.id in times || (changes?.length && within(robot.listed, t)))
-    .sort((a, b) => (times[a.id] ?? Infinity) - (times[b.id] ?? Infinity))
+    .sort((a, b) => (times[a.id] ?? duration) - (times[b.id] ?? duration))
     .map((robot) => {
-      const unheard = run.source === "ros" && !joinedBefore(robot);
-      const never = unheard ? "not seen to" : next == null ? "not by the end" : "not before the next";
-      return [nameCell(robot), " ", robot.id in times ? timeButton(times[robot.id], seek) : never];
+      const when = robot.id in times ? timeButton(times[robot.id], seek) : never;
+      return element("li", {}, nameCell(robot), " ", when);
     });
-  return element("ul", {}, ...lines.map((line) => element("li", {}, ...line)));
+  return element("ul", {}, ...lines);
 }
 
 function whatChanged({ changes, lost_to: winner }) {

@@ -13,6 +13,12 @@ function roundStep(span, parts) {
   return [1, 2, 5, 10].map((factor) => factor * power).find((step) => span / step <= parts);
 }
 
+/** The unit for an axis of durations, and its seconds. It is seconds up to `mostSeconds`. */
+function unitFor(longest, mostSeconds) {
+  if (longest > 5 * 3600) return [" h", 3600];
+  return longest > mostSeconds ? [" min", 60] : [" s", 1];
+}
+
 class TimeChart {
   robotMarks = [];
 
@@ -177,7 +183,7 @@ function idlenessChart(seek) {
     return `mean ${timeSpan(means[k])}, worst ${timeSpan(worsts[k])}`;
   };
   const chart = new TimeChart(find("#idleness .chart"), seek, { readout });
-  const [unit, seconds] = worst > 300 ? [" min", 60] : [" s", 1];
+  const [unit, seconds] = unitFor(worst, 300);
   chart.fit([0, worst / seconds], unit);
   for (const [name, ages] of Object.entries({ worst: worsts, mean: means })) {
     const points = ages.map((age, k) => [chart.x(times[k]), chart.y(age / seconds)]);
@@ -190,7 +196,7 @@ function responseChart(seek) {
   const readout = ({ t }) =>
     `${run.tasks.filter((task) => task.requested <= t && t < (task.closed ?? Infinity)).length} open`;
   const chart = new TimeChart(find("#responses .chart"), seek, { readout });
-  const [unit, seconds] = highest(doneTasks.map(responseTime)) > 3600 ? [" min", 60] : [" s", 1];
+  const [unit, seconds] = unitFor(highest(doneTasks.map(responseTime)), 3600);
   chart.fit([0, ...doneTasks.map((task) => responseTime(task) / seconds)], unit);
   for (const task of doneTasks) {
     const robot = robotById.get(task.robot);

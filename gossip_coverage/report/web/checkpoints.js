@@ -32,6 +32,7 @@ function showCheckpoints(seek) {
   const { tallies } = run.checkpoints;
   find("#checkpoints").hidden = !tallies.length;
   find("#visits").hidden = !checkpointVisits.length;
+  find("#visits").classList.toggle("wide", anyExcused);
   const tally = {
     Checkpoint: (point) => withNote(point.name, placeNote(point)),
     Every: ({ every, estimated }) => (estimated ? "about " : "") + timeSpan(every),

@@ -36,7 +36,7 @@ const scheduleLanes = [
       note: "excused",
       marks: checkpointVisits
         .filter((visit) => visit.name === name)
-        .map(({ t, status }) => [t, VISIT_MARKS[status] ?? "bad"]),
+        .map(({ t, status, missed }) => [t, (!missed && VISIT_MARKS[status]) || "bad"]),
     })),
 ];
 

@@ -5,7 +5,7 @@ const LANE = 26;
 
 /** The class that colours a state. All the rest are part of the way to a dock and back. */
 const phaseOf = (state) =>
-  ["working", "queueing", "charging", "off"].includes(state) ? state : "travelling";
+  ["working", "resting", "queueing", "charging", "off"].includes(state) ? state : "travelling";
 const percent = (share) => `${number(100 * share)}%`;
 
 /** A robot notes its charge at every step of 5%. It changes evenly in between. */
@@ -16,9 +16,13 @@ function chargeAt({ shift }, t) {
   return a.level + ((b.level - a.level) * (t - a.t)) / (b.t - a.t);
 }
 
+/** A robot's notes say "working" whenever it is not about charging. */
+const restsOf = ({ rests, removed }) => [...rests, ...removed];
+
 const robotsAt = (t, state, dock) =>
-  onShift.filter(({ shift }) => {
-    const note = latest(shift, t);
+  onShift.filter((robot) => {
+    const note = latest(robot.shift, t);
+    if (state === "working" && within(restsOf(robot), t)) return false;
     return note?.state === state && (!dock || note.dock === dock.name);
   });
 
@@ -53,12 +57,19 @@ function shiftChart(seek) {
     const spells = robot.shift.filter(
       ({ state, dock }, k, notes) => state !== notes[k - 1]?.state || dock !== notes[k - 1].dock,
     );
-    spells.forEach(({ t, state, dock }, k) => {
-      const end = spells[k + 1]?.t ?? duration;
+    const drawSpell = (t, end, state, dock) => {
       const words = [robot.name, state, dock, `${clock(t)} to ${clock(end)}`];
       const [x, width] = [chart.x(t), chart.x(end) - chart.x(t)];
       const tooltip = svgNode("title", {}, words.filter(Boolean).join(" · "));
       chart.addFor(robot, "rect", { class: phaseOf(state), x, y: top, width, height }, tooltip);
+    };
+    spells.forEach(({ t, state, dock }, k) => {
+      const end = spells[k + 1]?.t ?? duration;
+      drawSpell(t, end, state, dock);
+      for (const [from, to] of state === "working" ? restsOf(robot) : []) {
+        const overlap = [Math.max(t, from), Math.min(end, to ?? duration)];
+        if (overlap[0] < overlap[1]) drawSpell(...overlap, "resting");
+      }
     });
     const line = robot.shift.map(({ t, level, state }, k) => {
       const gap = !k || (robot.shift[k - 1].state === "off" && state !== "off");
@@ -92,6 +103,7 @@ function showShifts() {
   find("#docks").hidden = !run.docks.length;
   fillLegend(find("#shifts .legend"), [
     ["working", "working"],
+    onShift.some((robot) => restsOf(robot).length) && ["resting", "resting, or removed"],
     ["travelling", "handing over, or on the way"],
     ["queueing", "queueing"],
     ["charging", "charging"],

@@ -2,7 +2,8 @@
 
 const MAX_ROWS = 500;
 const anyIrregular = run.totals.some((total) => !total.regular);
-const speedsDiffer = new Set(run.robots.map(({ speed }) => speed).filter(Boolean)).size > 1;
+const lastFleet = run.robots.filter((robot) => !within(robot.removed, duration));
+const speedsDiffer = new Set(lastFleet.map(({ speed }) => speed).filter(Boolean)).size > 1;
 
 const ENDINGS = {
   converged: "Converged",
@@ -50,7 +51,7 @@ function showHeader() {
     run.source === "ros" ? "ROS 2 run" : "Simulation",
     ...(run.dates ? [`${fullDate(0)} to ${fullDate(run.duration)}, ${run.dates.zone}`] : []),
     ...(run.continues ? [`continues ${run.continues}`] : []),
-    counted(run.robots.filter((robot) => !within(robot.removed, duration)).length, "robot"),
+    counted(lastFleet.length, "robot"),
     `${number(run.points.length)} vertices`,
     `${rule} rule`,
     `${motion} motion`,

@@ -15,8 +15,8 @@ from ...inputs.capacity import docks_needed
 from ...scenario import Scenario
 from ...site.areas import floor_outside
 from ...storage.runlog import RunLog, RunLogWriter, read_run_log
+from ...storage.runlog.contents import TaskEvent
 from ...storage.runlog.figures import OUTCOMES
-from ...storage.runlog.reader import TaskEvent
 from ..idleness import Idleness
 from ..result import Result
 from ..simulation import Simulation

@@ -4,8 +4,9 @@ The header holds the graph and the map, so a log needs no other file. docs/repor
 fields.
 """
 
+from .contents import RunLog
 from .floor_image import FloorImage
-from .reader import RunLog, read_run_log
+from .reader import read_run_log
 from .writer import LogStart, RunLogWriter
 
 __all__ = ["FloorImage", "LogStart", "RunLog", "RunLogWriter", "read_run_log"]

@@ -1,7 +1,6 @@
 """A change of scenario, as a log's `edition` notice tells of it."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ...inputs.editions.differences import differences
@@ -25,11 +24,7 @@ class LoggedEdition(NamedTuple):
     @classmethod
     def of(cls, t: float, scenario: Scenario, before: Scenario | None = None) -> "LoggedEdition":
         """A scenario as read from a file is number 0."""
-        changes = (
-            [each.text for each in differences(*map(_comparable, (before, scenario)))]
-            if before
-            else []
-        )
+        changes = [each.text for each in differences(before, scenario)] if before else []
         new, old = scenario.edition, before.edition if before else None
         if new is None:
             return cls(t, 0, "", "", None, changes, None)
@@ -51,8 +46,3 @@ class LoggedEdition(NamedTuple):
 
     def to_json(self) -> dict[str, Any]:
         return {key: value for key, value in self._asdict().items() if key != "t"}
-
-
-def _comparable(scenario: Scenario) -> Scenario:
-    """One that was made in memory has no keys for its site."""
-    return replace(scenario, site_keys=scenario.site_keys or {"map": None})

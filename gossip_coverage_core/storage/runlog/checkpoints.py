@@ -72,23 +72,34 @@ class OpenWait(NamedTuple):
     """The last visit, or when the wait for the first began."""
     due_from: float
     """That, or the last deadline that has passed."""
+    opened: float
+    """The end of its latest excused time, and `since` if it has had none."""
     overdue_since: float | None = None
     """The first deadline that has passed."""
+    excused: float = 0.0
+    """Seconds."""
     earlier_visits: int | None = None
     """The most that robots have told of. None while none has told of the checkpoint."""
 
     @classmethod
+    def begin(cls, t: float, earlier_visits: int | None = None) -> "OpenWait":
+        return cls(t, t, t, earlier_visits=earlier_visits)
+
+    @classmethod
     def from_json(cls, values: Mapping[str, Any]) -> "OpenWait":
-        since, due_from, overdue, visits = (values[key] for key in cls._fields)
+        since, due_from, opened, overdue, excused, visits = (values[key] for key in cls._fields)
         overdue = None if overdue is None else finite(overdue)
+        visits = None if visits is None else int(visits)
         return cls(
-            finite(since), finite(due_from), overdue, None if visits is None else int(visits)
+            finite(since), finite(due_from), finite(opened), overdue, finite(excused), visits
         )
 
     def shifted(self, seconds: float) -> "OpenWait":
-        since, due_from, overdue, visits = self
+        since, due_from, opened, overdue, excused, visits = self
         overdue = None if overdue is None else overdue + seconds
-        return OpenWait(since + seconds, due_from + seconds, overdue, visits)
+        return OpenWait(
+            since + seconds, due_from + seconds, opened + seconds, overdue, excused, visits
+        )
 
 
 class CheckpointJudge:
@@ -120,7 +131,7 @@ class CheckpointJudge:
         start = min(max(first_heard), min(first_heard) + _SECONDS_TO_START)
         for name, wait in self._waits.items():
             if wait.earlier_visits is None and wait.since < start:
-                self._waits[name] = OpenWait(start, start)
+                self._waits[name] = OpenWait.begin(start)
 
     def carry_on(self, waits: Mapping[str, OpenWait]) -> None:
         """From `waits_to_carry` of the log before."""
@@ -135,9 +146,10 @@ class CheckpointJudge:
         waited = round(max(told.t - wait.since, 0.0), 3)
         if self._robot_knows_better(told, wait, waited):
             since, waited = told.t - told.waited, told.waited
-            wait = OpenWait(since, since, None, wait.earlier_visits)
+            wait = OpenWait.begin(since, wait.earlier_visits)
         known = max(told.earlier_visits, wait.earlier_visits or 0)
-        told = told._replace(waited=waited, excused=self._excused(told.name, wait.since, told.t))
+        deadlines, reckoned = self._reckon(told.name, wait, told.t)
+        told = told._replace(waited=waited, excused=reckoned.excused)
         tally.longest_wait = max(tally.longest_wait, waited - told.excused)
         if told.status == "failed":
             self._waits[told.name] = wait._replace(earlier_visits=known)
@@ -145,13 +157,13 @@ class CheckpointJudge:
                 return told._replace(status="excused")
             tally.failed, tally.last_failure = tally.failed + 1, told.reason
             return told
-        self._waits[told.name] = OpenWait(told.t, told.t, None, known + 1)
-        deadlines, wait = self._reckon(told.name, wait, told.t)
-        if wait.overdue_since is None:
+        self._waits[told.name] = OpenWait.begin(told.t, known + 1)
+        if (overdue_since := reckoned.overdue_since) is None:
             tally.done += 1
             return told._replace(status="done", reason="")
         tally.late, tally.missed = tally.late + 1, tally.missed + deadlines - 1
-        over, why = told.t - wait.overdue_since, _OVER.sub("", told.reason)
+        over = told.t - overdue_since - self._excused(told.name, overdue_since, told.t)
+        why = _OVER.sub("", told.reason)
         reason = f"{over:.0f} s over its period" + (f", as {why}" if why else "")
         return told._replace(status="late", reason=reason, missed=deadlines - 1)
 
@@ -198,15 +210,15 @@ class CheckpointJudge:
     def _begin(self, t: float, name: str, every: float) -> None:
         tally = self._tallies.setdefault(name, CheckpointTally(name, every))
         tally.every = max(every, _SHORTEST_PERIOD)
-        self._waits[name] = OpenWait(t, t)
+        self._waits[name] = OpenWait.begin(t)
 
     def _missed_wait(self, t: float, name: str, when: str, goes_on: bool) -> CheckpointVisit:
         deadlines, wait = self._reckon(name, self._waits[name], t)
         tally, missed = self._tallies[name], max(deadlines - goes_on, 0)
         was_visited = tally.done or tally.late or wait.since < 0
         reason = f"overdue {when}" if was_visited else "never visited"
-        excused = self._excused(name, wait.since, t)
-        return CheckpointVisit(t, None, name, "missed", t - wait.since, reason, missed, 0, excused)
+        waited, excused = t - wait.since, wait.excused
+        return CheckpointVisit(t, None, name, "missed", waited, reason, missed, 0, excused)
 
     def _reckon(self, name: str, wait: OpenWait, t: float) -> tuple[int, OpenWait]:
         """How many deadlines have passed and are not yet counted, and the wait as it stands.
@@ -214,9 +226,9 @@ class CheckpointJudge:
         A checkpoint has a whole period from each opening. But a visit that would have been due
         before a closing is still due by then.
         """
-        every, (_, due_from, first, _) = self._tallies[name].every, wait
-        deadlines, excused = int(first is not None), self._calendar.excused(name, due_from, t)
-        for opens, closes in gaps_between(excused, due_from, t):
+        every, due_from, first = self._tallies[name].every, wait.due_from, wait.overdue_since
+        deadlines, excused = int(first is not None), self._calendar.excused(name, wait.opened, t)
+        for opens, closes in gaps_between(excused, wait.opened, t):
             start = max(due_from, opens)
             if closes == t:
                 passed = math.ceil(round(t - start, 3) / every) - 1
@@ -225,7 +237,12 @@ class CheckpointJudge:
             if passed > 0:
                 first = min(start + every, closes) if first is None else first
                 deadlines, due_from = deadlines + passed, min(start + passed * every, closes)
-        return deadlines, wait._replace(due_from=due_from, overdue_since=first)
+        return deadlines, wait._replace(
+            due_from=due_from,
+            opened=excused[-1].end if excused else wait.opened,
+            overdue_since=first,
+            excused=wait.excused + seconds_in(excused),
+        )
 
     def _excused(self, name: str, start: float, end: float) -> float:
         return seconds_in(self._calendar.excused(name, start, end))

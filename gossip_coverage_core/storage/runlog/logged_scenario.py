@@ -36,7 +36,7 @@ class LoggedCheckpoint(NamedTuple):
 
 class LoggedZone(NamedTuple):
     polygon: Corners
-    closed: Hours
+    closed: Hours | None
 
 
 class LoggedPriority(NamedTuple):
@@ -61,7 +61,6 @@ class LoggedScenario:
     docks: tuple[LoggedDock, ...]
     checkpoints: Mapping[str, LoggedCheckpoint]
     zones: Mapping[str, LoggedZone]
-    """Those that have hours."""
     working_hours: Hours | None
     priorities: tuple[LoggedPriority, ...]
     recurring: tuple[LoggedRecurrence, ...]
@@ -108,7 +107,7 @@ class LoggedScenario:
                 for each in values.get("checkpoints", ())
             },
             zones={
-                str(each["name"]): LoggedZone(corners(each["polygon"]), hours(each["closed"]))
+                str(each["name"]): LoggedZone(corners(each["polygon"]), any_hours(each["closed"]))
                 for each in values.get("zones", ())
             },
             working_hours=any_hours(values.get("working_hours")),
@@ -140,8 +139,8 @@ def scenario_values(
             for c in (() if scenario.rule == "lloyd" else scenario.checkpoints)
         ],
         "zones": [
-            {"name": name, "polygon": scenario.zones[name], "closed": _texts(hours)}
-            for name, hours in scenario.zone_hours.items()
+            {"name": name, "polygon": polygon, "closed": _texts(scenario.zone_hours.get(name))}
+            for name, polygon in scenario.zones.items()
         ],
         "working_hours": _texts(scenario.working_hours),
         "priorities": [
@@ -180,7 +179,7 @@ def _positive(speed: Any) -> float:
 
 
 def _texts(schedule: Hours | Timetable | None) -> list[str] | None:
-    return schedule and [str(span) for span in schedule.spans]
+    return [str(span) for span in schedule.spans] if schedule else None
 
 
 def _when(task: Mapping[str, Any]) -> str:

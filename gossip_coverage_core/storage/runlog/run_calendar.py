@@ -1,28 +1,28 @@
 """Which scenario held when in a run, and what its schedules made of that time.
 
-It goes by the scenario and the true date, so no robot can excuse itself. Times are the run's
-seconds.
+It goes by the scenario, the true date and operators' orders, so no robot can excuse itself.
+Times are the run's seconds.
 """
 
 import bisect
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator
-from functools import lru_cache
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...graphs.graph import Graph
-from ...graphs.open_floor import NO_SIDE
+from ...scenario.excuses import shut_off_by
 from ...scenario.hours import LAST_DATE, Hours, Window
-from ...site.areas import floor_outside
-from ...support.arrays import Corners, Mask, Vertices
-from .logged_scenario import LoggedScenario
+from ...support.arrays import Corners, Vertices
+from .logged_scenario import LoggedScenario, corners
 
 _INSTANT = 1e-3  # s
 _CLOCKS_AGREE = 1.0  # s
 _LOOK_AHEAD = 86400.0  # s
+
+ZoneClosing = tuple[Corners, Window]
 
 
 class Period(NamedTuple):
@@ -44,6 +44,12 @@ class Period(NamedTuple):
     def outside(self, hours: Hours | None, start: float, end: float) -> list[Window]:
         return gaps_between(self.inside(hours, start, end), start, end)
 
+    def closings(self, start: float, end: float) -> Iterator[ZoneClosing]:
+        """Of zones, by their hours."""
+        for polygon, hours in self.scenario.zones.values():
+            if hours and self.date is not None:
+                yield from ((polygon, window) for window in self.inside(hours, start, end))
+
 
 class RunCalendar:
     def __init__(self, graph: Graph, scenario: LoggedScenario, date: float | None) -> None:
@@ -52,6 +58,7 @@ class RunCalendar:
         """The first also stands for the time before the run."""
         self.scenario = scenario
         """The latest."""
+        self._orders: dict[Corners, list[Window]] = {}
         self._stretch = Window(0.0, 0.0)
         """In which the fleet was all on duty, or all off, when `worked` was last asked."""
         self._worked_before, self._on_duty = 0.0, True
@@ -66,6 +73,21 @@ class RunCalendar:
             return False
         self._begin(Period(t, self.scenario, date))
         return True
+
+    def follow_closures(self, t: float, closures: Iterable[Mapping[str, Any]]) -> None:
+        """Takes those of a `closures` notice, for the zones that operators have closed."""
+        areas = (each for each in closures if each.get("polygon") and not each.get("zone"))
+        closed = {corners(each["polygon"]) for each in areas}
+        for polygon in closed | self._orders.keys():
+            windows = self._orders.setdefault(polygon, [])
+            was_closed = bool(windows) and windows[-1].end == math.inf
+            if polygon in closed and not was_closed:
+                windows.append(Window(t, math.inf))
+            elif was_closed and polygon not in closed:
+                windows[-1] = Window(windows[-1].start, t)
+
+    def forget_past_closures(self) -> None:
+        self._orders = {area: w[-1:] for area, w in self._orders.items() if w[-1].end == math.inf}
 
     def at(self, t: float) -> LoggedScenario:
         return self.periods[self._index(t)].scenario
@@ -89,7 +111,7 @@ class RunCalendar:
         return bool(self.off_duty(t, t + _INSTANT))
 
     def excused(self, checkpoint: str, start: float, end: float) -> list[Window]:
-        """Outside working hours or its own, and while zones' hours shut it off."""
+        """Outside working hours or its own, and while closed zones shut it off."""
 
         def find(period: Period, a: float, b: float) -> Iterator[Window]:
             if point := period.scenario.checkpoints.get(checkpoint):
@@ -104,10 +126,10 @@ class RunCalendar:
 
     def shut_off(self, t: float) -> Vertices:
         """What zones' hours close or cut off then."""
-        period, date = self.periods[self._index(t)], self.date(t)
-        zones = period.scenario.zones.values() if date is not None else ()
-        closed = frozenset(z.polygon for z in zones if period.inside(z.closed, t, t + _INSTANT))
-        return np.flatnonzero(_shut_off_by(self._graph, closed) if closed else ()).astype(np.int32)
+        closed = frozenset(
+            zone for zone, _ in self.periods[self._index(t)].closings(t, t + _INSTANT)
+        )
+        return np.flatnonzero(shut_off_by(self._graph, closed) if closed else ()).astype(np.int32)
 
     def windows(
         self, find: Callable[[Period, float, float], Iterable[Window]], start: float, end: float
@@ -141,14 +163,18 @@ class RunCalendar:
         self._worked_before = worked + bounds[index] - since - seconds_in(rests[: index // 2])
 
     def _shut_off(self, period: Period, vertex: int, start: float, end: float) -> Iterator[Window]:
-        zones = period.scenario.zones.values() if period.date is not None else ()
-        closings = [(z.polygon, w) for z in zones for w in period.inside(z.closed, start, end)]
+        closings = [*period.closings(start, end), *self._ordered(period, start, end)]
+        changes = [(t, t == w.start, polygon) for polygon, w in closings if w[0] < w[1] for t in w]
         closed: list[Corners] = []
-        changes = [(t, t == w.start, polygon) for polygon, w in closings for t in w if w[0] < w[1]]
         for (t, closes, polygon), (later, *_) in itertools.pairwise(sorted(changes)):
             (closed.append if closes else closed.remove)(polygon)
-            if closed and t < later and _shut_off_by(self._graph, frozenset(closed))[vertex]:
+            if closed and t < later and shut_off_by(self._graph, frozenset(closed))[vertex]:
                 yield Window(t, later)
+
+    def _ordered(self, period: Period, start: float, end: float) -> Iterator[ZoneClosing]:
+        for polygon in {zone.polygon for zone in period.scenario.zones.values()}:
+            for since, until in self._orders.get(polygon, ()):
+                yield polygon, Window(max(since, start), min(until, end))
 
 
 def gaps_between(windows: Iterable[Window], start: float, end: float) -> list[Window]:
@@ -163,11 +189,3 @@ def gaps_between(windows: Iterable[Window], start: float, end: float) -> list[Wi
 
 def seconds_in(windows: Iterable[Window]) -> float:
     return sum((end - start for start, end in windows), 0.0)
-
-
-@lru_cache(64)
-def _shut_off_by(graph: Graph, zones: frozenset[Corners]) -> Mask:
-    """All but the largest part of the floor that they leave open."""
-    sides = floor_outside(graph, zones).sides
-    outside: Mask = sides != np.bincount(sides[sides != NO_SIDE], minlength=1).argmax()
-    return outside

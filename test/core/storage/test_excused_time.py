@@ -30,13 +30,17 @@ NIGHTS = {
 
 @pytest.fixture
 def judged(tmp_path):
-    """Times are hours from 21:00. An event is one with a status, or with a new scenario."""
+    """Times are hours from 21:00. An event is one with a status, closed areas or a new scenario."""
 
     def judge(*events, end, starts_at="2027-01-04T21:00", **keys):
         scenario = dated_corridor(starts_at, **{"checkpoints": (GAUGE,), **keys})
         with RunLogWriter(tmp_path / "run.jsonl", scenario, "simulate") as log:
             for t, what in events:
-                if isinstance(what, str):
+                if isinstance(what, list):
+                    closures = [{"by": "ada", "since": 0, "polygon": polygon} for polygon in what]
+                    values = {"vertices": [], "edges": [], "closures": closures}
+                    log.notice(t * HOUR, None, "closures", values)
+                elif isinstance(what, str):
                     values = {"name": "gauge", "status": what, "waited": 1, "reason": ""}
                     log.notice(t * HOUR, 0, "checkpoint", values)
                 else:
@@ -63,6 +67,11 @@ def test_the_night_is_excused_and_the_morning_is_not(judged, night):
     assert tally.longest_wait == pytest.approx(1.4 * HOUR)
     assert counts(judged((0.5, "done"), (10.5, "done"), end=11, **night)) == {"done": 1, "late": 1}
     assert counts(judged((0.5, "done"), end=10.1, **night)) == {"done": 1, "missed": 1}
+
+
+@pytest.mark.parametrize(("zones", "missed"), [({"ward": WARD}, 1), ({}, 6)])
+def test_an_operator_excuses_only_what_lies_in_a_named_zone(judged, zones, missed):
+    assert counts(judged((0.5, [WARD]), (5, []), end=6.5, zones=zones)) == {"missed": missed}
 
 
 def test_a_zone_excuses_nothing_on_the_open_floor(judged):

@@ -41,6 +41,9 @@ class Scheduler:
         self._time_to_rejoin = self._crossing if contact.needs_driving else self.handover
         self.reservation = _UNRESERVED
         self.docks = {dock_key(dock): dock for dock in memory.scenario.docks}
+        self._most_away = len(self.docks) + 1
+        if memory.scenario.working_hours:  # All start the day full, and would run down together.
+            self._most_away = min(self._most_away, max(len(memory.scenario.robots) - 1, 1))
         self.allowed = {
             key: dock
             for key, dock in self.docks.items()
@@ -96,7 +99,7 @@ class Scheduler:
             own={key for key, dock in docks.items() if dock.robot},
             changeover=self.changeover,
             absence=(self.handover + self._crossing) / 2,
-            most_away=len(docks) + 1,
+            most_away=self._most_away,
         )
 
     def review(self, search: SlotSearch) -> None:

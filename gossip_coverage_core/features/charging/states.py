@@ -45,6 +45,7 @@ class ChargingStates:
         assert robot.battery
         self._empty = robot.battery.empty
         self._memory = memory
+        self._contact = contact
         self._reservations = reservations
         self._since = memory.clock.now
         self._barred_since: float | None = None
@@ -194,12 +195,20 @@ class ChargingStates:
         elif self.state != "undocking":
             self._make_for_a_dock(search)
         self._notice(now)
-        is_full = self.state == "charging" and level >= FULL
-        self._is_idle = self._rests and (is_full or self.state == "working")
+        self._keep_quiet(search)
+
+    def _keep_quiet(self, search: SlotSearch) -> None:
+        """At rest. But on a network nobody pings a robot with no floor, to say that it waits."""
+        is_docked = self._rests and self.state == "charging"
+        must_listen = is_docked and not (self._contact.needs_driving or self._territory_size)
+        is_full = is_docked and search.level >= FULL
+        self._is_idle = is_full or (self._rests and self.state == "working")
         self.estimate.is_idle = self._rests
+        if must_listen:
+            self._contact.spread_news(search.now)
         if self._is_idle:
-            pause = _PAUSE_WHILE_IDLE * self.scheduler.changeover
-            self._memory.alarms.set(now + pause, self._review)
+            pause = (1.0 if must_listen else _PAUSE_WHILE_IDLE) * self.scheduler.changeover
+            self._memory.alarms.set(search.now + pause, self._review)
 
     def _begin_or_end_rest(self, search: SlotSearch) -> None:
         """In the morning, a robot that can work leaves its queue, and its dock if it has floor."""
@@ -228,8 +237,8 @@ class ChargingStates:
 
     def _work(self, search: SlotSearch) -> None:
         now, scheduler = search.now, self.scheduler
-        must_hurry = not self._memory.paused and would_be_stranded(self._memory, scheduler, search)
-        if must_hurry or (self.asked and search.drives):
+        must_go = not self._memory.paused and would_be_stranded(self._memory, scheduler, search)
+        if must_go or (self.asked and search.drives):
             slot = search.soonest(list(scheduler.others(now).values()))
             scheduler.reserve_slot(Phase.LEAVING, search, slot)
         elif self._off_duty.applies:
@@ -245,7 +254,7 @@ class ChargingStates:
             scheduler.write(Phase.LEAVING)
         self._was_sent, self.asked = self.asked, False
         self._approach, self._barred_since = Approach(), None
-        self._enter(now, "driving" if must_hurry else "handing over")
+        self._enter(now, "handing over")
         self._make_for_a_dock(search)
 
     def _is_time_to_go(self, search: SlotSearch) -> bool:
@@ -270,6 +279,7 @@ class ChargingStates:
         if self.state == "handing over":
             in_time = now < self._since + _TRIES_TO_HAND_OVER * scheduler.handover
             in_time &= search.level > search.reserve * RUNNING_OUT
+            in_time &= not would_be_stranded(self._memory, scheduler, search)
             if not (self._has_floor_to_give and in_time):
                 self._enter(now, "driving")
         if self.state == "queueing":

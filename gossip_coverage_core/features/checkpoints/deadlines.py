@@ -10,6 +10,8 @@ from ...scenario.hours import Window
 from .last_visits import LastVisits
 
 _ALWAYS, _NEVER = Window(-math.inf, math.inf), Window(math.inf, math.inf)
+_EARLIEST, _SOONEST = 0.8, 0.25
+"""Of a period: before a closing, and after the visit before."""
 _LOOK_BACK = 7 * 86400.0  # s
 
 
@@ -63,12 +65,15 @@ class Deadlines:
         return max(last, self._window(point).start, opened) + point.every
 
     def aim(self, point: Checkpoint) -> float:
-        """Robots keep out of a zone for a while before it closes, so the last visit comes early."""
+        """Robots keep out of a zone for a while before it closes, so the last visit comes early.
+
+        But one that comes over a period before the closing would not be the last.
+        """
         last, end = self._last_visits.last(point).time, self._window(point).end
         if last + point.every > end or not self._memory.scenario.zone_hours:
             return last + point.every
-        before_closing = max(end - self._clearing_time, last + point.every / 2)
-        return min(last + point.every, before_closing)
+        early = min(self._clearing_time, _EARLIEST * point.every)
+        return min(last + point.every, max(end - early, last + _SOONEST * point.every))
 
     def _window(self, point: Checkpoint) -> Window:
         """In which visits are owed: the present one, or else the next."""

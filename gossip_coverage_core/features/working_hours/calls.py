@@ -35,6 +35,9 @@ class CallAtRestingPlaces(Duty):
 
     def trip(self, now: float, here: int) -> Trip | None:
         destinations, last = self._destinations, self._destinations.last_trip
+        can_wait = all(absence.can_wait for absence in self._memory.absences)
+        if self._memory.leaving and not (can_wait and destinations.territory.size):
+            return None
         if last and last.is_search and self._memory.ask.has_work_waiting(now):
             return None
         for peer in destinations.silence.overdue(now):

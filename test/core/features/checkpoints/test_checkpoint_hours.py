@@ -67,11 +67,12 @@ def test_a_checkpoint_is_excused_and_then_served_at_once(point, settings, tmp_pa
     assert [result.checkpoints[status] for status in ("late", "missed", "failed")] == [0, 0, 0]
 
 
-def test_a_visit_that_falls_due_just_before_a_closing_is_made_early(tmp_path):
-    point = replace(BED, every=CLOSES - 5)
+@pytest.mark.parametrize("every", [130.0, 200.0, CLOSES - 5])
+def test_a_visit_that_falls_due_just_before_a_closing_is_made_early(every, tmp_path):
+    point = replace(BED, every=every)
     settings = {"working_hours": None, "closed": {"ward": "18:00-19:00"}, "duration": CLOSES + 60}
     _, log = logged_run(site(robots=1, checkpoints=(point,), **settings)[0], tmp_path)
-    assert [visit.values["status"] for visit in visits(log, "bed")] == ["done"]
+    assert {visit.status for visit in log.checkpoint_visits} == {"done"}
 
 
 def test_a_zone_that_an_operator_closes_excuses_it_and_it_comes_first_afterwards():

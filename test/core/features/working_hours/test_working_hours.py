@@ -18,7 +18,15 @@ from gossip_coverage_core.features.tasks import Task, TaskHeard, TaskReport
 from gossip_coverage_core.features.timekeeping import DateRead
 from gossip_coverage_core.features.working_hours import RestStatus, WorkingHoursFeature
 from gossip_coverage_core.graphs import paths
-from gossip_coverage_core.scenario import Battery, DockFailure, Faults, Outage, Tasks
+from gossip_coverage_core.scenario import (
+    Battery,
+    Blockage,
+    DockFailure,
+    Faults,
+    Leave,
+    Outage,
+    Tasks,
+)
 from gossip_coverage_core.scenario.faults import WrongClock
 from gossip_coverage_core.simulator import simulate
 from gossip_coverage_core.site.areas import area_of
@@ -90,6 +98,36 @@ def test_with_docks_enough_each_robot_stays_on_one(network, tmp_path):
 def test_no_battery_runs_flat_in_a_night_with_faults(faults):
     result = simulate(short_night(robots=3, battery=BATTERY, faults=faults)[0])
     assert (result.flat_batteries, result.takeovers) == (0, 0)
+
+
+def test_a_dock_that_was_blocked_for_a_while_at_night_is_used_again():
+    before_the_dock = ((-0.3, 0.3), (0.9, 0.3), (0.9, 0.9), (-0.3, 0.9))
+    faults = Faults(blockages=(Blockage(before_the_dock, EVENING, 600.0),))
+    scenario, _ = short_night(robots=1, battery=BATTERY, faults=faults)
+    assert simulate(replace(scenario, docks=scenario.docks[:1])).flat_batteries == 0
+
+
+def test_a_robot_that_has_left_the_fleet_makes_room_on_its_dock(tmp_path):
+    faults = Faults(leaves=(Leave("robot0", 0.0), Leave("robot1", 0.0)))
+    scenario, _ = short_night(robots=3, battery=BATTERY, network=True, faults=faults)
+    result, log = logged_run(replace(scenario, docks=scenario.docks[:1]), tmp_path)
+    assert (result.flat_batteries, notices(log, "dock")) == (0, [])
+
+
+def test_robots_that_start_the_day_full_do_not_all_charge_at_once(tmp_path):
+    scenario, _ = site("08:00", robots=2, battery=BATTERY, duration=3 * HOUR)
+    result, log = logged_run(scenario, tmp_path)
+    spells = {0: [], 1: []}
+    for notice in notices(log, "shift"):
+        spells[notice.robot].append(notice.values["state"] == "charging")
+        assert not all(states and states[-1] for states in spells.values())
+    assert result.charges >= 2
+
+
+def test_a_robot_with_no_floor_still_inherits_from_the_dead():
+    faults = Faults(leaves=(Leave("robot0", 0.0, 600.0),), outages=(Outage("robot1", 500.0),))
+    result = simulate(site("09:00", robots=2, faults=faults, time_limit=HOUR)[0])
+    assert (result.converged, result.takeovers) == (True, 1)
 
 
 @pytest.mark.parametrize("working_hours", [SHORT_NIGHT, None])

@@ -4,7 +4,6 @@ import logging
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import compress
 
 import numpy as np
@@ -12,9 +11,8 @@ import numpy as np
 from ..graphs import paths
 from ..graphs.bypass import bypass
 from ..scenario import Checkpoint, Dock, Scenario
-from ..scenario.excuses import closed_by_hours, is_owed
-from ..scenario.hours import Hours, Window, date_in_words
-from ..site.areas import floor_outside
+from ..scenario.excuses import is_owed
+from ..scenario.hours import Hours
 
 log = logging.getLogger(__name__)
 
@@ -24,8 +22,6 @@ _ROBOT_USE = 0.8
 """The share of its time that a robot can give to checkpoints, and still meet its neighbours."""
 _SECONDS_AT_A_CHECKPOINT = 5.0
 _NAMES_SHOWN = 5
-_SHARE_OF_A_RUNTIME_TO_SPARE = 0.1
-"""A robot that is about to charge can wait this long for its dock to open."""
 _TIMES_OF_DAY_CHECKED = 4
 _WEEK = 7 * 86400.0
 
@@ -54,30 +50,6 @@ def _check_docks(scenario: Scenario) -> None:
             "dock%s and has %d, as %.1f robots must be charging on average",
             *(needed, "s" * (needed > 1), shared, load),
         )
-    elif scenario.zone_hours:
-        _check_closed_docks(replace(scenario, docks=tuple(set(scenario.docks) - set(blocked))))
-
-
-def _check_closed_docks(scenario: Scenario) -> None:
-    """Robots that rest draw power too, so they need their docks all night."""
-    runtime = min((r.battery.runtime for r in scenario.robots if r.battery), default=math.inf)
-    short_since = math.inf
-    for start, end in _stretches(scenario, list(scenario.zone_hours.values())):
-        closed = floor_outside(scenario.graph, closed_by_hours(scenario, start)).closed_vertices
-        docks = tuple(dock for dock in scenario.docks if dock.vertex not in closed)
-        _, needed = docks_needed(replace(scenario, docks=docks))
-        is_short = sum(dock.robot is None for dock in docks) < needed
-        short_since = min(short_since, start) if is_short else math.inf
-        if end - short_since > _SHARE_OF_A_RUNTIME_TO_SPARE * runtime:
-            assert scenario.time_zone
-            names = sorted(dock.name for dock in scenario.docks if dock not in docks)
-            log.warning(
-                "zones that close by their hours hold the dock%s %s, as on %s, and batteries may "
-                "then run flat: put docks outside those zones",
-                *("s" * (len(names) > 1), _some(names)),
-                date_in_words(short_since, scenario.time_zone, short_since),
-            )
-            return
 
 
 def _check_ways(scenario: Scenario) -> list[Dock]:
@@ -113,7 +85,7 @@ def _check_checkpoints(scenario: Scenario) -> None:
     """Only those that are owed at the same time compete for the robots."""
     points = scenario.checkpoints
     schedules = [scenario.working_hours, *scenario.zone_hours.values(), *{p.hours for p in points}]
-    dates = [start for start, _ in _stretches(scenario, [hours for hours in schedules if hours])]
+    dates = _changes_in_a_week(scenario.start_date or 0.0, [each for each in schedules if each])
     groups = {tuple(point for point in points if is_owed(scenario, point, date)) for date in dates}
     ever = set[Checkpoint]().union(*groups)
     if never := [point.name for point in points if point not in ever]:
@@ -168,13 +140,12 @@ def _visits_a_second(checkpoints: Sequence[Checkpoint]) -> tuple[float, list[str
     return sum(1 / each.every for each in checkpoints), [each.name for each in checkpoints]
 
 
-def _stretches(scenario: Scenario, schedules: Sequence[Hours]) -> Iterator[Window]:
-    """Of a week, in each of which none of these hours begins or ends."""
-    first = start = scenario.start_date or 0.0
-    while start < first + _WEEK:
-        end = min((hours.next_change(start) for hours in schedules), default=math.inf)
-        yield Window(start, end)
-        start = end
+def _changes_in_a_week(first: float, schedules: Sequence[Hours]) -> Iterator[float]:
+    """The first date, and each after it at which any of these hours begin or end."""
+    date = first
+    while date < first + _WEEK:
+        yield date
+        date = min((hours.next_change(date) for hours in schedules), default=math.inf)
 
 
 def _some(names: Sequence[str]) -> str:

@@ -1,10 +1,13 @@
-"""Gets a robot to the docks' side of a zone before its hours close that zone."""
+"""Gets a robot to its docks before a zone's hours cut them off from most of the floor.
+
+Robots leave any smaller part that has no dock anyway, as they leave the zone.
+"""
 
 import math
 
 from ...agent.clearing import longest_clearing_time
 from ...agent.memory import Memory
-from ...scenario.excuses import closed_by_hours
+from ...scenario.excuses import closed_by_hours, shut_off_by
 from ...site.areas import floor_outside
 from .scheduler import Scheduler
 from .slots import SlotSearch
@@ -28,7 +31,10 @@ def would_be_stranded(memory: Memory, scheduler: Scheduler, search: SlotSearch) 
 
     def is_cut_off(date: float) -> bool:
         """Not where the docks themselves are closed, as there is then no better side."""
-        floor = floor_outside(scenario.graph, closed_by_hours(scenario, date))
+        closed = closed_by_hours(scenario, date)
+        if not shut_off_by(scenario.graph, closed)[docks].all():
+            return False
+        floor = floor_outside(scenario.graph, closed)
         with_docks = floor.reachable(docks)
         way_out = floor.way_out(here, floor.whole) if here in floor.closed_vertices else [here]
         return bool(way_out is not None and with_docks.any() and not with_docks[way_out[-1]])

@@ -12,7 +12,7 @@ from gossip_coverage_core.agent import events
 from gossip_coverage_core.features.closures import ClosureOrder
 from gossip_coverage_core.features.timekeeping import DateRead
 from gossip_coverage_core.inputs.capacity import check_capacity
-from gossip_coverage_core.scenario import Battery, Checkpoint
+from gossip_coverage_core.scenario import Checkpoint
 from gossip_coverage_core.scenario.excuses import owed_windows
 
 _, AT = site()
@@ -144,9 +144,3 @@ def test_loading_warns_by_the_hours(caplog):
     in_turn = replace(bed, hours=mornings), replace(hall, hours=mornings)
     assert not warnings(*in_turn, replace(twin, hours=afternoons))
     assert "ever owed to the checkpoints bed:" in warnings(replace(BED, hours=hours("20:00-22:00")))
-    around_the_docks = {"hall": ((-1.0, -1.0), (1.0, -1.0), (1.0, 6.0), (-1.0, 6.0))}
-    settings = {"battery": Battery(7200.0, 2400.0), "zones": around_the_docks}
-    assert "hold the docks A, B, as on Mon 22:00" in warnings(
-        closed={"hall": "22:00-06:00"}, **settings
-    )
-    assert not warnings(closed={"hall": "22:00-22:05"}, **settings)

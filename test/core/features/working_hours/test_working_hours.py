@@ -21,6 +21,7 @@ from gossip_coverage_core.graphs import paths
 from gossip_coverage_core.scenario import (
     Battery,
     Blockage,
+    Dock,
     DockFailure,
     Faults,
     Leave,
@@ -70,12 +71,12 @@ def test_robots_rest_at_night_and_go_on_with_the_same_floor(network, tmp_path):
 
 @on_either_radio
 def test_more_robots_than_docks_last_a_night_and_start_the_day_well_charged(network, tmp_path):
-    scenario, _ = site(battery=BATTERY, network=network, duration=EVENING + 14.2 * HOUR)
+    scenario, _ = short_night(battery=BATTERY, network=network)
     result, log = logged_run(scenario, tmp_path)
     assert (result.flat_batteries, result.takeovers, notices(log, "dock")) == (0, 0, [])
-    at_dawn = last_before(log, "shift", EVENING + 14 * HOUR).values()
+    at_dawn = last_before(log, "shift", MORNING).values()
     assert min(each["level"] for each in at_dawn) > 0.7
-    assert claims_at(log, EVENING + 60) == claims_at(log, EVENING + 14 * HOUR)
+    assert claims_at(log, EVENING + 60) == claims_at(log, MORNING)
 
 
 @on_either_radio
@@ -130,11 +131,13 @@ def test_a_robot_with_no_floor_still_inherits_from_the_dead():
     assert (result.converged, result.takeovers) == (True, 1)
 
 
-@pytest.mark.parametrize("working_hours", [SHORT_NIGHT, None])
-def test_a_robot_is_on_the_side_of_the_docks_when_a_zone_closes(working_hours):
-    closed = {"lobby": "18:00-22:00"}
-    scenario, _ = short_night(battery=BATTERY, closed=closed, working_hours=working_hours)
-    assert simulate(scenario).flat_batteries == 0
+@pytest.mark.parametrize("working_hours", [SHORT_NIGHT, None], ids=["at rest", "at work"])
+@pytest.mark.parametrize("mark", "Bx", ids=["dock in the hall", "dock in the ward"])
+def test_a_robot_is_on_the_side_of_the_docks_when_a_zone_closes(working_hours, mark):
+    settings = {"closed": {"lobby": "18:00-20:00"}, "working_hours": working_hours}
+    scenario, at = site(robots=2, battery=BATTERY, duration=EVENING + 2 * HOUR, **settings)
+    dock = Dock("home", at[mark], (*scenario.graph.xy[at[mark]], 0.0))
+    assert simulate(replace(scenario, docks=(dock,))).flat_batteries == 0
 
 
 @on_either_radio

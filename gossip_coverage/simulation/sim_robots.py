@@ -38,8 +38,8 @@ _WAIT_FOR_DISCOVERY = 0.25  # for each robot
 
 class SimulatedRobot:
     def __init__(self, node: Node, name: str, body: DifferentialDrive) -> None:
-        self._node, self.body = node, body
-        self._poses = node.create_publisher(PoseStamped, topics.sim_pose(name), LATCHED)
+        self._node, self._topic, self.body = node, topics.sim_pose(name), body
+        self._poses = node.create_publisher(PoseStamped, self._topic, LATCHED)
         self._poses.publish(pose_message(body.pose))
         self._paths = node.create_subscription(Path, topics.sim_path(name), self._on_path, LATCHED)
 
@@ -49,7 +49,7 @@ class SimulatedRobot:
 
     @property
     def has_twin(self) -> bool:
-        return bool(self._node.count_publishers(self._poses.topic_name) > 1)
+        return bool(self._node.count_publishers(self._topic) > 1)
 
     def close(self) -> None:
         self._node.destroy_publisher(self._poses)

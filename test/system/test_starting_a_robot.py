@@ -18,9 +18,10 @@ from launched_fleet import (
 from stock_nav2 import stock_file
 from systemd_unit import unit_command
 
-from gossip_coverage.bringup.fleet import saved
+from gossip_coverage.bringup.fleet import fleet_nodes, saved
 from gossip_coverage.bringup.loopback import private_domain
 from gossip_coverage.bringup.nav2_parameters import simulated_nav2
+from gossip_coverage.bringup.supervisor import node_command
 from gossip_coverage.simulation.worlds import World, write_lidar_map
 from gossip_coverage_core.inputs import load_scenario
 
@@ -88,3 +89,21 @@ def test_only_the_launch_arguments_that_are_given_overrule_the_scenario(tmp_path
     passed = section["ros__parameters"]
     assert given.items() <= passed.items()
     assert not passed.keys() & {"map_frame", "base_frame", "tf_topic", "battery_topic"}
+
+
+def test_a_new_robot_is_launched_with_the_map_the_key_and_its_name(tmp_path):
+    require(*NAV2)
+    from gossip_coverage.ros.watcher import Watcher
+
+    (key := tmp_path / "fleet.key").write_text("the key of the fleet under test")
+    keys = {"link": "direct", "key_file": str(key), "cell_size": 0.8, "ros": {"base_frame": "hub"}}
+    scenario = saved(load_scenario("square", robots=1, **keys), tmp_path)
+    joining = {"scenario": scenario.floor.yaml_path, "key_file": key, "link": "direct"}
+    command = launch_command("robot", robot="robot1", **joining)
+    _, member = fleet_nodes(scenario, navigator="nav2", use_sim_time=False)
+    with private_domain(), Watcher() as watcher, Started(command, tmp_path / "robot.log") as launch:
+        judge = Judge(watcher, scenario, [launch])
+        judge.wait_until(lambda: "is waiting" in launch.log.read_text(), 120, "waiting")
+        with Started(node_command(member), tmp_path / "member.log"):
+            problem = judge.wait_until(lambda: judge.problems().get("robot1"), 120, "joining")
+    assert "no transform from map to hub" in problem

@@ -80,3 +80,14 @@ def test_only_a_controller_that_is_ours_gets_the_new_speeds(make_rig, caplog, se
     values = [each.value for each in rig.controller.get_parameters(speeds)]
     assert values == ([0.2, 0.5] if set_speeds else [0.4, 0.4])
     assert ("its Nav2 keeps its own" in caplog.text) != set_speeds
+
+
+@pytest.mark.parametrize("charges", [True, False])
+def test_a_robot_that_wakes_on_a_charger_undocks_though_no_dock_is_listed(make_rig, charges):
+    rig, calls = make_rig(dock_service="dock", undock_service="undock"), []
+    undock = lambda *_: calls.append("undock") or Trigger.Response(success=True)  # noqa: E731
+    rig.node.create_service(Trigger, "undock", undock)
+    if charges:
+        rig.navigator.note_charger()  # It has no pose yet.
+    rig.drives()
+    assert calls == ["undock"] * charges

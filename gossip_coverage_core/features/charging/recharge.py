@@ -22,6 +22,8 @@ class Recharge(Duty):
 
     def trip(self, now: float, here: int) -> Trip | None:
         state, *_ = self._served = self._wanted
+        if self._memory.ask.rests_until() is not None and self._states.estimate.level(now) is None:
+            return Trip("starting", None, math.inf)  # Its first reading may show it on a dock.
         if state in ("working", "handing over"):  # `LeaveFleet` does the handing over.
             return None
         if state == "charging":

@@ -244,6 +244,32 @@ def test_a_resting_robot_leaves_an_area_that_an_operator_closes():
     assert bench.agents[0].status.purpose == "off duty"
 
 
+def test_a_robot_that_starts_on_a_dock_at_night_stays_there_even_if_full():
+    scenario, at = site(robots=1, battery=BATTERY)
+    bench = Bench(replace(scenario, robots=(replace(scenario.robots[0], start=at["B"]),)))
+    bench.tell(0, DateRead(date("20:00"), synchronised=True))
+    for _ in range(20):
+        bench.wait(10.0)
+        bench.tell(0, BatteryReading(1.0, True))
+    assert bench.agents[0].status.of(ChargingFeature)[:3] == ("charging", 1.0, "B")
+    assert not bench.actions(0, events.Drive)
+
+
+def test_a_full_robot_stays_on_a_charger_that_has_stopped_until_it_runs_down():
+    bench = told("20:00", battery=BATTERY)
+    bench.tell(0, BatteryReading(0.97, False))
+    while not bench.finish_drive(0).dock:
+        pass
+    bench.tell(0, BatteryReading(0.97, True))
+    for percent in range(97, 55, -1):
+        bench.tell(0, BatteryReading(percent / 100, False))
+        bench.wait(50.0)
+        if bench.agents[0].status.of(ChargingFeature).state != "charging":
+            break
+    assert 60 < percent < 70
+    assert [a.values["name"] for a in bench.actions(0, events.Notice) if a.kind == "dock"] == ["A"]
+
+
 def test_a_resting_robot_obeys_pause_and_charge():
     bench = told("20:00", battery=BATTERY)
     bench.tell(0, events.Command("pause"))

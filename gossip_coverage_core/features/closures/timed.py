@@ -71,16 +71,13 @@ def timed_closures(
     offsets = [date - now for date in dates]
     openings = [order for order in orders if not order.closes]
     closures: list[TimedClosure] = []
-    stale_at = math.inf
+    undated = {} if offsets else _open_with_no_date(openings, now)
     for name, hours in scenario.zone_hours.items():
         zone = TimedClosure(scenario.zones[name], name, BY_HOURS, 0, now, math.inf)
         for offset in offsets:
             closures += _windows(zone, hours, openings, now + offset, offset, horizon)
         if not offsets:
-            ends = {each: each.start + _SECONDS_OPEN_WITH_NO_DATE for each in openings}
-            ends = {each: end for each, end in ends.items() if each.date == math.inf and end > now}
-            closures.append(zone._replace(opened=tuple(each.polygon for each in ends)))
-            stale_at = min(ends.values(), default=math.inf)
+            closures.append(zone._replace(opened=tuple(undated)))
     for order in (order for order in orders if order.closes):
         if order.date == math.inf or scenario.time_zone is None:
             spells = [(order.start, order.start + order.duration)]
@@ -94,8 +91,14 @@ def timed_closures(
             for spell in spells
         ]
     closures = [each for each in closures if each.until > now]
-    stale_at = min([stale_at, *(each.until for each in closures)])
+    stale_at = min([*undated.values(), *(each.until for each in closures)], default=math.inf)
     return [each for each in closures if each.area(scenario.graph).edges.size], stale_at
+
+
+def _open_with_no_date(openings: Sequence[DatedOrder], now: float) -> dict[Corners, float]:
+    """Until when each area is open. An opening with a date may be from any night."""
+    ends = {o.polygon: o.start + _SECONDS_OPEN_WITH_NO_DATE for o in openings if o.date == math.inf}
+    return {polygon: end for polygon, end in ends.items() if end > now}
 
 
 def _windows(

@@ -80,13 +80,18 @@ def at_work(rig, *names):
     return check
 
 
-@pytest.mark.parametrize("started", ["before", "later with the old file", "later with the new"])
-def test_it_follows_a_change(rig, started):
+@pytest.mark.parametrize(
+    ("link", "started"),
+    [("mesh", "before"), ("direct", "later with the old file"), ("direct", "later with the new")],
+)
+def test_it_follows_a_change(rig, link, started):
+    rig.link = link
     old, new = rig.scenario("ada", "bo"), rig.scenario("cy", "ada", checkpoints=[GAUGE])
     watch = Watch(rig, old) if started == "before" else None
     _, bo = rig.start(old, "ada", "bo")
+    operator = rig.operator(old)
     rig.let_pass(3)
-    rig.apply(new, old)
+    operator.offer(rig.edition(new, old), None)
     rig.start(new, "cy")
     rig.until(at_work(rig, "ada", "cy"))
     watch = watch or Watch(rig, old if "old" in started else new)

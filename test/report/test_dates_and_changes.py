@@ -123,6 +123,13 @@ def test_the_frozen_log_with_dates_opens(caplog):
     assert counts == [("gauge", 0, 1, 0, 0), ("bed", 0, 0, 0, 1)]
 
 
+def test_an_event_beyond_any_date_is_skipped(tmp_path, caplog):
+    text = (SAMPLES / "run-v1-dated.jsonl").read_text()
+    (tmp_path / "run.jsonl").write_text(text.replace('"t":60.0', '"t":1e30'))
+    assert read_run_log(tmp_path / "run.jsonl").duration == 700
+    assert "skipped 1 unreadable line" in caplog.text
+
+
 @pytest.fixture(scope="module")
 def browser():
     with chromium() as browser:

@@ -21,6 +21,8 @@ function withNote(name, note) {
   return element("span", {}, name, note ? element("div", { className: "note" }, note) : "");
 }
 
+const listingNote = ({ listed, removed }) =>
+  comingsAndGoings(listed) || (removed.length ? "removed before this log" : "");
 const placeNote = ({ places }) => comingsAndGoings(places.map(({ start, end }) => [start, end]));
 
 /** The robots listed when the change came, and all that took it up. */
@@ -40,7 +42,7 @@ function takenUp({ t, taken_up: times, changes }, seek) {
 function whatChanged({ changes, lost_to: winner }) {
   const lines = (changes ?? []).map((text) => element("li", {}, text));
   if (winner != null) {
-    const text = `Overridden by a change from ${winner || "an operator"}, made without knowing of it`;
+    const text = `Overridden by a change that ${winner || "an operator"} made without knowing of it`;
     lines.unshift(element("li", { className: "overridden" }, text));
   } else if (!lines.length) {
     lines.push(element("li", {}, changes ? "nothing in this log" : "another was in force already"));

@@ -67,11 +67,14 @@ class TimeChart {
     const steps = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600];
     if (run.dates) steps.push(...[2, 3, 6, 12].map((hours) => 3600 * hours), DAY);
     const unit = steps.at(-1);
-    const step = steps.find((s) => duration / s <= parts) ?? unit * roundStep(duration / unit, parts);
+    const step =
+      steps.find((s) => duration / s <= parts) ?? unit * roundStep(duration / unit, parts);
     this.timeAxis.replaceChildren();
     for (const [start, end] of this.shaded ? run.offDuty : []) {
       const [x, width] = [this.x(start), this.x(end) - this.x(start)];
-      this.timeAxis.append(svgNode("rect", { class: "shade", x, width, y: 4, height: this.bottom - 4 }));
+      this.timeAxis.append(
+        svgNode("rect", { class: "shade", x, width, y: 4, height: this.bottom - 4 }),
+      );
     }
     let taken = 0;
     for (const [t, text] of timeMarks(step)) {

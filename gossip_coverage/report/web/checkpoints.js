@@ -14,7 +14,8 @@ function drawCheckpoints(map, t) {
     const isExcused = within(point.excuses, Math.min(t, duration - 1e-3));
     Object.assign(map.pen, { strokeStyle: rgb(INK), lineWidth: 2 }).stroke(triangle);
     Object.assign(map.pen, { fillStyle: isExcused ? "white" : rgb(INK) }).fill(triangle);
-    if (there.length <= 12) map.addLabel(point.name, [x, y], 7, { note: isExcused ? ", excused" : "" });
+    if (there.length <= 12)
+      map.addLabel(point.name, [x, y], 7, { note: isExcused ? ", excused" : "" });
   }
 }
 

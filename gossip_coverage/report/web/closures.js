@@ -27,7 +27,8 @@ function drawClosures(map, t) {
     const points = [...corners, ...ends.flat()];
     const at = [middleOf(points)[0], highest(points.map(([, y]) => y))];
     const isNear = (label) => at.every((value, k) => Math.abs(value - label.at[k]) < LABEL_ROOM[k]);
-    if (!labels.some(isNear)) labels.push({ at, name: closureName(closure), note: ` at ${closedSince(since)}` });
+    if (!labels.some(isNear))
+      labels.push({ at, name: closureName(closure), note: ` at ${closedSince(since)}` });
   }
   labels.forEach(({ at, name, note }) => map.addLabel(name, at, 4, { colour: ALARM, note }));
 }

@@ -262,7 +262,11 @@ class MapView {
     const lost = within(robot.lost, t);
     if (lost || robot === focus || run.robots.length <= 12) {
       const charge = chargeAt(robot, t);
-      const states = { lost, removed: within(robot.removed, t), "wrong clock": within(robot.wrongClock, t) };
+      const states = {
+        lost,
+        removed: within(robot.removed, t),
+        "wrong clock": within(robot.wrongClock, t),
+      };
       const words = Object.keys(states).filter((state) => states[state]);
       const note = [charge == null ? "" : ` ${percent(charge)}`, ...words].join(", ");
       const colour = lost ? ALARM : INK;

@@ -17,7 +17,9 @@ function change(changes) {
   Object.assign(view, changes);
   find("#play").textContent = view.playing ? "Pause" : "Play";
   find("#scrub").value = view.t;
-  find("#clock").value = run.dates ? [fullDate(view.t), ...repeatedHour(view.t)].join(" ") : `${elapsed(view.t)} / ${elapsed(duration)}`;
+  find("#clock").value = run.dates
+    ? [fullDate(view.t), ...repeatedHour(view.t)].join(" ")
+    : `${elapsed(view.t)} / ${elapsed(duration)}`;
   charts.forEach((chart) => chart.update(view));
   mapView.draw(view);
 }

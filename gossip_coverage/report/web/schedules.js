@@ -3,8 +3,7 @@
 const MAX_CHECKPOINT_LANES = 16;
 
 /** Seconds of working hours from the start of the run to time t. */
-const worked = (t) =>
-  t - secondsIn(run.offDuty.map((span) => span.map((end) => Math.min(end, t))));
+const worked = (t) => t - secondsIn(run.offDuty.map((span) => span.map((end) => Math.min(end, t))));
 
 const occurrencesOf = ({ name }) => run.tasks.filter((task) => task.name === name);
 const taskMark = ({ status, closed }) =>

@@ -93,7 +93,11 @@ function shiftFigures() {
   const owned = `${number(share, 1)}% of the floor had an owner`;
   return [
     ["Lowest charge", percent(lowest), detail, flat > 0],
-    ["At work, on average", `${number(run.atWork, 1)} of ${number(fleetSize, fleetSize % 1 ? 1 : 0)}`, owned],
+    [
+      "At work, on average",
+      `${number(run.atWork, 1)} of ${number(fleetSize, fleetSize % 1 ? 1 : 0)}`,
+      owned,
+    ],
   ];
 }
 
@@ -111,7 +115,8 @@ function showShifts() {
     ["line", `charge, from 0 to 100%${powersDown ? " (dotted: where it powers down)" : ""}`],
   ]);
   const columns = {
-    Dock: (dock) => withNote(dock.name + (dock.robot ? ` (only ${dock.robot})` : ""), placeNote(dock)),
+    Dock: (dock) =>
+      withNote(dock.name + (dock.robot ? ` (only ${dock.robot})` : ""), placeNote(dock)),
     Charges: ({ charges }) => number(charges),
     "In use": ({ busy, seconds }) => percent(Math.min(1, busy / (seconds || 1))),
     "Longest queue": ({ longest_queue }) => number(longest_queue),

@@ -153,7 +153,10 @@ function showChartLegends() {
     cost != null && ["best", `central plan ${metres(cost)}`],
     bound != null && ["bound", `lower bound for ${counted(robots, "robot")} ${metres(bound)}`],
     anyIrregular && ["irregular", "claims overlap, leave gaps or are split"],
-    run.reweighted && [null, "It goes by the priorities in force. The plan is for those at the end."],
+    run.reweighted && [
+      null,
+      "It goes by the priorities in force. The plan is for those at the end.",
+    ],
     speedsDiffer && [null, "Speeds differ: the robots minimise travel time, not this distance."],
   ]);
 }
@@ -215,7 +218,7 @@ function nameCell(robot) {
 
 function showRobots(focusOn) {
   const columns = {
-    Robot: (robot) => withNote(nameCell(robot), robot.removed[0]?.[0] === 0 ? "removed before" : comingsAndGoings(robot.listed)),
+    Robot: (robot) => withNote(nameCell(robot), listingNote(robot)),
     Speed: ({ speed }) => (speed ? `${number(speed, 2)} m/s` : "–"),
     Vertices: ({ holdings }) => number(holdings.at(-1)?.size ?? 0),
     Cost: ({ holdings }) => number(holdings.at(-1)?.cost, 1),

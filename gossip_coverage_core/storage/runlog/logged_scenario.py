@@ -93,6 +93,8 @@ class LoggedScenario:
             int(each.get("id", index)): LoggedRobot(str(each["name"]), _positive(each["speed"]))
             for index, each in enumerate(values["robots"])
         }
+        if not robots:
+            raise ValueError("no robot is listed")
         return cls(
             robots=robots,
             removed={int(each["id"]): str(each["name"]) for each in values.get("removed", ())},

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...features.patrol.tours import Sight
 from ...graphs.graph import Graph
-from ...scenario.hours import local_time, time_zones
+from ...scenario.hours import LAST_DATE, local_time, time_zones
 from ...support.arrays import Vertices
 from ...support.errors import InputError
 from ...support.outputs import DAMAGE, check_format, open_text
@@ -138,6 +138,8 @@ def _add_events(log: RunLog, lines: Iterable[str]) -> int:
             event = json.loads(line)
             # A ROS clock can step back, and a replay must not.
             t = max(log.duration, finite(event["t"]))
+            if log.start and log.start.timestamp() + t > LAST_DATE:
+                raise ValueError("no clock shows that")
             _add_event(log, t, event)
             log.duration = t
         except DAMAGE:

@@ -94,7 +94,7 @@ class RunLogWriter:
         """The log turns out to have begun at this date. Only its header changes."""
         start = self.start._replace(local=local, dated=True)
         if self.path.is_file():
-            draft = self.path.with_name(f".{self.path.name}.new")
+            draft = self.path.resolve().with_name(f".{self.path.name}.new")
             with self.path.open(encoding="utf-8") as old, draft.open("w", encoding="utf-8") as new:
                 new.write(_encode(json.loads(old.readline()) | _date_keys(start)) + "\n")
                 shutil.copyfileobj(old, new)

@@ -4,14 +4,14 @@ import logging
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import compress
+from itertools import compress, islice
 
 import numpy as np
 
 from ..graphs import paths
 from ..graphs.bypass import bypass
 from ..scenario import Checkpoint, Dock, Scenario
-from ..scenario.excuses import is_owed
+from ..scenario.excuses import owed_at
 from ..scenario.hours import Hours
 
 log = logging.getLogger(__name__)
@@ -23,6 +23,7 @@ _ROBOT_USE = 0.8
 _SECONDS_AT_A_CHECKPOINT = 5.0
 _NAMES_SHOWN = 5
 _TIMES_OF_DAY_CHECKED = 4
+_MOST_CHANGES = 200
 _WEEK = 7 * 86400.0
 
 
@@ -86,9 +87,10 @@ def _check_checkpoints(scenario: Scenario) -> None:
     points = scenario.checkpoints
     schedules = [scenario.working_hours, *scenario.zone_hours.values(), *{p.hours for p in points}]
     dates = _changes_in_a_week(scenario.start_date or 0.0, [each for each in schedules if each])
-    groups = {tuple(point for point in points if is_owed(scenario, point, date)) for date in dates}
+    groups = {owed_at(scenario, points, date) for date in islice(dates, _MOST_CHANGES)}
+    has_seen_all = next(dates, None) is None
     ever = set[Checkpoint]().union(*groups)
-    if never := [point.name for point in points if point not in ever]:
+    if has_seen_all and (never := [point.name for point in points if point not in ever]):
         log.warning(
             "no visit is ever owed to the checkpoints %s: give them hours at which the fleet works "
             "and their zones are open",

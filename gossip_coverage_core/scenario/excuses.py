@@ -1,7 +1,7 @@
 """When the scenario's hours excuse a checkpoint, and when visits to it are owed."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -23,23 +23,30 @@ def closed_by_hours(scenario: Scenario, date: float) -> frozenset[Corners]:
     return frozenset(scenario.zones[name] for name in closed)
 
 
-def is_owed(scenario: Scenario, checkpoint: Checkpoint, date: float) -> bool:
-    """In its own hours and the fleet's, unless closed zones hold it or cut it off."""
-    if not all(hours.holds(date) for hours in (checkpoint.hours, scenario.working_hours) if hours):
-        return False
-    closed = closed_by_hours(scenario, date)
-    return not (closed and shut_off_by(scenario.graph, closed)[checkpoint.vertex])
+def owed_at(
+    scenario: Scenario, checkpoints: Sequence[Checkpoint], date: float
+) -> tuple[Checkpoint, ...]:
+    """Those in their own hours and the fleet's that no closed zone holds or cuts off."""
+    kinds = {scenario.working_hours, *(point.hours for point in checkpoints)}
+    holding = {hours for hours in kinds if hours is None or hours.holds(date)}
+    if scenario.working_hours not in holding:
+        return ()
+    in_hours = (point for point in checkpoints if point.hours in holding)
+    if not (closed := closed_by_hours(scenario, date)):
+        return tuple(in_hours)
+    shut_off = shut_off_by(scenario.graph, closed)
+    return tuple(point for point in in_hours if not shut_off[point.vertex])
 
 
 def owed_windows(scenario: Scenario, checkpoint: Checkpoint, date: float) -> Iterator[Window]:
     """In order, and cut off at `date`. There may be none, or a last one with no end."""
     schedules = [checkpoint.hours, scenario.working_hours, *scenario.zone_hours.values()]
-    since, owed = date, is_owed(scenario, checkpoint, date)
+    since, owed = date, bool(owed_at(scenario, [checkpoint], date))
     while True:
         date = min((hours.next_change(date) for hours in schedules if hours), default=math.inf)
         if date > since + _FORTNIGHT:
             break
-        if owed != is_owed(scenario, checkpoint, date):
+        if owed != bool(owed_at(scenario, [checkpoint], date)):
             if owed:
                 yield Window(since, date)
             since, owed = date, not owed

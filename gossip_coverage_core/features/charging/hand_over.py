@@ -8,6 +8,7 @@ from ...scenario import Dock
 from .estimate import ChargeEstimate
 from .events import ChargingState
 from .reservations import Reservation
+from .stay import ENOUGH
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -20,3 +21,13 @@ class ChargingSoFar(Event):
     docks: Mapping[int, Dock]
     """Those of the last scenario."""
     dead_until: Mapping[int, float]
+
+    def unmoved(self, docks: Mapping[int, Dock]) -> set[int]:
+        """Those of these docks that are where they were."""
+        places = {key: (dock.vertex, dock.pose) for key, dock in self.docks.items()}
+        return {key for key, dock in docks.items() if places.get(key) == (dock.vertex, dock.pose)}
+
+    def needs_a_dock(self, now: float) -> bool:
+        if self.state == "charging":
+            return (self.estimate.usable(now) or 0.0) < ENOUGH
+        return self.state not in ("working", "undocking")

@@ -9,7 +9,9 @@ A robot that has been removed from the fleet takes a dock only when it is low, a
 
 import math
 
+from ...agent.contact import Contact
 from ...agent.memory import Memory
+from .events import ChargingState
 from .reservations import Phase, Reservation
 from .scheduler import Scheduler
 from .slots import FULL, TO_SPARE, Slot, SlotSearch
@@ -18,14 +20,16 @@ from .stay import Stay
 _RUN_DOWN = 0.5
 _WELL_CHARGED = 0.8
 """A robot queues from this level down in the last `runtime` before work, and not from the other."""
+_CHANGEOVERS_BETWEEN_REVIEWS = 4.0
 _ROUNDING = 0.05  # of the charge that a reservation states
 
 
 class OffDuty:
-    def __init__(self, memory: Memory, scheduler: Scheduler) -> None:
+    def __init__(self, memory: Memory, contact: Contact, scheduler: Scheduler) -> None:
         self._memory = memory
+        self._contact = contact
         self._scheduler = scheduler
-        self._removed = {robot.id for robot in memory.scenario.removed}
+        self._removed = scheduler.removed
         self._is_removed = memory.robot.id in self._removed
         self._ceiling = FULL
         """The level at which the last charger stopped."""
@@ -91,6 +95,19 @@ class OffDuty:
             self._ceiling = min(search.level, FULL)
             return any(each.percent / 100 <= _WELL_CHARGED + _ROUNDING for each in waiting.values())
         return stay.must_make_room(search, [waiting[r] for r in waiting.keys() - self._removed])
+
+    def keep_quiet(self, search: SlotSearch, state: ChargingState) -> float | None:
+        """Seconds until the next review, for a robot that has nothing to do but rest."""
+        if self.resting_since is None:
+            return None
+        memory, is_docked = self._memory, state == "charging"
+        # On a network nobody pings a robot that has no floor, so it must ask who is waiting.
+        is_pinged = self._contact.needs_driving or memory.territory(memory.robot.id).size
+        if must_ask := is_docked and not is_pinged:
+            self._contact.spread_news(search.now)
+        if state == "working" or (is_docked and search.level >= FULL):
+            return self._scheduler.changeover * (1 if must_ask else _CHANGEOVERS_BETWEEN_REVIEWS)
+        return None
 
     def _waiting(self, now: float) -> dict[int, Reservation]:
         dock = self._scheduler.reservation.dock

@@ -30,7 +30,7 @@ class Scheduler:
         self._reservations = reservations
         self.estimate = estimate
         self._key = ReservationKey(robot.id)
-        self._removed = {each.id for each in memory.scenario.removed}
+        self.removed = {each.id for each in memory.scenario.removed}
         self._clock = memory.clock
         self._runtime = robot.battery.runtime
         self._crossing = memory.travel.crossing
@@ -137,7 +137,7 @@ class Scheduler:
 
     def _counts(self, key: ReservationKey, reservation: Reservation) -> bool:
         """Robots of the fleet pay no heed to one that has been removed, which gives way to them."""
-        if key.robot in self._removed and self._robot.id not in self._removed:
+        if key.robot in self.removed and self._robot.id not in self.removed:
             return False
         has_lapsed = reservation.phase is Phase.RESERVED and reservation.dock not in self.docks
         return key != self._key and not has_lapsed
@@ -145,7 +145,7 @@ class Scheduler:
     def _rank(self, key: ReservationKey, reservation: Reservation) -> tuple[int, ...]:
         on_the_way = reservation.phase in (Phase.LEAVING, Phase.ABANDONED)
         phase = Phase.LEAVING if on_the_way else reservation.phase
-        is_last = key.robot in self._removed and phase < Phase.DOCKED
+        is_last = key.robot in self.removed and phase < Phase.DOCKED
         return is_last, -phase, reservation.percent, key.robot
 
     def _publish(self, reservation: Reservation) -> None:

@@ -23,7 +23,7 @@ from .reservations import Phase, Reservation, ReservationKey, Reservations
 from .rows import way_is_taken
 from .scheduler import Scheduler
 from .slots import FULL, RUNNING_OUT, TO_SPARE, Slot, SlotSearch
-from .stay import ENOUGH, Stay
+from .stay import Stay
 
 _TO_CHARGE = Absence("to charge", can_wait=False)
 _IN_PERCENT = "it runs to 100, and is divided by that"
@@ -34,7 +34,6 @@ _WAIT_FOR_THOSE_AHEAD = 2.0
 _WAIT_FOR_A_STRANGER = 4.0
 _WAIT_FOR_A_WAY = 4.0
 _WORTH_MOVING = 4.0
-_PAUSE_WHILE_IDLE = 4.0
 _SLACK_AT_REST = 3.0
 _TRIES_TO_HAND_OVER = 4
 
@@ -45,7 +44,6 @@ class ChargingStates:
         assert robot.battery
         self._empty = robot.battery.empty
         self._memory = memory
-        self._contact = contact
         self._reservations = reservations
         self._since = memory.clock.now
         self._barred_since: float | None = None
@@ -56,7 +54,7 @@ class ChargingStates:
         self._noticed: tuple[object, ...] = ()
         estimate = ChargeEstimate(robot.battery, memory.clock.now)
         self.scheduler = Scheduler(memory, contact, reservations, estimate)
-        self._off_duty = OffDuty(memory, self.scheduler)
+        self._off_duty = OffDuty(memory, contact, self.scheduler)
         self._is_idle = self._was_sent = False
         self.choice = DockChoice(memory, self.scheduler)
         self._stay = Stay(memory.clock.now, self.estimate, self.scheduler.changeover)
@@ -113,7 +111,7 @@ class ChargingStates:
         assert self._robot.battery
         scheduler.estimate, scheduler.reservation = before.estimate, before.reservation
         self.estimate.change_battery(self._robot.battery)
-        kept = {k for k, dock in scheduler.allowed.items() if _is_same(dock, before.docks.get(k))}
+        kept = before.unmoved(scheduler.allowed)
         scheduler.withdraw_warning(unless_of=kept)
         self.choice.dead_until = {k: until for k, until in before.dead_until.items() if k in kept}
         self._off_duty.resting_since = before.resting_since
@@ -124,9 +122,8 @@ class ChargingStates:
             self._enter(now, before.state)
             return
         self._enter(now, "working")
-        has_enough = (self.estimate.usable(now) or 0.0) >= ENOUGH
-        is_through = before.state == "undocking" or (before.state == "charging" and has_enough)
-        self.asked = bool(scheduler.allowed) and not (is_through or self._off_duty.applies)
+        self.asked = before.needs_a_dock(now) and bool(scheduler.allowed)
+        self.asked &= not self._off_duty.applies
 
     def read(self, now: float, reading: BatteryReading) -> None:
         was_fresh, in_percent = self.estimate.is_fresh(now), self.estimate.in_percent
@@ -195,20 +192,11 @@ class ChargingStates:
         elif self.state != "undocking":
             self._make_for_a_dock(search)
         self._notice(now)
-        self._keep_quiet(search)
-
-    def _keep_quiet(self, search: SlotSearch) -> None:
-        """At rest. But on a network nobody pings a robot with no floor, to say that it waits."""
-        is_docked = self._rests and self.state == "charging"
-        must_listen = is_docked and not (self._contact.needs_driving or self._territory_size)
-        is_full = is_docked and search.level >= FULL
-        self._is_idle = is_full or (self._rests and self.state == "working")
         self.estimate.is_idle = self._rests
-        if must_listen:
-            self._contact.spread_news(search.now)
-        if self._is_idle:
-            pause = (1.0 if must_listen else _PAUSE_WHILE_IDLE) * self.scheduler.changeover
-            self._memory.alarms.set(search.now + pause, self._review)
+        pause = self._off_duty.keep_quiet(search, self.state)
+        self._is_idle = pause is not None
+        if pause:
+            self._memory.alarms.set(now + pause, self._review)
 
     def _begin_or_end_rest(self, search: SlotSearch) -> None:
         """In the morning, a robot that can work leaves its queue, and its dock if it has floor."""
@@ -227,11 +215,14 @@ class ChargingStates:
         is_through = search.level >= FULL and not self._rests
         if nearest is None or not self.estimate.is_charging(search.now) or is_through:
             return
-        # Far from any dock, a positive current only shows that its sign is wrong. And a robot that
-        # was on a dock is then on one that has been moved, or that it may no longer use.
+        dock = self.scheduler.docks[nearest]
         saved = self._reservations.records.get(ReservationKey(self._robot.id))
-        is_told = self.estimate.has_status and not (saved and saved.phase is Phase.DOCKED)
-        if is_told or self._metres_to(self.scheduler.docks[nearest]) < AT_THE_DOCK:
+        if saved and saved.phase is Phase.DOCKED:  # That dock may have been moved, or taken away.
+            is_beside_it = saved.dock == nearest and not self._metres_to(dock)
+            is_on_it = is_beside_it or self._memory.floor.here == dock.vertex
+        else:  # Far from any dock, a positive current only shows that its sign is wrong.
+            is_on_it = self.estimate.has_status or self._metres_to(dock) < AT_THE_DOCK
+        if is_on_it:
             self.scheduler.reserve_slot(Phase.DOCKED, search, search.slot_at(nearest, search.now))
             self._enter(search.now, "charging")
 
@@ -459,7 +450,3 @@ class ChargingStates:
     @property
     def _has_floor_to_give(self) -> bool:
         return bool(self._territory_size and self._memory.neighbours.ids) and not self._rests
-
-
-def _is_same(dock: Dock, before: Dock | None) -> bool:
-    return before is not None and (dock.vertex, dock.pose) == (before.vertex, before.pose)

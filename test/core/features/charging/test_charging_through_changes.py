@@ -1,12 +1,14 @@
 """Charging carries on when the scenario changes, unless the dock is no longer there."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 from fleets import Bench, grid_scenario
 from run_logs import logged_run, notices
 
 from gossip_coverage_core.agent import events
+from gossip_coverage_core.agent.memory import Memory
 from gossip_coverage_core.agent.motion.resting_places import resting_places
 from gossip_coverage_core.features.charging import BatteryReading, ChargeNow, ChargingFeature
 from gossip_coverage_core.features.charging.reservations import (
@@ -15,11 +17,13 @@ from gossip_coverage_core.features.charging.reservations import (
     ReservationKey,
     Reservations,
 )
+from gossip_coverage_core.features.charging.scheduler import Scheduler
 from gossip_coverage_core.scenario import Battery, Dock, Faults, ScenarioChange
 from gossip_coverage_core.simulator import simulate
 
 WEST, EAST = Dock("west", 20, (0.0, 1.2, 0.0)), Dock("east", 29, (5.4, 1.2, 0.0))
 MOVED = Dock("west", 55, (3.0, 3.0, 0.0))
+BESIDE = Dock("beside", 30, (0.0, 1.8, 0.0))
 BATTERY = Battery(runtime=1800.0, charge_time=400.0)
 
 
@@ -91,8 +95,13 @@ def test_a_robot_on_its_way_goes_on():
 @pytest.mark.parametrize("learns", [change, restart])
 @pytest.mark.parametrize(
     ("docks", "next_dock"),
-    [((EAST,), EAST), ((MOVED,), MOVED), ((replace(WEST, robot="other"), EAST), EAST)],
-    ids=["removed", "moved", "given to another"],
+    [
+        ((EAST,), EAST),
+        ((BESIDE,), BESIDE),
+        ((MOVED,), MOVED),
+        ((replace(WEST, robot="other"), EAST), EAST),
+    ],
+    ids=["removed", "removed from a row", "moved", "given to another"],
 )
 def test_a_robot_that_loses_its_dock_leaves_it_for_another(learns, docks, next_dock):
     bench = on_the_west_dock(level=0.15)
@@ -161,6 +170,24 @@ def test_a_removed_robot_leaves_its_dock_to_one_that_waits():
     bench.meet(0, 1)
     bench.tell(1, BatteryReading(0.1, True))
     assert bench.agents[1].status.of(ChargingFeature).state == "undocking"
+
+
+def test_a_reservation_of_a_dock_that_is_gone_holds_nobody_back():
+    bench = Bench(fleet(robots=2, docks=(WEST,)))
+    bench.tell(1, BatteryReading(0.3, False))
+    bench.meet(0, 1)
+    saved = bench.agents[0].snapshot()
+    assert saved.sections["bookings"][ReservationKey(1)].phase is Phase.RESERVED
+
+    def others(docks):
+        scenario = fleet(robots=2, docks=docks)
+        memory = Memory(scenario, scenario.robots[0])
+        reservations = Reservations(memory.clock)
+        reservations.restore(0.0, saved.sections["bookings"])
+        contact, estimate = SimpleNamespace(news_time=1.0, needs_driving=True), None
+        return Scheduler(memory, contact, reservations, estimate).others(0.0).keys()
+
+    assert (others((WEST, EAST)), others((EAST,))) == ({ReservationKey(1)}, set())
 
 
 def test_reservations_follow_their_robots_to_new_ids():

@@ -31,10 +31,12 @@ class Fleet:
         stream: Callable[[str], random.Random],
         deliver: Callable[[Host, Event], None],
     ) -> None:
-        self._file = scenario
-        self._timeline = timeline
+        self.run = scenario
+        """The scenario that it starts from, with its faults."""
+        self.obstacles = obstacles
+        self.timeline = timeline
         self._tally = tally
-        self._workload = workload
+        self.workload = workload
         self.deliver = deliver
         self.on_boot: list[Callable[[Host], None]] = []
         self.on_change: Callable[[Scenario], None] = lambda scenario: None
@@ -73,9 +75,9 @@ class Fleet:
 
     def moved(self, host: Host, vertex: int) -> None:
         if self._has_links:
-            self.links.place(self._timeline.now, host.id, vertex)
+            self.links.place(self.timeline.now, host.id, vertex)
         if self.power.has_docks:
-            self.power.move(self._timeline.now, host.id, vertex)
+            self.power.move(self.timeline.now, host.id, vertex)
 
     def boot(self, host: Host, *, with_state: bool) -> None:
         status = host.boot(with_state=with_state)
@@ -84,7 +86,7 @@ class Fleet:
         if self.checks and not host.is_stranger:
             self.checks.started(status)
         if cell := self.power.cells.get(host.id):
-            cell.at = self._timeline.now
+            cell.at = self.timeline.now
         self._equip(host)
 
     def adopt(self, host: Host, edition: Edition) -> list[Action]:
@@ -98,15 +100,15 @@ class Fleet:
         return actions
 
     def join(self, host: Host) -> None:
-        self._tally.joined(self._timeline.now, host.robot)
+        self._tally.joined(self.timeline.now, host.robot)
         self.boot(host, with_state=False)
-        self._tally.claim(self._timeline.now, host.id, host.status)
+        self._tally.claim(self.timeline.now, host.id, host.status)
 
     def crash(
         self, host: Host, kind: str, duration: float | None, keeps_state: bool, lost_saves: int = 0
     ) -> None:
         """It starts again after `duration`, unless that is None."""
-        now, robot = self._timeline.now, host.id
+        now, robot = self.timeline.now, host.id
         if host.agent is None:
             return
         self.count_drops(host)
@@ -123,37 +125,37 @@ class Fleet:
             self.dead.add(host)
             self._follow_editions()
         else:
-            self._timeline.at(now + duration, self._restart, host, keeps_state, lost_saves > 0)
+            self.timeline.at(now + duration, self._restart, host, keeps_state, lost_saves > 0)
 
     def lose_witness(self, host: Host) -> None:
         """It may have been the one to which a robot that was removed had passed its tasks."""
         for each in self.hosts.values():
             if each is host or is_removed(each):
-                self._workload.lose_witness(each.id)
+                self.workload.lose_witness(each.id)
 
     def count_drops(self, host: Host) -> None:
         self._tally.dropped_frames += _dropped_by(host)
 
     def _equip(self, host: Host) -> None:
         """Its battery is the one in the scenario that it runs."""
-        self.power.fit(self._timeline.now, host.id, host.robot.battery)
+        self.power.fit(self.timeline.now, host.id, host.robot.battery)
         if host.robot.battery:
             self._read_soon(host.id)
         self._follow_editions()
 
     def _follow_editions(self) -> None:
         """An edition on the disk of a robot that will start again still counts."""
-        if not self._file.faults.changes:
+        if not self.run.faults.changes:
             return
         highest = None
         for host in self.hosts.values():
             if host not in self.dead and outranks(applied(host.scenario), highest):
                 highest = host.scenario.edition
         if highest != applied(self.scenario):
-            self._change_to(read_edition(self._file, highest) if highest else self._file)
+            self._change_to(read_edition(self.run, highest) if highest else self.run)
 
     def _change_to(self, scenario: Scenario) -> None:
-        now, before, self.scenario = self._timeline.now, self.scenario, scenario
+        now, before, self.scenario = self.timeline.now, self.scenario, scenario
         places = {host.id: host.body.vertex for host in self.hosts.values() if host.has_started}
         self.power.install(now, scenario.docks, places)
         radio = scenario.comm_range, scenario.comm_rate
@@ -166,11 +168,11 @@ class Fleet:
         self.on_change(scenario)
 
     def _read_soon(self, robot: int) -> None:
-        self._schedule_reading(robot, self._timeline.now)
+        self._schedule_reading(robot, self.timeline.now)
 
     def _schedule_reading(self, robot: int, time: float) -> None:
         self._next_readings[robot] = time
-        self._timeline.at(time, self._read_battery, robot, time)
+        self.timeline.at(time, self._read_battery, robot, time)
 
     def _read_battery(self, robot: int, time: float) -> None:
         host, cell = self.hosts[robot], self.power.cells.get(robot)
@@ -185,7 +187,7 @@ class Fleet:
             self.deliver(host, BatteryReading(cell.level, cell.charging))
 
     def _restart(self, host: Host, with_state: bool, stale: bool) -> None:
-        now = self._timeline.now
+        now = self.timeline.now
         detail = "with a stale state" if stale else "" if with_state else "with no state"
         self._tally.fault(now, "restart", host.id, detail)
         self.boot(host, with_state=with_state)

@@ -2,6 +2,7 @@
 
 import random
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
 
 from ..agent import Agent, events
@@ -48,6 +49,10 @@ class Simulation:
         fleet.on_change = self._schedule.follow
         self._floor_may_close = bool(fleet.checks or scenario.zone_hours)
         self._ends_on_time = False
+        self.watchers: list[Callable[[Host, Event], None]] = []
+        """They are called after each step of an agent."""
+        self.has_done_its_work: Callable[[], bool] = lambda: True
+        """Until it says so, the fleet has not converged."""
         self._plays_until = max(scenario.duration, scenario.faults.end)
         self._woken: dict[Host, None] = {}
         may_rebalance = scenario.rebalances or scenario.faults.changes
@@ -103,14 +108,15 @@ class Simulation:
 
     def _ending(self, shift: ShiftEnd | None) -> Ending | None:
         """It is asked after every step, so the cheap tests come first."""
-        now, tally = self._timeline.now, self._tally
+        now, tally, workload = self._timeline.now, self._tally, self._workload
         if now < self._scenario.duration:
             return None
         if tally.figures.attendance.is_down and self._script.nobody_will_return:
             return "fleet down"
         if now < self._plays_until:
             return None
-        if not tally.referee.improvable and self._has_converged() and self._winds_up_tasks():
+        may_converge = not (tally.referee.improvable or (workload.winding_up and workload.owed))
+        if may_converge and self._has_converged() and self._winds_up_tasks():
             return "converged"
         if self._ends_on_time and self._is_in_order():
             return "shift over"
@@ -132,7 +138,7 @@ class Simulation:
     def _winds_up_tasks(self) -> bool:
         """No more are drawn. Returns whether the fleet has done those that it knows of."""
         self._script.drawing_tasks, self._workload.winding_up = False, True
-        return not self._workload.owed
+        return not self._workload.owed and self.has_done_its_work()
 
     def _is_rebalancing(self) -> bool:
         """It is asked after every step, so the robot that last had a move pending goes first."""
@@ -163,8 +169,10 @@ class Simulation:
         actions = agent.handle(host.clock(), event)
         if type(event) is events.Moved:
             self._moved(host, event.vertex)
-            if not actions:
-                return
+        for watch in self.watchers:
+            watch(host, event)
+        if type(event) is events.Moved and not actions:
+            return
         if self._checks and not host.is_stranger:
             self._checks.after_step(agent.status, event, actions)
         for action in actions:

@@ -34,7 +34,7 @@ def with_site(scenario: Scenario, least: float) -> Scenario:
         ("_closures", 0.4, _with_closures),
         ("_cancels", 0.3, _with_cancelled_tasks),
         ("_short_queues", 0.1, _with_short_queues),
-        ("_rounds", 0.2, _with_checkpoints),
+        ("_rounds", 0.2, with_checkpoints),
         ("_patrol_options", 0.6, with_patrol_options),
     )
     return with_some(scenario, additions, least)
@@ -74,9 +74,12 @@ def _with_batteries(scenario: Scenario, rng: random.Random) -> Scenario:
 
 
 def dock_on(scenario: Scenario, number: int, vertex: int, robot: str | None = None) -> Dock:
-    assert scenario.graph.xy is not None
-    x, y = scenario.graph.xy[vertex].tolist()
-    return Dock(f"dock{number}", vertex, (x, y, 0.0), robot)
+    return Dock(f"dock{number}", vertex, (*position_of(scenario, vertex), 0.0), robot)
+
+
+def position_of(scenario: Scenario, vertex: int) -> tuple[float, float]:
+    x, y = (0.0, 0.0) if scenario.graph.xy is None else scenario.graph.xy[vertex].tolist()
+    return x, y
 
 
 def _with_mixed_batteries(scenario: Scenario, rng: random.Random) -> Scenario:
@@ -110,7 +113,7 @@ def with_early_power_downs(scenario: Scenario, rng: random.Random) -> Scenario:
     return replace(scenario, robots=robots)
 
 
-def _with_checkpoints(scenario: Scenario, rng: random.Random) -> Scenario:
+def with_checkpoints(scenario: Scenario, rng: random.Random) -> Scenario:
     """Some periods are too short to keep, which must not stop the fleet from converging."""
     checkpoints = [
         Checkpoint(f"point{k}", vertex, 0.0, 0.0, rng.choice([10.0, 60.0, 200.0]), 0.0, "look")
@@ -171,16 +174,16 @@ def _spell(scenario: Scenario, rng: random.Random) -> tuple[Corners, float, floa
     """An area, when something begins there, and how long it lasts."""
     storm = scenario.duration
     duration = None if rng.random() < 0.4 else rng.uniform(1, min(2 * storm, _LONGEST_SPELL))
-    return _box(scenario, rng), rng.uniform(0, storm), duration
+    return box_on(scenario, rng), rng.uniform(0, storm), duration
 
 
-def _box(scenario: Scenario, rng: random.Random) -> Corners:
-    """From a thin door to a wall across the floor. Four of them leave some floor open."""
+def box_on(scenario: Scenario, rng: random.Random, widest: float = 0.55) -> Corners:
+    """From a thin door to a wall across the floor. Four thin ones leave some floor open."""
     xy = scenario.graph.xy
     assert xy is not None
     while True:
         x, y = (rng.choice(xy[:, axis].tolist()) + rng.uniform(-0.5, 0.5) for axis in (0, 1))
-        width, height = rng.uniform(0.05, 0.55), rng.choice([0.5, 1.0, 5.0])
+        width, height = rng.uniform(0.05, widest), rng.choice([0.5, 1.0, 5.0])
         corners = ((-1, -1), (1, -1), (1, 1), (-1, 1))
         box = tuple((x + i * width / 2, y + j * height) for i, j in corners)
         try:

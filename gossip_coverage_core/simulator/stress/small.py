@@ -8,9 +8,11 @@ import numpy as np
 from ...graphs import partition, paths
 from ...graphs.graph import Graph
 from ...scenario import Faults, Join, Leave, Outage, RadioPartition, Robot, Scenario, Tasks
-from .additions import stream
+from .additions import stream, with_some
+from .changes import with_changes
 from .fleet import with_fleet
 from .robots import with_real_robots
+from .schedules import with_schedules, with_wrong_clocks
 from .site import with_site
 
 _CELL_SIZE = 0.6
@@ -26,7 +28,13 @@ def random_scenario(seed: int) -> Scenario:
     kind = stream(scenario, "kind").random()
     is_calm, least = kind < 0.1, 0.5 if kind < 0.2 else 0.0
     scenario = with_real_robots(with_site(scenario, least), least)
-    return _without_faults(scenario) if is_calm else scenario
+    scenario = with_some(scenario, [("_schedules", 0.08, with_schedules)], least / 3)
+    if is_calm:
+        scenario = _without_faults(scenario)
+    else:
+        scenario = with_some(scenario, [("_wrong_clocks", 0.5, with_wrong_clocks)])
+    share = 0.3 if scenario.time_zone else 0.08
+    return with_some(scenario, [("_changes", share, with_changes)], least / 3)
 
 
 def _without_faults(scenario: Scenario) -> Scenario:

@@ -8,28 +8,47 @@ from ...site.areas import floor_outside
 from ...storage.runlog import RunLogWriter
 from ..invariants import require
 from ..result import Result
+from ..schedule import scenarios_in, start_date
 from ..simulation import Simulation
+from .checks import ClockChecks, EditionChecks, OccurrenceChecks, ZoneChecks
 
 
 def run_trial(scenario: Scenario, log: RunLogWriter | None = None) -> Result:
     """Raises InvariantError at a broken step, or where the calm does not repair the fleet."""
-    result = Simulation(scenario, log).run()
+    simulation = Simulation(scenario, log)
+    fleet = simulation.fleet
+    editions = EditionChecks(fleet)
+    occurrences = OccurrenceChecks(fleet)
+    if scenario.faults.changes:
+        simulation.watchers.append(editions.after_step)
+    if start_date(scenario) is not None:
+        clocks = ClockChecks(fleet)
+        zones = ZoneChecks(fleet, clocks)
+        simulation.watchers += clocks.after_step, zones.after_step, occurrences.after_step
+        simulation.has_done_its_work = occurrences.are_done
+    result = simulation.run()
     excused = scenario.faults.lost or _may_shut_off_a_dock(scenario)
     require(excused or not result.flat_batteries, "a battery ran flat, with every dock in reach")
+    editions.after_the_calm()
+    require(occurrences.are_done(), "an occurrence of a recurring task was never done")
     require(result.converged, "the fleet did not converge, or left a task undone, after the faults")
     if has_no_faults(scenario):
+        occurrences.check_with_no_faults()
         _check_exactly_once(scenario, result)
     return result
 
 
 def has_no_faults(scenario: Scenario) -> bool:
-    """To swap flat batteries is no fault. A timeout that is too short is one."""
-    return replace(scenario.faults, rescue=None) == Faults() and scenario.timeout is None
+    """To swap flat batteries or change the scenario is no fault. Too short a timeout is one."""
+    return (
+        replace(scenario.faults, rescue=None, changes=()) == Faults() and scenario.timeout is None
+    )
 
 
 def _check_exactly_once(scenario: Scenario, result: Result) -> None:
     # A robot that has no time to hand its floor over asks the others to take it.
-    require(scenario.docks or not result.takeovers, "a live robot was taken for dead")
+    has_docks = any(each.docks for each in scenarios_in(scenario))
+    require(has_docks or not result.takeovers, "a live robot was taken for dead")
     outcomes = {"done", "cancelled"}
     if len(result.tasks) > scenario.tasks.queue_limit:
         outcomes.add("refused")
@@ -37,17 +56,23 @@ def _check_exactly_once(scenario: Scenario, result: Result) -> None:
         outcomes.add("failed")
     for record in result.tasks:
         require(record.times_done <= 1, "a task was done twice")
-        require(record.status in outcomes, f"with no faults, a task ended as {record.status}")
+        is_occurrence = bool(record.task.name)  # The next may have taken its place.
+        require(
+            is_occurrence or record.status in outcomes,
+            f"with no faults, a task ended as {record.status}",
+        )
 
 
 def _may_shut_off_a_dock(scenario: Scenario) -> bool:
     """Whether all the closed areas together would part some robot's open floor from a dock."""
+    scenarios = scenarios_in(scenario)
     polygons = [each.polygon for each in closed_areas(scenario.faults)]
+    polygons += [each.zones[name] for each in scenarios for name in each.zone_hours]
     if polygons and any(robot.reach is not None for robot in scenario.robots):
         return True  # The way round may lead out of its room.
     sides = floor_outside(scenario.graph, polygons).sides
     is_cut = len({*sides.tolist()} - {NO_SIDE}) > 1
-    return is_cut or any(sides[dock.vertex] == NO_SIDE for dock in scenario.docks)
+    return is_cut or any(sides[dock.vertex] == NO_SIDE for each in scenarios for dock in each.docks)
 
 
 def closed_areas(faults: Faults) -> list[Blockage | Closure]:

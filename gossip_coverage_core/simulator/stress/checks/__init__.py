@@ -1,0 +1,16 @@
+"""What `stress` checks of a fleet that is changed or keeps hours. They raise InvariantError.
+
+Each watches every step, and works out from the run's own scenario what a robot is excused.
+
+editions      all robots end with one scenario, and none forgets it
+zones         no robot is in a zone that its hours close
+clocks        a wrong clock is reported
+occurrences   tasks that recur are done
+"""
+
+from .clocks import ClockChecks
+from .editions import EditionChecks
+from .occurrences import OccurrenceChecks
+from .zones import ZoneChecks
+
+__all__ = ["ClockChecks", "EditionChecks", "OccurrenceChecks", "ZoneChecks"]

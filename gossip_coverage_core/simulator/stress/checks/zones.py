@@ -1,0 +1,105 @@
+"""Checks that no robot is in a zone while its hours close it."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ....agent.events import DriveFailed, Event
+from ....agent.travel import crossing_time
+from ....features.closures import ClosuresFeature
+from ....features.timekeeping import DATE_PERIOD
+from ....graphs import paths
+from ....graphs.open_floor import open_floor
+from ....scenario import Scenario
+from ....site.areas import area_of, floor_outside
+from ....support.arrays import Corners
+from ...fleet import Fleet
+from ...host import Host
+from ...invariants import require
+from ...schedule import start_date
+from .clocks import ClockChecks
+
+
+class ZoneChecks:
+    """By the true date, and by the scenario that the robot runs.
+
+    A robot is excused while it is lost, shut in, or cannot know the date. After that it has one
+    crossing to get out, as it has after a start, a failed drive, or the news of other hours.
+    One whose only way out leads over floor that is closed already need not set out before it must.
+    """
+
+    def __init__(self, fleet: Fleet, clocks: ClockChecks) -> None:
+        run = fleet.run
+        self._faults = run.faults
+        self._start = start_date(run) or 0.0
+        self._timeline = fleet.timeline
+        self._obstacles = fleet.obstacles
+        self._clocks = clocks
+        self._drift = run.faults.clock_skew * DATE_PERIOD + 1e-3
+        self._before: dict[Host, tuple[Scenario, int]] = {}
+        """What each ran at its last step, and where it has stood since."""
+        self._excused_at: dict[Host, float] = {}
+        fleet.on_boot.append(self._follow_boot)
+
+    def after_step(self, host: Host, event: Event) -> None:
+        now, scenario, vertex = self._timeline.now, host.scenario, host.body.vertex
+        ran, stood_on = self._before[host]
+        self._before[host] = scenario, vertex
+        if not scenario.zone_hours:
+            return
+        is_news = (ran.zones, ran.zone_hours) != (scenario.zones, scenario.zone_hours)
+        if is_news or isinstance(event, DriveFailed) or self._is_helpless(host):
+            self._excused_at[host] = now
+        elif zone := self._closed_zone(scenario, stood_on) or self._closed_zone(scenario, vertex):
+            crossing = crossing_time(scenario)
+            closed_at = scenario.zone_hours[zone].window(self._start + now).start - self._start
+            if self._is_shut_in(host, stood_on):
+                self._excused_at[host] = now
+            elif self._is_shut_in(
+                host, stood_on, self._closed_before(scenario, closed_at, crossing)
+            ):
+                self._excused_at[host] = max(self._excused_at[host], closed_at)
+            is_excused = now <= self._excused_at[host] + crossing
+            require(is_excused, f"{host.robot.name} was in {zone} at {now:,.0f} s, while closed")
+
+    def _follow_boot(self, host: Host) -> None:
+        self._before[host] = host.scenario, host.body.vertex
+        self._excused_at[host] = self._timeline.now
+
+    def _closed_zone(self, scenario: Scenario, vertex: int) -> str | None:
+        date = self._start + self._timeline.now
+        for name, hours in scenario.zone_hours.items():
+            if paths.contains(area_of(scenario.graph, scenario.zones[name]).vertices, vertex):
+                start, end = hours.window(date)
+                if start + self._drift < date < end - self._drift:
+                    return name
+        return None
+
+    def _is_helpless(self, host: Host) -> bool:
+        now, name = self._timeline.now, host.robot.name
+        spells = (each for each in self._faults.lost if each.robot == name)
+        is_lost = any(each.at <= now <= each.at + (each.duration or math.inf) for each in spells)
+        return is_lost or not self._clocks.can_know_the_date(host)
+
+    def _closed_before(self, scenario: Scenario, time: float, seconds: float) -> list[Corners]:
+        """By an operator or by hours, at some moment in these last seconds."""
+        since, start = time - seconds, self._start
+        closures = (c for c in self._faults.closures if since < c.at + (c.duration or math.inf))
+        zones = (
+            z for z, h in scenario.zone_hours.items() if h.between(start + since, start + time)
+        )
+        return [*(c.polygon for c in closures if c.at < time), *(scenario.zones[z] for z in zones)]
+
+    def _is_shut_in(self, host: Host, vertex: int, areas: Sequence[Corners] = ()) -> bool:
+        """Obstacles, the walls of its room and these areas keep it from all open floor."""
+        assert host.status
+        graph, believed = host.scenario.graph, host.status.of(ClosuresFeature)
+        found = [e for e, seen in believed.observations.items() if seen.is_shut] if believed else []
+        barred = [*self._obstacles.floor.closed_edges.tolist(), *found]
+        barred += floor_outside(graph, areas).closed_edges.tolist()
+        if (room := host.robot.reach) is not None:
+            barred += np.flatnonzero(~paths.among(graph.edges, room).all(axis=1)).tolist()
+        within_reach = open_floor(graph, barred).reachable([vertex])
+        within_reach[host.status.open_floor.closed_vertices] = False
+        return not within_reach.any()

@@ -3,6 +3,7 @@
 import json
 import time
 from dataclasses import replace
+from datetime import datetime, timezone
 from types import SimpleNamespace
 
 import pytest
@@ -217,6 +218,18 @@ def test_the_date_is_told_at_first_now_and_then_and_when_the_clock_is_set(rig, m
     error[0] += 3600
     rig.wait(0.25)
     assert [each.date - told[0].date for each in told] == [0, DATE_PERIOD, DATE_PERIOD + 3605.25]
+
+
+def test_a_change_that_brings_hours_brings_the_date_too(rig, monkeypatch):
+    evening = datetime(2027, 1, 4, 21, 50, tzinfo=timezone.utc).timestamp() - rig.machines.now
+    monkeypatch.setattr(time, "time", lambda: evening + rig.machines.now)
+    ward = {"name": "ward", "closed": ["22:00-06:00"], **A_CORNER[0]}
+    old, new = rig.scenario("ada"), rig.scenario("ada", time_zone="UTC", zones=[ward])
+    [ada] = rig.start(old, "ada")
+    rig.until(runs(rig.apply(new, old), ada))
+    rig.let_pass(60)
+    assert not ada.status.closed_off
+    rig.until(lambda: ada.status.closed_off, 600)
 
 
 def test_on_simulated_time_nodes_agree_on_the_date_whenever_they_start(rig):

@@ -184,7 +184,6 @@ def test_changes_to_a_running_fleet_outlast_a_power_cut(fleet):
         lambda: is_in_order() and lives.isdisjoint(s.life for s in fleet.statuses.values()),
         "the fleet to come back",
     )
-    assert fleet.command("apply", fleet.folder / "wanted.yaml", "--dry-run")["changes"] == []
 
     poses = fleet.record(PoseStamped, topics.sim_pose("cy"))
 

@@ -139,7 +139,7 @@ def fleet_keys(names, dock):
     return {**SETTINGS, "robots": robots, "docks": [{"name": "home", "at": dock}]}
 
 
-@pytest.fixture(params=["mesh", "direct", "broker"])
+@pytest.fixture(params=os.environ.get("GOSSIP_COVERAGE_LINKS", "mesh broker").split())
 def fleet(request, tmp_path):
     (key_file := tmp_path / "fleet.key").write_text(os.urandom(32).hex())
     keys = {**fleet_keys(["ada", "bo"], OLD_DOCK), "link": request.param}

@@ -143,6 +143,8 @@ class MeshRadio(Radio):
         """One that is set up differently gets beacons too, and so learns of that."""
         if message.kind == MessageKind.JOINED:
             self._schedule.keep(self._mesh.members(Role.ROBOT, quiet_too=True))
+            if self._is_on_other_map(message):  # It may be a newcomer, which sends no frames yet.
+                return
         if self._context.roster.admits_member(message.sender):
             self._sessions[message.sender.robot] = message.session
             if message.kind == MessageKind.FRAME:

@@ -7,6 +7,7 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 from radio_rig import NEW_MAP
 
 from gossip_coverage.broker.gossip_broker import GossipBroker
+from gossip_coverage.robot.radios import make_radio
 from gossip_coverage.ros import topics
 from gossip_coverage.ros.context import Context
 from gossip_coverage.ros.edition_watch import follow_fleet
@@ -14,6 +15,7 @@ from gossip_coverage.ros.editions import EditionCodec, EditionMessage, Purpose, 
 from gossip_coverage.ros.messages import frame_message
 from gossip_coverage_core.agent.events import LinkUp, Received, Send
 from gossip_coverage_core.agent.protocol.frames import Codec, Kind, MeetingFrame
+from gossip_coverage_core.inputs import find_robot
 from gossip_coverage_core.inputs.editions import edition_of, make_edition
 from gossip_coverage_core.scenario import MAX_EDITION_BYTES, Edition, guest_id
 
@@ -110,6 +112,17 @@ def test_a_newcomer_is_offered_even_the_first_scenario(rig, own):
     rig.wait(5)
     assert [set(each.offers) for each in newcomers] == [{edition_of(old)}] * 2
     assert [each.offers for each in fleet] == [[], []]
+
+
+def test_a_newcomer_that_waits_is_no_robot_of_another_map(rig):
+    [ada] = rig.stations(rig.scenario("ada"), "ada")
+    context, offers = Context(rig.node(rig.scenario(**NEW_MAP))), []
+    radio = make_radio(context, find_robot(context.own, "cy"), 0.0, offers.append)
+    radio.take_editions(offers.append)
+    context.watch.every(0.1, lambda: radio.hear(0.0))
+    rig.wait(5)
+    assert set(offers) == {edition_of(ada.context.own)}
+    assert (ada.radio.dropped, ada.events) == ({}, [])
 
 
 def test_files_that_merely_differ_are_not_merged(rig):

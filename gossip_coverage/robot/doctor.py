@@ -11,12 +11,12 @@ from typing import Any
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from rclpy.node import Node
 
+from gossip_coverage_core.inputs import find_robot
 from gossip_coverage_core.scenario import Robot, Scenario, floor_of
 from gossip_coverage_core.traffic import PoseCheck
 
 from ..ros.checks.finding import Finding, cause_and_fix
 from ..ros.messages import LATCHED, pose_of
-from ..ros.roster import find_robot
 from ..ros.watcher import Watcher
 from .navigators.nav2 import inquiry
 from .navigators.nav2.checkup import Checkup, namespaces_of

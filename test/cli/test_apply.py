@@ -28,7 +28,7 @@ def test_a_change_is_shown_and_taken_and_the_old_file_undoes_it(scripted, old):
     assert (code, shown["changed"], shown["edition"]["by"]) == (0, True, "Zoë")
     assert states(shown) == {"ada": "has", "cy": "absent", "bo": "has"}
     assert "the dock east moves from (6.9, 3.3) to (6.9, 5.1)" in text
-    assert "cy: no answer" in text
+    assert "no answer from cy" in text
     code, _, text = scripted.run("apply", old)
     assert (code, scripted.numbers()) == (0, {"ada": 2, "bo": 2})
     assert "the robot bo is added" in text
@@ -70,6 +70,7 @@ def test_files_that_differ_are_brought_into_line_and_most_robots_keep_their_ids(
     [
         ({"cell_size": 0.8}, ["cell_size", "one robot after another"]),
         ({"keep_out": [{"polygon": WARD["polygon"]}], "zones": []}, ["keep_out", "restart"]),
+        ({"robots": None}, ["lists no robots"]),
         ({"link": "broker", "docks": MOVED}, ["link cannot change", "on every machine"]),
         ({"docks": [{**WEST, "at": [50, 3]}]}, ["the dock west", "off the map"]),
     ],
@@ -96,7 +97,7 @@ def test_a_robot_of_release_0_2_is_named(scripted, old):
     scripted.start(old, "bo", edition=None, scenario={})
     code, shown, text = scripted.run("apply", scripted.file(docks=MOVED))
     assert (code, states(shown)) == (1, {"ada": "has", "bo": "unable"})
-    assert "bo: cannot take it, as it runs release 0.2" in text
+    assert "bo cannot take it, as it runs release 0.2" in text
     del scripted.robots["ada"]
     assert scripted.run("apply", old)[0] == 2
 
@@ -107,7 +108,7 @@ def test_a_refusal_comes_with_its_reason(scripted, old):
     scripted.on_offer = lambda edition: bo.shown.update(refused_editions={edition.digest: "why"})
     code, _, text = scripted.run("apply", scripted.file(docks=MOVED))
     assert code == 1
-    assert "bo: refused it, as why" in text
+    assert "refused by bo, as why" in text
 
 
 def test_a_change_that_no_robot_confirms_is_no_success(scripted, old):

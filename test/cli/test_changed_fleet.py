@@ -89,6 +89,14 @@ def test_with_no_key_to_read_the_fleets_zones_the_robots_look_one_up(scripted, o
     assert scripted.requests[-1]["close"] == "lab"
 
 
+def test_with_no_key_a_healthy_fleet_passes_if_the_file_says_the_same(scripted, old):
+    scripted.run("apply", new_file(scripted, robots=[BO, ADA]))
+    code, shown, _ = scripted.run("status", scripted.file(key_file="none.key", robots=[BO, ADA]))
+    assert (code, shown["edition"]["number"]) == (0, 1)
+    _, shown, _ = scripted.run("status", scripted.file(key_file="none.key"))
+    assert checks(shown) == [("scenario", ["ada", "bo"])]
+
+
 def test_with_no_fleet_a_zone_that_the_file_lacks_is_named(scripted):
     assert "not in zones" in scripted.run("open", scripted.file(), "--zone", "lab")[2]
     assert "no robot of" in scripted.run("open", scripted.file(), "--zone", "ward")[2]

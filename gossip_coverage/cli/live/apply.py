@@ -18,14 +18,17 @@ from .columns import print_lines
 
 log = logging.getLogger(__name__)
 
-_REACHED_BY = "`apply` reaches the fleet by its link, port and key_file, and cannot change those"
+_REACHED_BY = (
+    "A mesh does not answer a wrong key. `apply` cannot change link, port or key_file, which are "
+    "each machine's own"
+)
 _WORDS = {
-    "has": "{names}: has it",
-    "pending": "{names}: not yet; it takes it up after its present action, or from another robot",
-    "absent": "{names}: no answer; it takes it up from any robot when it returns, or first starts",
-    "refused": "{names}: refused it, as {reason}",
-    "unable": "{names}: cannot take it, as {reason}",
-    "other": "{names}: has the other change",
+    "has": "confirmed by {names}",
+    "pending": "not yet by {names}, which will take it up between jobs, or from another robot",
+    "absent": "no answer from {names}, which will take it up from any robot once it is back",
+    "refused": "refused by {names}, as {reason}",
+    "unable": "{names} cannot take it, as {reason}",
+    "other": "the other change runs on {names}",
 }
 
 

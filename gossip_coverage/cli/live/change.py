@@ -98,7 +98,7 @@ class Change:
                 f"{in_words(names)}: the `ros` keys are not applied, as they are each machine's "
                 "own: edit its file, and restart its node"
             )
-        if statuses.keys().isdisjoint(robot.name for robot in own.robots):
+        if self._has_no_robot_left():
             yield f"no robot that answers is in {file_name(own)}, so none of them is to cover floor"
 
     def _uptake(self, name: str) -> Uptake:
@@ -126,6 +126,9 @@ class Change:
         if self._fleet.own.key_file is None and not status.is_on(self._fleet.own.graph):
             return "it has another map, and the fleet no key: restart it with this map"
         return None
+
+    def _has_no_robot_left(self) -> bool:
+        return self._fleet.robots.keys().isdisjoint(robot.name for robot in self._fleet.own.robots)
 
     def _differing(self, name: str) -> list[str]:
         return differing_keys(self._digests, self._fleet.robots[name].scenario)
@@ -160,6 +163,10 @@ class Change:
             raise InputError(
                 f"{in_words(sorted(keys))} cannot change while the fleet runs: {_EACH_MACHINE}, "
                 f"or undo that in {file}"
+            )
+        if not own.lists_robots and self._has_no_robot_left():
+            raise InputError(
+                f"{file} lists no robots, and would remove all: edit what `running` prints instead"
             )
         if not self._fleet.editions:
             raise InputError("no robot has said which scenario it runs: try a longer --wait")

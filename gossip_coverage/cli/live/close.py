@@ -30,9 +30,9 @@ def run(arguments: argparse.Namespace) -> Outcome:
             keys |= {"delay": start - today, "start": time_zone and date_as_text(start, time_zone)}
         outcome = orders.give_order(arguments, fleet, {"close": area, **keys})
     if outcome.succeeded and (start or arguments.until):
-        begins = f"closes on {times.in_words(start, time_zone)}" if start else "is closed"
+        begins = times.in_words(start, time_zone) if start else "now"
         ends = times.in_words(end, time_zone) if end else "it is opened"
-        print(f"it {begins} until {ends} ({time_zone or times.NO_TIME_ZONE})")
+        print(f"closed from {begins} until {ends} ({time_zone or times.NO_TIME_ZONE})")
     return Outcome({**outcome.values, "start": start, "end": end}, outcome.succeeded)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 
+from gossip_coverage_core.inputs import find_robot
 from gossip_coverage_core.scenario import Scenario, floor_of
 from gossip_coverage_core.support.errors import InputError
 from gossip_coverage_core.support.progress import doing
@@ -52,7 +53,6 @@ def _examiner(
     arguments: argparse.Namespace, scenario: Scenario, running: Future[Scenario]
 ) -> Callable[[], list[Finding]]:
     from ...robot.doctor import examine  # `--help` works without ROS.
-    from ...ros.roster import find_robot
 
     floor_of(scenario)
     robot = find_robot(scenario, arguments.robot).name

@@ -176,6 +176,7 @@ class LiveFleet:
         self._digests_met |= {each.digest for each in self.editions.values()}
         self.scenario = running_scenario(self.own, self.editions.values())
 
+    @doing("watching the fleet")
     def problems(self) -> list[Problem]:
         """It listens on while something may be about to pass, anew for each that is heard late."""
         check = FleetCheck(self.scenario, _PATIENCE)
@@ -210,6 +211,7 @@ class LiveFleet:
                     self._heard_at[status.robot] = time.monotonic()
         return condition()
 
+    @doing("waiting for the robots to confirm")
     def _repeat(self, send: Callable[[], None], is_answered: Callable[[], bool]) -> None:
         for _ in range(math.ceil(self._wait / _REPEAT)):
             send()
@@ -226,8 +228,9 @@ class LiveFleet:
 @contextmanager
 def live_fleet(own: Scenario, wait: float, *, any_fleet: bool = False) -> Iterator[LiveFleet]:
     """With `any_fleet`, robots that share neither a map nor a name with the file will do."""
-    with doing("waiting for the robots to answer"), open_line(own) as line:
+    with open_line(own) as line:
         fleet = LiveFleet(own, wait, line)
-        fleet.find()
-        fleet.call_the_roll(any_fleet=any_fleet)
+        with doing("waiting for the robots to answer"):
+            fleet.find()
+            fleet.call_the_roll(any_fleet=any_fleet)
         yield fleet

@@ -19,6 +19,7 @@ from gossip_coverage_core.support.errors import InputError
 from ...ros.robot_status import RobotStatus
 from ..outcome import Outcome
 from . import fleet as live
+from .columns import print_lines
 from .fleet import LiveFleet
 
 
@@ -61,20 +62,22 @@ def give_order(arguments: argparse.Namespace, fleet: LiveFleet, order: dict[str,
     def confirmed() -> list[str]:
         return [name for name, status in fleet.statuses.items() if stamp in _polygons(status)]
 
-    def refusals() -> list[str]:
-        return [s.refusals[str(stamp)] for s in fleet.statuses.values() if str(stamp) in s.refusals]
+    def refusals() -> dict[str, str]:
+        statuses = fleet.statuses.items()
+        return {name: s.refusals[str(stamp)] for name, s in statuses if str(stamp) in s.refusals}
 
     fleet.ask(
         [{**order, "by": arguments.by, "robot": arguments.robot, "stamp": stamp}],
         lambda: len(confirmed()) + len(refusals()) >= len(fleet.statuses),
     )
-    if refusals() and not confirmed():
-        raise InputError(f"the fleet refused: {refusals()[0]}")
+    if (refused := refusals()) and not confirmed():
+        raise InputError(f"the fleet refused: {next(iter(refused.values()))}")
     done = [name for name in fleet.names if name in confirmed()]
     rest = [name for name in fleet.names if name not in done]
     print(f"confirmed by {', '.join(done)}" if done else "no robot has confirmed: try again")
-    if done and rest:
-        print(f"not yet by {', '.join(rest)}, which will hear of it from the others")
+    print_lines(f"refused by {name}: {refused[name]}" for name in rest if name in refused)
+    if done and (later := [name for name in rest if name not in refused]):
+        print(f"not yet by {', '.join(later)}, which will hear of it from the others")
     area = (
         _polygons(fleet.statuses[done[0]])[stamp] if done else order.get("close", order.get("open"))
     )

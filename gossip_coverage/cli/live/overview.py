@@ -8,13 +8,14 @@ from gossip_coverage_core.inputs.editions import edition_of
 
 from ...ros.checks.clocks import clock_errors, wrong_clocks
 from ...ros.checks.finding import Problem
-from ...ros.checks.scenarios import name_and_date, name_of
+from ...ros.checks.scenarios import latest_edition, name_and_date, name_of
 from ...ros.robot_status import EditionLabel
 from .fleet import LiveFleet
 
 
 def edition_of_fleet(fleet: LiveFleet) -> EditionLabel:
-    return EditionLabel.of(edition_of(fleet.scenario))
+    named = None if fleet.knows_scenario else latest_edition(fleet.statuses)
+    return named or EditionLabel.of(edition_of(fleet.scenario))
 
 
 def robots_of(fleet: LiveFleet, problems: Sequence[Problem]) -> list[dict[str, Any]]:

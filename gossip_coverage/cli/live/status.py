@@ -69,7 +69,7 @@ def _line(fleet: live.LiveFleet, robot: dict[str, Any]) -> list[object]:
 def _state(fleet: live.LiveFleet, robot: dict[str, Any]) -> Iterator[str | None]:
     if robot["removed"]:
         yield "removed"
-    if robot["off_duty"]:
+    elif robot["off_duty"]:
         until = robot["on_duty_at"]
         yield f"off duty until {_when(fleet, until)}" if until else "off duty"
     if not robot["off_duty"] or robot["mode"] != "active":

@@ -1,8 +1,7 @@
 """Whether all machines run one scenario, and whether a file says the same."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
-from contextlib import suppress
+from collections.abc import Collection, Iterator, Mapping
 
 from gossip_coverage_core.inputs.editions import edition_of
 from gossip_coverage_core.inputs.editions.differences import differences
@@ -19,62 +18,54 @@ NEW_MAP = "a new map needs a restart, so copy it and its scenario to one robot a
 
 
 class ScenarioCheck:
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario, self._edition = scenario, edition_of(scenario)
-        self._digests = digests_of(scenario, None)
-        del self._digests["key_file"]  # An operator's machine need not have the key.
-        with suppress(InputError):
-            self._digests = digests_of(scenario, read_key(scenario))
+    """An operator's machine need not have the key. It then cannot read the fleet's edition, so
+    `scenario` is its file's, and the robots show which key and edition are the right ones.
+    """
 
-    def keys_of(self, status: RobotStatus, usual_key: str = "") -> list[str]:
-        """Those in which it differs. Once there has been a change, the edition stands for most."""
-        wanted = {"key_file": usual_key, **self._digests} if usual_key else self._digests
-        keys = differing_keys(wanted, status.scenario)
-        if self._is_after_a_change(status):
-            keys = [key for key in keys if key in NEED_A_RESTART]
-        return keys or ([] if status.is_on(self._scenario.graph) else ["map"])
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, self._edition = scenario, EditionLabel.of(edition_of(scenario))
+        try:
+            self._digests, self._has_key = digests_of(scenario, read_key(scenario)), True
+        except InputError:
+            self._digests, self._has_key = digests_of(scenario, None), False
 
     def differing(self, statuses: Statuses) -> list[Problem]:
-        """Where this machine has no key, that of most robots is taken for the right one."""
-        keys = Counter(status.scenario.get("key_file") for status in statuses.values())
-        usual = next((key for key, _ in keys.most_common() if key), "")
-        file = file_name(self._scenario)
+        wanted, file = self._digests, file_name(self._scenario)
+        if not self._has_key:
+            keys = Counter(status.scenario.get("key_file") for status in statuses.values())
+            wanted = {**wanted, "key_file": next((k for k, _ in keys.most_common() if k), "")}
         ours = file if self._scenario.edition is None else "the fleet's"
+        cause = f"the scenario differs from {ours} in "
         return grouped(
-            Problem(
-                "scenario",
-                (name,),
-                f"the scenario differs from {ours} in {', '.join(differing)}",
-                _fix(differing, file),
-            )
+            Problem("scenario", (name,), cause + ", ".join(differing), _fix(differing, file))
             for name, status in sorted(statuses.items())
-            if (differing := self.keys_of(status, usual))
+            if (differing := self._keys_of(status, wanted))
         )
 
     def laggards(self, statuses: Statuses) -> Iterator[Problem]:
         """Those that run another edition."""
-        ours = name_of(self._edition)
+        ours = self._edition if self._has_key else latest_edition(statuses) or self._edition
         for name, status in sorted(statuses.items()):
             theirs = status.edition
-            if not self._is_after_a_change(status):
-                continue
-            if theirs is None:
-                yield Problem("edition", (name,), f"its release cannot take {ours}", "upgrade it")
-            elif theirs.digest != self._edition.digest:
-                cause = f"it runs {name_of(theirs)}, and not {ours}"
-                yield Problem("edition", (name,), cause, self._cure(status, theirs))
+            if theirs is None and ours.number:
+                cause = f"its release cannot take {name_of(ours)}"
+                yield Problem("edition", (name,), cause, "upgrade it")
+            elif theirs and theirs != ours and (theirs.number or ours.number):
+                cause = f"it runs {name_of(theirs)}, and not {name_of(ours)}"
+                yield Problem("edition", (name,), cause, _cure(status, theirs, ours))
 
-    def _cure(self, status: RobotStatus, theirs: EditionLabel) -> str:
-        if reason := status.refused_editions.get(self._edition.digest):
-            return f"apply a scenario that it can run, as {reason}"
-        if theirs.number > self._edition.number:
-            return "check that this machine has that robot's map and key"
-        if status.robot in CENTRAL_NODES:
-            return "check that it has the fleet's map and key"
-        return "it takes that up when it next meets another robot, or at once on `apply`"
+    def _keys_of(self, status: RobotStatus, wanted: Mapping[str, str]) -> list[str]:
+        """Those in which it differs. Once there has been a change, the edition stands for most."""
+        keys = differing_keys(wanted, status.scenario)
+        if self._edition.number or (status.edition and status.edition.number):
+            counted = NEED_A_RESTART if self._has_key else wanted.keys() - {"initial_partition"}
+            keys = [key for key in keys if key in counted]
+        return keys or ([] if status.is_on(self._scenario.graph) else ["map"])
 
-    def _is_after_a_change(self, status: RobotStatus) -> bool:
-        return bool(self._edition.number or (status.edition and status.edition.number))
+
+def latest_edition(statuses: Statuses) -> EditionLabel | None:
+    labels = (status.edition for status in statuses.values() if status.edition)
+    return max(labels, key=lambda each: (each.number, each.date, each.digest), default=None)
 
 
 def stale_file(own: Scenario, running: Scenario) -> Iterator[Problem]:
@@ -105,6 +96,16 @@ def name_and_date(edition: Edition | EditionLabel, time_zone: str | None) -> str
         return name_of(edition)
     time_zone = time_zone or "UTC"
     return f"{name_of(edition)}, of {date_in_words(edition.date, time_zone)} {time_zone}"
+
+
+def _cure(status: RobotStatus, theirs: EditionLabel, ours: EditionLabel) -> str:
+    if reason := status.refused_editions.get(ours.digest):
+        return f"apply a scenario that it can run, as {reason}"
+    if theirs.number > ours.number:
+        return "check that this machine has that robot's map and key"
+    if status.robot in CENTRAL_NODES:
+        return "check that it has the fleet's map and key"
+    return "it takes that up when it next meets another robot, or at once on `apply`"
 
 
 def _fix(keys: Collection[str], file: str) -> str:

@@ -73,7 +73,7 @@ def _among_named(
     for (field, how), names in alike.items():
         who = f"the {noun}{'s' * (len(names) > 1)} {in_words(names)}"
         who = f"every {noun}" if len(names) == len(new) > 1 else who
-        text = f"{who} {how}" if field == "at" and len(names) == 1 else f"{field} of {who} {how}"
+        text = f"{who} {how}" if field == "at" and len(names) == 1 else f"{who}: {field} {how}"
         yield Difference("changed", f"{key}.{field}", (*names,), text)
 
 

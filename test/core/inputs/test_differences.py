@@ -31,11 +31,11 @@ def site(**changes):
         ({"robots": [BO, ADA]}, ["the robots are reordered: bo and ada"]),
         (
             {"robots": [ADA, {**BO, "speed": 0.2}]},
-            ["speed of the robot bo changes from 0.4 m/s to 0.2 m/s"],
+            ["the robot bo: speed changes from 0.4 m/s to 0.2 m/s"],
         ),
         (
             {"battery": {"runtime": 3000, "charge_time": 500}},
-            ["battery.charge_time of every robot changes from 600 s to 500 s"],
+            ["every robot: battery.charge_time changes from 600 s to 500 s"],
         ),
         (
             {"docks": [WEST, {**EAST, "at": [6.9, 5.1, 0]}]},
@@ -45,7 +45,7 @@ def site(**changes):
             {"docks": [{**WEST, "at": [0.3, 3.3, 1.57], "robot": "bo"}, EAST]},
             [
                 "the dock west turns from 0 to 1.57 rad",
-                "robot of the dock west changes from none to bo",
+                "the dock west: robot changes from none to bo",
             ],
         ),
         (
@@ -55,7 +55,7 @@ def site(**changes):
         (
             {"zones": [{**WARD, "polygon": [[0, 5.4], [3, 5.4], [3, 7.2]]}]},
             [
-                "polygon of the zone ward changes from [(0, 5.4), (2.4, 5.4), (2.4, 7.2)] "
+                "the zone ward: polygon changes from [(0, 5.4), (2.4, 5.4), (2.4, 7.2)] "
                 "to [(0, 5.4), (3, 5.4), (3, 7.2)]"
             ],
         ),

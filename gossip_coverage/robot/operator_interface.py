@@ -114,5 +114,8 @@ class OperatorInterface:
         return self._answer(state, charging.problem)
 
     def _answer(self, state: str, problem: str | None = None) -> tuple[bool, str]:
-        message = f"{self._agent.robot.name} is {state}" + " and paused" * self._agent.paused
+        name = self._agent.robot.name
+        message = f"{name} is {state}" + " and paused" * self._agent.paused
+        if any(robot.name == name for robot in self._context.scenario.removed):
+            message += ", and removed from the scenario"
         return not problem, f"{message}: {problem}" if problem else message

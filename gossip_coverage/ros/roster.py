@@ -24,8 +24,6 @@ from .timing import Stopwatch
 if TYPE_CHECKING:  # Its ciphers cost memory.
     from ..mesh import Identity
 
-__all__ = ["Roster", "find_robot"]
-
 _MAX_GUESTS = 256
 
 

@@ -5,6 +5,7 @@ import time
 import pytest
 from scripted_fleet import ADA, BO, CY, EAST, WARD, WEST
 
+from gossip_coverage.ros.robot_status import EditionLabel
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.inputs.editions import make_edition
 from gossip_coverage_core.inputs.editions.differences import differences
@@ -100,6 +101,13 @@ def test_a_robot_of_release_0_2_is_named(scripted, old):
     assert "bo cannot take it, as it runs release 0.2" in text
     del scripted.robots["ada"]
     assert scripted.run("apply", old)[0] == 2
+
+
+def test_no_change_is_made_while_a_robots_later_one_cannot_be_read(scripted, old):
+    scripted.robots["bo"].shown["edition"] = EditionLabel(3, "0a")
+    code, _, text = scripted.run("apply", scripted.file(docks=MOVED))
+    assert (code, scripted.offers) == (2, [])
+    assert "have not sent their latest" in text
 
 
 def test_a_refusal_comes_with_its_reason(scripted, old):

@@ -35,7 +35,8 @@ class Change:
         self._fleet = fleet
         self._digests = digests_of(fleet.own, read_key(fleet.own))
         fleet.read_editions()
-        self._check()
+        self._check_keys()
+        self._check_base()
         self.before = edition_of(fleet.scenario)
         self.differences: Sequence[Difference] = differences(fleet.scenario, fleet.own)
         self.out_of_line = {} if self.before.number or self.differences else self._odd_files()
@@ -63,7 +64,7 @@ class Change:
             fleet.offer(self.edition, robot, is_answered)
         if self.is_new:
             fleet.listen_until(lambda: False, _TIME_FOR_RIVALS)
-            fleet.follow()
+            fleet.read_editions()
 
     @property
     def lost_to(self) -> Edition | None:
@@ -80,20 +81,15 @@ class Change:
 
     def warnings(self) -> Iterator[str]:
         own, statuses = self._fleet.own, self._fleet.statuses
-        if self.edition.number and (
-            names := [n for n, s in statuses.items() if s.keeps_state is False]
-        ):
+        forgetful = sorted(name for name, s in statuses.items() if s.keeps_state is False)
+        if forgetful and self.edition.number:
             yield (
-                f"{in_words(sorted(names))}: with no state file, a restart goes back to the file "
-                "on the disk until another robot is met: set the parameter state_file"
+                f"{in_words(forgetful)}: with no state file, a restart goes back to the file on "
+                "the disk until another robot is met: set the parameter state_file"
             )
-        if names := [
-            robot.name
-            for robot in own.robots
-            if robot.name in statuses
-            and statuses[robot.name].scenario.get("ros") not in (None, ros_digest(robot))
-            and any(robot.name == each.name for each in self._fleet.scenario.robots)
-        ]:
+        listed = {robot.name for robot in self._fleet.scenario.robots}
+        ros = {name: s.scenario.get("ros") for name, s in statuses.items() if name in listed}
+        if names := [r.name for r in own.robots if ros.get(r.name) not in (None, ros_digest(r))]:
             yield (
                 f"{in_words(names)}: the `ros` keys are not applied, as they are each machine's "
                 "own: edit its file, and restart its node"
@@ -138,8 +134,8 @@ class Change:
         keys = {n: [k for k in self._differing(n) if k not in NEED_A_RESTART] for n in able}
         return {name: differing for name, differing in keys.items() if differing}
 
-    def _check(self) -> None:
-        """What all robots have otherwise than the file, and no change can carry."""
+    def _check_keys(self) -> None:
+        """Refuses keys in which the file differs from all robots, and that no change carries."""
         own, file = self._fleet.own, file_name(self._fleet.own)
         able = [name for name, status in self._fleet.robots.items() if status.edition]
         if not able:
@@ -149,10 +145,11 @@ class Change:
             )
         keys = NEED_A_RESTART.intersection(*map(self._differing, able))
         if "key_file" in keys:
-            has = f"the key in {own.key_file} is not the fleet's" if own.key_file else None
+            cause = f"the fleet has a key, and {file} names none"
+            cause = f"the key in {own.key_file} is not the fleet's" if own.key_file else cause
             raise InputError(
-                f"{has or f'the fleet has a key, and {file} names none'}: only the holder of the "
-                f"fleet's key can apply. To add or change a key, {_EACH_MACHINE}"
+                f"{cause}: only the holder of the fleet's key can apply. "
+                f"To add or change a key, {_EACH_MACHINE}"
             )
         if not any(self._fleet.robots[name].is_on(own.graph) for name in able):
             raise InputError(
@@ -164,9 +161,18 @@ class Change:
                 f"{in_words(sorted(keys))} cannot change while the fleet runs: {_EACH_MACHINE}, "
                 f"or undo that in {file}"
             )
-        if not own.lists_robots and self._has_no_robot_left():
+
+    def _check_base(self) -> None:
+        """The change is to be made on top of all that the robots have."""
+        fleet, file = self._fleet, file_name(self._fleet.own)
+        if self._has_no_robot_left() and not (fleet.own.lists_robots and fleet.editions):
             raise InputError(
-                f"{file} lists no robots, and would remove all: edit what `running` prints instead"
+                f"{file} lists no robots that answer, and would remove all: "
+                "edit what `running` prints instead"
             )
-        if not self._fleet.editions:
-            raise InputError("no robot has said which scenario it runs: try a longer --wait")
+        highest = max((edition.number for edition in fleet.editions.values()), default=-1)
+        named = [
+            s.edition for n, s in fleet.statuses.items() if s.edition and not self._obstacle(n)
+        ]
+        if max((edition.number for edition in named), default=0) > highest:
+            raise InputError("the robots have not sent their latest scenario: raise --wait")

@@ -1,5 +1,6 @@
 """How one scenario differs from another, in plain words. Things are matched by name."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from numbers import Real
 from pathlib import Path
@@ -21,6 +22,7 @@ _NOUNS = {
     "checkpoints": "checkpoint",
     "zones": "zone",
     "tasks.recurring": "recurring task",
+    "priorities.hours": "priority zone",
 }
 _UNITS = {
     "speed": "m/s",
@@ -44,7 +46,7 @@ class Difference(NamedTuple):
 
 def differences(before: Scenario, after: Scenario) -> list[Difference]:
     """Without what is each machine's own, or only for simulations."""
-    old, new = _flat(scenario_keys(before)), _flat(scenario_keys(after))
+    old, new = _keys_of(before), _keys_of(after)
     found = [
         each
         for key in _NOUNS
@@ -53,6 +55,19 @@ def differences(before: Scenario, after: Scenario) -> list[Difference]:
     return found + [
         Difference("changed", key, (), f"{key} {how}") for key, how in _changes(old, new)
     ]
+
+
+def _keys_of(scenario: Scenario) -> dict[str, Any]:
+    """A priority with hours has no name, and goes by its first corner."""
+    keys, seen = _flat(scenario_keys(scenario)), Counter[str]()
+    for each in keys.pop("priorities", ()):
+        if "hours" in each:
+            seen[place := f"at {_point(each['polygon'][0])}"] += 1
+            name = place if seen[place] == 1 else f"{place}, number {seen[place]}"
+            keys.setdefault("priorities.hours", []).append({**each, "name": name})
+        else:
+            keys.setdefault("priorities", []).append(each)
+    return keys
 
 
 def _among_named(

@@ -70,6 +70,17 @@ def test_a_change_in_words(changes, texts):
     assert [each.text for each in differences(site(), site(**changes))] == texts
 
 
+def test_a_priority_with_hours_goes_by_its_place():
+    def busy(*hours):
+        zones = [{"polygon": WARD["polygon"], "priority": 3, "hours": each} for each in hours]
+        return site(time_zone="UTC", priorities=zones)
+
+    assert [each.text for each in differences(busy("Sat"), busy("Sun", "Mon"))] == [
+        "the priority zone at (0, 5.4), number 2 is added",
+        "the priority zone at (0, 5.4): hours changes from Sat to Sun",
+    ]
+
+
 def test_a_change_names_its_key_and_whom_it_concerns():
     [found] = differences(site(), site(speed=0.3))
     assert found[:3] == ("changed", "robots.speed", ("ada", "bo"))

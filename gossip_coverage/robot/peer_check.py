@@ -36,10 +36,9 @@ class PeerCheck:
         if self._scenario.link == "mesh":
             return self._on_mesh()
         yield from inquiry.until(lambda: time.monotonic() > self._began + _LISTENING, _LISTENING)
-        names = (peer.name for peer in self._roster.peers.values())
-        return self._findings(
-            names, self._roster.dropped, "start the others, in this ROS_DOMAIN_ID"
-        )
+        roster = self._roster
+        names = (p.name for robot, p in roster.peers.items() if robot not in roster.on_other_map)
+        return self._findings(names, roster.dropped, "start the others, in this ROS_DOMAIN_ID")
 
     def _on_mesh(self) -> list[Finding]:
         roster = self._roster

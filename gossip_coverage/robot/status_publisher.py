@@ -15,6 +15,7 @@ from gossip_coverage_core.features.reconfiguration import ReconfigurationFeature
 from gossip_coverage_core.features.tasks import OpenTask, TaskReport, TasksFeature
 from gossip_coverage_core.features.working_hours import WorkingHoursFeature
 from gossip_coverage_core.inputs.editions import edition_of
+from gossip_coverage_core.scenario import is_newcomer
 
 from ..ros.checks.scenario_digest import digests_of, ros_digest
 from ..ros.context import Context
@@ -61,6 +62,7 @@ class StatusPublisher:
         self._agent, scenario = agent, self._context.scenario
         self._digests = digests_of(scenario, self._context.key) | {"ros": ros_digest(agent.robot)}
         self._edition = EditionLabel.of(edition_of(scenario))
+        self._is_newcomer = scenario.edition is None and is_newcomer(scenario, agent.robot.name)
 
     def remember(self, news: Report) -> None:
         if isinstance(news, TaskReport):
@@ -114,6 +116,7 @@ class StatusPublisher:
             dropped=dropped,
             keeps_state=self._keeps_state,
             edition=self._edition,
+            is_newcomer=self._is_newcomer,
             overridden=EditionLabel.of(changes.overridden) if changes.overridden else None,
             refused_editions=changes.refused,
             date=self._date(),

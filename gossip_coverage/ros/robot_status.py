@@ -94,6 +94,8 @@ class RobotStatus:
     """It has a state file, so a change of scenario outlasts its restart."""
     edition: EditionLabel | None = None
     """The one that it runs. None from a release that cannot be changed."""
+    is_newcomer: bool = False
+    """It waits for the fleet's scenario, so its own says nothing."""
     overridden: EditionLabel | None = None
     """The one that it ran before, where that lost to one made without knowing of it."""
     refused_editions: Mapping[str, str] = field(default_factory=dict)
@@ -273,7 +275,7 @@ _READERS: dict[str, Reader] = {
     "orders": _orders,
     "timed": _timed,
     "counts": counts_in,
-    **dict.fromkeys(("rebalancing", "keeps_state", "simulated", "off_duty"), bool),
+    **dict.fromkeys(("rebalancing", "keeps_state", "simulated", "off_duty", "is_newcomer"), bool),
     "commands": _map_of(_row(bool, _text)),
     "dropped": _map_of(_index),
 }

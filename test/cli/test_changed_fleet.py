@@ -119,6 +119,15 @@ def test_while_a_new_map_is_rolled_out(scripted, old):
         assert scripted.run("pause", file)[0] == 0
 
 
+def test_a_robot_that_waits_for_the_scenario_is_not_compared(scripted, old):
+    bare = scripted.keyed_file("k", name="bare.yaml", robots=None, cell_size=0.8)
+    scripted.start(bare, "cy", is_newcomer=True, problems=["it waits: start a robot"])
+    _, shown, text = scripted.run("status", old)
+    assert checks(shown) == [("robot", ["cy"])]
+    assert "(another)" not in text
+    assert scripted.run("apply", old)[1]["edition"]["number"] == 0
+
+
 def test_another_fleet_is_told_nothing(scripted):
     scripted.start(scripted.file("other.yaml", cell_size=0.8, robots=[CY]), "cy")
     code, _, text = scripted.run("pause", scripted.file())

@@ -45,6 +45,7 @@ STATUS = RobotStatus(
     refused_editions={"0c": "why"},
     date=1.8e9,
     simulated=True,
+    is_newcomer=True,
     off_duty=True,
     on_duty_at=1.9e9,
 )

@@ -119,7 +119,8 @@ class Change:
             return "it runs release 0.2 or older: upgrade it"
         if "key_file" in self._differing(name):
             return "it has another fleet key: copy one key file to every machine"
-        if self._fleet.own.key_file is None and not status.is_on(self._fleet.own.graph):
+        own = self._fleet.own
+        if not (own.key_file or status.is_newcomer or status.is_on(own.graph)):
             return "it has another map, and the fleet no key: restart it with this map"
         return None
 
@@ -130,17 +131,20 @@ class Change:
         return differing_keys(self._digests, self._fleet.robots[name].scenario)
 
     def _odd_files(self) -> dict[str, list[str]]:
-        able = (name for name in sorted(self._fleet.statuses) if not self._obstacle(name))
+        statuses = sorted(self._fleet.statuses.items())
+        able = (name for name, s in statuses if not s.is_newcomer and not self._obstacle(name))
         keys = {n: [k for k in self._differing(n) if k not in NEED_A_RESTART] for n in able}
         return {name: differing for name, differing in keys.items() if differing}
 
     def _check_keys(self) -> None:
         """Refuses keys in which the file differs from all robots, and that no change carries."""
         own, file = self._fleet.own, file_name(self._fleet.own)
-        able = [name for name, status in self._fleet.robots.items() if status.edition]
-        if not able:
+        members = {name: s for name, s in self._fleet.robots.items() if not s.is_newcomer}
+        if not members:
+            raise InputError("only new robots answer, and wait for the fleet: start one of its own")
+        if not (able := [name for name, status in members.items() if status.edition]):
             raise InputError(
-                f"{in_words(sorted(self._fleet.robots))}: release 0.2 or older cannot take a "
+                f"{in_words(sorted(members))}: release 0.2 or older cannot take a "
                 "change: upgrade the robots"
             )
         keys = NEED_A_RESTART.intersection(*map(self._differing, able))

@@ -164,7 +164,8 @@ class LiveFleet:
         def will_answer(status: RobotStatus) -> bool:
             """With no key, only the map shows a robot that the question is for its fleet."""
             has_key = status.scenario.get("key_file") == key_digest(key)
-            return has_key and (key is not None or status.is_on(self.own.graph))
+            is_asked = key is not None or status.is_on(self.own.graph)
+            return has_key and is_asked and not status.is_newcomer
 
         def has_all() -> bool:
             given = {name: each.digest for name, each in self._line.editions().items()}
@@ -219,7 +220,7 @@ class LiveFleet:
                 return
 
     def _named_digests(self) -> set[str]:
-        return {status.edition.digest for status in self.robots.values() if status.edition}
+        return {s.edition.digest for s in self.robots.values() if s.edition and not s.is_newcomer}
 
     def _has_heard_all(self) -> bool:
         return self.heard.keys() >= {*self.names} and len(self.heard) >= self._line.speakers

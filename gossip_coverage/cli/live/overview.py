@@ -60,7 +60,7 @@ def _facts(fleet: LiveFleet, name: str, problems: Sequence[Problem]) -> dict[str
         "dropped": dict(status.dropped) if status else {},
         "edition": vars(status.edition) if status and status.edition else None,
         "overridden": vars(status.overridden) if status and status.overridden else None,
-        "map": (status and status.graph) or None,
+        "map": status.graph if status and status.graph and not status.is_newcomer else None,
         "removed": any(robot.name == name for robot in scenario.removed),
         "off_duty": bool(status and status.off_duty),
         "on_duty_at": status and status.on_duty_at,

@@ -42,15 +42,16 @@ class FleetCheck:
     def problems(self, now: float, statuses: Statuses) -> list[Problem]:
         """`statuses` has the latest of each robot that is heard, whatever its map."""
         scenario = self._scenario
-        doubts = [*self._scenarios.laggards(statuses), *self._free_docks(statuses)]
+        members = {name: status for name, status in statuses.items() if not status.is_newcomer}
+        doubts = [*self._scenarios.laggards(members), *self._free_docks(members)]
         self._doubt_since = {each: self._doubt_since.get(each, now) for each in doubts}
         lasting = (p for p, since in self._doubt_since.items() if now >= since + self._patience)
         return [
             *self._silent(statuses),
-            *self._scenarios.differing(statuses),
+            *self._scenarios.differing(members),
             *grouped(lasting),
             *(wrong_clocks(statuses, time.time()) if scenario.time_zone else ()),
-            *self._floor(now, statuses),
+            *self._floor(now, members),
             *grouped(_own_problems(statuses)),
         ]
 

@@ -134,7 +134,7 @@ class Clocks:
                 self._believe(now, only)
             elif self._is_own(only) and self.remembered.outvoted:
                 opinions = []
-            elif not self.is_unconfirmed(now):
+            elif self._is_own(only) and not self.is_unconfirmed(now):
                 self.remembered = self.remembered._replace(date=only.offset + self._own.steady(now))
         self.opinions = opinions
 

@@ -148,6 +148,16 @@ def test_a_fleet_that_boots_into_the_past_stays_out_until_its_clocks_are_set(rob
     assert bench.clock(robots - 1).date == pytest.approx(date("Tue 12:00"))
 
 
+def test_one_wrong_clock_that_a_robot_went_by_does_not_outvote_its_own_once_that_is_set():
+    bench = fleet(2, {0: IN_1970, 1: 8 * HOUR})
+    bench.wait_until("Tue 00:10")
+    bench.meet(0, 1)
+    bench.wait_until("Tue 00:11")
+    bench.set_clock(0, 0.0)
+    bench.meet(0, 1)
+    assert (bench.states(), bench.may_enter()) == (["disputed"] * 2, [False] * 2)
+
+
 def test_a_restart_does_not_make_a_wrong_clock_right():
     bench = fleet(3, {2: 8 * HOUR})
     bench.meet_all()

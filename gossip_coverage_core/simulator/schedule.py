@@ -10,6 +10,7 @@ from ..agent import weighting
 from ..graphs.open_floor import OpenFloor, open_floor
 from ..scenario import Scenario
 from ..site.areas import floor_outside
+from ..storage.runlog import LogStart
 from ..support.arrays import Corners
 from .tally import Tally
 from .timeline import Timeline
@@ -23,8 +24,7 @@ def scenarios_in(run: Scenario) -> list[Scenario]:
 
 def start_date(run: Scenario) -> float | None:
     """The date at 0 s. None for a run in which no robot will need one."""
-    zoned = next((each for each in scenarios_in(run) if each.time_zone), run)
-    return zoned.start_date if run.starts_at is None else run.starts_at
+    return LogStart.of(run).date
 
 
 def keeps_hours(scenario: Scenario) -> bool:

@@ -32,7 +32,8 @@ _edition_of = lru_cache(8)(edition_of)
 class Changes:
     """A change builds on what the robots in reach run. So two that are made apart are rivals.
 
-    As with closures, the operator now and then tells a robot that gossip cannot reach.
+    As with closures, the operator now and then tells a robot that gossip cannot reach. At short
+    range, that is also one that was removed: it rests out of the way, and nobody calls on it.
     """
 
     def __init__(
@@ -162,7 +163,8 @@ class Changes:
         fleet = self._fleet
         for host in filter(self._lags, fleet.running):
             if edition := applied(fleet.scenario):
-                if all(map(self._lags, self._operator.company(host, fleet.running))):
+                is_parked = is_removed(host) and not host.scenario.network
+                if is_parked or all(map(self._lags, self._operator.company(host, fleet.running))):
                     self._offer(edition, [host])
             elif not self._to_apply:
                 # The change that added it was lost, with the robots that had it.

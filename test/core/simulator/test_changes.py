@@ -78,6 +78,15 @@ def test_a_removed_robot_hands_over_and_an_undo_brings_it_back():
     assert (owners(result), numbers(fleet)) == ({"robot0", "robot1", "robot2"}, {2})
 
 
+def test_a_removed_robot_that_nobody_passes_is_told_of_the_undo():
+    old = grid_scenario(10, 20, (0, 19, 190), settled="station", comm_range=0.9, time_limit=600.0)
+    removal = 50.0, listing("robot0", "robot1", scenario=old)
+    faults = Faults(changes=(ScenarioChange(*removal), ScenarioChange(3000.0, old, "robot0")))
+    simulation = Simulation(replace(old, faults=faults))
+    simulation.run()
+    assert numbers(simulation.fleet) == {2}
+
+
 @pytest.mark.parametrize(("keeps_state", "number"), [(True, 1), (False, None)])
 def test_after_a_power_cut_robots_start_from_their_file_and_their_state(keeps_state, number):
     cut = tuple(Outage(robot.name, 100.0, 10.0, keeps_state) for robot in OLD.robots)

@@ -24,9 +24,10 @@ from .clocks import ClockChecks
 class ZoneChecks:
     """By the true date, and by the scenario that the robot runs.
 
-    A robot is excused while it is lost, shut in, or cannot know the date. After that it has one
-    crossing to get out, as it has after a start, a failed drive, or the news of other hours.
-    One whose only way out leads over floor that is closed already need not set out before it must.
+    A robot is excused while it is lost, shut in, or cannot know the date. After that it has time
+    to finish an action or a watch, and one crossing to get out. So it has after a start, a failed
+    drive, or the news of other hours. One whose only way out leads over floor that is closed
+    already need not set out before it must.
     """
 
     def __init__(self, fleet: Fleet, clocks: ClockChecks) -> None:
@@ -60,7 +61,8 @@ class ZoneChecks:
                 host, stood_on, self._closed_before(scenario, closed_at, crossing)
             ):
                 self._excused_at[host] = max(self._excused_at[host], closed_at)
-            is_excused = now <= self._excused_at[host] + crossing
+            busy = max(scenario.tasks.deadline, scenario.closing.patience)
+            is_excused = now <= self._excused_at[host] + busy + crossing
             require(is_excused, f"{host.robot.name} was in {zone} at {now:,.0f} s, while closed")
 
     def _follow_boot(self, host: Host) -> None:

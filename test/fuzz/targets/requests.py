@@ -1,6 +1,7 @@
 """Requests, one to a line, and on into the agents that hear them."""
 
 import json
+from dataclasses import replace
 
 from gossip_coverage.ros.places import Places
 from gossip_coverage.ros.requests import RobotCommand, read_request
@@ -55,6 +56,7 @@ def run(data):
 
 
 def _read(line, scenario):
+    scenario = replace(scenario, time_zone=site.HOURS["time_zone"])
     try:
         event = read_request(line, scenario, Places(scenario), scenario.start_date).event
     except InputError as error:

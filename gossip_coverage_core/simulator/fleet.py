@@ -95,7 +95,10 @@ class Fleet:
         actions = host.adopt(edition)
         self._tally.dropped_frames += dropped
         if self.checks and (status := host.status):
-            self.checks.admit(status) if was_stranger else self.checks.succeeded(status, actions)
+            if was_stranger:
+                self.checks.admit(status)
+            else:
+                self.checks.succeeded(status, actions)
         self._equip(host)
         return actions
 
@@ -158,10 +161,11 @@ class Fleet:
         now, before, self.scenario = self.timeline.now, self.scenario, scenario
         places = {host.id: host.body.vertex for host in self.hosts.values() if host.has_started}
         self.power.install(now, scenario.docks, places)
-        radio = scenario.comm_range, scenario.comm_rate
-        if not scenario.network and (
-            before.network or radio != (before.comm_range, before.comm_rate)
-        ):
+        radio, old = (
+            (scenario.comm_range, scenario.comm_rate),
+            (before.comm_range, before.comm_rate),
+        )
+        if not scenario.network and (before.network or radio != old):
             self.links = Links(scenario.graph, *radio, self._link_rng)
             for host in self.running:
                 self.links.place(now, host.id, host.body.vertex)

@@ -50,7 +50,7 @@ class Simulation:
         self._floor_may_close = bool(fleet.checks or scenario.zone_hours)
         self._ends_on_time = False
         self.watchers: list[Callable[[Host, Event], None]] = []
-        """They are called after each step of an agent."""
+        """They are called after each step of an agent, before its actions are carried out."""
         self.has_done_its_work: Callable[[], bool] = lambda: True
         """Until it says so, the fleet has not converged."""
         self._plays_until = max(scenario.duration, scenario.faults.end)

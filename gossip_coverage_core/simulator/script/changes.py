@@ -70,8 +70,7 @@ class Changes:
 
     def is_out_for_good(self, host: Host) -> bool:
         """It was removed, or was to be added by a change that is bad."""
-        never_came = not host.has_started and host.robot.name not in self._guests
-        return (never_came or is_removed(host)) and self.are_done
+        return (self._is_to_be_added(host) or is_removed(host)) and self.are_done
 
     def schedule(self) -> None:
         changes = self._scenario.faults.changes
@@ -85,10 +84,10 @@ class Changes:
 
     def _apply(self, change: ScenarioChange) -> None:
         now, fleet = self._timeline.now, self._fleet
-        named = fleet.named[change.robot] if change.robot else None
-        one = None if named is None or named in fleet.dead else named
+        one = self._one_to_tell(change)
         if not (in_reach := self._in_reach(one)):
-            if any(not host.is_stranger for host in fleet.running) or self._one_will_start():
+            may_answer = any(not host.is_stranger for host in fleet.running)
+            if may_answer or now <= self._scenario.faults.end:
                 self._timeline.at(now + _SECONDS_BETWEEN_TRIES, self._apply, change)
             else:
                 self._to_apply -= 1
@@ -105,6 +104,15 @@ class Changes:
             self._to_adopt.update(dict.fromkeys(told, edition))
             self._add_robots(change)
 
+    def _one_to_tell(self, change: ScenarioChange) -> Host | None:
+        """None for all, also where the one that it names is dead, or is yet to be added."""
+        host = self._fleet.named[change.robot] if change.robot else None
+        is_there = host and host not in self._fleet.dead and not self._is_to_be_added(host)
+        return host if is_there else None
+
+    def _is_to_be_added(self, host: Host) -> bool:
+        return not host.has_started and host.robot.name not in self._guests
+
     def _in_reach(self, told: Host | None) -> list[Host]:
         """The robots that answer an operator who stands by this one, or else outside the fleet."""
         now, injector = self._timeline.now, self._injector
@@ -114,9 +122,6 @@ class Changes:
         if told not in members:
             return []
         return [h for h in members if h is told or injector.gets_through(now, h.id, told.id)]
-
-    def _one_will_start(self) -> bool:
-        return self._timeline.now <= self._scenario.faults.end
 
     def _is_sound(self, edition: Edition) -> bool:
         try:
@@ -132,7 +137,7 @@ class Changes:
     def _add_robots(self, change: ScenarioChange) -> None:
         for robot in change.scenario.robots:
             host = self._fleet.named[robot.name]
-            if not host.has_started and robot.name not in self._guests:
+            if self._is_to_be_added(host):
                 self._added_by[host] = change
                 host.own = self._file(self._rng.choice(_FILES), change)
                 self._fleet.join(host)

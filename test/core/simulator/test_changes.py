@@ -100,6 +100,11 @@ def test_a_change_waits_for_the_robot_that_is_to_be_told():
     assert applied(fleet.scenario).date >= 140
 
 
+def test_a_change_that_names_the_robot_that_it_adds_is_told_to_all():
+    result, _ = run((50.0, listing("robot0", "extra"), "extra"))
+    assert owners(result) == {"robot0", "extra"}
+
+
 def test_a_stranger_whose_change_was_lost_has_it_applied_again(monkeypatch):
     monkeypatch.setattr(changes, "_FILES", ["new"])
     wanted = listing("extra", "robot0", "robot1", "robot2")

@@ -66,3 +66,17 @@ def test_a_run_that_keeps_hours_ends_at_its_duration():
     point = replace(point, hours=Hours.read("08:00-23:00", BERLIN))
     result = simulate(replace(scenario, checkpoints=(point,)))
     assert (result.duration, result.verdict.ending) == (20, "shift over")
+
+
+def test_a_fleet_that_rests_all_night_is_not_down():
+    hours = Hours.read("21:00-22:00", BERLIN)
+    result = simulate(evening(duration=6 * 3600.0, working_hours=hours))
+    assert (result.duration, result.verdict.succeeded) == (6 * 3600, True)
+
+
+@pytest.mark.parametrize(("duration", "closed"), [(60.0, []), (500.0, [0, 10]), (900.0, [])])
+def test_the_true_floor_follows_a_zones_hours(duration, closed):
+    ward = ((-0.3, -0.3), (0.3, -0.3), (0.3, 0.9), (-0.3, 0.9))
+    hours = {"ward": Hours.read("22:00-22:05", BERLIN)}
+    result = simulate(evening(duration=duration, zones={"ward": ward}, zone_hours=hours))
+    assert (result.duration, result.closed) == (duration, closed)

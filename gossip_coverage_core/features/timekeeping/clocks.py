@@ -44,6 +44,12 @@ class Clocks:
         self.opinions: list[Opinion] = []
         """Any that agrees with its own clock comes first, and has that clock's offset."""
 
+    def belong_to(self, robot: int) -> None:
+        """A robot whose own file had other ids forgets the peers that it knew by those."""
+        if robot != self._robot:
+            self._robot, self._peers = robot, {}
+            self._reading = self._reading and self._reading._replace(robot=robot)
+
     def dates(self, now: float) -> tuple[float, ...]:
         steady = self._own.steady(now)
         return tuple(steady + each.offset for each in self.opinions)

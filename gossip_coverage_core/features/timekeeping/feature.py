@@ -87,6 +87,7 @@ class TimekeepingFeature(Feature[ClockStatus]):
 
     def _take_over(self, now: float, event: ClocksHandedOver) -> None:
         self._clocks, self._announced = event.clocks, event.announced
+        self._clocks.belong_to(self._memory.robot.id)
         self._follow_clocks(now)
 
     def _read(self, now: float, event: DateRead) -> None:

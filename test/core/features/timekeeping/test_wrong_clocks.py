@@ -180,6 +180,17 @@ def test_a_successor_knows_what_the_last_agent_knew():
     assert "clock" not in [each.kind for each in actions if isinstance(each, events.Notice)]
 
 
+def test_a_successor_with_another_id_gives_its_clock_under_that():
+    bench = fleet(2, {0: HOUR})
+    scenario = bench.scenario
+    stranger = Agent(scenario, scenario.robots[0], random.Random(0), FEATURES, now=bench.now)
+    for event in (DateRead(date("23:00")), events.Moved(1)):
+        stranger.handle(bench.now, event)
+    bench.agents[1], _ = stranger.successor(bench.now, scenario, scenario.robots[1])
+    bench.meet(0, 1)
+    assert bench.states() == ["disputed"] * 2
+
+
 def test_a_frame_that_is_repeated_for_minutes_does_not_make_its_sender_seem_behind():
     bench = fleet(2)
     bench.tell(0, events.LinkUp(1))

@@ -27,6 +27,7 @@ class KnownFloor:
         self._digests: dict[int, tuple[Vertices, int]] = {}
         self._phi_digests: dict[int, tuple[Vertices, int]] = {}
         self._impassable: Vertices = np.empty(0, np.int32)
+        self._last_resort: Vertices = np.empty(0, np.int32)
         self.whole = self.graph = graph
         """`graph` has only the open edges, and the φ that is in force."""
         self.weighting = Weighting(graph, graph.phi)
@@ -88,12 +89,13 @@ class KnownFloor:
         else:
             self._take_side()
 
-    def close(self, floor: OpenFloor, impassable: Vertices) -> None:
+    def close(self, floor: OpenFloor, impassable: Vertices, last_resort: Vertices) -> None:
         """From now on only `floor` is open.
 
-        A robot may drive over closed edges to leave a closed area, but not over the `impassable`.
+        A robot may drive over closed edges to leave a closed area, but not over the `impassable`,
+        and over those of `last_resort` only where there is no other way.
         """
-        self._impassable = impassable
+        self._impassable, self._last_resort = impassable, last_resort
         if floor.digest != self.open.digest:
             self.open, self.graph = floor, self.weighting.on(floor.graph)
             self.anchor = self.reachable = None
@@ -114,6 +116,10 @@ class KnownFloor:
         if self._room is not None and paths.contains(self._room, self.here):
             inside = paths.among(self.whole.edges, self._room).all(axis=1)
             barred = np.union1d(barred, paths.as_vertices(np.flatnonzero(~inside)))
+        if self._last_resort.size:
+            passable = open_floor(self.whole, np.union1d(barred, self._last_resort)).graph
+            if (path := self.open.way_out(self.here, passable)) is not None:
+                return path
         return self.open.way_out(self.here, open_floor(self.whole, barred).graph)
 
     def _take_side(self) -> None:

@@ -122,7 +122,8 @@ class KnownClosures:
         )
         if self.follows_the_clock and (self._memory.scenario.zone_hours or self.dated.known):
             floor, shut = self._with_timed_closures(floor, shut)
-        self._floor.close(floor, shut)
+        by_the_clock = less(open_floor(self._graph), (each for each in self.timed if each.is_shut))
+        self._floor.close(floor, shut, last_resort=by_the_clock.closed_edges)
 
     def _with_timed_closures(self, floor: OpenFloor, shut: Vertices) -> tuple[OpenFloor, Vertices]:
         """The open floor, and the edges that the robot may not take even on its way out."""

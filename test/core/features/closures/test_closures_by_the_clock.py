@@ -316,3 +316,17 @@ def test_a_robot_that_is_paused_inside_says_so():
     assert problem.endswith("in the zone ward, closed by its hours until Tue 06:00: resume it")
     bench.tell(0, events.Command("resume"))
     assert (bench.agents[0].status.purpose, bench.agents[0].status.problems) == ("evacuate", [])
+
+
+def test_a_robot_leaves_another_closed_area_by_a_way_that_keeps_out_of_the_ward():
+    ward = (0.3, -0.3), (0.9, -0.3), (0.9, 0.3), (0.3, 0.3)
+    spill = (0.9, -0.3), (2.7, -0.3), (2.7, 0.3), (0.9, 0.3)
+    scenario, at = drawn_scenario(
+        "aw0..b",
+        time_zone=BERLIN,
+        zones={"ward": ward},
+        zone_hours={"ward": Hours.read("22:00-06:00", BERLIN)},
+    )
+    bench = ClockBench(scenario, "23:00", synchronised=[0])
+    bench.tell(0, ClosureOrder(spill, True))
+    assert bench.actions(0, events.Drive)[-1].path[-1] == at["b"]

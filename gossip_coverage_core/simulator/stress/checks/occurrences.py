@@ -7,6 +7,7 @@ from ....agent.events import Event
 from ....features.tasks import date_of_occurrence
 from ....features.timekeeping import DateRead, TimekeepingFeature
 from ....scenario import RecurringTask
+from ....site.areas import floor_outside
 from ....storage.runlog.figures import OUTCOMES
 from ...fleet import Fleet, is_removed
 from ...host import Host
@@ -44,13 +45,18 @@ class OccurrenceChecks:
             self._since[host] = {entry: since.get(entry, date) for entry in entries}
 
     def are_done(self) -> bool:
-        """Of each entry, the last that is owed was done, or a later one. Or the latest failed."""
+        """Of each entry, the last that is owed was done, or a later one. Or the latest failed.
+
+        Where floor is closed for good, each may wait in vain until the next takes its place.
+        """
         date = self._start + self._timeline.now
         for entry, owed in self._owed():
             made = {due: each for due, each in self._made(entry).items() if owed[-1] <= due <= date}
             latest = made.get(max(_dates(entry, owed[-1], date)))
+            waits_in_vain = bool(made) and self._is_cut_off(entry.vertex)
             if not (
-                any(each.times_done for each in made.values())
+                waits_in_vain
+                or any(each.times_done for each in made.values())
                 or (latest and latest.status in OUTCOMES)
             ):
                 return False
@@ -63,6 +69,14 @@ class OccurrenceChecks:
             for due, record in made.items():
                 is_early = record.times_done and self._start + record.requested < due - 1e-3
                 require(not is_early, "an occurrence of a recurring task was made too early")
+
+    def _is_cut_off(self, vertex: int) -> bool:
+        run, running = self._fleet.run, self._fleet.running
+        areas = (
+            a.polygon for a in run.faults.blockages + run.faults.closures if a.duration is None
+        )
+        at_work = (h.body.vertex for h in running if h.status and h.status.mode == "active")
+        return not floor_outside(run.graph, areas).reachable(at_work)[vertex]
 
     def _is_a_witness(self, host: Host, date: float) -> bool:
         status = host.status

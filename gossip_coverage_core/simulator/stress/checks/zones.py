@@ -27,7 +27,7 @@ class ZoneChecks:
     A robot is excused while it is lost, shut in, or cannot know the date. After that it has time
     to finish an action or a watch, and one crossing to get out. So it has after a start, a failed
     drive, or the news of other hours. One whose only way out leads over floor that is closed
-    already need not set out before it must.
+    already need not set out before it must, and one may cross a zone that is its only way out.
     """
 
     def __init__(self, fleet: Fleet, clocks: ClockChecks) -> None:
@@ -55,7 +55,8 @@ class ZoneChecks:
         elif zone := self._closed_zone(scenario, stood_on) or self._closed_zone(scenario, vertex):
             crossing = crossing_time(scenario)
             closed_at = scenario.zone_hours[zone].window(self._start + now).start - self._start
-            if self._is_shut_in(host, stood_on):
+            is_passing = self._closed_zone(scenario, stood_on) != zone
+            if self._is_shut_in(host, stood_on, [scenario.zones[zone]] if is_passing else []):
                 self._excused_at[host] = now
             elif self._is_shut_in(
                 host, stood_on, self._closed_before(scenario, closed_at, crossing)

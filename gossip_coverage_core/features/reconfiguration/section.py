@@ -31,6 +31,8 @@ class RunningEdition(Section[Edition | None]):
         return None if is_ahead else super().reply(peer, digest, shown)
 
     def merge(self, now: float, news: Edition | None) -> None:
+        if news is None or not news.number:  # A newcomer's save must not hide a file's edits.
+            return
         if outranks(news, self.running) and outranks(news, self.heard):
             self.heard = news
         if outranks(news, self.highest):

@@ -21,6 +21,7 @@ from gossip_coverage_core.agent.snapshot import Timestamp
 from gossip_coverage_core.features import FEATURES
 from gossip_coverage_core.features.charging.reservations import dock_key
 from gossip_coverage_core.features.tasks import Task, TaskHeard, TasksFeature
+from gossip_coverage_core.inputs.editions import with_edition
 from gossip_coverage_core.scenario import Dock
 from gossip_coverage_core.storage import state_file
 from gossip_coverage_core.storage.state_file import (
@@ -217,4 +218,16 @@ def test_a_version_3_file_opens_whole(caplog):
     assert snapshot.sections.keys() == EARLIER_SECTIONS
     assert (snapshot.taken.date, snapshot.taken.uptime) == (1.8e9, 4321.5)
     assert {each.dock for each in snapshot.sections["bookings"].values()} <= {*map(dock_key, DOCKS)}
+    assert not caplog.text
+
+
+def test_a_version_4_file_opens_whole_with_the_change_that_was_applied(caplog):
+    path = SAMPLES / "state-v4.json"
+    running = with_edition(SCENARIO, state_file.stored_edition(path))
+    snapshot = decode_state(path.read_bytes(), running, ROBOT)
+    assert encode_state(snapshot, SCENARIO.graph) == path.read_bytes()
+    assert [robot.name for robot in running.robots] == ["robot1", "robot0", "new"]
+    assert (running.removed[0].name, running.docks) == ("robot2", DOCKS[:1])
+    assert str(running.zone_hours["ward"]) == "22:00-06:00"
+    assert all(snapshot.sections[name] for name in ("date", "dated_orders"))
     assert not caplog.text

@@ -252,3 +252,10 @@ def test_a_state_outlasts_a_file_that_lists_the_robots_in_another_order(tmp_path
     restarted = Fleet(after)
     restarted.start(after.robots[2], saved=load_state(file, after, after.robots[2]))
     assert restarted.claims()[2] == fleet.claims()[0]
+
+
+def test_what_a_newcomer_took_from_a_file_gives_way_to_a_file_of_its_own():
+    newcomer = Fleet(replace(FIRST, edition=edition_of(replace(FIRST, settled="station"))))
+    restarted = Fleet()
+    restarted.start(FIRST.robots[0], saved=newcomer.agents[0].snapshot())
+    assert restarted.editions() == [None] * 3

@@ -3,7 +3,7 @@
 import logging
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from gossip_coverage_core.agent.protocol.frames import VERSION
@@ -26,6 +26,7 @@ LOSSES = {
 
 # Seconds of real time for which each is a problem, after the last such message.
 _MISMATCH_SHOWN, LOSS_SHOWN = 10.0, 600.0
+_TIME_TO_CATCH_UP = 5.0  # s. Robots list the fleet differently until all have the latest change.
 _FAULTS_LOGGED = 10
 
 
@@ -40,24 +41,34 @@ def dropping_on_fault(dropped: Counter[str]) -> Iterator[None]:
             _log.exception("a message was dropped after a fault, number %d", count)
 
 
+def mismatch_problem(reason: str) -> str:
+    return f"dropping frames {MISMATCHES[reason]}"
+
+
 class DropWatch:
     """Damage and loss are a radio's nature, and no problem."""
 
-    def __init__(self) -> None:
+    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+        self._clock = clock
         self._counts: Counter[str] = Counter()
-        self._rose_at: dict[str, float] = {}
+        self._spells: dict[str, tuple[float, float]] = {}
+        """By reason, the first and the last time that its count rose, with no long pause."""
+        self._logged: set[str] = set()
 
     def problems(self, dropped: Counter[str]) -> list[str]:
-        now, problems = time.monotonic(), []
+        now, problems = self._clock(), []
         for reason in sorted((+dropped).keys() & {*MISMATCHES, *LOSSES}):
             if reason in MISMATCHES:
-                text, shown_for = f"dropping frames {MISMATCHES[reason]}", _MISMATCH_SHOWN
+                text, shown_for = mismatch_problem(reason), _MISMATCH_SHOWN
             else:
                 text, shown_for = f"{dropped[reason]:,} {LOSSES[reason]}", LOSS_SHOWN
-            if dropped[reason] > self._counts[reason]:
-                if reason not in self._rose_at or reason in LOSSES:
-                    _log.warning(text)
-                self._counts[reason], self._rose_at[reason] = dropped[reason], now
-            if now < self._rose_at[reason] + shown_for:
+            first, last = self._spells.get(reason, (now, now))
+            if has_risen := dropped[reason] > self._counts[reason]:
+                first, last = first if now < last + shown_for else now, now
+                self._counts[reason], self._spells[reason] = dropped[reason], (first, last)
+            if now < last + shown_for and (reason != "roster" or last > first + _TIME_TO_CATCH_UP):
                 problems.append(text)
+                if has_risen and (reason in LOSSES or reason not in self._logged):
+                    self._logged.add(reason)
+                    _log.warning(text)
         return problems

@@ -50,7 +50,8 @@ def test_a_healthy_fleet_passes(fleet, capsys):
 
 def test_a_robot_that_lists_other_robots_is_named_with_all_that_follows(fleet, tmp_path, capsys):
     start_cy(fleet, tmp_path, robots=[*ROBOTS, CY], settled="station")
-    fleet.until(lambda: "dropped_roster" in fleet.diagnostics("coverage_node: ada"), "its beacon")
+    for node in ("coverage_node: ada", "coverage_node: bo", "coverage_monitor"):
+        fleet.until(lambda node=node: "lists other" in str(fleet.diagnostics(node)), "its beacons")
     differs = "cy: the scenario differs from scenario.yaml in robots, settled: give all robots one"
     for command in ("status", "doctor"):
         code, _, text = ask(fleet, command, capsys)

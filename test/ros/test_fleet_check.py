@@ -1,5 +1,6 @@
 """What `status`, `doctor` and the monitor make of the robots' statuses."""
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from fleets import drawn_scenario
 from gossip_coverage.bringup.fleet import saved
 from gossip_coverage.ros.checks.fleet import FleetCheck
 from gossip_coverage.ros.checks.scenario_digest import differing_keys, digests_of
+from gossip_coverage.ros.drops import DropWatch
 from gossip_coverage.ros.fleet_key import read_key
 from gossip_coverage.ros.robot_status import RobotStatus, to_runs
 from gossip_coverage_core.inputs import load_scenario
@@ -117,6 +119,25 @@ def test_a_robot_of_release_0_2_is_checked_for_its_map_alone():
     assert lasting(site(), statuses) == []
     [named] = lasting(site(), changed(statuses, "bo", graph="00"))
     assert (named.robots, named.cause.rpartition(" in ")[2]) == (("bo",), "map")
+
+
+def test_a_new_map_is_one_problem_though_all_drop_each_others_frames():
+    dropping = DropWatch().problems(Counter(map=1))
+    statuses = {name: replace(s, problems=dropping) for name, s in healthy(site()).items()}
+    [named] = lasting(site(), changed(statuses, "bo", graph="00"))
+    assert (named.check, named.robots) == ("scenario", ("bo",))
+    [unexplained] = lasting(site(), statuses)
+    assert (unexplained.check, unexplained.robots) == ("robot", ("ada", "bo"))
+
+
+def test_another_list_of_robots_is_a_problem_only_if_it_outlasts_the_spread_of_a_change(caplog):
+    now, dropped = 0, Counter()
+    watch, shown = DropWatch(lambda: now), []
+    for now in range(100):
+        dropped["roster"] += now in (*range(3), *range(30, 33), *range(60, 80))
+        shown += [now] * len(watch.problems(dropped))
+    assert shown == [*range(66, 89)]
+    assert caplog.text.count("lists other robots") == 1
 
 
 def test_the_odd_key_is_named_on_a_machine_that_has_none(tmp_path):

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from gossip_coverage_core.graphs.bypass import bypass
 from gossip_coverage_core.scenario import Scenario
 
+from ..drops import mismatch_problem
 from ..robot_status import Runs, Statuses
 from .clocks import wrong_clocks
 from .finding import Problem, cause_and_fix, grouped
@@ -120,7 +121,10 @@ class FleetCheck:
 
 
 def _own_problems(statuses: Statuses) -> Iterator[Problem]:
+    """That frames of another map are dropped is no news where its robots are named already."""
+    has_two_maps = len({status.graph for status in statuses.values()}) > 1
+    explained = [mismatch_problem("map")] if has_two_maps else []
     for name, status in sorted(statuses.items()):
         for text in status.problems:
-            if text not in status.advice:
+            if text not in (*status.advice, *explained):
                 yield Problem("robot", (name,), *cause_and_fix(text))

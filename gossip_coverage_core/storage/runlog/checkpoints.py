@@ -224,11 +224,12 @@ class CheckpointJudge:
         """How many deadlines have passed and are not yet counted, and the wait as it stands.
 
         A checkpoint has a whole period from each opening. But a visit that would have been due
-        before a closing is still due by then.
+        before a closing is still due by then. None falls due while robots clear a zone.
         """
         every, due_from, first = self._tallies[name].every, wait.due_from, wait.overdue_since
         deadlines, excused = int(first is not None), self._calendar.excused(name, wait.opened, t)
-        for opens, closes in gaps_between(excused, wait.opened, t):
+        not_due = self._calendar.excused(name, wait.opened, t, with_clearing=True)
+        for opens, closes in gaps_between(not_due, wait.opened, t):
             start = max(due_from, opens)
             if closes == t:
                 passed = math.ceil(round(t - start, 3) / every) - 1

@@ -7,10 +7,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from ...agent.clearing import longest_clearing_time
 from ...scenario import Robot, Scenario
 from ...scenario.hours import Hours, Timetable, time_zones
 from ...support.arrays import Corners
 from ...support.errors import InputError
+
+_DAY = 86400.0  # s
 
 
 class LoggedRobot(NamedTuple):
@@ -61,6 +64,8 @@ class LoggedScenario:
     docks: tuple[LoggedDock, ...]
     checkpoints: Mapping[str, LoggedCheckpoint]
     zones: Mapping[str, LoggedZone]
+    clearing_time: float
+    """The most seconds before a zone's hours close it at which robots begin to keep out."""
     working_hours: Hours | None
     priorities: tuple[LoggedPriority, ...]
     recurring: tuple[LoggedRecurrence, ...]
@@ -112,6 +117,7 @@ class LoggedScenario:
                 str(each["name"]): LoggedZone(corners(each["polygon"]), any_hours(each["closed"]))
                 for each in values.get("zones", ())
             },
+            clearing_time=min(max(finite(values.get("clearing_time", 0.0)), 0.0), _DAY),
             working_hours=any_hours(values.get("working_hours")),
             priorities=tuple(
                 LoggedPriority(corners(e["polygon"]), finite(e["priority"]), hours(e["hours"]))
@@ -144,6 +150,7 @@ def scenario_values(
             {"name": name, "polygon": polygon, "closed": _texts(scenario.zone_hours.get(name))}
             for name, polygon in scenario.zones.items()
         ],
+        "clearing_time": round(longest_clearing_time(scenario), 3) if scenario.zone_hours else 0.0,
         "working_hours": _texts(scenario.working_hours),
         "priorities": [
             {"polygon": each.polygon, "priority": each.priority, "hours": _texts(each.hours)}

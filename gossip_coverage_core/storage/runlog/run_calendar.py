@@ -44,11 +44,12 @@ class Period(NamedTuple):
     def outside(self, hours: Hours | None, start: float, end: float) -> list[Window]:
         return gaps_between(self.inside(hours, start, end), start, end)
 
-    def closings(self, start: float, end: float) -> Iterator[ZoneClosing]:
-        """Of zones, by their hours."""
+    def closings(self, start: float, end: float, early: float = 0.0) -> Iterator[ZoneClosing]:
+        """Of zones, by their hours. Each is taken to begin so many seconds `early`."""
         for polygon, hours in self.scenario.zones.values():
             if hours and self.date is not None:
-                yield from ((polygon, window) for window in self.inside(hours, start, end))
+                for since, until in self.inside(hours, start, end + early):
+                    yield polygon, Window(max(since - early, start), min(until, end))
 
 
 class RunCalendar:
@@ -110,14 +111,20 @@ class RunCalendar:
     def is_off_duty(self, t: float) -> bool:
         return bool(self.off_duty(t, t + _INSTANT))
 
-    def excused(self, checkpoint: str, start: float, end: float) -> list[Window]:
-        """Outside working hours or its own, and while closed zones shut it off."""
+    def excused(
+        self, checkpoint: str, start: float, end: float, *, with_clearing: bool = False
+    ) -> list[Window]:
+        """Outside working hours or its own, and while closed zones shut it off.
+
+        `with_clearing` adds the time before a zone closes, in which robots may have to keep out.
+        """
 
         def find(period: Period, a: float, b: float) -> Iterator[Window]:
             if point := period.scenario.checkpoints.get(checkpoint):
                 yield from period.outside(period.scenario.working_hours, a, b)
                 yield from period.outside(point.hours, a, b)
-                yield from self._shut_off(period, point.vertex, a, b)
+                early = period.scenario.clearing_time if with_clearing else 0.0
+                yield from self._shut_off(period, point.vertex, a, b, early)
 
         return self.windows(find, start, end)
 
@@ -162,8 +169,10 @@ class RunCalendar:
         self._stretch, self._on_duty = Window(*bounds[index : index + 2]), index % 2 == 0
         self._worked_before = worked + bounds[index] - since - seconds_in(rests[: index // 2])
 
-    def _shut_off(self, period: Period, vertex: int, start: float, end: float) -> Iterator[Window]:
-        closings = [*period.closings(start, end), *self._ordered(period, start, end)]
+    def _shut_off(
+        self, period: Period, vertex: int, start: float, end: float, early: float
+    ) -> Iterator[Window]:
+        closings = [*period.closings(start, end, early), *self._ordered(period, start, end)]
         changes = [(t, t == w.start, polygon) for polygon, w in closings if w[0] < w[1] for t in w]
         closed: list[Corners] = []
         for (t, closes, polygon), (later, *_) in itertools.pairwise(sorted(changes)):

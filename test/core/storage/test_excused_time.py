@@ -69,6 +69,15 @@ def test_the_night_is_excused_and_the_morning_is_not(judged, night):
     assert counts(judged((0.5, "done"), end=10.1, **night)) == {"done": 1, "missed": 1}
 
 
+@pytest.mark.parametrize(("night", "missed"), [("in a zone", 0), ("working hours", 1)])
+def test_only_a_zone_lets_off_a_visit_that_falls_due_a_minute_before(judged, night, missed):
+    def misses(every):
+        keys = NIGHTS[night] | {"checkpoints": (replace(GAUGE, every=every),)}
+        return judged(end=2, **keys).checkpoints[0].missed
+
+    assert (misses(HOUR - 60), misses(HOUR - 600)) == (missed, 1)
+
+
 @pytest.mark.parametrize(("zones", "missed"), [({"ward": WARD}, 1), ({}, 6)])
 def test_an_operator_excuses_only_what_lies_in_a_named_zone(judged, zones, missed):
     assert counts(judged((0.5, [WARD]), (5, []), end=6.5, zones=zones)) == {"missed": missed}

@@ -73,6 +73,16 @@ def test_a_visit_that_falls_due_just_before_a_closing_is_made_early(every, tmp_p
     settings = {"working_hours": None, "closed": {"ward": "18:00-19:00"}, "duration": CLOSES + 60}
     _, log = logged_run(site(robots=1, checkpoints=(point,), **settings)[0], tmp_path)
     assert {visit.status for visit in log.checkpoint_visits} == {"done"}
+    assert log.checkpoint_visits[-1].t + every > CLOSES
+
+
+@pytest.mark.parametrize("end", [CLOSES - 1, CLOSES + 60])
+def test_no_visit_is_owed_while_robots_keep_out_of_a_zone_that_is_about_to_close(end, tmp_path):
+    point = replace(BED, every=80.0)
+    settings = {"working_hours": None, "closed": {"ward": "18:00-19:00"}, "duration": end}
+    result, log = logged_run(site(robots=1, checkpoints=(point,), **settings)[0], tmp_path)
+    assert visits(log, "bed")[-1].t + point.every < end
+    assert (result.checkpoints["missed"], log.checkpoints[0].missed) == (0, 0)
 
 
 def test_a_zone_that_an_operator_closes_excuses_it_and_it_comes_first_afterwards():

@@ -17,6 +17,7 @@ from ..scenario import (
     TimedPriority,
     Timetable,
 )
+from ..scenario.scenario import series_named
 from ..site.areas import check_area
 from ..support.arrays import Corners
 from ..support.errors import InputError
@@ -111,6 +112,12 @@ def read_timed_priorities(keys: Keys) -> tuple[TimedPriority, ...]:
 def read_recurring_tasks(site: Site, keys: Keys) -> tuple[RecurringTask, ...]:
     listed = keys.get("tasks", {}).get("recurring", ())
     _check_distinct("recurring tasks", (each["name"] for each in listed))
+    series: dict[int, str] = {}
+    for name in (each["name"] for each in listed):
+        if (other := series.setdefault(series_named(name), name)) != name:
+            raise InputError(
+                f"the recurring tasks {other} and {name} would get the same task ids; rename one"
+            )
     return tuple(_recurring_task(site, each, keys) for each in listed)
 
 

@@ -125,6 +125,14 @@ class TimedPriority:
     """How many of the scenario's lasting `priorities` it is listed after, and painted over."""
 
 
+def series_named(name: str) -> int:
+    """The 30 bits with which the ids of a recurring task's occurrences begin.
+
+    The first is always set, which keeps these ids apart from the small ones that people give.
+    """
+    return 1 << 29 | zlib.crc32(name.encode()) % (1 << 29)
+
+
 @dataclass(frozen=True)
 class RecurringTask:
     """A task that the fleet gives itself: at its `times`, or else `every` so many seconds."""

@@ -130,6 +130,15 @@ def test_an_event_beyond_any_date_is_skipped(tmp_path, caplog):
     assert "skipped 1 unreadable line" in caplog.text
 
 
+def test_a_pose_beyond_any_map_is_skipped(tmp_path, caplog):
+    with RunLogWriter(tmp_path / "run.jsonl", dated_corridor("2027-01-04T21:00"), "monitor") as log:
+        for t, x in enumerate((0.0, 1e300, 0.6)):
+            log.pose(10.0 * t, 0, x, 0.0)
+        log.end(30.0, True)
+    write_report(log.path, tmp_path / "run.html", plan_seconds=0.1)
+    assert "skipped 1 unreadable line" in caplog.text
+
+
 @pytest.fixture(scope="module")
 def browser():
     with chromium() as browser:

@@ -7,18 +7,17 @@ task with no word between them, and the id alone tells which occurrence it is.
 import hashlib
 import math
 import struct
-import zlib
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
 from ...agent.clock import Clock
 from ...scenario import RecurringTask, Scenario
+from ...scenario.scenario import series_named
 from .events import Task
 from .known_tasks import MAX_OPEN_TASKS, KnownTasks, TaskNews
 
-_DATE_BITS, _NAME_BITS = 33, 29
-"""One more bit is always set, which keeps these ids apart from the small ones that people give."""
+_DATE_BITS = 33
 
 
 class Occurrence(NamedTuple):
@@ -27,7 +26,7 @@ class Occurrence(NamedTuple):
 
 
 def occurrence_id(name: str, date: float) -> int:
-    return _series_named(name) << _DATE_BITS | int(date)
+    return series_named(name) << _DATE_BITS | int(date)
 
 
 def date_of_occurrence(task_id: int) -> int:
@@ -60,7 +59,7 @@ class KnownOccurrences(KnownTasks):
         """An occurrence of a later date was made by a wrong clock, and is ignored."""
 
     def latest_date(self, name: str) -> float:
-        latest = self._latest.get(_series_named(name))
+        latest = self._latest.get(series_named(name))
         return -math.inf if latest is None else date_of_occurrence(latest)
 
     def in_place_of(self, task: Task) -> int:
@@ -139,11 +138,7 @@ def task_of(entry: RecurringTask, task_id: int) -> Task:
 
 @lru_cache(2)
 def _by_series(entries: tuple[RecurringTask, ...]) -> dict[int, RecurringTask]:
-    return {_series_named(entry.name): entry for entry in entries}
-
-
-def _series_named(name: str) -> int:
-    return 1 << _NAME_BITS | zlib.crc32(name.encode()) % (1 << _NAME_BITS)
+    return {series_named(entry.name): entry for entry in entries}
 
 
 def _series(task_id: int) -> int:

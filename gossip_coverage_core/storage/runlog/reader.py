@@ -47,6 +47,8 @@ from .run_calendar import RunCalendar
 from .verdict import Ending
 from .writer import FORMAT, VERSION
 
+_FARTHEST = 1e9  # m
+
 
 @doing("reading the run log")
 def read_run_log(path: str | Path) -> RunLog:
@@ -154,7 +156,7 @@ def _add_event(log: RunLog, t: float, event: dict[str, Any]) -> None:
             visit = (t, _vertex(log, event["vertex"]))
             log.visits[robot].append(visit)
         case "pose", int(robot):
-            pose = (t, finite(event["x"]), finite(event["y"]))
+            pose = (t, _coordinate(event["x"]), _coordinate(event["y"]))
             log.poses[robot].append(pose)
         case "territory", int(robot):
             log.claims.append(Claim(t, robot, _ids(event["vertices"], log.graph.n)))
@@ -261,6 +263,12 @@ def _robot(log: RunLog, value: Any) -> int:
             raise ValueError(f"no robot {id}")
         log.names[id] = f"robot {id}"
     return id
+
+
+def _coordinate(metres: Any) -> float:
+    if not abs(metres) <= _FARTHEST:
+        raise ValueError(f"no map reaches {metres} m")
+    return float(metres)
 
 
 def _vertex(log: RunLog, value: Any) -> int:

@@ -214,6 +214,12 @@ def test_mistakes_are_named(keys, message):
         load_scenario("square", **{"time_zone": BERLIN, **keys})
 
 
+def test_recurring_tasks_whose_names_hash_alike_are_refused():
+    twins = [{"name": name, "at": [3, 3], "every": 60} for name in ("plumless", "buckeroo")]
+    with pytest.raises(InputError, match=r"plumless and buckeroo .* rename one"):
+        load_scenario("square", time_zone=BERLIN, tasks={"recurring": twins})
+
+
 def strip(name, left, right, closed):
     return {
         "name": name,

@@ -17,7 +17,7 @@ from ..support.terminal import printable
 from .capacity import check_capacity
 from .checks.script import check_script
 from .checks.settings import check_settings
-from .checks.warning_list import collected_warnings
+from .checks.warning_list import collected_warnings, no_warnings
 from .checks.zones import check_zones
 from .faults import read_faults
 from .fixtures import (
@@ -105,7 +105,8 @@ def _scenario(path: Path, keys: Keys, overrides: Keys) -> Scenario:
 def _change(change: Keys, site: Site, overrides: Keys) -> ScenarioChange:
     """The other file's own faults play no part, so a file may name itself to undo a change."""
     path = _find(change["file"])
-    scenario = _scenario(path, {**_keys(path, overrides), "faults": {}}, overrides)
+    with no_warnings():  # They would read as if they were about the first file.
+        scenario = _scenario(path, {**_keys(path, overrides), "faults": {}}, overrides)
     if scenario.graph.fingerprint != site.graph.fingerprint:
         raise InputError(
             f"faults.changes names {path}, which has another graph; a running fleet cannot take "

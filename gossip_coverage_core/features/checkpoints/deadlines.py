@@ -67,13 +67,15 @@ class Deadlines:
     def aim(self, point: Checkpoint) -> float:
         """Robots keep out of a zone for a while before it closes, so the last visit comes early.
 
-        But one that comes over a period before the closing would not be the last.
+        But one that comes over a period before the closing would not be the last. And a place
+        that was just served can wait, or a robot that stands there would serve it again and again.
         """
         last, end = self._last_visits.last(point).time, self._window(point).end
-        if last + point.every > end or not self._memory.scenario.zone_hours:
+        is_fresh = self._memory.clock.now < last + _SOONEST * point.every
+        if is_fresh or last + point.every > end or not self._memory.scenario.zone_hours:
             return last + point.every
         early = min(self._clearing_time, _EARLIEST * point.every)
-        return min(last + point.every, max(end - early, last + _SOONEST * point.every))
+        return min(last + point.every, end - early)
 
     def _window(self, point: Checkpoint) -> Window:
         """In which visits are owed: the present one, or else the next."""

@@ -76,6 +76,16 @@ def test_a_visit_that_falls_due_just_before_a_closing_is_made_early(every, tmp_p
     assert log.checkpoint_visits[-1].t + every > CLOSES
 
 
+@pytest.mark.parametrize("every", [120.0, 160.0])
+def test_an_early_visit_is_not_made_again_and_again(every, tmp_path):
+    """The robot is in a hurry for the second checkpoint, while the first stays due before it."""
+    points = replace(BED, every=every), replace(HALL, every=every + 30)
+    settings = {"working_hours": None, "closed": {"ward": "18:00-19:00"}, "duration": CLOSES}
+    _, log = logged_run(site(robots=1, checkpoints=points, **settings)[0], tmp_path)
+    assert min(visit.values["waited"] for visit in visits(log, "bed")[1:]) >= every / 4
+    assert {visit.status for visit in log.checkpoint_visits} == {"done"}
+
+
 @pytest.mark.parametrize("end", [CLOSES - 1, CLOSES + 60])
 def test_no_visit_is_owed_while_robots_keep_out_of_a_zone_that_is_about_to_close(end, tmp_path):
     point = replace(BED, every=80.0)

@@ -145,6 +145,16 @@ def test_of_two_changes_at_once_the_loser_is_told(scripted, old, later_by, code)
     assert ("lost to change 1 by Ann" in text) == bool(code)
 
 
+def test_a_change_that_a_slower_apply_replaces_at_once_has_lost_too(scripted, old):
+    wanted, bo = load_scenario(scripted.file("rival.yaml", speed=0.2)), scripted.robots["bo"]
+    scripted.on_offer = lambda _: bo.take(
+        make_edition(wanted, bo.scenario, by="Ann", date=time.time())
+    )
+    code, shown, text = scripted.run("apply", scripted.file(docks=MOVED))
+    assert (code, shown["changed"], states(shown)["bo"]) == (1, False, "other")
+    assert "lost to change 2 by Ann" in text
+
+
 def test_the_running_scenario_loads_anywhere_and_applies_as_it_is(scripted, tmp_path):
     scripted.start(
         old := scripted.keyed_file("right", faults={"leaves": [{"robot": "bo", "at": 9}]}),

@@ -15,7 +15,7 @@ from ...ros.checks.scenarios import NEW_MAP, file_name
 from ...ros.fleet_key import read_key
 from .fleet import LiveFleet
 
-_TIME_FOR_RIVALS = 2.5  # s. One who has not heard of this change by then will have built on it.
+_TIME_FOR_RIVALS = 2.5  # s. An `apply` that is later than that shows what it undoes.
 _EACH_MACHINE = "edit the file on every machine, and restart the nodes"
 
 
@@ -68,10 +68,9 @@ class Change:
 
     @property
     def lost_to(self) -> Edition | None:
-        """The change that was made without knowing of this one, and that robots prefer."""
+        """Also one that was made on top of this: its file was written without these edits."""
         best = max(self._fleet.editions.values(), key=lambda each: each.rank, default=self.edition)
-        has_won = best.rank > self.edition.rank and not best.follows(self.edition)
-        return best if has_won else None
+        return best if best.number and best.rank > self.edition.rank else None
 
     def uptakes(self) -> list[Uptake]:
         """Of the robots that the file lists, and of all others of the fleet that answer."""
@@ -109,7 +108,7 @@ class Change:
         known = {each.digest: each for each in self._fleet.editions.values()}
         theirs = known.get(status.edition.digest)
         if theirs and theirs.number and theirs.rank > edition.rank:
-            return Uptake(name, "has" if theirs.follows(edition) else "other")
+            return Uptake(name, "other")
         has_it = status.edition.digest == edition.digest or not edition.number
         return Uptake(name, "has" if has_it else "pending")
 

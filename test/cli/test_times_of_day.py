@@ -131,6 +131,15 @@ def test_status_shows_closures_and_rest_in_local_time(scripted):
     assert "ward from Sat 22:00 until Sun 06:00, by its hours" in text
 
 
+def test_a_robot_that_is_unsure_of_the_date_does_not_make_a_later_closure_show_as_begun(scripted):
+    file = start(scripted, time_zone="Europe/Berlin")
+    order = TimedClosure(POLYGON, "", "Ben", 6, 2 * HOUR, 3 * HOUR)
+    scripted.robots["ada"].shown["timed"] = [order]
+    scripted.robots["bo"].shown["timed"] = [order._replace(since=0.0, is_shut=True)]
+    [area] = scripted.run("status", file)[1]["closures"]
+    assert (area["is_closed"], area["start"]) == (False, NOON + 2 * HOUR)
+
+
 def test_a_zone_that_was_opened_in_its_hours_next_closes_the_day_after(scripted):
     file = start(scripted, time_zone="Europe/Berlin", zones=[{**WARD, "closed": "11:00-13:00"}])
     shut = TimedClosure(POLYGON, "ward", "its hours", 0, -HOUR, HOUR, is_shut=True)

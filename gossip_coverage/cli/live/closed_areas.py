@@ -31,7 +31,9 @@ def _ordered(fleet: LiveFleet) -> Iterator[ClosedArea]:
     today, zones = fleet.date, {polygon: name for name, polygon in fleet.scenario.zones.items()}
     orders = (order for status in fleet.statuses.values() for order in status.orders)
     latest = {order.polygon: order for order in sorted(orders, key=lambda order: order.stamp)}
-    later = {each.stamp: each for each in _timed(fleet) if each.stamp}
+    # A robot that is unsure of the date takes an order to have begun, so the latest start is right.
+    timed = sorted(_timed(fleet), key=lambda each: each.since)
+    later = {each.stamp: each for each in timed if each.stamp}
     closures: list[ClosureOrder | TimedClosure] = [o for o in latest.values() if o.closes]
     for each in (*closures, *later.values()):
         if each.until > 0:

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from ...graphs.open_floor import NO_SIDE
+from ...graphs.open_floor import NO_SIDE, OpenFloor
 from ...scenario import Blockage, Closure, Faults, Scenario
 from ...site.areas import floor_outside
 from ...storage.runlog import RunLogWriter
+from ...support.arrays import Corners
 from ..invariants import require
 from ..result import Result
 from ..schedule import scenarios_in, start_date
@@ -46,9 +47,11 @@ def has_no_faults(scenario: Scenario) -> bool:
 
 
 def _check_exactly_once(scenario: Scenario, result: Result) -> None:
-    # A robot that has no time to hand its floor over asks the others to take it.
+    # A robot that has no time to hand its floor over asks the others to take it. And where
+    # a zone parts a robot from some of its floor, a takeover is how that part gets covered.
     has_docks = any(each.docks for each in scenarios_in(scenario))
-    require(has_docks or not result.takeovers, "a live robot was taken for dead")
+    is_excused = has_docks or _is_cut(floor_outside(scenario.graph, _zones_with_hours(scenario)))
+    require(is_excused or not result.takeovers, "a live robot was taken for dead")
     outcomes = {"done", "cancelled"}
     if len(result.tasks) > scenario.tasks.queue_limit:
         outcomes.add("refused")
@@ -67,14 +70,21 @@ def _check_exactly_once(scenario: Scenario, result: Result) -> None:
 
 def _may_shut_off_a_dock(scenario: Scenario) -> bool:
     """Whether all the closed areas together would part some robot's open floor from a dock."""
-    scenarios = scenarios_in(scenario)
     polygons = [each.polygon for each in closed_areas(scenario.faults)]
-    polygons += [each.zones[name] for each in scenarios for name in each.zone_hours]
+    polygons += _zones_with_hours(scenario)
     if polygons and any(robot.reach is not None for robot in scenario.robots):
         return True  # The way round may lead out of its room.
-    sides = floor_outside(scenario.graph, polygons).sides
-    is_cut = len({*sides.tolist()} - {NO_SIDE}) > 1
-    return is_cut or any(sides[dock.vertex] == NO_SIDE for each in scenarios for dock in each.docks)
+    floor = floor_outside(scenario.graph, polygons)
+    docks = [dock.vertex for each in scenarios_in(scenario) for dock in each.docks]
+    return _is_cut(floor) or NO_SIDE in floor.sides[docks]
+
+
+def _is_cut(floor: OpenFloor) -> bool:
+    return len({*floor.sides.tolist()} - {NO_SIDE}) > 1
+
+
+def _zones_with_hours(run: Scenario) -> list[Corners]:
+    return [each.zones[name] for each in scenarios_in(run) for name in each.zone_hours]
 
 
 def closed_areas(faults: Faults) -> list[Blockage | Closure]:

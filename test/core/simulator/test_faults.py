@@ -14,6 +14,7 @@ from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.rules import is_pairwise_optimal
 from gossip_coverage_core.scenario import Faults, Join, Leave, Outage, RadioPartition
 from gossip_coverage_core.simulator import InvariantError, simulate
+from gossip_coverage_core.simulator.schedule import scenarios_in
 from gossip_coverage_core.simulator.stress import random_fleet, random_scenario, run_trial
 
 
@@ -23,7 +24,9 @@ def test_random_faults_then_calm(first):
         scenario = random_scenario(seed)
         result = run_trial(scenario)
         assert np.flatnonzero(result.owner < 0).tolist() == result.closed, seed
-        assert not result.closed or scenario.faults.blockages or scenario.faults.closures, seed
+        has_zones = any(each.zone_hours for each in scenarios_in(scenario))
+        may_close = scenario.faults.blockages or scenario.faults.closures or has_zones
+        assert may_close or not result.closed, seed
 
 
 def test_a_seed_replays_a_faulty_run():

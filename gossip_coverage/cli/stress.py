@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--maps",
         nargs="*",
         metavar="PATH",
-        help="run 10 to 30 robots with every feature on these maps, or on the maps in these "
+        help="run 10 to 30 robots through a shift on these maps, or on the maps in these "
         "folders, and judge their service too (with no PATH: square, lab and warehouse)",
     )
     parser.add_argument(

@@ -1,4 +1,4 @@
-"""Draws 10 to 30 robots with every feature, and a storm of every fault, on a real map.
+"""Draws 10 to 30 robots that charge, patrol and serve, and a storm of every fault, on a real map.
 
 Times are in crossings of the map, so that the same draws suit a flat and a campus.
 """

@@ -26,6 +26,7 @@ from gossip_coverage_core.scenario import (
     ScenarioChange,
     Tasks,
     TimedPriority,
+    WrongClock,
 )
 from gossip_coverage_core.scenario.hours import read_date
 from gossip_coverage_core.storage.runlog import RunLogWriter, read_run_log
@@ -92,6 +93,15 @@ def test_the_summary_and_the_log_agree(run, capsys):
     printed = capsys.readouterr().out
     assert "from Sun 2027-03-28 01:30 to Sun 2027-03-28 03:30, Europe/Berlin" in printed
     assert "changed at Sun 2027-03-28 01:35 by operator: the robot cy is added" in printed
+
+
+def test_a_wrong_clock_is_remarked_on(tmp_path):
+    faults = Faults(wrong_clocks=(WrongClock("robot1", 0, None, 12 * HOUR),))
+    keys = {"time_zone": BERLIN, "working_hours": hours("08:00-18:00"), "duration": 120.0}
+    scenario = grid_scenario(3, 3, (0, 4, 8), faults=faults, **keys)
+    result, log = logged_run(scenario, tmp_path)
+    remark = "clocks were wrong or in doubt, and need a time server: robot1"
+    assert values_of(result)["remarks"] == run_result(scenario, log)["remarks"] == [remark]
 
 
 def test_the_change_that_lost_is_told_from_the_one_that_won(run):

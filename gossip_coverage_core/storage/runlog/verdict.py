@@ -150,6 +150,8 @@ def _remarks_on_robots(run: RunFacts) -> Iterator[str]:
         yield f"the monitor named problems for {seconds:,.0f} s of {run.duration:,.0f} s"
     if docks := [f"the dock {name}, as {why}" for name, why in figures.failed_docks.items()]:
         yield f"robots could not use {_listed(docks, '; ')}"
+    if robots := [run.names.get(each, f"robot {each}") for each in sorted(figures.doubted_clocks)]:
+        yield f"clocks were wrong or in doubt, and need a time server: {_listed(robots)}"
 
 
 def _remarks_on_floor(run: RunFacts) -> Iterator[str]:

@@ -71,6 +71,7 @@ class CoverageNode:
             self._reporter,
             keeps_state=bool(outset.state_file),
             date=context.date,
+            saved_change=outset.saved_change,
         )
         self._operators = OperatorInterface(
             context, status, radio, shown.commands, self._handle, self._report

@@ -11,6 +11,7 @@ from typing import get_args
 from rclpy.node import Node
 
 from gossip_coverage_core.agent import Snapshot
+from gossip_coverage_core.features.reconfiguration.section import RunningEdition
 from gossip_coverage_core.inputs import find_robot
 from gossip_coverage_core.scenario import LinkName, Robot, Scenario, is_newcomer
 from gossip_coverage_core.storage.state_file import find_state, load_state, stored_edition
@@ -37,6 +38,11 @@ class Outset:
     @property
     def robot(self) -> Robot:
         return find_robot(self.scenario, self.name)
+
+    @property
+    def saved_change(self) -> int:
+        edition = self.saved.sections.get(RunningEdition.name) if self.saved else None
+        return edition.number if edition else 0
 
     @property
     def must_ask_the_fleet(self) -> bool:

@@ -49,9 +49,10 @@ class StatusPublisher:
         *,
         keeps_state: bool,
         date: Callable[[], float | None],
+        saved_change: int = 0,
     ) -> None:
         self._context, self._outlet, self._reporter = context, outlet, reporter
-        self._keeps_state, self._date = keeps_state, date
+        self._keeps_state, self._date, self._saved_change = keeps_state, date, saved_change
         self._activity, self._activity_since = "", 0.0
         self._reports, self._refusals = Answers[tuple[str, str]](), Answers[str]()
         self.commands = Answers[tuple[bool, str]]()
@@ -119,6 +120,7 @@ class StatusPublisher:
             is_newcomer=self._is_newcomer,
             overridden=EditionLabel.of(changes.overridden) if changes.overridden else None,
             refused_editions=changes.refused,
+            saved_change=self._saved_change,
             date=self._date(),
             simulated=context.watch.simulated,
             off_duty=rest is not None,

@@ -100,6 +100,8 @@ class RobotStatus:
     """The one that it ran before, where that lost to one made without knowing of it."""
     refused_editions: Mapping[str, str] = field(default_factory=dict)
     """The reasons, by digest."""
+    saved_change: int = 0
+    """The number of the edition that it found in its state file, even if it cannot run that."""
     date: float | None = None
     """What its clock shows, in seconds since 1970."""
     simulated: bool = False
@@ -267,7 +269,7 @@ _READERS: dict[str, Reader] = {
     **dict.fromkeys(("charge", "activity_for", "date", "on_duty_at"), _number),
     **dict.fromkeys(("edition", "overridden"), _label),
     **dict.fromkeys(("territory", "closed_off"), _runs),
-    "vertices": _index,
+    **dict.fromkeys(("vertices", "saved_change"), _index),
     "tasks": _list_of(_task),
     "reports": _map_of(_row(_text, _text)),
     "heard": _map_of(_number),

@@ -9,6 +9,7 @@ from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.inputs.editions import make_edition
 
 LAB = {"name": "lab", "polygon": [[4.8, 5.4], [7.2, 5.4], [7.2, 7.2]]}
+CORNER = [[4, 4], [9, 4], [9, 9], [4, 9]]
 
 
 @pytest.fixture
@@ -117,6 +118,34 @@ def test_while_a_new_map_is_rolled_out(scripted, old):
         assert len({robot["map"] for robot in shown["robots"]}) == 2
         assert "(another)" in text
         assert scripted.run("pause", file)[0] == 0
+
+
+@pytest.mark.parametrize("place", ["checkpoints", "docks", "tasks"])
+def test_a_change_is_built_on_though_a_new_map_has_built_over_one_of_its_places(
+    scripted, old, place
+):
+    fits, lost = {"name": "gauge", "at": [0.9, 0.9]}, {"name": "safe", "at": [6.9, 6.9]}
+    timed = [{**each, "every": 600} for each in (fits, lost)]
+    both = {"checkpoints": timed, "docks": [fits, lost], "tasks": {"recurring": timed}}[place]
+    first = {"recurring": timed[:1]} if place == "tasks" else both[:1]
+    keys = {"robots": [ADA, CY], "speed": 0.2, "time_zone": "UTC"}
+    _, shown, _ = scripted.run("apply", new_file(scripted, **keys, **{place: both}))
+    new = new_file(scripted, **keys, **{place: first}, keep_out=[{"polygon": CORNER}])
+    scripted.start(new, "ada", refused_editions={shown["edition"]["digest"]: "it is in a wall"})
+    scripted.on_offer = lambda _: scripted.robots["ada"].shown.clear()
+    code, shown, text = scripted.run("apply", new)
+    assert (code, shown["changes"], scripted.numbers()) == (0, [], {"ada": 2, "bo": 2})
+    assert "the fleet runs change 1" in text
+    assert "overridden" not in scripted.robots["bo"].shown
+    assert [robot.name for robot in scripted.robots["ada"].scenario.removed] == ["bo"]
+
+
+def test_a_change_outranks_one_that_all_robots_keep_and_cannot_run(scripted, old):
+    scripted.start(old, "ada", "bo", saved_change=3)
+    code, _, text = scripted.run("apply", old)
+    assert (code, scripted.numbers()) == (0, {"ada": 4, "bo": 4})
+    assert "bo cannot run the last change" in text
+    assert not scripted.run("apply", old)[1]["changed"]
 
 
 def test_a_robot_that_waits_for_the_scenario_is_not_compared(scripted, old):

@@ -98,6 +98,7 @@ def test_a_change_that_does_not_fit_a_new_map_is_kept_for_the_old_one(rig):
         assert "change 1" in problem
         assert "gauge" in problem
         assert (ada.scenario.edition, len(ada.status.tasks)) == (None, 1)
+        assert ada.status.saved_change == 1
     ada.cut_power()
     rig.start(old, "ada")
     assert ada.scenario.edition == edition

@@ -79,6 +79,8 @@ def _plan(change: Change, own: Scenario) -> Iterator[str]:
         yield from (f"  {each.text}" for each in change.differences)
         return
     yield f"nothing to change: {file_name(own)} says the same"
+    for name in change.left_behind:
+        yield f"but {name} cannot run the last change on its map, which takes a new one to mend"
     for name, keys in change.out_of_line.items():
         yield f"but the file of {name} differs in {', '.join(keys)}, which takes a change to mend"
 

@@ -41,9 +41,12 @@ class Change:
         self.differences: Sequence[Difference] = differences(fleet.scenario, fleet.own)
         self.out_of_line = {} if self.before.number or self.differences else self._odd_files()
         """The robots whose files differ, and in what. Only a change brings those into line."""
+        self.left_behind = sorted(filter(self._cannot_run_the_last_change, fleet.statuses))
+        """As where a new map has built over a dock. They need a change with a higher number."""
         self.edition = self.before
-        if self.differences or self.out_of_line:
-            above = max(edition.number for edition in fleet.editions.values())
+        if self.differences or self.out_of_line or self.left_behind:
+            saved = [status.saved_change for status in fleet.statuses.values()]
+            above = max(saved + [edition.number for edition in fleet.editions.values()])
             self.edition = make_edition(
                 fleet.own, fleet.scenario, by=by, date=time.time(), above=above
             )
@@ -122,6 +125,14 @@ class Change:
         if not (own.key_file or status.is_newcomer or status.is_on(own.graph)):
             return "it has another map, and the fleet no key: restart it with this map"
         return None
+
+    def _cannot_run_the_last_change(self, name: str) -> bool:
+        status = self._fleet.statuses[name]
+        if status.edition is None or not status.is_on(self._fleet.own.graph):
+            return False
+        is_kept = status.saved_change > max(status.edition.number, self.before.number)
+        is_for_another_map = self.before.graph != self._fleet.own.graph.fingerprint
+        return is_kept or (is_for_another_map and self.before.digest in status.refused_editions)
 
     def _has_no_robot_left(self) -> bool:
         return self._fleet.robots.keys().isdisjoint(robot.name for robot in self._fleet.own.robots)

@@ -34,7 +34,11 @@ def run(arguments: argparse.Namespace) -> Outcome:
     if others := sorted(fleet.statuses.keys() - {*holders}):
         log.warning("%s: another scenario is running there: see `status`", ", ".join(others))
     if edition.graph != scenario.graph.fingerprint:
-        log.warning("it was made for another map, and is shown on that of %s", file_name(own))
+        log.warning(
+            "it was made for another map, and is shown on that of %s, less any place that is no "
+            "longer on the floor",
+            file_name(own),
+        )
     text = f"# The fleet runs {name_and_date(edition, scenario.time_zone)}.\n"
     # The file's faults and plan may be for other robots. Paths are absolute, as none is near /.
     text += commented_scenario(replace(scenario, faults=Faults(), partition_file=None), Path("/"))

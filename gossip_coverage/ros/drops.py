@@ -26,7 +26,8 @@ LOSSES = {
 
 # Seconds of real time for which each is a problem, after the last such message.
 _MISMATCH_SHOWN, LOSS_SHOWN = 10.0, 600.0
-_TIME_TO_CATCH_UP = 5.0  # s. Robots list the fleet differently until all have the latest change.
+_SECONDS_TO_CATCH_UP = {"roster": 5.0, "map": 5.0}
+"""These also come from a robot that is about to get the fleet's scenario, such as a new one."""
 _FAULTS_LOGGED = 10
 
 
@@ -66,7 +67,7 @@ class DropWatch:
             if has_risen := dropped[reason] > self._counts[reason]:
                 first, last = first if now < last + shown_for else now, now
                 self._counts[reason], self._spells[reason] = dropped[reason], (first, last)
-            if now < last + shown_for and (reason != "roster" or last > first + _TIME_TO_CATCH_UP):
+            if now < last + shown_for and last >= first + _SECONDS_TO_CATCH_UP.get(reason, 0.0):
                 problems.append(text)
                 if has_risen and (reason in LOSSES or reason not in self._logged):
                     self._logged.add(reason)

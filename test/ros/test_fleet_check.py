@@ -10,7 +10,7 @@ from fleets import drawn_scenario
 from gossip_coverage.bringup.fleet import saved
 from gossip_coverage.ros.checks.fleet import FleetCheck
 from gossip_coverage.ros.checks.scenario_digest import differing_keys, digests_of
-from gossip_coverage.ros.drops import DropWatch
+from gossip_coverage.ros.drops import DropWatch, mismatch_problem
 from gossip_coverage.ros.fleet_key import read_key
 from gossip_coverage.ros.robot_status import RobotStatus, to_runs
 from gossip_coverage_core.inputs import load_scenario
@@ -122,7 +122,7 @@ def test_a_robot_of_release_0_2_is_checked_for_its_map_alone():
 
 
 def test_a_new_map_is_one_problem_though_all_drop_each_others_frames():
-    dropping = DropWatch().problems(Counter(map=1))
+    dropping = [mismatch_problem("map")]
     statuses = {name: replace(s, problems=dropping) for name, s in healthy(site()).items()}
     [named] = lasting(site(), changed(statuses, "bo", graph="00"))
     assert (named.check, named.robots) == ("scenario", ("bo",))
@@ -130,14 +130,15 @@ def test_a_new_map_is_one_problem_though_all_drop_each_others_frames():
     assert (unexplained.check, unexplained.robots) == ("robot", ("ada", "bo"))
 
 
-def test_another_list_of_robots_is_a_problem_only_if_it_outlasts_the_spread_of_a_change(caplog):
+@pytest.mark.parametrize("reason", ["roster", "map"])
+def test_a_mismatch_is_a_problem_only_if_it_outlasts_the_spread_of_a_change(reason, caplog):
     now, dropped = 0, Counter()
     watch, shown = DropWatch(lambda: now), []
     for now in range(100):
-        dropped["roster"] += now in (*range(3), *range(30, 33), *range(60, 80))
+        dropped[reason] += now in (*range(3), *range(30, 33), *range(60, 80))
         shown += [now] * len(watch.problems(dropped))
-    assert shown == [*range(66, 89)]
-    assert caplog.text.count("lists other robots") == 1
+    assert shown == [*range(65, 89)]
+    assert caplog.text.count("dropping frames") == 1
 
 
 def test_the_odd_key_is_named_on_a_machine_that_has_none(tmp_path):

@@ -12,7 +12,7 @@ from ...agent.ownership.ledger import owners_in
 from ...agent.turnover import robots_leave_too_often
 from ...graphs import partition, paths
 from ...graphs.graph import Graph
-from ...scenario import Scenario
+from ...scenario import FIRST_GUEST_ID, Scenario
 from ...support.arrays import Vertices
 from .neighbourhood import Layout
 from .sections import MAX_STAMP, NO_VERTEX, Post, Posts
@@ -194,5 +194,5 @@ def _first_posts(scenario: Scenario) -> list[Post]:
     return [
         Post(r.id, 0, 0, 0, r.start if owner[r.start] == r.id else int(np.argmax(owner == r.id)))
         for r in scenario.robots
-        if r.id in owner
+        if r.id < FIRST_GUEST_ID
     ]

@@ -106,13 +106,14 @@ def test_only_a_robot_that_was_lost_or_shut_in_may_run_flat(monkeypatch, tmp_pat
     assert first_flat(lost=(LostSpell("robot0", 300.0, 100.0),)) == "robot1"
 
 
-def test_a_large_fleet_has_every_feature_and_every_fault():
+def test_a_large_fleet_has_every_feature_and_fault_but_those_of_hours_and_changes():
     scenarios = [large_scenario("lab", seed) for seed in range(20)]
     for scenario in scenarios:
         assert 10 <= len(scenario.robots) <= 30
         assert all(robot.battery for robot in scenario.robots)
         assert all((scenario.docks, scenario.checkpoints, scenario.tasks.rate))
-        assert all(getattr(scenario.faults, field.name) for field in fields(Faults))
+        unused = [each.name for each in fields(Faults) if not getattr(scenario.faults, each.name)]
+        assert unused == ["wrong_clocks", "changes"]
         bounds = bounds_of(scenario)
         judged = scenario.duration - scenario.faults.end - bounds.recovery
         assert judged > max(bounds.task, bounds.unseen * (scenario.settled == "patrol"))

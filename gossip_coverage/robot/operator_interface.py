@@ -55,28 +55,30 @@ class OperatorInterface:
     def _on_task(self, heard: TaskHeard) -> None:
         self._deliver(replace(heard, deputy_for=self._deputy_for()))
 
-    def _on_request(self, text: str) -> bool:
+    def _on_request(self, text: str, confirm: Callable[[], None]) -> None:
         context = self._context
         clock = self._agent.of(TimekeepingFeature, context.watch.now())
         today = clock.date if clock else None
         try:
             event, robot = read_request(text, context.scenario, context.places, today)
         except InputError as error:
+            confirm()
             self._refuse(text, str(error))
-            return True
+            return
         if robot not in (None, self._agent.robot.name):
             if reason := self._radio.why_unheard_by(str(robot)):
+                confirm()
                 self._refuse(text, reason)
                 if isinstance(event, TaskHeard):
                     self._on_task(replace(event, problem=reason))
-            return bool(reason)
+            return
+        confirm()
         if isinstance(event, RobotCommand):
             self._on_command(text, event)
         elif isinstance(event, TaskHeard | TaskCancelled):
             self._deliver(replace(event, deputy_for=_ALL_ROBOTS if robot else self._deputy_for()))
         else:
             self._deliver(event)
-        return True
 
     def _deputy_for(self) -> Container[int] | None:
         present = self._radio.listeners()

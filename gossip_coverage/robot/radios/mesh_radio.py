@@ -34,7 +34,7 @@ class MeshRadio(Radio):
         self._schedule: BeaconSchedule[Session] = BeaconSchedule(robot.speed)
         self._sessions: dict[int, Session] = {}
         """By robot: of its life that has spoken last."""
-        self._on_request: RequestHandler = lambda _: False
+        self._on_request: RequestHandler = lambda *_: None
         self._on_task: Callable[[TaskHeard], None] = deliver
         self._shown = -1, 0.0
         """The vertex that monitors were last told, and when they are due again."""
@@ -174,8 +174,7 @@ class MeshRadio(Radio):
     def _from_operator(self, message: Message) -> None:
         data, vertices = message.data, self._context.codec.on_graph(message.sender.graph).vertices
         if message.kind == MessageKind.REQUEST:
-            if self._on_request(data.decode(errors="replace")):
-                self._outlet.confirm(message)
+            self._on_request(data.decode(errors="replace"), lambda: self._outlet.confirm(message))
         elif message.kind == MessageKind.TASK and (task := unpack_task(data, vertices)):
             self._outlet.confirm(message)
             if self._is_on_other_map(message):

@@ -27,8 +27,8 @@ _SIGNS_OF_LIFE = 1.0  # s between two that the agent gets of a robot on another 
 
 
 class RequestHandler(Protocol):
-    def __call__(self, request: str, /) -> bool:
-        """False where it is meant for another robot."""
+    def __call__(self, request: str, confirm: Callable[[], None], /) -> None:
+        """Unless it is for another robot, it is confirmed first, to be logged before its answer."""
 
 
 class Radio(ABC):

@@ -65,7 +65,7 @@ class TopicRadio(Radio):
     ) -> None:
         subscribe = self._context.node.create_subscription
         subscribe(PoseStamped, topics.TASK, lambda m: on_task(self._task_in(m)), EVERY_ONE)
-        subscribe(String, topics.REQUEST, lambda message: on_request(message.data), EVERY_ONE)
+        subscribe(String, topics.REQUEST, lambda m: on_request(m.data, lambda: None), EVERY_ONE)
 
     def follow(self, scenario: Scenario, robot: Robot) -> None:
         super().follow(scenario, robot)

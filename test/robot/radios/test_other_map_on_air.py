@@ -82,7 +82,8 @@ def test_a_monitors_requests_reach_both_maps(rig):
     ada, _, cy, _ = halfway(rig)
     requests, tasks = {ada: [], cy: []}, {ada: [], cy: []}
     for station in ada, cy:
-        station.radio.take_requests(requests[station].append, tasks[station].append)
+        heard = requests[station]
+        station.radio.take_requests(lambda text, _, h=heard: h.append(text), tasks[station].append)
     monitor = CoverageMonitor(rig.node(ada.context.own))
     rig.wait(3)
     rig.machines.publish(topics.REQUEST, String(data=(pause := json.dumps({"command": "pause"}))))

@@ -6,6 +6,7 @@ far side: where the border has moved, two robots that each keep to their own may
 """
 
 from ...graphs import paths
+from ...support.arrays import Vertices
 from .duty import Duty
 from .trip import Trip
 
@@ -31,12 +32,18 @@ class Search(Duty):
         theirs = memory.territory(peer)
         if now >= silence.heard[peer] + self._contact.timeout / 2:
             if self._rng.random() < _SHARE_OF_CALLS:
-                far_side = paths.common(memory.neighbours.ring, theirs)
-                return destinations.search(peer, destinations.draw(far_side), _LINKS_TO_CALL)
+                spot = destinations.draw(self._far_side(theirs))
+                return destinations.search(peer, spot, _LINKS_TO_CALL)
         elif self._rng.random() >= 1 / 2:
             border = paths.common(paths.ring(memory.graph, theirs), destinations.territory)
             return destinations.search(peer, destinations.draw(border), _LINKS_TO_WAIT)
         return self._wait_for(peer, here)
+
+    def _far_side(self, theirs: Vertices) -> Vertices:
+        """Just across the border. Where docks line all of it, nobody waits there, so further on."""
+        memory = self._memory
+        far_side = paths.common(memory.neighbours.ring, theirs)
+        return far_side if set(far_side.tolist()) - memory.kept_clear else theirs
 
     def _wait_for(self, peer: int, here: int) -> Trip:
         spot, link_time = self._destinations.waiting_spot(peer, here), self._destinations.link_time

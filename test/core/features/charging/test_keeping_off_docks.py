@@ -127,3 +127,12 @@ def test_idleness_leaves_docks_out_whatever_closes_and_opens():
     idleness.close(20.0, np.array([], int))
     assert idleness.longest_waits(30.0).tolist() == [30.0, 10.0, 0.0]
     assert idleness.mean_age(30.0) == 20.0
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_neighbours_meet_though_docks_line_their_border(seed, tmp_path):
+    """The radio does not reach across the docks, and nobody waits on one."""
+    settings = {"comm_range": 1.0, "motion": "boundary", "duration": 6000.0, "seed": seed}
+    scenario, _ = drawn_scenario("0...ABCD...1", **settings)
+    result, _ = logged_run(scenario, tmp_path)
+    assert result.takeovers == 0

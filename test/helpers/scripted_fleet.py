@@ -10,7 +10,9 @@ import numpy as np
 import yaml
 
 from gossip_coverage.cli import main
-from gossip_coverage.cli.live import doctor, fleet
+from gossip_coverage.cli.live import doctor
+from gossip_coverage.cli.live import fleet as arguments
+from gossip_coverage.client import fleet
 from gossip_coverage.ros.checks.scenario_digest import digests_of, ros_digest
 from gossip_coverage.ros.fleet_key import read_key
 from gossip_coverage.ros.robot_status import EditionLabel, RobotStatus, to_runs
@@ -79,7 +81,7 @@ class ScriptedFleet:
         clock = SimpleNamespace(monotonic=lambda: self.now, time=time.time)
         monkeypatch.setattr(fleet, "time", clock)
         monkeypatch.setattr(
-            fleet, "importlib", SimpleNamespace(util=SimpleNamespace(find_spec=str))
+            arguments, "importlib", SimpleNamespace(util=SimpleNamespace(find_spec=str))
         )
         for module in (fleet, doctor):
             monkeypatch.setattr(module, "open_line", self._open)

@@ -19,7 +19,7 @@ from geometry_msgs.msg import PoseStamped
 from gossip_coverage.bringup.fleet import fleet_nodes, rehearsed, with_parameters
 from gossip_coverage.bringup.loopback import private_domain
 from gossip_coverage.bringup.supervisor import Supervisor
-from gossip_coverage.cli.live.lines import open_line
+from gossip_coverage.client.lines import open_line
 from gossip_coverage.ros import topics
 from gossip_coverage.ros.messages import pose_of
 from gossip_coverage.ros.robot_status import RobotStatus

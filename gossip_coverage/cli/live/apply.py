@@ -9,11 +9,11 @@ from gossip_coverage_core.inputs.faults import check_known
 from gossip_coverage_core.inputs.values import Where, text
 from gossip_coverage_core.scenario import Scenario
 
+from ...client.change import Change, Uptake
 from ...ros.checks.scenarios import file_name, name_and_date, name_of
 from ...ros.robot_status import EditionLabel
 from ..outcome import Outcome
 from . import fleet as live
-from .change import Change, Uptake
 from .columns import print_lines
 
 log = logging.getLogger(__name__)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from gossip_coverage_core.features.closures import ClosureOrder, TimedClosure
 from gossip_coverage_core.support.arrays import Corners
 
-from .fleet import LiveFleet
+from ...client.fleet import LiveFleet
 
 
 class ClosedArea(NamedTuple):

@@ -11,12 +11,13 @@ from gossip_coverage_core.scenario import Scenario, floor_of
 from gossip_coverage_core.support.errors import InputError
 from gossip_coverage_core.support.progress import doing
 
+from ...client.fleet import LiveFleet, NoAnswer
+from ...client.lines import open_line
 from ...ros.checks.finding import Finding, cause_and_fix
 from ...ros.checks.scenarios import name_and_date
 from ..outcome import Outcome
 from .columns import print_columns
-from .fleet import ANY_FILE, LiveFleet, NoAnswer, scenario_from
-from .lines import open_line
+from .fleet import ANY_FILE, scenario_from
 from .overview import edition_of_fleet, lost_changes
 
 _SETTINGS = {

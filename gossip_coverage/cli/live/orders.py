@@ -16,11 +16,11 @@ from gossip_coverage_core.site.areas import check_area
 from gossip_coverage_core.support.arrays import Corners
 from gossip_coverage_core.support.errors import InputError
 
+from ...client.fleet import LiveFleet
 from ...ros.robot_status import RobotStatus
 from ..outcome import Outcome
 from . import fleet as live
 from .columns import print_lines
-from .fleet import LiveFleet
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,11 +6,11 @@ from typing import Any
 
 from gossip_coverage_core.inputs.editions import edition_of
 
+from ...client.fleet import LiveFleet
 from ...ros.checks.clocks import clock_errors, wrong_clocks
 from ...ros.checks.finding import Problem
 from ...ros.checks.scenarios import latest_edition, name_and_date, name_of
 from ...ros.robot_status import EditionLabel
-from .fleet import LiveFleet
 
 
 def edition_of_fleet(fleet: LiveFleet) -> EditionLabel:

@@ -10,7 +10,7 @@ from stand_in_nodes import StandInNode, machines_for
 from std_msgs.msg import String
 
 from gossip_coverage.cli import main
-from gossip_coverage.cli.live import fleet
+from gossip_coverage.client import fleet
 from gossip_coverage.monitor.coverage_monitor import CoverageMonitor
 from gossip_coverage.ros import topics
 from gossip_coverage.ros.messages import frame_message
@@ -87,7 +87,7 @@ def _ask(machines, scenario, words, status):
     line = SimpleNamespace(listen=listen, editions=dict, advice="", speakers=0)
     out, err = io.StringIO(), io.StringIO()
     with (
-        mock.patch.object(fleet, "load_scenario", return_value=scenario),
+        mock.patch("gossip_coverage.cli.live.fleet.load_scenario", return_value=scenario),
         mock.patch.object(fleet, "open_line", return_value=contextlib.nullcontext(line)),
         contextlib.redirect_stdout(out),
         contextlib.redirect_stderr(err),

@@ -10,9 +10,9 @@ from gossip_coverage_core.inputs.editions.differences import Difference, differe
 from gossip_coverage_core.scenario import Edition
 from gossip_coverage_core.support.errors import InputError
 
-from ...ros.checks.scenario_digest import NEED_A_RESTART, differing_keys, digests_of, ros_digest
-from ...ros.checks.scenarios import NEW_MAP, file_name
-from ...ros.fleet_key import read_key
+from ..ros.checks.scenario_digest import NEED_A_RESTART, differing_keys, digests_of, ros_digest
+from ..ros.checks.scenarios import NEW_MAP, file_name
+from ..ros.fleet_key import read_key
 from .fleet import LiveFleet
 
 _TIME_FOR_RIVALS = 2.5  # s. An `apply` that is later than that shows what it undoes.

@@ -10,11 +10,11 @@ from gossip_coverage_core.agent.protocol.frames import Codec
 from gossip_coverage_core.scenario import Edition, Scenario
 from gossip_coverage_core.support.errors import InputError
 
-from ...mesh import Mesh, MessageKind, Role
-from ...mesh.reports import text_in
-from ...ros import topics
-from ...ros.editions import EditionCensus, EditionCodec
-from ...ros.fleet_key import read_key
+from ..mesh import Mesh, MessageKind, Role
+from ..mesh.reports import text_in
+from ..ros import topics
+from ..ros.editions import EditionCensus, EditionCodec
+from ..ros.fleet_key import read_key
 
 _STATUS_TOPICS = topics.ROBOTS, topics.CENTRAL
 
@@ -50,7 +50,7 @@ def open_line(scenario: Scenario) -> Iterator[FleetLine]:
         with closing(_MeshLine(scenario)) as line:
             yield line
     else:
-        from ...ros.watcher import Watcher
+        from ..ros.watcher import Watcher
 
         with Watcher() as watcher:
             yield _TopicLine(scenario, watcher)
@@ -97,7 +97,7 @@ class _TopicLine:
     @cached_property
     def _census(self) -> EditionCensus:
         """Other requests need no key on topics."""
-        from ...ros.edition_watch import census_on_topic
+        from ..ros.edition_watch import census_on_topic
 
         return census_on_topic(self._watcher.node, self._scenario, _codec_of(self._scenario))
 

@@ -30,3 +30,9 @@ repos:
         entry: env PATH=.venv/bin cython-lint
         language: system
         types: [cython]
+      - id: biome
+        name: biome
+        entry: make lint-js ARGS=--write
+        language: system
+        types_or: [javascript, css]
+        pass_filenames: false

@@ -5,14 +5,18 @@ KERNEL := $(shell find gossip_coverage_core/kernel -name '*.pyx' -o -name '*.pxd
 # A sourced ROS 2 is used as it is. Only a machine with none gets the Jazzy wheels.
 ifdef ROS_DISTRO
 VENV_FLAGS := --system-site-packages
-EXTRAS := test,lint
+EXTRAS := console,test,lint
 else
-EXTRAS := test,lint,ros
+EXTRAS := console,test,lint,ros
 ACTIONS_FOR_TESTS := ros-test-msgs==2.0.3
 endif
 INSTALLED := .venv/installed-$(or $(ROS_DISTRO),wheels)
 
-.PHONY: setup demo test lint fuzz bench paper
+BIOME_VERSION := 2.6.12
+BIOME_HOME := .venv/biome-$(BIOME_VERSION)
+BIOME := $(BIOME_HOME)/node_modules/.bin/biome
+
+.PHONY: setup demo console test lint lint-js fuzz bench paper
 
 setup: $(INSTALLED)
 
@@ -27,15 +31,27 @@ $(INSTALLED): setup.py $(KERNEL)
 demo: setup
 	$(BIN)/gossip-coverage demo lab
 
+console: setup
+	$(BIN)/gossip-coverage console warehouse --demo $(ARGS)
+
 test: setup
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-lint: setup
+lint: setup lint-js
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint gossip_coverage_core/kernel
+
+# Only this needs Node. `make lint-js ARGS=--write` formats the files, and mends what it safely can.
+lint-js: $(BIOME)
+	$(BIOME) check --config-path .ci/biome-settings.json --error-on-warnings $(ARGS) gossip_coverage
+
+$(BIOME):
+	@command -v npm >/dev/null || { echo "error: linting JavaScript needs Node's npm" >&2; exit 2; }
+	npm install --prefix $(BIOME_HOME) --no-audit --no-fund --ignore-scripts --loglevel error \
+		@biomejs/biome@$(BIOME_VERSION)
 
 # `make fuzz ARGS="frames --seconds 600"` takes one target, for longer.
 fuzz: setup

@@ -64,7 +64,7 @@ setup(
     ext_modules=kernel(),
     options={"build_ext": {"parallel": True}},
     cmdclass={} if HAS_CYTHON else {"build_ext": RefuseToBuild},
-    package_data={"": ["py.typed", "*.pyi", "web/*"]},
+    package_data={"": ["py.typed", "*.pyi", "web/*", "web/*/*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
         (SHARE, ["package.xml"]),
@@ -83,12 +83,15 @@ setup(
     ],
     extras_require={
         "ros": requirements("config/ros_wheels.txt"),
+        "console": ["fastapi", "prometheus-client", "ruamel.yaml", "uvicorn"],
         "test": [
             "distributed",
+            "httpx",
             "hypothesis",
             "pytest",
             "pytest-timeout",
             "pytest-xdist",
+            "schemathesis",
             "selenium",
         ],
         # A newer linter has new complaints, so it is taken up on purpose.

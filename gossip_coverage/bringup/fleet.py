@@ -14,6 +14,7 @@ from ..ros.limits import check_drivable
 
 RUN_LOG = "run.jsonl"
 _SIMULATED_TOO = "battery_topic", "docking", "dock_backwards", "dock_approach"
+_OF_THE_LINK = "link", "solver", "key_file", "port", "peers", "interfaces"
 _REHEARSAL_PORTS = range(7372, 7400, 2)
 """Between the usual ones of the mesh and of DDS. Two rehearsals may share a pair."""
 
@@ -98,6 +99,12 @@ def rehearsed(scenario: Scenario, folder: Path) -> Scenario:
         port = secrets.choice(_REHEARSAL_PORTS)
         scenario = replace(scenario, key_file=key_file, port=port, peers=(), interfaces=("lo",))
     return saved(replace(scenario, robots=tuple(map(simulated, scenario.robots))), folder)
+
+
+def on_link_of(rehearsal: Scenario, scenario: Scenario) -> Scenario:
+    """A later scenario, as the robots of a running rehearsal have to get it."""
+    link = {key: getattr(rehearsal, key) for key in _OF_THE_LINK}
+    return replace(scenario, robots=tuple(map(simulated, scenario.robots)), **link)
 
 
 def simulated(robot: Robot) -> Robot:

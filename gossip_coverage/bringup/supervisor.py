@@ -2,8 +2,10 @@
 
 import contextlib
 import ctypes
+import importlib.util
 import json
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -11,8 +13,14 @@ import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from .fleet import NodeSpec
+from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.support.errors import InputError
 
+from ..ros.limits import MAX_SPEEDUP, check_drivable
+from .fleet import NodeSpec
+from .loopback import MAX_PROCESSES
+
+_MAX_ROBOTS = MAX_PROCESSES - 4  # The monitor, the broker, sim_robots and this process.
 _STOP_TIMEOUT = 10.0  # s
 _PR_SET_PDEATHSIG = 1
 _PACKAGES = {"coverage_node": "robot", "gossip_broker": "broker", "coverage_monitor": "monitor"}
@@ -72,6 +80,18 @@ class Supervisor:
             for process in self.processes.values():
                 process.kill()
                 process.wait()
+
+
+def check_demo(scenario: Scenario, speedup: float) -> None:
+    """Whether this machine can run the fleet with built-in robots."""
+    if importlib.util.find_spec("rclpy") is None:
+        install = f"{shlex.quote(sys.executable)} -m pip install 'gossip_coverage[ros]'"
+        raise InputError(f"the demo needs ROS 2: source your installation, or run {install}")
+    check_drivable(scenario)
+    if len(scenario.robots) > _MAX_ROBOTS:
+        raise InputError(f"the demo runs up to {_MAX_ROBOTS} robots: use `simulate` for more")
+    if not 1 <= speedup <= MAX_SPEEDUP:
+        raise InputError(f"--speedup must be from 1 to {MAX_SPEEDUP:g}, not {speedup:g}")
 
 
 def node_command(node: NodeSpec) -> list[str]:

@@ -29,6 +29,7 @@ COMMANDS = {
     "report": "turn a run log into an HTML page or a GIF",
     "world": "make the Stage world and the Gazebo SDF of a map",
     "stress": "run seeded fault scenarios and check the guarantees",
+    "console": "serve a page and an API for the people who run a site",
     "live.doctor": "check a live robot's Nav2 and its peers, and move nothing",
     "live.status": "show how each robot of a running fleet is doing",
     "live.apply": "give a running fleet a new scenario, with no restart",

@@ -1,10 +1,7 @@
 """`gossip-coverage demo`: the fleet as separate ROS 2 processes, on loopback."""
 
 import argparse
-import importlib.util
 import logging
-import shlex
-import sys
 import time
 from pathlib import Path
 
@@ -13,21 +10,18 @@ import numpy as np
 from gossip_coverage_core.graphs.open_floor import open_floor
 from gossip_coverage_core.scenario import Faults, Scenario
 from gossip_coverage_core.storage.runlog import read_run_log
-from gossip_coverage_core.support.errors import InputError
 from gossip_coverage_core.support.progress import doing
 
 from ..bringup.fleet import RUN_LOG, fleet_nodes, new_run_folder, rehearsed
-from ..bringup.loopback import MAX_PROCESSES, private_domain
-from ..bringup.supervisor import Supervisor
+from ..bringup.loopback import private_domain
+from ..bringup.supervisor import Supervisor, check_demo
 from ..drawing.before_after import save_before_after
 from ..report import write_report
 from ..report.run_result import run_result
-from ..ros.limits import MAX_SPEEDUP, check_drivable
 from . import options
 from .outcome import Outcome
 from .summary import add_strict, outcome_of, print_summary
 
-_MAX_ROBOTS = MAX_PROCESSES - 4  # The monitor, the broker, sim_robots and this process.
 _STALL = 180.0  # s of real time in which the fleet's clock must move
 
 
@@ -65,14 +59,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
 
 
 def _check(scenario: Scenario, speedup: float) -> None:
-    if importlib.util.find_spec("rclpy") is None:
-        install = f"{shlex.quote(sys.executable)} -m pip install 'gossip_coverage[ros]'"
-        raise InputError(f"the demo needs ROS 2: source your installation, or run {install}")
-    check_drivable(scenario)
-    if len(scenario.robots) > _MAX_ROBOTS:
-        raise InputError(f"the demo runs up to {_MAX_ROBOTS} robots: use `simulate` for more")
-    if not 1 <= speedup <= MAX_SPEEDUP:
-        raise InputError(f"--speedup must be from 1 to {MAX_SPEEDUP:g}, not {speedup:g}")
+    check_demo(scenario, speedup)
     faults = scenario.faults
     if faults != Faults(
         faults.loss, blockages=faults.blockages, dock_failures=faults.dock_failures

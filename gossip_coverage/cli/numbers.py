@@ -17,3 +17,9 @@ def count(text: str) -> int:
     if not (text.isdecimal() and 1 <= int(text) <= 10**6):
         raise ArgumentTypeError(f"{text!r} is not a whole number from 1 to 1000000")
     return int(text)
+
+
+def port(text: str) -> int:
+    if not (text.isdecimal() and int(text) < 2**16):
+        raise ArgumentTypeError(f"{text!r} is not a port, from 0 to 65535")
+    return int(text)

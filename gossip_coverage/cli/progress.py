@@ -13,6 +13,8 @@ QUIET_SECONDS = 1.5
 """A command that is done by then shows nothing."""
 LINE_SECONDS = 2.0
 SLOWEST_LINE_SECONDS = 10.0
+NO_END = ""
+"""What a server is `doing`, as nobody waits for it."""
 
 
 def showing_progress() -> AbstractContextManager[object]:
@@ -21,7 +23,7 @@ def showing_progress() -> AbstractContextManager[object]:
 
     def line() -> str:
         elapsed = time.monotonic() - began
-        if elapsed < QUIET_SECONDS:
+        if elapsed < QUIET_SECONDS or NO_END in under_way():
             return ""
         doing = under_way()[:2] or ["working"]
         return f"[{elapsed // 60:.0f}:{int(elapsed % 60):02}] {printable('; '.join(doing))}"
@@ -54,7 +56,8 @@ def _printed(line: Callable[[], str]) -> Iterator[None]:
     def keep_printing() -> None:
         wait, period = QUIET_SECONDS, LINE_SECONDS
         while not done.wait(wait):
-            sys.stderr.write(f"{line()}\n")
+            if text := line():
+                sys.stderr.write(f"{text}\n")
             wait, period = period, min(1.1 * period, SLOWEST_LINE_SECONDS)
 
     printer = threading.Thread(target=keep_printing, name="progress", daemon=True)

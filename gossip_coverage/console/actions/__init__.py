@@ -1,0 +1,1 @@
+"""Orders to the fleet: closing and opening floor, and commands to robots."""

@@ -1,0 +1,1 @@
+"""What the fleet is doing, and what is wrong with it."""

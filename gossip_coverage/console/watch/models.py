@@ -1,0 +1,175 @@
+"""The map, the robots and their problems, as the API shows them."""
+
+from typing import Literal
+
+from ..actions.models import ShownAction, ShownClosure, ShownStop
+from ..models import Date, Model, Position
+
+RobotState = Literal[
+    "working", "charging", "paused", "lost", "off_duty", "away", "removed", "silent"
+]
+Severity = Literal["alarm", "warning", "advice"]
+"""The worst first."""
+Run = tuple[int, int]
+
+
+class ShownImage(Model):
+    """Each pixel holds the index of the point that it belongs to, or -1 for free space that robots
+    do not cover, -2 for unknown space and -3 for a wall. Row 0 is the bottom one."""
+
+    resolution: float
+    """Metres per pixel."""
+    origin: Position
+    width: int
+    height: int
+    values: list[int]
+    lengths: list[int]
+    """How many pixels in a row have each of `values`."""
+
+
+class ShownMap(Model):
+    version: str
+    image: ShownImage
+    points: list[Position]
+    """The graph's vertices."""
+
+
+class ShownRobot(Model):
+    name: str
+    state: RobotState
+    """`charging` includes the way there. A robot is `away` once it has been told to leave. Of a
+    `silent` one, `at` and `charge` are the last that were heard."""
+    doing: str
+    """In plain words, such as "charging at east" or "off duty until Mon 08:00"."""
+    last_heard: float | None
+    """Real seconds ago. None for never, as far as this run of the console knows."""
+    at: Position | None
+    heading: float | None
+    """Radians."""
+    place: str | None
+    """Such as "in Ward 3" or "near the dock east"."""
+    path: list[Position]
+    """The way that it drives."""
+    charge: float | None
+    """From 0 to 1."""
+    dock: str | None
+    """The one that it is at, or making for."""
+    share: float | None
+    """Its part of the floor, from 0 to 1."""
+    tasks: int | None
+    """How many it has to do."""
+    paused: bool
+    has_battery: bool
+    wrong_clock: bool
+    colour: tuple[int, int, int]
+    """Of its territory: red, green and blue up to 255. Neighbours differ."""
+
+
+class Acknowledgement(Model):
+    by: str
+    date: Date
+
+
+class ShownProblem(Model):
+    id: str
+    """It stays while figures in the text change, and is new if the problem ends and returns."""
+    check: str
+    """As for the `status` command, or `fleet` where no robot is heard, or `advice`."""
+    severity: Severity
+    robots: list[str]
+    cause: str
+    fix: str
+    at: Position | None
+    """Where to look."""
+    since: Date
+    acknowledged: Acknowledgement | None
+
+
+class ShownEdition(Model):
+    number: int
+    by: str
+    date: Date
+
+
+class ShownFleet(Model):
+    name: str
+    status: Literal["connecting", "heard", "lost"]
+    """Unless it is `heard`, all that is shown of the fleet is old or unknown."""
+    last_heard: float | None
+    """Real seconds since any robot was. None for never, as far as this run of the console knows."""
+    date: Date
+    time_zone: str | None
+    """None where the scenario has none. Times of day are then those of the console's machine."""
+    speedup: float
+    """The fleet's seconds in a real one."""
+    change: ShownEdition | None
+    """The one that the fleet runs. None before any."""
+
+
+class ShownZone(Model):
+    name: str
+    polygon: list[Position]
+
+
+class ShownDock(Model):
+    name: str
+    at: Position
+    heading: float
+
+
+class ShownCheckpoint(Model):
+    name: str
+    at: Position
+    every: float
+    """Seconds."""
+    waited: float | None
+    """Seconds since its last visit, or since the console began to listen if it has heard of none.
+    None while the fleet is not heard."""
+    status: Literal["ok", "overdue", "excused", "unknown"]
+    """It is `excused` outside its hours, and while closed zones shut it off."""
+
+
+class ShownTerritory(Model):
+    robot: str
+    runs: list[Run]
+    """Of the map's points: the first and the count of each run."""
+
+
+class ShownFloor(Model):
+    version: str
+    territories: list[ShownTerritory]
+    """Of the robots that are heard."""
+    closed: list[Run]
+    """The points that are closed, or cut off from every robot."""
+    barriers: list[tuple[Position, Position]]
+    """Bars across the ways that are shut."""
+
+
+class ShownWaits(Model):
+    version: str
+    since: Date
+    """When the console began to count."""
+    seconds: list[int]
+    """For each of the map's points, the working time since a robot was there, or saw it. It is 0
+    where the floor is closed, and the list is empty while the fleet is not heard."""
+
+
+class LivePicture(Model):
+    age: float = 0.0
+    """Real seconds since it was made. Over 2, the console is overloaded, and this is not live."""
+    floor: ShownFloor | None = None
+    """None where you have it already."""
+    waits: ShownWaits | None = None
+    """None unless you have asked, and where you have them already."""
+    map: str
+    """The version of /api/map that it goes with."""
+    fleet: ShownFleet
+    stop: ShownStop | None
+    robots: list[ShownRobot]
+    problems: list[ShownProblem]
+    closures: list[ShownClosure]
+    zones: list[ShownZone]
+    docks: list[ShownDock]
+    checkpoints: list[ShownCheckpoint]
+    actions: list[ShownAction]
+    """The latest ten, the latest first."""

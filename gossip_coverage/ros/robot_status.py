@@ -106,6 +106,12 @@ class RobotStatus:
     """What its clock shows, in seconds since 1970."""
     simulated: bool = False
     """It runs on a simulator's clock."""
+    clock: float | None = None
+    """What that clock reads, in seconds."""
+    speedup: float = 1.0
+    """How many times faster than real time it is meant to run."""
+    lost: bool = False
+    """It does not know where it is."""
     off_duty: bool = False
     """It rests outside the working hours."""
     on_duty_at: float | None = None
@@ -267,6 +273,7 @@ _READERS: dict[str, Reader] = {
     **dict.fromkeys(("problems", "advice"), _list_of(_text)),
     **dict.fromkeys(("refusals", "scenario", "refused_editions"), _map_of(_text)),
     **dict.fromkeys(("charge", "activity_for", "date", "on_duty_at"), _number),
+    **dict.fromkeys(("clock", "speedup"), _number),
     **dict.fromkeys(("edition", "overridden"), _label),
     **dict.fromkeys(("territory", "closed_off"), _runs),
     **dict.fromkeys(("vertices", "saved_change"), _index),
@@ -278,6 +285,7 @@ _READERS: dict[str, Reader] = {
     "timed": _timed,
     "counts": counts_in,
     **dict.fromkeys(("rebalancing", "keeps_state", "simulated", "off_duty", "is_newcomer"), bool),
+    "lost": bool,
     "commands": _map_of(_row(bool, _text)),
     "dropped": _map_of(_index),
 }

@@ -126,11 +126,19 @@ def test_a_dead_robot_loses_its_claim_and_is_passed(seed):
 
 
 def test_a_crowd_that_roams_through_a_door_keeps_moving(seed):
-    fleet = Fleet(DOOR, "abcd", seed, loss=0.3)
-    fleet.send(**{robot: fleet.rng.choices("abcdABCD", k=4) for robot in "abcd"})
+    """Two from each room go round the other room and back, so they keep meeting at the door.
+
+    It leaves 8 cm on each side, and poses are up to 4 cm off. A robot that also cuts corners needs
+    its lidar to clear the posts. The others have only the beacons, of which they lose 30%.
+    """
+    fleet = Fleet(DOOR, "abcd", seed, loss=0.3, lidars=seed % 2 == 1)
+    fleet.send(a="ACBa", b="BDAb", c="CdDc", d="DcCd")
     fleet.run(500)
     fleet.assert_no_contact()
     assert len(fleet.failures) <= 4
+    door = fleet.places["a"][0] + 3 * CELL
+    sides = [np.array(body.trail)[:, 0] > door for body in fleet.bodies.values()]
+    assert all(side.any() and not side.all() for side in sides)
 
 
 def test_a_confined_robot_keeps_off_the_end_of_its_reach_as_off_a_wall(seed):

@@ -21,7 +21,7 @@ from gossip_coverage_core.support.errors import InputError
 from ..ros.context import Context
 from ..ros.requests import COMMANDS, RobotCommand, read_request, refusal_of
 from .radios.radio import Radio
-from .status_publisher import Answers
+from .status_publisher import CommandsHeard
 
 _ALL_ROBOTS = range(2**31)
 """A robot that a request names is the only one to hear it, and so the deputy of all others."""
@@ -33,7 +33,7 @@ class OperatorInterface:
         context: Context,
         agent: Status,
         radio: Radio,
-        commands: Answers[tuple[bool, str]],
+        commands: CommandsHeard,
         deliver: Callable[[Event], None],
         report: Callable[[Report], None],
     ) -> None:
@@ -74,7 +74,7 @@ class OperatorInterface:
             return
         confirm()
         if isinstance(event, RobotCommand):
-            self._on_command(text, event)
+            self._on_command(text, event, is_for_all=robot is None)
         elif isinstance(event, TaskHeard | TaskCancelled):
             self._deliver(replace(event, deputy_for=_ALL_ROBOTS if robot else self._deputy_for()))
         else:
@@ -89,12 +89,14 @@ class OperatorInterface:
     def _refuse(self, request: str, reason: str) -> None:
         self._report(Notice("refusal", refusal_of(request, reason)))
 
-    def _on_command(self, text: str, command: RobotCommand) -> None:
-        if str(command.stamp) in self._commands:  # A repeat must not undo a later command.
+    def _on_command(self, text: str, command: RobotCommand, *, is_for_all: bool) -> None:
+        if str(command.stamp) in self._commands.answers:  # A repeat must not undo a later command.
             return
         obeyed, answer = self._obey(command.name)
+        if is_for_all:
+            self._commands.note(f"{command.name} all")
         if command.stamp is not None:
-            self._commands.keep(str(command.stamp), (obeyed, answer))
+            self._commands.answers.keep(str(command.stamp), (obeyed, answer))
         if not obeyed:
             self._refuse(text, answer)
 
@@ -104,6 +106,7 @@ class OperatorInterface:
 
     def _obey(self, name: Any) -> tuple[bool, str]:
         """Whether it could, and its answer."""
+        self._commands.note(name)
         if name != "charge":
             self._deliver(Command(name))
             return self._answer(self._agent.mode)

@@ -1,5 +1,6 @@
 """The status that a robot shows to people's tools, with its latest answers to them."""
 
+import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
@@ -39,6 +40,19 @@ class Answers(dict[str, Answer]):
             del self[next(iter(self))]
 
 
+class CommandsHeard:
+    def __init__(self) -> None:
+        self.answers = Answers[tuple[bool, str]]()
+        self._told_at: dict[str, float] = {}
+
+    def note(self, name: str) -> None:
+        self._told_at[name] = time.monotonic()
+
+    def ages(self) -> dict[str, float]:
+        now = time.monotonic()
+        return {name: round(now - then, 1) for name, then in self._told_at.items()}
+
+
 class StatusPublisher:
     def __init__(
         self,
@@ -55,7 +69,7 @@ class StatusPublisher:
         self._keeps_state, self._date, self._saved_change = keeps_state, date, saved_change
         self._activity, self._activity_since = "", 0.0
         self._reports, self._refusals = Answers[tuple[str, str]](), Answers[str]()
-        self.commands = Answers[tuple[bool, str]]()
+        self.commands = CommandsHeard()
         self.follow(agent)
 
     def follow(self, agent: Status) -> None:
@@ -108,7 +122,8 @@ class StatusPublisher:
             life=self._reporter.life,
             counts=self._reporter.counts,
             rebalancing=bool(agent.of(RebalancingFeature)),
-            commands=self.commands,
+            commands=self.commands.answers,
+            told=self.commands.ages(),
             advice=[problem for problem in problems if isinstance(problem, Advisory)],
             activity_for=round(now - self._activity_since, 1),
             territory=to_runs(agent.territory),

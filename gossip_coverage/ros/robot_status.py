@@ -79,6 +79,9 @@ class RobotStatus:
     """It knows of a move that is pending."""
     commands: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     """By stamp, whether it obeyed its latest commands, and what it answered."""
+    told: Mapping[str, float] = field(default_factory=dict)
+    """Real seconds since it was last given each command in this life, by whatever means. One that
+    was for all robots is also under such as "resume all"."""
     advice: Sequence[str] = ()
     """Those of its problems that leave the fleet at work."""
     activity_for: float = 0.0
@@ -279,7 +282,7 @@ _READERS: dict[str, Reader] = {
     **dict.fromkeys(("vertices", "saved_change"), _index),
     "tasks": _list_of(_task),
     "reports": _map_of(_row(_text, _text)),
-    "heard": _map_of(_number),
+    **dict.fromkeys(("heard", "told"), _map_of(_number)),
     "findings": lambda rows: {edge: Observation(*rest) for edge, *rest in _findings(rows)},
     "orders": _orders,
     "timed": _timed,

@@ -162,3 +162,15 @@ def test_another_fleet_is_told_nothing(scripted):
     code, _, text = scripted.run("pause", scripted.file())
     assert (code, scripted.requests) == (2, [])
     assert "cy run another map" in text
+
+
+def test_a_refused_change_has_one_line_with_the_reason(scripted):
+    scripted.start(scripted.file(), "ada", "bo")
+    scripted.robots["bo"].is_busy = True
+    _, shown, _ = scripted.run("apply", new := scripted.file("new.yaml", speed=0.2))
+    told = "it cannot run the fleet's change 1 (it is in a wall): apply a scenario that suits it"
+    refused = {shown["edition"]["digest"]: "it is in a wall"}
+    scripted.robots["bo"].shown.update(refused_editions=refused, problems=[told])
+    [problem] = scripted.run("status", new)[1]["problems"]
+    assert (problem["check"], problem["robots"]) == ("edition", ["bo"])
+    assert "it is in a wall" in problem["fix"]

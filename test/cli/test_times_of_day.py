@@ -160,3 +160,16 @@ def test_a_wrong_clock_is_named(scripted, time_zone, code):
     assert "bo: its clock is 3 h behind this machine's" in text
     scripted.robots["ada"].shown["date"] = time.time() - 3 * HOUR
     assert "this machine's clock is 3 h ahead of all" in scripted.run("status", file)[2]
+
+
+def test_a_wrong_clock_has_one_line_though_both_robots_tell_of_it(scripted):
+    scripted.start(file := scripted.file(time_zone="UTC"), "ada", "bo")
+    so = ", so it keeps out of zones that are closed by either"
+    for name, how in ("ada", "ahead of bo's"), ("bo", "behind ada's"):
+        told = f"its clock is 3 h {how}{so}: set whichever is wrong, best from a time server"
+        scripted.robots[name].shown["problems"] = [told]
+    assert len(scripted.run("status", file)[1]["problems"]) == 2
+    scripted.robots["bo"].shown["date"] = time.time() - 3 * HOUR
+    [problem] = scripted.run("status", file)[1]["problems"]
+    assert (problem["check"], problem["robots"]) == ("clock", ["bo"])
+    assert problem["cause"] == f"its clock is 3 h behind this machine's{so}"

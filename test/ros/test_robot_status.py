@@ -43,6 +43,7 @@ STATUS = RobotStatus(
     edition=EditionLabel(2, "0a", "Zoë", 1.8e9),
     overridden=EditionLabel(2, "0b", "Ann", 1.7e9),
     refused_editions={"0c": "why"},
+    told={"pause": 2.5},
     saved_change=3,
     date=1.8e9,
     simulated=True,

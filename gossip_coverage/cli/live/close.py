@@ -3,8 +3,7 @@
 import argparse
 from typing import Any
 
-from gossip_coverage_core.scenario.hours import date_as_text
-
+from ...client.orders import closing_times
 from ..numbers import positive
 from ..outcome import Outcome
 from . import orders, times
@@ -25,9 +24,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
     with orders.fleet_for(arguments, "close") as (fleet, area):
         today, time_zone = fleet.date, fleet.scenario.time_zone
         start, end = _dates(arguments, time_zone, today)
-        keys: dict[str, Any] = {"duration": arguments.duration or (end and end - (start or today))}
-        if start:
-            keys |= {"delay": start - today, "start": time_zone and date_as_text(start, time_zone)}
+        keys = closing_times(start, end, time_zone, today)
+        keys["duration"] = arguments.duration or keys["duration"]  # A date holds fewer digits.
         outcome = orders.give_order(arguments, fleet, {"close": area, **keys})
     if outcome.succeeded and (start or arguments.until):
         begins = times.in_words(start, time_zone) if start else "now"

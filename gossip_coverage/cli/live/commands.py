@@ -1,12 +1,12 @@
 """`gossip-coverage pause`, `resume`, `leave`, `join` and `charge`."""
 
 import argparse
-import time
 from collections.abc import Sequence
 from functools import partial
 
 from gossip_coverage_core.inputs.faults import check_known
 
+from ...client.orders import commands_of, next_stamp
 from ..outcome import Outcome
 from . import fleet as live
 from .columns import print_lines
@@ -26,11 +26,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Outcome:
     """Robots do not pass a command on, so each has to confirm it."""
-    stamp = time.time_ns() // 1000
     with live.live_fleet(live.scenario_from(arguments), arguments.wait) as fleet:
         for name in arguments.robot or ():
             check_known("--robot", name, fleet.names, "robots")
         names = [*dict.fromkeys(arguments.robot or fleet.names)]
+        stamp = next_stamp(fleet.statuses, commands_of)
         answer = partial(_answer, fleet, stamp)
         request = {"command": arguments.command, "stamp": stamp}
         requests = [{**request, "robot": name} for name in arguments.robot or [None]]

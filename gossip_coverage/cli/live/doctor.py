@@ -13,12 +13,13 @@ from gossip_coverage_core.support.progress import doing
 
 from ...client.fleet import LiveFleet, NoAnswer
 from ...client.lines import open_line
-from ...ros.checks.finding import Finding, cause_and_fix
+from ...ros.checks.advice import lost_changes
+from ...ros.checks.finding import Finding
 from ...ros.checks.scenarios import name_and_date
 from ..outcome import Outcome
 from .columns import print_columns
 from .fleet import ANY_FILE, scenario_from
-from .overview import edition_of_fleet, lost_changes
+from .overview import edition_of_fleet
 
 _SETTINGS = {
     "map_frame": "the frame of the map (the running node's, the scenario's, or map)",
@@ -99,4 +100,5 @@ def _editions(fleet: LiveFleet) -> Iterator[Finding]:
         names = sorted(name for name, s in fleet.statuses.items() if s.edition == edition)
         which = name_and_date(edition, fleet.scenario.time_zone)
         yield Finding("edition", "ok", f"{which}, runs on {', '.join(names)}")
-    yield from (Finding("edition", "warn", *cause_and_fix(each)) for each in lost_changes(fleet))
+    for lost in lost_changes(fleet.statuses, fleet.scenario.time_zone):
+        yield Finding("edition", "warn", lost.cause, lost.fix)

@@ -2,12 +2,10 @@
 
 import argparse
 import re
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from gossip_coverage_core.features.closures import ClosureOrder, TimedClosure
 from gossip_coverage_core.inputs import schema
 from gossip_coverage_core.inputs.faults import check_known
 from gossip_coverage_core.inputs.values import Where, text
@@ -17,7 +15,7 @@ from gossip_coverage_core.support.arrays import Corners
 from gossip_coverage_core.support.errors import InputError
 
 from ...client.fleet import LiveFleet
-from ...ros.robot_status import RobotStatus
+from ...client.orders import next_stamp, orders_of
 from ..outcome import Outcome
 from . import fleet as live
 from .columns import print_lines
@@ -55,12 +53,10 @@ def fleet_for(
 def give_order(arguments: argparse.Namespace, fleet: LiveFleet, order: dict[str, Any]) -> Outcome:
     if arguments.robot:
         check_known("--robot", arguments.robot, fleet.names, "robots")
-    # The date orders operators who cannot see each other. A wrong one must not void the order.
-    known = [stamp for status in fleet.statuses.values() for stamp in _polygons(status)]
-    stamp = max(time.time_ns() // 1000, max(known, default=0) + 1)
+    stamp = next_stamp(fleet.statuses, orders_of)
 
     def confirmed() -> list[str]:
-        return [name for name, status in fleet.statuses.items() if stamp in _polygons(status)]
+        return [name for name, status in fleet.statuses.items() if stamp in orders_of(status)]
 
     def refusals() -> dict[str, str]:
         statuses = fleet.statuses.items()
@@ -79,16 +75,10 @@ def give_order(arguments: argparse.Namespace, fleet: LiveFleet, order: dict[str,
     if done and (later := [name for name in rest if name not in refused]):
         print(f"not yet by {', '.join(later)}, which will hear of it from the others")
     area = (
-        _polygons(fleet.statuses[done[0]])[stamp] if done else order.get("close", order.get("open"))
+        orders_of(fleet.statuses[done[0]])[stamp] if done else order.get("close", order.get("open"))
     )
     values = {"polygon": area, "stamp": stamp, "confirmed": done, "unconfirmed": rest}
     return Outcome(values, succeeded=bool(done))
-
-
-def _polygons(status: RobotStatus) -> dict[int, Corners]:
-    """Of the orders that it knows, by stamp."""
-    orders: list[ClosureOrder | TimedClosure] = [*status.orders, *status.timed]
-    return {order.stamp: order.polygon for order in orders}
 
 
 def _zone(name: str, scenario: Scenario) -> Corners:

@@ -1,15 +1,15 @@
 """The facts about a running fleet that `status` shows."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from gossip_coverage_core.inputs.editions import edition_of
 
 from ...client.fleet import LiveFleet
-from ...ros.checks.clocks import clock_errors, wrong_clocks
+from ...ros.checks.clocks import clock_errors
 from ...ros.checks.finding import Problem
-from ...ros.checks.scenarios import latest_edition, name_and_date, name_of
+from ...ros.checks.scenarios import latest_edition
 from ...ros.robot_status import EditionLabel
 
 
@@ -22,25 +22,6 @@ def robots_of(fleet: LiveFleet, problems: Sequence[Problem]) -> list[dict[str, A
     """Those of the fleet, and then any strangers."""
     names = [*fleet.names, *sorted(fleet.robots.keys() - {*fleet.names})]
     return [_facts(fleet, name, problems) for name in names]
-
-
-def advice_for(fleet: LiveFleet) -> Iterator[str]:
-    """What is worth knowing, and leaves the fleet at work."""
-    statuses, time_zone = fleet.statuses, fleet.scenario.time_zone
-    yield from (f"{name}: {text}" for name, status in statuses.items() for text in status.advice)
-    yield from lost_changes(fleet)
-    if time_zone is None:  # With one, a wrong clock is a problem.
-        yield from (problem.text for problem in wrong_clocks(statuses, time.time()))
-
-
-def lost_changes(fleet: LiveFleet) -> Iterator[str]:
-    statuses = fleet.statuses.values()
-    lost = {s.overridden: s.edition for s in statuses if s.overridden and s.edition}
-    for loser, winner in lost.items():
-        yield (
-            f"{name_and_date(loser, fleet.scenario.time_zone)}, lost to {name_of(winner)}, which "
-            "was made without knowing of it: add its edits to what `running` prints, and apply that"
-        )
 
 
 def _facts(fleet: LiveFleet, name: str, problems: Sequence[Problem]) -> dict[str, Any]:

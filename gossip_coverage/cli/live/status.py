@@ -4,11 +4,13 @@ import argparse
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from ...client.closed_areas import ClosedArea, closed_areas
+from ...client.times import to_the_minute
+from ...ros.checks.advice import advice_for
 from ...ros.checks.scenarios import name_and_date
 from ..outcome import Outcome
 from . import fleet as live
-from . import overview, times
-from .closed_areas import ClosedArea, closed_areas
+from . import overview
 from .columns import print_columns
 
 add_arguments = live.add_arguments
@@ -18,8 +20,9 @@ def run(arguments: argparse.Namespace) -> Outcome:
     with live.live_fleet(live.scenario_from(arguments), arguments.wait, any_fleet=True) as fleet:
         problems = fleet.problems()
         robots = overview.robots_of(fleet, problems)
-    edition, areas = overview.edition_of_fleet(fleet), closed_areas(fleet)
-    advice = [*overview.advice_for(fleet)]
+    edition = overview.edition_of_fleet(fleet)
+    areas = closed_areas(fleet.scenario, fleet.statuses, fleet.date)
+    advice = [each.text for each in advice_for(fleet.statuses, fleet.scenario.time_zone)]
     print_columns(_table(fleet, robots))
     print()
     rows = [("runs", name_and_date(edition, fleet.scenario.time_zone))] * bool(edition.number)
@@ -33,7 +36,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
         "problems": [problem._asdict() for problem in problems],
         "advice": advice,
         "edition": vars(edition),
-        "closures": [area._asdict() for area in areas],
+        "closures": [{k: v for k, v in a._asdict().items() if k != "stamp"} for a in areas],
     }
     return Outcome(values, succeeded=not problems)
 
@@ -87,5 +90,4 @@ def _closure(fleet: live.LiveFleet, area: ClosedArea) -> tuple[str, str]:
 
 
 def _when(fleet: live.LiveFleet, date: float) -> str:
-    """To the nearest minute, as robots give most times as seconds to go."""
-    return times.in_words(60 * round(date / 60), fleet.scenario.time_zone, fleet.date)
+    return to_the_minute(date, fleet.scenario.time_zone, fleet.date)

@@ -1,13 +1,14 @@
-"""Times as people give and read them: in the scenario's time zone, or else in this machine's."""
+"""Times as the commands take them."""
 
 import argparse
-import re
 import time
 
-from gossip_coverage_core.scenario.hours import FIRST_DATE, LAST_DATE, date_in_words, read_date
+from gossip_coverage_core.scenario.hours import read_date
 from gossip_coverage_core.support.errors import InputError
 
-NO_TIME_ZONE = "by this machine's clock, as the scenario has no time_zone"
+from ...client.times import NO_TIME_ZONE, coming_date, in_words, with_zone
+
+__all__ = ["NO_TIME_ZONE", "coming_date", "in_words", "time_of_day", "with_zone"]
 
 
 def time_of_day(text: str) -> str:
@@ -17,34 +18,3 @@ def time_of_day(text: str) -> str:
     except InputError as error:
         raise argparse.ArgumentTypeError(f"{text!r} is not a time: {error}") from None
     return text
-
-
-def coming_date(flag: str, text: str, time_zone: str | None, today: float) -> float:
-    """The date of what `time_of_day` has passed. One before `today` is refused."""
-    date = read_date(text, time_zone, today) if time_zone else _by_this_machine(text, today)
-    if date < today:
-        raise InputError(
-            f"{flag} is {with_zone(date, time_zone)}, which is before {in_words(today, time_zone)}"
-        )
-    return date
-
-
-def in_words(date: float, time_zone: str | None, today: float | None = None) -> str:
-    """As `date_in_words`. The date may be any number that a robot has sent."""
-    if not FIRST_DATE <= date < LAST_DATE:
-        return "an unknown date"
-    if time_zone:
-        return date_in_words(date, time_zone, today)
-    return date_in_words(date + time.localtime(date).tm_gmtoff, "UTC", today)
-
-
-def with_zone(date: float, time_zone: str | None) -> str:
-    """For the answer to a time that was given."""
-    return f"{in_words(date, time_zone)} ({time_zone or NO_TIME_ZONE})"
-
-
-def _by_this_machine(text: str, today: float) -> float:
-    """Its zone has no name to look up. So the text is read as UTC, and the C library places it."""
-    shown = read_date(text, "UTC", today + time.localtime(today).tm_gmtoff)
-    has_offset = re.search(r":\d\d(z|[+-][\d:]+)$", text.strip().lower())
-    return shown if has_offset else time.mktime((*time.gmtime(shown)[:8], -1))

@@ -1,5 +1,6 @@
 """Robots' clocks, as compared with this machine's."""
 
+import re
 from collections.abc import Iterator
 
 from ..robot_status import Statuses
@@ -7,6 +8,8 @@ from .finding import Problem
 
 _TOLERANCE = 120.0  # s. A status may be some seconds old.
 _UNITS = ("days", 86400), ("h", 3600), ("min", 60)
+_SO = re.compile(r", so it keeps out of zones[^:]*")
+"""How a robot says what its wrong clock makes it do."""
 
 
 def clock_errors(statuses: Statuses, date: float) -> dict[str, float]:
@@ -23,6 +26,7 @@ def wrong_clocks(statuses: Statuses, date: float) -> Iterator[Problem]:
         return
     for name, error in wrong.items():
         cause = f"its clock is {_in_words(error)} this machine's"
+        cause += next((so[0] for text in statuses[name].problems if (so := _SO.search(text))), "")
         yield Problem("clock", (name,), cause, "set it, best from a time server")
 
 

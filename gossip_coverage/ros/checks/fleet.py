@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,13 +47,15 @@ class FleetCheck:
         doubts = [*self._scenarios.laggards(members), *self._free_docks(members)]
         self._doubt_since = {each: self._doubt_since.get(each, now) for each in doubts}
         lasting = (p for p, since in self._doubt_since.items() if now >= since + self._patience)
+        clocks = [*wrong_clocks(statuses, time.time())] if scenario.time_zone else []
+        own = (p for p in _own_problems(statuses) if not _is_a_repeat(p, [*clocks, *doubts]))
         return [
             *self._silent(statuses),
             *self._scenarios.differing(members),
             *grouped(lasting),
-            *(wrong_clocks(statuses, time.time()) if scenario.time_zone else ()),
+            *clocks,
             *self._floor(now, members),
-            *grouped(_own_problems(statuses)),
+            *grouped(own),
         ]
 
     def _silent(self, statuses: Statuses) -> Iterator[Problem]:
@@ -128,3 +130,15 @@ def _own_problems(statuses: Statuses) -> Iterator[Problem]:
         for text in status.problems:
             if text not in (*status.advice, *explained):
                 yield Problem("robot", (name,), *cause_and_fix(text))
+
+
+def _is_a_repeat(own: Problem, found: Sequence[Problem]) -> bool:
+    """Whether a robot tells of a wrong clock or a refused change that a check has named.
+
+    Where two clocks disagree, the robot with the right one tells of it too.
+    """
+    if own.cause.startswith("its clock "):
+        wrong = {name for each in found if each.check == "clock" for name in each.robots}
+        return own.robots[0] in wrong or bool(wrong and own.fix.startswith("set whichever"))
+    is_refusal = own.cause.startswith("it cannot run the fleet's change")
+    return is_refusal and any(p.check == "edition" and p.robots == own.robots for p in found)

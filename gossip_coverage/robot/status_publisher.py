@@ -11,6 +11,7 @@ from gossip_coverage_core.agent import Status
 from gossip_coverage_core.agent.events import Notice, Report
 from gossip_coverage_core.features.charging import ChargingFeature
 from gossip_coverage_core.features.closures import ClosuresFeature
+from gossip_coverage_core.features.localisation import LocalisationFeature
 from gossip_coverage_core.features.rebalancing import RebalancingFeature
 from gossip_coverage_core.features.reconfiguration import ReconfigurationFeature
 from gossip_coverage_core.features.tasks import OpenTask, TaskReport, TasksFeature
@@ -23,6 +24,7 @@ from ..ros.context import Context
 from ..ros.diagnostics import Advisory
 from ..ros.outlet import Outlet
 from ..ros.robot_status import EditionLabel, RobotStatus, to_runs
+from ..ros.timing import ros_time
 from .reporter import Reporter
 
 _ANSWERS_KEPT = 16
@@ -138,6 +140,9 @@ class StatusPublisher:
             saved_change=self._saved_change,
             date=self._date(),
             simulated=context.watch.simulated,
+            clock=ros_time(context.node) if context.watch.simulated else None,
+            speedup=context.speedup,
+            lost=bool(agent.of(LocalisationFeature)),
             off_duty=rest is not None,
             on_duty_at=rest.until if rest else None,
         )

@@ -7,10 +7,11 @@ from typing import Literal, NamedTuple
 from gossip_coverage_core.inputs.checks.warning_list import in_words
 from gossip_coverage_core.inputs.editions import edition_of, make_edition
 from gossip_coverage_core.inputs.editions.differences import Difference, differences
+from gossip_coverage_core.inputs.editions.local_keys import NEED_A_RESTART
 from gossip_coverage_core.scenario import Edition
 from gossip_coverage_core.support.errors import InputError
 
-from ..ros.checks.scenario_digest import NEED_A_RESTART, differing_keys, digests_of, ros_digest
+from ..ros.checks.scenario_digest import differing_keys, digests_of, ros_digest
 from ..ros.checks.scenarios import NEW_MAP, file_name
 from ..ros.fleet_key import read_key
 from .fleet import LiveFleet
@@ -54,6 +55,11 @@ class Change:
     @property
     def is_new(self) -> bool:
         return self.edition != self.before
+
+    @property
+    def is_taken(self) -> bool:
+        """By any robot, which passes it on."""
+        return any(each.state == "has" for each in self.uptakes())
 
     def carry_out(self, robot: str | None) -> None:
         """Tells one robot, or all."""

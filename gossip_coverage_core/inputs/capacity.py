@@ -13,6 +13,7 @@ from ..graphs.bypass import bypass
 from ..scenario import Checkpoint, Dock, Scenario
 from ..scenario.excuses import owed_at
 from ..scenario.hours import Hours
+from ..support.errors import About
 
 log = logging.getLogger(__name__)
 
@@ -50,6 +51,7 @@ def _check_docks(scenario: Scenario) -> None:
             "the docks cannot sustain the fleet, and batteries will run flat: it needs %d shared "
             "dock%s and has %d, as %.1f robots must be charging on average",
             *(needed, "s" * (needed > 1), shared, load),
+            extra=About("few docks", needed - shared).extra,
         )
 
 
@@ -67,6 +69,7 @@ def _check_ways(scenario: Scenario) -> list[Dock]:
                 "the dock %s blocks the dock %s, which robots will use only as a last resort: "
                 "move one of them, so that each has a way of its own",
                 *(names[crossed.item(-1)], dock.name),
+                extra=About("dock blocks dock", docks=[names[crossed.item(-1)], dock.name]).extra,
             )
     sizes[ways.parts[main]] = 0
     behind: Counter[str] = Counter()
@@ -78,6 +81,7 @@ def _check_ways(scenario: Scenario) -> list[Dock]:
             "the dock %s is on the only way to %d %s of the floor, and a robot that charges there "
             "will block it: move the dock",
             *(name, count, "vertex" if count == 1 else "vertices"),
+            extra=About("dock blocks floor", docks=[name]).extra,
         )
     return blocked
 
@@ -95,14 +99,17 @@ def _check_checkpoints(scenario: Scenario) -> None:
             "no visit is ever owed to the checkpoints %s: give them hours at which the fleet works "
             "and their zones are open",
             _some(never),
+            extra=About("never due", checkpoints=never).extra,
         )
     busiest = sorted(groups, key=_visits_a_second, reverse=True)[:_TIMES_OF_DAY_CHECKED]
     worst, names = max(_checkpoint_load(scenario, group) for group in busiest)
     if worst > _ROBOT_USE:
+        factor = math.ceil(10 * worst / _ROBOT_USE) / 10
         log.warning(
             "the fleet cannot keep the periods of the checkpoints %s, and visits will be late: "
             "make `every` about %.1f times as long",
-            *(_some(names), math.ceil(10 * worst / _ROBOT_USE) / 10),
+            *(_some(names), factor),
+            extra=About("short period", factor, checkpoints=names).extra,
         )
 
 

@@ -20,7 +20,7 @@ from ..scenario import (
 from ..scenario.scenario import series_named
 from ..site.areas import check_area
 from ..support.arrays import Corners
-from ..support.errors import InputError
+from ..support.errors import About, InputError
 from .checks.warning_list import in_words
 from .faults import check_known
 from .hours import hours_of, time_zone_for
@@ -42,11 +42,17 @@ def read_docks(site: Site, keys: Keys, robots: Sequence[Robot]) -> tuple[Dock, .
         if dock.robot:
             check_known(f"the dock {dock.name}", dock.robot, [r.name for r in robots], "robots")
     _check_distinct("docks", (dock.name for dock in docks))
-    for one, other in itertools.combinations(docks, 2):
-        if math.dist(one.pose[:2], other.pose[:2]) < site.robot_radius:
-            names = in_words(map(shown, (one.name, other.name)))
-            log.warning("the docks %s are on one spot, where one robot fits; move one", names)
-            break
+    crowded = [
+        (one.name, other.name)
+        for one, other in itertools.combinations(docks, 2)
+        if math.dist(one.pose[:2], other.pose[:2]) < site.robot_radius
+    ]
+    if crowded:
+        log.warning(
+            "the docks %s are on one spot, where one robot fits; move one",
+            in_words(map(shown, crowded[0])),
+            extra=About("docks on one spot", docks=sorted(set().union(*crowded))).extra,
+        )
     return docks
 
 
@@ -186,11 +192,14 @@ def _place(
     vertex, problem = site.floor.locate(x, y), site.floor.problem_at(x, y)
     distance = math.dist((x, y), xy[vertex])
     if problem and not (problem == "in a keep-out zone" and distance <= leeway):
+        kind = problem
         if problem.startswith("cut off") and site.floor.way_out(x, y) is not None:
             problem += ", as the way there is kept out, or too narrow for robot_radius and wall_gap"
+            kind = "too narrow"
         raise InputError(
             f"{subject} is {problem}; move it onto the floor, such as to "
-            f"({xy[vertex, 0]:.2f}, {xy[vertex, 1]:.2f}), {distance:.1f} m away"
+            f"({xy[vertex, 0]:.2f}, {xy[vertex, 1]:.2f}), {distance:.1f} m away",
+            About(kind),
         )
     return vertex, x, y, heading
 
@@ -198,4 +207,7 @@ def _place(
 def _check_distinct(key: str, names: Iterable[str]) -> None:
     for name, count in Counter(names).most_common(1):
         if count > 1:
-            raise InputError(f"{count} {key} are named {name}; give each a name of its own")
+            raise InputError(
+                f"{count} {key} are named {name}; give each a name of its own",
+                About("same name", count, **{key: [name]}),
+            )

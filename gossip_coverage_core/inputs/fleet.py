@@ -12,7 +12,7 @@ from ..graphs.graph import Graph
 from ..scenario import Battery, Robot, Scenario
 from ..site.floor import Polygon
 from ..support.arrays import Owners, Vertices
-from ..support.errors import InputError
+from ..support.errors import About, InputError
 from ..support.progress import doing
 from .schema import robot_name
 from .site import Keys, Site, other_readings
@@ -108,7 +108,10 @@ def robot_names(entries: Sequence[Keys]) -> list[str]:
     names = [entry.get("name", f"robot{index}") for index, entry in enumerate(entries)]
     name, count = Counter(names).most_common(1)[0]
     if count > 1:
-        raise InputError(f"{count} robots are named {name}; give each a name of its own")
+        raise InputError(
+            f"{count} robots are named {name}; give each a name of its own",
+            About("same name", count, robots=[name]),
+        )
     return names
 
 
@@ -156,5 +159,8 @@ def _voronoi(graph: Graph, robots: Sequence[Robot]) -> Owners:
     first_on: dict[int, str] = {}
     for robot in robots:
         if (other := first_on.setdefault(robot.start, robot.name)) != robot.name:
-            raise InputError(f"{other} and {robot.name} start on the same vertex; move them apart")
+            raise InputError(
+                f"{other} and {robot.name} start on the same vertex; move them apart",
+                About("starts on one spot", robots=[other, robot.name]),
+            )
     return partition.voronoi(graph, np.array([robot.start for robot in robots], dtype=np.int32))

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..scenario.hours import Hours, Span, read_date, time_zones
 from ..scenario.scenario import FIRST_MONDAY
-from ..support.errors import InputError
+from ..support.errors import About, InputError
 from .text import nearest, shown
 from .values import Reader, Where, scalar, several, text
 
@@ -52,7 +52,8 @@ def time_zone_for(subject: str, keys: Mapping[str, Any]) -> str:
     if "time_zone" not in keys:
         raise InputError(
             f"{subject} goes by the time of day, which needs a time zone; "
-            "add the site's, such as `time_zone: Europe/Berlin`"
+            "add the site's, such as `time_zone: Europe/Berlin`",
+            About("no time zone"),
         )
     return str(keys["time_zone"])
 

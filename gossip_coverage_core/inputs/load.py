@@ -61,7 +61,7 @@ def load_scenario(source: str | Path, **overrides: Any) -> Scenario:
     with collected_warnings() as warnings:
         path = _find(source)
         scenario = _scenario(path, _keys(path, overrides), overrides)
-    return replace(scenario, warnings=tuple(dict.fromkeys(warnings)))
+    return replace(scenario, warnings=tuple(dict.fromkeys(each.text for each in warnings)))
 
 
 @readable_files()
@@ -81,7 +81,11 @@ def _without_model(keys: Keys) -> Keys:
 
 
 def _scenario(path: Path, keys: Keys, overrides: Keys) -> Scenario:
-    site = read_site(keys)
+    return checked_scenario(path, read_site(keys), keys, overrides)
+
+
+def checked_scenario(path: Path, site: Site, keys: Keys, overrides: Keys) -> Scenario:
+    """All of loading that follows `read_site`."""
     scenario = scenario_on(site, keys, *place_fleet(site, keys))
     faults = keys.get("faults", {})
     changes = [_change(each, site, overrides) for each in faults.get("changes", ())]
@@ -204,12 +208,16 @@ def _keys(path: Path, overrides: Keys) -> dict[str, Any]:
         elif key == "robots" and isinstance(value, int) and isinstance(keys.get(key), list):
             value = (keys[key] + [{}] * value)[:value]
         keys[key] = value
+    check_keys(path, keys, given)
+    return keys
+
+
+def check_keys(path: Path, keys: Keys, overrides: Keys) -> None:
     if ("map" in keys) == ("graph" in keys):
         raise InputError(f"{path} needs either `map: FILE.yaml` or `graph: FILE`; give exactly one")
     # A launch file asks for it on any scenario. A file that asks for it expects it to hold.
-    if keys.get("confine") and "room" not in keys and "confine" not in given:
+    if keys.get("confine") and "room" not in keys and "confine" not in overrides:
         raise InputError(f"{path}: confine needs a `room`; add the polygon of the real room")
-    return keys
 
 
 def given_keys(path: Path) -> dict[str, Any]:

@@ -92,6 +92,11 @@ def read_greyscale(path: Path) -> Raster:
     return _raster(path, keys, _levels(keys))[0]
 
 
+def image_of(path: Path) -> Path:
+    """The image that a map or a mask names."""
+    return _image_path(path, _keys(path)["image"])
+
+
 def _keys(path: Path) -> dict[str, Any]:
     document = read_yaml(path)
     for key in sorted(document.keys() - _FIELDS.keys()):

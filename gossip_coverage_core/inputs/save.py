@@ -1,8 +1,9 @@
 """Writes a scenario out in full, so that another process loads the very same one."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -72,13 +73,32 @@ def to_yaml(value: Any, *, flow: bool = False, folder: Path | None = None) -> st
 
 def plain(value: Any, folder: Path | None = None) -> Any:
     """Only the types that YAML has, and no keys without a value."""
+
+    def scalar(each: Any) -> Any:
+        if isinstance(each, Path):
+            return _path_from(folder, each) if folder else str(each.absolute())
+        return each.item() if isinstance(each, np.generic) else each
+
+    return _with_scalars(value, scalar)
+
+
+def comparable(value: Any, file: Callable[[Path], str] = lambda path: path.name) -> Any:
+    """As `plain`, and alike on two machines. CPUs differ in the last bit, or the sign of a zero."""
+
+    def scalar(each: Any) -> Any:
+        if isinstance(each, Real) and not isinstance(each, bool):
+            return round(float(each), 6) + 0.0
+        return file(each) if isinstance(each, Path) else each
+
+    return _with_scalars(value, scalar)
+
+
+def _with_scalars(value: Any, scalar: Callable[[Any], Any]) -> Any:
     if isinstance(value, Mapping):
-        return {key: plain(each, folder) for key, each in value.items() if each is not None}
+        return {key: _with_scalars(each, scalar) for key, each in value.items() if each is not None}
     if isinstance(value, list | tuple):
-        return [plain(each, folder) for each in value]
-    if isinstance(value, Path):
-        return _path_from(folder, value) if folder else str(value.absolute())
-    return value.item() if isinstance(value, np.generic) else value
+        return [_with_scalars(each, scalar) for each in value]
+    return scalar(value)
 
 
 def _path_from(folder: Path, path: Path) -> str:

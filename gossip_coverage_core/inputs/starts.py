@@ -15,7 +15,7 @@ from ..site.floor.explored import NoFloor
 from ..site.floor.floor import length_of
 from ..site.floor.raster import FREE
 from ..support.arrays import Mask, Vertices
-from ..support.errors import InputError
+from ..support.errors import About, InputError
 from ..support.lazy import ndimage
 from .site import Keys, Site, nearest_vertex
 
@@ -44,21 +44,23 @@ def checked_start(site: Site, name: str, robot: Keys) -> Keys:
     if problem is None:
         return robot
     start = f"{name}'s start ({x:g}, {y:g}) is {problem}"
+    extra = About(problem, robots=[name]).extra
     if pixel and (way := floor.way_out(x, y)) is not None:
         if floor.room[pixel] == 0:
-            log.warning("%s; it leaves by the shortest way, to (%.2f, %.2f)", start, *way[-1])
+            words = "%s; it leaves by the shortest way, to (%.2f, %.2f)"
+            log.warning(words, start, *way[-1], extra=extra)
             return robot
         if length_of(way) <= _NICHE and floor.room[pixel] < floor.needed_room:
             return robot
     near = xy[nearest_vertex(xy, x, y)].round(6).tolist()
     if not (pixel and _needs_no_floor(floor, pixel)):
-        raise InputError(
-            f"{start}; move it onto covered floor, the nearest being ({near[0]:.2f}, {near[1]:.2f})"
-        )
+        fix = f"move it onto covered floor, the nearest being ({near[0]:.2f}, {near[1]:.2f})"
+        raise InputError(f"{start}; {fix}", About(problem))
     if math.dist(near, (x, y)) <= _NICHE:  # A lidar often misses the floor under its own robot.
-        log.warning("%s; it drives to the covered floor beside it", start)
+        log.warning("%s; it drives to the covered floor beside it", start, extra=extra)
         return robot
-    log.warning("%s, so (%.2f, %.2f) is used; correct it, or set `unexplored: cover`", start, *near)
+    words = "%s, so (%.2f, %.2f) is used; correct it, or set `unexplored: cover`"
+    log.warning(words, start, *near, extra=extra)
     return {**robot, "start": [*near, *yaw]}
 
 

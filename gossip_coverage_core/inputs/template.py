@@ -1,10 +1,11 @@
 """A scenario written out for a person to edit."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from ..agent.turnover import robots_leave_too_often
 from ..scenario import Closing, Faults, Scenario, Tasks
 from .fleet import shared_ros
 from .save import scenario_keys, to_yaml
@@ -13,6 +14,8 @@ USUAL_TURN_RATE = 0.7
 """rad/s, or 40° a second, as the paper's robots turn."""
 USUAL_WALL_GAP = 0.1
 """m. A robot is to keep 5 cm from walls, and a stock controller strays by as much again."""
+FOR_REAL_ROBOTS = {"link": "mesh", "r_comm": "network"}
+"""They also need a `key_file`."""
 
 _NOTES = {
     "version": "Of this file's format.",
@@ -104,6 +107,15 @@ _DEFAULTS: dict[str, Any] = {
     "checkpoints": [],
     "faults": asdict(Faults()),
 }
+
+
+def with_advised_settings(scenario: Scenario) -> Scenario:
+    """For one that was made from a bare map or graph."""
+    usual = None if scenario.graph.xy is None else USUAL_TURN_RATE
+    robots = tuple(replace(robot, turn_rate=robot.turn_rate or usual) for robot in scenario.robots)
+    advised = replace(scenario, rule="rebalance", robots=robots)
+    is_of_use = advised.rebalances and not robots_leave_too_often(advised)
+    return advised if is_of_use else replace(advised, rule="pairwise")
 
 
 def commented_scenario(scenario: Scenario, path: Path) -> str:

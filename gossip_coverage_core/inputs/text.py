@@ -12,6 +12,7 @@ from ..support.errors import InputError
 from ..support.limits import Limit
 
 UNDECODED = "\N{REPLACEMENT CHARACTER}"
+BYTE_ORDER_MARK = "\ufeff"
 
 CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -23,10 +24,10 @@ _FENCE = re.compile(r"^ {0,3}(?:`{3,}|~{3,})[\w +.-]*$", re.MULTILINE)
 _SETTING = re.compile(r"^[a-z_]+: +\S", re.MULTILINE)
 
 _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's.
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 
 
@@ -64,11 +65,17 @@ def read_text(path: Path, size: Limit, *, code_pages: bool = False) -> str:
     """
     check_file(path, size)
     data = path.read_bytes()
-    encoding = _encoding(data)
-    if code_pages and encoding == "utf-8-sig":
-        text = data.decode(encoding_of(path), WESTERN)
-    else:
-        text = data.decode(encoding, "replace")
+    if code_pages and unicode_encoding(data) == "utf-8":
+        return _tidied(data.decode(encoding_of(path), WESTERN))
+    return text_in(data)
+
+
+def text_in(data: bytes) -> str:
+    """As `read_text` gives it."""
+    return _tidied(data.decode(unicode_encoding(data), "replace").removeprefix(BYTE_ORDER_MARK))
+
+
+def _tidied(text: str) -> str:
     return _unfenced(text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
 
 
@@ -85,11 +92,12 @@ def check_decoded(text: str, path: Path, line: int) -> None:
         raise InputError(f"{path}, line {line}: not UTF-8 text; save the file as UTF-8")
 
 
-def _encoding(data: bytes) -> str:
+def unicode_encoding(data: bytes) -> str:
+    """It reads any byte order mark as a character."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
     # With no mark, UTF-16 shows by the zero half of its first character.
     if data[1:2] == b"\0":
         return "utf-16-le"
-    return "utf-16-be" if data[:1] == b"\0" else "utf-8-sig"
+    return "utf-16-be" if data[:1] == b"\0" else "utf-8"

@@ -130,7 +130,7 @@ def several(item: Reader, expected: str = "a list", low: int = 0, high: int = 10
     def read(value: Any, where: Where) -> list[Any]:
         if not isinstance(value, list | tuple) or not low <= len(value) <= high:
             raise where.needs(expected, value)
-        return [item(each, where.at(index)) for index, each in enumerate(value)]
+        return [_read_part(item, each, where, index) for index, each in enumerate(value)]
 
     return read
 
@@ -155,6 +155,14 @@ def record(
         for key in required:
             if key not in given:
                 raise InputError(f"{where} has no {key}; add it")
-        return {key: fields[key](each, where.at(key)) for key, each in given.items()}
+        return {key: _read_part(fields[key], each, where, key) for key, each in given.items()}
 
     return read
+
+
+def _read_part(read: Reader, value: Any, where: Where, key: str | int) -> Any:
+    try:
+        return read(value, where.at(key))
+    except InputError as error:
+        error.keys = (key, *error.keys)
+        raise

@@ -22,21 +22,26 @@ log = logging.getLogger(__name__)
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _PASTED_SPACES = re.compile(r"(?:^|(?<=[:,-]))[ \xa0]+", re.MULTILINE)
 _IMAGE_SUFFIXES = (".pgm", ".png", ".bmp", ".jpg", ".jpeg")
+_USUAL_KIND = "a scenario or a map's YAML"
 _MERGE = "<<"
 _NULLS = ("", "~", "null", "Null", "NULL")
 _TITLE = re.compile(r"(\*\*)?[^\W_][^:=\x00-\x08]{0,200}")
 _KEY_WITH_NO_COLON = re.compile(r"[a-z_]+ +([-+\d.]+|\[.*|\S+\.\w+|true|false) *(#.*)?")
 
 
-def read_yaml(
-    path: Path, kind: str = "a scenario or a map's YAML", *, keep_case: bool = False
-) -> dict[str, Any]:
+def read_yaml(path: Path, kind: str = _USUAL_KIND, *, keep_case: bool = False) -> dict[str, Any]:
     """The file's keys, in lower case unless they are names, and their values."""
     if path.suffix.lower() in _IMAGE_SUFFIXES:
         raise InputError(f"{path} is an image; name the YAML that gives its resolution and origin")
-    text = _with_plain_spaces(read_text(path, YAML_BYTES))
+    return parse_yaml(read_text(path, YAML_BYTES), path, kind, keep_case=keep_case)
+
+
+def parse_yaml(
+    text: str, path: Path, kind: str = _USUAL_KIND, *, keep_case: bool = False
+) -> dict[str, Any]:
+    """As `read_yaml`, were this the text of that file."""
     try:
-        documents = _Builder(path, _events(_untitled(path, text), path), keep_case).documents()
+        documents = _Builder(path, _events(strict_yaml(text, path), path), keep_case).documents()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise InputError(
@@ -50,6 +55,11 @@ def read_yaml(
     if not documents or not isinstance(documents[0], dict):
         raise InputError(f"{path} has no `key: value` lines; name {kind}")
     return documents[0]
+
+
+def strict_yaml(text: str, path: Path) -> str:
+    """Without the slips that are forgiven. All that stays keeps its line and its column."""
+    return _untitled(path, _with_plain_spaces(text))
 
 
 def load_typed(text: str, source: object) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 from ..graphs.graph import Graph
 from ..graphs.open_floor import OpenFloor, open_floor
 from ..support.arrays import Corners, Floats, Mask, Vertices
-from ..support.errors import InputError
+from ..support.errors import About, InputError
 from .floor.zones import Polygon
 
 MAX_CORNERS = 64
@@ -59,16 +59,21 @@ def check_area(graph: Graph, polygon: Corners, subject: object, *, may_be_all: b
         raise InputError(f"{subject} needs positions, and the graph has none; add them")
     corners = np.array(polygon)
     if np.linalg.matrix_rank(corners - corners[0]) < 2:
-        raise InputError(f"{subject} has no area, as its corners are in a line; move one")
+        raise InputError(
+            f"{subject} has no area, as its corners are in a line; move one", About("no area")
+        )
     area = area_of(graph, polygon)
     if not area.edges.size:
         (left, bottom), (right, top) = graph.xy.min(axis=0), graph.xy.max(axis=0)
         raise InputError(
             f"{subject} misses the floor, which lies in x {left:.1f} to {right:.1f} and "
-            f"y {bottom:.1f} to {top:.1f}; give corners in metres, in the map frame"
+            f"y {bottom:.1f} to {top:.1f}; give corners in metres, in the map frame",
+            About("no floor"),
         )
     if area.vertices.size == graph.n and not may_be_all:
-        raise InputError(f"{subject} would close the whole floor; make it smaller")
+        raise InputError(
+            f"{subject} would close the whole floor; make it smaller", About("all floor")
+        )
 
 
 def _straddles(a: Floats, b: Floats, p: Floats, q: Floats) -> Mask:

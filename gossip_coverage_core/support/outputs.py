@@ -2,6 +2,10 @@
 
 import codecs
 import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -25,6 +29,19 @@ def prepare_output(path: Path, signature: bytes, kind: str) -> None:
         if start and signature not in start:
             raise InputError(f"{path} exists and is not a {kind}: choose another name")
     path.parent.mkdir(parents=True, exist_ok=True)
+
+
+@contextmanager
+def new_file(path: Path, text: str, mode: int = 0o666) -> Iterator[None]:
+    """Never replaces a file. The new one goes again if writing it fails, or the block does."""
+    file = open(path, "x", encoding="utf-8", opener=partial(os.open, mode=mode))  # noqa: SIM115
+    try:
+        with file:
+            file.write(text)
+        yield
+    except BaseException:
+        path.unlink()
+        raise
 
 
 def open_text(path: Path, kind: str) -> TextIO:

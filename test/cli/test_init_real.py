@@ -81,7 +81,8 @@ def test_a_disk_that_fills_up_leaves_no_file(monkeypatch, capsys):
     def fail(_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr("gossip_coverage.cli.init.open", open_on_a_full_disk, raising=False)
+    outputs = "gossip_coverage_core.support.outputs"
+    monkeypatch.setattr(f"{outputs}.open", open_on_a_full_disk, raising=False)
     assert init("--real") == 2
     assert "No space left" in capsys.readouterr().err
     assert files() == []

@@ -56,7 +56,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
         raise live.NoAnswer(error.cause, f"{error.fix}. {_REACHED_BY}") from None
     uptakes, winner = change.uptakes(), change.lost_to
     states = {each.state for each in uptakes}
-    is_taken = arguments.dry_run or "has" in states
+    is_taken = arguments.dry_run or change.is_taken
     print_lines(_result(change, uptakes, own, is_dry=arguments.dry_run))
     values = {
         "dry_run": arguments.dry_run,
@@ -97,7 +97,7 @@ def _result(
             f"this change lost to {name_and_date(winner, own.time_zone)}, which was made at the "
             "same time: see that with `gossip-coverage running`, add your edits, and apply again"
         )
-    elif not any(each.state == "has" for each in uptakes):
+    elif not change.is_taken:
         uptakes = [each for each in uptakes if each.state != "absent"]
         yield f"no robot has confirmed {name_of(change.edition)}: see `status`, or try again"
     elif change.is_new:

@@ -4,22 +4,16 @@ import hashlib
 import json
 import zlib
 from collections.abc import Mapping
-from numbers import Real
-from pathlib import Path
 from typing import Any
 
-from gossip_coverage_core.inputs.save import scenario_keys
+from gossip_coverage_core.inputs.editions.local_keys import MAY_DIFFER
+from gossip_coverage_core.inputs.editions.local_keys import NEED_A_RESTART as NEED_A_RESTART
+from gossip_coverage_core.inputs.save import comparable, scenario_keys
 from gossip_coverage_core.inputs.schema import SITE
 from gossip_coverage_core.scenario import Robot, Scenario
 
-_MAY_DIFFER = {
-    *("version", "name", "graph", "peers", "interfaces", "port", "ros", "physical", "vertex"),
-    *("seed", "time_limit", "duration", "faults", "tasks.rate", "tasks.cancelled", "starts_at"),
-}
-"""They are each machine's own, or only for simulations."""
+_LEFT_OUT = {*MAY_DIFFER, "version", "graph", "vertex"}
 _SHAPE_THE_GRAPH = SITE.keys() - {"map", "graph", "robot_radius"}
-NEED_A_RESTART = {*SITE, "confine", "link", "key_file"}
-"""All machines must agree on them, and no change of a running fleet carries them."""
 _FOLLOWS_FROM = {"start": {"map", "robots"}, "initial_partition": {"map", "robots", "start"}}
 
 
@@ -47,7 +41,7 @@ def digests_of(scenario: Scenario, key: bytes | None) -> dict[str, str]:
         "start": [robot.start for robot in scenario.robots],
         "initial_partition": zlib.crc32(scenario.initial_owner.astype("<i4").tobytes()),
     }
-    digests = {name: _digest(value) for name, value in keys.items() if name not in _MAY_DIFFER}
+    digests = {name: _digest(value) for name, value in keys.items() if name not in _LEFT_OUT}
     return {**digests, "key_file": key_digest(key)}
 
 
@@ -70,15 +64,5 @@ def differing_keys(ours: Mapping[str, str], theirs: Mapping[str, str]) -> list[s
 
 
 def _digest(value: Any) -> str:
-    text = json.dumps(_plain(value), sort_keys=True)
+    text = json.dumps(comparable(value, lambda _: "a file"), sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:6]
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {key: _plain(each) for key, each in value.items() if each is not None}
-    if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
-    if isinstance(value, Real):  # Two CPUs may differ in the last bit, or in the sign of a zero.
-        return round(float(value), 6) + 0.0
-    return "a file" if isinstance(value, Path) else value

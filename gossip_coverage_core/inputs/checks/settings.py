@@ -7,7 +7,7 @@ from typing import Any
 
 from ...agent.turnover import least_runtime, robots_leave_too_often
 from ...scenario import DOCKING_ACTIONS, Scenario
-from ...support.errors import InputError
+from ...support.errors import About, InputError
 from ..schema import FIELD_OF_KEY, SETTINGS
 from .warning_list import in_words, warn_of_no_effect
 
@@ -70,6 +70,7 @@ def check_rebalancing(scenario: Scenario) -> None:
             ["rule rebalance"],
             f"{unlike}, so the fleet runs as with pairwise",
             "it needs robots of one speed that may all go anywhere",
+            About("no rebalancing"),
         )
     elif scenario.rebalances and robots_leave_too_often(scenario):
         warn_of_no_effect(
@@ -77,6 +78,7 @@ def check_rebalancing(scenario: Scenario) -> None:
             f"batteries last under {least_runtime(scenario):,.0f} s, too short for the floor to "
             "follow, so pairwise takes over",
             "it needs a longer battery.runtime, or `r_comm: network`",
+            About("no rebalancing"),
         )
 
 
@@ -163,6 +165,7 @@ def _check_charging(scenario: Scenario, chosen: _Chosen) -> None:
             log.warning(
                 "docks have no effect but that robots keep clear, as no robot has a battery; %s",
                 fix,
+                extra=About("no battery").extra,
             )
         chosen.warn((*of_docks, "faults.rescue"), "no robot has a battery", fix)
         return

@@ -8,6 +8,7 @@ import numpy as np
 from ...graphs.open_floor import NO_SIDE
 from ...scenario import Scenario
 from ...site.areas import area_of, floor_outside
+from ...support.errors import About
 from .warning_list import in_words
 
 log = logging.getLogger(__name__)
@@ -26,6 +27,7 @@ def check_zones(scenario: Scenario) -> None:
                 "the zones %s together close the whole floor, so robots have nowhere to go; "
                 "leave some open, or write working_hours instead",
                 in_words(names),
+                extra=About("all closed", zones=names).extra,
             )
             return
         main = np.bincount(sides[sides != NO_SIDE]).argmax()
@@ -34,11 +36,14 @@ def check_zones(scenario: Scenario) -> None:
             around = (n for n in names if dock.vertex in area_of(graph, scenario.zones[n]).vertices)
             if zone := next(around, None):
                 how = f"lies in the zone {zone}, which is closed {scenario.zone_hours[zone]}"
+                about = About("dock in zone", docks=[dock.name], zones=[zone])
             else:
                 how = f"is cut off from most of the floor while hours close {in_words(names)}"
+                about = About("dock behind zones", docks=[dock.name], zones=names)
             log.warning(
                 "the dock %s %s, so robots cannot come to it then; move the dock, or the zone",
                 *(dock.name, how),
+                extra=about.extra,
             )
 
 

@@ -16,15 +16,7 @@ from ..save import plain
 from ..schema import SITE, pose, read_keys, robot_name
 from ..site import Keys
 from ..values import Where, integer, record, several
-
-LOCAL_SETTINGS = (
-    *("name", "link", "port", "peers", "interfaces", "key_file"),
-    *("seed", "time_limit", "duration", "starts_at", "faults"),
-)
-"""They are each machine's own, or only for simulations. Each is a field of `Scenario`."""
-LOCAL_OF_TASKS = ("rate", "cancelled")
-LOCAL_KEYS = {*LOCAL_SETTINGS, *SITE, "confine", "initial_partition"} - {"priorities"}
-"""Of `priorities`, those with hours travel. The others are part of the graph."""
+from .local_keys import LOCAL_KEYS
 
 WHERE = Where(key="the change")
 _MOST_BYTES = 2**23

@@ -2,20 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from numbers import Real
-from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from ...scenario import Scenario
 from ..checks.warning_list import in_words
-from ..save import scenario_keys
+from ..save import comparable, scenario_keys
 from ..site import Keys
-from .content import LOCAL_OF_TASKS, LOCAL_SETTINGS
+from .local_keys import LOCAL_SETTINGS, MAY_DIFFER
 
-_LEFT_OUT = {
-    *(*LOCAL_SETTINGS, "map", "graph", "ros", "physical"),
-    *(f"tasks.{key}" for key in LOCAL_OF_TASKS),
-}
+_LEFT_OUT = {*MAY_DIFFER, *LOCAL_SETTINGS, "map", "graph"}
 _NOUNS = {
     "robots": "robot",
     "docks": "dock",
@@ -146,16 +141,6 @@ def _flat(keys: Keys, prefix: str = "") -> dict[str, Any]:
             continue
         if isinstance(value, Mapping):
             flat |= _flat(value, f"{key}.")
-        elif (plain := _plain(value)) not in (None, []):
+        elif (plain := comparable(value)) not in (None, []):
             flat[key] = plain
     return flat
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {key: _plain(each) for key, each in value.items() if each is not None}
-    if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
-    if isinstance(value, Real) and not isinstance(value, bool):
-        return round(float(value), 6) + 0.0
-    return value.name if isinstance(value, Path) else value

@@ -16,7 +16,8 @@ from ..fleet import placed_robot, robot_names
 from ..load import given_keys, readable_files, scenario_on
 from ..schema import SITE
 from ..site import Keys, Site, nearest_vertex, read_site
-from .content import LOCAL_OF_TASKS, LOCAL_SETTINGS, WHERE, Content, unpack
+from .content import WHERE, Content, unpack
+from .local_keys import LOCAL_OF_TASKS, LOCAL_SETTINGS
 
 _SAME_POSITION = 1e-3  # m
 

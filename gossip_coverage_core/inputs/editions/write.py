@@ -8,7 +8,8 @@ from ...scenario import MAX_ANCESTORS, MAX_AUTHOR_BYTES, MAX_EDITION_BYTES, Edit
 from ...support.errors import InputError
 from ...support.terminal import printable
 from ..save import scenario_keys
-from .content import LOCAL_KEYS, LOCAL_OF_TASKS, Content, names_a_file, pack
+from .content import Content, names_a_file, pack
+from .local_keys import LOCAL_KEYS, LOCAL_OF_TASKS
 from .read import is_same_place
 
 _REMOVED_KEPT = 256

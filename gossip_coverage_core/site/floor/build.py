@@ -16,7 +16,7 @@ from ...graphs import paths
 from ...graphs.graph import Graph
 from ...graphs.regions import choose_region
 from ...support.arrays import Floats, Mask
-from ...support.errors import InputError
+from ...support.errors import About, InputError
 from ...support.lazy import ndimage
 from ...support.limits import VERTICES
 from .cells import Cells, cut, place, spread
@@ -58,7 +58,8 @@ def cover(
         raise InputError(
             f"{raster.yaml_path} has no free space that fits a robot of radius {robot_radius:g} m; "
             "check the map's resolution, negate and free_thresh, any keep_out, robot_radius and "
-            "wall_gap"
+            "wall_gap",
+            About("no room"),
         )
     cells = Cells.lay((raster.occupancy == FREE) | (no_floor == NoFloor.RAY), span)
     piece = cut(room >= needed_room, cells)
@@ -96,6 +97,7 @@ def _keep_one_region(
             "%s: %.1f m² is open to the image's edge, and is left out as a margin; "
             "give a robot a start there to cover it",
             *(floor.yaml_path, area[margin].sum()),
+            extra=About("margin", area[margin].sum()).extra,
         )
         area[margin] = 0
     if left_out := area[region.number < 0].sum():
@@ -103,6 +105,7 @@ def _keep_one_region(
             "%s: %.1f m² (%.1f%% of the floor) is cut off from %s, and is left out; "
             "`gossip-coverage graph` shows where",
             *(floor.yaml_path, left_out, 100 * left_out / area.sum(), region.description),
+            extra=About("floor cut off", left_out).extra,
         )
     for rows in bands(piece.shape):
         piece[rows] = np.where(piece[rows] >= 0, region.number[piece[rows]], -1)

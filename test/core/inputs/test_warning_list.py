@@ -36,4 +36,4 @@ def test_another_thread_s_warnings_are_not_kept():
         other.start()
         other.join()
         log.warning("mine")
-    assert warnings == ["mine"]
+    assert [each.text for each in warnings] == ["mine"]

@@ -5,9 +5,13 @@ import math
 import struct
 import zlib
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Protocol
 
+import numpy as np
+
+from gossip_coverage_core.agent.protocol.frames import ANY_VERTEX
 from gossip_coverage_core.features.tasks import Task, TaskHeard
+from gossip_coverage_core.graphs.graph import Graph
 from gossip_coverage_core.support.arrays import Floats, Vertices
 
 from .endpoint import Message
@@ -17,6 +21,21 @@ from .stream import MAX_BYTES
 from .vocabulary import MessageKind, Role
 
 _TASK = struct.Struct("<QIdd")
+
+AnyRequest = str | TaskHeard
+"""JSON, or a task that came as a pose."""
+
+
+class ReportTaker(Protocol):
+    """Of one robot's reports."""
+
+    def territory(self, territory: Vertices) -> None: ...
+
+    def path(self, route: Floats) -> None: ...
+
+    def event(self, kind: str, values: Mapping[str, Any]) -> None: ...
+
+    def task(self, status: str, values: Mapping[str, Any]) -> None: ...
 
 
 class MeshOutlet:
@@ -81,6 +100,29 @@ def text_in(data: bytes) -> str:
         return zlib.decompressobj().decompress(data, 4 * MAX_BYTES).decode()
     except zlib.error as error:
         raise ValueError(str(error)) from None
+
+
+def read_report(message: Message, graph: Graph, taker: ReportTaker) -> None:
+    """Skips a territory on another graph. Raises as a log reader's `DAMAGE`."""
+    match json.loads(text_in(message.data)):
+        case ["territory", list(vertices)] if message.sender.graph == graph.fingerprint:
+            territory = np.unique(np.array(vertices, np.int32))
+            if territory.size and not 0 <= territory[0] <= territory[-1] < graph.n:
+                raise ValueError("no such vertex")
+            taker.territory(territory)
+        case ["path", list(route)]:
+            taker.path(np.array(route, float).reshape(-1, 2))
+        case ["event", str(kind), dict(values)]:
+            taker.event(kind, values)
+        case ["task", str(status), dict(values)]:
+            taker.task(status, values)
+
+
+def unpack_request(request: bytes) -> AnyRequest:
+    """From its kind and its data, as robots confirm it."""
+    if request[0] == MessageKind.REQUEST:
+        return request[1:].decode(errors="replace")
+    return unpack_task(request[1:], ANY_VERTEX) or ""
 
 
 def pack_task(heard: TaskHeard) -> bytes:

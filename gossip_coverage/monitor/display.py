@@ -12,11 +12,11 @@ from gossip_coverage_core.site.pose import Pose
 from gossip_coverage_core.support.arrays import Floats
 from gossip_coverage_core.traffic import Peer
 
+from ..record.fleet_record import FleetRecord
 from ..ros import topics
 from ..ros.context import Context
 from ..ros.messages import LATCHED, header, pose_message, route_of
 from ..ros.timing import wall_timer
-from .fleet_record import FleetRecord
 from .markers import Painter
 
 _FAST, _SLOW = 0.2, 2.0  # s of real time between pictures

@@ -1,19 +1,15 @@
 """Joins the mesh to this machine's ROS graph, where the fleet then looks as on any other link."""
 
-import json
 from collections import Counter, deque
 from collections.abc import Callable
 
-import numpy as np
 from std_msgs.msg import UInt8MultiArray
 
-from gossip_coverage_core.agent.protocol.frames import ANY_VERTEX
-from gossip_coverage_core.features.tasks import TaskHeard
 from gossip_coverage_core.support.outputs import DAMAGE
 
 from ..mesh import Mesh, Message, MessageKind, Role
 from ..mesh.beacons import unpack_beacon
-from ..mesh.reports import pack_task, text_in, unpack_task
+from ..mesh.reports import AnyRequest, pack_task, read_report, text_in, unpack_request
 from ..mesh.requests import Requests
 from ..ros import topics
 from ..ros.context import Context
@@ -26,9 +22,6 @@ from ..ros.timing import wall_timer
 _POLL = 0.1  # s of real time
 _AT_ONCE = RELIABLE.depth // 4
 """Reports on one poll. More might overrun a subscriber, as when an outage ends."""
-
-AnyRequest = str | TaskHeard
-"""JSON, or a task that came as a pose."""
 
 
 class Gateway:
@@ -44,7 +37,7 @@ class Gateway:
         self._context, self._fleet, self._on_heard = context, fleet, on_heard
         self._mesh = Mesh(context.scenario, context.key, Role.MONITOR)
         self._outlets: dict[str, TopicOutlet] = {}
-        self._requests = Requests(self._mesh, lambda data, why: on_lost(self._unpack(data), why))
+        self._requests = Requests(self._mesh, lambda data, why: on_lost(unpack_request(data), why))
         self._reports: deque[Message] = deque()
         self._beacons = context.node.create_publisher(UInt8MultiArray, topics.BEACONS, RADIO)
         wall_timer(context.node, _POLL, self._update)
@@ -69,11 +62,6 @@ class Gateway:
 
     def close(self) -> None:
         self._mesh.close()
-
-    def _unpack(self, request: bytes) -> AnyRequest:
-        if request[0] == MessageKind.REQUEST:
-            return request[1:].decode(errors="replace")
-        return unpack_task(request[1:], ANY_VERTEX) or ""
 
     def _update(self) -> None:
         for message in self._mesh.receive():
@@ -106,20 +94,7 @@ class Gateway:
             if beacon := unpack_beacon(message.sender, message.data, codec.vertices):
                 self._beacons.publish(frame_message(codec.encode(beacon)))
         elif message.kind == MessageKind.REPORT:
-            words = json.loads(text_in(message.data))
-            _report(self._outlets[name], words, shares_graph=codec is context.codec)
+            read_report(message, context.scenario.graph, self._outlets[name])
         elif message.kind == MessageKind.CONFIRMED:
             self._requests.confirm(message.data)
-            self._on_heard(self._unpack(message.data))
-
-
-def _report(outlet: TopicOutlet, words: object, *, shares_graph: bool) -> None:
-    match words:
-        case ["territory", list(vertices)] if shares_graph:
-            outlet.territory(np.array(vertices, np.int32))
-        case ["path", list(route)]:
-            outlet.path(np.array(route, float).reshape(-1, 2))
-        case ["event", str(kind), dict(values)]:
-            outlet.event(kind, values)
-        case ["task", str(status), dict(values)]:
-            outlet.task(status, values)
+            self._on_heard(unpack_request(message.data))

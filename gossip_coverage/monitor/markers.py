@@ -14,7 +14,7 @@ from gossip_coverage_core.support.arrays import Floats
 from gossip_coverage_core.traffic import Peer
 
 from ..drawing.colours import INK, Colour, territory_colours
-from .fleet_record import FleetRecord
+from ..record.fleet_record import FleetRecord
 from .shapes import BODIES, FLOOR, LINES, OVERLAY, WHITE, Pen, pale, replacing_all, solid
 from .site_markers import SitePainter
 

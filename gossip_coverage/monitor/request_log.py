@@ -3,22 +3,21 @@
 import json
 import logging
 from collections import Counter
-from functools import lru_cache
 
 from geometry_msgs.msg import PoseStamped
 from std_msgs.msg import String
 
-from gossip_coverage_core.features.tasks import TaskCancelled, TaskHeard, TaskReport
-from gossip_coverage_core.support.errors import InputError
+from gossip_coverage_core.features.tasks import TaskHeard, TaskReport
 
+from ..mesh.reports import AnyRequest
+from ..record.recorder import Recorder
 from ..ros import topics
 from ..ros.context import Context
 from ..ros.drops import LOSS_SHOWN
 from ..ros.messages import EVERY_ONE, RELIABLE
 from ..ros.outlet import FleetTopics, report_values
-from ..ros.requests import Request, RobotCommand, read_request, refusal_of
-from .fleet_record import FleetRecord
-from .gateway import AnyRequest, Gateway
+from ..ros.requests import RobotCommand, refusal_of
+from .gateway import Gateway
 
 _log = logging.getLogger(__name__)
 
@@ -26,14 +25,12 @@ _TIME_TO_ANSWER = 60.0  # s of real time. A mesh takes half as long over the lar
 
 
 class RequestLog:
-    def __init__(self, context: Context, record: FleetRecord) -> None:
-        self._context, self._record = context, record
-        self._parsed = lru_cache(256)(self._parse)  # Each robot on a mesh confirms it.
-        context.on_change(lambda _: self._parsed.cache_clear())
+    def __init__(self, context: Context, recorder: Recorder) -> None:
+        self._context, self._recorder, self._record = context, recorder, recorder.record
         self._gateway = None
         if context.scenario.link == "mesh":
             self._topics = FleetTopics(context, statuses=RELIABLE.depth)
-            self._gateway = Gateway(context, self._topics, self._note, self._refuse)
+            self._gateway = Gateway(context, self._topics, recorder.request, self._refuse)
         subscribe, task_in = context.node.create_subscription, context.places.task
         subscribe(PoseStamped, topics.TASK, lambda message: self._take(task_in(message)), EVERY_ONE)
         subscribe(String, topics.REQUEST, lambda message: self._take(message.data), EVERY_ONE)
@@ -57,41 +54,15 @@ class RequestLog:
             self._gateway.close()
 
     def _take(self, request: AnyRequest) -> None:
-        self._note(request)
+        self._recorder.request(request)
         if self._gateway:
-            can_wait = not isinstance(self._event_in(request), RobotCommand)
+            can_wait = not isinstance(self._recorder.event_in(request), RobotCommand)
             self._gateway.pass_on(request, can_wait=can_wait)
-
-    def _parse(self, text: str) -> Request | None:
-        context = self._context
-        try:
-            return read_request(text, context.scenario, context.places, context.date())
-        except InputError:
-            return None
-
-    def _event_in(self, request: AnyRequest) -> object:
-        """None for a bad one, and for a cancel that no robot is to hear. The robots say why."""
-        if not isinstance(request, str):
-            return request
-        if (parsed := self._parsed(request)) is None:
-            return None
-        event, robot = parsed
-        is_heard = robot in (None, *(peer.name for peer in self._context.roster.peers.values()))
-        return event if is_heard or not isinstance(event, TaskCancelled) else None
-
-    def _note(self, request: AnyRequest) -> None:
-        now, tasks = self._context.watch.now(), self._record.tasks
-        match self._event_in(request):
-            case TaskHeard(task) if task.id not in tasks:
-                self._record.task(now, task, None, "requested")
-            # An owner that learns of it by gossip cannot tell a cancelled task from one done.
-            case TaskCancelled(task_id) if task_id in tasks and tasks[task_id].open:
-                self._record.task(now, tasks[task_id].task, None, "cancelled")
 
     def _refuse(self, request: AnyRequest, reason: str) -> None:
         """In the robots' place, and on their topics."""
         _log.warning("a request was refused: %s", reason)
-        heard = self._event_in(request)
+        heard = self._recorder.event_in(request)
         known = self._record.tasks.get(heard.task.id) if isinstance(heard, TaskHeard) else None
         if isinstance(heard, TaskHeard) and (known is None or known.status == "requested"):
             self._topics.task(

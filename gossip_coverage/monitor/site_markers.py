@@ -14,7 +14,7 @@ from gossip_coverage_core.traffic import Peer
 
 from ..drawing.barriers import barriers
 from ..drawing.colours import ALARM, CHARGING, INK, Colour
-from .fleet_record import FleetRecord
+from ..record.fleet_record import FleetRecord
 from .shapes import FIXTURES, OVERLAY, WHITE, Pen, solid
 
 _CLOSED: Colour = (0.88, 0.88, 0.88)

@@ -8,13 +8,13 @@ from gossip_coverage_core.agent.protocol.frames import Codec
 from gossip_coverage_core.scenario import Scenario
 
 from .fleet_key import read_key
+from .heard_robots import SILENCE
 from .parameters import declare_scenario, declare_speedup
 from .places import Places
 from .roster import Roster
 from .runtime.lean_node import LeanNode
 from .timing import Stopwatch, ros_time
 
-_SILENCE = 10.0  # s of real time without a beacon, after which a robot is taken off the roster
 _A_DATE = 1e9  # s. A /clock that reads more is a replay's, and tells the date itself.
 
 
@@ -36,7 +36,7 @@ class Context:
         self.codec = Codec(self.scenario.graph, self.key)
         self.dropped: Counter[str] = node.dropped
         """Messages, by reason."""
-        silence = _SILENCE * self.real_second
+        silence = SILENCE * self.real_second
         self.roster = Roster(node, self.scenario, self.codec, self.watch, silence, self.dropped)
         self._followers: list[Callable[[Scenario], None]] = [self.roster.follow]
 

@@ -75,17 +75,8 @@ def census_on_topic(node: Node, scenario: Scenario, codec: EditionCodec) -> Edit
 
 
 def _census_on_mesh(context: Context, codec: EditionCodec) -> EditionCensus:
-    from ..mesh import Mesh, MessageKind, Role  # Its ciphers cost memory.
+    from .editions.mesh_census import MeshCensus  # Its ciphers cost memory.
 
-    mesh = Mesh(context.own, context.key, Role.FOLLOWER)
-
-    def receive() -> None:
-        for message in mesh.receive():
-            if message.kind == MessageKind.EDITION:
-                census.hear(message.data)
-
-    census = EditionCensus(
-        context.own, codec, lambda data: mesh.send_to_all(Role.ROBOT, MessageKind.EDITION, data)
-    )
-    wall_timer(context.node, _PERIOD, receive)
+    census = MeshCensus(context.own, context.key, codec)
+    wall_timer(context.node, _PERIOD, census.receive)
     return census

@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 from run_logs import BERLIN, HOUR, WARD, corridor, dated_corridor, hours
 
-from gossip_coverage.monitor.daily_logs import DailyLogs
-from gossip_coverage.monitor.fleet_record import FleetRecord
+from gossip_coverage.record.daily_logs import DailyLogs
+from gossip_coverage.record.fleet_record import FleetRecord
 from gossip_coverage.report.history import History
 from gossip_coverage.report.run_result import run_result
 from gossip_coverage.ros.robot_status import RobotStatus

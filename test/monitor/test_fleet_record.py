@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gossip_coverage.monitor.fleet_record import FleetRecord
+from gossip_coverage.record.fleet_record import FleetRecord
 from gossip_coverage.report.run_result import run_result
 from gossip_coverage.ros.robot_status import RobotStatus
 from gossip_coverage_core import rules

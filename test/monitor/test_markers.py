@@ -9,8 +9,8 @@ from fleets import grid_scenario
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from gossip_coverage.drawing.colours import CHARGING
-from gossip_coverage.monitor.fleet_record import FleetRecord
 from gossip_coverage.monitor.markers import Painter
+from gossip_coverage.record.fleet_record import FleetRecord
 from gossip_coverage.ros.robot_status import RobotStatus
 from gossip_coverage_core.features.closures import ClosureOrder, Observation
 from gossip_coverage_core.scenario import Dock

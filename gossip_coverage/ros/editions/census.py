@@ -37,6 +37,10 @@ class EditionCensus:
         known = self._editions
         return {name: known[c.digest] for name, c in self._calls.items() if c.digest in known}
 
+    def ask_all_again(self) -> None:
+        """As at its start. Robots name their editions only now and then, unless they are asked."""
+        self._eager_until = None
+
     def offer(self, edition: Edition, robot: str | None) -> None:
         self._say(EditionMessage(Purpose.OFFER, self.speaker, robot or "", edition=edition))
 

@@ -4,7 +4,11 @@ from collections.abc import Container, Mapping
 from typing import Any
 
 from gossip_coverage_core.storage.runlog import RunLogWriter
-from gossip_coverage_core.storage.runlog.checkpoints import CheckpointJudge, CheckpointVisit
+from gossip_coverage_core.storage.runlog.checkpoints import (
+    CheckpointJudge,
+    CheckpointVisit,
+    OpenWait,
+)
 from gossip_coverage_core.storage.runlog.run_calendar import RunCalendar
 from gossip_coverage_core.support.arrays import Floats
 
@@ -45,12 +49,18 @@ class CarryOver:
     def last(self, robot: int, kind: str) -> Mapping[str, Any]:
         return self._notices.get((robot, kind), {})
 
+    def holds(self, robot: int, fault: str) -> bool:
+        return (robot, fault) in self._faults
+
     def fault(self, robot: int, kind: str, detail: str) -> None:
         for begun, ended in _ENDED_BY.items():
             if kind == begun:
                 self._faults[robot, kind] = detail
             elif kind == ended:
                 self._faults.pop((robot, begun), None)
+
+    def checkpoint_waits(self, t: float) -> dict[str, OpenWait]:
+        return self._checkpoints.waits_to_carry(t)
 
     def write(self, t: float, log: RunLogWriter, ages: Floats, gone: Container[int | None]) -> None:
         for (robot, kind), values in self._notices.items():
@@ -60,4 +70,4 @@ class CarryOver:
             if robot not in gone:
                 log.fault(t, kind, robot, detail)
         if self._first_heard:
-            log.waits(t, ages, self._checkpoints.waits_to_carry(t))
+            log.waits(t, ages, self.checkpoint_waits(t))

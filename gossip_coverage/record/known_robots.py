@@ -1,4 +1,4 @@
-"""The monitor's own ids for robots, which never change."""
+"""A record's own ids for robots, which never change."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -7,7 +7,7 @@ from gossip_coverage_core.scenario import Robot, Scenario, guest_id
 
 
 class KnownRobots:
-    """They go by name, as the fleet may turn out to have another order than the monitor's file."""
+    """They go by name, as the fleet may turn out to have another order than our file."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._first_ids = {robot.name: robot.id for robot in scenario.robots}

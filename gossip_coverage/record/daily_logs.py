@@ -1,4 +1,4 @@
-"""When the monitor begins a new run log, and what it is called."""
+"""When a new run log begins, and what it is called."""
 
 import itertools
 import logging
@@ -29,14 +29,27 @@ class DailyLogs:
     that began with no true date gets one in hindsight.
     """
 
-    def __init__(self, path: Path, date: Callable[[], float | None], *, only_one: bool) -> None:
-        """The `date` is None on a simulated clock that has none. Days then go by the wall clock."""
+    def __init__(
+        self,
+        path: Path,
+        date: Callable[[], float | None],
+        *,
+        only_one: bool,
+        dates_first: bool = False,
+    ) -> None:
+        """The `date` is None on a simulated clock that has none. Days then go by the wall clock.
+
+        With `dates_first`, the first log too is named by its date, and so sets none aside.
+        """
         self._path, self._date, self._only_one = path, date, only_one
-        self._machine_zone = _machine_zone()
+        self._dates_first = dates_first
+        self._machine_zone = machine_zone()
         self._next_try = 0.0
 
     def first(self, t: float, scenario: Scenario) -> RunLogWriter:
-        return RunLogWriter(self._path, scenario, "ros", self._start(t, scenario))
+        start = self._start(t, scenario)
+        path = self._free_path(start) if self._dates_first else self._path
+        return RunLogWriter(path, scenario, "ros", start)
 
     def follow(self, t: float, record: FleetRecord) -> None:
         """Where a new log cannot be written, the old one goes on for a while."""
@@ -92,7 +105,7 @@ def _is_over(start: LogStart, now: LogStart) -> bool:
     return was_set or now.local.date() > start.local.astimezone(now.local.tzinfo).date()
 
 
-def _machine_zone() -> str | None:
+def machine_zone() -> str | None:
     """The name of this machine's time zone, which Python does not tell."""
     setting = os.environ.get("TZ", "/etc/localtime").lstrip(":")
     name = os.path.realpath(setting).rpartition("zoneinfo/")[2] if setting[:1] == "/" else setting

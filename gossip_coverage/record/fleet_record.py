@@ -1,15 +1,16 @@
-"""The monitor's picture of the fleet, which it also writes to the run log."""
+"""A listener's picture of the fleet, which it also writes to the run log."""
 
 import contextlib
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from gossip_coverage_core.agent.protocol.frames import Beacon
 from gossip_coverage_core.agent.weighting import next_change
+from gossip_coverage_core.features.charging.events import ChargingState
 from gossip_coverage_core.features.patrol.tours import sight_of
 from gossip_coverage_core.features.tasks import Task, occurrence_of
 from gossip_coverage_core.graphs import partition
@@ -20,6 +21,7 @@ from gossip_coverage_core.simulator.schedule import keeps_hours
 from gossip_coverage_core.simulator.shift_end import ShiftEnd
 from gossip_coverage_core.storage.runlog import RunLogWriter
 from gossip_coverage_core.storage.runlog.changes import LoggedEdition
+from gossip_coverage_core.storage.runlog.checkpoints import OpenWait
 from gossip_coverage_core.storage.runlog.figures import RunFigures
 from gossip_coverage_core.storage.runlog.logged_scenario import LoggedScenario
 from gossip_coverage_core.storage.runlog.run_calendar import RunCalendar
@@ -111,6 +113,10 @@ class FleetRecord:
         is_over = self._shift.is_over(t) or (self._duration > 0 and keeps_hours(self.scenario))
         return is_over and self.referee.is_shared_out
 
+    def checkpoint_waits(self, t: float) -> dict[str, OpenWait]:
+        """By name, each one's wait for its next visit."""
+        return self._carried.checkpoint_waits(t)
+
     def beacon(self, t: float, beacon: Beacon) -> None:
         robot = self.robots.id_of(beacon.name)
         self.robots.fleet_names[beacon.sender] = beacon.name
@@ -154,6 +160,8 @@ class FleetRecord:
     def status(self, t: float, robot: int, status: RobotStatus) -> None:
         if robot in self.on_other_map:
             status = replace(status, findings={})
+        if robot not in self.statuses:
+            self._catch_up(t, robot, status)
         self.statuses[robot] = status
         self.counts.take(robot, status.life, status.counts)
         self._unreported.discard(robot)
@@ -223,7 +231,7 @@ class FleetRecord:
 
     def go_on_in(self, t: float, log: RunLogWriter) -> None:
         """Ends the log, and tells the next one how things stand."""
-        self._miss_the_unheard(t)
+        self.miss_the_unheard(t)
         self._end_log(t, "continued")
         self.log = log
         self.counts.begin_log()
@@ -240,8 +248,29 @@ class FleetRecord:
             self._follow_priorities(t)
 
     def close(self, t: float, *, at_time_limit: bool = False) -> None:
-        self._miss_the_unheard(t)
+        self.miss_the_unheard(t)
         self._end_log(t, self._ending(at_time_limit=at_time_limit))
+
+    def break_off(self, t: float) -> None:
+        """The fleet may well go on, but nothing more is known of it."""
+        self._end_log(t, "cut short")
+
+    def miss_the_unheard(self, t: float) -> None:
+        """A robot that was never heard covers nothing, whatever it was to start with."""
+        unheard = self.calendar.scenario.robots.keys() - self._heard - self._silent.keys()
+        for robot in sorted(unheard):
+            self.silence(t, robot, "never heard")
+
+    def _catch_up(self, t: float, robot: int, status: RobotStatus) -> None:
+        """The events that told of these may have come before anyone listened."""
+        if status.activity == "paused" and not self._carried.holds(robot, "pause"):
+            self.command(t, robot, "pause")
+        if status.lost and not self._carried.last(robot, "localisation"):
+            self.notice(t, robot, "localisation", {"lost": True})
+        is_away = status.charge is not None and status.activity in get_args(ChargingState)
+        if is_away and not self._carried.last(robot, "shift"):
+            shift = {"state": status.activity, "dock": status.dock, "level": status.charge}
+            self.notice(t, robot, "shift", shift)
 
     def _follow_priorities(self, t: float) -> None:
         date, referee = self.calendar.date(t), self.referee
@@ -274,12 +303,6 @@ class FleetRecord:
         why = why_it_ended(ending, self._figures, self.robots.names)
         self.log.end(t, ending == "converged", ending, why)
         self.log.close()
-
-    def _miss_the_unheard(self, t: float) -> None:
-        """A robot that was never heard covers nothing, whatever it was to start with."""
-        unheard = self.calendar.scenario.robots.keys() - self._heard - self._silent.keys()
-        for robot in sorted(unheard):
-            self.silence(t, robot, "never heard")
 
     def _ending(self, *, at_time_limit: bool) -> Ending:
         if self._figures.attendance.is_down:

@@ -1,4 +1,4 @@
-"""What the monitor knows of each task, which it also writes to the run log."""
+"""What is known of each task, which is also written to the run log."""
 
 from dataclasses import dataclass, replace
 

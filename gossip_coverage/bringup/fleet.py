@@ -10,6 +10,7 @@ from pathlib import Path
 from gossip_coverage_core.inputs import save_scenario
 from gossip_coverage_core.scenario import Robot, Scenario
 
+from ..ros.fleet_key import write_key
 from ..ros.limits import check_drivable
 
 RUN_LOG = "run.jsonl"
@@ -94,8 +95,8 @@ def rehearsed(scenario: Scenario, folder: Path) -> Scenario:
     """As `saved`. A mesh gets a key and a port of its own on loopback, away from any real fleet."""
     if scenario.link == "mesh":
         key_file = folder.resolve() / "rehearsal.key"
-        key_file.touch(0o600)
-        key_file.write_text(secrets.token_hex(32), encoding="ascii")
+        key_file.unlink(missing_ok=True)
+        write_key(key_file)
         port = secrets.choice(_REHEARSAL_PORTS)
         scenario = replace(scenario, key_file=key_file, port=port, peers=(), interfaces=("lo",))
     return saved(replace(scenario, robots=tuple(map(simulated, scenario.robots))), folder)

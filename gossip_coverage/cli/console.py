@@ -44,6 +44,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     from ..console.address import Listener
     from ..console.demo import DemoFleet
     from ..console.settings import ConsoleSettings
+    from ..console.site.location import scenario_file
 
     own, demo = load_scenario(arguments.source), arguments.demo
     speedup = 1.0 if arguments.speedup is None else arguments.speedup
@@ -64,8 +65,9 @@ def run(arguments: argparse.Namespace) -> Outcome:
             log.warning("others on this network can read the tokens: give --tls-cert and --tls-key")
         token_file = arguments.token_file or data / folder.TOKENS
         tokens = Tokens(token_file, refuse_short=not listener.is_loopback)
-        if (source := folder.editable(own.path, data)) != own.path:
-            own = load_scenario(source)
+        source = folder.editable(own.path, data)
+        if (file := scenario_file(source, data)) != own.path:
+            own = load_scenario(file)
         settings = ConsoleSettings(source, data, data / folder.LOGS, arguments.keep_days)
         if fleet := DemoFleet(settings, own, speedup) if demo else None:
             settings = fleet.settings

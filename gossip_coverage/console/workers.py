@@ -14,7 +14,6 @@ from fastapi import HTTPException
 
 MAX_JOBS = 8
 """Running or waiting."""
-_PROCESSES = 3
 
 Result = TypeVar("Result")
 
@@ -22,8 +21,8 @@ Result = TypeVar("Result")
 class Workers:
     """A process is started when it is first needed, and kept, with whatever it has cached."""
 
-    def __init__(self) -> None:
-        self._pool = _new_pool()
+    def __init__(self, processes: int = 3) -> None:
+        self._processes, self._pool = processes, _new_pool(processes)
         self._jobs = 0
 
     async def run(self, function: Callable[..., Result], *arguments: Any) -> Result:
@@ -36,7 +35,7 @@ class Workers:
             return await asyncio.wrap_future(pool.submit(function, *arguments))
         except BrokenProcessPool:
             if pool is self._pool:
-                self._pool = _new_pool()
+                self._pool = _new_pool(self._processes)
             cause = "the process for this job has died, perhaps for lack of memory"
             raise HTTPException(503, f"{cause}: try again, or ask for less") from None
         finally:
@@ -56,9 +55,9 @@ def become_worker() -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 
-def _new_pool() -> ProcessPoolExecutor:
+def _new_pool(processes: int) -> ProcessPoolExecutor:
     """A fork would copy the locks that other threads hold."""
-    return ProcessPoolExecutor(_PROCESSES, multiprocessing.get_context("spawn"), become_worker)
+    return ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), become_worker)
 
 
 def _end_with_parent() -> None:

@@ -22,7 +22,7 @@ from gossip_coverage_core.storage.runlog.verdict import verdict_on
 from gossip_coverage_core.support.outputs import prepare_output
 from gossip_coverage_core.support.progress import doing
 
-from ..drawing.canvas import BACKDROP, CLOSED_STRIPES, Canvas
+from ..drawing.canvas import Canvas
 from ..drawing.colours import to_bytes
 from .changes import change_stories, seconds_there, tenures
 from .checkpoints import visits_as_csv
@@ -34,25 +34,12 @@ from .localisation import lost_spells, spells_as_faults
 from .patrol import describe_patrol, describe_sight
 from .relocations import describe_relocations
 from .schedules import describe_dates, schedule_lanes
+from .scripts import join_modules
 from .shifts import Shifts, dock_use, is_routine, rests_of, shifts_of
 from .tasks import task_stories
 from .tracks import Track, final_idleness, idleness_curve, tracks_of
 
-SCRIPTS = (
-    "common",
-    "dates",
-    "map",
-    "charts",
-    "closures",
-    "shifts",
-    "patrol",
-    "relocations",
-    "checkpoints",
-    "schedules",
-    "changes",
-    "summary",
-    "player",
-)
+WEB = Path(__file__).with_name("web")
 MAX_TRACK_POINTS = 500_000
 """Longer tracks are thinned, to keep the page to a size that a browser opens at once."""
 
@@ -65,7 +52,7 @@ def write_report(
     log = read_run_log(log_path)
     prepare_output(Path(html_path), b'content="gossip-coverage report"', "report")
     run = _rounded(_describe(log, plan_seconds))
-    script = "\n".join(_asset(f"{name}.js") for name in SCRIPTS)
+    script = join_modules(WEB / "player.js")
     page = Template(_asset("page.html")).substitute(
         title=html.escape(log.name),
         style=_asset("page.css"),
@@ -78,7 +65,7 @@ def write_report(
 
 
 def _asset(name: str) -> str:
-    return (Path(__file__).with_name("web") / name).read_text(encoding="utf-8")
+    return (WEB / name).read_text(encoding="utf-8")
 
 
 def _describe(log: RunLog, plan_seconds: float) -> dict[str, Any]:
@@ -125,8 +112,6 @@ def _describe(log: RunLog, plan_seconds: float) -> dict[str, Any]:
             "flat": figures.flat_batteries,
         },
         "image": canvas.image.to_json(),
-        "backdrop": BACKDROP,
-        "closedStripes": CLOSED_STRIPES,
         "toScale": log.graph.xy is not None,
         "points": canvas.pixels(canvas.xy).round(1),
         "robots": [

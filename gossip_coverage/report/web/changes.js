@@ -1,12 +1,17 @@
 // Changes of scenario: their table, and words for what was there for only a part of the run.
 
+import { element } from "../../drawing/web/element.js";
+import { duration, run, secondsIn, within } from "./common.js";
+import { clock, fullDate } from "./dates.js";
+import { fillLongTable, nameCell, timeButton, withNote } from "./tables.js";
+
 /** For how much of the run a robot was one of the fleet. A guest counts for all of it. */
-function shareOfRun({ listed, removed }) {
+export function shareOfRun({ listed, removed }) {
   if (!listed.length) return removed.length ? 0 : 1;
   return secondsIn(listed.map(([start, end]) => [start, end ?? duration])) / duration;
 }
 
-const fleetSize = Math.round(10 * run.robots.reduce((sum, r) => sum + shareOfRun(r), 0)) / 10;
+export const fleetSize = Math.round(10 * run.robots.reduce((sum, r) => sum + shareOfRun(r), 0)) / 10;
 
 /** As in "added Mon 10:00:00, moved Tue 09:00:00", from [start, end] pairs. */
 function comingsAndGoings(spans) {
@@ -17,13 +22,9 @@ function comingsAndGoings(spans) {
   return words.filter(Boolean).join(", ");
 }
 
-function withNote(name, note) {
-  return element("span", {}, name, note ? element("div", { className: "note" }, note) : "");
-}
-
-const listingNote = ({ listed, removed }) =>
+export const listingNote = ({ listed, removed }) =>
   comingsAndGoings(listed) || (removed.length ? "removed before this log" : "");
-const placeNote = ({ places }) => comingsAndGoings(places.map(({ start, end }) => [start, end]));
+export const placeNote = ({ places }) => comingsAndGoings(places.map(({ start, end }) => [start, end]));
 
 /** The robots listed when the change came, and all that took it up. */
 function takenUp({ t, taken_up: times, changes }, seek) {
@@ -50,7 +51,7 @@ function whatChanged({ changes, lost_to: winner }) {
   return element("ul", {}, ...lines);
 }
 
-function showChanges(seek) {
+export function showChanges(seek) {
   find("#changes").hidden = !run.changes.length;
   const columns = {
     When: ({ t, made }) =>

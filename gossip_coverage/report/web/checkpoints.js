@@ -1,25 +1,28 @@
 // Checkpoints: a tally for each, the table of visits, and its export.
 
-const { visits: checkpointVisits, csv: checkpointCsv } = run.checkpoints;
-const hasEstimatedPeriods = run.checkpoints.tallies.some(({ estimated }) => estimated);
+import { markCheckpoint } from "../../drawing/web/marks.js";
+import { placeNote } from "./changes.js";
+import { duration, number, pointOfVertex, robotById, run, timeSpan, vertexAt, within } from "./common.js";
+import { fillLongTable, nameCell, timeButton, withNote } from "./tables.js";
+
+export const checkpointVisits = run.checkpoints.visits;
+export const hasEstimatedPeriods = run.checkpoints.tallies.some(({ estimated }) => estimated);
 
 const anyExcused = run.checkpoints.tallies.some(({ excuses }) => excuses.length);
 
 /** A triangle for each that is there at time t, hollow while it is excused. */
-function drawCheckpoints(map, t) {
+export function drawCheckpoints(map, t) {
   const there = run.checkpoints.tallies.filter((point) => vertexAt(point, t) != null);
   for (const point of there) {
-    const [x, y] = map.onScreen(run.points[vertexAt(point, t)]);
-    const triangle = new Path2D(`M${x} ${y - 6}l5.5 10h-11z`);
+    const at = pointOfVertex(map, vertexAt(point, t));
     const isExcused = within(point.excuses, Math.min(t, duration - 1e-3));
-    Object.assign(map.pen, { strokeStyle: rgb(INK), lineWidth: 2 }).stroke(triangle);
-    Object.assign(map.pen, { fillStyle: isExcused ? "white" : rgb(INK) }).fill(triangle);
+    markCheckpoint(map.pen, at, { hollow: isExcused });
     if (there.length <= 12)
-      map.addLabel(point.name, [x, y], 7, { note: isExcused ? ", excused" : "" });
+      map.addLabel(point.name, at, 7, { note: isExcused ? ", excused" : "" });
   }
 }
 
-function checkpointFigure() {
+export function checkpointFigure() {
   const { done, late, missed, failed, excused } = run.checkpoints.totals;
   const about = missed && hasEstimatedPeriods ? "about " : "";
   const share = `${number(done)} of ${number(done + late + missed)}`;
@@ -29,7 +32,7 @@ function checkpointFigure() {
   return ["Checkpoints in time", share, detail, missed > 0];
 }
 
-function showCheckpoints(seek) {
+export function showCheckpoints(seek) {
   const { tallies } = run.checkpoints;
   find("#checkpoints").hidden = !tallies.length;
   find("#visits").hidden = !checkpointVisits.length;
@@ -57,5 +60,5 @@ function showCheckpoints(seek) {
     Reason: ({ reason }) => reason,
   };
   fillLongTable(find("#visits"), columns, checkpointVisits);
-  find("#visits a").href = URL.createObjectURL(new Blob([checkpointCsv], { type: "text/csv" }));
+  find("#visits a").href = URL.createObjectURL(new Blob([run.checkpoints.csv], { type: "text/csv" }));
 }

@@ -1,9 +1,11 @@
 // Moments of the run in words: by the site's clocks where the log has a date, else from its start.
 
-const DAY = 86400;
+import { duration, latest, run } from "./common.js";
+
+export const DAY = 86400;
 const pad = (value) => String(Math.floor(value)).padStart(2, "0");
 
-function elapsed(seconds) {
+export function elapsed(seconds) {
   const [hours, minutes] = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60];
   return `${hours ? `${hours}:${pad(minutes)}` : minutes}:${pad(seconds % 60)}`;
 }
@@ -21,10 +23,10 @@ function localWords(t) {
 }
 
 const dayOf = (t) => Math.floor(localSeconds(t) / DAY);
-const fullDate = (t) => localWords(t).join(" ");
+export const fullDate = (t) => localWords(t).join(" ");
 
 /** With as much of the date as it takes to tell the moment from others of the run. */
-function clock(t) {
+export function clock(t) {
   if (!run.dates) return elapsed(t);
   const [weekday, day, month, , time] = localWords(t);
   const days = dayOf(Math.max(t, duration - 1)) - dayOf(Math.min(t, 0));
@@ -33,7 +35,7 @@ function clock(t) {
 }
 
 /** Where the clocks go back, the offset from UTC tells the two times apart. */
-function repeatedHour(t) {
+export function repeatedHour(t) {
   const { offsets } = run.dates;
   const isTwice = offsets.some(
     (each, k) => k && Math.abs(t - each.t + 1e-3) < offsets[k - 1].seconds - each.seconds,
@@ -44,7 +46,7 @@ function repeatedHour(t) {
 }
 
 /** The [time, text] of each mark on an axis, `step` seconds apart on the site's clocks. */
-function timeMarks(step) {
+export function timeMarks(step) {
   const marks = [];
   if (!run.dates) {
     for (let t = 0; t <= duration; t += step) marks.push([t, elapsed(t)]);

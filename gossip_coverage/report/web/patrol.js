@@ -1,30 +1,29 @@
 // Patrols: the tours on the maps, the map of longest waits, and the table beside it.
 
+import { pixel } from "../../drawing/web/colours.js";
+import { FloorPicture } from "../../drawing/web/floor.js";
+import { addGestures } from "../../drawing/web/gestures.js";
+import { MapView } from "../../drawing/web/map_view.js";
+import { circleAt, outlinePath, ringThrough } from "../../drawing/web/marks.js";
+import { duration, fillLegend, highest, latest, metres, number, pointOfVertex, robotById, run, timeSpan } from "./common.js";
+import { clock } from "./dates.js";
+import { FloorState } from "./floor_state.js";
+import { fillTable, nameCell } from "./tables.js";
+
 const patrollers = (run.patrol?.robots ?? []).map((each) => ({
   ...each,
   robot: robotById.get(each.id),
 }));
-const sinceWhat = run.sight ? "last seen" : "the last visit";
+export const sinceWhat = run.sight ? "last seen" : "the last visit";
 const sweeps = (seconds) => `${number(seconds / run.patrol.limit, 2)} sweeps`;
-
-/** From when a robot last stood on each vertex, to when each was last seen. */
-function lastSeen(visited) {
-  const seen = new Float64Array(visited.length);
-  for (const [vertex, runs] of Object.entries(run.sight.views)) {
-    for (const [first, end] of runs) {
-      for (let k = first; k < end; k++) seen[k] = Math.max(seen[k], visited[vertex]);
-    }
-  }
-  return seen;
-}
 
 const tourAt = ({ robot, tours }, t) => (latest(robot.holdings, t)?.size ? latest(tours, t) : null);
 
-function drawTours(map, t, strokeStyle, lineWidth) {
+export function drawTours(map, t, strokeStyle, lineWidth) {
   Object.assign(map.pen, { strokeStyle, lineWidth });
   for (const patroller of patrollers) {
-    const corners = tourAt(patroller, t)?.walk.map((vertex) => map.onScreen(run.points[vertex]));
-    if (corners) map.pen.stroke(new Path2D(`M${corners.join("L")}z`));
+    const corners = tourAt(patroller, t)?.walk.map((vertex) => pointOfVertex(map, vertex));
+    if (corners) map.pen.stroke(ringThrough(corners));
   }
 }
 
@@ -35,7 +34,7 @@ function waitColour(wait) {
   return pixel(full.map((value) => 250 + Math.abs(share) * (value - 250)));
 }
 
-function patrolFigure() {
+export function patrolFigure() {
   const longest = highest(run.patrol.waits);
   const since = run.verdict.ended === "converged" ? "once settled" : "since the last change";
   const from = run.patrol.since ? since : "in the whole run";
@@ -44,24 +43,24 @@ function patrolFigure() {
 
 function drawWaits(map) {
   const { waits } = run.patrol;
-  map.drawFloor();
   drawTours(map, duration, "#7a3fb0", 1.5);
   const longest = highest(waits);
-  const [x, y] = map.onScreen(run.points[waits.indexOf(longest)]);
-  map.outline(new Path2D(`M${x - 6} ${y}a6 6 0 1 0 12 0a6 6 0 1 0 -12 0`), 1.5);
-  map.addLabel(timeSpan(longest), [x, y], 8);
-  map.drawLabels();
+  const at = pointOfVertex(map, waits.indexOf(longest));
+  outlinePath(map.pen, circleAt(at, 6), 1.5);
+  map.addLabel(timeSpan(longest), at, 8);
 }
 
-function showPatrol() {
+export function showPatrol() {
   find("#idleness h2").append(sinceWhat);
   find("#patrol").hidden = !run.patrol;
   if (!run.patrol) return;
   const { since, limit, waits } = run.patrol;
-  const map = new MapView(find("#patrol canvas"));
-  map.state.moveTo(duration);
-  map.picture.paint(map.state.owner, Int32Array.from(waits, waitColour));
-  new ResizeObserver(() => drawWaits(map)).observe(map.canvas);
+  const [state, picture] = [new FloorState(), new FloorPicture(run.image)];
+  state.moveTo(duration);
+  picture.paint(state.owner, Int32Array.from(waits, waitColour));
+  const map = new MapView(find("#patrol canvas"), { draw: drawWaits });
+  map.setPicture(picture);
+  addGestures(map, { inPage: true });
   find("#patrol output").value = `from ${clock(since)} on`;
   fillLegend(find("#patrol .legend"), [
     ["waits", `0 to ${timeSpan(2 * limit)}, white at one sweep`],

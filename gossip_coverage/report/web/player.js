@@ -1,5 +1,19 @@
 // Play, pause and scrub. Every control changes `view`, and all that moves is drawn from it.
 
+import { addGestures } from "../../drawing/web/gestures.js";
+import { showChanges } from "./changes.js";
+import { drawCharts } from "./charts.js";
+import { showCheckpoints } from "./checkpoints.js";
+import { showClosures } from "./closures.js";
+import { duration, run } from "./common.js";
+import { elapsed, fullDate, repeatedHour } from "./dates.js";
+import { ReplayMap } from "./map.js";
+import { showPatrol } from "./patrol.js";
+import { showRelocations } from "./relocations.js";
+import { showSchedules } from "./schedules.js";
+import { showShifts } from "./shifts.js";
+import { showChartLegends, showFigures, showHeader, showIncidents, showMapLegend, showRobots, showVerdict } from "./summary.js";
+
 const SPEEDS = [1, 3, 10, 30, 100, 300, 1000, ...(duration > 45000 ? [3000, 10000] : [])];
 
 const view = {
@@ -9,7 +23,7 @@ const view = {
   layer: "territories",
   focus: undefined,
 };
-const mapView = new MapView(find("#map"));
+const mapView = new ReplayMap(find("#map"));
 let charts = [];
 let frameRequest;
 
@@ -20,8 +34,8 @@ function change(changes) {
   find("#clock").value = run.dates
     ? [fullDate(view.t), ...repeatedHour(view.t)].join(" ")
     : `${elapsed(view.t)} / ${elapsed(duration)}`;
-  charts.forEach((chart) => chart.update(view));
-  mapView.draw(view);
+  for (const chart of charts) chart.update(view);
+  mapView.show(view);
 }
 
 const seek = (t) => change({ t: Math.max(0, Math.min(duration, t)) });
@@ -54,8 +68,8 @@ function connectControls() {
     showMapLegend(target.value);
     change({ layer: target.value });
   };
-  find("#map").onpointermove = (event) => focusOn(mapView.robotAt(event));
-  find("#map").onpointerleave = () => focusOn(undefined);
+  const onHover = (spot) => focusOn(spot ? mapView.robotAt(spot.at) : undefined);
+  addGestures(mapView, { onHover, inPage: true });
 }
 
 function layOut() {

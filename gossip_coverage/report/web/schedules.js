@@ -1,9 +1,15 @@
 // What went by the clock: a chart with a lane for each schedule, and a table of recurring tasks.
 
+import { checkpointVisits } from "./checkpoints.js";
+import { fillLegend, number, run, secondsIn, timeSpan } from "./common.js";
+import { clock, fullDate } from "./dates.js";
+import { fillLongTable } from "./tables.js";
+import { svgNode, TimeChart } from "./time_chart.js";
+
 const MAX_CHECKPOINT_LANES = 16;
 
 /** Seconds of working hours from the start of the run to time t. */
-const worked = (t) => t - secondsIn(run.offDuty.map((span) => span.map((end) => Math.min(end, t))));
+export const worked = (t) => t - secondsIn(run.offDuty.map((span) => span.map((end) => Math.min(end, t))));
 
 const occurrencesOf = ({ name }) => run.tasks.filter((task) => task.name === name);
 const taskMark = ({ status, closed }) =>
@@ -39,7 +45,7 @@ const scheduleLanes = [
     })),
 ];
 
-function scheduleChart(seek) {
+export function scheduleChart(seek) {
   const box = find("#schedules .chart");
   box.style.height = `${28 + 18 * scheduleLanes.length}px`;
   const chart = new TimeChart(box, seek, { readout: ({ t }) => fullDate(t), shaded: false });
@@ -63,12 +69,12 @@ function scheduleChart(seek) {
   return chart;
 }
 
-function offDutyFigure() {
+export function offDutyFigure() {
   const detail = run.workingHours && `it works ${run.workingHours}`;
   return ["Off duty", timeSpan(secondsIn(run.offDuty)), detail];
 }
 
-function showSchedules() {
+export function showSchedules() {
   find("#schedules").hidden = !(run.dates && scheduleLanes.length);
   const has = (wanted) => scheduleLanes.some(({ kind }) => kind === wanted);
   const marked = scheduleLanes.some(({ marks }) => marks?.length);

@@ -1,15 +1,21 @@
 // Batteries and docks: a timeline of each robot's shift, the docks on the map, and their table.
 
-const onShift = run.robots.filter((robot) => robot.shift.length);
+import { markDock } from "../../drawing/web/marks.js";
+import { fleetSize, placeNote } from "./changes.js";
+import { counted, countUntil, duration, fillLegend, latest, lowest, number, percent, pointOfVertex, run, timeSpan, vertexAt, within } from "./common.js";
+import { clock } from "./dates.js";
+import { fillTable, withNote } from "./tables.js";
+import { svgNode, TimeChart } from "./time_chart.js";
+
+export const onShift = run.robots.filter((robot) => robot.shift.length);
 const LANE = 26;
 
 /** The class that colours a state. All the rest are part of the way to a dock and back. */
 const phaseOf = (state) =>
   ["working", "resting", "queueing", "charging", "off"].includes(state) ? state : "travelling";
-const percent = (share) => `${number(100 * share)}%`;
 
 /** A robot notes its charge at every step of 5%. It changes evenly in between. */
-function chargeAt({ shift }, t) {
+export function chargeAt({ shift }, t) {
   const next = countUntil(shift, t);
   const [a, b] = [shift[next - 1], shift[next]];
   if (!a || !b || a.state === "off") return a?.level;
@@ -26,23 +32,20 @@ const robotsAt = (t, state, dock) =>
     return note?.state === state && (!dock || note.dock === dock.name);
   });
 
-function drawDocks(map, t) {
+export function drawDocks(map, t) {
   for (const dock of run.docks.filter((each) => vertexAt(each, t) != null)) {
-    const [x, y] = map.onScreen(run.points[vertexAt(dock, t)]);
+    const at = pointOfVertex(map, vertexAt(dock, t));
     const side = 2.8 * map.radius;
-    const square = new Path2D(`M${x - side / 2} ${y - side / 2}h${side}v${side}h${-side}z`);
-    const fillStyle = robotsAt(t, "charging", dock).length ? "#2e9e5b" : "white";
-    Object.assign(map.pen, { fillStyle, strokeStyle: rgb(INK), lineWidth: 1.5 }).fill(square);
-    map.pen.stroke(square);
+    markDock(map.pen, at, side, { inUse: robotsAt(t, "charging", dock).length > 0 });
     const waiting = robotsAt(t, "queueing", dock).length;
     if (waiting || run.docks.length <= 12) {
       const note = waiting ? `, ${waiting} waiting` : "";
-      map.addLabel(dock.name, [x, y], side / 2 + 1, { note });
+      map.addLabel(dock.name, at, side / 2 + 1, { note });
     }
   }
 }
 
-function shiftChart(seek) {
+export function shiftChart(seek) {
   const box = find("#shifts .chart");
   box.style.height = `${26 + LANE * onShift.length}px`;
   const readout = ({ t }) =>
@@ -84,9 +87,9 @@ function shiftChart(seek) {
   return chart;
 }
 
-const lowestCharge = ({ shift }) => lowest(shift.map(({ level }) => level));
+export const lowestCharge = ({ shift }) => lowest(shift.map(({ level }) => level));
 
-function shiftFigures() {
+export function shiftFigures() {
   const { lowest, charges, flat } = run.batteries;
   const detail = counted(charges, "charge") + (flat ? `, ${flat} ran flat` : "");
   const share = Math.floor(1000 * (1 - run.unclaimed.share)) / 10; // 100% is then all of it.
@@ -101,7 +104,7 @@ function shiftFigures() {
   ];
 }
 
-function showShifts() {
+export function showShifts() {
   const powersDown = onShift.some(({ empty }) => empty);
   find("#shifts").hidden = !onShift.length;
   find("#docks").hidden = !run.docks.length;

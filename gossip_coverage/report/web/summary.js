@@ -1,6 +1,16 @@
 // The parts of the page that do not move: the verdict, headline figures, legends and tables.
 
-const MAX_ROWS = 500;
+import { element } from "../../drawing/web/element.js";
+import { listingNote, shareOfRun } from "./changes.js";
+import { checkpointFigure, hasEstimatedPeriods } from "./checkpoints.js";
+import { closedAtEnd, closureFigure } from "./closures.js";
+import { counted, doneTasks, duration, exchanges, fillLegend, meetings, metres, number, percent, responseTime, robotById, run, timeSpan, within } from "./common.js";
+import { fullDate } from "./dates.js";
+import { patrolFigure, sinceWhat } from "./patrol.js";
+import { offDutyFigure } from "./schedules.js";
+import { lowestCharge, onShift, shiftFigures } from "./shifts.js";
+import { fillLongTable, fillTable, nameCell, timeButton, withNote } from "./tables.js";
+
 const anyIrregular = run.totals.some((total) => !total.regular);
 const lastFleet = run.robots.filter((robot) => !within(robot.removed, duration));
 const speedsDiffer = new Set(lastFleet.map(({ speed }) => speed).filter(Boolean)).size > 1;
@@ -20,7 +30,7 @@ const ESTIMATED =
   "and one that no robot ever reported is left out.";
 
 /** What went wrong comes before all figures, the worst first. */
-function showVerdict() {
+export function showVerdict() {
   const { succeeded, ended, why, shortfalls, remarks } = run.verdict;
   const endedWell = ["converged", "shift over", "continued"].includes(ended);
   const failed = shortfalls.length || ended === "fleet down";
@@ -45,7 +55,7 @@ function showVerdict() {
   );
 }
 
-function showHeader() {
+export function showHeader() {
   const { rule, motion, settled, seed } = run.settings;
   find("#settings").textContent = [
     run.source === "ros" ? "ROS 2 run" : "Simulation",
@@ -108,7 +118,7 @@ function taskFigures() {
 }
 
 /** Each figure is a title, a value, a detail, and whether it shows a shortfall. */
-function showFigures() {
+export function showFigures() {
   const figures = [
     costFigure(),
     ...(speedsDiffer || !run.plan ? [] : [gapFigure()]), // A mixed fleet aims at the least time.
@@ -139,7 +149,7 @@ function showFigures() {
   }
 }
 
-function showChartLegends() {
+export function showChartLegends() {
   find("#idleness").hidden = !run.idleness;
   find("#responses").hidden = !doneTasks.length;
   fillLegend(find("#idleness .legend"), [
@@ -161,7 +171,7 @@ function showChartLegends() {
   ]);
 }
 
-function showMapLegend(layer) {
+export function showMapLegend(layer) {
   const { width, height, resolution } = run.image;
   const size = `${number(width * resolution)} × ${number(height * resolution)} m`;
   fillLegend(find("#map-legend"), [
@@ -182,41 +192,7 @@ function showMapLegend(layer) {
   ]);
 }
 
-/** `columns` maps each heading to the function that gives an item's cell. Returns the rows. */
-function fillTable(table, columns, items) {
-  const row = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
-  const rows = items.map((item) =>
-    row(
-      "td",
-      Object.values(columns).map((cell) => cell(item)),
-    ),
-  );
-  table.append(
-    element("thead", {}, row("th", Object.keys(columns))),
-    element("tbody", {}, ...rows),
-  );
-  return rows;
-}
-
-/** A card's table, cut short where the page would grow slow. */
-function fillLongTable(card, columns, items) {
-  if (items.length > MAX_ROWS) {
-    card.querySelector("h2").append(` (the first ${MAX_ROWS} of ${number(items.length)})`);
-  }
-  fillTable(card.querySelector("table"), columns, items.slice(0, MAX_ROWS));
-}
-
-const timeButton = (t, seek) => element("button", { onclick: () => seek(t) }, clock(t));
-
-function nameCell(robot) {
-  const swatch = element("span", {
-    className: "swatch",
-    style: `background: ${rgb(robot.colour)}`,
-  });
-  return element("span", {}, swatch, robot.name);
-}
-
-function showRobots(focusOn) {
+export function showRobots(focusOn) {
   const columns = {
     Robot: (robot) => withNote(nameCell(robot), listingNote(robot)),
     Speed: ({ speed }) => (speed ? `${number(speed, 2)} m/s` : "–"),
@@ -238,7 +214,7 @@ function showRobots(focusOn) {
   });
 }
 
-function showIncidents(seek) {
+export function showIncidents(seek) {
   const openAs = (status) => (status === "requested" ? "never answered" : "left open");
   const undone = run.tasks
     .filter(({ status }) => status !== "done")

@@ -1,0 +1,20 @@
+// Colours are [red, green, blue], from 0 to 255. INK and ALARM are those of colours.py.
+
+export const INK = [35, 40, 51];
+export const ALARM = [192, 54, 44];
+export const ACCENT = [36, 89, 201];
+export const WHITE = [255, 255, 255];
+export const CHARGING = [46, 158, 91];
+
+const FRESH = [255, 243, 205];
+const STALE = [143, 29, 63];
+
+export const rgb = (colour, opacity = 1) => `rgb(${colour.join(" ")} / ${opacity})`;
+
+/** An opaque colour as one little-endian word of ImageData. */
+export const pixel = ([red, green, blue]) => (255 << 24) | (blue << 16) | (green << 8) | red;
+
+export const blend = (from, to, share) => from.map((value, k) => value + share * (to[k] - value));
+
+/** From light for a place just visited (0), to dark for one that has waited long (1). */
+export const heat = (share) => blend(FRESH, STALE, Math.min(1, share));

@@ -18,9 +18,10 @@ export const MAP_KEYS =
  * - `onHover(spot)`: the mouse or the cursor has moved. The spot is null when it has left.
  * - `onGrab(spot)`: a drag starts, from that spot. It pans, unless this returns
  *   `{ move(spot), drop(spot), cancel() }`.
+ * - `onKey(event)`: a key, before the map takes it. Return true to keep it from the map.
  * With `inPage`, the wheel and one finger scroll the page, and Ctrl with the wheel zooms.
  */
-export function addGestures(map, { onPick, onHover, onGrab, inPage = false } = {}) {
+export function addGestures(map, { onPick, onHover, onGrab, onKey, inPage = false } = {}) {
   const { canvas } = map;
   const pointers = new Map();
   let press = null;
@@ -112,6 +113,7 @@ export function addGestures(map, { onPick, onHover, onGrab, inPage = false } = {
 
   listen("keydown", (event) => {
     const { key } = event;
+    if (onKey?.(event)) return event.preventDefault();
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (key in ARROWS) moveCursor(ARROWS[key], event.shiftKey ? 48 : 8);
     else if (key in ZOOM_KEYS) map.zoomBy(ZOOM_KEYS[key], map.toScreen(cursorInView()));

@@ -101,7 +101,8 @@ export class MapView {
     if (!this.picture || !canvas.clientWidth || !canvas.clientHeight) return;
     this.#layOut();
     const [width, height] = this.size.map((length) => Math.round(length * devicePixelRatio));
-    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    if (canvas.width !== width || canvas.height !== height)
+      Object.assign(canvas, { width, height });
     pen.resetTransform();
     pen.clearRect(0, 0, width, height);
     pen.drawImage(this.#scaledFloor(), 0, 0);
@@ -110,7 +111,8 @@ export class MapView {
     this.labels = [];
     this.draw(this);
     drawLabels(pen, this.labels, this.size);
-    if (this.cursor && document.activeElement === canvas) markCursor(pen, this.toScreen(this.cursor));
+    if (this.cursor && document.activeElement === canvas)
+      markCursor(pen, this.toScreen(this.cursor));
   }
 
   /** `middle` is the pixel of the picture to have in the middle of the canvas. */

@@ -28,15 +28,18 @@ export function outlinePath(pen, path, width, dashes = []) {
   strokePath(pen, path, WHITE, width, dashes);
 }
 
-/** A disc, with a nose if it has a `heading`: radians, anticlockwise from the right. */
+/** A tip that shows from under a mark. `heading` is in radians, anticlockwise from the right. */
+function markHeading(pen, [x, y], radius, heading) {
+  const corner = (turn, reach) => [
+    x + reach * radius * Math.cos(heading + turn),
+    y - reach * radius * Math.sin(heading + turn),
+  ];
+  fillPath(pen, ringThrough([corner(-0.7, 1), corner(0, 1.8), corner(0.7, 1)]), INK);
+}
+
+/** A disc. */
 export function markRobot(pen, at, radius, colour, { heading } = {}) {
-  if (heading != null) {
-    const corner = (turn, reach) => [
-      at[0] + reach * radius * Math.cos(heading + turn),
-      at[1] - reach * radius * Math.sin(heading + turn),
-    ];
-    fillPath(pen, ringThrough([corner(-0.7, 1.1), corner(0, 1.8), corner(0.7, 1.1)]), INK);
-  }
+  if (heading != null) markHeading(pen, at, radius, heading);
   const disc = circleAt(at, 0.65 * radius);
   outlinePath(pen, disc, 0.7 * radius);
   fillPath(pen, disc, colour);
@@ -44,7 +47,8 @@ export function markRobot(pen, at, radius, colour, { heading } = {}) {
 }
 
 /** A square with a flash in it. */
-export function markDock(pen, [x, y], side, { inUse = false } = {}) {
+export function markDock(pen, [x, y], side, { inUse = false, heading } = {}) {
+  if (heading != null) markHeading(pen, [x, y], side / 2, heading);
   const square = new Path2D();
   square.roundRect(x - side / 2, y - side / 2, side, side, side / 8);
   fillPath(pen, square, inUse ? CHARGING : WHITE);

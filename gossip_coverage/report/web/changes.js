@@ -1,7 +1,7 @@
 // Changes of scenario: their table, and words for what was there for only a part of the run.
 
 import { element } from "../../drawing/web/element.js";
-import { duration, run, secondsIn, within } from "./common.js";
+import { duration, find, run, secondsIn, within } from "./common.js";
 import { clock, fullDate } from "./dates.js";
 import { fillLongTable, nameCell, timeButton, withNote } from "./tables.js";
 
@@ -11,7 +11,8 @@ export function shareOfRun({ listed, removed }) {
   return secondsIn(listed.map(([start, end]) => [start, end ?? duration])) / duration;
 }
 
-export const fleetSize = Math.round(10 * run.robots.reduce((sum, r) => sum + shareOfRun(r), 0)) / 10;
+export const fleetSize =
+  Math.round(10 * run.robots.reduce((sum, r) => sum + shareOfRun(r), 0)) / 10;
 
 /** As in "added Mon 10:00:00, moved Tue 09:00:00", from [start, end] pairs. */
 function comingsAndGoings(spans) {
@@ -24,7 +25,8 @@ function comingsAndGoings(spans) {
 
 export const listingNote = ({ listed, removed }) =>
   comingsAndGoings(listed) || (removed.length ? "removed before this log" : "");
-export const placeNote = ({ places }) => comingsAndGoings(places.map(({ start, end }) => [start, end]));
+export const placeNote = ({ places }) =>
+  comingsAndGoings(places.map(({ start, end }) => [start, end]));
 
 /** The robots listed when the change came, and all that took it up. */
 function takenUp({ t, taken_up: times, changes }, seek) {

@@ -2,7 +2,22 @@
 
 import { INK, rgb } from "../../drawing/web/colours.js";
 import { closureName } from "./closures.js";
-import { countUntil, doneTasks, duration, exchanges, highest, latest, meetings, metres, number, responseTime, robotById, run, timeSpan } from "./common.js";
+import {
+  countUntil,
+  doneTasks,
+  duration,
+  exchanges,
+  find,
+  highest,
+  latest,
+  meetings,
+  metres,
+  number,
+  responseTime,
+  robotById,
+  run,
+  timeSpan,
+} from "./common.js";
 import { clock } from "./dates.js";
 import { scheduleChart } from "./schedules.js";
 import { onShift, shiftChart } from "./shifts.js";

@@ -2,7 +2,17 @@
 
 import { markCheckpoint } from "../../drawing/web/marks.js";
 import { placeNote } from "./changes.js";
-import { duration, number, pointOfVertex, robotById, run, timeSpan, vertexAt, within } from "./common.js";
+import {
+  duration,
+  find,
+  number,
+  pointOfVertex,
+  robotById,
+  run,
+  timeSpan,
+  vertexAt,
+  within,
+} from "./common.js";
 import { fillLongTable, nameCell, timeButton, withNote } from "./tables.js";
 
 export const checkpointVisits = run.checkpoints.visits;
@@ -17,8 +27,7 @@ export function drawCheckpoints(map, t) {
     const at = pointOfVertex(map, vertexAt(point, t));
     const isExcused = within(point.excuses, Math.min(t, duration - 1e-3));
     markCheckpoint(map.pen, at, { hollow: isExcused });
-    if (there.length <= 12)
-      map.addLabel(point.name, at, 7, { note: isExcused ? ", excused" : "" });
+    if (there.length <= 12) map.addLabel(point.name, at, 7, { note: isExcused ? ", excused" : "" });
   }
 }
 
@@ -60,5 +69,7 @@ export function showCheckpoints(seek) {
     Reason: ({ reason }) => reason,
   };
   fillLongTable(find("#visits"), columns, checkpointVisits);
-  find("#visits a").href = URL.createObjectURL(new Blob([run.checkpoints.csv], { type: "text/csv" }));
+  find("#visits a").href = URL.createObjectURL(
+    new Blob([run.checkpoints.csv], { type: "text/csv" }),
+  );
 }

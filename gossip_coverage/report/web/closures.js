@@ -3,7 +3,7 @@
 import { ALARM } from "../../drawing/web/colours.js";
 import { middleOf } from "../../drawing/web/geometry.js";
 import { markClosure } from "../../drawing/web/marks.js";
-import { counted, highest, latest, number, pointOfVertex, run } from "./common.js";
+import { counted, find, highest, latest, number, pointOfVertex, run } from "./common.js";
 import { clock } from "./dates.js";
 import { fillLongTable, timeButton } from "./tables.js";
 

@@ -9,7 +9,7 @@ export const meetings = run.meetings.map(([t, i, j, exchanged]) => ({ t, i, j, e
 export const exchanges = meetings.filter((meeting) => meeting.exchanged);
 export const doneTasks = run.tasks.filter((task) => task.status === "done");
 
-const find = (selector) => document.querySelector(selector);
+export const find = (selector) => document.querySelector(selector);
 export const responseTime = (task) => task.closed - task.requested;
 export const highest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 export const lowest = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
@@ -49,7 +49,8 @@ export function timeSpan(seconds) {
 }
 
 /** Whether one of these [start, end] pairs holds time t. An end of null is that of the run. */
-export const within = (spans, t) => spans.some(([start, end]) => start <= t && t < (end ?? Infinity));
+export const within = (spans, t) =>
+  spans.some(([start, end]) => start <= t && t < (end ?? Infinity));
 
 export const secondsIn = (spans) => spans.reduce((sum, [start, end]) => sum + end - start, 0);
 

@@ -52,4 +52,3 @@ export class FloorState {
     return visited;
   }
 }
-

@@ -6,7 +6,16 @@ import { MapView } from "../../drawing/web/map_view.js";
 import { lineThrough, markRobot, markTask, outlinePath } from "../../drawing/web/marks.js";
 import { drawCheckpoints } from "./checkpoints.js";
 import { drawClosures } from "./closures.js";
-import { countUntil, latest, meetings, percent, pointOfVertex, robotById, run, within } from "./common.js";
+import {
+  countUntil,
+  latest,
+  meetings,
+  percent,
+  pointOfVertex,
+  robotById,
+  run,
+  within,
+} from "./common.js";
 import { FloorState } from "./floor_state.js";
 import { drawTours } from "./patrol.js";
 import { drawRelocations } from "./relocations.js";

@@ -5,7 +5,19 @@ import { FloorPicture } from "../../drawing/web/floor.js";
 import { addGestures } from "../../drawing/web/gestures.js";
 import { MapView } from "../../drawing/web/map_view.js";
 import { circleAt, outlinePath, ringThrough } from "../../drawing/web/marks.js";
-import { duration, fillLegend, highest, latest, metres, number, pointOfVertex, robotById, run, timeSpan } from "./common.js";
+import {
+  duration,
+  fillLegend,
+  find,
+  highest,
+  latest,
+  metres,
+  number,
+  pointOfVertex,
+  robotById,
+  run,
+  timeSpan,
+} from "./common.js";
 import { clock } from "./dates.js";
 import { FloorState } from "./floor_state.js";
 import { fillTable, nameCell } from "./tables.js";

@@ -5,14 +5,22 @@ import { showChanges } from "./changes.js";
 import { drawCharts } from "./charts.js";
 import { showCheckpoints } from "./checkpoints.js";
 import { showClosures } from "./closures.js";
-import { duration, run } from "./common.js";
+import { duration, find, run } from "./common.js";
 import { elapsed, fullDate, repeatedHour } from "./dates.js";
 import { ReplayMap } from "./map.js";
 import { showPatrol } from "./patrol.js";
 import { showRelocations } from "./relocations.js";
 import { showSchedules } from "./schedules.js";
 import { showShifts } from "./shifts.js";
-import { showChartLegends, showFigures, showHeader, showIncidents, showMapLegend, showRobots, showVerdict } from "./summary.js";
+import {
+  showChartLegends,
+  showFigures,
+  showHeader,
+  showIncidents,
+  showMapLegend,
+  showRobots,
+  showVerdict,
+} from "./summary.js";
 
 const SPEEDS = [1, 3, 10, 30, 100, 300, 1000, ...(duration > 45000 ? [3000, 10000] : [])];
 

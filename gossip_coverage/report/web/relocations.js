@@ -2,7 +2,7 @@
 
 import { INK } from "../../drawing/web/colours.js";
 import { strokePath } from "../../drawing/web/marks.js";
-import { metres, pointOfVertex, robotById, run } from "./common.js";
+import { find, metres, pointOfVertex, robotById, run } from "./common.js";
 import { fillLongTable, nameCell, timeButton } from "./tables.js";
 
 const RELOCATION_SECONDS = 20; // Of the run, for which an arrow stays after the robot has floor.

@@ -1,7 +1,7 @@
 // What went by the clock: a chart with a lane for each schedule, and a table of recurring tasks.
 
 import { checkpointVisits } from "./checkpoints.js";
-import { fillLegend, number, run, secondsIn, timeSpan } from "./common.js";
+import { fillLegend, find, number, run, secondsIn, timeSpan } from "./common.js";
 import { clock, fullDate } from "./dates.js";
 import { fillLongTable } from "./tables.js";
 import { svgNode, TimeChart } from "./time_chart.js";
@@ -9,7 +9,8 @@ import { svgNode, TimeChart } from "./time_chart.js";
 const MAX_CHECKPOINT_LANES = 16;
 
 /** Seconds of working hours from the start of the run to time t. */
-export const worked = (t) => t - secondsIn(run.offDuty.map((span) => span.map((end) => Math.min(end, t))));
+export const worked = (t) =>
+  t - secondsIn(run.offDuty.map((span) => span.map((end) => Math.min(end, t))));
 
 const occurrencesOf = ({ name }) => run.tasks.filter((task) => task.name === name);
 const taskMark = ({ status, closed }) =>

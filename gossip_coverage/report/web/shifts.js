@@ -2,7 +2,22 @@
 
 import { markDock } from "../../drawing/web/marks.js";
 import { fleetSize, placeNote } from "./changes.js";
-import { counted, countUntil, duration, fillLegend, latest, lowest, number, percent, pointOfVertex, run, timeSpan, vertexAt, within } from "./common.js";
+import {
+  counted,
+  countUntil,
+  duration,
+  fillLegend,
+  find,
+  latest,
+  lowest,
+  number,
+  percent,
+  pointOfVertex,
+  run,
+  timeSpan,
+  vertexAt,
+  within,
+} from "./common.js";
 import { clock } from "./dates.js";
 import { fillTable, withNote } from "./tables.js";
 import { svgNode, TimeChart } from "./time_chart.js";

@@ -4,7 +4,23 @@ import { element } from "../../drawing/web/element.js";
 import { listingNote, shareOfRun } from "./changes.js";
 import { checkpointFigure, hasEstimatedPeriods } from "./checkpoints.js";
 import { closedAtEnd, closureFigure } from "./closures.js";
-import { counted, doneTasks, duration, exchanges, fillLegend, meetings, metres, number, percent, responseTime, robotById, run, timeSpan, within } from "./common.js";
+import {
+  counted,
+  doneTasks,
+  duration,
+  exchanges,
+  fillLegend,
+  find,
+  meetings,
+  metres,
+  number,
+  percent,
+  responseTime,
+  robotById,
+  run,
+  timeSpan,
+  within,
+} from "./common.js";
 import { fullDate } from "./dates.js";
 import { patrolFigure, sinceWhat } from "./patrol.js";
 import { offDutyFigure } from "./schedules.js";

@@ -44,4 +44,3 @@ export function nameCell(robot) {
 export function withNote(name, note) {
   return element("span", {}, name, note ? element("div", { className: "note" }, note) : "");
 }
-

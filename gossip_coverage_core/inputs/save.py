@@ -16,7 +16,17 @@ from ..scenario.hours import date_as_text
 from ..support.errors import InputError
 from .schema import FIELD_OF_KEY, SETTINGS, VERSION
 
-_DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+_NO_BREAK_SPACE = "\xa0"
+"""It is written as an escape, as the loader takes one after a colon for a slip of pasting."""
+
+
+def _text_node(dumper: Any, text: str) -> Any:
+    style = '"' if _NO_BREAK_SPACE in text else None
+    return dumper.represent_scalar("tag:yaml.org,2002:str", text, style)
+
+
+_DUMPER: Any = type("Dumper", (getattr(yaml, "CSafeDumper", yaml.SafeDumper),), {})
+_DUMPER.add_representer(str, _text_node)
 
 
 def save_scenario(scenario: Scenario, path: str | Path) -> None:
@@ -66,9 +76,10 @@ def to_yaml(value: Any, *, flow: bool = False, folder: Path | None = None) -> st
     """With `flow`, on one line. With a `folder`, paths near it are written relative to it."""
     style: dict[str, Any] = {"default_flow_style": flow, "width": 2**30, "sort_keys": False}
     try:
-        return str(yaml.dump(plain(value, folder), None, _DUMPER, allow_unicode=True, **style))
+        text = str(yaml.dump(plain(value, folder), None, _DUMPER, allow_unicode=True, **style))
     except UnicodeEncodeError as error:
         raise InputError(f"{error.object} is not UTF-8, which YAML needs; rename it") from None
+    return text.replace(_NO_BREAK_SPACE, "\\_")
 
 
 def plain(value: Any, folder: Path | None = None) -> Any:

@@ -1,0 +1,171 @@
+"""The loader's errors and warnings, in the words of those who run a site."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from gossip_coverage_core.inputs.checks.warning_list import in_words
+from gossip_coverage_core.support.errors import About
+from gossip_coverage_core.support.terminal import printable
+
+FIELDS = {
+    "name": "the name",
+    "at": "the place",
+    "heading": "the direction",
+    "speed": "the speed",
+    "robot": "the robot that it is kept for",
+    "every": "the time between visits",
+    "hours": "the hours",
+    "action": "the action",
+    "polygon": "the outline",
+    "closed": "the closed hours",
+    "robot_radius": "the robots' radius",
+    "battery": "the battery",
+    "settled": "what robots do when idle",
+    "time_zone": "the time zone",
+    "working_hours": "the working hours",
+    "robots": "the list of robots",
+}
+
+
+class Wording(NamedTuple):
+    text: str
+    fix: str
+    field: str | None = None
+    """Of the items that it names, or else of the draft."""
+
+
+_ONTO_THE_FLOOR = "Move it onto the floor."
+_KINDS = {
+    "off the map": Wording("{it} is off the map.", _ONTO_THE_FLOOR, "at"),
+    "in a wall": Wording("{it} is in a wall.", _ONTO_THE_FLOOR, "at"),
+    "in unexplored space": Wording("{it} is where the map shows no floor.", _ONTO_THE_FLOOR, "at"),
+    "in a keep-out zone": Wording("{it} is where robots must not go.", _ONTO_THE_FLOOR, "at"),
+    "cut off from the covered floor": Wording(
+        "{it} is cut off from the robots' floor.", "Move it to where they can drive.", "at"
+    ),
+    "too narrow": Wording(
+        "{it} is cut off: the way there is too tight for a robot, or is out of bounds.",
+        "Move it to where robots can drive.",
+        "at",
+    ),
+    "too tight": Wording("{it} is too near a wall for a robot to fit.", "Move it out a bit.", "at"),
+    "docks on one spot": Wording("{it} are on one spot.", "Move them apart.", "at"),
+    "starts on one spot": Wording("{it} start on one spot.", "Move them apart.", "at"),
+    "same name": Wording("{figure:g} {section} are named {names}.", "Rename one.", "name"),
+    "no name": Wording("A {noun} has no name.", "Give it one.", "name"),
+    "no robots": Wording("There is no robot.", "Add one.", "robots"),
+    "unknown robot": Wording(
+        "{it} is kept for a robot that is not listed.", "Choose another, or share it.", "robot"
+    ),
+    "no area": Wording("{it} is only a line.", "Move one of its corners.", "polygon"),
+    "no floor": Wording("{it} holds no floor.", "Move it, or make it larger.", "polygon"),
+    "all floor": Wording("{it} covers the whole floor.", "Make it smaller.", "polygon"),
+    "no time zone": Wording("Hours need the site's time zone.", "Choose it.", "time_zone"),
+    "no room": Wording("Robots of this size fit nowhere.", "Check their radius.", "robot_radius"),
+    "no battery": Wording(
+        "No robot will charge, as none has a battery.", "Say how long a battery lasts.", "battery"
+    ),
+    "few docks": Wording(
+        "There are too few docks, so batteries will run flat.", "Add {figure:g} more.", "docks"
+    ),
+    "dock blocks dock": Wording(
+        "{it} are in each other's way.", "Move one, so that each has a way of its own.", "at"
+    ),
+    "dock blocks floor": Wording(
+        "A robot on {it} would block the only way to part of the floor.", "Move the dock.", "at"
+    ),
+    "dock in zone": Wording(
+        "Robots cannot charge at {it} while {others} is closed around it.",
+        "Move the dock out of the zone.",
+        "at",
+    ),
+    "dock behind zones": Wording(
+        "Closing {others} cuts {it} off, so robots cannot charge there then.",
+        "Move the dock, or leave a way to it open.",
+        "at",
+    ),
+    "all closed": Wording(
+        "Closing {it} leaves robots nowhere to go.",
+        "Leave some floor open, or set working hours instead.",
+        "closed",
+    ),
+    "never due": Wording(
+        "{it} will never be visited.",
+        "Choose hours at which robots work, and the place is open.",
+        "hours",
+    ),
+    "short period": Wording(
+        "The robots cannot visit {it} that often.",
+        "Make the time between visits about {figure:g} times as long, or add a robot.",
+        "every",
+    ),
+    "no rebalancing": Wording(
+        "Robots may share the floor less evenly, as their speeds differ or they charge often.", ""
+    ),
+    "floor cut off": Wording(
+        "Robots cannot get to {figure:,.1f} m² of the floor, which is left out.",
+        "If they should go there, check that the map shows its door open.",
+    ),
+    "margin": Wording(
+        "{figure:,.0f} m² seem to be outside the building, and are left out.",
+        "If that is the floor to cover, start the robots there.",
+    ),
+}
+_NAMES_OF_ROS = {
+    "name": "a letter, and then letters, digits or single underscores, such as ward_2",
+    "action": "the name of a service on the robots, such as take_photo",
+}
+
+
+def item_in_words(section: str, name: str) -> str:
+    return printable(f"the {section[:-1]} {name}").strip()
+
+
+def worded(about: About) -> Wording:
+    (section, names), *others = about.named.items() or [("", ())]
+    values = {
+        "it": _items(section, names),
+        "others": _items(*others[0]) if others else "",
+        "names": in_words(names) if names else "",
+        "section": section,
+        "noun": section[:-1],
+        "figure": about.figure,
+    }
+    text, fix, field = _KINDS[about.kind]
+    return Wording(sentence(text.format(**values)), fix.format(**values), field)
+
+
+def as_it_stands(message: str, field: str | None = None) -> Wording:
+    """The loader's messages give the cause first, and then the fix."""
+    text, _, fix = message.rpartition("; ") if "; " in message else (message, "", "")
+    return Wording(sentence(text), sentence(fix), field)
+
+
+def wrong_value(message: str, field: str, item: str = "") -> Wording:
+    """The message begins with the key's place in the file, which means nothing on the page."""
+    key, _, rest = message.partition(" ")
+    label = FIELDS.get(field, field)
+    if field == "battery":
+        label += f"'s {key.rpartition('.')[2].replace('_', ' ')}"
+    label += f" of {item}" if item else ""
+    if rest.startswith(("must be a ROS name", "must be the name of a ROS")):
+        return Wording(f"{sentence(label)[:-1]} will not do.", _use(field), field)
+    if hours := re.fullmatch(r"is ('.*'|\".*\"): (.*)", rest):
+        return Wording(sentence(f"{label} cannot be {hours[1]}"), sentence(hours[2]), field)
+    return as_it_stands(f"{label} {rest.replace(' [x, y]', '')}", field)
+
+
+def sentence(text: str) -> str:
+    text = printable(text)
+    return text[:1].upper() + text[1:] + "." * bool(text and text[-1] not in ".?")
+
+
+def _use(field: str) -> str:
+    return f"Use {_NAMES_OF_ROS.get(field, _NAMES_OF_ROS['name'])}."
+
+
+def _items(section: str, names: Sequence[str]) -> str:
+    if len(names) > 1:
+        return f"the {section} {in_words(names)}"
+    return item_in_words(section, names[0]) if names else ""

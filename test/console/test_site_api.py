@@ -3,7 +3,7 @@
 import copy
 
 from console_rig import WATCHER, console_and_nodes, running_console, until
-from site_files import Page, write_site
+from site_files import Page, write_ring, write_site
 
 from gossip_coverage.cli import main
 from gossip_coverage.console.site.models import RehearsalOrder
@@ -15,6 +15,7 @@ map: floor.yaml
 link: mesh
 key_file: fleet.key
 interfaces: lo
+port: 7398
 r_comm: network
 robots:
   - {name: ada, start: [0.9, 0.9]}
@@ -31,13 +32,13 @@ def ended(console):
     return state["status"] != "running" and state
 
 
-def test_a_site_is_set_up_from_a_bare_map_and_found_again(tmp_path):
-    write_site(tmp_path, "")
-    with running_console(tmp_path / "floor.yaml", tmp_path) as console:
+def test_a_site_is_set_up_from_a_bare_graph_and_found_again(tmp_path):
+    """A map's first scenario would open a mesh on all of this machine's networks."""
+    with running_console(write_ring(tmp_path), tmp_path) as console:
         site = console.get("/api/site")
         assert site["is_new"]
         assert console.get("/api/site/map")["points"]
-        desk = {"name": "desk", "at": [5.7, 3.3], "every": 300}
+        desk = {"name": "desk", "at": [50, 3], "every": 300}
         edit = edit_of(site, checkpoints=[desk], time_zone="Europe/Berlin")
         edit["draft"]["robots"][2:] = []
         assert console.api.put("/api/site", json=edit).status_code == 422

@@ -7,7 +7,7 @@ import pytest
 import yaml
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from site_files import Page, write_site
+from site_files import Page, write_ring, write_site
 
 from gossip_coverage.console.site.opened import SiteConflict
 from gossip_coverage_core.inputs import load_scenario
@@ -224,12 +224,8 @@ def test_robots_that_were_only_counted_stay_where_they_were_shown(tmp_path):
 
 
 def test_a_graphs_vertices_and_chargers_can_be_moved(tmp_path):
-    corners = [[0, 0, {"name": "a"}], [4, 0, {"name": "b", "is_charger": True}]]
-    corners += [[4, 4, {"name": "c", "is_charger": True}], [0, 4, {"name": "d"}]]
-    lanes = [[k, (k + 1) % 4, {}] for k in range(4)] + [[(k + 1) % 4, k, {}] for k in range(4)]
-    graph = {"building_name": "x", "levels": {"L1": {"vertices": corners, "lanes": lanes}}}
-    (tmp_path / "nav.yaml").write_text(yaml.safe_dump(graph))
-    text = "graph: nav.yaml\nrobots:\n  - vertex: a\n    name: ada\n  - {name: bo, vertex: b}\n"
+    write_ring(tmp_path)
+    text = "graph: ring.yaml\nrobots:\n  - vertex: a\n    name: ada\n  - {name: bo, vertex: b}\n"
     page = Page(path := write_site(tmp_path, text))
     assert [each["at"] for each in page.draft["robots"]] == [[0, 0], [4, 0]]
     page.item("robots", "ada")["at"] = page.item("docks", "c")["at"] = [0, 4]

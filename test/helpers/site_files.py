@@ -1,7 +1,7 @@
 """Edits scenario files as the console's page would, with no server between."""
 
 import pytest
-from map_files import drawn, write_map
+from map_files import drawn, write_map, write_yaml
 
 pytest.importorskip("fastapi", reason="the console's packages are not installed")
 
@@ -26,6 +26,15 @@ def write_site(folder, text):
     path = folder / "fleet.yaml"
     path.write_bytes(text if isinstance(text, bytes) else text.encode())
     return path
+
+
+def write_ring(folder):
+    """An Open-RMF graph: a, b, c and d at the corners of a 4 m square, and b and c chargers."""
+    corners = zip("abcd", (0, 4, 4, 0), (0, 0, 4, 4), strict=True)
+    vertices = [[x, y, {"name": name, "is_charger": name in "bc"}] for name, x, y in corners]
+    lanes = [[k, (k + step) % 4, {}] for k in range(4) for step in (1, 3)]
+    level = {"vertices": vertices, "lanes": lanes}
+    return write_yaml(folder / "ring.yaml", building_name="ring", levels={"L1": level})
 
 
 class Page:

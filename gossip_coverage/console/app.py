@@ -7,7 +7,7 @@ from fastapi.middleware.gzip import GZipMiddleware
 from fastapi.responses import PlainTextResponse
 from prometheus_client import generate_latest
 
-from . import history
+from . import history, site
 from .access import Caller, Guard, Operator, Tokens
 from .errors import answer_errors, declare_errors
 from .page import HEADERS, is_public, serve_page
@@ -37,6 +37,7 @@ def make_app(services: Services, tokens: Tokens) -> FastAPI:
 
 
 def _parts(services: Services) -> Iterator[APIRouter]:
+    yield site.routes(services)
     yield history.routes(services)
     yield _own_routes(services)
 

@@ -1,6 +1,5 @@
 """Runs a draft in the simulator, in a process of its own. Only the latest rehearsal is kept."""
 
-import json
 import logging
 import multiprocessing
 import secrets
@@ -20,7 +19,6 @@ from gossip_coverage_core.simulator import simulate
 from gossip_coverage_core.storage.runlog import RunLogWriter
 from gossip_coverage_core.support.errors import InputError
 
-from ...report.shift import shift_report
 from ..workers import become_worker
 from .editing import sound_edit
 from .models import RehearsalOrder, RehearsalState
@@ -127,17 +125,15 @@ def _run(plan: RehearsalPlan, folder: Path, sender: Connection) -> None:
 
 def rehearse(plan: RehearsalPlan, folder: Path, tell: Callable[[float], None]) -> dict[str, Any]:
     """Writes the log and the report. Returns what is new of its state."""
-    scenario = _scenario(plan)
+    scenario, shortfalls = _scenario(plan), tuple[str, ...]()
     with _WatchedLog(folder / _LOG, scenario, plan, tell) as log, suppress(_OverTheLimit):
-        simulate(scenario, log)
+        shortfalls = simulate(scenario, log).verdict.shortfalls
         log.share = 1.0
-    report = shift_report([log.path])
-    (folder / _REPORT).write_text(json.dumps(report.to_json()), encoding="utf-8")
-    verdict = [report.headline]
+    verdict = [sentence(each) for each in shortfalls]
     if log.share < 1:
         hours = log.share * plan.seconds / 3600
         verdict.insert(0, f"The rehearsal reached its limit, and covers only {hours:.1f} h.")
-    went_well = log.share == 1 and report.outcome in ("good", "minor")
+    went_well = log.share == 1 and not shortfalls
     return {"status": "done", "progress": log.share, "went_well": went_well, "verdict": verdict}
 
 

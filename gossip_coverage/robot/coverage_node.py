@@ -36,6 +36,7 @@ from .radios import make_radio
 from .reporter import Reporter
 from .state_store import StateStore
 from .status_publisher import StatusPublisher
+from .task_results import TaskResults
 
 _TICK = 0.1  # s
 _RETRY = 0.25  # s of real time between repeats of an unanswered frame
@@ -59,7 +60,8 @@ class CoverageNode:
         self._events: deque[events.Event] = deque()
         self._radio = radio = make_radio(context, robot, outset.loss, self._handle)
         self._background = Background(node)
-        self._reporter = Reporter(radio.outlet)
+        results = TaskResults(context.date, outset.state_file, outset.resumed_from)
+        self._reporter = Reporter(radio.outlet, results)
         self._diagnostics = diagnostics.Diagnostics(node, robot.name)
         self._navigator = make_navigator(outset.navigator, node, scenario, robot)
         self._locomotion = Locomotion(context, status, self._navigator, radio, self._handle)
@@ -69,12 +71,20 @@ class CoverageNode:
             status,
             radio.outlet,
             self._reporter,
+            results,
             keeps_state=bool(outset.state_file),
             date=context.date,
             saved_change=outset.saved_change,
         )
         self._operators = OperatorInterface(
-            context, status, radio, shown.commands, self._handle, self._report
+            context,
+            status,
+            radio,
+            shown.commands,
+            results,
+            deliver=self._handle,
+            report=self._report,
+            show_status=self._diagnose,
         )
         self._action_caller = ActionCaller(node, self._handle)
         self._dates = DateReader(context, self._handle)

@@ -17,6 +17,7 @@ from .outset import Outset
 from .radios import make_radio
 from .reporter import Reporter
 from .status_publisher import StatusPublisher
+from .task_results import TaskResults
 
 _log = logging.getLogger(__name__)
 _LISTEN_PERIOD = 0.1  # s of real time
@@ -37,11 +38,13 @@ class Newcomer:
         self._radio = radio = make_radio(context, robot, 0.0, lambda _: None)
         radio.take_editions(self._consider)
         agent = Agent(outset.own, robot, random.Random(), FEATURES).status
+        results = TaskResults(context.date, None, None)
         self._shown = StatusPublisher(
             context,
             agent,
             radio.outlet,
-            Reporter(radio.outlet),
+            Reporter(radio.outlet, results),
+            results,
             keeps_state=bool(outset.state_file),
             date=context.date,
         )

@@ -19,9 +19,10 @@ from gossip_coverage_core.features.timekeeping import TimekeepingFeature
 from gossip_coverage_core.support.errors import InputError
 
 from ..ros.context import Context
-from ..ros.requests import COMMANDS, RobotCommand, read_request, refusal_of
+from ..ros.requests import COMMANDS, Recall, RobotCommand, label_in, read_request, refusal_of
 from .radios.radio import Radio
 from .status_publisher import CommandsHeard
+from .task_results import TaskResults
 
 _ALL_ROBOTS = range(2**31)
 """A robot that a request names is the only one to hear it, and so the deputy of all others."""
@@ -34,11 +35,15 @@ class OperatorInterface:
         agent: Status,
         radio: Radio,
         commands: CommandsHeard,
+        results: TaskResults,
+        *,
         deliver: Callable[[Event], None],
         report: Callable[[Report], None],
+        show_status: Callable[[], None],
     ) -> None:
         self._context, self._radio, self._commands = context, radio, commands
         self._deliver, self._report = deliver, report
+        self._results, self._show_status = results, show_status
         self._served: set[str] = set()
         radio.take_requests(self._on_request, self._on_task)
         self.follow(agent)
@@ -65,6 +70,8 @@ class OperatorInterface:
             confirm()
             self._refuse(text, str(error))
             return
+        if isinstance(event, TaskHeard):  # The place may come to this robot later.
+            self._results.note_label(event.task.id, label_in(text))
         if robot not in (None, self._agent.robot.name):
             if reason := self._radio.why_unheard_by(str(robot)):
                 confirm()
@@ -75,6 +82,9 @@ class OperatorInterface:
         confirm()
         if isinstance(event, RobotCommand):
             self._on_command(text, event, is_for_all=robot is None)
+        elif isinstance(event, Recall):
+            if self._results.answer(event, self._agent.robot.name):
+                self._show_status()
         elif isinstance(event, TaskHeard | TaskCancelled):
             self._deliver(replace(event, deputy_for=_ALL_ROBOTS if robot else self._deputy_for()))
         else:

@@ -34,6 +34,8 @@ class Outset:
     saved: Snapshot | None = None
     may_overwrite: bool = False
     """The state file is this robot's, and could be read."""
+    resumed_from: Path | None = None
+    """The file that held `saved`."""
 
     @property
     def robot(self) -> Robot:
@@ -93,8 +95,10 @@ def _resumed(fresh: Outset, path: Path, is_default: bool) -> Outset:
     for file in _later_files(path, fresh.name) if is_default else ():
         later = _with_stored_edition(fresh, file)
         if snapshot := find_state([file], later.scenario, later.robot):
-            return replace(later, saved=snapshot, may_overwrite=saved is not None)
-    return replace(stored, saved=saved, may_overwrite=True) if saved else fresh
+            return replace(
+                later, saved=snapshot, may_overwrite=saved is not None, resumed_from=file
+            )
+    return replace(stored, saved=saved, may_overwrite=True, resumed_from=path) if saved else fresh
 
 
 def _with_stored_edition(fresh: Outset, file: Path) -> Outset:

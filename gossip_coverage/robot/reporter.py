@@ -10,13 +10,14 @@ from gossip_coverage_core.features.tasks import TaskReport
 
 from ..ros.drops import LOSSES
 from ..ros.outlet import Outlet, report_values
+from .task_results import TaskResults
 
 _log = logging.getLogger(__name__)
 
 
 class Reporter:
-    def __init__(self, outlet: Outlet) -> None:
-        self._outlet = outlet
+    def __init__(self, outlet: Outlet, results: TaskResults) -> None:
+        self._outlet, self._results = outlet, results
         self.life = secrets.token_hex(4)
         self.counts: Counter[str] = Counter()
         """They go with every event and status, for a monitor that has missed some events."""
@@ -63,6 +64,6 @@ class Reporter:
 
     def _task(self, report: TaskReport) -> None:
         task, status, reason = report.task, report.status, report.reason
-        self._outlet.task(status, report_values(report))
+        self._outlet.task(status, report_values(report) | self._results.label_of(task.id).given())
         outcome = f"{status}: {reason}" if reason else status
         _log.info("task at (%.2f, %.2f) %s", task.x, task.y, outcome)

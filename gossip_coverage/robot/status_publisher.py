@@ -3,7 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from gossip_coverage_core.features.closures import ClosuresFeature
 from gossip_coverage_core.features.localisation import LocalisationFeature
 from gossip_coverage_core.features.rebalancing import RebalancingFeature
 from gossip_coverage_core.features.reconfiguration import ReconfigurationFeature
-from gossip_coverage_core.features.tasks import OpenTask, TaskReport, TasksFeature
+from gossip_coverage_core.features.tasks import TaskReport, TasksFeature
 from gossip_coverage_core.features.working_hours import WorkingHoursFeature
 from gossip_coverage_core.inputs.editions import edition_of
 from gossip_coverage_core.scenario import is_newcomer
@@ -26,6 +26,7 @@ from ..ros.outlet import Outlet
 from ..ros.robot_status import EditionLabel, RobotStatus, to_runs
 from ..ros.timing import ros_time
 from .reporter import Reporter
+from .task_results import TaskResults
 
 _ANSWERS_KEPT = 16
 
@@ -62,12 +63,14 @@ class StatusPublisher:
         agent: Status,
         outlet: Outlet,
         reporter: Reporter,
+        results: TaskResults,
         *,
         keeps_state: bool,
         date: Callable[[], float | None],
         saved_change: int = 0,
     ) -> None:
         self._context, self._outlet, self._reporter = context, outlet, reporter
+        self._results = results
         self._keeps_state, self._date, self._saved_change = keeps_state, date, saved_change
         self._activity, self._activity_since = "", 0.0
         self._reports, self._refusals = Answers[tuple[str, str]](), Answers[str]()
@@ -84,6 +87,7 @@ class StatusPublisher:
     def remember(self, news: Report) -> None:
         if isinstance(news, TaskReport):
             self._reports.keep(str(news.task.id), (news.status, news.reason))
+            self._results.note_report(news)
         elif isinstance(news, Notice) and news.kind == "refusal":
             values = news.values
             self._refusals.keep(values["stamp"] or values.get("id", ""), values["reason"])
@@ -113,8 +117,12 @@ class StatusPublisher:
             vertices=agent.territory.size,
             charge=None if level is None else round(level, 3),
             dock=charging.dock if charging else None,
-            tasks=[_describe(task) for task in agent.of(TasksFeature) or ()],
+            tasks=[
+                {**self._results.describe(task), "status": status, "delay": delay}
+                for task, status, delay in agent.of(TasksFeature) or ()
+            ],
             reports=self._reports,
+            results=self._results.page,
             refusals=self._refusals,
             heard={names[r]: round(now - then, 1) for r, then in agent.heard.items() if r in names},
             problems=problems,
@@ -146,9 +154,3 @@ class StatusPublisher:
             off_duty=rest is not None,
             on_duty_at=rest.until if rest else None,
         )
-
-
-def _describe(open_task: OpenTask) -> dict[str, Any]:
-    task, status, delay = open_task
-    keys = "id", "x", "y", "heading", "action", "priority", "name"
-    return {**{key: getattr(task, key) for key in keys}, "status": status, "delay": delay}

@@ -3,13 +3,14 @@
 import hashlib
 import json
 import math
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from gossip_coverage_core.features.closures import ClosureOrder, LaterClosure
 from gossip_coverage_core.features.closures.ordered import short_name
-from gossip_coverage_core.features.tasks import TaskCancelled, TaskHeard
+from gossip_coverage_core.features.tasks import TaskCancelled, TaskHeard, check_id, task_number
 from gossip_coverage_core.inputs import schema
 from gossip_coverage_core.inputs.faults import check_known
 from gossip_coverage_core.inputs.text import shown
@@ -31,6 +32,19 @@ def _area(value: Any, where: Where) -> Any:
     return value if isinstance(value, str) else schema.corners(value, where)
 
 
+def _task_id(value: Any, where: Where) -> int | str:
+    """A plain number is the same id, whether or not it is in quotes."""
+    if not isinstance(value, str):
+        return int(integer(0)(value, where))
+    return int(value) if str(task_number(check_id(value))) == value else value
+
+
+def _recalled(value: Any, where: Where) -> "Recall":
+    if not isinstance(value, dict):
+        return Recall(str(_task_id(value, where)), {})
+    return Recall("", {name: integer(0)(after, where) for name, after in value.items()})
+
+
 _ANY = {"by": text, "stamp": integer(1), "robot": schema.robot_name}
 _LATER = {"start": text, "delay": number(0, _LONGEST)}
 _END = {"duration": number(0, _LONGEST, above=True), "until": text}
@@ -40,14 +54,16 @@ _KINDS = {
     "task": record(
         {
             "task": schema.pose,
-            "id": integer(0),
+            "id": _task_id,
+            "attempt": integer(0, 10**9),
             "action": schema.action,
             "priority": integer(-1000, 1000),
             **_LATER,
             **_ANY,
         }
     ),
-    "cancel": record({"cancel": integer(0), **_ANY}),
+    "cancel": record({"cancel": _task_id, **_ANY}),
+    "recall": record({"recall": _recalled, **_ANY}),
     "command": record({"command": choice(COMMANDS), **_ANY}),
 }
 
@@ -58,8 +74,29 @@ class RobotCommand(NamedTuple):
     """A robot obeys each stamp once, and answers under it."""
 
 
+class Recall(NamedTuple):
+    """Asks robots for the results that they remember."""
+
+    of: str
+    """The id of one task. If it is empty, the robots in `after` are asked for a page each."""
+    after: Mapping[str, int]
+    """By robot, how many of its results the client has read."""
+
+
+class TaskLabel(NamedTuple):
+    """What a request says of a task that only people need."""
+
+    given_id: str = ""
+    """Empty where the task's number is its id."""
+    attempt: int = 0
+    by: str = ""
+
+    def given(self) -> dict[str, Any]:
+        return {key: value for key, value in self._asdict().items() if value}
+
+
 class Request(NamedTuple):
-    event: ClosureOrder | LaterClosure | TaskHeard | TaskCancelled | RobotCommand
+    event: ClosureOrder | LaterClosure | TaskHeard | TaskCancelled | RobotCommand | Recall
     robot: str | None
     """The one robot that is to hear it. None for all."""
 
@@ -77,18 +114,32 @@ def read_request(
         delay, _ = _start(keys, scenario, today)
         return Request(replace(_task(keys, places), delay=delay), keys.get("robot"))
     if "cancel" in keys:
-        return Request(TaskCancelled(keys["cancel"]), keys.get("robot"))
+        return Request(TaskCancelled(task_number(str(keys["cancel"]))), keys.get("robot"))
+    if "recall" in keys:
+        return Request(keys["recall"], keys.get("robot"))
     if "command" in keys:
         return Request(RobotCommand(keys["command"], keys.get("stamp")), keys.get("robot"))
     return Request(_order(keys, scenario, today), keys.get("robot"))
 
 
+def label_in(message: str) -> TaskLabel:
+    """Of a request that `read_request` has read as a task."""
+    keys = _KINDS["task"](_parse(message), _WHERE)
+    task_id, attempt = keys.get("id", ""), keys.get("attempt", 0)
+    given_id = str(task_id) if attempt or isinstance(task_id, str) else ""
+    return TaskLabel(given_id, attempt, short_name(keys.get("by", "")))
+
+
 def refusal_of(message: str, reason: str) -> dict[str, str]:
     """The values of a `refusal` notice, by which the sender can tell which request it answers."""
     values = {"stamp": "", "reason": reason}
-    for key, name in ("stamp", "stamp"), ("id", "id"), ("cancel", "id"):
+    with suppress(InputError):
+        values["stamp"] = str(integer(0)(_parse(message).get("stamp"), _WHERE))
+    for key in "id", "cancel":
         with suppress(InputError):
-            values[name] = str(integer(0)(_parse(message).get(key), _WHERE))
+            document = _parse(message)
+            attempt = integer(0)(document.get("attempt") or 0, _WHERE)
+            values["id"] = str(task_number(str(_task_id(document.get(key), _WHERE)), attempt))
     return values
 
 
@@ -164,7 +215,8 @@ def _task(keys: dict[str, Any], places: Places) -> TaskHeard:
     """With no id, all who hear the request hash it to the same one."""
     x, y, *heading = keys["task"]
     digest = hashlib.sha256(json.dumps(keys, sort_keys=True).encode()).digest()
-    heard = places.task_at(keys.get("id", int.from_bytes(digest[:8], "little") >> 1), x, y)
+    task_id = keys.get("id", int.from_bytes(digest[:8], "little") >> 1)
+    heard = places.task_at(task_number(str(task_id), keys.get("attempt", 0)), x, y)
     task = replace(
         heard.task,
         heading=heading[0] if heading else None,

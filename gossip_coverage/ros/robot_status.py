@@ -6,7 +6,7 @@ import json
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -44,6 +44,19 @@ class EditionLabel:
         return cls(edition.number, edition.digest, edition.by, edition.date)
 
 
+class ResultsPage(NamedTuple):
+    """Of the results that a robot remembers. They are numbered from 1, anew in each `life`."""
+
+    latest: int = 0
+    """The number of its latest result."""
+    after: int | None = None
+    until: int = 0
+    """Just after a `recall` of a page, `tasks` has those from `after` up to this one."""
+    of: str = ""
+    """Just after a `recall` of this id, `tasks` has what it remembers of that."""
+    tasks: Sequence[Mapping[str, Any]] = ()
+
+
 @dataclass(frozen=True)
 class RobotStatus:
     """Times count from the moment that it was sent."""
@@ -61,6 +74,8 @@ class RobotStatus:
     """The open ones that it owns."""
     reports: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """The status and the reason that it gave its latest tasks, by id."""
+    results: ResultsPage | None = None
+    """None from a release that remembers none, and takes only numbers as ids."""
     refusals: Mapping[str, str] = field(default_factory=dict)
     """Why it refused its latest requests, by stamp or else by id."""
     heard: Mapping[str, float] = field(default_factory=dict)
@@ -129,6 +144,7 @@ class RobotStatus:
         orders = [{**_fields(order), "until": _until(order)} for order in self.orders]
         timed = [{k: _finite(value) for k, value in each._asdict().items()} for each in self.timed]
         values = {**_fields(self), "findings": findings, "orders": orders, "timed": timed}
+        values["results"] = self.results and self.results._asdict()
         return json.dumps(values, default=asdict)
 
     @classmethod
@@ -218,7 +234,7 @@ def _record(**keys: tuple[Reader, Any]) -> Reader:
     return read
 
 
-_task = _record(
+read_task = _record(
     id=(_index, None),
     x=(_number, None),
     y=(_number, None),
@@ -228,6 +244,17 @@ _task = _record(
     status=(_text, "accepted"),
     delay=(_number, 0.0),
     name=(_text, ""),
+    given_id=(_text, ""),
+    attempt=(_index, 0),
+    by=(_text, ""),
+)
+_ending = _record(reason=(_text, ""), ago=(_number, 0.0))
+_results = _record(
+    latest=(_index, 0),
+    after=(_index, None),
+    until=(_index, 0),
+    of=(_text, ""),
+    tasks=(_list_of(lambda values: read_task(values) | _ending(values)), ()),
 )
 _corners = _list_of(_row(_number, _number))
 _order = _record(
@@ -280,7 +307,8 @@ _READERS: dict[str, Reader] = {
     **dict.fromkeys(("edition", "overridden"), _label),
     **dict.fromkeys(("territory", "closed_off"), _runs),
     **dict.fromkeys(("vertices", "saved_change"), _index),
-    "tasks": _list_of(_task),
+    "tasks": _list_of(read_task),
+    "results": lambda values: ResultsPage(**_results(values)),
     "reports": _map_of(_row(_text, _text)),
     **dict.fromkeys(("heard", "told"), _map_of(_number)),
     "findings": lambda rows: {edge: Observation(*rest) for edge, *rest in _findings(rows)},

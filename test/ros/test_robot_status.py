@@ -8,11 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gossip_coverage.ros.robot_status import EditionLabel, RobotStatus, to_runs
+from gossip_coverage.ros.robot_status import EditionLabel, ResultsPage, RobotStatus, to_runs
 from gossip_coverage_core.features.closures import ClosureOrder, Observation, TimedClosure
 
 SPILL = ((0.0, 0.0), (2.0, 0.0), (2.0, 2.0))
 TASK = {"id": 7, "x": 1.0, "y": 2.0, "heading": None, "action": "snap", "priority": 1}
+TASK |= {"given_id": "WMS-1", "attempt": 1, "by": "Zoë", "delay": 3.0, "name": "mail"}
 STATUS = RobotStatus(
     robot="ada",
     graph="ab",
@@ -21,7 +22,8 @@ STATUS = RobotStatus(
     vertices=3,
     charge=0.5,
     dock="west",
-    tasks=({**TASK, "status": "waiting", "delay": 3.0, "name": "mail"},),
+    tasks=({**TASK, "status": "waiting"},),
+    results=ResultsPage(9, 2, 3, "WMS-1", ({**TASK, "status": "done", "reason": "", "ago": 5.0},)),
     reports={"7": ("waiting", "why")},
     refusals={"5": "why"},
     heard={"bo": 1.5},

@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 
 from gossip_coverage.ros.places import Places
-from gossip_coverage.ros.requests import RobotCommand, read_request
+from gossip_coverage.ros.requests import Recall, RobotCommand, read_request
 from gossip_coverage_core.agent.events import Command
 from gossip_coverage_core.features.charging import ChargeNow
 from gossip_coverage_core.support.errors import InputError
@@ -23,7 +23,9 @@ _REQUESTS = [
     {"open": site.SPILL, "stamp": 7},
     {"task": [4.5, 2.1, 1.5], "id": 9, "action": "take_photo", "priority": 2, "delay": 3},
     {"task": [1.5, 1.5]},
+    {"task": [1.5, 1.5], "id": "WMS-1", "attempt": 1, "by": "desk"},
     {"cancel": 9},
+    {"cancel": "WMS-1"},
     {"command": "leave", "robot": "cy", "stamp": 3},
     {"command": "charge"},
 ]
@@ -64,6 +66,6 @@ def _read(line, scenario):
     else:
         if isinstance(event, RobotCommand):
             return ChargeNow() if event.name == "charge" else Command(event.name)
-        return event
+        return None if isinstance(event, Recall) else event
     assert printable(refusal) == refusal
     return None

@@ -7,7 +7,7 @@ from fastapi.middleware.gzip import GZipMiddleware
 from fastapi.responses import PlainTextResponse
 from prometheus_client import generate_latest
 
-from . import history, site
+from . import history, site, tasks
 from .access import Caller, Guard, Operator, Tokens
 from .errors import answer_errors, declare_errors
 from .page import HEADERS, is_public, serve_page
@@ -38,6 +38,9 @@ def make_app(services: Services, tokens: Tokens) -> FastAPI:
 
 def _parts(services: Services) -> Iterator[APIRouter]:
     yield site.routes(services)
+    book = tasks.TaskBook(services)
+    book.start()
+    yield tasks.routes(book)
     yield history.routes(services)
     yield _own_routes(services)
 

@@ -23,6 +23,23 @@ CREATE INDEX log_by_age ON log (written);
 CREATE INDEX log_by_kind ON log (kind, id);
 
 -- tasks
+CREATE TABLE tasks (
+    serial INTEGER PRIMARY KEY AUTOINCREMENT,
+    id TEXT NOT NULL UNIQUE,
+    number TEXT NOT NULL,  -- by which robots know it. It may take 64 bits.
+    status TEXT NOT NULL,
+    closed REAL,  -- when it ended, by this machine's clock
+    data TEXT NOT NULL  -- JSON
+);
+CREATE INDEX tasks_by_number ON tasks (number);
+CREATE INDEX tasks_by_status ON tasks (status, serial);
+CREATE INDEX tasks_by_age ON tasks (closed);
+CREATE TABLE expired_tasks (  -- whose numbers robots may still remember
+    serial INTEGER PRIMARY KEY AUTOINCREMENT,
+    id TEXT NOT NULL UNIQUE,
+    attempts INTEGER NOT NULL
+);
+CREATE TABLE results_read (robot TEXT PRIMARY KEY, life TEXT NOT NULL, count INTEGER NOT NULL);
 
 -- actions
 

@@ -169,7 +169,7 @@ def counts_in(values: Mapping[str, Any]) -> dict[str, int]:
     return {key: int(values[key]) for key in COUNTED if key in values}
 
 
-def to_runs(vertices: Vertices) -> Runs:
+def to_runs(vertices: Vertices) -> list[tuple[int, int]]:
     runs = np.split(vertices, np.flatnonzero(np.diff(vertices) != 1) + 1)
     return [(int(run[0]), len(run)) for run in runs if len(run)]
 

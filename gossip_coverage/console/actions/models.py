@@ -13,7 +13,9 @@ CommandName = Literal["pause", "resume", "charge", "leave", "join"]
 ActionKind = Literal[CommandName, "close", "open"]
 ActionStatus = Literal["pending", "partial", "confirmed", "refused", "superseded", "expired"]
 
-_YEAR = 366 * 86400  # s
+LONGEST = 3653 * 86400  # s, ten years
+
+Outline = Annotated[list[tuple[float, float]], Field(description="Corners, in the map frame")]
 
 _Name = Annotated[str, Field(min_length=1, max_length=256)]
 _When = (
@@ -47,7 +49,7 @@ class NewClosure(NewOpening):
     the fleet's time zone. With none, now."""
     until: _When | None = None
     """Likewise, after the start."""
-    duration: Annotated[float, Field(ge=1, le=10 * _YEAR)] | None = None
+    duration: Annotated[float, Field(ge=1, le=LONGEST)] | None = None
     """Seconds from the start. With neither this nor `until`, it lasts until it is opened."""
 
 
@@ -91,7 +93,7 @@ class ShownClosure(Model):
     zone: str | None
     place: str
     """The zone, or such as "the area near the dock east"."""
-    polygon: list[Position]
+    polygon: Outline
     """Post it to /api/openings to open it. Hours that have not begun cannot be opened."""
     by: str | None
     """None for a zone's hours."""

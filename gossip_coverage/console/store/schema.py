@@ -42,8 +42,19 @@ CREATE TABLE expired_tasks (  -- whose numbers robots may still remember
 CREATE TABLE results_read (robot TEXT PRIMARY KEY, life TEXT NOT NULL, count INTEGER NOT NULL);
 
 -- actions
+CREATE TABLE actions (
+    number INTEGER PRIMARY KEY AUTOINCREMENT,
+    id TEXT NOT NULL UNIQUE,
+    written REAL NOT NULL,
+    is_open INTEGER NOT NULL,  -- robots are still being told, or held
+    data TEXT NOT NULL  -- JSON of a GivenAction
+);
 
 -- problems
+CREATE TABLE problems (  -- only those that have not ended
+    kind TEXT PRIMARY KEY,
+    data TEXT NOT NULL  -- JSON of a ShownProblem
+);
 """
 
 SCRIPTS = (_VERSION_1,)

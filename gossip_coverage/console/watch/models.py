@@ -2,14 +2,16 @@
 
 from typing import Literal
 
-from ..actions.models import ShownAction, ShownClosure, ShownStop
+from ..actions.models import Outline, ShownAction, ShownClosure, ShownStop
 from ..models import Date, Model, Position
+from ..tasks.models import ShownTask
 
 RobotState = Literal[
     "working", "charging", "paused", "lost", "off_duty", "away", "removed", "silent"
 ]
 Severity = Literal["alarm", "warning", "advice"]
 """The worst first."""
+CheckpointStatus = Literal["ok", "overdue", "excused", "unknown"]
 Run = tuple[int, int]
 
 
@@ -98,8 +100,8 @@ class ShownFleet(Model):
     last_heard: float | None
     """Real seconds since any robot was. None for never, as far as this run of the console knows."""
     date: Date
-    time_zone: str | None
-    """None where the scenario has none. Times of day are then those of the console's machine."""
+    time_zone: str
+    """The scenario's, or else that of the console's machine."""
     speedup: float
     """The fleet's seconds in a real one."""
     change: ShownEdition | None
@@ -108,7 +110,7 @@ class ShownFleet(Model):
 
 class ShownZone(Model):
     name: str
-    polygon: list[Position]
+    polygon: Outline
 
 
 class ShownDock(Model):
@@ -125,7 +127,7 @@ class ShownCheckpoint(Model):
     waited: float | None
     """Seconds since its last visit, or since the console began to listen if it has heard of none.
     None while the fleet is not heard."""
-    status: Literal["ok", "overdue", "excused", "unknown"]
+    status: CheckpointStatus
     """It is `excused` outside its hours, and while closed zones shut it off."""
 
 
@@ -156,7 +158,7 @@ class ShownWaits(Model):
 
 class LivePicture(Model):
     age: float = 0.0
-    """Real seconds since it was made. Over 2, the console is overloaded, and this is not live."""
+    """Real seconds since it was made."""
     floor: ShownFloor | None = None
     """None where you have it already."""
     waits: ShownWaits | None = None
@@ -167,6 +169,10 @@ class LivePicture(Model):
     stop: ShownStop | None
     robots: list[ShownRobot]
     problems: list[ShownProblem]
+    tasks: list[ShownTask]
+    """Those with the fleet, the newest that wait in the console, and those that just ended."""
+    open_tasks: int
+    """How many there are in all."""
     closures: list[ShownClosure]
     zones: list[ShownZone]
     docks: list[ShownDock]

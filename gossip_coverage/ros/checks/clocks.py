@@ -17,9 +17,13 @@ def clock_errors(statuses: Statuses, date: float) -> dict[str, float]:
     return {r: s.date - date for r, s in statuses.items() if s.date is not None and not s.simulated}
 
 
+def is_wrong(error: float) -> bool:
+    return abs(error) > _TOLERANCE
+
+
 def wrong_clocks(statuses: Statuses, date: float) -> Iterator[Problem]:
     errors = clock_errors(statuses, date)
-    wrong = {name: error for name, error in sorted(errors.items()) if abs(error) > _TOLERANCE}
+    wrong = {name: error for name, error in sorted(errors.items()) if is_wrong(error)}
     if len(wrong) == len(errors) > 1 and max(wrong.values()) - min(wrong.values()) <= _TOLERANCE:
         cause = f"this machine's clock is {_in_words(-min(wrong.values()))} all the robots' clocks"
         yield Problem("clock", (), cause, "set whichever is wrong, best from a time server")

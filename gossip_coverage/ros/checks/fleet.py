@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,19 +50,13 @@ class FleetCheck:
         clocks = [*wrong_clocks(statuses, time.time())] if scenario.time_zone else []
         own = (p for p in _own_problems(statuses) if not _is_a_repeat(p, [*clocks, *doubts]))
         return [
-            *self._silent(statuses),
+            *silent_robots(scenario, statuses),
             *self._scenarios.differing(members),
             *grouped(lasting),
             *clocks,
             *self._floor(now, members),
             *grouped(own),
         ]
-
-    def _silent(self, statuses: Statuses) -> Iterator[Problem]:
-        if names := tuple(r.name for r in self._scenario.robots if r.name not in statuses):
-            needs = "this fleet key" if self._scenario.link == "mesh" else "this ROS_DOMAIN_ID"
-            fix = f"check the power, the Wi-Fi, and that the node runs, with {needs}"
-            yield Problem("silent", names, "no answer", fix)
 
     def _floor(self, now: float, heard: Statuses) -> Iterator[Problem]:
         n = self._scenario.graph.n
@@ -120,6 +114,13 @@ class FleetCheck:
             is_near = math.dist(dock.pose[:2], places[0]) <= _BESIDE and dock.robot in (None, robot)
             if is_near and not ways.in_the_way(scenario.robots[0].start, dock.vertex).size:
                 yield dock.name
+
+
+def silent_robots(scenario: Scenario, heard: Container[str]) -> Iterator[Problem]:
+    if names := tuple(robot.name for robot in scenario.robots if robot.name not in heard):
+        needs = "this fleet key" if scenario.link == "mesh" else "this ROS_DOMAIN_ID"
+        fix = f"check the power, the Wi-Fi, and that the node runs, with {needs}"
+        yield Problem("silent", names, "no answer", fix)
 
 
 def _own_problems(statuses: Statuses) -> Iterator[Problem]:

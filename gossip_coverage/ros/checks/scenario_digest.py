@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from gossip_coverage_core.inputs.editions.local_keys import MAY_DIFFER
-from gossip_coverage_core.inputs.editions.local_keys import NEED_A_RESTART as NEED_A_RESTART
 from gossip_coverage_core.inputs.save import comparable, scenario_keys
 from gossip_coverage_core.inputs.schema import SITE
 from gossip_coverage_core.scenario import Robot, Scenario

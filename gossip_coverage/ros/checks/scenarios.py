@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 
 from gossip_coverage_core.inputs.editions import edition_of
 from gossip_coverage_core.inputs.editions.differences import differences
+from gossip_coverage_core.inputs.editions.local_keys import NEED_A_RESTART
 from gossip_coverage_core.scenario import Edition, Scenario
 from gossip_coverage_core.scenario.hours import date_in_words
 from gossip_coverage_core.support.errors import InputError
@@ -12,7 +13,7 @@ from gossip_coverage_core.support.errors import InputError
 from ..fleet_key import read_key
 from ..robot_status import CENTRAL_NODES, EditionLabel, RobotStatus, Statuses
 from .finding import Problem, grouped
-from .scenario_digest import NEED_A_RESTART, differing_keys, digests_of
+from .scenario_digest import differing_keys, digests_of
 
 NEW_MAP = "a new map needs a restart, so copy it and its scenario to one robot after another"
 

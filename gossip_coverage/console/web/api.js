@@ -15,7 +15,7 @@ export class ApiError extends Error {
 }
 
 /** A browser may refuse to store anything. The token then lasts as long as the page. */
-function withStorage(use) {
+export function withStorage(use) {
   try {
     return use(localStorage);
   } catch {

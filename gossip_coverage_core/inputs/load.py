@@ -224,9 +224,12 @@ def given_keys(path: Path) -> dict[str, Any]:
     if path.suffix.lower() in GRAPH_SUFFIXES:
         return {"graph": path}
     document = read_yaml(path)
-    if is_nav_graph(document):
-        return {"graph": path}
-    return {"map": path} if is_map(document) else read_keys(document, Where(path))
+    return {key: path} if (key := bare_key(document)) else read_keys(document, Where(path))
+
+
+def bare_key(document: Keys) -> str | None:
+    """`map` or `graph`, where a YAML file is one of those, and no scenario."""
+    return "graph" if is_nav_graph(document) else "map" if is_map(document) else None
 
 
 def _defaults(site: Site, robots: Sequence[Robot]) -> dict[str, Any]:

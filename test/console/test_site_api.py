@@ -39,7 +39,7 @@ def test_a_site_is_set_up_from_a_bare_graph_and_found_again(tmp_path):
         assert site["is_new"]
         assert console.get("/api/site/map")["points"]
         desk = {"name": "desk", "at": [50, 3], "every": 300}
-        edit = edit_of(site, checkpoints=[desk], time_zone="Europe/Berlin")
+        edit = edit_of(site, checkpoints=[desk], docks=[], time_zone="Europe/Berlin")
         edit["draft"]["robots"][2:] = []
         assert console.api.put("/api/site", json=edit).status_code == 422
         desk["at"] = console.post("/api/site/check", edit)["findings"][0]["move_to"]

@@ -11,10 +11,11 @@ from typing import Any, NamedTuple
 from gossip_coverage_core.inputs.checks.warning_list import collected_warnings, unprinted_warnings
 from gossip_coverage_core.inputs.fixtures import listed_checkpoints, listed_docks
 from gossip_coverage_core.inputs.fleet import place_fleet
+from gossip_coverage_core.inputs.graph_files import GRAPH_SUFFIXES
 from gossip_coverage_core.inputs.load import (
+    bare_key,
     check_keys,
     checked_scenario,
-    given_keys,
     readable_files,
 )
 from gossip_coverage_core.inputs.schema import read_keys
@@ -29,7 +30,7 @@ from gossip_coverage_core.inputs.values import Where
 from gossip_coverage_core.inputs.yaml_file import parse_yaml
 from gossip_coverage_core.scenario import Robot, Scenario
 from gossip_coverage_core.support.errors import InputError
-from gossip_coverage_core.support.limits import GRAPH_BYTES
+from gossip_coverage_core.support.limits import GRAPH_BYTES, YAML_BYTES
 from gossip_coverage_core.support.terminal import printable
 
 from ...ros.fleet_key import KEY_FILE
@@ -78,15 +79,13 @@ class OpenedFile:
         self.path = path = source.path
         try:
             with readable_files():
-                check_file(path, GRAPH_BYTES)
+                is_table = path.suffix.lower() in GRAPH_SUFFIXES
+                check_file(path, GRAPH_BYTES if is_table else YAML_BYTES)
                 self.data = path.read_bytes()
-                given = given_keys(path)
-                self.is_bare = path in (given.get("map"), given.get("graph"))
-                self.document = (
-                    _first_document(source, "map" if "map" in given else "graph")
-                    if self.is_bare
-                    else parse_yaml(text_in(self.data), path)
-                )
+                given = {} if is_table else parse_yaml(text_in(self.data), path)
+                bare = "graph" if is_table else bare_key(given)
+                self.is_bare = bare is not None
+                self.document = _first_document(source, bare) if bare else given
                 """As `parse_yaml` gives it."""
                 self.keys = self.keys_of(self.document)
                 self.site = site_for(self.keys).site
@@ -194,7 +193,7 @@ def version_of(data: bytes) -> str:
 
 
 def _first_document(source: SiteSource, key: str) -> dict[str, Any]:
-    document = {key: source.path, "settled": "patrol"}
+    document = {key: Path(source.path.name), "settled": "patrol"}
     if key == "map" and not source.has_fleet:
         document |= {**FOR_REAL_ROBOTS, "key_file": KEY_FILE, "wall_gap": str(USUAL_WALL_GAP)}
     return document

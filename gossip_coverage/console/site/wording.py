@@ -13,7 +13,7 @@ FIELDS = {
     "at": "the place",
     "heading": "the direction",
     "speed": "the speed",
-    "robot": "the robot that it is kept for",
+    "robot": "the robot",
     "every": "the time between visits",
     "hours": "the hours",
     "action": "the action",
@@ -148,7 +148,7 @@ def wrong_value(message: str, field: str, item: str = "") -> Wording:
     label = FIELDS.get(field, field)
     if field == "battery":
         label += f"'s {key.rpartition('.')[2].replace('_', ' ')}"
-    label += f" of {item}" if item else ""
+    label = " of ".join(filter(None, (label, item)))
     if rest.startswith(("must be a ROS name", "must be the name of a ROS")):
         return Wording(f"{sentence(label)[:-1]} will not do.", _use(field), field)
     if hours := re.fullmatch(r"is ('.*'|\".*\"): (.*)", rest):

@@ -59,6 +59,12 @@ class CarryOver:
             elif kind == ended:
                 self._faults.pop((robot, begun), None)
 
+    def carry_on(self, checkpoints: Mapping[str, OpenWait]) -> None:
+        """None of them is to begin anew when the robots are first heard."""
+        self._checkpoints.carry_on(
+            {n: w._replace(earlier_visits=w.earlier_visits or 0) for n, w in checkpoints.items()}
+        )
+
     def checkpoint_waits(self, t: float) -> dict[str, OpenWait]:
         return self._checkpoints.waits_to_carry(t)
 

@@ -48,8 +48,9 @@ class DailyLogs:
 
     def first(self, t: float, scenario: Scenario) -> RunLogWriter:
         start = self._start(t, scenario)
-        path = self._free_path(start) if self._dates_first else self._path
-        return RunLogWriter(path, scenario, "ros", start)
+        if self._dates_first:
+            return self._dated_log(scenario, start)
+        return RunLogWriter(self._path, scenario, "ros", start)
 
     def follow(self, t: float, record: FleetRecord) -> None:
         """Where a new log cannot be written, the old one goes on for a while."""
@@ -63,7 +64,7 @@ class DailyLogs:
             if _is_over(log.start, now) and not (self._only_one or self._is_stream):
                 scenario = replace(record.scenario, initial_owner=record.referee.owner)
                 start = now._replace(continues=log.path.name)
-                record.go_on_in(t, RunLogWriter(self._free_path(start), scenario, "ros", start))
+                record.go_on_in(t, self._dated_log(scenario, start))
         except (OSError, InputError) as error:
             _log.warning("cannot begin a new run log, so %s goes on: %s", log.path, error)
             self._next_try = time.monotonic() + _NEXT_TRY
@@ -82,6 +83,16 @@ class DailyLogs:
         date, zone = self._date(), scenario.time_zone or self._machine_zone
         local = local_time(time.time() if date is None else date, zone or "UTC")
         return LogStart(t, local if zone else local.astimezone(), dated=date is not None)
+
+    def _dated_log(self, scenario: Scenario, start: LogStart) -> RunLogWriter:
+        """A full disk leaves no file with half a header."""
+        path = self._free_path(start)
+        try:
+            return RunLogWriter(path, scenario, "ros", start)
+        except OSError:
+            if path.is_file():
+                path.unlink()
+            raise
 
     def _free_path(self, start: LogStart) -> Path:
         if self._is_nowhere:

@@ -26,7 +26,7 @@ from gossip_coverage_core.storage.runlog.figures import RunFigures
 from gossip_coverage_core.storage.runlog.logged_scenario import LoggedScenario
 from gossip_coverage_core.storage.runlog.run_calendar import RunCalendar
 from gossip_coverage_core.storage.runlog.verdict import Ending, why_it_ended
-from gossip_coverage_core.support.arrays import Vertices
+from gossip_coverage_core.support.arrays import Floats, Vertices
 from gossip_coverage_core.support.outputs import DAMAGE
 
 from ..ros.robot_status import RobotStatus
@@ -112,6 +112,11 @@ class FleetRecord:
             return t > max(silences, default=-math.inf) + self._wait_for_the_silent
         is_over = self._shift.is_over(t) or (self._duration > 0 and keeps_hours(self.scenario))
         return is_over and self.referee.is_shared_out
+
+    def carry_on(self, ages: Floats, checkpoints: Mapping[str, OpenWait]) -> None:
+        """The vertices and the checkpoints were waiting already at the start."""
+        self.idleness.carry_on(ages)
+        self._carried.carry_on(checkpoints)
 
     def checkpoint_waits(self, t: float) -> dict[str, OpenWait]:
         """By name, each one's wait for its next visit."""

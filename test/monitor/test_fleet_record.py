@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from run_logs import corridor
 
 from gossip_coverage.record.fleet_record import FleetRecord
 from gossip_coverage.report.run_result import run_result
@@ -175,3 +176,17 @@ def test_a_late_report_reopens_no_task_but_a_refused_one(record):
         record.task(1.0, Task(task, 0), 0, outcome)
         record.task(2.0, Task(task, 0), 1, "accepted")
     assert [task.open for task in record.tasks.values()] == [False, False, False, True]
+
+
+def test_a_first_status_tells_the_log_what_it_came_too_late_for(tmp_path):
+    scenario = corridor()
+    record = FleetRecord(scenario, RunLogWriter(tmp_path / "run.jsonl", scenario, "ros"), 1.0)
+    record.command(1.0, 0, "pause")
+    for t in (2.0, 3.0):
+        record.status(t, 0, RobotStatus("robot0", activity="paused", lost=True))
+        record.status(t, 1, RobotStatus("robot1", activity="charging", dock="west", charge=0.4))
+    record.break_off(4.0)
+    log = read_run_log(tmp_path / "run.jsonl")
+    assert [(fault.t, fault.kind) for fault in log.faults] == [(1.0, "pause")]
+    assert [(each.kind, each.robot) for each in log.notices] == [("localisation", 0), ("shift", 1)]
+    assert (log.shifts[1], log.ending) == ([(2.0, "charging", "west", 0.4)], "cut short")

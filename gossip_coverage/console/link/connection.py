@@ -31,7 +31,8 @@ class Connection:
         self.editions: Mapping[str, Edition] = {}
         """What robots run, by name."""
         self._named: set[str] = set()
-        self._decided_by: object = None
+        self._decided: tuple[Scenario, Scenario, Counter[str]] | None = None
+        """The file, the choice, and the digests that it went by."""
 
     def suits(self, scenario: Scenario) -> bool:
         """Its key file may have been replaced. One that has become unreadable changes nothing."""
@@ -49,20 +50,22 @@ class Connection:
         self._named, census.speaker = named, speaker_of(scenario)
         census.ask()
         self.editions = {name: each for name, each in census.running.items() if name in robots}
-        decided_by = id(own), Counter(each.digest for each in self.editions.values())
-        if not self.editions or decided_by == self._decided_by:
+        digests = Counter(each.digest for each in self.editions.values())
+        last = self._decided
+        if not digests or (last and last[0] is own and last[1] is scenario and last[2] == digests):
             return scenario
-        self._decided_by = decided_by
-        if {each.digest for each in self.editions.values()} == {edition_of(scenario).digest}:
-            return scenario
-        found = running_scenario(own, self.editions.values())
-        is_same = edition_of(found) == edition_of(scenario)
-        return scenario if is_same and _settings_of(found) == _settings_of(scenario) else found
+        edition = edition_of(scenario)
+        if digests.keys() != {edition.digest}:
+            found = running_scenario(own, self.editions.values())
+            if (edition_of(found), _settings_of(found)) != (edition, _settings_of(scenario)):
+                scenario = found
+        self._decided = own, scenario, digests
+        return scenario
 
 
 def _settings_of(scenario: Scenario) -> tuple[object, ...]:
     on_mesh = scenario.link == "mesh" and (scenario.port, scenario.peers, scenario.interfaces)
-    return scenario.graph.fingerprint, scenario.key_file, on_mesh
+    return scenario.graph.fingerprint, on_mesh
 
 
 def _open_feed(

@@ -1,6 +1,5 @@
 """The fleet, as the rest of the console sees it."""
 
-import os
 import threading
 from collections import deque
 from collections.abc import Callable, Mapping
@@ -22,6 +21,7 @@ from .clock import real_time
 from .follower import Follower, OnNotice, OnTask
 from .heard import FRESH
 from .log_folder import LogFolder
+from .recording import Recording
 
 # Seconds of real time.
 _TURN = 0.04  # To wake for each message would cost more than the message.
@@ -43,6 +43,7 @@ class FleetLink:
         self._thread = threading.Thread(target=self._run, name="fleet link", daemon=True)
         self._closing = threading.Event()
         self._turned: float | None = None
+        self._next_tick = 0.0
 
     # For any thread.
 
@@ -88,8 +89,7 @@ class FleetLink:
     @property
     def log_path(self) -> Path | None:
         """The run log that is being written."""
-        live = self._follower.live
-        return live.record.log.path if live and live.record.log.path != Path(os.devnull) else None
+        return self._follower.recordings.log_path
 
     def last_heard(self, name: str) -> float | None:
         """Seconds ago, by the console or else by any robot."""
@@ -131,22 +131,22 @@ class FleetLink:
     @property
     def record(self) -> FleetRecord:
         """It is another object each time that the fleet has come back."""
-        return self._follower.recording.record
+        return self._recording.record
 
     @property
     def now(self) -> float:
         """The `record`'s time."""
-        return self._follower.recording.watch.now()
+        return self._recording.watch.now()
 
     @property
     def watched_since(self) -> float:
         """The date before which the `record` knows of no visit."""
-        return self._follower.recording.watched_since
+        return self._recording.watched_since
 
     @property
     def poses(self) -> Mapping[str, Pose]:
         """By name, of the robots whose beacons are heard."""
-        live = self._follower.live
+        live = self._follower.recordings.live
         return live.poses if live else {}
 
     @property
@@ -160,26 +160,34 @@ class FleetLink:
         """Those of the fleet are left out while none of it is heard: see `trouble`."""
         return self._follower.problems
 
+    @property
+    def _recording(self) -> Recording:
+        return self._follower.recordings.latest(self.scenario, self.places)
+
     def _run(self) -> None:
-        follower, next_tick = self._follower, 0.0
         while not self._closing.wait(_TURN):
-            self._turn()
-            if (now := real_time()) >= next_tick:
-                next_tick = max(next_tick + _TICK, now)
-                for callback in (follower.review, *self._on_tick):
-                    with dropping_on_fault(follower.dropped):
-                        callback()
-        follower.disconnect()
+            self._step()
+        self._follower.disconnect()
+
+    def _step(self) -> None:
+        follower = self._follower
+        if not self._survives(self._turn):  # It is the link's own fault, so that is opened anew.
+            follower.trouble = _STALLED
+            self._survives(follower.disconnect)
+        if (now := real_time()) >= self._next_tick:
+            self._next_tick = max(self._next_tick + _TICK, now)
+            for callback in (follower.review, *self._on_tick):
+                self._survives(callback)
 
     def _turn(self) -> None:
-        """A fault here is the link's own, so that is opened anew."""
-        follower, turned = self._follower, self._turned
-        with dropping_on_fault(follower.dropped):
-            if self._saved:
-                follower.take_file(self._saved.pop())
-            follower.turn()
-            self._turned = real_time()
-        if self._turned == turned:
-            follower.trouble = _STALLED
-            with dropping_on_fault(follower.dropped):
-                follower.disconnect()
+        if self._saved:
+            self._follower.take_file(self._saved.pop())
+        self._follower.turn()
+        self._turned = real_time()
+
+    def _survives(self, act: Callable[[], None]) -> bool:
+        """A fault is logged, and shown as a problem."""
+        with dropping_on_fault(self._follower.dropped):
+            act()
+            return True
+        return False

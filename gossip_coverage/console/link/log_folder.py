@@ -3,12 +3,16 @@
 import json
 import logging
 import time
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from gossip_coverage_core.scenario.hours import LAST_DATE
+from gossip_coverage_core.storage.runlog.checkpoints import OpenWait
+from gossip_coverage_core.storage.runlog.logged_scenario import finite
 from gossip_coverage_core.support.arrays import Floats
 from gossip_coverage_core.support.outputs import DAMAGE
 
@@ -31,6 +35,8 @@ class LastWatch(NamedTuple):
     date: float
     watched_since: float
     ages: Floats
+    checkpoints: Mapping[str, OpenWait]
+    """Their times count from then."""
     simulated: SimulatedTime | None
 
 
@@ -57,6 +63,7 @@ class LogFolder:
         self.last_watch, simulated = watch, watch.simulated
         values = watch._asdict() | {
             "ages": watch.ages.round().astype(int).tolist(),
+            "checkpoints": {name: wait._asdict() for name, wait in watch.checkpoints.items()},
             "simulated": simulated and [simulated.origin, simulated.now()],
         }
         with suppress(OSError):
@@ -67,16 +74,19 @@ class LogFolder:
     def _read_note(self) -> LastWatch | None:
         try:
             values = json.loads((self._folder / _NOTE).read_text(encoding="utf-8"))
-            simulated = values["simulated"]
+            simulated = values["simulated"] and SimulatedTime(*map(finite, values["simulated"]))
+            if simulated and not simulated.origin + simulated.reading < LAST_DATE:
+                raise ValueError("no clock shows that")
             return LastWatch(
                 str(values["graph"]),
-                float(values["date"]),
-                float(values["watched_since"]),
+                finite(values["date"]),
+                finite(values["watched_since"]),
                 np.array(values["ages"], int).astype(float),
-                SimulatedTime(float(simulated[0]), float(simulated[1])) if simulated else None,
+                {name: OpenWait.from_json(wait) for name, wait in values["checkpoints"].items()},
+                simulated or None,
             )
         except FileNotFoundError:
             return None
-        except (OSError, IndexError, *DAMAGE) as error:
+        except (OSError, *DAMAGE) as error:
             _log.warning("%s is unreadable, so all waits begin anew: %s", _NOTE, error)
             return None

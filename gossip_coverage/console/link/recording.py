@@ -1,15 +1,14 @@
 """One unbroken time in which robots were heard. No log covers the time between two."""
 
-import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import numpy as np
 
-from gossip_coverage_core.agent.protocol.frames import Beacon, Codec
+from gossip_coverage_core.agent.protocol.frames import Codec
 from gossip_coverage_core.features.tasks import TaskHeard
-from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.scenario import Edition, Scenario
 from gossip_coverage_core.site.pose import Pose
 
 from ...record.daily_logs import DailyLogs
@@ -18,11 +17,13 @@ from ...record.recorder import Recorder
 from ...ros.checks.finding import Problem
 from ...ros.heard_robots import SILENCE, HeardRobots
 from ...ros.places import Places
-from ...ros.robot_status import RobotStatus
+from ...ros.robot_status import CENTRAL_NODES, RobotStatus
 from .clock import FleetClock, real_time
+from .feed import AnyNews, BeaconNews, EventNews, RequestNews, TaskReportNews, TerritoryNews
 from .log_folder import LastWatch
 
 _BETWEEN_CHECKS = 1.0  # s of real time
+_SAME_RUN = 1.0  # s between the dates at which two simulated clocks began
 _SHORT_GAP = 120.0  # s of real time. After a longer one, too many places have had unseen visits.
 
 
@@ -72,28 +73,25 @@ class Recording:
     def date(self) -> float:
         return self._date
 
-    def advance(self) -> None:
-        """Something has just been heard."""
-        self.watch.advance()
-        self._date, self._simulated = self._clock.date(), self._clock.simulated
-
     def carry_on(self, last: LastWatch) -> None:
         """Places keep their waits over a short gap, which itself does not count."""
-        graph, origins = (
-            self.scenario.graph,
-            [s and s.origin for s in (last.simulated, self._simulated)],
-        )
-        is_same_run = math.isclose(origins[0] or 0.0, origins[1] or 0.0, rel_tol=0.0, abs_tol=1.0)
+        graph = self.scenario.graph
+        before, now = (each.origin if each else 0.0 for each in (last.simulated, self._simulated))
         is_same_floor = last.graph == graph.fingerprint.hex() and last.ages.shape == (graph.n,)
-        gap = (self._date - last.date) / self.real_second
-        if is_same_run and is_same_floor and abs(gap) <= _SHORT_GAP:
-            self.record.idleness.carry_on(last.ages)
+        gap = abs(self._date - last.date) / self.real_second
+        if is_same_floor and abs(now - before) < _SAME_RUN and gap <= _SHORT_GAP:
+            self.record.carry_on(last.ages, last.checkpoints)
             self.watched_since = last.watched_since
 
     def last_watch(self) -> LastWatch:
-        graph, ages = self.scenario.graph, self.record.idleness.ages(self.watch.now())
+        now, record = self.watch.now(), self.record
         return LastWatch(
-            graph.fingerprint.hex(), self._date, self.watched_since, ages, self._simulated
+            self.scenario.graph.fingerprint.hex(),
+            self._date,
+            self.watched_since,
+            record.idleness.ages(now),
+            {name: wait.shifted(-now) for name, wait in record.checkpoint_waits(now).items()},
+            self._simulated,
         )
 
     def follow(self, scenario: Scenario) -> None:
@@ -101,16 +99,30 @@ class Recording:
         for each in (self.roster, self.recorder, self._problem_log):
             each.follow(scenario)
 
-    def beacon(self, codec: Codec, beacon: Beacon) -> None:
-        if self.roster.take(now := self.watch.now(), codec, beacon):
-            self.recorder.beacon(now, beacon)
+    def take(self, news: AnyNews) -> None:
+        self._advance()
+        match news:
+            case BeaconNews(codec, beacon):
+                if self.roster.take(now := self.watch.now(), codec, beacon):
+                    self.recorder.beacon(now, beacon)
+            case TerritoryNews():
+                self.recorder.territory(*news)
+            case EventNews():
+                self.recorder.event(*news)
+            case TaskReportNews():
+                self.recorder.task(*news)
+            case RequestNews():
+                self.recorder.request(*news)
 
     def status(self, status: RobotStatus) -> None:
+        if status.robot not in CENTRAL_NODES:
+            self._advance()
         self._problem_log.hear(status)
         self.recorder.status(status)
 
-    def review(self) -> None:
+    def review(self, editions: Mapping[str, Edition]) -> None:
         now = self.watch.now()
+        self.recorder.editions(editions)
         self.recorder.review(now)
         if real_time() >= self._next_check:
             self._next_check = real_time() + _BETWEEN_CHECKS
@@ -124,12 +136,14 @@ class Recording:
         heard, referee = self.recorder.event_in(request), self.record.referee
         if not (isinstance(heard, TaskHeard) and referee.centroids):
             return None
-        robots, vertex = list(referee.centroids), heard.task.vertex
-        metres = np.hypot(
-            *(self.places.xy[list(referee.centroids.values())] - self.places.xy[vertex]).T
-        )
+        robots, vertex, xy = list(referee.centroids), heard.task.vertex, self.places.xy
+        metres = np.linalg.norm(xy[list(referee.centroids.values())] - xy[vertex], axis=1)
         chosen = {int(referee.owner[vertex]), *(robots[i] for i in np.argsort(metres)[:count])}
         return {name for robot, name in self.record.robots.names.items() if robot in chosen}
 
     def end(self) -> None:
         self.record.break_off(self.watch.now())
+
+    def _advance(self) -> None:
+        self.watch.advance()
+        self._date, self._simulated = self._clock.date(), self._clock.simulated

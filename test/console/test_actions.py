@@ -196,9 +196,9 @@ def test_a_closure_is_not_told_once_it_has_been_opened(link):
 
 
 def test_a_refusal_of_a_closure_is_shown_with_its_reason(link):
+    link.silence("ada")
     action = link.post("/closures", zone="ward")
-    for name in ("ada", "bo"):
-        link.show(name, refusals={str(link.sent[0]["stamp"]): "too many"})
+    link.show("bo", refusals={str(link.sent[0]["stamp"]): "too many"})
     link.wait()
     shown = link.get(f"/actions/{action}")
     assert (shown["status"], shown["refused"]["bo"]) == ("refused", "too many")

@@ -43,7 +43,7 @@ def test_an_id_stays_while_figures_change_but_not_where_a_name_does(link):
     [first] = shown(link, overdue(3, 3))
     second, other = shown(link, overdue(3, 1200), overdue(4, 3))
     assert (second.id, second.since) == (first.id, first.since)
-    assert "1200 s" in second.cause
+    assert "Room 3 is 20 min overdue" in second.cause
     assert other.id != first.id
     assert [each["id"] for each in link.events("problem")] == [first.id, other.id]
 

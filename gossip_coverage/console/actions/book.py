@@ -39,6 +39,8 @@ class ActionBook:
         """The earliest first, and so they are sent. One stays here until its end is stored."""
         self._stored = {each.id: each.model_dump_json() for each in self._open.values()}
         self._shown = {each.id: each.shown() for each in self._open.values()}
+        self._ids = self._stored_ids()
+        """So that a stop with a new id need not ask the disk."""
         self._recent = deque(self.latest(_RECENT), _RECENT)
         stamps = (min(each.stamp, _LAST_STAMP) for each in self._open.values())
         self._last_stamp = max(stamps, default=0)
@@ -54,7 +56,8 @@ class ActionBook:
     def give(self, asked: NewAction, make: Callable[[Moment], GivenAction]) -> ShownAction:
         """`make` may raise InputError."""
         with self._lock:
-            if asked.id and (known := self._open.get(asked.id) or self._find(asked.id)):
+            used = asked.id if asked.id in self._ids else None
+            if used and (known := self._open.get(used) or self._find(used)):
                 if known.asked != asked.model_dump_json():
                     raise HTTPException(409, f"another action has the id {asked.id}: use a new one")
                 return known.shown()
@@ -64,6 +67,7 @@ class ActionBook:
             for earlier in self._open.values():
                 earlier.yield_to(action)
             self._open[action.id] = action
+            self._ids.add(action.id)
             if action.kind == "pause":  # It does not wait for the disk.
                 self._send(action, fleet, is_first=True)
             try:
@@ -151,13 +155,19 @@ class ActionBook:
             rows = sql.execute(f"SELECT data FROM actions {clause}", values).fetchall()
         return [_STORED.validate_json(row["data"]) for row in rows]
 
+    def _stored_ids(self) -> set[str]:
+        with self._services.database.transaction() as sql:
+            return {row["id"] for row in sql.execute("SELECT id FROM actions")}
+
     def _prune(self) -> None:
+        before = self._stored_ids()
         with self._services.database.transaction() as sql:
             sql.execute(
                 "DELETE FROM actions WHERE NOT is_open AND "
                 "(written < ? OR number <= (SELECT max(number) FROM actions) - ?)",
                 (time.time() - self._services.settings.keep_days * _DAY, MAX_ACTIONS),
             )
+        self._ids.difference_update(before - self._stored_ids())
 
 
 def _as_stop(stop: GivenCommand) -> ShownStop:

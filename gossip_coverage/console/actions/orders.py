@@ -34,6 +34,8 @@ class GivenOrder(GivenAction):
             self._end(self.robots, "expired", UNHEARD)
         elif self.kind == "close" and self._has_ended(fleet):
             self._end(self.robots, "expired", "the closure ended before it answered")
+        elif self._is_refused(fleet):
+            self._end(self.robots, "expired", "the robots in reach have refused it")
 
     def yield_to(self, later: GivenAction) -> None:
         if isinstance(later, GivenOrder):
@@ -53,6 +55,11 @@ class GivenOrder(GivenAction):
         """A closure that begins later is called off only by an opening."""
         latest = fleet.latest_orders.get(self.polygon)
         return bool(latest and latest.stamp > self.stamp and not (self.start and latest.closes))
+
+    def _is_refused(self, fleet: Moment) -> bool:
+        return {self.robots[name].outcome for name in fleet.statuses} == {
+            "refused"
+        } and not self.those("confirmed")
 
     def _has_ended(self, fleet: Moment) -> bool:
         latest = fleet.latest_orders.get(self.polygon)

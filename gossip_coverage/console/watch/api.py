@@ -39,12 +39,20 @@ def routes(
     services.metrics.register(FleetMetrics(link, watch, actions))
     drawing = threading.Lock()
 
+    def map_json() -> bytes:
+        with drawing:
+            scenario = link.scenario
+            return _map_json(scenario.graph, scenario.floor)
+
+    def draw_ahead() -> None:
+        map_json()
+
+    services.on_upkeep(draw_ahead)  # So the first viewer does not wait for it.
+
     @router.get("/map", response_model=ShownMap)
     def read_map() -> Response:
         """The floor that the fleet runs on. It changes only with its `version`."""
-        with drawing:
-            scenario = link.scenario
-            return Response(_map_json(scenario.graph, scenario.floor), media_type=_JSON)
+        return Response(map_json(), media_type=_JSON)
 
     @router.get("/live", response_model=LivePicture)
     async def read_live_picture(floor: _Floor = None, waits: _Waits = None) -> Response:

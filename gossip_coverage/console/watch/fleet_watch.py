@@ -70,4 +70,4 @@ class FleetWatch:
                     events.add(sql, "robot", {"name": name, "state": states[name]})
                 else:
                     events.add(sql, "fleet", fleet.model_dump())
-        self._told = states
+        self._told = states if fleet.status == "heard" else self._told | states

@@ -12,9 +12,11 @@ from ...ros.checks.finding import Problem, cause_and_fix
 from .models import Severity
 from .robots import RobotList
 
-_POSITION = re.compile(r"\b(?:(?:around|near|at) )?\((-?\d{1,7}\.\d+), (-?\d{1,7}\.\d+)\)")
+_METRES = r"(-?\d{1,7}(?:\.\d+)?)"
+_POSITION = re.compile(rf"(?:\b(?:around|near|at) )?\({_METRES}, {_METRES}\)")
+_SECONDS = re.compile(r"(?<![\w.,])(\d{3,12}) s\b")
 _AMOUNT = re.compile(
-    r"\b\d[\d,.]*(%|°| (s|min|h|days|m|Hz)\b)| \(and \d+ more\)|" + _POSITION.pattern
+    rf"\b\d[\d,.]*(%|°| (s|min|h|days|m|Hz)\b)| \(and \d+ more\)|(, but )?{_POSITION.pattern}"
 )
 _OF_ONE_ROBOT = "silent", "robot", "clock", "dock"
 """Each robot's is a problem of its own, so that to acknowledge one hides no other."""
@@ -55,7 +57,7 @@ def worded(
     robot = problem.robots[0] if problem.check in _OF_ONE_ROBOT and problem.robots else ""
     pose, mentioned = robots.last_poses.get(robot), _POSITION.search(problem.cause)
     where = pose and place_names(scenario).of_point(pose.x, pose.y)
-    cause, fix = _with_names(problem.named_cause, scenario), _with_names(_fix(problem), scenario)
+    cause, fix = _plainly(problem.named_cause, scenario), _plainly(_fix(problem), scenario)
     if problem.check == "silent":
         cause = _silence(robot, where, robots)
     elif where and problem.check != "clock" and not is_advice:
@@ -88,9 +90,9 @@ def _fix(problem: Problem) -> str:
     return problem.fix or f"look at the robot, and if it lasts, {_INSTALLER}"
 
 
-def _with_names(text: str, scenario: Scenario) -> str:
-    """In place of coordinates."""
-    names = place_names(scenario)
+def _plainly(text: str, scenario: Scenario) -> str:
+    """With names for coordinates, and minutes for hundreds of seconds."""
+    names, text = place_names(scenario), _SECONDS.sub(lambda s: f"{int(s[1]) / 60:.0f} min", text)
     return _POSITION.sub(lambda found: names.of_point(float(found[1]), float(found[2])), text)
 
 

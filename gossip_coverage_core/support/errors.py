@@ -11,7 +11,7 @@ class About:
     `named` has the names that it concerns, under their keys in a scenario, such as `docks`.
     """
 
-    def __init__(self, kind: str, figure: float = 0.0, **named: Sequence[str]) -> None:
+    def __init__(self, kind: str, figure: float = 0.0, /, **named: Sequence[str]) -> None:
         self.kind, self.figure, self.named = kind, figure, named
 
     @property

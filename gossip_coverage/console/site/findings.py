@@ -239,13 +239,15 @@ class _Inspection:
             move_to = xy[nearest_vertex(xy, *misplaced[:2])].round(2).tolist()
         at = next(self._places(items), None)
         self._found.append(
-            SiteFinding(severity=severity, **wording._asdict(), items=items, at=at, move_to=move_to)
+            SiteFinding(
+                severity=severity, **wording._asdict(), items=[*items], at=at, move_to=move_to
+            )
         )
 
-    def _places(self, items: Sequence[ItemRef]) -> Iterator[Sequence[float]]:
+    def _places(self, items: Sequence[ItemRef]) -> Iterator[tuple[float, float]]:
         for item in (getattr(self._draft, ref.section)[ref.index] for ref in items):
             if isinstance(item, DraftZone):
-                yield from [np.mean(item.polygon, axis=0).tolist()] if item.polygon else []
+                yield from [tuple(np.mean(item.polygon, axis=0))] if item.polygon else []
             elif item.at:
                 yield item.at
 

@@ -28,60 +28,73 @@ _SPANS = 'Each is such as "22:00-06:00", "Mon-Fri 08:00-18:00" or "Sat,Sun"'
 class DraftItem(Model):
     name: _Text
     was: _Text | None = Field(
-        None, description="Its name when it was read. Keep it to rename one. A new one has none."
+        default=None,
+        description="Its name when it was read. Keep it to rename one. A new one has none.",
     )
     more: str = Field(
-        "", max_length=10_000, description="Its other keys in the file, which stay as they are."
+        default="",
+        max_length=10_000,
+        description="Its other keys in the file, which stay as they are.",
     )
 
 
 class DraftPlace(DraftItem):
-    at: _Point | None = Field(None, description="None on a graph with no positions.")
-    heading: _Number | None = Field(None, description="Radians, anticlockwise from the x axis.")
+    at: _Point | None = Field(default=None, description="None on a graph with no positions.")
+    heading: _Number | None = Field(
+        default=None, description="Radians, anticlockwise from the x axis."
+    )
 
 
 class DraftRobot(DraftPlace):
     """`at` is where it starts."""
 
-    speed: _Number | None = Field(None, description="m/s. None for the fleet's.")
+    speed: _Number | None = Field(default=None, description="m/s. None for the fleet's.")
 
 
 class DraftDock(DraftPlace):
     """`at` and `heading` are those of a robot that is docked."""
 
-    robot: _Text | None = Field(None, description="The one robot that may use it. None for all.")
+    robot: _Text | None = Field(
+        default=None, description="The one robot that may use it. None for all."
+    )
 
 
 class DraftCheckpoint(DraftPlace):
     every: _Number = Field(description="The most seconds between two visits.")
-    hours: _Hours = Field([], description=f"When it is due. None for always. {_SPANS}.")
-    action: _Text | None = Field(None, description="The robot's service to call there.")
+    hours: _Hours = Field(default=[], description=f"When it is due. None for always. {_SPANS}.")
+    action: _Text | None = Field(default=None, description="The robot's service to call there.")
 
 
 class DraftZone(DraftItem):
     polygon: list[_Point] = Field(max_length=1000, description="3 to 64 corners.")
-    closed: _Hours = Field([], description=f"When robots keep out. {_SPANS}.")
+    closed: _Hours = Field(default=[], description=f"When robots keep out. {_SPANS}.")
 
 
 class DraftBattery(Model):
     runtime: _Number = Field(description="Seconds from full to flat.")
     charge_time: _Number = Field(description="Seconds from flat to full.")
-    empty: _Number | None = Field(None, description="The level of a flat one, from 0 to 0.5.")
+    empty: _Number | None = Field(
+        default=None, description="The level of a flat one, from 0 to 0.5."
+    )
 
 
 class SiteDraft(Model):
     """What can be edited of a scenario. It has no key that names a file or a host."""
 
     robots: list[DraftRobot] = Field(max_length=10_000)
-    docks: list[DraftDock] = Field([], max_length=1000)
-    checkpoints: list[DraftCheckpoint] = Field([], max_length=1000)
-    zones: list[DraftZone] = Field([], max_length=10_000)
+    docks: list[DraftDock] = Field(default=[], max_length=1000)
+    checkpoints: list[DraftCheckpoint] = Field(default=[], max_length=1000)
+    zones: list[DraftZone] = Field(default=[], max_length=10_000)
     speed: _Number = Field(description="m/s, of robots that have none of their own.")
     robot_radius: _Number = Field(description="m. A fleet takes a new one only at a restart.")
-    battery: DraftBattery | None = Field(None, description="Of robots that have none of their own.")
+    battery: DraftBattery | None = Field(
+        default=None, description="Of robots that have none of their own."
+    )
     settled: WhenSettled = Field(description="What robots do once the floor is divided.")
-    time_zone: _Text | None = Field(None, description="Such as Europe/Berlin. Hours need one.")
-    working_hours: _Hours = Field([], description=f"None for always. {_SPANS}.")
+    time_zone: _Text | None = Field(
+        default=None, description="Such as Europe/Berlin. Hours need one."
+    )
+    working_hours: _Hours = Field(default=[], description=f"None for always. {_SPANS}.")
 
 
 class SiteEdit(Model):
@@ -90,7 +103,7 @@ class SiteEdit(Model):
     base: SiteDraft = Field(description="The draft as it was read.")
     draft: SiteDraft
     overrules: _Text | None = Field(
-        None,
+        default=None,
         description="A version of the file whose clashes with this edit you have seen, and "
         "decide for the edit. Its other changes stay.",
     )
@@ -105,10 +118,10 @@ class SiteFinding(Model):
     severity: Literal["mistake", "warning"] = Field(description="A mistake bars saving.")
     text: str
     fix: str = Field(description="It may be empty.")
-    items: list[ItemRef] = Field([], description="All that it is about.")
-    field: str | None = Field(None, description="Of those items, or else of the draft.")
-    at: _Point | None = Field(None, description="Where to show it.")
-    move_to: _Point | None = Field(None, description="The nearest place that would do.")
+    items: list[ItemRef] = Field(default=[], description="All that it is about.")
+    field: str | None = Field(default=None, description="Of those items, or else of the draft.")
+    at: _Point | None = Field(default=None, description="Where to show it.")
+    move_to: _Point | None = Field(default=None, description="The nearest place that would do.")
 
 
 class SiteCheck(Model):
@@ -122,21 +135,32 @@ class SiteFile(Model):
     is_new: bool = Field(description="There is only a map so far.")
     version: str = Field(description="It changes with the file.")
     is_applied: bool | None = Field(
-        None, description="Whether the fleet runs what the file says. None if that is not known."
+        default=None,
+        description="Whether the fleet runs what the file says. None if that is not known.",
     )
-    error: str | None = Field(None, description="Why the file cannot be read. It has no draft.")
+    error: str | None = Field(
+        default=None, description="Why the file cannot be read. It has no draft."
+    )
     draft: SiteDraft | None = None
-    findings: list[SiteFinding] = Field([], description="Those of the file as it is.")
-    locked: dict[str, str] = Field({}, description="Keys of the draft that cannot change, and why.")
-    others: dict[str, str] = Field({}, description="The file's other keys, which only it can set.")
-    notes: list[str] = Field([], description="After a save: what it did, and what to do next.")
+    findings: list[SiteFinding] = Field(default=[], description="Those of the file as it is.")
+    locked: dict[str, str] = Field(
+        default={}, description="Keys of the draft that cannot change, and why."
+    )
+    others: dict[str, str] = Field(
+        default={}, description="The file's other keys, which only it can set."
+    )
+    notes: list[str] = Field(
+        default=[], description="After a save: what it did, and what to do next."
+    )
 
 
 class RehearsalOrder(SiteEdit):
     starts: _Text = Field(
-        "18:00", description="The site's time: 18:00, Sat 18:00 or 2027-01-04T18:00."
+        default="18:00", description="The site's time: 18:00, Sat 18:00 or 2027-01-04T18:00."
     )
-    hours: float = Field(12, ge=0.01, le=MOST_HOURS, description="How long a span to simulate.")
+    hours: float = Field(
+        default=12, ge=0.01, le=MOST_HOURS, description="How long a span to simulate."
+    )
 
 
 class RehearsalState(Model):
@@ -145,15 +169,18 @@ class RehearsalState(Model):
     status: Literal["running", "done", "cancelled", "failed"]
     progress: float = Field(description="The share of the span that has been simulated.")
     limit: float = Field(description="Real seconds after which it ends with what it has.")
-    went_well: bool | None = Field(None, description="Once it is done.")
-    verdict: list[str] = Field([], description="Sentences, the main one first. Or why it failed.")
+    went_well: bool | None = Field(default=None, description="Once it is done.")
+    verdict: list[str] = Field(
+        default=[], description="Sentences, the main one first. Or why it failed."
+    )
 
 
 class ApplyOrder(Model):
     version: _Text = Field(description="Of the saved file. Another is refused.")
-    dry_run: bool = Field(False, description="Only say what would change.")
+    dry_run: bool = Field(default=False, description="Only say what would change.")
     replaces: _Text | None = Field(
-        None, description="`runs` of the dry run. It is refused if the fleet has changed since."
+        default=None,
+        description="`runs` of the dry run. It is refused if the fleet has changed since.",
     )
 
 

@@ -30,7 +30,6 @@ LIMIT = 600.0
 MAX_LOG_BYTES = 200_000_000
 _TIME_FOR_THE_REST = 300.0  # s, to read the map and make the report
 _BETWEEN_LOOKS = 0.25  # s
-_EXCEPTIONS_NAMED = 5
 _LOG, _REPORT = "run.jsonl", "report.json"
 
 
@@ -126,7 +125,8 @@ def _run(plan: RehearsalPlan, folder: Path, sender: Connection) -> None:
 def rehearse(plan: RehearsalPlan, folder: Path, tell: Callable[[float], None]) -> dict[str, Any]:
     """Writes the log and the report. Returns what is new of its state."""
     scenario, shortfalls = _scenario(plan), tuple[str, ...]()
-    with _WatchedLog(folder / _LOG, scenario, plan, tell) as log, suppress(_OverTheLimit):
+    log = _WatchedLog(folder / _LOG, scenario, plan, tell)
+    with log, suppress(_OverTheLimit):
         shortfalls = simulate(scenario, log).verdict.shortfalls
         log.share = 1.0
     verdict = [sentence(each) for each in shortfalls]

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ruamel.yaml import YAMLError
+from ruamel.yaml.error import YAMLError
 
 from gossip_coverage_core.inputs.text import text_in
 from gossip_coverage_core.inputs.yaml_file import parse_yaml, strict_yaml
@@ -102,7 +102,7 @@ class _Pass:
             slot = self._marks.find(":", key.end) + 1 if node.is_block else None
             if slot and _are_records(wanted) and not (value.children or is_same(was, wanted)):
                 self._splices.cut(slot, value.end)
-                self._add_lines(value.end, key.start, _block_list(wanted))
+                self._add_lines(value.end, key.start, _block_list(new[name]))
             else:
                 self._value(value, was, wanted, name, slot)
         for name in {**new, **old}:
@@ -147,9 +147,12 @@ class _Pass:
 
     def _arrange(self, node: YamlNode, entries: list[_Entry], plan: _Plan) -> None:
         if plan != list(range(len(entries))):
-            (self._arrange_flow if node.is_flow else self._arrange_block)(node, entries, plan)
+            if node.is_flow:
+                self._arrange_flow(node, entries, plan)
+            else:
+                self._arrange_block(entries, plan)
 
-    def _arrange_block(self, _: YamlNode, entries: list[_Entry], plan: _Plan) -> None:
+    def _arrange_block(self, entries: list[_Entry], plan: _Plan) -> None:
         """New entries go below the one before. The last go below all that there were."""
         kept = [step for step in plan if isinstance(step, int)]
         for index in set(range(len(entries))) - set(kept):

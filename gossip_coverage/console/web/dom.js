@@ -96,7 +96,7 @@ function patched(old, node) {
 
 /**
  * A short message over the page. `kind` is "good", "bad" or "busy", and only a good one goes by
- * itself. Returns `{ change(content, kind), close() }`.
+ * itself. Returns `{ change(content, kind), close(), isOpen() }`.
  */
 export function notify(content, kind = "good") {
   const [list, notice] = [document.querySelector("#notices"), element("div")];
@@ -114,7 +114,7 @@ export function notify(content, kind = "good") {
     (list.querySelector(".good") ?? list.querySelector(".busy") ?? list.firstChild).remove();
   }
   list.append(notice);
-  return { change, close };
+  return { change, close, isOpen: () => notice.isConnected };
 }
 
 /** A modal dialog, which leaves the page when it is closed. */

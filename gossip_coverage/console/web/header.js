@@ -1,7 +1,7 @@
 // What every view has above it: the site, its clock, whether all is live, and "Stop all".
 
 import { button, confirmed, element, icon, update } from "./dom.js";
-import { act, sendAction } from "./orders.js";
+import { act } from "./orders.js";
 import { clockTime, counted, dayOf, listed, timeOfDay, timeSpan } from "./words.js";
 
 const CONNECTIONS = {
@@ -92,18 +92,9 @@ function stopBanner(feed, canAct) {
   return banner(pending.length ? "warn" : "info", "pause", title, text, resume);
 }
 
-/** It asks nothing first, as a stop is urgent and can be undone. The banner tells who has obeyed. */
-async function stopAll(feed) {
-  const sent = sendAction(
-    "Stop all",
-    "/api/commands",
-    { command: "pause" },
-    { unsure: STOP_UNSURE },
-  );
-  const { notice } = await sent;
-  await feed.refresh();
-  notice.close();
-}
+/** It asks nothing first, as a stop is urgent and can be undone. */
+const stopAll = (feed) =>
+  act(feed, "Stop all", "/api/commands", { command: "pause" }, { unsure: STOP_UNSURE });
 
 export async function resumeAll(feed) {
   const text = "Every paused robot will drive again. Make sure that the floor is clear.";

@@ -1,59 +1,58 @@
 // Sends what an operator asks for, and says who has confirmed it and who has not.
 
-import { newId, post } from "./api.js";
+import { get, newId, post } from "./api.js";
 import { button, element, notify } from "./dom.js";
 import { listed, sentence } from "./words.js";
 
 const UNSURE = "It may or may not have arrived. Sending it again is safe.";
 
+const titled = (title, text) => [element("strong", {}, title), element("p", {}, text)];
+
 /**
- * Calls `send()`, with a notice of how that goes. Resolves to `{ answer, notice }` once the console
- * has taken it, which may be after the operator has tried again. `send` must be safe to repeat.
+ * Calls `send()`, which must be safe to repeat, with a notice of how that goes. Resolves once the
+ * console has taken it, which may be after the operator has tried again.
  */
-export function attempt(title, send, { unsure = UNSURE } = {}) {
+export function attempt(title, send, { unsure = UNSURE, onRefused } = {}) {
   const notice = notify(titled(title, "Sending…"), "busy");
   return new Promise((resolve) => {
     async function tryOnce() {
       notice.change(titled(title, "Sending…"), "busy");
       try {
-        resolve({ answer: await send(), notice });
+        resolve({ title, notice, answer: await send() });
       } catch ({ message, status }) {
-        const again = (!status || status === 429 || status >= 500) && button("Try again", tryOnce);
-        notice.change([titled(title, status ? message : `${message} ${unsure}`), again], "bad");
+        const isRefused = status >= 400 && status < 500 && status !== 429;
+        const text = status ? message : `${message} ${unsure}`;
+        notice.change([titled(title, text), !isRefused && button("Try again", tryOnce)], "bad");
+        if (isRefused) onRefused?.();
       }
     }
     tryOnce();
   });
 }
 
-export const titled = (title, text) => [element("strong", {}, title), element("p", {}, text)];
+/**
+ * Reads `path` each second, until the notice of an attempt is no longer busy. `describe(answer)`
+ * gives its text and its kind, or nothing if it is no longer needed.
+ */
+export async function follow(feed, { title, notice, answer }, path, describe) {
+  await feed.refresh();
+  for (let latest = answer, pause = 0.3; notice.isOpen(); pause = 1) {
+    const [text, kind] = describe(latest) ?? [];
+    if (!text) return notice.close();
+    notice.change(titled(title, text), kind);
+    if (kind !== "busy") return;
+    await new Promise((resolve) => setTimeout(resolve, 1000 * pause));
+    latest = await get(path).catch(() => latest);
+  }
+}
 
 /** Posts a command, a closure or an opening, under an id of its own. */
-export function sendAction(title, path, body, options) {
+export async function act(feed, title, path, body, options) {
   const id = newId();
-  return attempt(title, () => post(path, { ...body, id }, { timeout: 6 }), options);
-}
-
-/** Keeps a notice up to date until it is good or bad. `describe()` gives its content and kind. */
-export function follow(feed, notice, describe) {
-  let isSettled = false;
-  const leave = feed.subscribe(() => {
-    if (isSettled) return leave();
-    const [content, kind] = describe() ?? [];
-    if (content) notice.change(content, kind);
-    else notice.close();
-    isSettled = kind !== "busy";
-  });
-  feed.refresh();
-}
-
-export async function act(feed, title, path, body) {
-  const { answer, notice } = await sendAction(title, path, body);
-  const before = feed.live;
-  follow(feed, notice, () => {
-    const shown = feed.live?.actions.find(({ id }) => id === answer.id);
-    const action = feed.live === before ? answer : shown;
-    return action && [titled(title, whoConfirmed(action)), outcomeOf(action)];
+  const sent = await attempt(title, () => post(path, { ...body, id }, { timeout: 6 }), options);
+  follow(feed, sent, `/api/actions/${id}`, (action) => {
+    const hasBanner = feed.live?.stop?.action === id;
+    return hasBanner ? null : [whoConfirmed(action), outcomeOf(action)];
   });
 }
 

@@ -27,11 +27,14 @@ export function shortened(name, most, widthOf) {
   return text;
 }
 
-/** Marks that stand still are labelled first, so that robots do not push their names about. */
-export function drawLabels(pen, labels, size) {
+/**
+ * Marks that stand still are labelled first, so that robots do not push their names about. Returns
+ * the boxes that are taken, which include those that were `before`.
+ */
+export function drawLabels(pen, labels, size, before = []) {
   Object.assign(pen, { font: "600 11px system-ui, sans-serif", textBaseline: "middle" });
   const widthOf = (text) => pen.measureText(text).width;
-  const taken = [];
+  const taken = [...before];
   for (const moving of [false, true]) {
     const group = labels.filter((label) => label.moving === moving);
     taken.push(...group.map(({ at, radius }) => boxRound(at, radius, radius)));
@@ -42,12 +45,13 @@ export function drawLabels(pen, labels, size) {
     }
   }
   const placed = labels.filter(({ box }) => box);
-  for (const label of placed) drawLeader(pen, label);
+  for (const label of placed.filter(({ radius }) => radius)) drawLeader(pen, label);
   for (const { text, box, colour } of placed) {
     const words = [text, box[0] + 2, (box[1] + box[3]) / 2];
     Object.assign(pen, { strokeStyle: "white", lineWidth: 3 }).strokeText(...words);
     Object.assign(pen, { fillStyle: rgb(colour) }).fillText(...words);
   }
+  return taken;
 }
 
 /** The nearest box on the canvas that covers none of `taken`, if there is any. */

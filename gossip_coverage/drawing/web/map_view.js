@@ -8,17 +8,43 @@ import { markCursor } from "./marks.js";
 
 const MOST_PIXELS_PER_METRE = 240;
 
+/** A canvas that is drawn anew only when its `look` changes. */
+class Layer {
+  canvas = document.createElement("canvas");
+
+  kept(look, [width, height], draw) {
+    if (look !== this.look) draw(clearedPen(this.canvas, width, height));
+    this.look = look;
+    return this.canvas;
+  }
+}
+
+/** It draws in CSS pixels, on an empty canvas of that many device pixels. */
+function clearedPen(canvas, width, height) {
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  const pen = Object.assign(canvas.getContext("2d"), { lineCap: "round", lineJoin: "round" });
+  pen.resetTransform();
+  pen.clearRect(0, 0, width, height);
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  return pen;
+}
+
 export class MapView {
   /** 1 shows the whole floor. */
   zoom = 1;
   /** The position of the keyboard's cursor, while that is in use. */
   cursor = null;
   labels = [];
-  #floorLayer = document.createElement("canvas");
+  #floor = new Layer();
+  #still = new Layer();
+  #stillVersion = 0;
 
-  /** `draw(map)` draws all that stands on the floor, with `map.pen`. `margin` is in pixels. */
-  constructor(canvas, { draw = () => {}, margin = 0 } = {}) {
-    Object.assign(this, { canvas, draw, margin, pen: canvas.getContext("2d") });
+  /**
+   * `draw(map)` draws what stands on the floor, with `map.pen`. What `drawStill(map)` draws lies
+   * under that, and is kept until the view moves or `redrawStill` is called. `margin` is in pixels.
+   */
+  constructor(canvas, { draw = () => {}, drawStill, margin = 0 } = {}) {
+    Object.assign(this, { canvas, draw, drawStill, margin, pen: canvas.getContext("2d") });
     this.resizes = new ResizeObserver(() => this.drawNow());
     this.resizes.observe(canvas);
   }
@@ -27,7 +53,8 @@ export class MapView {
   setPicture(picture) {
     const ground = (each) => `${[each?.width, each?.height, each?.resolution, each?.origin]}`;
     const isSame = ground(picture) === ground(this.picture);
-    Object.assign(this, { picture, box: picture.mappedBox(), floorLook: null });
+    Object.assign(this, { picture, box: picture.mappedBox() });
+    this.#floor.look = this.#still.look = null;
     if (isSame) this.redraw();
     else this.showAll();
   }
@@ -94,25 +121,44 @@ export class MapView {
     this.frameRequest ??= requestAnimationFrame(() => this.drawNow());
   }
 
+  redrawStill() {
+    this.#stillVersion++;
+    this.redraw();
+  }
+
   drawNow() {
     cancelAnimationFrame(this.frameRequest);
     this.frameRequest = null;
-    const { canvas, pen } = this;
-    if (!this.picture || !canvas.clientWidth || !canvas.clientHeight) return;
+    const { canvas, picture } = this;
+    if (!picture || !canvas.clientWidth || !canvas.clientHeight) return;
     this.#layOut();
-    const [width, height] = this.size.map((length) => Math.round(length * devicePixelRatio));
-    if (canvas.width !== width || canvas.height !== height)
-      Object.assign(canvas, { width, height });
-    pen.resetTransform();
-    pen.clearRect(0, 0, width, height);
-    pen.drawImage(this.#scaledFloor(), 0, 0);
-    pen.scale(devicePixelRatio, devicePixelRatio);
-    pen.lineCap = pen.lineJoin = "round";
-    this.labels = [];
-    this.draw(this);
-    drawLabels(pen, this.labels, this.size);
-    if (this.cursor && document.activeElement === canvas)
-      markCursor(pen, this.toScreen(this.cursor));
+    const pixels = this.size.map((length) => Math.round(length * devicePixelRatio));
+    const look = `${[picture.version, this.scale, this.left, this.top, pixels]}`;
+    let below = this.#floor.kept(look, pixels, (pen) => this.#drawFloor(pen));
+    if (this.drawStill) {
+      below = this.#still.kept(`${look} ${this.#stillVersion}`, pixels, (pen) => {
+        this.stillBoxes = this.#drawOver(below, pen, this.drawStill);
+      });
+    }
+    this.#drawOver(below, clearedPen(canvas, ...pixels), this.draw, this.stillBoxes);
+    if (this.cursor && document.activeElement === canvas) {
+      markCursor(this.pen, this.toScreen(this.cursor));
+    }
+  }
+
+  /** Returns the boxes that marks and labels have taken. */
+  #drawOver(below, pen, draw, taken) {
+    pen.drawImage(below, 0, 0, below.width / devicePixelRatio, below.height / devicePixelRatio);
+    Object.assign(this, { pen, labels: [] });
+    draw(this);
+    return drawLabels(pen, this.labels, this.size, taken);
+  }
+
+  #drawFloor(pen) {
+    const { picture, scale, left, top } = this;
+    pen.imageSmoothingQuality = "high";
+    pen.imageSmoothingEnabled = scale * devicePixelRatio < 2;
+    pen.drawImage(picture.canvas, left, top, picture.width * scale, picture.height * scale);
   }
 
   /** `middle` is the pixel of the picture to have in the middle of the canvas. */
@@ -135,21 +181,5 @@ export class MapView {
       return clamp(value, box[k] + inset, box[k + 2] - inset);
     });
     [this.left, this.top] = this.middle.map((value, k) => this.size[k] / 2 - value * this.scale);
-  }
-
-  /** Scaling the picture is the slow part of a frame, so it is done only after a change. */
-  #scaledFloor() {
-    const { picture, scale, left, top } = this;
-    const { width, height } = this.canvas;
-    const look = `${[picture.version, scale, left, top, width, height]}`;
-    if (look !== this.floorLook) {
-      const pen = Object.assign(this.#floorLayer, { width, height }).getContext("2d");
-      pen.scale(devicePixelRatio, devicePixelRatio);
-      pen.imageSmoothingQuality = "high";
-      pen.imageSmoothingEnabled = scale * devicePixelRatio < 2;
-      pen.drawImage(picture.canvas, left, top, picture.width * scale, picture.height * scale);
-      this.floorLook = look;
-    }
-    return this.#floorLayer;
   }
 }

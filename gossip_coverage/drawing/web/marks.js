@@ -37,13 +37,25 @@ function markHeading(pen, [x, y], radius, heading) {
   fillPath(pen, ringThrough([corner(-0.7, 1), corner(0, 1.8), corner(0.7, 1)]), INK);
 }
 
-/** A disc. */
-export function markRobot(pen, at, radius, colour, { heading } = {}) {
+const SIGNS = {
+  pause: { colour: INK, path: "M-2 -2.5v5M2 -2.5v5" },
+  alarm: { colour: ALARM, path: "M0 -3.5v3.5M0 3.4v.1" },
+};
+
+/** A disc. A `sign`, "pause" or "alarm", sits on its shoulder. */
+export function markRobot(pen, at, radius, colour, { heading, sign } = {}) {
   if (heading != null) markHeading(pen, at, radius, heading);
   const disc = circleAt(at, 0.65 * radius);
   outlinePath(pen, disc, 0.7 * radius);
   fillPath(pen, disc, colour);
   strokePath(pen, disc, INK, 1);
+  if (!sign) return;
+  pen.save();
+  pen.translate(at[0] + radius, at[1] - radius);
+  fillPath(pen, circleAt([0, 0], 8), WHITE);
+  fillPath(pen, circleAt([0, 0], 6.8), SIGNS[sign].colour);
+  strokePath(pen, new Path2D(SIGNS[sign].path), WHITE, 1.8);
+  pen.restore();
 }
 
 /** A square with a flash in it. */

@@ -1,4 +1,4 @@
-"""Headless Chromium, for tests of the report."""
+"""Headless Chromium, for tests of the report and the console."""
 
 import contextlib
 import os
@@ -9,7 +9,7 @@ import pytest
 
 @contextlib.contextmanager
 def chromium():
-    """A WebDriver that can reach no host. Skips the test where there is no browser."""
+    """A WebDriver that can reach only 127.0.0.1. Skips the test where there is no browser."""
     webdriver = pytest.importorskip("selenium.webdriver", reason="selenium is not installed")
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     driver = shutil.which("chromedriver")
@@ -26,7 +26,7 @@ def chromium():
         "--disable-background-networking",
         "--disable-component-update",
         "--disable-sync",
-        "--host-resolver-rules=MAP * ~NOTFOUND",
+        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
         "--window-size=1400,1000",
     ):
         options.add_argument(flag)

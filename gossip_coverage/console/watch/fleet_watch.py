@@ -33,7 +33,8 @@ class FleetWatch:
         change = None
         if edition and edition.number:
             change = ShownEdition(number=edition.number, by=edition.by, date=edition.date)
-        is_connecting = not ages and (self._connected_by is None or now < self._connected_by)
+        is_early = self._connected_by is None or now < self._connected_by
+        is_connecting = is_early and self._status in ("", "connecting")
         return ShownFleet(
             name=link.scenario.name,
             status="heard" if not link.trouble else "connecting" if is_connecting else "lost",

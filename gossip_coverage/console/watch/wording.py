@@ -62,7 +62,11 @@ def worded(
         cause = _silence(robot, where, robots)
     elif where and problem.check != "clock" and not is_advice:
         cause = cause.replace(robot, f"{robot}, {where}", 1)
-    at = (float(mentioned[1]), float(mentioned[2])) if mentioned else pose and (pose.x, pose.y)
+    at = (
+        (float(mentioned[1]), float(mentioned[2]))
+        if mentioned
+        else pose and (round(pose.x, 2), round(pose.y, 2))
+    )
     severity: Severity = "alarm" if problem.check in _ALARMS else "warning"
     kind = f"{problem.check} {robot} {_without_figures(problem.cause, scenario)}"
     check, severity = ("advice", "advice") if is_advice else (problem.check, severity)

@@ -94,8 +94,8 @@ def test_the_saved_file_is_applied_with_a_warning_of_what_it_undoes(tmp_path):
         order = {"version": site["version"]}
         dry = console.post("/api/site/apply", {**order, "dry_run": True})
         assert dry["changes"] == [
-            "Every robot: tau changes from 2 s to 3.5 s.",
-            "Settled changes from roam to patrol.",
+            "Every robot: the wait at each stop changes from 2 s to 3.5 s.",
+            "What robots do when idle changes from roam to patrol.",
         ]
         assert "change 1 by Cy" in dry["warnings"][0]
         assert console.api.post("/api/site/apply", json={"version": "old"}).status_code == 409

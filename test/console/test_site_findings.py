@@ -5,7 +5,9 @@ from map_files import drawn, write_map
 from site_files import WARD, Page, write_site
 
 from gossip_coverage.console.site import editing, floors
+from gossip_coverage.console.site.wording import change_in_words
 from gossip_coverage_core.inputs import load_scenario
+from gossip_coverage_core.inputs.editions.differences import differences
 from gossip_coverage_core.support.errors import InputError
 
 SITE = """\
@@ -160,3 +162,21 @@ def test_a_file_that_was_broken_by_hand_gives_its_error(text, cause, page):
     file = editing.read(page.source, None)
     assert file.draft is None
     assert cause in file.error
+
+
+def test_changes_are_told_without_coordinates_or_keys(page):
+    page.draft |= {"time_zone": "UTC", "zones": [{"name": "room", "polygon": ROOM}]}
+    before = load_scenario(page.save().path)
+    page = Page(page.source.path)
+    page.item("robots", "ada")["at"] = [3, 3]
+    page.item("robots", "bo")["heading"] = 1.57
+    page.item("zones", "room").update(polygon=ROOM[:3], closed=["22:00-06:00"])
+    page.draft["docks"] = [{"name": "west", "at": [0.9, 3.3]}]
+    after = load_scenario(page.save().path)
+    assert [*map(change_in_words, differences(before, after))] == [
+        "The robot ada is moved.",
+        "The robot bo is turned.",
+        "The dock west is added.",
+        "The zone room is redrawn.",
+        "The zone room: the closed hours change from none to 22:00-06:00.",
+    ]

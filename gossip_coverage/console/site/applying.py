@@ -13,7 +13,7 @@ from ...ros.checks.scenarios import name_and_date, name_of
 from ...ros.limits import check_drivable
 from .models import ApplyOrder, ApplyResult, RobotUptake
 from .opened import OpenedFile, SiteConflict, SiteSource, reading_files
-from .wording import sentence
+from .wording import change_in_words, sentence
 
 _WAIT = 5.0  # s for robots to answer, and then to confirm
 
@@ -57,7 +57,7 @@ def apply(
     applied = not order.dry_run and change.is_taken and not change.lost_to
     result = ApplyResult(
         runs=change.before.digest,
-        changes=[sentence(each.text) for each in change.differences],
+        changes=[*map(change_in_words, change.differences)],
         warnings=[*map(sentence, warnings)],
         applied=applied,
         summary=sentence(_summary(change, own, is_dry=order.dry_run)),

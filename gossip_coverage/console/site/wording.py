@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from gossip_coverage_core.inputs.checks.warning_list import in_words
+from gossip_coverage_core.inputs.editions.differences import Difference
 from gossip_coverage_core.support.errors import About
 from gossip_coverage_core.support.terminal import printable
 
@@ -25,6 +26,14 @@ FIELDS = {
     "time_zone": "the time zone",
     "working_hours": "the working hours",
     "robots": "the list of robots",
+}
+_OTHER_FIELDS = {
+    "battery.runtime": "the time that a battery lasts",
+    "battery.charge_time": "the time to charge",
+    "battery.empty": "the level of a flat battery",
+    "turn_rate": "the speed of turning",
+    "tau": "the wait at each stop",
+    "rule": "the rule for sharing the floor",
 }
 
 
@@ -154,6 +163,27 @@ def wrong_value(message: str, field: str, item: str = "") -> Wording:
     if hours := re.fullmatch(r"is ('.*'|\".*\"): (.*)", rest):
         return Wording(sentence(f"{label} cannot be {hours[1]}"), sentence(hours[2]), field)
     return as_it_stands(f"{label} {rest.replace(' [x, y]', '')}", field)
+
+
+def change_in_words(difference: Difference) -> str:
+    """With no coordinates, and with plain words for the keys that a draft has."""
+    section, _, field = difference.key.partition(".")
+    field = field if difference.names else difference.key
+    if difference.kind == "added" and "." not in difference.key:
+        return sentence(f"{_items(section, difference.names)} is added")
+    if field in ("at", "start", "polygon"):
+        verb = "is" if len(difference.names) == 1 else "are"
+        how = (
+            "redrawn"
+            if field == "polygon"
+            else "moved"
+            if " moves " in difference.text
+            else "turned"
+        )
+        return sentence(f"{_items(section, difference.names)} {verb} {how}")
+    label = {**FIELDS, **_OTHER_FIELDS}.get(field, field)
+    text = difference.text.replace(f"{field} changes", f"{label} changes", 1)
+    return sentence(re.sub(r"(hours) changes", r"\1 change", text))
 
 
 def sentence(text: str) -> str:

@@ -58,7 +58,7 @@ def test_every_mistake_is_found_at_once(page):
     assert found(page, "mistake") == {
         "The robots ada and cy start on one spot.": ([("robots", 0), ("robots", 2)], "at"),
         "The name of the robot night nurse will not do.": ([("robots", 3)], "name"),
-        "The speed of the robot dee must be at least 1e-06, not 0.0.": ([("robots", 4)], "speed"),
+        "The speed of the robot dee must be more than 0, not 0.": ([("robots", 4)], "speed"),
         "The robot dee is off the map.": ([("robots", 4)], "at"),
         "The dock west is kept for a robot that is not listed.": ([("docks", 0)], "robot"),
         "The dock east is in a wall.": ([("docks", 1)], "at"),
@@ -69,13 +69,13 @@ def test_every_mistake_is_found_at_once(page):
             "hours",
         ),
         "The checkpoint closet is cut off from the robots' floor.": ([("checkpoints", 0)], "at"),
-        "The time between visits of the checkpoint desk must be at least 1, not 0.0.": (
+        "The time between visits of the checkpoint desk must be at least 1, not 0.": (
             [("checkpoints", 1)],
             "every",
         ),
         "The zone yard holds no floor.": ([("zones", 0)], "polygon"),
         "Hours need the site's time zone.": ([], "time_zone"),
-        "The battery's charge time must be at least 1, not 0.0.": ([], "battery"),
+        "The time to charge must be at least 1, not 0.": ([], "battery"),
     }
     with pytest.raises(InputError, match="And 11 more"):
         page.save()

@@ -154,15 +154,13 @@ def as_it_stands(message: str, field: str | None = None) -> Wording:
 def wrong_value(message: str, field: str, item: str = "") -> Wording:
     """The message begins with the key's place in the file, which means nothing on the page."""
     key, _, rest = message.partition(" ")
-    label = FIELDS.get(field, field)
-    if field == "battery":
-        label += f"'s {key.rpartition('.')[2].replace('_', ' ')}"
-    label = " of ".join(filter(None, (label, item)))
+    label = " of ".join(filter(None, (_OTHER_FIELDS.get(key) or FIELDS.get(field, field), item)))
     if rest.startswith(("must be a ROS name", "must be the name of a ROS")):
         return Wording(f"{sentence(label)[:-1]} will not do.", _use(field), field)
     if hours := re.fullmatch(r"is ('.*'|\".*\"): (.*)", rest):
         return Wording(sentence(f"{label} cannot be {hours[1]}"), sentence(hours[2]), field)
-    return as_it_stands(f"{label} {rest.replace(' [x, y]', '')}", field)
+    rest = rest.replace(" [x, y]", "").replace("at least 1e-06", "more than 0")
+    return as_it_stands(f"{label} {rest.removesuffix('.0')}", field)
 
 
 def change_in_words(difference: Difference) -> str:

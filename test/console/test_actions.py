@@ -123,10 +123,9 @@ def test_a_resume_is_not_repeated_over_a_later_pause(link):
     resume = link.sent.pop()
     link.post("/commands", command="pause", robot="ada")
     obey(link, "ada", link.sent.pop())
-    link.date += 10
-    obey(link, "bo", {"command": "pause", "stamp": resume["stamp"] + 10**7, "robot": "bo"})
+    obey(link, "bo", {"command": "pause", "stamp": resume["stamp"] + 10**6, "robot": "bo"})
     assert link.post("/commands", command="resume", id="R-1") == first
-    assert link.wait() == []
+    assert link.wait(2.5) == []
     assert link.get("/actions/R-1")["status"] == "superseded"
     assert link.ask("POST", "/commands", {"command": "pause", "id": "R-1"}).status_code == 409
 

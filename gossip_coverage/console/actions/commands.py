@@ -62,7 +62,10 @@ class GivenCommand(GivenAction):
         is_late = bool(stamps) and 0 < self.stamp - stamps[-1] < _LATE
         if delivery.outcome == "pending":
             ago = status.told.get(_OPPOSITES.get(self.kind, ""), math.inf)
-            if not is_late and fleet.now - ago > self.given + _STATUS_AGE:
+            # Where it is too close to tell which came first, a pause wins.
+            is_outranked = self.kind != "pause" and max(stamps, default=0) > self.stamp
+            margin = 0.0 if is_outranked else _STATUS_AGE
+            if not is_late and fleet.now - ago > self.given + margin:
                 self._give_way(fleet, status)
         elif delivery.is_open and status.activity != "paused":
             if is_late:  # It would take the old stamp for a repeat.

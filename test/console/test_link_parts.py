@@ -6,9 +6,11 @@ import time
 from types import SimpleNamespace
 
 import pytest
+from run_logs import corridor
 
 from gossip_coverage.console.link import log_folder
 from gossip_coverage.console.link.clock import FleetClock, SimulatedTime
+from gossip_coverage.console.link.heard import HeardStatuses
 from gossip_coverage.console.link.log_folder import LogFolder
 from gossip_coverage.console.link.outgoing import Outgoing
 from gossip_coverage.ros.robot_status import RobotStatus
@@ -68,6 +70,14 @@ def test_a_console_that_starts_again_keeps_the_dates_of_the_same_simulation(real
     clock = FleetClock(SimulatedTime(origin=NOON, reading=900.0))
     clock.hear(simulated(1000.0))
     assert clock.date() == NOON + 1000
+
+
+def test_a_robot_that_only_others_have_heard_was_heard_so_many_real_seconds_ago(real):
+    heard, scenario = HeardStatuses(), corridor()
+    heard.hear(simulated(5.0, heard={"bo": 120.0}), scenario)
+    real.now += 1
+    heard.sort(scenario)
+    assert [heard.last_heard(name) for name in ("ada", "bo", "cy")] == [1.0, 12.0, None]
 
 
 def send(outgoing, robots):

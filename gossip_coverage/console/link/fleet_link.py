@@ -92,7 +92,7 @@ class FleetLink:
         return self._follower.recordings.log_path
 
     def last_heard(self, name: str) -> float | None:
-        """Seconds ago, by the console or else by any robot."""
+        """Seconds of real time ago, by the console or else by any robot."""
         return self._follower.heard.last_heard(name)
 
     def send(self, request: Mapping[str, Any]) -> None:

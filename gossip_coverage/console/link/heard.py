@@ -31,7 +31,8 @@ class HeardStatuses:
     def last_heard(self, name: str) -> float | None:
         if (then := self._heard_at.get(name)) is not None:
             return round(real_time() - then, 1)
-        return min((s.heard[name] for s in self.ours.values() if name in s.heard), default=None)
+        others = (status for status in self.ours.values() if name in status.heard)
+        return min((round(s.heard[name] / max(s.speedup, 1.0), 1) for s in others), default=None)
 
     def hear(self, status: RobotStatus, scenario: Scenario) -> bool:
         """False for a namesake on another map, as two fleets may both have the default names."""

@@ -10,6 +10,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import GridCells, Path
 from rclpy.qos import QoSProfile
+from rclpy.serialization import deserialize_message
 from std_msgs.msg import String, UInt8MultiArray
 
 from gossip_coverage_core.agent.protocol.frames import Codec
@@ -46,13 +47,13 @@ from .feed import (
     dropping_nonsense,
 )
 
-_SPINS = 64  # on one `receive`, where messages do not wait in the middleware
+_SPINS = 256  # on one `receive`, where messages do not wait in the middleware
 
 
 class _Topic(NamedTuple):
     subscription: PolledSubscription
+    unpack: Callable[[bytes], Any]
     read: Callable[[Any], Iterable[AnyNews]]
-    serialised: bool
 
 
 class TopicFeed:
@@ -81,13 +82,12 @@ class TopicFeed:
             self._stack = stack.pop_all()
 
     def receive(self) -> list[AnyNews]:
-        for _ in range(_SPINS * self._must_spin):
-            self._watcher.listen(0.0)
         news: list[AnyNews] = []
-        for subscription, read, serialised in self._topics.values():
-            for message, _ in subscription.take_with_info(serialised=serialised):
-                with dropping_nonsense(self._dropped):
-                    news += read(message)
+        for _ in range(_SPINS if self._must_spin else 1):
+            if self._must_spin:
+                self._watcher.listen(0.0)
+            if not self._take(news):
+                break
         return news
 
     def follow(self, robot: str) -> None:
@@ -104,11 +104,21 @@ class TopicFeed:
     def close(self) -> None:
         self._stack.close()
 
+    def _take(self, news: list[AnyNews]) -> bool:
+        """Whether any message was waiting."""
+        has_any = False
+        for subscription, unpack, read in self._topics.values():
+            for message, _ in subscription.take_with_info(serialised=True):
+                has_any = True
+                with dropping_nonsense(self._dropped):
+                    news += read(unpack(message))
+        return has_any
+
     def _subscribe_to_the_fleet(self) -> None:
         """They are read in this order, so a request comes before its answer."""
         add, task_in = self._add, self._places.task
-        add(UInt8MultiArray, topics.EDITIONS, RADIO, self._edition, serialised=True)
-        add(UInt8MultiArray, topics.BEACONS, RADIO, self._beacon, serialised=True)
+        add(UInt8MultiArray, topics.EDITIONS, RADIO, self._edition)
+        add(UInt8MultiArray, topics.BEACONS, RADIO, self._beacon)
         add(String, topics.REQUEST, EVERY_ONE, lambda message: [RequestNews(message.data)])
         add(PoseStamped, topics.TASK, EVERY_ONE, lambda message: [RequestNews(task_in(message))])
         add(DiagnosticArray, topics.EVENTS, EVERY_ONE, partial(_reports, EventNews))
@@ -122,18 +132,17 @@ class TopicFeed:
         topic: str,
         qos: QoSProfile,
         read: Callable[[Any], Iterable[AnyNews]],
-        *,
-        serialised: bool = False,
     ) -> None:
         subscription = PolledSubscription(self._watcher.node, kind, topic, qos)
-        self._topics[topic] = _Topic(subscription, read, serialised)
+        unpack = frame_in if kind is UInt8MultiArray else lambda m: deserialize_message(m, kind)
+        self._topics[topic] = _Topic(subscription, unpack, read)
 
-    def _edition(self, message: bytes) -> list[AnyNews]:
-        self.census.hear(frame_in(message))
+    def _edition(self, frame: bytes) -> list[AnyNews]:
+        self.census.hear(frame)
         return []
 
-    def _beacon(self, message: bytes) -> list[AnyNews]:
-        read = read_beacon(self._codec, frame_in(message), self._dropped)
+    def _beacon(self, frame: bytes) -> list[AnyNews]:
+        read = read_beacon(self._codec, frame, self._dropped)
         return [BeaconNews(*read)] if read else []
 
 

@@ -13,7 +13,7 @@ _DATED_HEADINGS = ("local_time", "excused_s")
 """They follow, where the log has a date."""
 _OWN_START = b"time_s,checkpoint,robot,status,waited_s,reason"
 """Of the tables of every release."""
-_MARK = "\ufeff"
+BYTE_ORDER_MARK = "\ufeff"
 """Without it, Excel reads UTF-8 as the local code page."""
 
 
@@ -29,15 +29,15 @@ def visits_as_csv(log: RunLog) -> str:
     table.writerow(_HEADINGS + _DATED_HEADINGS * bool(log.start))
     for visit in log.checkpoint_visits:
         robot = "" if visit.robot is None else log.names[visit.robot]
-        *words, reason = map(_inert, (visit.name, robot, visit.status, visit.reason))
+        *words, reason = map(inert, (visit.name, robot, visit.status, visit.reason))
         row = [f"{visit.t:.1f}", *words, f"{visit.waited:.1f}", reason, visit.missed]
         if log.start:
             row += [local_at(log.start, visit.t).isoformat(" ", "seconds"), f"{visit.excused:.1f}"]
         table.writerow(row)
-    return _MARK + text.getvalue()
+    return BYTE_ORDER_MARK + text.getvalue()
 
 
-def _inert(text: str) -> str:
+def inert(text: str) -> str:
     """A spreadsheet would run a cell that begins like a formula, quoted or not."""
     text = text.replace("\0", "")
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

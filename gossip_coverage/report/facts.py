@@ -2,6 +2,7 @@
 
 import bisect
 import contextlib
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -18,9 +19,8 @@ from .tasks import task_stories
 
 
 def facts_of(log: RunLog, history: History, idleness: Idleness) -> RunFacts:
-    figures = _figures(log)
+    *_, (_, _, figures) = figures_over_time(log)
     (owner,) = history.owners_at([log.duration])
-    patrols = log.settings.get("settled") == "patrol" and log.settings.get("rule") != "lloyd"
     return RunFacts(
         ending=log.ending or _likely_ending(log, figures),
         duration=log.duration,
@@ -32,34 +32,43 @@ def facts_of(log: RunLog, history: History, idleness: Idleness) -> RunFacts:
         contested=int(np.count_nonzero(owner == CONTESTED)),
         unclaimed_share=history.unclaimed_share(log.duration, log.calendar.worked),
         closed=np.flatnonzero(owner == CLOSED).astype(np.int32),
-        ages=idleness.ages(log.duration) if patrols else None,
-        longest_round=longest_round(
-            log.graph, [r.speed for r in log.calendar.scenario.robots.values()]
-        ),
+        ages=idleness.ages(log.duration) if patrols(log) else None,
+        longest_round=longest_round_of(log),
     )
 
 
-def _figures(log: RunLog) -> RunFigures:
+def patrols(log: RunLog) -> bool:
+    return log.settings.get("settled") == "patrol" and log.settings.get("rule") != "lloyd"
+
+
+def longest_round_of(log: RunLog) -> float:
+    return longest_round(log.graph, [r.speed for r in log.calendar.scenario.robots.values()])
+
+
+def figures_over_time(log: RunLog) -> Iterator[tuple[float, int | None, RunFigures]]:
+    """As they stand at the start, and after each event: with its time and its robot."""
     figures = RunFigures(log.calendar)
     events: list[LoggedFault | Claim | LoggedNotice] = [*log.faults, *log.claims, *log.notices]
     events.sort(key=lambda event: event.t)
     carried = bisect.bisect(events, 0.0, key=lambda event: event.t) if log.continues else 0
-    _count(figures, events[:carried])
+    for event in events[:carried]:
+        _count(figures, event)
     figures.carry_on()
-    _count(figures, events[carried:])
-    return figures
+    yield 0.0, None, figures
+    for event in events[carried:]:
+        _count(figures, event)
+        yield event.t, event.robot, figures
 
 
-def _count(figures: RunFigures, events: list[LoggedFault | Claim | LoggedNotice]) -> None:
-    for event in events:
-        match event:
-            case LoggedFault(t, kind, robot):
-                figures.fault(t, kind, robot)
-            case Claim(t, robot, vertices):
-                figures.claim(t, robot, vertices.size)
-            case LoggedNotice(t, kind, robot, values):
-                with contextlib.suppress(*DAMAGE):
-                    figures.notice(t, robot, kind, values)
+def _count(figures: RunFigures, event: LoggedFault | Claim | LoggedNotice) -> None:
+    match event:
+        case LoggedFault(t, kind, robot):
+            figures.fault(t, kind, robot)
+        case Claim(t, robot, vertices):
+            figures.claim(t, robot, vertices.size)
+        case LoggedNotice(t, kind, robot, values):
+            with contextlib.suppress(*DAMAGE):
+                figures.notice(t, robot, kind, values)
 
 
 def _likely_ending(log: RunLog, figures: RunFigures) -> Ending:

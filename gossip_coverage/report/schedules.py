@@ -1,19 +1,13 @@
 """A run's clock times, and what went by them."""
 
-import bisect
-import itertools
 from collections.abc import Callable, Mapping
-from datetime import datetime
 from typing import Any, NamedTuple
 
 from gossip_coverage_core.scenario.hours import Hours, Window
 from gossip_coverage_core.storage.runlog import RunLog
-from gossip_coverage_core.storage.runlog.dates import local_at, zone_name
+from gossip_coverage_core.storage.runlog.dates import utc_offsets, zone_name
 from gossip_coverage_core.storage.runlog.logged_scenario import LoggedScenario
 from gossip_coverage_core.storage.runlog.run_calendar import Period
-
-_SAMPLES = 400
-"""Of a run, between any two of which the clocks are taken to be changed once at most."""
 
 
 class ScheduleLane(NamedTuple):
@@ -27,16 +21,11 @@ def describe_dates(log: RunLog) -> dict[str, Any] | None:
     """With the offsets from UTC, so that the page needs nothing of its reader's time zone."""
     if (start := log.start) is None:
         return None
-    offsets = [{"t": 0.0, "seconds": _offset(start, 0.0)}]
-    times = (int(log.duration * k / _SAMPLES) for k in range(_SAMPLES))
-    for a, b in itertools.pairwise([*times, int(log.duration) + 1]):
-        if (after := _offset(start, b)) != _offset(start, a):
-            offsets.append({"t": _change_between(start, a, b), "seconds": after})
     return {
         "day": start.timestamp() // 86400,
         "second": start.timestamp() % 86400,
         "zone": zone_name(start) or start.strftime("UTC%z"),
-        "offsets": offsets,
+        "offsets": [{"t": t, "seconds": ahead} for t, ahead in utc_offsets(start, log.duration)],
     }
 
 
@@ -72,15 +61,3 @@ def _priorities(scenario: LoggedScenario) -> dict[str, Hours]:
         spans = named[name].spans if name in named else ()
         named[name] = Hours(spans + hours.spans, hours.time_zone)
     return named
-
-
-def _offset(start: datetime, t: float) -> float:
-    offset = local_at(start, t).utcoffset()
-    return offset.total_seconds() if offset else 0.0
-
-
-def _change_between(start: datetime, a: int, b: int) -> float:
-    """Clocks are changed at a whole second of the date."""
-    before = _offset(start, a)
-    count = bisect.bisect(range(a, b), False, key=lambda t: _offset(start, t) != before)
-    return a + count - start.timestamp() % 1

@@ -1,5 +1,7 @@
 """What became of each task."""
 
+import itertools
+import math
 from dataclasses import dataclass
 
 from gossip_coverage_core.storage.runlog import RunLog
@@ -25,11 +27,16 @@ class TaskStory:
 
 def task_stories(log: RunLog) -> list[TaskStory]:
     """In the order of request."""
+    return list(stories_by_id(log).values())
+
+
+def stories_by_id(log: RunLog, until: float = math.inf) -> dict[str, TaskStory]:
+    """As they stood just before `until`."""
     stories: dict[str, TaskStory] = {}
-    for event in log.tasks:
+    for event in itertools.takewhile(lambda event: event.t < until, log.tasks):
         name, waited = log.task_origins.get(event.task, ("", 0.0))
         story = stories.setdefault(event.task, TaskStory(event.vertex, event.t - waited, name=name))
         if status_after(story.status, event.status) != story.status:
             story.status, story.robot, story.reason = event.status, event.robot, event.reason
             story.closed = event.t if event.status in OUTCOMES else None
-    return list(stories.values())
+    return stories

@@ -12,6 +12,7 @@ from gossip_coverage_core.storage.runlog import RunLog
 from gossip_coverage_core.support.arrays import Floats, Vertices
 
 NO_VISIT = -1
+_AT_ONCE = 100_000  # visits that are held as Python objects
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,7 @@ def tracks_of(log: RunLog, vertex_xy: Floats) -> dict[int, Track]:
     tracks = {robot: _along_edges(log, robot, vertex_xy) for robot in log.visits}
     nearest = KDTree(vertex_xy)
     for robot, poses in log.poses.items():
-        points = np.array(poses)
+        points = poses.rows
         _, vertices = nearest.query(points[:, 1:])
         tracks[robot] = Track(points[:, 0], points[:, 1:], vertices.astype(np.int32))
     return tracks
@@ -89,17 +90,34 @@ def final_idleness(log: RunLog, tracks: dict[int, Track], since: float = 0.0) ->
     return idleness
 
 
+def idleness_between(log: RunLog, tracks: dict[int, Track], start: float, end: float) -> Idleness:
+    """A wait that began before `start` has its whole length."""
+    # Floor that closes and opens again while the fleet is off duty goes on waiting.
+    rests = log.calendar.off_duty(start, end)
+    on_duty = rests[0].end if rests and rests[0].start == start else start
+    replay = _replay(log, tracks, [0.0, on_duty, end])
+    idleness = next(replay)
+    next(replay)
+    if start > 0:
+        idleness.count_afresh(on_duty)
+    return next(replay)
+
+
+def _visits(tracks: dict[int, Track], since: float) -> Iterator[tuple[float, int]]:
+    """(t, vertex), in the order of time."""
+    times = np.concatenate([[], *(track.times for track in tracks.values())])
+    vertices = np.concatenate([np.empty(0, np.int32), *(t.vertices for t in tracks.values())])
+    order = np.argsort(times, kind="stable")
+    for first in range(0, order.size, _AT_ONCE):
+        some = order[first : first + _AT_ONCE]
+        some = some[(vertices[some] != NO_VISIT) & (times[some] >= since)]
+        yield from zip(times[some].tolist(), vertices[some].tolist(), strict=True)
+
+
 def _replay(log: RunLog, tracks: dict[int, Track], times: list[float]) -> Iterator[Idleness]:
     """Counts from the first of these rising times, and pauses at each."""
-    visits = sorted(
-        (
-            visit
-            for track in tracks.values()
-            for visit in zip(track.times.tolist(), track.vertices.tolist(), strict=True)
-            if visit[1] != NO_VISIT and visit[0] >= times[0]
-        ),
-        reverse=True,
-    )
+    visits = _visits(tracks, times[0])
+    coming = next(visits, None)
     idleness = Idleness(log.graph, times[0], log.sight, worked=log.calendar.worked)
     if log.carried_ages is not None and times[0] == 0:
         idleness.carry_on(log.carried_ages)
@@ -114,8 +132,10 @@ def _replay(log: RunLog, tracks: dict[int, Track], times: list[float]) -> Iterat
     changes = sorted(changes, key=lambda change: change[0])[::-1]
 
     def visit_until(t: float) -> None:
-        while visits and visits[-1][0] <= t:
-            idleness.visit(*visits.pop())
+        nonlocal coming
+        while coming and coming[0] <= t:
+            idleness.visit(*coming)
+            coming = next(visits, None)
 
     for t in times:
         while changes and changes[-1][0] <= t:

@@ -34,15 +34,21 @@ class Idleness:
         self._longest = np.zeros(graph.n)
         # The same three, for one vertex at a time, at which NumPy is slow.
         self._cells: tuple[Any, ...] = self._visited.data, self._waited.data, self._longest.data
-        self._open_phi, self._open_since = float(graph.phi.sum()), start
-        self._exposure = 0.0  # The integral of the open floor's φ, up to `_open_since`.
-        self._weighed = 0.0  # The integral of the ages, times φ, up to its last change.
+        self._open_phi, self._open_since = graph.phi, start  # It is 0 where closed.
+        self._exposure = np.zeros(graph.n)  # The integral of that, up to `_open_since`.
+        self._weighed = np.zeros(graph.n)  # That of each age, times φ, up to its last change.
         self._closing: float | None = start
 
     def carry_on(self, ages: Floats) -> None:
         """The vertices had waited so long at the start."""
         self._visited -= ages
         self._waited -= ages**2 / 2
+
+    def count_afresh(self, now: float) -> None:
+        """Means and longest waits leave out all before now. The waits under way go on."""
+        self._waited[:] = -(self.ages(now) ** 2) / 2
+        self._weighed[:] = self._exposure[:] = self._longest[:] = 0.0
+        self._open_since = self._worked(now)
 
     def move_docks(self, now: float, docks: Iterable[int]) -> None:
         self.close(now, self._closed)
@@ -53,7 +59,7 @@ class Idleness:
         if np.array_equal(phi, self._phi):
             return False
         so_far = self.ages(now) ** 2 / 2
-        self._weighed += float((self._waited + so_far) @ self._phi)
+        self._weighed += (self._waited + so_far) * self._phi
         self._waited[:], self._phi = -so_far, phi
         self._expose(self._worked(now))
         return True
@@ -84,7 +90,7 @@ class Idleness:
 
     def _expose(self, worked: float) -> None:
         self._exposure += self._open_phi * (worked - self._open_since)
-        self._open_phi = float(self._phi[np.isfinite(self._visited)].sum())
+        self._open_phi = self._phi * np.isfinite(self._visited)
         self._open_since = worked
 
     def visit(self, now: float, vertex: int) -> None:
@@ -112,16 +118,18 @@ class Idleness:
 
     def mean_age(self, now: float) -> float:
         """At this moment, over the open vertices, weighted by φ."""
-        return float(self.ages(now) @ self._phi) / (self._open_phi or 1.0)
+        return float(self.ages(now) @ self._phi) / (float(self._open_phi.sum()) or 1.0)
 
     def mean(self, now: float) -> float:
         """The age, averaged over time and over the open vertices, weighted by φ."""
-        ages = self.ages(now)
+        weighed, exposure = (float(each.sum()) for each in self.integrals(now))
+        return weighed / exposure if exposure > 0 else 0.0
+
+    def integrals(self, now: float) -> tuple[Floats, Floats]:
+        """For each vertex, over the time that it was open: that of its age times φ, and of φ."""
+        so_far = self.ages(now) ** 2 / 2
         exposure = self._exposure + self._open_phi * (self._worked(now) - self._open_since)
-        if exposure <= 0:
-            return 0.0
-        waited = self._waited + ages**2 / 2
-        return (self._weighed + float(waited @ self._phi)) / exposure
+        return self._weighed + (self._waited + so_far) * self._phi, exposure
 
     def longest_waits(self, now: float) -> Floats:
         return np.maximum(self._longest, self.ages(now))

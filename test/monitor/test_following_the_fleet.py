@@ -121,7 +121,7 @@ def test_robots_of_another_map_are_shown_and_not_called_dead(rig):
     rig.let_pass(25)
     assert watch.texts["names"] == {"ada", "bo"}
     log = watch.stop()
-    assert (log.faults, log.poses[1][-1][0]) == ([], pytest.approx(log.duration, abs=1.5))
+    assert (log.faults, log.poses[1].rows[-1, 0]) == ([], pytest.approx(log.duration, abs=1.5))
     (problems,) = (notice.values["problems"] for notice in log.notices if notice.kind == "problems")
     assert not any("no answer" in problem for problem in problems)
 

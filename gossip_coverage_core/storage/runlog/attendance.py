@@ -41,6 +41,18 @@ class Attendance:
             return False
         return self.out_of_action.keys() >= self._robots - self._calendar.scenario.removed.keys()
 
+    def state(self, robot: int) -> str:
+        """`working`, `paused`, `charging`, `left`, `standing by`, or the fault that stopped it."""
+        if robot in self._stopped:
+            return self._stopped[robot][1]
+        if robot in self._paused:
+            return "paused"
+        if robot in self._away:
+            return "charging"
+        if robot in self._holding:
+            return "working"
+        return "left" if robot in self._told_to_leave else "standing by"
+
     def claim(self, t: float, robot: int, *, holds_floor: bool) -> None:
         self._advance(t, robot)
         (self._holding.add if holds_floor else self._holding.discard)(robot)

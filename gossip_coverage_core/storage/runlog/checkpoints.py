@@ -21,6 +21,22 @@ _ROBOTS_AIM_AT = 0.95  # of a period
 _SECONDS_TO_START = 120.0
 
 
+class DeadlineSeries(NamedTuple):
+    """So many, a period apart."""
+
+    first: float
+    every: float
+    number: int
+
+    @property
+    def last(self) -> float:
+        return self.first + (self.number - 1) * self.every
+
+    def before(self, t: float) -> int:
+        """How many of them."""
+        return math.ceil(min(max(round(t - self.first, 3) / self.every, 0), self.number))
+
+
 class CheckpointVisit(NamedTuple):
     t: float
     robot: int | None
@@ -35,6 +51,8 @@ class CheckpointVisit(NamedTuple):
     """How many the robot knew of."""
     excused: float = 0.0
     """Seconds of this wait in which no visit was owed."""
+    deadlines: tuple[DeadlineSeries, ...] = ()
+    """Those that passed in this wait. The first were `missed`, and a late visit is for the last."""
 
     @classmethod
     def from_notice(cls, t: float, robot: int, values: Mapping[str, Any]) -> "CheckpointVisit":
@@ -161,18 +179,23 @@ class CheckpointJudge:
         if (overdue_since := reckoned.overdue_since) is None:
             tally.done += 1
             return told._replace(status="done", reason="")
-        tally.late, tally.missed = tally.late + 1, tally.missed + deadlines - 1
+        missed = _number_of(deadlines) - 1
+        tally.late, tally.missed = tally.late + 1, tally.missed + missed
         over = told.t - overdue_since - self._excused(told.name, overdue_since, told.t)
         why = _OVER.sub("", told.reason)
         reason = f"{over:.0f} s over its period" + (f", as {why}" if why else "")
-        return told._replace(status="late", reason=reason, missed=deadlines - 1)
+        return told._replace(status="late", reason=reason, missed=missed, deadlines=deadlines)
 
     def missed_waits(self, end: float, *, goes_on: bool = False) -> list[CheckpointVisit]:
         """Those that no visit ended, if the log ends now. Where the run `goes_on` in another log,
         a wait's last deadline is left to that, as a late visit may yet come."""
+        return [wait for wait in self.overdue_waits(end, goes_on=goes_on) if wait.missed]
+
+    def overdue_waits(self, end: float, *, goes_on: bool = False) -> list[CheckpointVisit]:
+        """As `missed_waits`, with those whose only deadline is left to the next log."""
         self._follow_changes(end)
         waits = (self._missed_wait(end, name, "at the end", goes_on) for name in self._waits)
-        return [*self._broken_off, *(wait for wait in waits if wait.missed)]
+        return [*self._broken_off, *(wait for wait in waits if wait.deadlines)]
 
     def tallies(self, end: float, *, goes_on: bool = False) -> list[CheckpointTally]:
         """With the waits that are open if the log ends now."""
@@ -214,20 +237,25 @@ class CheckpointJudge:
 
     def _missed_wait(self, t: float, name: str, when: str, goes_on: bool) -> CheckpointVisit:
         deadlines, wait = self._reckon(name, self._waits[name], t)
-        tally, missed = self._tallies[name], max(deadlines - goes_on, 0)
+        tally, missed = self._tallies[name], max(_number_of(deadlines) - goes_on, 0)
         was_visited = tally.done or tally.late or wait.since < 0
         reason = f"overdue {when}" if was_visited else "never visited"
         waited, excused = t - wait.since, wait.excused
-        return CheckpointVisit(t, None, name, "missed", waited, reason, missed, 0, excused)
+        return CheckpointVisit(
+            t, None, name, "missed", waited, reason, missed, 0, excused, deadlines
+        )
 
-    def _reckon(self, name: str, wait: OpenWait, t: float) -> tuple[int, OpenWait]:
-        """How many deadlines have passed and are not yet counted, and the wait as it stands.
+    def _reckon(
+        self, name: str, wait: OpenWait, t: float
+    ) -> tuple[tuple[DeadlineSeries, ...], OpenWait]:
+        """The deadlines that have passed and are not yet counted, and the wait as it stands.
 
         A checkpoint has a whole period from each opening. But a visit that would have been due
         before a closing is still due by then. None falls due while robots clear a zone.
         """
         every, due_from, first = self._tallies[name].every, wait.due_from, wait.overdue_since
-        deadlines, excused = int(first is not None), self._calendar.excused(name, wait.opened, t)
+        deadlines = [] if first is None else [DeadlineSeries(due_from, every, 1)]
+        excused = self._calendar.excused(name, wait.opened, t)
         not_due = self._calendar.excused(name, wait.opened, t, with_clearing=True)
         for opens, closes in gaps_between(not_due, wait.opened, t):
             start = max(due_from, opens)
@@ -236,9 +264,10 @@ class CheckpointJudge:
             else:
                 passed = max(int((closes - start) / every), due_from + every <= closes)
             if passed > 0:
-                first = min(start + every, closes) if first is None else first
-                deadlines, due_from = deadlines + passed, min(start + passed * every, closes)
-        return deadlines, wait._replace(
+                deadlines.append(DeadlineSeries(min(start + every, closes), every, passed))
+                first = deadlines[0].first if first is None else first
+                due_from = min(start + passed * every, closes)
+        return tuple(deadlines), wait._replace(
             due_from=due_from,
             opened=excused[-1].end if excused else wait.opened,
             overdue_since=first,
@@ -255,6 +284,10 @@ class CheckpointJudge:
         if wait.earlier_visits is None:
             return told.earlier_visits > 0 or told.waited > waited
         return told.earlier_visits > wait.earlier_visits and told.waited < waited
+
+
+def _number_of(deadlines: Iterable[DeadlineSeries]) -> int:
+    return sum(each.number for each in deadlines)
 
 
 def _count(tally: CheckpointTally, wait: CheckpointVisit) -> None:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from array import array
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ...features.patrol.tours import Sight
 from ...graphs.graph import Graph
@@ -112,6 +115,21 @@ class Priorities(NamedTuple):
     phi: Floats
 
 
+class LoggedPoses:
+    """A robot's. A day's log of a large fleet has millions, too many to keep as tuples."""
+
+    def __init__(self) -> None:
+        self._numbers = array("d")
+
+    def add(self, t: float, x: float, y: float) -> None:
+        self._numbers.extend((t, x, y))
+
+    @property
+    def rows(self) -> Floats:
+        """(t, x, y)"""
+        return np.frombuffer(self._numbers).reshape(-1, 3)
+
+
 @dataclass(eq=False)
 class RunLog:
     """Events are in the order of time. Claims may overlap, leave gaps or be disconnected."""
@@ -132,10 +150,8 @@ class RunLog:
     speeds: dict[int, float] = field(default_factory=dict)
     """m/s, as each robot was last listed."""
     claims: list[Claim] = field(default_factory=list)
-    poses: dict[int, list[tuple[float, float, float]]] = field(
-        default_factory=lambda: defaultdict(list)
-    )
-    """(t, x, y) by robot."""
+    poses: dict[int, LoggedPoses] = field(default_factory=lambda: defaultdict(LoggedPoses))
+    """By robot."""
     visits: dict[int, list[tuple[float, int]]] = field(default_factory=lambda: defaultdict(list))
     """(t, vertex) by robot."""
     meetings: list[Meeting] = field(default_factory=list)
@@ -154,6 +170,8 @@ class RunLog:
     tours: list[TourNote] = field(default_factory=list)
     checkpoint_visits: list[CheckpointVisit] = field(default_factory=list)
     """Judged by the times in the log. A wait that no visit ended is `missed`."""
+    overdue_waits: list[CheckpointVisit] = field(default_factory=list)
+    """Those that no visit ended, also where the next log is left to count them."""
     missed: Counter[str] = field(default_factory=Counter)
     """How many meetings, exchanges and takeovers the monitor heard of only as a count."""
     empty_levels: dict[int, float] = field(default_factory=dict)
@@ -164,6 +182,8 @@ class RunLog:
     """What loading the scenario warned of."""
     sight: Sight | None = None
     duration: float = 0.0
+    skipped: int = 0
+    """Lines that made no sense."""
     converged: bool | None = None
     """None where the log was cut short."""
     ending: Ending | None = None

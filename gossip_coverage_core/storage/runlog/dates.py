@@ -1,5 +1,7 @@
 """A run's local dates and clock times."""
 
+import bisect
+import itertools
 from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
@@ -7,6 +9,9 @@ from typing import Any
 from ...scenario.hours import LAST_DATE
 from .changes import LoggedEdition
 from .run_calendar import RunCalendar
+
+_WEEK = 7 * 86400
+"""In which the clocks are taken to be changed once at most."""
 
 
 def local_at(start: datetime, t: float) -> datetime:
@@ -17,6 +22,22 @@ def local_at(start: datetime, t: float) -> datetime:
 def zone_name(start: datetime | None) -> str | None:
     """None where only the offset is known."""
     return getattr(start.tzinfo, "key", None) if start else None
+
+
+def utc_offsets(start: datetime, seconds: float) -> list[tuple[float, float]]:
+    """From 0 s on, and from each change of the clocks in so many seconds: (t, offset)."""
+
+    def offset(t: float) -> float:
+        ahead = local_at(start, t).utcoffset()
+        return ahead.total_seconds() if ahead else 0.0
+
+    offsets, end = [(0.0, offset(0.0))], int(seconds) + 1
+    for a, b in itertools.pairwise([*range(0, end, _WEEK), end]):
+        if offset(b) != offsets[-1][1]:
+            count = bisect.bisect(range(a, b), False, key=lambda t: offset(t) != offsets[-1][1])
+            # Clocks are changed at a whole second of the date.
+            offsets.append((a + count - start.timestamp() % 1, offset(b)))
+    return offsets
 
 
 def dated_figures(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import logging
+import math
 from collections import Counter
 from collections.abc import Iterable
 from datetime import datetime
@@ -51,8 +52,11 @@ _FARTHEST = 1e9  # m
 
 
 @doing("reading the run log")
-def read_run_log(path: str | Path) -> RunLog:
-    """Skips damaged and unknown events with a warning. Raises InputError for a bad header."""
+def read_run_log(path: str | Path, *, lasts: float = 0.0) -> RunLog:
+    """Skips damaged and unknown events with a warning. Raises InputError for a bad header.
+
+    A log that is being written may be known to cover more than its last line: it `lasts` so long.
+    """
     with open_text(Path(path), "run log") as file:
         lines = (line for line in file if line.strip())
         header = check_format(next(lines, ""), path, FORMAT, VERSION)
@@ -62,10 +66,11 @@ def read_run_log(path: str | Path) -> RunLog:
             raise InputError(
                 f"{path} has a damaged header ({error!r:.80}): repeat the run"
             ) from error
-        skipped = _add_events(log, lines)
+        log.skipped = _add_events(log, lines)
+    log.duration = max(log.duration, lasts)
     _judge_checkpoints(log)
-    if skipped:
-        logging.getLogger(__name__).warning("%s: skipped %d unreadable line(s)", path, skipped)
+    if log.skipped:
+        logging.getLogger(__name__).warning("%s: skipped %d unreadable line(s)", path, log.skipped)
     return log
 
 
@@ -83,7 +88,7 @@ def _from_header(header: dict[str, Any]) -> RunLog:
         or not is_numbered
     ):
         raise ValueError("the partition does not match the graph and the robots")
-    start = _start(header)
+    start = start_of(header)
     log = RunLog(
         name=str(header["name"]),
         source=str(header["source"]),
@@ -103,7 +108,7 @@ def _from_header(header: dict[str, Any]) -> RunLog:
     return log
 
 
-def _start(header: dict[str, Any]) -> datetime | None:
+def start_of(header: dict[str, Any]) -> datetime | None:
     """Where the time zone is unknown, the date's own offset stands for it."""
     if not header.get("dated"):
         return None
@@ -125,22 +130,23 @@ def _judge_checkpoints(log: RunLog) -> None:
     if log.carried_waits:
         judge.carry_on(log.carried_waits)
     elif log.poses and log.source != "simulate":
-        judge.await_fleet([poses[0][0] for poses in log.poses.values()])
+        judge.await_fleet([float(poses.rows[0, 0]) for poses in log.poses.values()])
     goes_on = log.ending == "continued"
     visits = [*map(judge.judge, told), *judge.missed_waits(log.duration, goes_on=goes_on)]
     log.checkpoint_visits = sorted(visits, key=lambda visit: visit.t)
+    log.overdue_waits = judge.overdue_waits(log.duration, goes_on=goes_on)
     log.checkpoints = judge.tallies(log.duration, goes_on=goes_on)
 
 
 def _add_events(log: RunLog, lines: Iterable[str]) -> int:
     """Returns the number of lines that made no sense."""
-    skipped = 0
+    skipped, last = 0, LAST_DATE - log.start.timestamp() if log.start else math.inf
     for line in lines:
         try:
             event = json.loads(line)
             # A ROS clock can step back, and a replay must not.
             t = max(log.duration, finite(event["t"]))
-            if log.start and log.start.timestamp() + t > LAST_DATE:
+            if t > last:
                 raise ValueError("no clock shows that")
             _add_event(log, t, event)
             log.duration = t
@@ -156,8 +162,8 @@ def _add_event(log: RunLog, t: float, event: dict[str, Any]) -> None:
             visit = (t, _vertex(log, event["vertex"]))
             log.visits[robot].append(visit)
         case "pose", int(robot):
-            pose = (t, _coordinate(event["x"]), _coordinate(event["y"]))
-            log.poses[robot].append(pose)
+            x, y = _coordinate(event["x"]), _coordinate(event["y"])
+            log.poses[robot].add(t, x, y)
         case "territory", int(robot):
             log.claims.append(Claim(t, robot, _ids(event["vertices"], log.graph.n)))
         case "robot", int(robot):

@@ -24,7 +24,7 @@ def test_what_is_written_is_read_back(path):
     assert log.meetings == [(5, 0, 1, False), (10, 0, 1, True)]
     assert [claim.vertices.tolist() for claim in log.claims[:3]] == [[0, 1, 2], [3, 4, 5], []]
     assert log.visits == {0: [(0, 0), (20, 1)], 1: [(0, 1)]}
-    assert log.poses == {GUEST: [(40, 2.4, 0)]}
+    assert log.poses[GUEST].rows.tolist() == [[40, 2.4, 0]]
     assert log.faults == [(30, "death", 1, "flat battery")]
     assert log.tasks[0] == (12, str(2**62 + 1), None, 1, "requested", "")
     assert (log.duration, log.converged) == (60, True)
@@ -50,7 +50,7 @@ def test_a_log_cut_at_any_byte_keeps_its_whole_lines(path):
 def test_a_ros_run_is_on_disk_before_the_log_is_closed(tmp_path):
     with RunLogWriter(tmp_path / "run.jsonl", corridor(), "ros") as log:
         log.pose(1.5, 0, 0.25, 0.0)
-        assert read_run_log(log.path).poses == {0: [(1.5, 0.25, 0.0)]}
+        assert read_run_log(log.path).poses[0].rows.tolist() == [[1.5, 0.25, 0.0]]
 
 
 @pytest.mark.parametrize(

@@ -55,6 +55,7 @@ def test_a_site_is_set_up_from_a_bare_graph_and_found_again(tmp_path):
         console.post("/api/site/rehearsal", {**edit, "starts": "2027-03-06T18:00", "hours": 0.25})
         state = until(lambda: ended(console), "the rehearsal")
         assert (state["status"], state["progress"], state["went_well"]) == ("done", 1, True)
+        assert console.get("/api/site/rehearsal/report")["headline"] == state["verdict"][0]
 
         assert not console.api.put("/api/site", json=edit).json()["is_new"]
         log = [(line["by"], line["text"]) for line in console.get("/api/log", kind="site")]

@@ -1,5 +1,6 @@
 """Runs a draft in the simulator, in a process of its own. Only the latest rehearsal is kept."""
 
+import json
 import logging
 import multiprocessing
 import secrets
@@ -19,6 +20,7 @@ from gossip_coverage_core.simulator import simulate
 from gossip_coverage_core.storage.runlog import RunLogWriter
 from gossip_coverage_core.support.errors import InputError
 
+from ...report.shift import shift_report
 from ..workers import become_worker
 from .editing import sound_edit
 from .models import RehearsalOrder, RehearsalState
@@ -124,16 +126,18 @@ def _run(plan: RehearsalPlan, folder: Path, sender: Connection) -> None:
 
 def rehearse(plan: RehearsalPlan, folder: Path, tell: Callable[[float], None]) -> dict[str, Any]:
     """Writes the log and the report. Returns what is new of its state."""
-    scenario, shortfalls = _scenario(plan), tuple[str, ...]()
+    scenario = _scenario(plan)
     log = _WatchedLog(folder / _LOG, scenario, plan, tell)
     with log, suppress(_OverTheLimit):
-        shortfalls = simulate(scenario, log).verdict.shortfalls
+        simulate(scenario, log)
         log.share = 1.0
-    verdict = [sentence(each) for each in shortfalls]
+    report = shift_report([log.path])
+    (folder / _REPORT).write_text(json.dumps(report.to_json()), encoding="utf-8")
+    verdict = [report.headline]
     if log.share < 1:
         hours = log.share * plan.seconds / 3600
         verdict.insert(0, f"The rehearsal reached its limit, and covers only {hours:.1f} h.")
-    went_well = log.share == 1 and not shortfalls
+    went_well = log.share == 1 and report.outcome in ("good", "minor")
     return {"status": "done", "progress": log.share, "went_well": went_well, "verdict": verdict}
 
 

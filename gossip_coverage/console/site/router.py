@@ -12,6 +12,7 @@ from gossip_coverage_core.inputs.editions import edition_of
 from gossip_coverage_core.scenario import Edition
 from gossip_coverage_core.support.errors import InputError
 
+from ...report.shift import ShiftReport
 from ..access import Caller, Operator
 from ..models import errors
 from ..services import Services
@@ -99,6 +100,7 @@ def _add_rehearsal(router: APIRouter, site: "_SiteDesk") -> None:
 
     @router.get(
         "/rehearsal/report",
+        response_model=ShiftReport,
         responses=errors({404: "The latest rehearsal is not done"}),
     )
     def read_rehearsal_report() -> Response:

@@ -41,6 +41,8 @@ export function newId() {
   return `page-${Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("")}`;
 }
 
+export const pause = (seconds) => new Promise((resolve) => setTimeout(resolve, 1000 * seconds));
+
 async function refusalOf(answer) {
   const body = await answer.json().catch(() => null);
   const cause = typeof body?.detail === "string" ? body.detail : null;

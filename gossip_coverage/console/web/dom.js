@@ -6,6 +6,7 @@ import { icon } from "./icons.js";
 export { element, icon };
 
 const HANDLERS = ["onclick", "onchange", "oninput", "onsubmit", "onkeydown"];
+const LONGEST_PRESS = 2; // s
 const NOTICE_SECONDS = 6;
 const MOST_NOTICES = 3;
 
@@ -34,21 +35,34 @@ export const loadingState = (text) =>
 
 /** Updates that wait for a press to end, by their parent. */
 const held = new Map();
-let pressed = null;
-
-addEventListener("pointerdown", ({ target }) => {
-  pressed = target;
-});
-for (const type of ["pointerup", "pointercancel", "contextmenu", "blur"]) {
-  // The click follows, and must still find what was pressed.
-  addEventListener(type, () => setTimeout(release, 50));
-}
+let isPressed = false;
+let releasing;
 
 function release() {
-  pressed = null;
+  isPressed = false;
   for (const [parent, children] of held) patchChildren(parent, children);
   held.clear();
 }
+
+function releaseAfter(milliseconds) {
+  clearTimeout(releasing);
+  releasing = setTimeout(release, milliseconds);
+}
+
+addEventListener("pointerdown", ({ target }) => {
+  isPressed = Boolean(target.closest?.("button, a, label:not(:has(select)), summary"));
+  releaseAfter(1000 * LONGEST_PRESS);
+});
+// A click follows, and must still find what was pressed. What its handler updates does not wait.
+addEventListener("pointerup", () => releaseAfter(100));
+addEventListener("pointercancel", release);
+addEventListener(
+  "click",
+  () => {
+    isPressed = false;
+  },
+  { capture: true },
+);
 
 /**
  * Makes the children of `parent` look like these, but keeps the elements that it can. So focus,
@@ -56,7 +70,8 @@ function release() {
  */
 export function update(parent, ...children) {
   const nodes = shownOf(children).map((each) => (each instanceof Node ? each : new Text(each)));
-  if (pressed && parent.contains(pressed)) held.set(parent, nodes);
+  held.delete(parent);
+  if (isPressed) held.set(parent, nodes);
   else patchChildren(parent, nodes);
 }
 
@@ -120,6 +135,11 @@ export function notify(content, kind = "good") {
 /** A modal dialog, which leaves the page when it is closed. */
 export function openDialog(title, ...children) {
   const dialog = element("dialog", { "aria-label": title }, element("h2", {}, title), children);
+  // The header cannot be used meanwhile, and "Stop all" must stay in reach.
+  const { hidden, onclick } = document.querySelector("#stop-all");
+  dialog.append(
+    button([icon("stop"), "Stop all"], onclick, { className: "danger stop-all", hidden }),
+  );
   dialog.onclose = () => dialog.remove();
   document.body.append(dialog);
   dialog.showModal();

@@ -103,8 +103,8 @@ export class Feed {
   }
 
   #stateNow() {
+    if (!this.live) return this.#failures ? "no console" : "starting";
     if (this.#failures > 1 || secondsSince(this.#askedAt) > FRESH_FOR) return "no console";
-    if (!this.live) return "starting";
     if (this.live.age > MOST_AGE) return "console behind";
     return { heard: "live", connecting: "finding fleet", lost: "no fleet" }[this.live.fleet.status];
   }

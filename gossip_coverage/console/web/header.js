@@ -48,6 +48,8 @@ function showSite({ live, state }) {
   update(find("#clock"), state === "live" && time);
   const unseen = problems.filter((each) => !each.acknowledged && each.severity !== "advice");
   const news = kind === "bad" ? text : unseen.length && counted(unseen.length, "problem");
+  // On the link to the watch view, so that a problem is seen from any other.
+  find("nav").style.setProperty("--problems", unseen.length ? `"${unseen.length}"` : "");
   document.title = [news, fleet.name, "Fleet console"].filter(Boolean).join(" · ");
 }
 
@@ -86,7 +88,7 @@ function stopBanner(feed, canAct) {
   const text = [
     confirmed.length > 0 && `Confirmed by ${listed(confirmed)}. `,
     pending.length > 0 && element("b", {}, `${listed(pending, 8)} may still be driving. `),
-    "This is a pause, and no emergency stop.",
+    "This is not an emergency stop.",
   ];
   const resume = canAct && button([icon("play"), "Resume all"], () => resumeAll(feed));
   return banner(pending.length ? "warn" : "info", "pause", title, text, resume);

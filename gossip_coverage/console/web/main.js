@@ -1,7 +1,7 @@
 // Signs in, and shows the view that the address names.
 // A view is a module with `show(container, { me, canAct, feed })`, which returns how to leave it.
 
-import { get, hasToken, setToken } from "./api.js";
+import { get, hasToken, pause, setToken } from "./api.js";
 import { button, confirmed, element, emptyState, icon, loadingState, update } from "./dom.js";
 import { Feed } from "./feed.js";
 import { showHeader } from "./header.js";
@@ -73,6 +73,15 @@ function askForToken(wasRefused) {
   endSession();
   main.append(signInForm(wasRefused, signIn));
   main.querySelector("[name=token]").focus();
+  if (wasRefused) returnOnceKnown(main.firstChild);
+}
+
+/** The token file may have been caught half written, and nobody may be at this screen. */
+async function returnOnceKnown(form) {
+  while (form.isConnected) {
+    await pause(5);
+    if (form.isConnected && (await get("/api/me").catch(() => null)) && !session) startSession();
+  }
 }
 
 function signIn(token) {
@@ -99,7 +108,7 @@ async function startSession() {
   while (session === own && !own.me) {
     own.me = await get("/api/me").catch(async ({ message }) => {
       if (session === own) update(main, loadingState(`${message} Trying again…`));
-      await new Promise((resolve) => setTimeout(resolve, 1000));
+      await pause(1);
     });
   }
   if (session !== own) return;

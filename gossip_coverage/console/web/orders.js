@@ -1,6 +1,6 @@
 // Sends what an operator asks for, and says who has confirmed it and who has not.
 
-import { get, newId, post } from "./api.js";
+import { get, newId, pause, post } from "./api.js";
 import { button, element, notify } from "./dom.js";
 import { listed, sentence } from "./words.js";
 
@@ -22,7 +22,8 @@ export function attempt(title, send, { unsure = UNSURE, onRefused } = {}) {
       } catch ({ message, status }) {
         const isRefused = status >= 400 && status < 500 && status !== 429;
         const text = status ? message : `${message} ${unsure}`;
-        notice.change([titled(title, text), !isRefused && button("Try again", tryOnce)], "bad");
+        const heading = `${title}: ${isRefused ? "not done" : "not confirmed"}`;
+        notice.change([titled(heading, text), !isRefused && button("Try again", tryOnce)], "bad");
         if (isRefused) onRefused?.();
       }
     }
@@ -36,12 +37,12 @@ export function attempt(title, send, { unsure = UNSURE, onRefused } = {}) {
  */
 export async function follow(feed, { title, notice, answer }, path, describe) {
   await feed.refresh();
-  for (let latest = answer, pause = 0.3; notice.isOpen(); pause = 1) {
+  for (let latest = answer, seconds = 0.3; notice.isOpen(); seconds = 1) {
     const [text, kind] = describe(latest) ?? [];
     if (!text) return notice.close();
     notice.change(titled(title, text), kind);
     if (kind !== "busy") return;
-    await new Promise((resolve) => setTimeout(resolve, 1000 * pause));
+    await pause(seconds);
     latest = await get(path).catch(() => latest);
   }
 }

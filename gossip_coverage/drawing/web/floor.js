@@ -21,7 +21,7 @@ export class FloorPicture {
   version = 0;
 
   /** `image` is a FloorImage as JSON. With `unknown: null`, unmapped space is transparent. */
-  constructor(image, { unknown = [228, 230, 234], border = INK } = {}) {
+  constructor(image, { unknown = [228, 230, 234], border = INK, wall = INK } = {}) {
     const { width, height, resolution, origin, values, lengths } = image;
     Object.assign(this, { width, height, resolution, origin, border: pixel(border) });
     this.canvas = Object.assign(document.createElement("canvas"), { width, height });
@@ -38,7 +38,7 @@ export class FloorPicture {
     this.backdrop = new Int32Array(4);
     this.backdrop[-CELLS.uncovered] = pixel(WHITE);
     this.backdrop[-CELLS.unknown] = unknown ? pixel(unknown) : 0;
-    this.backdrop[-CELLS.wall] = pixel(INK);
+    this.backdrop[-CELLS.wall] = pixel(wall);
   }
 
   /** The [column, row] of a position in metres. Row 0 is the top one. */

@@ -17,3 +17,17 @@ export function isInside([x, y], polygon) {
   });
   return crossings.length % 2 === 1;
 }
+
+/** To the nearest side. */
+export function distanceToOutline(point, polygon) {
+  const distances = polygon.map((end, k) => {
+    const start = polygon.at(k - 1);
+    const along = (to) =>
+      [0, 1].reduce((sum, n) => sum + (to[n] - start[n]) * (end[n] - start[n]), 0);
+    return distanceBetween(
+      point,
+      between(start, end, clamp(along(point) / (along(end) || 1), 0, 1)),
+    );
+  });
+  return Math.min(...distances);
+}

@@ -1,9 +1,9 @@
 // Names on the map, each placed where it covers no mark and no other name.
 
-import { rgb } from "./colours.js";
+import { rgb, WHITE } from "./colours.js";
 import { between, boxesOverlap, boxRound, clamp, distanceBetween } from "./geometry.js";
 
-const LABEL = { height: 14, widest: 190, gaps: [0, 8, 16, 30, 44, 60, 80] };
+const LABEL = { height: 16, padding: 4, widest: 190, gaps: [0, 8, 16, 30, 44, 60, 80] };
 /** From a robot to its label, in the order that they are tried. Other labels start below. */
 const LABEL_WAYS = [
   [0, -1],
@@ -40,16 +40,18 @@ export function drawLabels(pen, labels, size, before = []) {
     taken.push(...group.map(({ at, radius }) => boxRound(at, radius, radius)));
     for (const label of group) {
       label.text = shortened(label.name, LABEL.widest, widthOf) + label.note;
-      label.box = freeBox(label, widthOf(label.text) + 4, taken, size);
+      label.box = freeBox(label, widthOf(label.text) + 2 * LABEL.padding, taken, size);
       if (label.box) taken.push(label.box);
     }
   }
   const placed = labels.filter(({ box }) => box);
   for (const label of placed.filter(({ radius }) => radius)) drawLeader(pen, label);
   for (const { text, box, colour } of placed) {
-    const words = [text, box[0] + 2, (box[1] + box[3]) / 2];
-    Object.assign(pen, { strokeStyle: "white", lineWidth: 3 }).strokeText(...words);
-    Object.assign(pen, { fillStyle: rgb(colour) }).fillText(...words);
+    const plate = new Path2D();
+    plate.roundRect(box[0], box[1], box[2] - box[0], LABEL.height, 4);
+    Object.assign(pen, { fillStyle: rgb(WHITE, 0.88) }).fill(plate);
+    pen.fillStyle = rgb(colour);
+    pen.fillText(text, box[0] + LABEL.padding, box[1] + LABEL.height / 2 + 0.5);
   }
   return taken;
 }

@@ -9,13 +9,14 @@ import {
   CLOSURE_STATES,
   cancelButton,
   closureDetails,
+  doingOf,
   openButton,
   pauseButton,
   taskDetails,
   taskTitle,
 } from "./lists.js";
 import { badge, battery, details, swatch } from "./parts.js";
-import { placeInWords, zonesAt } from "./places.js";
+import { placeInWords, zoneAt } from "./places.js";
 import { commandRobot, sendTask } from "./requests.js";
 import { ROBOT_STATES, TASK_STATES } from "./states.js";
 
@@ -33,13 +34,13 @@ const line = (...children) => element("p", {}, children);
 function robotCard(watch, live, { id }) {
   const robot = live.robots.find(({ name }) => name === id);
   if (!robot) return null;
-  const { state, doing, place, share, tasks, has_battery: hasBattery } = robot;
+  const { state, place, share, tasks, has_battery: hasBattery } = robot;
   const command = (name, sign, text) =>
     button([icon(sign), text], () => commandRobot(watch.feed, name, id), { "data-key": name });
   return {
     title: [swatch(robot), id, badge(ROBOT_STATES[state]), battery(robot)],
     body: [
-      line(capitalised(doing)),
+      line(doingOf(robot)),
       details(
         place && capitalised(place),
         share > 0 && `covers ${percent(share)} of the floor`,
@@ -55,10 +56,10 @@ function robotCard(watch, live, { id }) {
 }
 
 function taskCard(watch, live, { id }) {
-  const task = live.tasks.find((each) => each.id === id);
+  const task = watch.tasks.all.find((each) => each.id === id);
   return (
     task && {
-      title: [taskTitle(live, task), badge(TASK_STATES[task.status])],
+      title: [taskTitle(watch.feed, task), badge(TASK_STATES[task.status])],
       body: taskDetails(live, task),
       controls: cancelButton(watch, task, "Cancel the task"),
     }
@@ -94,11 +95,7 @@ function checkpointLine({ every, waited, status }) {
     excused: { word: "Not due now", sign: "clock" },
   }[status];
   const last = waited != null && `has waited ${timeSpan(waited)}`;
-  return line(
-    details(`A checkpoint, due every ${timeSpan(every)}`, last),
-    " ",
-    state && badge(state),
-  );
+  return line(details(`Due every ${timeSpan(every)}`, last), " ", state && badge(state));
 }
 
 function placeCard(watch, live, { at }) {
@@ -106,7 +103,7 @@ function placeCard(watch, live, { at }) {
   const closures = live.closures.filter(
     (each) => each.status !== "later" && isInside(at, each.polygon),
   );
-  const [zone] = closures.length ? [] : zonesAt(live, at);
+  const zone = !closures.length && zoneAt(live, at);
   const isOnMap = watch.map.paint.factsAt(at).cell !== CELLS.unknown;
   const urgent = element(
     "label",
@@ -120,7 +117,7 @@ function placeCard(watch, live, { at }) {
     watch.choose(null);
   }
   return {
-    title: capitalised(placeInWords(live, at)),
+    title: capitalised(placeInWords(watch.feed, at)),
     body: [
       details(...floorInWords(watch.map, at)),
       checkpoint && checkpointLine(checkpoint),

@@ -3,19 +3,20 @@
 import { blend, heat, pixel, WHITE } from "../../../drawing/web/colours.js";
 import { CLOSED, FloorPicture, UNCLAIMED, UNOWNED_FILLS } from "../../../drawing/web/floor.js";
 
-const BORDER = [112, 121, 137];
+const BORDER = [132, 141, 157];
+const WALL = [92, 102, 120];
 const PLAIN = [250, 251, 252];
-const ROUND_MINUTES = [1, 2, 5, 10, 20, 30, 60, 120, 240, 480, 720, 1440];
+const ROUND_MINUTES = [10, 20, 30, 60, 120, 240, 480, 720, 1440];
 
-export const territoryColour = ({ colour }) => blend(colour, WHITE, 0.3);
+const territoryColour = ({ colour }) => blend(colour, WHITE, 0.5);
 
 export class FloorPaint {
   /** The wait that is painted darkest, in seconds. It is round, and so seldom changes. */
-  darkest = 60;
+  darkest = 600;
 
   constructor(map) {
     this.map = map;
-    this.picture = new FloorPicture(map.image, { unknown: null, border: BORDER });
+    this.picture = new FloorPicture(map.image, { unknown: null, border: BORDER, wall: WALL });
     this.owner = new Int32Array(map.points.length).fill(UNCLAIMED);
   }
 

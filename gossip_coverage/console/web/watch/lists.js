@@ -4,7 +4,7 @@ import { middleOf } from "../../../drawing/web/geometry.js";
 import { button, element, emptyState, icon, update } from "../dom.js";
 import { resumeAll } from "../header.js";
 import { outcomeOf, whoConfirmed } from "../orders.js";
-import { capitalised, clockTime, counted } from "../words.js";
+import { capitalised, clockTime, counted, timeSpan } from "../words.js";
 import { badge, battery, details, limitedList, swatch } from "./parts.js";
 import { placeInWords } from "./places.js";
 import { cancelTask, commandRobot, openArea } from "./requests.js";
@@ -75,7 +75,15 @@ function row(watch, choice, title, lines, control) {
 
 const named = (text) => element("strong", {}, text);
 
-export function pauseButton({ feed }, { name, paused }) {
+/** What a robot's badge does not say already. */
+export function doingOf({ state, doing, last_heard: silence }) {
+  if (state === "silent") return silence != null && `Last heard ${timeSpan(silence)} ago`;
+  return (state === "working" || doing !== state) && capitalised(doing);
+}
+
+export function pauseButton({ feed }, { name, state, paused: saysSo }) {
+  const { confirmed = [], pending = [] } = feed.live.stop ?? {};
+  const paused = state === "silent" ? [...confirmed, ...pending].includes(name) : saysSo;
   const [command, sign] = paused ? ["resume", "play"] : ["pause", "pause"];
   const text = capitalised(command);
   const properties = { "data-key": "pause", "aria-label": `${text} ${name}` };
@@ -98,7 +106,7 @@ function robotList(watch, { robots, stop }, matches) {
   function robotRow(robot) {
     const state = robot.state !== "working" && badge(ROBOT_STATES[robot.state]);
     const title = [swatch(robot), named(robot.name), state, battery(robot)];
-    const lines = details(capitalised(robot.doing), robot.place);
+    const lines = details(doingOf(robot), robot.place);
     const control = robot.state !== "removed" && pauseButton(watch, robot);
     return row(watch, { kind: "robot", id: robot.name }, title, lines, control);
   }
@@ -111,7 +119,7 @@ function robotList(watch, { robots, stop }, matches) {
   );
 }
 
-export const taskTitle = (live, { name, at }) => name ?? capitalised(placeInWords(live, at));
+export const taskTitle = (feed, { name, at }) => name ?? capitalised(placeInWords(feed, at));
 
 export function taskDetails({ fleet }, task) {
   const { id, robot, by, created, ended, start, priority, reason, cancel } = task;
@@ -134,18 +142,19 @@ export const cancelButton = ({ feed }, task, text) =>
   isOpen(task) && task.status !== "cancelling" && button(text, () => cancelTask(feed, task));
 
 function taskList(watch, live, matches) {
-  if (!live.tasks.length) {
+  const tasks = watch.tasks.all;
+  if (!tasks.length) {
     return emptyState("No tasks", watch.canAct && "Pick a place on the map to send a robot there.");
   }
-  const found = live.tasks
+  const found = tasks
     .filter(
       (task) =>
         matches(task.id, task.robot, task.by, TASK_STATES[task.status].word) ||
-        matches(taskTitle(live, task)),
+        matches(taskTitle(watch.feed, task)),
     )
     .sort((a, b) => isOpen(b) - isOpen(a) || (b.ended ?? b.created) - (a.ended ?? a.created));
   function taskRow(task) {
-    const title = [named(taskTitle(live, task)), badge(TASK_STATES[task.status])];
+    const title = [named(taskTitle(watch.feed, task)), badge(TASK_STATES[task.status])];
     const choice = { kind: "task", id: task.id, at: task.at };
     return row(watch, choice, title, taskDetails(live, task), cancelButton(watch, task, "Cancel"));
   }

@@ -1,7 +1,12 @@
 // The map of the fleet as it is now. Only the robots are drawn at each frame.
 
 import { ACCENT, ALARM, INK, rgb, WHITE } from "../../../drawing/web/colours.js";
-import { clamp, distanceBetween, middleOf } from "../../../drawing/web/geometry.js";
+import {
+  clamp,
+  distanceBetween,
+  distanceToOutline,
+  middleOf,
+} from "../../../drawing/web/geometry.js";
 import { MapView } from "../../../drawing/web/map_view.js";
 import {
   circleAt,
@@ -23,9 +28,10 @@ import { FloorPaint } from "./floor_paint.js";
 import { Glide } from "./glide.js";
 import { isOpen, ROBOT_STATES } from "./states.js";
 
-const ROOM_FOR_A_LABEL = 150 * 150; // pixels of the map, for each of one kind
+const ROOM_FOR_A_LABEL = 150 * 150; // pixels of the map, for each that stands still or moves
 const REACH = { mouse: 13, keyboard: 13, pen: 16, touch: 22 }; // pixels, to pick a mark
 const LEAST_STEP = 0.4; // pixels that a robot moves, to be worth a frame
+const NARROW = 600; // pixels of a map that has room only for names
 const UNHEARD = [176, 182, 192];
 
 const stillness = matchMedia("(prefers-reduced-motion: reduce)");
@@ -36,7 +42,7 @@ export class LiveMap extends MapView {
 
   constructor(canvas) {
     const [drawStill, draw] = [() => this.#drawStill(), () => this.#drawRobots()];
-    super(canvas, { drawStill, draw, margin: 16 });
+    super(canvas, { drawStill, draw, margin: 14 });
   }
 
   /** `choice` is what the operator has picked or is drawing. */
@@ -74,19 +80,24 @@ export class LiveMap extends MapView {
     return best;
   }
 
-  /** Of a robot's mark. A crowd gets smaller ones. */
+  /** Of a robot's mark. A crowd, or a small map, gets smaller ones. */
   get radius() {
-    const room = this.zoom * Math.sqrt((this.size[0] * this.size[1]) / (this.glides.size || 1));
+    const room = this.zoom * Math.sqrt(this.area / Math.max(12, this.glides.size));
     return clamp(room / 12, 5, 10);
+  }
+
+  get area() {
+    return this.size[0] * this.size[1];
   }
 
   /** Names all of `marks` that are in view, if there is room, and else those that stand out. */
   #label(marks, radius, moving = false) {
-    const most = Math.max(6, (this.size[0] * this.size[1]) / ROOM_FOR_A_LABEL);
     const inView = marks.filter(({ point }) => this.isInView(point));
-    const named = inView.length <= most ? inView : inView.filter(({ standsOut }) => standsOut);
+    const room = Math.max(moving ? 8 : 4, this.area / ROOM_FOR_A_LABEL);
+    const fit = this.labels.length + inView.length <= room;
+    const named = fit ? inView : inView.filter(({ standsOut }) => standsOut);
     named.sort((a, b) => Boolean(b.isChosen) - Boolean(a.isChosen));
-    for (const { name, point, note, colour } of named.slice(0, most)) {
+    for (const { name, point, note, colour } of named.slice(0, room)) {
       this.addLabel(name, point, radius, { note, colour, moving });
     }
   }
@@ -136,22 +147,31 @@ export class LiveMap extends MapView {
         zone && status === "closed" ? { name: zone, note: `, ${words}` } : { name: words };
       areas.push({ ...text, corners, colour: ALARM, standsOut: true });
     }
-    for (const bar of this.floor?.barriers ?? []) {
-      const line = lineThrough(this.#pointsOf(bar));
-      strokePath(this.pen, line, WHITE, 6);
-      strokePath(this.pen, line, ALARM, 3.5);
-    }
+    this.#drawBarriers(closed);
     this.#label(
       areas.map((area) => ({ ...area, point: middleOf(area.corners) })),
       0,
     );
   }
 
+  /** Those along the outline of a closed area would only blur it. */
+  #drawBarriers(closed) {
+    const isOnOutline = (bar) =>
+      closed.some(
+        ({ polygon }) => distanceToOutline(middleOf(bar), polygon) < distanceBetween(...bar),
+      );
+    const bars = new Path2D();
+    for (const bar of this.floor?.barriers ?? []) {
+      if (!isOnOutline(bar)) bars.addPath(lineThrough(this.#pointsOf(bar)));
+    }
+    strokePath(this.pen, bars, WHITE, 6);
+    strokePath(this.pen, bars, ALARM, 3.5);
+  }
+
   #drawDocksAndCheckpoints() {
     const side = 2.3 * this.radius;
     const docks = this.live.docks.map(({ name, at }) => ({ name, point: this.toScreen(at) }));
     for (const { point } of docks) markDock(this.pen, point, side);
-    this.#label(docks, side / 2 + 1);
     const checkpoints = this.live.checkpoints.map(({ name, at, status }) => {
       const standsOut = status === "overdue";
       const [point, colour] = [this.toScreen(at), standsOut ? ALARM : INK];
@@ -160,6 +180,7 @@ export class LiveMap extends MapView {
       return { name, point, colour, standsOut, note: standsOut ? ", overdue" : "" };
     });
     this.#label(checkpoints, 10);
+    this.#label(docks, side / 2 + 1);
   }
 
   #drawChoice() {
@@ -189,12 +210,15 @@ export class LiveMap extends MapView {
         markRobot(pen, point, radius, colour, { heading, sign: state.mark });
         fastest = Math.max(fastest, speed);
       }
-      const charge = robot.charge == null ? "" : ` ${percent(robot.charge)}`;
-      const note = robot.state === "working" ? charge : `${charge}, ${state.word.toLowerCase()}`;
+      const hasRoom = this.size[0] > NARROW;
+      const charge =
+        robot.charge != null && (hasRoom || isChosen) ? ` ${percent(robot.charge)}` : "";
+      const isTold = isInTrouble(robot) || (hasRoom && !state.mark && robot.state !== "working");
+      const note = isTold ? `${charge}, ${state.word.toLowerCase()}` : charge;
       const standsOut = isChosen || isInTrouble(robot);
       return { name, point, note, standsOut, isChosen, colour: isInTrouble(robot) ? ALARM : INK };
     });
-    this.#label(marks, 1.5 * radius, true);
+    this.#label(marks, radius + 7, true);
     clearTimeout(this.nextFrame);
     if (!fastest) return;
     const seconds = Math.min(0.25, LEAST_STEP / (fastest * this.pixelsPerMetre));

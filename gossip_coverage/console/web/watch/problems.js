@@ -1,5 +1,6 @@
 // What is wrong, and what to do about it. What nobody has seen yet comes first.
 
+import { distanceBetween } from "../../../drawing/web/geometry.js";
 import { button, element, icon } from "../dom.js";
 import { clockTime, counted, sentence, withStop } from "../words.js";
 import { details, limitedList } from "./parts.js";
@@ -45,8 +46,9 @@ function problemCard(watch, problem) {
   const { id, severity, cause, fix, since, acknowledged, at, robots } = problem;
   const { word, tone } = SEVERITIES[severity];
   const { fleet } = watch.feed.live;
-  const robot = robots.length === 1 && watch.map.glides.has(robots[0]) && robots[0];
-  const choice = at ? { kind: "place", at } : robot && { kind: "robot", id: robot };
+  const robotAt = robots.length === 1 && watch.map.glides.get(robots[0])?.robot.at;
+  const isAtRobot = robotAt && distanceBetween(at ?? robotAt, robotAt) < 1;
+  const choice = isAtRobot ? { kind: "robot", id: robots[0] } : at && { kind: "place", at };
   function onAcknowledge({ currentTarget }) {
     currentTarget.closest("li").focus({ preventScroll: true }); // The button is about to go.
     acknowledge(watch.feed, problem);
@@ -59,14 +61,18 @@ function problemCard(watch, problem) {
     "li",
     { "data-key": id, className: `problem ${tone} ${seen ? "seen" : ""}`, tabIndex: -1 },
     icon(severity),
+    element("span", { className: "unseen" }, word),
     element("strong", {}, withCode(title)),
     fix && element("p", {}, withCode(sentence(fix))),
     element(
       "div",
       { className: "buttons" },
-      details(`${word} since ${clockTime(since, fleet)}`, seen),
+      element("small", {}, `Since ${clockTime(since, fleet)}`, seen && [element("br"), seen]),
       choice &&
-        button("Show", () => watch.showOnMap(choice), { "data-key": "show", className: "quiet" }),
+        button("Show", (event) => watch.showOnMap(choice, event), {
+          "data-key": "show",
+          className: "quiet",
+        }),
       watch.canAct && !seen && button("Acknowledge", onAcknowledge),
     ),
   );

@@ -24,7 +24,7 @@ export function commandRobot(feed, command, robot) {
 
 export async function sendTask(feed, at, isUrgent) {
   const task = { id: newId(), at, priority: isUrgent ? URGENT : 0 };
-  const title = `Task ${placeInWords(feed.live, at)}`;
+  const title = `Task ${placeInWords(feed, at)}`;
   const sent = await attempt(title, () => post("/api/tasks", task));
   follow(feed, sent, pathOf(task), ({ status, robot, reason }) => {
     if (status === "queued")
@@ -37,7 +37,7 @@ export async function sendTask(feed, at, isUrgent) {
 }
 
 export async function cancelTask(feed, task) {
-  const title = `Cancel the task ${placeInWords(feed.live, task.at)}`;
+  const title = `Cancel the task ${placeInWords(feed, task.at)}`;
   const sent = await attempt(title, () => request("DELETE", pathOf(task)));
   follow(feed, sent, pathOf(task), ({ status, cancel, robot }) => {
     if (status === "cancelling") return [`Not yet confirmed by ${robot ?? "any robot"}.`, "busy"];

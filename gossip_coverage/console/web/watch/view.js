@@ -12,6 +12,7 @@ import { tabbedLists } from "./lists.js";
 import { LiveMap } from "./live_map.js";
 import { placeInWords } from "./places.js";
 import { problemList } from "./problems.js";
+import { RecentTasks } from "./recent_tasks.js";
 
 const LAYERS = { territories: "Territories", waits: "Waiting time" };
 
@@ -37,6 +38,7 @@ class Watch {
     const label = `Map of the site. ${MAP_KEYS}`;
     const canvas = element("canvas", { role: "application", "aria-label": label });
     this.map = new LiveMap(canvas);
+    this.tasks = new RecentTasks(feed, () => container.isConnected && this.#render());
     this.closing = new ClosingTool(this);
     const [lists, renderLists] = tabbedLists(this);
     this.renderLists = renderLists;
@@ -55,7 +57,6 @@ class Watch {
     };
     const { problems, tools, layers, scale, readout, cover, card } = this.parts;
     const key = iconButton("key", "Key to the map", () => showKey(MAP_KEYS));
-    const corner = part("corner", {}, readout, scale);
     container.append(
       part("panel", {}, problems, lists),
       part(
@@ -63,11 +64,14 @@ class Watch {
         {},
         part("bar", {}, tools, layers, key),
         zoomButtons(this.map),
-        part("stage", {}, canvas, cover, corner),
+        part("stage", {}, canvas, cover, readout),
+        scale,
       ),
       card,
     );
-    container.onkeydown = ({ key }) => key === "Escape" && this.choose(null);
+    container.onkeydown = ({ key }) => {
+      if (key === "Escape" && this.choice) this.choose(null);
+    };
     addGestures(this.map, {
       onPick: (spot) => this.#pick(spot),
       onHover: (spot) => this.#readOut(spot),
@@ -95,8 +99,11 @@ class Watch {
     const { card } = this.parts;
     const hadFocus = card.contains(document.activeElement);
     if (!hadFocus) this.opener = document.activeElement;
+    if (!this.choice) this.scrolled = this.container.scrollTop;
     card.replaceChildren();
     this.change({ choice });
+    // On a phone the lists scroll the map away. It comes back for as long as something is picked.
+    this.container.scrollTop = choice ? 0 : this.scrolled;
     if (choice && isByKeyboard(cause)) (card.querySelector(".primary:enabled") ?? card).focus();
     else if (hadFocus)
       (this.opener?.isConnected ? this.opener : this.map.canvas).focus({ preventScroll: true });
@@ -125,7 +132,7 @@ class Watch {
     this.hover = spot?.by === "touch" ? null : spot;
     if (!this.hover) return update(this.parts.readout);
     const { kind, id, at } = this.map.choiceAt(spot);
-    const place = placeInWords(this.map.live, at);
+    const place = placeInWords(this.feed, at);
     const subject =
       { robot: `${id}, ${place}`, task: `A task ${place}` }[kind] ?? capitalised(place);
     const facts = floorInWords(this.map, at).filter(Boolean).join(" · ");
@@ -142,6 +149,7 @@ class Watch {
     update(parts.cover, map.picture ? stamp : loadingState("Loading the map…"));
     if (!feed.live) return;
     update(parts.problems, problemList(this));
+    if (this.tab === "tasks") this.tasks.read();
     this.renderLists();
     if (!map.picture) return;
     this.#renderBar();

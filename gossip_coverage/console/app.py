@@ -7,7 +7,7 @@ from fastapi.middleware.gzip import GZipMiddleware
 from fastapi.responses import PlainTextResponse
 from prometheus_client import generate_latest
 
-from . import actions, history, site, tasks, watch
+from . import actions, history, reports, site, tasks, watch
 from .access import Caller, Guard, Operator, Tokens
 from .errors import answer_errors, declare_errors
 from .page import HEADERS, is_public, serve_page
@@ -45,6 +45,7 @@ def _parts(services: Services) -> Iterator[APIRouter]:
     closures = actions.ClosureList(services.link, given)
     yield actions.routes(services, given, closures)
     yield watch.routes(services, book, given, closures)
+    yield reports.routes(services)
     yield history.routes(services)
     yield _own_routes(services)
 

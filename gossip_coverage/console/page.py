@@ -6,12 +6,15 @@ from fastapi import FastAPI
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
+from ..report.page import inline_hashes
+
 _ROOT = Path(__file__).parents[1]
 _PACKAGES = "console", "drawing", "report"
 _POLICY = (
     "default-src 'none'",
-    "script-src 'self'",
-    "style-src 'self'",
+    # A report's own page is opened as a blob, which is under this policy too.
+    f"script-src 'self' {inline_hashes('script', 'player')}",
+    f"style-src 'self' {inline_hashes('style')}",
     "img-src 'self' data: blob:",
     "connect-src 'self'",
     "base-uri 'none'",

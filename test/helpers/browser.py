@@ -34,3 +34,10 @@ def chromium():
         options.add_argument("--no-sandbox")  # Chromium will not start as root without it.
     with webdriver.Chrome(options=options, service=webdriver.ChromeService(driver)) as browser:
         yield browser
+
+
+def open_research(browser, page):
+    """The researcher's view of a report's file, which lies one step behind the shift report."""
+    browser.get(page.as_uri())
+    browser.find_element("id", "to-research").click()
+    browser.execute_async_script("requestAnimationFrame(() => setTimeout(arguments[0]))")

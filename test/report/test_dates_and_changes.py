@@ -5,7 +5,7 @@ import json
 from dataclasses import replace
 
 import pytest
-from browser import chromium
+from browser import chromium, open_research
 from fleets import grid_scenario
 from run_logs import BERLIN, HOUR, dated_corridor, hours, logged_run
 from sample_files import SAMPLES
@@ -158,7 +158,7 @@ def browser():
 
 def shown(browser, log, folder):
     write_report(log, folder / "run.html", plan_seconds=0.01)
-    browser.get((folder / "run.html").as_uri())
+    open_research(browser, folder / "run.html")
     assert browser.get_log("browser") == []
     return lambda selector: browser.find_element("css selector", selector).text
 

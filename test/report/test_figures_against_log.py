@@ -10,7 +10,7 @@ import re
 from dataclasses import replace
 
 import pytest
-from browser import chromium
+from browser import chromium, open_research
 from recount import Recount
 from run_logs import logged_run
 
@@ -142,7 +142,7 @@ def test_the_page_shows_those_figures(tmp_path):
     with chromium() as browser:
         for seed in SEEDS[:: max(len(SEEDS) // 20, 4)]:
             _, _, count = run(cut_short(random_scenario(seed)), tmp_path)
-            browser.get((tmp_path / "run.html").as_uri())
+            open_research(browser, tmp_path / "run.html")
             cards = browser.find_elements("css selector", "#figures > div")
             shown = {title: rest for title, *rest in (card.text.split("\n") for card in cards)}
             visits, tasks, meetings = count.checkpoints(), count.tasks(), count.of("meeting")

@@ -3,7 +3,7 @@
 import itertools
 
 import pytest
-from browser import chromium
+from browser import chromium, open_research
 from map_files import write_scenario
 from run_logs import logged_run
 
@@ -51,14 +51,14 @@ def report(tmp_path_factory):
     )
     logged_run(load_scenario(path), folder)
     write_report(folder / "run.jsonl", folder / "run.html")
-    return (folder / "run.html").as_uri()
+    return folder / "run.html"
 
 
 @pytest.fixture(scope="module", params=[1400, 500])
 def browser(report, request):
     with chromium() as browser:
         browser.set_window_size(request.param, 1000)
-        browser.get(report)
+        open_research(browser, report)
         yield browser
         assert browser.get_log("browser") == []
 

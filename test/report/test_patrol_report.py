@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from browser import chromium
+from browser import chromium, open_research
 from map_files import write_scenario
 from run_logs import corridor, logged_run
 
@@ -86,7 +86,7 @@ def test_the_page_and_the_command_export_the_same_visits_and_names_stay_text(run
 
         downloads = {"behavior": "allow", "downloadPath": str(folder)}
         browser.execute_cdp_cmd("Browser.setDownloadBehavior", downloads)
-        browser.get((folder / "run.html").as_uri())
+        open_research(browser, folder / "run.html")
         assert set(texts("#checkpoints td:first-child")) == set(NAMES)
         assert len(texts("#visits tbody tr")) == len(rows)
         assert texts("#patrol td:first-child") == ["robot0", "robot1"]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from browser import chromium
+from browser import chromium, open_research
 from PIL import Image
 from run_logs import SAMPLE, corridor, logged_run, write_eventful_run
 from shift_log import write_shift
@@ -25,7 +25,7 @@ class Page:
 
     def open(self, log):
         write_report(log, self._folder / "run.html", plan_seconds=3600)
-        self.browser.get((self._folder / "run.html").as_uri())
+        open_research(self.browser, self._folder / "run.html")
 
     def find(self, selector):
         return self.browser.find_element("css selector", selector)

@@ -5,7 +5,7 @@ import json
 from dataclasses import replace
 
 import pytest
-from browser import chromium
+from browser import chromium, open_research
 from fleets import grid_scenario
 from map_files import write_scenario
 from run_logs import corridor, logged_run
@@ -65,7 +65,7 @@ def test_the_page_begins_with_what_went_wrong_and_what_loading_warned_of(command
     (warning,) = (each for each in read_run_log(tmp_path / "run.jsonl").warnings if "rebal" in each)
     write_report(tmp_path / "run.jsonl", tmp_path / "run.html")
     with chromium() as browser:
-        browser.get((tmp_path / "run.html").as_uri())
+        open_research(browser, tmp_path / "run.html")
         verdict, findings, figures = (
             browser.find_element("id", name) for name in ("verdict", "findings", "figures")
         )

@@ -4,7 +4,7 @@
 and `fleet` each read one subject out of those parts, and `build` puts the report together.
 """
 
-from .build import report_on, shift_report
+from .build import report_on, shift_report, span_on
 from .logs import LogShelf
 from .model import ShiftReport
 from .spreadsheet import shift_as_csv, write_shift_csv
@@ -15,5 +15,6 @@ __all__ = [
     "report_on",
     "shift_as_csv",
     "shift_report",
+    "span_on",
     "write_shift_csv",
 ]

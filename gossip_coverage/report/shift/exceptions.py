@@ -80,7 +80,7 @@ class ExceptionList:
         ongoing: bool = False,
     ) -> None:
         detail, seconds = _plain(detail), max(times.end - times.start - excused, 0.0)
-        reason = re.sub(r"\b\d+", "", detail) if kind in _BY_REASON else ""
+        reason = _without_figures(detail) if kind in _BY_REASON else ""
         key = "" if _KINDS[kind].counts == "tasks" else name, place, reason
         occurrence = ExceptionTime(name, *times, seconds, count, by, detail, ongoing)
         self._rows[kind].setdefault(key, []).append(occurrence)
@@ -135,8 +135,15 @@ def _row(place: str, times: list[ExceptionTime]) -> ExceptionRow:
 
 
 def _commonest(texts: Iterable[str]) -> str:
-    counts = Counter(text for text in texts if text)
-    return max(counts, key=counts.__getitem__, default="")
+    """The two commonest that differ in more than their figures."""
+    told = [text for text in texts if text]
+    latest = {_without_figures(text): text for text in told}
+    counts = Counter(map(_without_figures, told))
+    return "; also, ".join(latest[key] for key, _ in counts.most_common(2))
+
+
+def _without_figures(text: str) -> str:
+    return re.sub(r"\b\d+", "", text)
 
 
 def _plain(reason: str) -> str:

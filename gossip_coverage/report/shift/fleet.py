@@ -83,7 +83,7 @@ def _read_plans(part: LogPart, exceptions: ExceptionList) -> None:
 
     for lane in schedule_lanes(log):
         for window in lane.windows if lane.kind == "zone" else ():
-            add("closed by hours", *window, place=lane.name, detail=lane.hours)
+            add("closed by hours", *window, place=lane.name, detail=f"it is closed {lane.hours}")
     for window in log.calendar.off_duty(0.0, log.duration):
         add(
             "off duty",

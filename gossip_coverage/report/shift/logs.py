@@ -97,6 +97,7 @@ class LogShelf:
     def __init__(self, paths: Iterable[str | Path], *, live: tuple[Path, float] | None = None):
         """A path may be a folder. `live` is a log that is being written, and the time now."""
         self.notes: list[str] = []
+        self._last_read: tuple[ShelvedLog, RunLog] | None = None
         found = {each.path.resolve(): each for path in paths for each in self._find(Path(path))}
         logs = sorted(found.values(), key=lambda each: each.written)
         self.logs = _by_date(logs) if all(each.start for each in logs) else _end_to_end(logs)
@@ -121,6 +122,16 @@ class LogShelf:
             seconds[log] = seconds.get(log, 0.0) + seconds_in([window])
         return seconds
 
+    def most_of(self, span: Window) -> ShelvedLog | None:
+        """The log that has the largest share of it."""
+        seconds = self.seconds_of(span)
+        return max(seconds, key=seconds.__getitem__, default=None)
+
+    def read(self, log: ShelvedLog) -> RunLog:
+        if self._last_read is None or self._last_read[0] != log:
+            self._last_read = log, read_run_log(log.path, lasts=log.duration)
+        return self._last_read[1]
+
     def overlaps(self, span: Window) -> bool:
         """Whether several logs tell of some of it."""
         told = (min(each.end, span.end) - max(each.origin, span.start) for each in self.logs)
@@ -129,7 +140,7 @@ class LogShelf:
     def parts(self, span: Window) -> Iterator[LogPart]:
         """In order. A log is read when its turn comes."""
         for window, each in self._shares(span):
-            log, is_closed = read_run_log(each.path, lasts=each.duration), window.end == each.end
+            log, is_closed = self.read(each), window.end == each.end
             start, end = (min(t - each.origin, log.duration) for t in window)
             end = log.duration if is_closed else end
             yield LogPart(log, each.origin, window, start, end, is_closed)

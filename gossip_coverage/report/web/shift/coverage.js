@@ -1,0 +1,112 @@
+// How long the floor waited, as a map and by ward, and how long tasks took.
+
+import { heat, pixel, rgb } from "../../../drawing/web/colours.js";
+import { element } from "../../../drawing/web/element.js";
+import { FloorPicture } from "../../../drawing/web/floor.js";
+import { MapView } from "../../../drawing/web/map_view.js";
+import { markCheckpoint, markDock, markZone } from "../../../drawing/web/marks.js";
+import { amount, aside, section, table, upperFirst } from "./parts.js";
+import { lengthOf } from "./times.js";
+
+const NEVER_OPEN = [200, 203, 209];
+const MOST_LABELS = 16;
+
+function drawPlaces(view, { zones, checkpoints, docks }) {
+  for (const [name, polygon] of Object.entries(zones)) {
+    const corners = polygon.map((corner) => view.toScreen(corner));
+    const middle = (k) => corners.reduce((sum, corner) => sum + corner[k], 0) / corners.length;
+    markZone(view.pen, corners);
+    view.addLabel(name, [middle(0), middle(1)], 0);
+  }
+  for (const position of Object.values(docks)) markDock(view.pen, view.toScreen(position), 12);
+  for (const [name, position] of Object.entries(checkpoints)) {
+    markCheckpoint(view.pen, view.toScreen(position));
+    if (Object.keys(checkpoints).length <= MOST_LABELS) {
+      view.addLabel(name, view.toScreen(position), 7);
+    }
+  }
+}
+
+function waitMap(map) {
+  const longest = map.waits.reduce((most, wait) => Math.max(most, wait ?? 0), 1);
+  const picture = new FloorPicture(map.image);
+  const fills = map.waits.map((wait) => pixel(wait == null ? NEVER_OPEN : heat(wait / longest)));
+  picture.paint(new Int8Array(fills.length), fills);
+  const label = "The map, darker where the floor waited longer. The table gives it by area.";
+  const canvas = element("canvas", { role: "img", "aria-label": label });
+  canvas.style.aspectRatio = Math.min(Math.max(picture.width / picture.height, 1.1), 3);
+  new MapView(canvas, { draw: (view) => drawPlaces(view, map), margin: 4 }).setPicture(picture);
+  const sample = (background, className) => {
+    const node = element("i", { className });
+    node.style.background = background;
+    return node;
+  };
+  const ramp = sample(`linear-gradient(90deg, ${rgb(heat(0))}, ${rgb(heat(1))})`, "ramp");
+  const legend = [
+    ["Longest wait: 0", ramp, lengthOf(longest)],
+    map.waits.includes(null) && [sample(rgb(NEVER_OPEN)), "closed throughout, or a dock"],
+    Object.keys(map.checkpoints).length > 0 && "▲ checkpoint",
+  ];
+  const items = legend.filter(Boolean).map((each) => element("span", {}, each));
+  return element("figure", {}, canvas, element("figcaption", { className: "key" }, items));
+}
+
+/** One ward alone would only repeat the whole. */
+const areasOf = ({ coverage, wards }) => [coverage, ...(wards.length > 1 ? wards : [])];
+const areaName = ({ name, is_zone }) => (is_zone ? name : upperFirst(name));
+
+export function coverageSection(report) {
+  const waits = {
+    Area: areaName,
+    "Mean wait": ({ mean_wait }) => lengthOf(mean_wait),
+    Longest: ({ longest_wait }) => lengthOf(longest_wait),
+  };
+  const visits = {
+    Checkpoint: ({ name, place }) => [name, " ", element("small", {}, place)],
+    "Due every": ({ every }) => lengthOf(every),
+    "In time": (each) => amount(each.visits.done),
+    Late: (each) => amount(each.visits.late),
+    Missed: (each) => amount(each.visits.missed),
+  };
+  const meaning = "A wait is the working time since a robot was last at a place.";
+  return section(
+    "coverage",
+    "Coverage",
+    element(
+      "div",
+      { className: "pair" },
+      waitMap(report.map),
+      element("div", {}, table(waits, areasOf(report)), aside(meaning)),
+    ),
+    report.checkpoints.length > 0 && table(visits, report.checkpoints),
+  );
+}
+
+export function responseSection(report) {
+  const { requested, done, failed, refused, cancelled, open, unknown } = report.tasks;
+  const counts = Object.entries({
+    "asked for": requested,
+    done,
+    failed,
+    refused,
+    cancelled,
+    "still open": open,
+    "with no outcome on record": unknown,
+  }).flatMap(([words, count]) => (count ? `${amount(count)} ${words}` : []));
+  if (!counts.length) return null;
+  const columns = {
+    Area: areaName,
+    Tasks: ({ response }) => amount(response.count),
+    Mean: ({ response }) => lengthOf(response.mean),
+    "Half within": ({ response }) => lengthOf(response.median),
+    "9 in 10 within": ({ response }) => lengthOf(response.nine_in_ten),
+    Slowest: ({ response }) => lengthOf(response.worst),
+  };
+  const rows = areasOf(report).filter(({ response }) => response);
+  return section(
+    "responses",
+    "Response times",
+    aside(`Tasks: ${counts.join(", ")}.`, rows.length > 0 && " Times are from request to done."),
+    rows.length > 0 && table(columns, rows),
+  );
+}

@@ -13,6 +13,7 @@ const PATHS = {
   circle: RING,
   clock: `${RING}M12 7.5V12l3 2`,
   close: "M6 6l12 12M18 6 6 18",
+  dock: "M4 4h16v16H4zM13 7.5l-3.5 4.7h5L11 16.5",
   fit: "M4 9V4h5M15 4h5v5M20 15v5h-5M9 20H4v-5",
   key: "M4 5h4v4H4zM12 7h8M6 14.5a2.2 2.2 0 1 0 .1 0M12 17h8",
   leave: "M10 4H5v16h5M10 12h10M16 8l4 4-4 4",

@@ -1,0 +1,48 @@
+// The list of all that is on the map.
+
+import { button, element, icon } from "../dom.js";
+import { capitalised, timeSpan } from "../words.js";
+import { signOf } from "./findings.js";
+import { hoursInWords } from "./forms/spans.js";
+import { ID, KINDS, SECTIONS } from "./items.js";
+
+const NOTES = {
+  robots: ({ speed }) => speed && `${speed} m/s`,
+  docks: ({ robot }) => robot && `only for ${robot}`,
+  checkpoints: ({ every, hours }) =>
+    [`every ${timeSpan(every)}`, hoursInWords(hours)].filter(Boolean).join(" · "),
+  zones: ({ closed }) => closed.length > 0 && `closed ${hoursInWords(closed)}`,
+};
+
+export function placesList(editor) {
+  const worst = editor.site.worstFindings;
+  return element(
+    "div",
+    { className: "places" },
+    SECTIONS.map((section) => list(editor, section, worst)),
+  );
+}
+
+function list(editor, section, worst) {
+  const items = editor.site.draft.now[section];
+  function row(item) {
+    const [note, finding] = [NOTES[section](item), worst.get(item[ID])];
+    const content = [
+      icon(KINDS[section].noun),
+      element("span", {}, item.name || "No name", note ? element("small", {}, note) : null),
+      finding && signOf(finding),
+    ];
+    const properties = { className: "row", "data-id": item[ID] };
+    return element(
+      "li",
+      { "data-key": item[ID] },
+      button(content, () => editor.showItem(item), properties),
+    );
+  }
+  return element(
+    "section",
+    { "aria-label": section },
+    element("h3", {}, capitalised(section), element("small", {}, ` ${items.length || "none"}`)),
+    items.length > 0 && element("ul", {}, items.map(row)),
+  );
+}

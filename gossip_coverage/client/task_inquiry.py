@@ -88,6 +88,9 @@ def result_of(
             answer = said
         elif (missed := missed + 1) % _LOOKS_BEFORE_REPEAT == 0 and _live(fleet):
             again = add(fleet, task, delay, may_exist=False)
+            is_ignored = tasks.silence_is_an_answer(_live(fleet), fleet.scenario)
+            if again.status == "unconfirmed" and is_ignored:
+                return TaskAnswer("unknown", reason=tasks.NO_RESULT)
             is_missing = again.status == "unknown" and _live(fleet).keys() != {*fleet.names}
             answer = answer if is_missing else again
     return answer

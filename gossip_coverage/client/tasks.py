@@ -109,6 +109,14 @@ def says_nothing_to_cancel(refusal: str) -> bool:
     return "knows of no open task" in refusal
 
 
+def silence_is_an_answer(statuses: Statuses, scenario: Scenario) -> bool:
+    """Release 0.2 ignores a task that is over. Any other's owner would answer, if all hear."""
+    if all(status.results for status in statuses.values()):
+        return False
+    has_all = all(robot.name in statuses for robot in scenario.robots)
+    return has_all or sum(status.vertices or 0 for status in statuses.values()) >= scenario.graph.n
+
+
 def held_by(status: RobotStatus) -> Iterator[Sighting]:
     for task in status.tasks:
         said, reason = status.reports.get(str(task["id"]), ("", ""))

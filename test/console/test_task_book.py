@@ -133,7 +133,7 @@ def finish_while_dead(site, count):
         site.serve(0)
     site.run(100)
     site.start_console()
-    site.run(30)
+    site.run(60)
     assert len(site.done) == count
     assert not site.held(0)
     return [site.book.find(f"t{number}") for number in range(count)]
@@ -142,7 +142,7 @@ def finish_while_dead(site, count):
 def test_results_from_while_the_console_was_dead_are_learnt_with_their_dates(make_site):
     site = make_site(queue_limit=32)
     tasks = finish_while_dead(site, 20)
-    assert {(task.status, task.ended) for task in tasks} == {("done", site.date - 130)}
+    assert {(task.status, task.ended) for task in tasks} == {("done", site.date - 160)}
     assert sum("task" in request for request in site.requests) == 20
 
 
@@ -342,3 +342,30 @@ def test_a_round_that_cannot_be_written_sends_nothing_and_loses_nothing(site, mo
     assert (site.requests, site.status("a"), site.book.open_count) == ([], "accepted", 2)
     site.run(3)
     assert (site.status("a"), site.status("b")) == ("done", "accepted")
+
+
+def test_old_robots_silence_ends_no_task_while_its_owner_is_out_of_reach(make_site):
+    site = make_site(is_old=True)
+    site.reach = {0}
+    site.add("a", EAST)
+    site.run(400)
+    site.reach = {0, 1}
+    site.run(10)
+    assert "unknown" not in events_of(site, "a")
+    assert site.status("a") == "accepted"
+
+
+def test_a_refusal_for_lack_of_room_that_is_learnt_late_still_leads_to_a_new_attempt(make_site):
+    site = make_site(queue_limit=1)
+    site.send({"task": [EAST, 0], "id": 1})
+    site.reach = {0}
+    site.add("a", EAST)
+    site.run(10)
+    site.agents.meet(0, 1)
+    site.serve(1)
+    site.agents.meet(0, 1)
+    site.run(200)
+    assert site.status("a") == "unknown"
+    site.reach = {0, 1}
+    site.run(15)
+    assert site.status("a") == "accepted"

@@ -30,7 +30,12 @@ _KEYS_OF_0_2 = {"task", "cancel", "id", "action", "priority", "delay", "by", "st
 
 
 class TaskBench:
-    """It is the book's link. `reach` has the robots that the console and the others can hear."""
+    """It is the book's link. `reach` has the robots that the console and the others can hear.
+
+    With `is_old` they are as those of release 0.2, which have no results and refuse no repeat.
+    """
+
+    speedup = 1.0
 
     def __init__(self, folder, queue_limit=8, *, is_old=False):
         tasks = Tasks(queue_limit=queue_limit, service_time=0.0)
@@ -129,7 +134,7 @@ class TaskBench:
                     self._on_task(
                         f"robot{robot}", said.status, {k: str(v) for k, v in values.items()}
                     )
-            elif isinstance(said, Notice) and robot in self.reach:
+            elif isinstance(said, Notice) and robot in self.reach and not self.is_old:
                 self._on_notice(f"robot{robot}", said.kind, said.values)
 
     def _status(self, robot):

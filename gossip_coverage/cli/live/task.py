@@ -117,14 +117,14 @@ def _cancel(arguments: argparse.Namespace, scenario: Scenario) -> Outcome:
 
 def _outcome(task_id: str, answer: TaskAnswer, hoped_for: Sequence[str]) -> Outcome:
     status, robot, reason = answer
-    line = f"task {task_id} {status} ({robot})" + f": {reason}" * bool(reason)
+    line = f"task {task_id} {status}" + f" ({robot})" * bool(robot) + f": {reason}" * bool(reason)
     unanswered = f"task {task_id}: no owner has answered; the robots that heard will pass it on"
-    print_lines([line if robot else unanswered])
+    print_lines([unanswered if status == "unconfirmed" else line])
     return Outcome(_values(task_id, answer), succeeded=status in hoped_for)
 
 
 def _values(task_id: str, answer: TaskAnswer) -> dict[str, Any]:
-    said = answer._asdict() if answer.robot else {"status": answer.status}
+    said = {"status": answer.status} if answer.status == "unconfirmed" else answer._asdict()
     return {"id": _as_json(task_id), **said}
 
 

@@ -1,5 +1,6 @@
 """What callers can do with tasks, and the thread that sees them through."""
 
+import heapq
 import logging
 import threading
 import time
@@ -25,7 +26,7 @@ from .tracker import Tracker
 MAX_OPEN = 50_000
 _ROUND = 0.2  # s
 _AFTER_A_FAULT = 5.0  # s
-_QUEUED_SHOWN = 200
+_SENT_SHOWN, _QUEUED_SHOWN = 500, 200
 _ENDED_SHOWN_FOR = 60.0  # s
 _MAX_UNREAD = 50_000
 """Of reports. One that is dropped is made up for by the robot's status, or by its results."""
@@ -69,7 +70,7 @@ class TaskBook:
             self._thread.join()
 
     def current(self) -> list[ShownTask]:
-        """Those with the fleet, the newest that wait here, and the last to end. It never waits."""
+        """The newest with the fleet, the newest that wait here, and the last to end. No lock."""
         return self._shown(self._current)
 
     def add(self, spec: TaskSpec, start: float | None) -> tuple[ShownTask, bool]:
@@ -124,7 +125,7 @@ class TaskBook:
                 followers = reach, Tracker(tasks, reach, self._feeder.spare)
             reach, tracker = followers
             scenario, places, statuses, date = link.scenario, link.places, link.statuses, link.date
-            tracker.begin(now, date)
+            tracker.begin(now, date, link.speedup)
             for seen in reach.update(sql, now, scenario, statuses):
                 tracker.see(seen)
             for _ in range(len(self._unread)):
@@ -192,7 +193,8 @@ class TaskBook:
         tasks, since = self._tasks, time.monotonic() - _ENDED_SHOWN_FOR
         ended = [task for then, task in tasks.just_ended if then > since]
         unsent = (task for task in reversed(tasks.open.values()) if not task.is_sent)
-        chosen = *ended, *islice(unsent, _QUEUED_SHOWN), *tasks.sent.values()
+        sent = (tasks.sent[serial] for serial in heapq.nlargest(_SENT_SHOWN, tasks.sent))
+        chosen = *ended, *islice(unsent, _QUEUED_SHOWN), *sent
         return [task for _, task in sorted({task.serial: task for task in chosen}.items())]
 
     def _shown(self, tasks: Sequence[KeptTask]) -> list[ShownTask]:

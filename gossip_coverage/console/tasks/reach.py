@@ -6,7 +6,7 @@ from typing import Any
 
 from gossip_coverage_core.scenario import Scenario
 
-from ...client.tasks import ResultReader, Sighting, held_by
+from ...client.tasks import ResultReader, Sighting, held_by, silence_is_an_answer
 from ...ros.robot_status import RobotStatus, Statuses
 from ..store import Sql
 
@@ -39,6 +39,7 @@ class Reach:
         """From when on some robot has been in reach."""
         self.has_all = self.is_settled = self.has_grown = False
         """All listed robots are heard; no more are about to be; one has just come, or restarted."""
+        self.silence_is_an_answer = False
 
     @property
     def all_remember(self) -> bool:
@@ -66,6 +67,7 @@ class Reach:
         self.since = min(self.since, now) if statuses else math.inf
         self.has_all = all(robot.name in statuses for robot in scenario.robots)
         self.is_settled = bool(statuses) and (self.has_all or now > self.since + _ROLL_CALL)
+        self.silence_is_an_answer = silence_is_an_answer(statuses, scenario)
         answering = (each for each in robots.values() if now < each.answered + _NO_ANSWER)
         self._read_until = min((each.read_until for each in answering), default=now)
         return news

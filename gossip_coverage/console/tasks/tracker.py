@@ -22,6 +22,7 @@ _TIME_TO_TURN_UP = 5.0
 _TIME_TO_COME_BACK = 120.0
 """For a robot that is out of reach, and may know a result."""
 
+_TIMES_IGNORED = 4
 _IN_DOUBT = "refused", "unknown"
 """The ends that a robot's later word overrules."""
 
@@ -32,27 +33,32 @@ class _Trace:
     """When the task was first sent, or last known to be with a robot."""
     repeat: float
     pause: float = _FIRST_REPEAT
+    ignored: int = 0
+    """How often it has since been sent to robots whose silence is an answer."""
+    denied: float | None = None
+    """When it was then learnt to be no longer open, and from which robot."""
     denied_by: str = ""
-    """A robot that has since said that it is no longer open."""
-    denied: float = 0.0
 
 
 class Tracker:
     def __init__(self, tasks: KeptTasks, reach: Reach, spare: Callable[[str, float], None]) -> None:
         self._tasks, self._reach, self._spare = tasks, reach, spare
         self._traces: dict[tuple[int, bool], _Trace] = {}
-        self._now = self._date = 0.0
+        self._now, self._date, self._speedup = 0.0, 0.0, 1.0
         self.requests: list[dict[str, Any]] = []
         """To be sent once this round's changes are on the disk."""
 
-    def begin(self, now: float, date: float) -> None:
-        self._now, self._date, self.requests = now, date, []
+    def begin(self, now: float, date: float, speedup: float) -> None:
+        self._now, self._date, self._speedup, self.requests = now, date, speedup, []
 
     def send(self, task: KeptTask) -> None:
         trace, is_cancel = self._trace(task), task.status == "cancelling"
         trace.repeat, trace.pause = self._now + trace.pause, min(2 * trace.pause, _LAST_REPEAT)
         request = {"cancel": task.number} if is_cancel else task.request(self._reach.statuses)
         self.requests.append(request)
+        trace.ignored += self._reach.silence_is_an_answer
+        if trace.ignored == _TIMES_IGNORED and trace.denied is None:
+            trace.denied = self._now
 
     def see(self, seen: Sighting) -> None:
         before = self._tasks.with_number(seen.number) or self._tasks.with_id(seen.id)
@@ -67,12 +73,10 @@ class Tracker:
             return
         is_cancel = fleet_tasks.says_nothing_to_cancel(reason)
         if is_cancel and not task.is_sent:
-            self._tasks.save(
-                task, self._ended(task, "cancelled", robot, "by a request to the fleet")
-            )
+            self._tasks.save(task, self._ended(task, "cancelled", robot, "by a command"))
         elif task.status == "cancelling" if is_cancel else fleet_tasks.says_id_is_used(reason):
             trace = self._trace(task)
-            if not trace.denied_by:
+            if trace.denied is None:
                 trace.denied_by, trace.denied = robot, self._now
 
     def review(self) -> None:
@@ -82,12 +86,10 @@ class Tracker:
         for task in sent:
             trace = self._trace(task)
             if reach.has_grown:
-                trace.repeat, trace.pause = (
-                    min(trace.repeat, self._now + _FIRST_REPEAT),
-                    _FIRST_REPEAT,
-                )
+                trace.repeat = min(trace.repeat, self._now + _FIRST_REPEAT)
+                trace.pause, trace.ignored = _FIRST_REPEAT, 0
             if task.number in reach.holders:
-                trace.seen, trace.denied_by = self._now, ""
+                trace.seen, trace.ignored, trace.denied = self._now, 0, None
             elif self._now > trace.seen + _FIRST_REPEAT:
                 task = self._tasks.save(task, self._missed(task, trace))
             if reach.statuses and self._now >= trace.repeat and self._is_owed(task, trace):
@@ -103,12 +105,12 @@ class Tracker:
             return self._after_end(task, said)
         if reach.statuses and not reach.has_read_since(trace.seen):
             return task
-        is_lost_for_good = trace.denied_by or not (task.is_own or task.status == "cancelling")
+        is_over = trace.denied is not None or not (task.is_own or task.status == "cancelling")
         patience = _TIME_TO_TURN_UP if reach.has_all else _TIME_TO_COME_BACK
-        if is_lost_for_good and self._now > max(trace.seen, trace.denied, reach.since) + patience:
+        if is_over and self._now > max(trace.seen, trace.denied or 0.0, reach.since) + patience:
             if task.status == "cancelling" and reach.all_remember:
                 cancelled = self._ended(task, "cancelled", task.robot, "no robot had it any more")
-                return replace(cancelled, confirmed=(trace.denied_by,))
+                return replace(cancelled, confirmed=tuple(filter(None, [trace.denied_by])))
             return self._ended(task, "unknown", task.robot, fleet_tasks.NO_RESULT)
         is_passed_on = task.status == "waiting" and task.robot in reach.statuses
         if task.is_own and task.status != "cancelling" and not is_passed_on:
@@ -147,7 +149,7 @@ class Tracker:
                 self.requests.append({"cancel": task.number})
             if is_later:
                 task = replace(task, attempt=seen.attempt, number=seen.number)
-        elif task.is_own and (self._is_old(seen) or not seen.is_of(task)):
+        elif task.is_own and (not seen.is_of(task) or (self._is_old(seen) and not task.accepted)):
             return self._beside_another(task, seen)
         if seen.is_whole and not task.is_own:
             task = replace(task, **visit_of(seen), name=seen.name, by=task.by or seen.by)
@@ -181,10 +183,11 @@ class Tracker:
 
     def _after_end(self, task: KeptTask, seen: Sighting) -> KeptTask:
         if seen.lacked_room and task.is_own:
-            if task.is_open:
-                self._spare(seen.robot, self._now)
-                self.requests.append({"cancel": task.number})  # The others hold copies.
-            return self._anew(task) if task.is_open else task
+            if not (task.is_open or task.status == "unknown"):
+                return task
+            self._spare(seen.robot, self._now)
+            self.requests.append({"cancel": task.number})  # The others hold copies.
+            return self._anew(task)
         if seen.status == "cancelled" and task.cancelled_by and seen.robot not in task.confirmed:
             task = replace(task, confirmed=(*task.confirmed, seen.robot))
         is_truer = seen.status == "done" or task.status in _IN_DOUBT
@@ -206,7 +209,7 @@ class Tracker:
 
     def _is_old(self, seen: Sighting) -> bool:
         """It has expired, so its id is free for another task."""
-        return seen.ago > self._tasks.keep_seconds
+        return seen.ago > self._tasks.keep_seconds * self._speedup
 
     def _trace(self, task: KeptTask) -> _Trace:
         return self._traces.setdefault(_key(task), _Trace(self._now, self._now))

@@ -89,6 +89,7 @@ def test_tasks_are_listed_by_status_and_in_pages(console):
         console.post("/api/tasks", {"at": PLACE, "id": task_id, "start": 4e9})
     assert console.api.delete("/api/tasks/b").json()["status"] == "cancelled"
     assert console.api.delete("/api/tasks/none").status_code == 404
+    assert console.api.get("/api/tasks?before=none").status_code == 404
 
     def listed(**query):
         return [task["id"] for task in console.get("/api/tasks", limit=2, **query)]

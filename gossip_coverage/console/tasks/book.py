@@ -13,7 +13,6 @@ from itertools import islice
 from typing import Any
 
 from gossip_coverage_core.features.tasks import task_number
-from gossip_coverage_core.support.errors import InputError
 
 from ...client.tasks import TaskSpec, checked, new_id, reported, visit_of
 from ..services import Services
@@ -99,11 +98,14 @@ class TaskBook:
             task = self._tasks.with_id(task_id)
         return self._shown([task])[0] if task else None
 
-    def newest(self, statuses: Sequence[str], before: str | None, count: int) -> list[ShownTask]:
+    def newest(
+        self, statuses: Sequence[str], before: str | None, count: int
+    ) -> list[ShownTask] | None:
+        """None where `before` is the id of no task."""
         with self._tasks.transaction():
             last = self._tasks.with_id(before) if before else None
             if before and not last:
-                raise InputError("`before` names no task that is kept: give the last id of a page")
+                return None
             rows = self._tasks.newest(statuses, last.serial if last else None, count)
         return self._shown([task_in(row) for row in rows])
 

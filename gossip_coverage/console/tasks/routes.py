@@ -1,6 +1,6 @@
 """The routes for tasks."""
 
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Literal, TypeVar, get_args
 
 from fastapi import APIRouter, HTTPException, Path, Query, Response
 
@@ -16,13 +16,14 @@ _MAX_PAGE = 5000
 _GROUPS = {"open": OPEN, "ended": [each for each in get_args(TaskStage) if each not in OPEN]}
 _NOT_FOUND = {404: "No task has this id, or it has expired"}
 
+Answer = TypeVar("Answer")
 _TaskId = Annotated[str, Path(description="Percent-encoded, as it may be any text")]
 
 
 def routes(book: TaskBook) -> APIRouter:
     router = APIRouter(prefix="/api/tasks", tags=["tasks"])
 
-    @router.get("")
+    @router.get("", responses=errors({404: "No task has the id in `before`"}))
     def list_tasks(
         status: Annotated[
             list[Literal[TaskStage, "open", "ended"]] | None, Query(description="Only these")
@@ -32,7 +33,7 @@ def routes(book: TaskBook) -> APIRouter:
     ) -> list[ShownTask]:
         """The newest first, with those that reached the fleet by other ways."""
         wanted = {each for word in status or () for each in _GROUPS.get(word, [word])}
-        return book.newest(list(wanted), before, limit)
+        return _found(book.newest(list(wanted), before, limit))
 
     @router.post(
         "",
@@ -77,7 +78,7 @@ def routes(book: TaskBook) -> APIRouter:
     return router
 
 
-def _found(task: ShownTask | None) -> ShownTask:
-    if task is None:
+def _found(answer: Answer | None) -> Answer:
+    if answer is None:
         raise HTTPException(404, "no task has this id: it was never accepted, or has expired")
-    return task
+    return answer

@@ -103,12 +103,13 @@ class Lattice:
         if len(route) < 2 or (goal != route[-1]).any():
             return None
         away = np.linalg.norm(route - start, axis=1)
+        if away.min() >= 2 * _LANE:
+            return None
         ahead = route[away.argmin() :]
         path = resample(np.vstack([start, ahead[_MERGING:], goal]), polyline.SPACING)
         room = self._room_at(path) - terrain.radius
         is_clear = (
-            away.min() < 2 * _LANE
-            and room.min() >= min(room[0], _WALL_GAP / 2)
+            room.min() >= min(room[0], _WALL_GAP / 2)
             and terrain.is_covered(path).all()
             and terrain.closed_gap(path, _SPACING).all()
             and polyline.gap(path, obstacles.marks) >= self._comfort(obstacles)

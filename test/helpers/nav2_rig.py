@@ -112,12 +112,26 @@ class Rig:
             assert time.monotonic() < deadline, "it keeps getting new paths"
             count = len(self.nav2.paths)
             x, y, yaw = pose_of(self.nav2.paths[-1].poses[-1].pose)
-            for place in np.linspace(self.amcl.pose[:2], (x, y), 5):
-                self.amcl.move_to(*place, yaw)
-                self.until(lambda: self.navigator.pose[:2] == self.amcl.pose[:2])
+            if math.dist(self.amcl.pose[:2], (x, y)) < 0.02:
+                self._turn_to(yaw)
+            else:
+                self._drive_to(x, y, yaw)
             self.until(lambda: self.results or len(self.nav2.paths) > count)  # noqa: B023
         assert self.results == [Arrived(goal)]
         self.until(lambda: self.navigator.problem is None)
+
+    def _drive_to(self, x, y, yaw):
+        for place in np.linspace(self.amcl.pose[:2], (x, y), 5):
+            self.amcl.move_to(*place, yaw)
+            self.until(lambda: self.navigator.pose[:2] == self.amcl.pose[:2])
+
+    def _turn_to(self, aim):
+        """Only until the next path comes, as a turn aims beyond the heading that it is for."""
+        (x, y, start), count = self.amcl.pose, len(self.nav2.paths)
+        for yaw in np.linspace(start, start + math.remainder(aim - start, math.tau), 15):
+            if len(self.nav2.paths) == count:
+                self.amcl.move_to(x, y, yaw)
+                self.wait(0.3)
 
     def close(self):
         if not self.closed:

@@ -34,8 +34,10 @@ demo: setup
 console: setup
 	$(BIN)/gossip-coverage console warehouse --demo $(ARGS)
 
+# A file's tests stay with one worker, which starts their fleet or browser once.
 test: setup
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 \
+		--dist loadfile --no-loadscope-reorder
 
 lint: setup lint-js
 	$(BIN)/ruff check

@@ -16,9 +16,17 @@ if not SOURCE_IS_BUILT:
     sys.path[:] = [folder for folder in sys.path if Path(folder).resolve() != ROOT]
 
 
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """A test of live processes waits for about half of its time."""
+    return (os.cpu_count() or 1) + 1
+
+
 def pytest_collection_modifyitems(items):
-    """Runs on real Nav2 take far longer than the usual timeout, and bound their own waits."""
+    # The core's tests never wait. Last, they hold up no live fleet, and leave no core idle.
+    items.sort(key=lambda item: item.path.is_relative_to(ROOT / "test" / "core"))
     for item in items:
+        # Runs on real Nav2 take far longer than the usual timeout, and bound their own waits.
         if item.path.parent == ROOT / "test" / "system":
             item.add_marker(pytest.mark.timeout(0))
 

@@ -25,7 +25,7 @@ WITHOUT_ROS = (
 
 
 def square(folder, **overrides):
-    return keyed_scenario("square", folder, robots=3, motion="seek", timeout=200, **overrides)
+    return keyed_scenario("square", folder, robots=3, motion="seek", timeout=100, **overrides)
 
 
 def place_of(fleet, robot):

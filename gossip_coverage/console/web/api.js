@@ -23,16 +23,18 @@ export function withStorage(use) {
   }
 }
 
-let token = withStorage((storage) => storage.getItem(TOKEN_KEY));
+const storedToken = () => withStorage((storage) => storage.getItem(TOKEN_KEY));
+let token = storedToken();
 
 export const hasToken = () => Boolean(token);
+export const keepToken = () => withStorage((storage) => storage.setItem(TOKEN_KEY, token));
+export const forgetToken = () => withStorage((storage) => storage.removeItem(TOKEN_KEY));
 
+/** It replaces a stored one only by `keepToken`, so that a bad link signs nobody out. */
 export function setToken(text) {
   // Any other character would make `fetch` throw, as if the console were down.
-  token = text?.trim().replace(/[^!-~]/g, "?");
-  withStorage((storage) =>
-    token ? storage.setItem(TOKEN_KEY, token) : storage.removeItem(TOKEN_KEY),
-  );
+  token = text.trim().replace(/[^!-~]/g, "?");
+  if (!storedToken()) keepToken();
 }
 
 /** An id for what a click asks, so that it is done once however often it is sent. */

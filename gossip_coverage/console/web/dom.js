@@ -6,7 +6,7 @@ import { icon } from "./icons.js";
 export { element, icon };
 
 const HANDLERS = ["onclick", "onchange", "oninput", "onsubmit", "onkeydown"];
-const LONGEST_PRESS = 2; // s
+const LONGEST_PRESS = 4; // s
 const NOTICE_SECONDS = 6;
 const MOST_NOTICES = 3;
 

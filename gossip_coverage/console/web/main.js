@@ -1,7 +1,7 @@
 // Signs in, and shows the view that the address names.
 // A view is a module with `show(container, { me, canAct, feed })`, which returns how to leave it.
 
-import { get, hasToken, pause, setToken } from "./api.js";
+import { forgetToken, get, hasToken, keepToken, pause, setToken } from "./api.js";
 import { button, confirmed, element, emptyState, icon, loadingState, update } from "./dom.js";
 import { Feed } from "./feed.js";
 import { showHeader } from "./header.js";
@@ -92,7 +92,7 @@ function signIn(token) {
 async function signOut() {
   if (!(await confirmed("Sign out?", "You will need your link to get back in.", "Sign out")))
     return;
-  setToken(null);
+  forgetToken();
   location.reload();
 }
 
@@ -112,6 +112,7 @@ async function startSession() {
     });
   }
   if (session !== own) return;
+  keepToken();
   own.canAct = own.me.role === "operator";
   own.clearHeader = showHeader(own);
   const name = element(

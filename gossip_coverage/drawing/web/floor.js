@@ -75,8 +75,11 @@ export class FloorPicture {
     return right ? [left, top, right, bottom] : [0, 0, width, height];
   }
 
-  /** `owner` and `fills` have an entry for each vertex. A line parts different owners. */
-  paint(owner, fills) {
+  /**
+   * `owner` and `fills` have an entry for each vertex. A line parts different owners. Unclaimed
+   * floor may be `dotted`, as to some eyes a pale territory looks as grey as it does.
+   */
+  paint(owner, fills, { dotted = false } = {}) {
     const { cells, pixels, width, backdrop, border } = this;
     const differs = (held, other) => other >= 0 && owner[other] !== held;
     for (let row = 0, k = 0; row < this.height; row++) {
@@ -93,7 +96,8 @@ export class FloorPicture {
           (k >= width && differs(held, cells[k - width])) ||
           (k + width < cells.length && differs(held, cells[k + width]));
         const onStripe = held < UNCLAIMED && (column + row) % 10 < 2;
-        if (onBorder || (onStripe && held === CONTESTED)) pixels[k] = border;
+        const onDot = dotted && held === UNCLAIMED && column % 14 < 4 && row % 14 < 4;
+        if (onBorder || onDot || (onStripe && held === CONTESTED)) pixels[k] = border;
         else pixels[k] = held === CLOSED ? CLOSED_STRIPES[+onStripe] : fills[cell];
       }
     }

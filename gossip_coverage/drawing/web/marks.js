@@ -72,17 +72,22 @@ export function markDock(pen, [x, y], side, { inUse = false, heading } = {}) {
 }
 
 /** A triangle. */
-export function markCheckpoint(pen, [x, y], { hollow = false, colour = INK } = {}) {
-  const triangle = new Path2D(`M${x} ${y - 6}l5.5 10h-11z`);
-  strokePath(pen, triangle, WHITE, 4.5);
-  strokePath(pen, triangle, colour, 2);
+export function markCheckpoint(pen, [x, y], { hollow = false, colour = INK, size = 6 } = {}) {
+  const triangle = new Path2D(`M${x} ${y - size}l${0.9 * size} ${1.7 * size}h${-1.8 * size}z`);
+  strokePath(pen, triangle, WHITE, 0.75 * size);
+  strokePath(pen, triangle, colour, size / 3);
   fillPath(pen, triangle, hollow ? WHITE : colour);
 }
 
 /** A diamond. */
-export function markTask(pen, [x, y], { hollow = false, colour = INK } = {}) {
-  const diamond = new Path2D(`M${x} ${y - 6}l6 6l-6 6l-6 -6z`);
-  outlinePath(pen, diamond, 2);
+export function markTask(pen, [x, y], { hollow = false, colour = INK, size = 6 } = {}) {
+  const diamond = ringThrough([
+    [x, y - size],
+    [x + size, y],
+    [x, y + size],
+    [x - size, y],
+  ]);
+  outlinePath(pen, diamond, size / 3);
   fillPath(pen, diamond, hollow ? WHITE : colour);
 }
 

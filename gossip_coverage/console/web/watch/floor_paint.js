@@ -41,6 +41,7 @@ export class FloorPaint {
       this.picture.paint(
         this.owner,
         this.owner.map((owner) => fills.get(owner)),
+        { dotted: true },
       );
     }
   }
@@ -62,7 +63,6 @@ export class FloorPaint {
     give(closed, CLOSED);
     this.floor = floor;
     this.names = territories.map(({ robot }) => robot);
-    this.hasUnowned = territories.length > 0 && this.owner.includes(UNCLAIMED);
   }
 
   #waitFills() {

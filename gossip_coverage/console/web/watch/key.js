@@ -43,7 +43,20 @@ const MARKS = {
       1.2,
     ),
   "The floor that it covers": (pen) => fillPath(pen, ringThrough(BOX), SAMPLE),
-  "Floor with no robot": (pen) => fillPath(pen, ringThrough(BOX), [200, 203, 209]),
+  "Floor with no robot": (pen) => {
+    fillPath(pen, ringThrough(BOX), [200, 203, 209]);
+    for (const y of [13, 19])
+      strokePath(
+        pen,
+        lineThrough([
+          [10, y],
+          [23, y],
+        ]),
+        INK,
+        2,
+        [0.1, 5.9],
+      );
+  },
   "A task": (pen) => markTask(pen, MIDDLE),
   "A task that waits": (pen) => markTask(pen, MIDDLE, { hollow: true }),
   "A checkpoint": (pen) => markCheckpoint(pen, MIDDLE),

@@ -106,7 +106,7 @@ function robotList(watch, { robots, stop }, matches) {
   function robotRow(robot) {
     const state = robot.state !== "working" && badge(ROBOT_STATES[robot.state]);
     const title = [swatch(robot), named(robot.name), state, battery(robot)];
-    const lines = details(doingOf(robot), robot.place);
+    const lines = details(capitalised([doingOf(robot), robot.place].filter(Boolean).join(" · ")));
     const control = robot.state !== "removed" && pauseButton(watch, robot);
     return row(watch, { kind: "robot", id: robot.name }, title, lines, control);
   }
@@ -182,9 +182,14 @@ export function closureDetails({ fleet }, { source, by, start, end, status }) {
   return details(capitalised(from ? `${from} ${until}` : until), cause[source]);
 }
 
-export const openButton = ({ feed }, closure) =>
-  !(closure.source === "hours" && closure.status === "later") &&
-  button("Open", () => openArea(feed, closure), { "aria-label": `Open ${closure.place}` });
+export function openButton({ feed }, closure) {
+  const isLater = closure.status === "later";
+  if (isLater && closure.source === "hours") return null;
+  const text = isLater ? "Call off" : "Open";
+  return button(text, () => openArea(feed, closure, text), {
+    "aria-label": `${text}: ${closure.place}`,
+  });
+}
 
 function closureList(watch, live, matches) {
   if (!live.closures.length) return emptyState("No floor is closed");

@@ -83,7 +83,7 @@ export class LiveMap extends MapView {
   /** Of a robot's mark. A crowd, or a small map, gets smaller ones. */
   get radius() {
     const room = this.zoom * Math.sqrt(this.area / Math.max(12, this.glides.size));
-    return clamp(room / 12, 5, 10);
+    return clamp(room / 12, 3.5, 10);
   }
 
   get area() {
@@ -111,7 +111,10 @@ export class LiveMap extends MapView {
     this.#drawAreas();
     this.#drawDocksAndCheckpoints();
     for (const { at, status } of this.live.tasks.filter(isOpen)) {
-      markTask(this.pen, this.toScreen(at), { hollow: status !== "accepted" });
+      markTask(this.pen, this.toScreen(at), {
+        hollow: status !== "accepted",
+        size: 0.75 * this.radius,
+      });
     }
     this.#drawChoice();
   }
@@ -128,14 +131,16 @@ export class LiveMap extends MapView {
 
   #drawAreas() {
     const { zones, closures, fleet } = this.live;
-    const closed = closures.filter(({ status }) => status === "closed");
+    const drawn = closures.filter(
+      ({ status, source, polygon }) =>
+        polygon.length && (status === "closed" || source !== "hours"),
+    );
     const areas = zones
-      .filter(({ name }) => !closed.some(({ zone }) => zone === name))
+      .filter(({ name }) => !drawn.some(({ zone }) => zone === name))
       .map(({ name, polygon }) => ({ name, corners: this.#pointsOf(polygon) }));
     for (const { corners } of areas) markZone(this.pen, corners);
-    for (const { status, source, zone, polygon, start, end } of closures) {
+    for (const { status, zone, polygon, start, end } of drawn) {
       const corners = this.#pointsOf(polygon);
-      if (!corners.length || (status !== "closed" && source === "hours")) continue;
       if (status === "closed") markClosure(this.pen, corners);
       else markZone(this.pen, corners, { colour: ALARM, opacity: 0.08 });
       const words = {
@@ -143,11 +148,10 @@ export class LiveMap extends MapView {
         later: `closes ${clockTime(start ?? fleet.date, fleet)}`,
         pending: "closing, not confirmed",
       }[status];
-      const text =
-        zone && status === "closed" ? { name: zone, note: `, ${words}` } : { name: words };
+      const text = zone ? { name: zone, note: `, ${words}` } : { name: words };
       areas.push({ ...text, corners, colour: ALARM, standsOut: true });
     }
-    this.#drawBarriers(closed);
+    this.#drawBarriers(drawn.filter(({ status }) => status === "closed"));
     this.#label(
       areas.map((area) => ({ ...area, point: middleOf(area.corners) })),
       0,
@@ -175,7 +179,11 @@ export class LiveMap extends MapView {
     const checkpoints = this.live.checkpoints.map(({ name, at, status }) => {
       const standsOut = status === "overdue";
       const [point, colour] = [this.toScreen(at), standsOut ? ALARM : INK];
-      markCheckpoint(this.pen, point, { hollow: status === "excused", colour });
+      markCheckpoint(this.pen, point, {
+        hollow: status === "excused",
+        colour,
+        size: 0.65 * this.radius,
+      });
       if (standsOut) strokePath(this.pen, circleAt(point, 10), ALARM, 2);
       return { name, point, colour, standsOut, note: standsOut ? ", overdue" : "" };
     });

@@ -58,12 +58,13 @@ export const closeArea = (feed, area, times, options) =>
     options,
   );
 
-export async function openArea(feed, { place, zone, polygon, status }) {
-  const text =
-    status === "closed" ? "Robots will drive there again." : "It will then not be closed at all.";
-  if (await confirmed(`Open ${place}?`, text, "Open")) {
-    act(feed, `Open ${place}`, "/api/openings", areaOf({ zone, polygon }));
-  }
+export async function openArea(feed, closure, verb) {
+  const { place, status } = closure;
+  const [title, text] =
+    status === "later"
+      ? [`Call off closing ${place}`, "It will be open to robots, both now and then."]
+      : [`Open ${place}`, "Robots will drive there again."];
+  if (await confirmed(`${title}?`, text, verb)) act(feed, title, "/api/openings", areaOf(closure));
 }
 
 export async function acknowledge(feed, { id }) {

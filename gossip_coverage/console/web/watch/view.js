@@ -58,7 +58,6 @@ class Watch {
     const { problems, tools, layers, scale, readout, cover, card } = this.parts;
     const key = iconButton("key", "Key to the map", () => showKey(MAP_KEYS));
     container.append(
-      part("panel", {}, problems, lists),
       part(
         "map",
         {},
@@ -68,6 +67,7 @@ class Watch {
         scale,
       ),
       card,
+      part("panel", {}, problems, lists),
     );
     container.onkeydown = ({ key }) => {
       if (key === "Escape" && this.choice) this.choose(null);

@@ -213,6 +213,17 @@ def test_nothing_moves_under_a_press(page):
     page.shows("Orders", "[aria-selected=true]")
 
 
+def test_a_robot_glides_round_a_corner_and_stops_where_it_was_heard(page):
+    positions = page.run("""return (async () => {
+        const { Glide } = await import("/static/console/web/watch/glide.js");
+        const before = new Glide({ at: [0, 0], path: [[0, 0], [2, 0], [2, 5]] });
+        const glide = new Glide({ at: [2, 2], path: [] }, before);
+        return [0.25, 0.75, 1].map((value) =>
+          Object.defineProperty(glide, "share", { value, configurable: true }).position);
+    })()""")
+    assert positions == [[1, 0], [2, 1], [2, 2]]
+
+
 def test_a_watcher_sees_no_controls_and_a_wrong_token_sees_nothing(console, page):
     page.open(console.link("mistyped"))
     page.shows("does not know that token")

@@ -54,7 +54,7 @@ function showSite({ live, state }) {
 }
 
 function banner(kind, sign, title, text, ...buttons) {
-  const role = kind === "bad" ? "alert" : null;
+  const role = kind.startsWith("bad") ? "alert" : null;
   const words = element("p", {}, element("strong", { role }, title), " ", text);
   return element("div", { className: `banner ${kind}` }, icon(sign), words, buttons);
 }
@@ -73,13 +73,15 @@ function connectionBanner({ state, live, age }) {
   }
   if (state !== "no fleet") return null;
   const { date, last_heard: silence, speedup } = live.fleet;
-  if (silence == null) {
-    const text = "Tasks and orders wait here until one is in reach.";
-    return banner("bad", "offline", "The console hears no robot.", text);
-  }
+  const noticed = live.problems.find(({ check }) => check === "fleet")?.since ?? date;
   // To the minute, as it would otherwise waver from one answer to the next.
-  const title = `The console has heard no robot since ${clockTime(date - silence * speedup, live.fleet)}.`;
-  return banner("bad", "offline", title, `What you see of them is ${timeSpan(silence)} old.`);
+  const since = clockTime(silence == null ? noticed : date - silence * speedup, live.fleet);
+  const title = `The console has heard no robot since ${since}.`;
+  if (silence != null) {
+    return banner("bad", "offline", title, `What you see of them is ${timeSpan(silence)} old.`);
+  }
+  const text = ["If the site is new, start in ", element("a", { href: "#site" }, "Set up"), "."];
+  return banner("bad never-heard", "offline", title, text);
 }
 
 function stopBanner(feed, canAct) {

@@ -20,7 +20,7 @@ export class FloorPicture {
   /** Counts the times that it was painted. */
   version = 0;
 
-  /** `image` is a FloorImage as JSON. With `unknown: null`, unmapped space is transparent. */
+  /** `image` is a FloorImage as JSON. With `unknown: null`, unmapped space is left clear. */
   constructor(image, { unknown = [228, 230, 234], border = INK, wall = INK } = {}) {
     const { width, height, resolution, origin, values, lengths } = image;
     Object.assign(this, { width, height, resolution, origin, border: pixel(border) });
@@ -39,6 +39,21 @@ export class FloorPicture {
     this.backdrop[-CELLS.uncovered] = pixel(WHITE);
     this.backdrop[-CELLS.unknown] = unknown ? pixel(unknown) : 0;
     this.backdrop[-CELLS.wall] = pixel(wall);
+    this.rim = unknown ? [] : this.#rim();
+  }
+
+  /** Unknown pixels beside free ones. A scanned map has gaps in its walls, and would have no edge. */
+  #rim() {
+    const { cells, width } = this;
+    const isFree = (k) => k >= 0 && k < cells.length && cells[k] >= CELLS.uncovered;
+    const rim = [];
+    for (let k = 0; k < cells.length; k++) {
+      if (cells[k] !== CELLS.unknown) continue;
+      const column = k % width;
+      const isBeside = (column > 0 && isFree(k - 1)) || (column < width - 1 && isFree(k + 1));
+      if (isBeside || isFree(k - width) || isFree(k + width)) rim.push(k);
+    }
+    return rim;
   }
 
   /** The [column, row] of a position in metres. Row 0 is the top one. */
@@ -101,7 +116,7 @@ export class FloorPicture {
         else pixels[k] = held === CLOSED ? CLOSED_STRIPES[+onStripe] : fills[cell];
       }
     }
-    this.show();
+    this.#show();
   }
 
   /** Paints all the floor in one colour. */
@@ -109,10 +124,11 @@ export class FloorPicture {
     const { cells, pixels, backdrop } = this;
     const fill = pixel(colour);
     for (let k = 0; k < cells.length; k++) pixels[k] = cells[k] < 0 ? backdrop[-cells[k]] : fill;
-    this.show();
+    this.#show();
   }
 
-  show() {
+  #show() {
+    for (const k of this.rim) this.pixels[k] = this.border;
     this.canvas.getContext("2d").putImageData(this.image, 0, 0);
     this.version++;
   }

@@ -312,11 +312,11 @@ def test_a_silent_robot_and_a_stop_outlast_a_killed_console(console, nodes, page
     page.shows("cannot be reached", "#notices")
     console.start()
     page.shows("Live", "#connection")
-    page.click("Try again")
-    page.shows("Confirmed by", "#notices")
     page.shows("Acknowledged by Ann")
     nodes.signal(signal.SIGCONT, "bo.coverage_node")
     page.shows(BOTH, "#banners")
+    page.click("Try again")
+    page.shows("Confirmed by", "#notices")
     forgive_failed_requests(page)
 
 
@@ -333,5 +333,5 @@ def test_a_lost_fleet_is_told_from_a_lost_console_and_a_new_map_is_taken_up(cons
     console.start()
     width = "return map.picture.width * map.picture.resolution"
     until(lambda: page.run(width) == pytest.approx(28 * 0.6, abs=0.1), "the new map")
-    assert "Not yet taken" in page.text(".lists")
+    page.shows("Not yet taken", ".lists li:first-child")
     forgive_failed_requests(page)

@@ -30,6 +30,8 @@ export async function sendTask(feed, at, isUrgent) {
     if (status === "queued")
       return ["No robot has confirmed it yet. It is kept until one does.", "busy"];
     if (status === "accepted") return [`Confirmed by ${robot}.`, "good"];
+    if (status === "waiting")
+      return [`Confirmed by ${robot ?? "a robot"}, but it waits: ${reason}.`, "good"];
     const { word, tone } = TASK_STATES[status];
     const text = `${word}${robot ? ` (${robot})` : ""}${reason && `: ${reason}`}`;
     return [sentence(text), tone === "bad" || status === "unknown" ? "bad" : "good"];

@@ -7,7 +7,7 @@ const TOKEN_KEY = "gossip-coverage token";
 const PATIENCE = 15; // s
 
 /** `message` is a sentence to show. `status` is 0 where no answer came, and `body` the JSON. */
-export class ApiError extends Error {
+class ApiError extends Error {
   constructor(message, status = 0, body = null) {
     super(message);
     Object.assign(this, { status, body });

@@ -90,7 +90,7 @@ export class Feed {
     if (map !== this.map) Object.assign(this, { map, floor: null, waits: null });
     const fits = map?.version === live.map;
     this.live = live;
-    this.floor = fits ? (live.floor ?? this.floor) : null;
+    this.floor = fits && wants.floor ? (live.floor ?? this.floor) : null;
     this.waits = fits && wants.waits ? (live.waits ?? this.waits) : null;
   }
 

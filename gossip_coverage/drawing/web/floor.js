@@ -4,7 +4,7 @@ import { ALARM, INK, pixel, WHITE } from "./colours.js";
 
 /** In place of an owner. */
 export const UNCLAIMED = -1;
-export const CONTESTED = -2;
+const CONTESTED = -2;
 export const CLOSED = -3;
 
 /** In place of a vertex, as in floor_image.py. */

@@ -64,7 +64,7 @@ setup(
     ext_modules=kernel(),
     options={"build_ext": {"parallel": True}},
     cmdclass={} if HAS_CYTHON else {"build_ext": RefuseToBuild},
-    package_data={"": ["py.typed", "*.pyi", "web/*", "web/*/*"]},
+    package_data={"": ["py.typed", "*.pyi", "web/*", "web/*/*", "web/*/*/*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
         (SHARE, ["package.xml"]),
@@ -90,7 +90,7 @@ setup(
             "hypothesis",
             "pytest",
             "pytest-timeout",
-            "pytest-xdist",
+            "pytest-xdist>=3.9",
             "schemathesis",
             "selenium",
         ],

@@ -21,6 +21,7 @@ OTHERS = {
     "shifts": "days on batteries, a network, and a week's memory",
     "mesh": "fleets on a bad Wi-Fi, with a network namespace for each robot",
     "requests": "floods of tasks on each link, and how many get an answer",
+    "console": "the console, with 100 robots, ten viewers and a stream of tasks",
     "pmed": "the planner on OR-Library's p-median problems",
     "paper": "the paper's experiments",
 }

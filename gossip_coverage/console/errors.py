@@ -8,6 +8,7 @@ from typing import Any
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
+from starlette.routing import compile_path
 
 from gossip_coverage_core.support.errors import InputError
 from gossip_coverage_core.support.terminal import printable
@@ -39,6 +40,14 @@ def answer_errors(app: FastAPI) -> None:
     @app.exception_handler(RequestValidationError)
     async def bad_request(_: Request, error: RequestValidationError) -> JSONResponse:
         return _answer(422, "; ".join(map(_in_words, error.errors()[:_SHOWN])))
+
+    @app.exception_handler(405)
+    async def bad_method(request: Request, _: Exception) -> JSONResponse:
+        """Starlette would name only the methods of the path's first route."""
+        paths = app.openapi()["paths"]
+        matches = (path for path in paths if compile_path(path)[0].match(request.scope["path"]))
+        allowed = ", ".join(map(str.upper, paths.get(next(matches, ""), ["get"])))
+        return JSONResponse({"detail": f"this path takes {allowed}"}, 405, {"Allow": allowed})
 
     @app.exception_handler(OSError)
     @app.exception_handler(sqlite3.OperationalError)

@@ -3,13 +3,14 @@
 import asyncio
 import time
 from collections.abc import AsyncIterator, Callable
-from typing import Annotated
-from weakref import WeakSet
+from typing import Annotated, get_args
 
 from fastapi import APIRouter, Header, HTTPException, Query, Request
 from fastapi.responses import StreamingResponse
+from starlette.types import Receive, Scope, Send
 
 from .access import is_still_welcome
+from .models import errors
 from .services import Services
 from .store.events import EventKind, LogLine
 
@@ -18,21 +19,41 @@ _AT_ONCE = 500  # events
 _POLL = 0.05  # s
 _SIGN_OF_LIFE = 10.0  # s
 _AN_ID = r"^[0-9]{1,18}$"
+_AN_EVENT = {
+    "type": "object",
+    "properties": {
+        "id": {"type": "string", "pattern": _AN_ID},
+        "event": {"enum": get_args(EventKind)},
+        "data": {"type": "string", "contentMediaType": "application/json"},
+    },
+}
 
 
 class _EventStream(StreamingResponse):
     media_type = "text/event-stream"
+    open_now = 0
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if _EventStream.open_now >= MAX_STREAMS:
+            raise HTTPException(503, f"{MAX_STREAMS} streams are open already: close one")
+        _EventStream.open_now += 1
+        try:
+            await super().__call__(scope, receive, send)
+        finally:
+            _EventStream.open_now -= 1
 
 
 def routes(services: Services) -> APIRouter:
     router, events = APIRouter(prefix="/api", tags=["history"]), services.events
-    streams: WeakSet[AsyncIterator[str]] = WeakSet()
 
     @router.get(
         "/events",
         response_class=_EventStream,
         status_code=200,
-        responses={410: {"description": "Events after that id are no longer kept"}},
+        responses={
+            200: {"content": {_EventStream.media_type: {"schema": _AN_EVENT}}},
+            **errors({410: "Events after that id are no longer kept"}),
+        },
     )
     def follow_events(
         request: Request,
@@ -55,11 +76,9 @@ def routes(services: Services) -> APIRouter:
                 f"the stream can be resumed after the ids {kept[0]} to {kept[-1]}, and not {last}: "
                 "follow it from now, and then read the tasks anew",
             )
-        if len(streams) >= MAX_STREAMS:
-            raise HTTPException(503, f"{MAX_STREAMS} streams are open already: close one")
-        stream = _stream(services, last, kind, lambda: follow and is_still_welcome(request))
-        streams.add(stream)
-        return _EventStream(stream)
+        return _EventStream(
+            _stream(services, last, kind, lambda: follow and is_still_welcome(request))
+        )
 
     @router.get("/log")
     def read_log(
@@ -92,6 +111,6 @@ async def _stream(
             if len(batch) == _AT_ONCE:
                 continue
             read_at = revision
-        if not goes_on():
+        if services.stopping.is_set() or not goes_on():
             return
         await asyncio.sleep(_POLL)

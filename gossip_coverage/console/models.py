@@ -8,7 +8,7 @@ _FAR = 1e8  # m
 
 Metres = Annotated[float, Field(ge=-_FAR, le=_FAR)]
 Position = Annotated[
-    tuple[Metres, Metres], Field(description="x and y in metres, in the map frame")
+    tuple[Metres, Metres], Field(strict=False, description="x and y in metres, in the map frame")
 ]
 Date = Annotated[float, Field(description="Seconds since 1970, by the fleet's clock")]
 
@@ -18,6 +18,12 @@ class Model(BaseModel):
     model_config = ConfigDict(
         extra="forbid", allow_inf_nan=False, str_max_length=2**31, use_attribute_docstrings=True
     )
+
+
+class RequestBody(Model):
+    """It takes no `true` or "1.5" for a number."""
+
+    model_config = ConfigDict(strict=True)
 
 
 class ErrorAnswer(Model):

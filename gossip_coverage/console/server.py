@@ -23,6 +23,7 @@ _log = logging.getLogger(__name__)
 
 MAX_CONNECTIONS = 512
 _UPKEEP = 60.0  # s
+_KEEP_ALIVE = 75  # s. Clients and proxies give up sooner, and so never write to one that closes.
 
 
 @contextmanager
@@ -43,7 +44,8 @@ def serve(
     services: Services, tokens: Tokens, listener: Listener, ready: Callable[[], None]
 ) -> None:
     """Until SIGINT or SIGTERM."""
-    server = uvicorn.Server(
+    server = _Server(
+        services,
         uvicorn.Config(
             make_app(services, tokens),
             log_config=None,
@@ -53,23 +55,31 @@ def serve(
             lifespan="off",
             ws="none",
             limit_concurrency=MAX_CONNECTIONS,
+            timeout_keep_alive=_KEEP_ALIVE,
             timeout_graceful_shutdown=1,
             ssl_certfile=listener.certificate,
             ssl_keyfile=listener.key,
-        )
+        ),
     )
-
-    async def run() -> None:
-        upkeep = asyncio.create_task(_keep_up(services))
-        await server.serve([listener.socket])
-        upkeep.cancel()
 
     # uvicorn stops on these, and then raises them again, which would skip our own clean-up.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: setattr(server, "should_exit", True))
     services.link.start()
     ready()
-    asyncio.run(run())
+    server.run([listener.socket])
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, services: Services, config: uvicorn.Config) -> None:
+        super().__init__(config)
+        self._services = services
+
+    async def main_loop(self) -> None:
+        upkeep = asyncio.create_task(_keep_up(self._services))
+        await super().main_loop()
+        self._services.stopping.set()
+        upkeep.cancel()
 
 
 async def _keep_up(services: Services) -> None:

@@ -1,5 +1,6 @@
 """What the console's parts share."""
 
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -21,6 +22,8 @@ class Services:
     metrics: CollectorRegistry = field(default_factory=CollectorRegistry)
     upkeep: list[Callable[[], None]] = field(default_factory=list)
     closers: list[Callable[[], None]] = field(default_factory=list)
+    stopping: threading.Event = field(default_factory=threading.Event)
+    """Once it is set, an answer that would go on has to end."""
 
     def on_upkeep(self, callback: Callable[[], None]) -> None:
         """It is called at the start and then once a minute, on a thread of the server's."""

@@ -49,9 +49,8 @@ class Workers:
 
 
 def become_worker() -> None:
-    """A child calls this first. It then yields the CPU to the console, and ends with it."""
+    """A child calls this first. It then ends with the console, and only then."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.nice(5)
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 

@@ -6,7 +6,7 @@ import re
 import secrets
 import time
 from pathlib import Path
-from typing import Literal
+from typing import Literal, cast, get_args
 
 from gossip_coverage_core.inputs.text import check_decoded, read_text
 from gossip_coverage_core.support.errors import InputError
@@ -30,10 +30,12 @@ _NEW_FILE = """\
 {} watcher watcher
 """
 
+CallerRole = Literal["operator", "watcher"]
+
 
 class Caller(Model):
     name: str
-    role: Literal["operator", "watcher"]
+    role: CallerRole
 
 
 class Tokens:
@@ -95,11 +97,11 @@ def _caller(words: list[str], where: str) -> Caller:
     role = words[1].lower() if words[1:] else "operator"
     if not _TOKEN.fullmatch(words[0]):
         raise InputError(f"{where}: a token is up to 512 ASCII letters, digits and signs")
-    if role not in ("operator", "watcher"):
+    if role not in get_args(CallerRole):
         raise InputError(f"{where}: the second word is no role; {_FORM}")
     if len(name := printable(" ".join(words[2:])) or role) > _LONGEST_NAME:
         raise InputError(f"{where}: a name has up to {_LONGEST_NAME} characters")
-    return Caller(name=name, role=role)
+    return Caller(name=name, role=cast("CallerRole", role))
 
 
 def _too_short(where: str) -> str:

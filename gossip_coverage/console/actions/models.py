@@ -7,7 +7,7 @@ from pydantic import Field
 from gossip_coverage_core.scenario.hours import FIRST_DATE, LAST_DATE
 from gossip_coverage_core.site.areas import MAX_CORNERS
 
-from ..models import Date, Model, Position
+from ..models import Date, Model, Position, RequestBody
 
 CommandName = Literal["pause", "resume", "charge", "leave", "join"]
 ActionKind = Literal[CommandName, "close", "open"]
@@ -24,7 +24,7 @@ _When = (
 )
 
 
-class NewAction(Model):
+class NewAction(RequestBody):
     id: Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.:-]{0,63}$")] | None = None
     """Your own name for it. Sending an id twice makes one action, so that a request which is
     tried again cannot undo a later one."""

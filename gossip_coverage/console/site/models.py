@@ -10,7 +10,7 @@ from pydantic import Field
 
 from gossip_coverage_core.scenario.scenario import WhenSettled
 
-from ..models import Model
+from ..models import Model, RequestBody
 
 MOST_HOURS = 72
 """That a rehearsal may simulate."""
@@ -20,12 +20,12 @@ Section = Literal["robots", "docks", "checkpoints", "zones"]
 _Text = Annotated[str, Field(max_length=1000, pattern=r"^[^\uFFFD]*$")]
 """In a file, the loader takes that character for a byte that it could not read."""
 _Number = Annotated[float, Field(ge=-1e9, le=1e9)]
-_Point = tuple[_Number, _Number]
-_Hours = Annotated[list[_Text], Field(max_length=100)]
+_Point = Annotated[tuple[_Number, _Number], Field(strict=False)]
+_Hours = Annotated[list[_Text], Field(max_length=100, strict=False)]
 _SPANS = 'Each is such as "22:00-06:00", "Mon-Fri 08:00-18:00" or "Sat,Sun"'
 
 
-class DraftItem(Model):
+class DraftItem(RequestBody):
     name: _Text
     was: _Text | None = Field(
         default=None,
@@ -66,11 +66,11 @@ class DraftCheckpoint(DraftPlace):
 
 
 class DraftZone(DraftItem):
-    polygon: list[_Point] = Field(max_length=1000, description="3 to 64 corners.")
+    polygon: list[_Point] = Field(max_length=1000, strict=False, description="3 to 64 corners.")
     closed: _Hours = Field(default=[], description=f"When robots keep out. {_SPANS}.")
 
 
-class DraftBattery(Model):
+class DraftBattery(RequestBody):
     runtime: _Number = Field(description="Seconds from full to flat.")
     charge_time: _Number = Field(description="Seconds from flat to full.")
     empty: _Number | None = Field(
@@ -78,13 +78,13 @@ class DraftBattery(Model):
     )
 
 
-class SiteDraft(Model):
+class SiteDraft(RequestBody):
     """What can be edited of a scenario. It has no key that names a file or a host."""
 
-    robots: list[DraftRobot] = Field(max_length=10_000)
+    robots: list[DraftRobot] = Field(max_length=1000)
     docks: list[DraftDock] = Field(default=[], max_length=1000)
     checkpoints: list[DraftCheckpoint] = Field(default=[], max_length=1000)
-    zones: list[DraftZone] = Field(default=[], max_length=10_000)
+    zones: list[DraftZone] = Field(default=[], max_length=1000)
     speed: _Number = Field(description="m/s, of robots that have none of their own.")
     robot_radius: _Number = Field(description="m. A fleet takes a new one only at a restart.")
     battery: DraftBattery | None = Field(
@@ -97,7 +97,7 @@ class SiteDraft(Model):
     working_hours: _Hours = Field(default=[], description=f"None for always. {_SPANS}.")
 
 
-class SiteEdit(Model):
+class SiteEdit(RequestBody):
     """What differs between the two is the edit. All else stays as the file has it by then."""
 
     base: SiteDraft = Field(description="The draft as it was read.")
@@ -175,7 +175,7 @@ class RehearsalState(Model):
     )
 
 
-class ApplyOrder(Model):
+class ApplyOrder(RequestBody):
     version: _Text = Field(description="Of the saved file. Another is refused.")
     dry_run: bool = Field(default=False, description="Only say what would change.")
     replaces: _Text | None = Field(

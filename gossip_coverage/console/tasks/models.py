@@ -2,12 +2,12 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, StrictInt
+from pydantic import Field
 
 from gossip_coverage_core.features.tasks import MAX_ID_CHARACTERS
 from gossip_coverage_core.scenario.hours import LAST_DATE
 
-from ..models import Date, Model, Position
+from ..models import Date, Model, Position, RequestBody
 
 TaskStage = Literal[
     "queued",
@@ -25,8 +25,8 @@ OPEN = "queued", "accepted", "waiting", "cancelling"
 _Text = Annotated[str, Field(min_length=1, max_length=MAX_ID_CHARACTERS)]
 
 
-class NewTask(Model):
-    id: _Text | Annotated[StrictInt, Field(ge=0, lt=10**20)] | None = None
+class NewTask(RequestBody):
+    id: _Text | Annotated[int, Field(ge=0, lt=10**20)] | None = None
     """Your own name for it: one line of text. A number is taken as its digits. Sending an id twice
     makes one task. With none, the console makes one up, and a repeat is a second task."""
     at: Position

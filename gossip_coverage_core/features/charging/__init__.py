@@ -6,6 +6,7 @@ reservations  the section: who is to be on which dock, and when
 scheduler     keeps the robot's own reservation in step with its charge and with the others'
 slots         finds a free time on a dock
 choice        the docks that are worth going to, and those that have failed
+queueing      beside the dock: whether to wait, to try it, or to go to another
 stay          on the dock: whether charge flows, and when to leave
 off_duty      the use of docks outside working hours, and by a robot that has been removed
 closing_time  zones whose hours would cut the robot off from the docks

@@ -5,7 +5,7 @@ from enum import Enum
 
 from ...agent.memory import Memory
 from .reservations import Phase
-from .rows import without_blocked_docks
+from .rows import way_is_taken, without_blocked_docks
 from .scheduler import Scheduler
 from .slots import SlotSearch
 
@@ -58,6 +58,12 @@ class DockChoice:
         search = self._without_failed_docks(scheduler.slot_search(now, level))
         others = scheduler.others(now).values()
         return without_blocked_docks(self._memory, scheduler.docks, search, others)
+
+    def way_is_taken(self, now: float) -> bool:
+        """To the dock that it has reserved."""
+        scheduler = self._scheduler
+        others = scheduler.others(now).values()
+        return way_is_taken(self._memory, scheduler.docks, scheduler.reservation.dock, others)
 
     def _without_failed_docks(self, search: SlotSearch) -> SlotSearch:
         """Once every dock has failed it, or is known to be dead, it tries them again.

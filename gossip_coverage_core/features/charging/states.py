@@ -19,8 +19,8 @@ from .estimate import ChargeEstimate
 from .events import BatteryReading, ChargeNow, ChargingState
 from .hand_over import ChargingSoFar
 from .off_duty import OffDuty
-from .reservations import Phase, Reservation, ReservationKey, Reservations
-from .rows import way_is_taken
+from .queueing import DockQueue, QueueStep
+from .reservations import Phase, ReservationKey, Reservations
 from .scheduler import Scheduler
 from .slots import FULL, RUNNING_OUT, TO_SPARE, Slot, SlotSearch
 from .stay import Stay
@@ -30,10 +30,7 @@ _IN_PERCENT = "it runs to 100, and is divided by that"
 
 _PERCENT_STEP = 5
 # In changeovers, each of which is about the time that it takes to dock.
-_WAIT_FOR_THOSE_AHEAD = 2.0
-_WAIT_FOR_A_STRANGER = 4.0
 _WAIT_FOR_A_WAY = 4.0
-_WORTH_MOVING = 4.0
 _SLACK_AT_REST = 3.0
 _TRIES_TO_HAND_OVER = 4
 
@@ -46,9 +43,6 @@ class ChargingStates:
         self._memory = memory
         self._reservations = reservations
         self._since = memory.clock.now
-        self._barred_since: float | None = None
-        self._moved_at = self._refused_at = -math.inf
-        self._is_running_out = False
         self._approach = Approach()
         self._is_new, self._is_located = True, False
         self._noticed: tuple[object, ...] = ()
@@ -57,6 +51,7 @@ class ChargingStates:
         self._off_duty = OffDuty(memory, contact, self.scheduler)
         self._is_idle = self._was_sent = False
         self.choice = DockChoice(memory, self.scheduler)
+        self._queue = DockQueue(self.scheduler, self.choice)
         self._stay = Stay(memory.clock.now, self.estimate, self.scheduler.changeover)
         self.state: ChargingState = "working"
         self.asked = False
@@ -73,20 +68,11 @@ class ChargingStates:
 
     @property
     def must_reach_occupant(self) -> bool:
-        """Its dock is taken by a robot that it has not heard from, or that should make room."""
-        return self._barred_since is not None or self._is_running_out
+        return self._queue.must_reach_occupant
 
     @property
     def queue(self) -> list[int]:
-        """The others that it knows to be in its dock or waiting for it, the one in it first."""
-        others = self.scheduler.others(self._memory.clock.now)
-        dock = self.scheduler.reservation.dock
-        there = [
-            (-reservation.phase, reservation.percent, key.robot)
-            for key, reservation in others.items()
-            if reservation.dock == dock and reservation.phase in (Phase.QUEUEING, Phase.DOCKED)
-        ]
-        return [] if self.state == "working" else [robot for *_, robot in sorted(there)]
+        return [] if self.state == "working" else self._queue.others(self._memory.clock.now)
 
     def is_stuck(self, now: float, changeovers: float) -> bool:
         is_driving = self.state in ("driving", "docking")
@@ -149,16 +135,15 @@ class ChargingStates:
         if self.state == "undocking":
             self._enter(now, "working")
         elif self.state == "docking" and reason == DOCK_TAKEN:
-            self._barred_since = now if self._barred_since is None else self._barred_since
-            self._refused_at = now
+            self._queue.found_taken(now)
             self._approach.got_there()
             self._off_duty.found_taken.add(self.scheduler.reservation.dock)
             self._enter(now, "queueing")
         else:
-            self._barred_since = None  # Whoever was in the dock may have gone since.
+            self._queue.forget_occupant()  # Whoever was in the dock may have gone since.
             self._approach.failed(now, self._metres_to(self.dock), entering=self.state == "docking")
             # Going back to the bay costs charge, and lets another robot take the dock.
-            stays = self.state == "docking" and self._is_running_out
+            stays = self.state == "docking" and self._queue.is_running_out
             self._enter(now, "docking" if stays else "driving")
         self.review_soon(now)
 
@@ -244,7 +229,8 @@ class ChargingStates:
                 return
             scheduler.write(Phase.LEAVING)
         self._was_sent, self.asked = self.asked, False
-        self._approach, self._barred_since = Approach(), None
+        self._approach = Approach()
+        self._queue.forget_occupant()
         self._enter(now, "handing over")
         self._make_for_a_dock(search)
 
@@ -274,7 +260,7 @@ class ChargingStates:
             if not (self._has_floor_to_give and in_time):
                 self._enter(now, "driving")
         if self.state == "queueing":
-            self._queue(search)
+            self._wait_its_turn(search)
         elif self.state != "docking" and self._approach.has_queued:
             self._announce(Phase.QUEUEING, search)
         elif self.state != "docking":
@@ -295,50 +281,16 @@ class ChargingStates:
             elif not (self._was_sent or off_duty.is_worth_queueing(search)):
                 self._enter(now, "working")
 
-    def _queue(self, search: SlotSearch) -> None:
-        now, scheduler = search.now, self.scheduler
+    def _wait_its_turn(self, search: SlotSearch) -> None:
         self._announce(Phase.QUEUEING, search)
         self._approach.has_queued = True
-        self._is_running_out = search.level < search.reserve * RUNNING_OUT
-        before = scheduler.before_it(now)
-        here = [other for other in before if other.dock == scheduler.reservation.dock]
-        if any(reservation.phase is Phase.DOCKED for reservation in here):
-            self._barred_since = None
-        barred_for = 0.0 if self._barred_since is None else now - self._barred_since
-        if barred_for > _WAIT_FOR_A_STRANGER * scheduler.changeover / (1 + self._is_running_out):
-            if now < self._refused_at + scheduler.changeover / 2 or self._way_is_taken(now):
+        match self._queue.next_step(search, self._since, rests=self._rests):
+            case QueueStep.TRY_THE_DOCK:
+                self._enter(search.now, "docking")
+            case QueueStep.GIVE_UP:
                 self._try_another_dock(search, DockFault.TAKEN)
-            else:  # Whoever it was may have gone since.
-                self._enter(now, "docking")
-            return
-        slot = search.soonest(before)
-        free_at = max((reservation.end for reservation in here), default=now)
-        # Of its own accord, it takes no dock that another robot has reserved.
-        unreserved = search.is_free(slot, list(scheduler.others(now).values()))
-        running_out = search.level_at(free_at) < search.reserve / 2
-        sooner = slot.start + _WORTH_MOVING * scheduler.changeover < free_at
-        # Each of two queues can look the shorter from the other.
-        has_waited = now >= self._moved_at + scheduler.changeover
-        broken = any(reservation.phase is Phase.BROKEN for reservation in here)
-        is_better = broken or (sooner and (unreserved or running_out))
-        if slot.dock != scheduler.reservation.dock and has_waited and is_better:
-            self._move(search, slot)
-        elif self._may_try(now, here, search):
-            self._enter(now, "docking")
-
-    def _may_try(self, now: float, ahead: list[Reservation], search: SlotSearch) -> bool:
-        """Whether to try the dock. News that another robot is in it may be old, and is no bar."""
-        if now < self._refused_at + self.scheduler.changeover / 2 or self._way_is_taken(now):
-            return False
-        # A robot that is ahead, and leaves the dock empty for so long, is not really there.
-        is_empty = not any(reservation.phase >= Phase.DOCKED for reservation in ahead)
-        if is_empty and now >= self._since + _WAIT_FOR_THOSE_AHEAD * self.scheduler.changeover:
-            return True
-        if search.level < search.reserve / 2:
-            return not any(reservation.phase is Phase.QUEUEING for reservation in ahead)
-        if self._rests and search.level > search.reserve:  # It has the time to trust that news.
-            return not ahead
-        return all(reservation.phase is Phase.DOCKED for reservation in ahead)
+            case Slot() as better:
+                self._move(search, better)
 
     def _charge(self, search: SlotSearch) -> None:
         now, scheduler, stay = search.now, self.scheduler, self._stay
@@ -362,7 +314,7 @@ class ChargingStates:
             if off_duty.applies
             else stay.is_done(search, next_up)
         )
-        if (is_done and not self._way_is_taken(now)) or dock not in search.drives:
+        if (is_done and not self.choice.way_is_taken(now)) or dock not in search.drives:
             self._enter(now, "undocking")
             return
         end = stay.expected_end(search, dock, next_up)
@@ -397,7 +349,8 @@ class ChargingStates:
             self._enter(search.now, "undocking")
 
     def _move(self, search: SlotSearch, slot: Slot) -> None:
-        self._approach, self._barred_since, self._moved_at = Approach(), None, search.now
+        self._approach = Approach()
+        self._queue.changed_docks(search.now)
         self.scheduler.reserve_slot(Phase.LEAVING, search, slot)
         if self.state != "handing over":
             self._enter(search.now, "driving")
@@ -426,11 +379,6 @@ class ChargingStates:
             self._memory.notice(
                 "shift", state=self.state, dock=dock, level=round(level, 3), **empty
             )
-
-    def _way_is_taken(self, now: float) -> bool:
-        scheduler = self.scheduler
-        others = scheduler.others(now).values()
-        return way_is_taken(self._memory, scheduler.docks, scheduler.reservation.dock, others)
 
     def _metres_to(self, dock: Dock) -> float:
         """A vertex next to it counts as there, however long the edge."""

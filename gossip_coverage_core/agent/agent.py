@@ -2,8 +2,8 @@
 
 import random
 from collections import Counter
-from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -114,12 +114,15 @@ class Agent:
 
     def snapshot(self) -> Snapshot:
         """A copy, which another thread may write out."""
+        return self._snapshot_with(self._gossip.save())
+
+    def _snapshot_with(self, sections: dict[str, Any]) -> Snapshot:
         memory, robot = self._memory, self._memory.robot
         return Snapshot(
             memory.scenario.graph.fingerprint,
             robot.id,
             robot.name,
-            self._gossip.save(),
+            sections,
             self.status.told_to_leave,
             memory.paused,
             numbering=memory.scenario.numbering,
@@ -135,17 +138,15 @@ class Agent:
         """
         memory = self._memory
         memory.clock.now = now
-        saved, sections, handed = self.snapshot(), {}, []
-        if scenario.graph.fingerprint == saved.fingerprint:
+        sections, handed = {}, []
+        if scenario.graph.fingerprint == memory.scenario.graph.fingerprint:
             sections = {s.name: s.pass_on() for s in self._gossip.sections if not s.comes_first}
-            sections = self._feature_set.renumbered(sections, saved.numbering, scenario)
+            sections = self._feature_set.renumbered(sections, memory.scenario.numbering, scenario)
             handed = [event for feature in self._features for event in feature.hand_over(now)]
             handed += [] if memory.floor.here is None else [events.Moved(memory.floor.here)]
         else:
             self._motion.halt()
-        agent = self._make_another(
-            scenario, robot, saved=replace(saved, sections=sections), now=now
-        )
+        agent = self._make_another(scenario, robot, saved=self._snapshot_with(sections), now=now)
         succession = Succession(handed, self._motion.goal, self._territory, memory.leaving)
         return agent, [*self._out, *agent.carry_on(now, succession)]
 

@@ -9,7 +9,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from gossip_coverage_core.features.closures import ClosureOrder, LaterClosure
-from gossip_coverage_core.features.closures.ordered import short_name
 from gossip_coverage_core.features.tasks import TaskCancelled, TaskHeard, check_id, task_number
 from gossip_coverage_core.inputs import schema
 from gossip_coverage_core.inputs.faults import check_known
@@ -18,6 +17,7 @@ from gossip_coverage_core.inputs.values import Where, choice, integer, number, r
 from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.scenario.hours import read_date
 from gossip_coverage_core.support.errors import InputError
+from gossip_coverage_core.support.names import short_name
 
 from .places import Places
 

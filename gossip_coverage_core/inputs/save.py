@@ -16,6 +16,8 @@ from ..scenario.hours import date_as_text
 from ..support.errors import InputError
 from .schema import FIELD_OF_KEY, SETTINGS, VERSION
 
+_NameOf = Callable[[int], str | None]
+
 _NO_BREAK_SPACE = "\xa0"
 """It is written as an escape, as the loader takes one after a colon for a slip of pasting."""
 
@@ -41,8 +43,13 @@ def save_scenario(scenario: Scenario, path: str | Path) -> None:
     path.write_text(to_yaml(keys), encoding="utf-8")
 
 
-def scenario_keys(scenario: Scenario) -> dict[str, Any]:
-    """Everything but the initial partition, under the keys of a scenario file."""
+def scenario_keys(scenario: Scenario, name_of: _NameOf | None = None) -> dict[str, Any]:
+    """Everything but the initial partition, under the keys of a scenario file.
+
+    `name_of` names a vertex. By default it has the name that the graph's file gives it, if any.
+    """
+    names = scenario.vertex_names
+    name_of = name_of or (lambda vertex: names[vertex] if names else None)
     return {
         "version": VERSION,
         "name": scenario.name,
@@ -54,7 +61,7 @@ def scenario_keys(scenario: Scenario) -> dict[str, Any]:
         "working_hours": _texts(scenario.working_hours),
         "tasks": {
             **vars(scenario.tasks),
-            "recurring": tuple(_task_keys(scenario, each) for each in scenario.tasks.recurring),
+            "recurring": tuple(_task_keys(name_of, each) for each in scenario.tasks.recurring),
         },
         "closing": asdict(scenario.closing),
         "zones": [
@@ -62,13 +69,13 @@ def scenario_keys(scenario: Scenario) -> dict[str, Any]:
             for name, polygon in scenario.zones.items()
         ],
         "docks": [
-            {**_place_keys(scenario, dock.name, dock.vertex, dock.pose), "robot": dock.robot}
+            {**_place_keys(name_of, dock.name, dock.vertex, dock.pose), "robot": dock.robot}
             for dock in scenario.docks
         ],
-        "checkpoints": [_checkpoint_keys(scenario, each) for each in scenario.checkpoints],
+        "checkpoints": [_checkpoint_keys(name_of, each) for each in scenario.checkpoints],
         "faults": _fault_keys(scenario.faults),
         "confine": any(robot.reach is not None for robot in scenario.robots),
-        "robots": [_robot_keys(scenario, robot) for robot in scenario.robots],
+        "robots": [_robot_keys(name_of, robot) for robot in scenario.robots],
     }
 
 
@@ -119,11 +126,11 @@ def _path_from(folder: Path, path: Path) -> str:
     return os.path.relpath(path, folder) if related else str(path)
 
 
-def _robot_keys(scenario: Scenario, robot: Robot) -> dict[str, Any]:
+def _robot_keys(name_of: _NameOf, robot: Robot) -> dict[str, Any]:
     return {
         "name": robot.name,
         "start": robot.pose,
-        "vertex": scenario.vertex_names[robot.start] if scenario.vertex_names else None,
+        "vertex": name_of(robot.start),
         "speed": robot.speed,
         "turn_rate": robot.turn_rate,
         "tau": robot.wait,
@@ -142,15 +149,15 @@ def _battery_keys(battery: Battery) -> dict[str, Any]:
     return {**asdict(battery), "empty": battery.empty or None}
 
 
-def _checkpoint_keys(scenario: Scenario, point: Checkpoint | RecurringTask) -> dict[str, Any]:
+def _checkpoint_keys(name_of: _NameOf, point: Checkpoint | RecurringTask) -> dict[str, Any]:
     at = (point.x, point.y) if point.heading is None else (point.x, point.y, point.heading)
-    place = _place_keys(scenario, point.name, point.vertex, at)
+    place = _place_keys(name_of, point.name, point.vertex, at)
     hours = _texts(point.hours)
     return {**place, "every": point.every, "action": point.action or None, "hours": hours}
 
 
-def _task_keys(scenario: Scenario, task: RecurringTask) -> dict[str, Any]:
-    keys = _checkpoint_keys(scenario, task)
+def _task_keys(name_of: _NameOf, task: RecurringTask) -> dict[str, Any]:
+    keys = _checkpoint_keys(name_of, task)
     return {**keys, "times": _texts(task.times), "priority": task.priority or None}
 
 
@@ -172,11 +179,8 @@ def _texts(hours: Hours | Timetable | None) -> list[str] | None:
     return [str(span) for span in hours.spans] if hours else None
 
 
-def _place_keys(
-    scenario: Scenario, name: str, vertex: int, at: tuple[float, ...]
-) -> dict[str, Any]:
-    names = scenario.vertex_names
-    return {"name": name, "at": at, "vertex": names[vertex] if names else None}
+def _place_keys(name_of: _NameOf, name: str, vertex: int, at: tuple[float, ...]) -> dict[str, Any]:
+    return {"name": name, "at": at, "vertex": name_of(vertex)}
 
 
 def has_own_partition(scenario: Scenario) -> bool:

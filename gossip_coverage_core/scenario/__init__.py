@@ -1,6 +1,6 @@
 """The description of a fleet and its site, which `inputs` makes and all else reads."""
 
-from .edition import MAX_ANCESTORS, MAX_AUTHOR_BYTES, MAX_EDITION_BYTES, Edition
+from .edition import MAX_ANCESTORS, MAX_EDITION_BYTES, Edition
 from .faults import (
     Blockage,
     Closure,
@@ -45,7 +45,6 @@ __all__ = [
     "DOCKING_ACTIONS",
     "FIRST_GUEST_ID",
     "MAX_ANCESTORS",
-    "MAX_AUTHOR_BYTES",
     "MAX_CHECKPOINTS",
     "MAX_EDITION_BYTES",
     "Battery",

@@ -10,9 +10,10 @@ import struct
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from ..support.names import MAX_NAME_BYTES
+
 MAX_EDITION_BYTES = 2**18
 MAX_ANCESTORS = 32
-MAX_AUTHOR_BYTES = 64
 
 _LAYOUT = 1
 _HEAD = struct.Struct("<BId8sBB")
@@ -63,7 +64,7 @@ class Edition:
         start = _HEAD.size + by_bytes
         end = start + count * _DIGEST_BYTES
         by = data[_HEAD.size : start].decode()
-        if by_bytes > MAX_AUTHOR_BYTES or count > MAX_ANCESTORS or end > len(data):
+        if by_bytes > MAX_NAME_BYTES or count > MAX_ANCESTORS or end > len(data):
             raise ValueError("an edition's history is cut short, or too long")
         if not (by.isprintable() and 0 <= date < _LATEST_DATE):
             raise ValueError("an edition has no author or no date")

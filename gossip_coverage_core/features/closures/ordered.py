@@ -18,13 +18,13 @@ from ...agent.protocol.section import Section
 from ...graphs.graph import Graph
 from ...site.areas import MAX_CORNERS, area_of
 from ...support.arrays import Corners, Vertices
+from ...support.names import MAX_NAME_BYTES
 from .events import ClosureOrder
 
 MAX_ORDERS = 256
-_MAX_NAME_BYTES = 64
 _HEAD = struct.Struct("<Q?ddBB")
 _CORNER = struct.Struct("<dd")
-MAX_PLACE_BYTES = _MAX_NAME_BYTES + MAX_CORNERS * _CORNER.size
+MAX_PLACE_BYTES = MAX_NAME_BYTES + MAX_CORNERS * _CORNER.size
 
 
 class OrderedClosures(Section[Sequence[ClosureOrder]]):
@@ -147,16 +147,11 @@ def unpack_place(data: bytes, at: int, corners: int, name_bytes: int) -> tuple[s
     start = at + name_bytes
     end = start + corners * _CORNER.size
     polygon = tuple(_CORNER.iter_unpack(data[start:end]))
-    if not (3 <= corners == len(polygon) <= MAX_CORNERS and name_bytes <= _MAX_NAME_BYTES):
+    if not (3 <= corners == len(polygon) <= MAX_CORNERS and name_bytes <= MAX_NAME_BYTES):
         raise ValueError("an order is cut short, or too long")
     if not np.abs(polygon).max() <= 1e9:
         raise ValueError("an order has no place")
     return data[at:start].decode(), polygon, end
-
-
-def short_name(name: str) -> str:
-    """As much of it as an order can carry."""
-    return name.encode(errors="replace")[:_MAX_NAME_BYTES].decode(errors="ignore")
 
 
 def _has_ended(order: ClosureOrder) -> bool:

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...scenario import MAX_ANCESTORS, MAX_AUTHOR_BYTES, MAX_EDITION_BYTES, Edition, Scenario
+from ...scenario import MAX_ANCESTORS, MAX_EDITION_BYTES, Edition, Scenario
 from ...support.errors import InputError
+from ...support.names import short_name
 from ...support.terminal import printable
 from ..save import scenario_keys
 from .content import Content, names_a_file, pack
@@ -46,7 +47,7 @@ def make_edition(
     if number > _HIGHEST_NUMBER:
         raise InputError("the fleet has run out of numbers for changes; delete its state files")
     ancestors = (before.digest, *before.ancestors) if before and before.number else ()
-    author = printable(by).encode()[:MAX_AUTHOR_BYTES].decode(errors="ignore")
+    author = short_name(printable(by))
     graph, content = wanted.graph.fingerprint, _content(changed)
     edition = Edition(number, graph, content, author, date, ancestors[:MAX_ANCESTORS])
     if len(edition.to_bytes()) > MAX_EDITION_BYTES:
@@ -58,10 +59,8 @@ def make_edition(
 
 
 def _content(scenario: Scenario) -> bytes:
-    numbers = tuple(map(str, range(scenario.graph.n)))
-    everyone = scenario.robots + scenario.removed
-    shared = replace(scenario, robots=everyone, vertex_names=numbers, site_keys={})
-    keys = {key: value for key, value in scenario_keys(shared).items() if key not in LOCAL_KEYS}
+    shared = replace(scenario, robots=scenario.robots + scenario.removed, site_keys={})
+    keys = {k: v for k, v in scenario_keys(shared, name_of=str).items() if k not in LOCAL_KEYS}
     keys["tasks"] = {k: value for k, value in keys["tasks"].items() if k not in LOCAL_OF_TASKS}
     keys["robots"] = [{**robot, "physical": None} for robot in keys["robots"]]
     site = {key: value for key, value in scenario.site_keys.items() if not names_a_file(value)}

@@ -49,6 +49,14 @@ def test_a_wait_of_next_to_nothing_does_not_stop_simulated_time():
     assert scenario.warnings == ("tau is taken as 0.001 s, which is the least",)
 
 
+def test_robots_divide_floor_by_a_timed_priority_that_came_with_an_edition():
+    content = json.loads(targets.load("editions").seeds()[0])
+    content["keys"]["robots"][0]["speed"] = 0.001
+    text = json.dumps(content)
+    for variant in range(len(site.VARIANTS)):  # The target picks one by the length.
+        assert attempt("editions", (text + " " * variant).encode())
+
+
 @pytest.mark.parametrize(
     "change",
     [

@@ -33,11 +33,12 @@ class RunningFleet:
 
     def __init__(self, variant, saved=(None, None, None), intercept=lambda frame: frame):
         self.scenario = scenario = site.scenario(variant)
-        self.places, self._solvers = _tools(variant)
+        self.places, solvers = _tools(variant)
         self.now, self.agents, self.blocked = 0.0, {}, set()
         self._intercept, self._queue, self._drives = intercept, deque(), {}
         self._rng = random.Random(0)
         self._running = {robot.id: scenario for robot in scenario.robots}
+        self._solvers = dict.fromkeys(self._running, solvers)
         for robot, state in zip(scenario.robots, saved, strict=True):
             rng = random.Random(robot.id)
             self.agents[robot.id] = Agent(scenario, robot, rng, FEATURES, key=KEY, saved=state)
@@ -113,6 +114,7 @@ class RunningFleet:
         except InputError as error:
             self.tell(robot, EditionRefused(edition, str(error)))
             return
+        self._solvers[robot] = Solvers(scenario, count_work=True)
         itself = find_robot(scenario, agent.status.robot.name)
         self.agents[robot], actions = agent.successor(self.now, scenario, itself)
         self._carry_out(robot, actions)
@@ -127,7 +129,7 @@ class RunningFleet:
             case events.Halt():
                 self._drives.pop(robot, None)
             case events.Solve():
-                return events.Solved(action.request, self._solvers.solve(action))
+                return events.Solved(action.request, self._solvers[robot].solve(action))
             case events.Compute():
                 return events.Computed(action, action.job())
             case events.Act():

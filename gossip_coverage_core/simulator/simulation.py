@@ -274,6 +274,9 @@ class Simulation:
     def _drive(self, host: Host, order: events.Drive) -> None:
         if isinstance(order.target, Task):
             self._workload.set_out(host.id, order.target, host.body.odometer)
+        if order.path.size == 1 and host.status and host.status.purpose == "patrol":
+            # A tour may be one vertex, which the robot then never arrives at again.
+            self._tally.visit(self._timeline.now, host.id, host.body.vertex)
         dock, failure = order.dock, None
         if self._work_faults.drives_can_fail:
             order, failure = self._work_faults.drive(self._timeline.now, order)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from fleets import Bench, grid_scenario
+from fleets import Bench, drawn_scenario, grid_scenario
 
 from gossip_coverage_core.agent import events
 from gossip_coverage_core.agent.contact import silence_timeout
@@ -239,3 +239,11 @@ def test_a_rebalancing_robot_that_hears_nobody_patrols_what_it_has(network):
             visited.update(path.tolist() if on_patrol else ())
     assert not bench.agents[0].status.settled
     assert sorted(visited) == bench.claims()[0]
+
+
+def test_a_vertex_does_not_wait_while_the_robot_that_patrols_it_stands_there():
+    """Each robot has one vertex, and a dock to keep off."""
+    scenario, _ = drawn_scenario("0AB1", settled="patrol", network=True, duration=900.0)
+    run = Run(scenario)
+    assert {vertex for _, vertex in run.visits} == {robot.start for robot in scenario.robots}
+    assert run.result.worst_idleness < 2 * scenario.robots[0].wait

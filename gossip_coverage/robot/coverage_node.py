@@ -199,7 +199,10 @@ class CoverageNode:
         self._handle(EditionRefused(edition, reason))
 
     def _is_between_jobs(self) -> bool:
-        """It was when the agent asked, but reading an edition may take a while."""
+        """It was when the agent asked, but reading an edition may take a while.
+
+        Nor does the agent know of a call that is still under way after a halt.
+        """
         is_acting = self._action_caller.is_busy(self._context.watch.now())
         return self._agent.status.peer is None and not is_acting
 

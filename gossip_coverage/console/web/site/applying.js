@@ -3,6 +3,7 @@
 import { post } from "../api.js";
 import { button, element, icon, loadingState } from "../dom.js";
 import { counted, listed, sentence } from "../words.js";
+import { obstacle } from "./findings.js";
 import { PATIENT } from "./site.js";
 
 /** By a robot's state: tone, sign and words. Those that need someone's care come first. */
@@ -29,22 +30,11 @@ export class Applying {
   open() {
     const { isDry = true, result, error } = this.#step ?? {};
     if (isDry || result || error) this.#step = null;
-    this.follow();
-  }
-
-  close() {}
-
-  /** Looks at the fleet, once there is a saved file that it has not been compared with. */
-  follow() {
-    const { site } = this;
-    if (!site.isUnsaved && !site.mistakes.length && this.#step?.version !== site.file.version) {
-      this.#send({ dry_run: true });
-    }
   }
 
   content(editor) {
-    const obstacle = editor.obstacle("apply");
-    if (obstacle) return obstacle;
+    const inTheWay = obstacle(editor, "apply");
+    if (inTheWay) return inTheWay;
     if (this.site.isUnsaved) {
       return element(
         "div",
@@ -57,9 +47,12 @@ export class Applying {
         ),
       );
     }
+    // The fleet is looked at once there is a saved file that it has not been compared with.
+    if (this.#step?.version !== this.site.file.version) this.#send({ dry_run: true });
     const { isDry, result, error } = this.#step;
     const send = (order) => () => {
       this.#send(order);
+      this.site.onChange();
       editor.focus(".pane h2");
     };
     const again = button("Look again", send({ dry_run: true }));
@@ -93,7 +86,6 @@ export class Applying {
     const { site } = this;
     const step = { version: site.file.version, isDry: Boolean(order.dry_run) };
     this.#step = step;
-    site.onChange();
     try {
       step.result = await post("/api/site/apply", { ...order, version: step.version }, PATIENT);
     } catch (error) {
@@ -111,9 +103,9 @@ function failure({ message, status }, isDry) {
     "div",
     { className: "notice verdict bad", role: "alert" },
     element("strong", {}, icon("alarm"), title),
-    element("p", {}, message),
     status === 503 &&
       element("p", {}, "The site is saved, and robots that start from its file will have it."),
+    element(status === 503 ? "small" : "p", {}, message),
     !status && !isDry && element("p", {}, UNSURE),
   );
 }
@@ -157,7 +149,7 @@ function uptakes(robots) {
     return [...new Set(alike.map(({ reason }) => reason))].map((reason) => {
       const names = alike.filter((robot) => robot.reason === reason).map(({ name }) => name);
       const why =
-        reason || (state === "absent" && "they take it up from any robot once they are back");
+        reason || (state === "absent" && "a robot that comes back takes it up from the others");
       return element(
         "li",
         {},

@@ -82,3 +82,14 @@ function remedy(editor, { ids, field, move_to }) {
     item[ID] !== site.draft.selected?.[ID] && button("Show", () => editor.showItem(item, field))
   );
 }
+
+/** What keeps the draft from being used, if anything does. */
+export function obstacle(editor, verb) {
+  const { clashes, mistakes } = editor.site;
+  const card = (text, more) =>
+    element("div", { className: "card" }, element("p", {}, `${text} before you ${verb}.`), more);
+  if (clashes.length) return card("Settle the clash above");
+  if (!mistakes.length) return null;
+  const show = button("Show me", () => editor.showMistakes(), { className: "primary" });
+  return card(`Mend ${counted(mistakes.length, "mistake")}`, element("div", {}, show));
+}

@@ -4,6 +4,7 @@ import { showShiftReport } from "../../../report/web/shift/report.js";
 import { get, post, request } from "../api.js";
 import { button, element, emptyState, field, icon, loadingState } from "../dom.js";
 import { counted, percent } from "../words.js";
+import { obstacle } from "./findings.js";
 import { choiceInput, timeInput } from "./forms/controls.js";
 import { DAYS, readSpan, shortDay } from "./forms/spans.js";
 import { contentOf } from "./items.js";
@@ -51,7 +52,7 @@ export class Rehearsal {
     return [
       site.canAct &&
         state?.status !== "running" &&
-        (editor.obstacle("rehearse") ?? this.#form(editor)),
+        (obstacle(editor, "rehearse") ?? this.#form(editor)),
       this.#refusal && element("p", { className: "notice bad", role: "alert" }, this.#refusal),
       state ? this.#outcome(editor) : !site.canAct && emptyState("Nobody has rehearsed yet"),
     ];
@@ -156,7 +157,7 @@ export class Rehearsal {
         verdict.map(
           (text) => !(this.report && text === this.#report.headline) && element("p", {}, text),
         ),
-        caveat && element("p", {}, element("em", {}, caveat)),
+        status === "done" && caveat && element("p", {}, element("em", {}, caveat)),
       ),
       status === "done" && !this.report && loadingState("Fetching the report…"),
     ];
@@ -190,6 +191,8 @@ export class Rehearsal {
     try {
       this.state = await get(PATH, { signal });
       const { id, status } = this.state;
+      const isVoid = status === "cancelled" || status === "failed";
+      if (isVoid && this.site.memo.rehearsed?.id === id) this.site.remember({ rehearsed: null });
       if (status === "done" && this.#report.id !== id) {
         this.site.onChange();
 

@@ -27,6 +27,8 @@ export class Site {
   memo = {};
   /** Why the latest request failed. */
   trouble = null;
+  /** Why the latest save failed. It `isListed` if that is for clashes or mistakes. */
+  refusal = null;
   isSaving = false;
   /** Whether this browser has agreed to store the draft. */
   isKept = true;
@@ -131,7 +133,8 @@ export class Site {
   }
 
   overrule() {
-    [this.overrules, this.clashes, this.#checked] = [this.file.version, [], null];
+    Object.assign(this, { overrules: this.file.version, clashes: [], refusal: null });
+    this.#checked = null;
     this.#checkSoon();
     this.remember({});
   }
@@ -142,27 +145,35 @@ export class Site {
     this.remember({});
   }
 
-  /** Resolves to the console's notes. A refusal is thrown once its cause is on show. */
+  /** Resolves to whether it did. If not, the cause is on show by then. */
   async save() {
-    this.isSaving = true;
+    [this.isSaving, this.refusal] = [true, null];
     this.onChange();
     try {
-      return await this.#inTurn(async () => {
-        const wasRehearsed = this.memo.rehearsed?.content === contentOf(this.draft.now);
-        const isAsRehearsed = wasRehearsed && !this.isChangedByHand;
+      await this.#inTurn(async () => {
+        const { rehearsed } = this.memo;
+        const isRehearsed =
+          rehearsed?.content === contentOf(this.draft.now) && !this.isChangedByHand;
         this.file = await put("/api/site", this.edit, PATIENT);
-        if (isAsRehearsed) this.memo.rehearsed.content = contentOf(this.file.draft);
+        // The file may spell out what the draft left open.
+        if (isRehearsed) rehearsed.content = contentOf(this.file.draft);
+        if (this.file.notes.length) this.memo.notes = this.file.notes;
         this.discard();
-        return this.file.notes;
       });
     } catch (error) {
       this.#checked = null;
       await this.read();
-      throw error;
-    } finally {
-      this.isSaving = false;
-      this.onChange();
+      const isListed = Boolean(error.status) && this.clashes.length + this.mistakes.length > 0;
+      if (this.isUnsaved) this.refusal = Object.assign(error, { isListed });
     }
+    this.isSaving = false;
+    this.onChange();
+    return !this.refusal;
+  }
+
+  dismissRefusal() {
+    this.refusal = null;
+    this.onChange();
   }
 
   /** Requests go one at a time, so that no late answer can replace a newer one. */
@@ -224,11 +235,13 @@ export class Site {
     const idsOf = (items) => items.map(({ section, index }) => site[section][index]?.[ID]);
     this.findings = findings.map((finding) => ({ ...finding, ids: idsOf(finding.items) }));
     [this.clashes, this.#checked] = [clashes, site];
+    if (this.refusal?.isListed && !clashes.length && !this.mistakes.length) this.refusal = null;
   }
 
   #startFrom(base, now, overrules = null) {
     const selected = this.draft?.selected;
-    Object.assign(this, { draft: new Draft(base, now), overrules, findings: [], clashes: [] });
+    const draft = new Draft(base, now);
+    Object.assign(this, { draft, overrules, findings: [], clashes: [], refusal: null });
     this.draft.selectLike(selected);
   }
 

@@ -2,8 +2,8 @@
 
 import { element, emptyState, loadingState, update } from "../dom.js";
 import { Applying } from "./applying.js";
-import { news } from "./bar.js";
 import { Editor } from "./editor.js";
+import { news } from "./news.js";
 import { Rehearsal } from "./rehearsal.js";
 import { Site } from "./site.js";
 

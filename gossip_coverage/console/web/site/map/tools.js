@@ -22,7 +22,7 @@ const { degreesOf, headingOf, least, minus, plus, rounded } = shapes;
 const reachOf = ({ by }) => (by === "touch" ? 22 : 14);
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 const STEPS = { ",": 1, ".": -1 };
-export const TOOL_KEYS = { r: "robots", d: "docks", c: "checkpoints", z: "zones" };
+
 const WALL_SOUGHT_WITHIN = 1.5; // m
 
 export class Tools {
@@ -110,7 +110,7 @@ export class Tools {
     if (ctrlKey || metaKey || altKey) return false;
     const isRemoval = key === "Delete" || key === "Backspace";
     const item = this.tool || this.isDragging ? null : this.held;
-    if (isRemoval && this.corners.length) this.takeBackCorner();
+    if (isRemoval && this.corners.length) this.#takeBackCorner();
     else if (item && isRemoval)
       this.site.draft.corner == null ? this.remove() : this.removeCorner();
     else if (item && key in ARROWS && positionOf(item)) this.#nudge(item, ARROWS[key], shiftKey);
@@ -129,6 +129,15 @@ export class Tools {
       this.site.update(() => draft.abandonGroup());
     } else if (this.tool) this.use(null);
     else this.site.select(draft.corner == null ? null : draft.selected);
+  }
+
+  undo() {
+    if (this.corners.length) this.#takeBackCorner();
+    else if (!this.isDragging) this.site.update((draft) => draft.undo());
+  }
+
+  redo() {
+    if (!this.isDragging) this.site.update((draft) => draft.redo());
   }
 
   add(section, values, spot) {
@@ -151,7 +160,7 @@ export class Tools {
     if (this.corners.length >= CORNERS.fewest) this.add("zones", { polygon: this.corners }, spot);
   }
 
-  takeBackCorner() {
+  #takeBackCorner() {
     this.corners = this.corners.slice(0, -1);
     this.site.onChange();
   }

@@ -12,6 +12,7 @@ from gossip_coverage_core.support.errors import InputError
 
 from ...report.page import report_page
 from ...report.shift import LogShelf, report_on, shift_as_csv
+from ...report.shift.tasks import CallersTask
 
 MAX_LOG_BYTES = 4 * 10**9
 """Of the logs that a span touches. A day of 100 robots takes about a quarter."""
@@ -27,7 +28,7 @@ class ReportJob:
     span: Window
     site: str
     time_zone: str
-    task_names: Mapping[str, str]
+    callers: Mapping[str, CallersTask]
 
 
 def make_report(job: ReportJob, form: ReportForm) -> bytes:
@@ -37,7 +38,7 @@ def make_report(job: ReportJob, form: ReportForm) -> bytes:
             f"the logs of this span hold {size / 1e9:.1f} GB, and a report reads at most "
             f"{MAX_LOG_BYTES / 1e9:g}: ask for fewer days"
         )
-    report = report_on(shelf, job.span, zone=ZoneInfo(job.time_zone), task_names=job.task_names)
+    report = report_on(shelf, job.span, zone=ZoneInfo(job.time_zone), callers=job.callers)
     report.name = report.name or job.site
     if form == "json":
         text = json.dumps(report.to_json(), separators=(",", ":"))

@@ -1,5 +1,6 @@
 """/api/report"""
 
+import json
 from typing import Annotated
 from zoneinfo import ZoneInfo
 
@@ -12,6 +13,7 @@ from gossip_coverage_core.support.errors import InputError
 
 from ...report.shift import ShiftReport
 from ...report.shift.span import NamedSpan, named_span, read_span
+from ...report.shift.tasks import CallersTask
 from ..services import Services
 from .job import ReportForm, ReportJob, make_report
 
@@ -48,8 +50,8 @@ def routes(services: Services) -> APIRouter:
         else:
             window = _until_now(read_span(start, to, Window(now - _DAY, now), zone), now)
         live = (path, now) if path else None
-        names = _callers_ids(services)
-        return ReportJob(services.settings.logs, live, window, scenario.name, zone.key, names)
+        tasks = _callers_tasks(services)
+        return ReportJob(services.settings.logs, live, window, scenario.name, zone.key, tasks)
 
     asked = Depends(job_for)
 
@@ -82,12 +84,16 @@ def _until_now(span: Window, now: float) -> Window:
     return Window(span.start, min(span.end, now))
 
 
-def _callers_ids(services: Services) -> dict[str, str]:
+def _callers_tasks(services: Services) -> dict[str, CallersTask]:
     """By the numbers that robots and logs know, of which each attempt at a task has its own."""
-    query = """SELECT id, number, json_extract(data, '$.first_attempt'),
-        json_extract(data, '$.attempt')
-        FROM tasks WHERE id != number"""
     with services.database.transaction() as sql:
-        tasks = sql.execute(query).fetchall()
-    earlier = {str(task_number(id, k)): id for id, _, *tries in tasks for k in range(*tries)}
-    return earlier | {number: id for id, number, *_ in tasks}
+        rows = sql.execute("SELECT id, number, data FROM tasks").fetchall()
+    tasks = {}
+    for task_id, number, data in rows:
+        kept = json.loads(data)
+        requested = max(kept["created"], kept["start"] or 0.0) if kept["is_own"] else None
+        earlier = (
+            str(task_number(task_id, k)) for k in range(kept["first_attempt"], kept["attempt"])
+        )
+        tasks |= dict.fromkeys([*earlier, number], CallersTask(task_id, requested))
+    return tasks

@@ -21,7 +21,7 @@ from .logs import LogPart, LogShelf
 from .model import ShiftReport
 from .robots import ShiftRobots
 from .span import read_span
-from .tasks import ShiftTasks
+from .tasks import CallersTask, ShiftTasks
 from .visits import ShiftVisits
 from .words import counted, duration_in_words
 
@@ -49,11 +49,11 @@ def report_on(
     span: Window,
     *,
     zone: tzinfo | None = None,
-    task_names: Mapping[str, str] | None = None,
+    callers: Mapping[str, CallersTask] | None = None,
 ) -> ShiftReport:
-    """`zone` is the site's, by default that of the last log. `task_names` has callers' ids."""
+    """`zone` is the site's, by default that of the last log."""
     exceptions, notes, recorded = ExceptionList(), list(shelf.notes), []
-    visits, tasks = ShiftVisits(exceptions), ShiftTasks(exceptions, task_names or {})
+    visits, tasks = ShiftVisits(exceptions), ShiftTasks(exceptions, callers or {})
     robots, floor = ShiftRobots(exceptions), ShiftFloor(exceptions)
     for part in shelf.parts(span):
         log, history = part.log, History.of(part.log)

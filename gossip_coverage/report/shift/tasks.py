@@ -20,6 +20,14 @@ _ANSWER_WITHIN = 30.0  # s
 _KEPT_WAITING = 900.0  # s
 
 
+class CallersTask(NamedTuple):
+    """What a console knows of a task, and no log does."""
+
+    id: str
+    requested: float | None = None
+    """It may have had to keep the task until a robot was in reach."""
+
+
 class _Known(NamedTuple):
     origin: float
     """Of the log that first told of it."""
@@ -34,9 +42,11 @@ class _Open(NamedTuple):
 
 
 class ShiftTasks:
-    def __init__(self, exceptions: ExceptionList, names: Mapping[str, str]) -> None:
-        """`names` has the ids that callers gave their tasks, by those in the logs."""
-        self._exceptions, self._names = exceptions, names
+    def __init__(self, exceptions: ExceptionList, callers: Mapping[str, CallersTask]) -> None:
+        """`callers` go by the ids in the logs."""
+        self._exceptions = exceptions
+        self._names = {task: each.id for task, each in callers.items()}
+        self._requested = {each.id: each.requested for each in callers.values()}
         self._known: dict[str, _Known] = {}
         self._open: dict[str, _Open] = {}
         self._counts: Counter[str] = Counter()
@@ -80,6 +90,8 @@ class ShiftTasks:
         is_only_end = log.source != "simulate" and first.status in ("done", "failed", "cancelled")
         began_unseen = is_only_end and not (story.name and story.requested >= 0)
         requested = None if began_unseen and not story.name else part.origin + story.requested
+        if (asked := self._requested.get(task)) is not None:
+            requested = min(asked, part.origin + story.requested)
         known = self._known.get(task, _Known(part.origin, requested, ""))
         self._known[task] = known._replace(status=story.status)
         is_new = known.origin == part.origin

@@ -17,6 +17,7 @@ from gossip_coverage.record.daily_logs import DailyLogs
 from gossip_coverage.record.fleet_record import FleetRecord
 from gossip_coverage.report.shift import LogShelf, logs, report_on, shift_as_csv, shift_report
 from gossip_coverage.report.shift.span import named_span, read_span
+from gossip_coverage.report.shift.tasks import CallersTask
 from gossip_coverage_core.agent.protocol.frames import Beacon
 from gossip_coverage_core.features.tasks import Task
 from gossip_coverage_core.scenario import Checkpoint, Dock
@@ -137,7 +138,9 @@ def test_only_the_logs_that_a_span_touches_are_read(night, monkeypatch):
 
 def test_tasks_go_by_their_callers_ids_and_the_table_runs_no_formula(night):
     shelf = LogShelf([night])
-    report = report_on(shelf, shelf.extent, task_names={"4": "=WMS-4"})
+    callers = {"4": CallersTask("=WMS-4"), "1": CallersTask("WMS-1", shelf.extent.start + 700)}
+    report = report_on(shelf, shelf.extent, callers=callers)
+    assert report.coverage.response.worst == 3000
     (row,) = rows_of(report, "failed")
     assert (row.name, row.place, row.detail) == ("=WMS-4", "Ward B", "the door is shut")
     rows = list(csv.DictReader(io.StringIO(shift_as_csv(report).removeprefix("\ufeff"))))

@@ -40,6 +40,7 @@ def report_page(report: ShiftReport, log: RunLog | None, plan_seconds: float) ->
     return Template(_asset("page.html")).substitute(
         _inline_sources(),
         title=html.escape(log.name if log else report.name),
+        style_hash=inline_hashes("style"),
         script_hashes=inline_hashes("script", "player"),
         run=_as_data(log and describe_run(log, plan_seconds)),
         shift=_as_data({"report": report.to_json(), "csv": shift_as_csv(report)}),

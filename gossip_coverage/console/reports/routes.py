@@ -1,19 +1,17 @@
 """/api/report"""
 
-import json
 from typing import Annotated
 from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Depends, Query, Response
 from fastapi.responses import HTMLResponse
 
-from gossip_coverage_core.features.tasks import task_number
 from gossip_coverage_core.scenario.hours import Window
 from gossip_coverage_core.support.errors import InputError
 
 from ...report.shift import ShiftReport
 from ...report.shift.span import NamedSpan, named_span, read_span
-from ...report.shift.tasks import CallersTask
+from ..folder import DATABASE
 from ..services import Services
 from .job import ReportForm, ReportJob, make_report
 
@@ -38,7 +36,7 @@ class _CsvResponse(Response):
 
 
 def routes(services: Services) -> APIRouter:
-    router, link = APIRouter(tags=["reports"]), services.link
+    router, link, settings = APIRouter(tags=["reports"]), services.link, services.settings
 
     def job_for(span: Named = None, start: From = None, to: To = None) -> ReportJob:
         path, now, scenario = link.log_path, link.date, link.scenario
@@ -50,8 +48,9 @@ def routes(services: Services) -> APIRouter:
         else:
             window = _until_now(read_span(start, to, Window(now - _DAY, now), zone), now)
         live = (path, now) if path else None
-        tasks = _callers_tasks(services)
-        return ReportJob(services.settings.logs, live, window, scenario.name, zone.key, tasks)
+        return ReportJob(
+            settings.logs, live, settings.data / DATABASE, window, scenario.name, zone.key
+        )
 
     asked = Depends(job_for)
 
@@ -82,18 +81,3 @@ def _until_now(span: Window, now: float) -> Window:
     if min(span.end, now) - span.start > MAX_DAYS * _DAY + _HOUR:  # The clocks may go back.
         raise InputError(f"a report covers at most {MAX_DAYS} days: ask for a shorter span")
     return Window(span.start, min(span.end, now))
-
-
-def _callers_tasks(services: Services) -> dict[str, CallersTask]:
-    """By the numbers that robots and logs know, of which each attempt at a task has its own."""
-    with services.database.transaction() as sql:
-        rows = sql.execute("SELECT id, number, data FROM tasks").fetchall()
-    tasks = {}
-    for task_id, number, data in rows:
-        kept = json.loads(data)
-        requested = max(kept["created"], kept["start"] or 0.0) if kept["is_own"] else None
-        earlier = (
-            str(task_number(task_id, k)) for k in range(kept["first_attempt"], kept["attempt"])
-        )
-        tasks |= dict.fromkeys([*earlier, number], CallersTask(task_id, requested))
-    return tasks

@@ -48,7 +48,8 @@ def _read_problems(part: LogPart, exceptions: ExceptionList) -> None:
             lasting = {key: lasting.get(key, now[key]) for key in now}
     spells += [(key[0], *lasting[key], None) for key in lasting]
     for names, start, cause, end in spells:
-        if not _TOLD_ELSEWHERE.search(cause) and (end is None or end >= _SETTLES_IN):
+        has_settled = not log.continues and end is not None and end < _SETTLES_IN
+        if not (has_settled or _TOLD_ELSEWHERE.search(cause)):
             exceptions.add_spell(part, "problem", start, end, name=names, detail=cause)
 
 

@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Iterator
 from datetime import datetime, timedelta, tzinfo
 from typing import Literal
 
@@ -59,25 +58,22 @@ def _dates(start: Given, end: Given, known: Window, zone: tzinfo) -> Window:
     def after(given: Given, t: float) -> float:
         return known.end if given is None else _date(given, zone, t + 1)
 
-    def before(given: str | float, t: float) -> Iterator[float]:
-        """The latest first."""
-        dates = {_date(given, zone, t - days * _DAY / 2) for days in range(1, 30)}
-        return iter(sorted((date for date in dates if date < t), reverse=True))
+    def before(given: str | float, t: float) -> list[float]:
+        """The last of its dates in a fortnight, the latest first. With none, the next."""
+        dates = {_date(given, zone, t - halves * _DAY / 2) for halves in range(1, 30)}
+        return sorted((date for date in dates if date < t), reverse=True) or [min(dates)]
 
     if start is None:
-        last = None if end is None else next(before(end, known.end + 1), None)
-        is_known = last is not None and last > known.start
-        return Window(known.start, last if last and is_known else after(end, known.start))
+        last = known.end if end is None else before(end, known.end + 1)[0]
+        return Window(known.start, last if last > known.start else after(end, known.start))
     if not _is_clock_time(start):
         return Window(first := after(start, 0.0), after(end, first))
     if end is None or not _is_clock_time(end):
         last = after(end, 0.0)
-        return Window(next(before(start, last)), last)
-    latest, earlier, *_ = (Window(t, after(end, t)) for t in before(start, known.end))
-    has_hardly_begun = known.end < (latest.start + latest.end) / 2
-    if latest.end <= known.start:
-        return latest
-    return earlier if has_hardly_begun and earlier.end > known.start else latest
+        return Window(before(start, last)[0], last)
+    spans = [Window(t, after(end, t)) for t in before(start, known.end)[:2]]
+    has_hardly_begun = known.end < sum(spans[0]) / 2
+    return spans[-1] if has_hardly_begun and spans[-1].end > known.start else spans[0]
 
 
 def _is_clock_time(given: str | float) -> bool:

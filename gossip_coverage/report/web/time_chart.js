@@ -4,9 +4,10 @@ import { shortened } from "../../drawing/web/labels.js";
 import { duration, highest, lowest, number, run } from "./common.js";
 import { DAY, elapsed, timeMarks } from "./dates.js";
 
-export function svgNode(tag, attributes, ...children) {
+export function svgNode(tag, { style, ...attributes }, ...children) {
   const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  if (style) node.style.cssText = style; // The console's policy forbids it as an attribute.
   node.append(...children);
   return node;
 }

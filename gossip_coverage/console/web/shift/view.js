@@ -89,7 +89,6 @@ class ShiftView {
         button("Export CSV", () => this.exportTable(), { disabled }),
         button("Researcher's view", () => this.openResearch(), {
           disabled: !this.report?.recorded,
-          className: "quiet",
         }),
       ),
     );

@@ -34,9 +34,7 @@ function when({ times }, clock) {
   const order = (some) => some.sort((a, b) => a.start - b.start);
   const ranked = [...order(longest.slice(0, TIMES_SHOWN)), ...order(longest.slice(TIMES_SHOWN))];
   const unfinished = ({ start, end }) =>
-    end >= clock.end
-      ? `since ${clock.time(start)}`
-      : `${clock.between(start, end)}, when the record broke off`;
+    end >= clock.end ? `since ${clock.time(start)}` : `${clock.between(start, end)}*`;
   const show = (each) =>
     element("span", {}, each.ongoing ? unfinished(each) : clock.between(each.start, each.end));
   return firstOf(ranked, TIMES_SHOWN, show, (button) => button);
@@ -44,7 +42,6 @@ function when({ times }, clock) {
 
 function howMuch(kind, { count, seconds, times }) {
   const repeats = times.length > 1 && `${amount(times.length)} times`;
-  if (kind === "neglected") return [];
   if (kind === "missed" || kind === "late") {
     return [count && `${amount(count)} ${kind}`, `${lengthOf(seconds)} overdue`];
   }
@@ -58,13 +55,14 @@ function howMuch(kind, { count, seconds, times }) {
 
 function row(kind, each, clock) {
   const by = each.by && `${BY[kind] ?? "robot:"} ${each.by}`;
+  const isTimed = kind !== "neglected";
   const cell = (className, children) => element("div", { className }, children);
   return element(
     "li",
     {},
     cell("what", whatAndWhere(each).filter(Boolean)),
-    cell("when", when(each, clock)),
-    cell("much", howMuch(kind, each).filter(Boolean).join(", ")),
+    cell("when", isTimed && when(each, clock)),
+    cell("much", isTimed && howMuch(kind, each).filter(Boolean).join(", ")),
     cell("why", upperFirst([each.detail, by].filter(Boolean).join("; "))),
   );
 }

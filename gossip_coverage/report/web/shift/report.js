@@ -19,13 +19,16 @@ function heading({ name, time_zone, start, end }, clock) {
   );
 }
 
-function verdict({ outcome, headline, unknown, notes, recorded }, clock) {
-  const show = ([start, end]) => element("span", {}, clock.between(start, end));
+function verdict({ outcome, headline, unknown, notes, recorded, exceptions, end }, clock) {
+  const show = (gap) => element("span", {}, clock.between(...gap));
   const gaps = element(
     "span",
     { className: "when" },
     firstOf(unknown, 6, show, (more) => more),
   );
+  const times = exceptions.flatMap(({ rows }) => rows.flatMap((row) => row.times));
+  const breaksOff = times.some((each) => each.ongoing && each.end < end);
+  const star = breaksOff ? " A * marks what was not over when a record ended." : "";
   const why = "Nothing was recording, or no robot was heard.";
   return element(
     "div",
@@ -38,7 +41,11 @@ function verdict({ outcome, headline, unknown, notes, recorded }, clock) {
       !recorded && aside(why),
       recorded > 0 &&
         unknown.length > 0 &&
-        aside("No record: ", gaps, `. ${why} That time counts neither as good nor as missed.`),
+        aside(
+          "No record: ",
+          gaps,
+          `. ${why} That time counts neither as good nor as missed.${star}`,
+        ),
       notes.length > 0 && aside(notes.join(" ")),
     ),
   );

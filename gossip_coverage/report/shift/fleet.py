@@ -10,7 +10,7 @@ from ..schedules import schedule_lanes
 from .exceptions import ExceptionList
 from .logs import LogPart
 
-_TOLD_ELSEWHERE = re.compile("^no answer|is claimed by no robot|^its clock|^it is lost")
+_TOLD_ELSEWHERE = re.compile("^no answer|^it is lost|is claimed by no robot")
 """The problems that the report finds for itself."""
 _SETTLES_IN = 60.0  # s for which a fleet may have a problem, as when its robots come up
 
@@ -62,7 +62,8 @@ def _robots_and_cause(problem: str, robots: Container[str]) -> tuple[str, str]:
 def _read_troubles(part: LogPart, exceptions: ExceptionList) -> None:
     """Those that robots tell of themselves."""
     log = part.log
-    for id, start, end, problem in wrong_clock_spells(log):
+    # A real fleet's wrong clocks are among its problems.
+    for id, start, end, problem in wrong_clock_spells(log) if log.source == "simulate" else ():
         exceptions.add_spell(part, "problem", start, end, name=log.names[id], detail=problem)
     for t, kind, robot, values in log.notices:
         by, reason = "" if robot is None else log.names[robot], str(values.get("reason"))

@@ -226,7 +226,7 @@ def _peek(path: Path, written: float, size: int) -> ShelvedLog:
         start = start_of(header)
         duration = _last_time(file, size, LAST_DATE - (start.timestamp() if start else 0.0))
         continues, is_simulated = header.get("continues"), header["source"] == "simulate"
-        facts = start, duration, continues and str(continues), is_simulated
+        facts = start, duration, str(continues) if continues else None, is_simulated
         return ShelvedLog(path, str(header["name"]), *facts, written, size)
     log = read_run_log(path)  # It knows other encodings, or else says what is wrong.
     facts = log.start, log.duration, log.continues, log.source == "simulate"

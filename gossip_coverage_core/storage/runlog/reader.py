@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import logging
-import math
 from collections import Counter
 from collections.abc import Iterable
 from datetime import datetime
@@ -49,6 +48,7 @@ from .verdict import Ending
 from .writer import FORMAT, VERSION
 
 _FARTHEST = 1e9  # m
+_LONGEST_WAIT = 1e9  # s
 
 
 @doing("reading the run log")
@@ -140,7 +140,7 @@ def _judge_checkpoints(log: RunLog) -> None:
 
 def _add_events(log: RunLog, lines: Iterable[str]) -> int:
     """Returns the number of lines that made no sense."""
-    skipped, last = 0, LAST_DATE - log.start.timestamp() if log.start else math.inf
+    skipped, last = 0, LAST_DATE - (log.start.timestamp() if log.start else 0.0)
     for line in lines:
         try:
             event = json.loads(line)
@@ -186,7 +186,7 @@ def _add_event(log: RunLog, t: float, event: dict[str, Any]) -> None:
 
 def _add_task(log: RunLog, t: float, robot: int | None, event: dict[str, Any]) -> None:
     task, status, reason = (str(event[key]) for key in ("task", "status", "reason"))
-    origin = TaskOrigin(str(event.get("name", "")), finite(event.get("waited", 0.0)))
+    origin = TaskOrigin(str(event.get("name", "")), _wait(event.get("waited", 0.0)))
     log.tasks.append(TaskEvent(t, task, robot, _vertex(log, event["vertex"]), status, reason))
     if any(origin):
         log.task_origins.setdefault(task, origin)
@@ -239,7 +239,7 @@ def _add_notice_of_the_fleet(log: RunLog, t: float, kind: str, values: dict[str,
             raise ValueError("a priority is not positive")
         log.priorities.append(Priorities(t, phi))
     elif kind == "waits":
-        ages = np.array([finite(age) for age in values["vertices"]]).reshape(log.graph.n)
+        ages = np.array([_wait(age) for age in values["vertices"]]).reshape(log.graph.n)
         waits = {str(name): OpenWait.from_json(w) for name, w in values["checkpoints"].items()}
         log.carried_ages, log.carried_waits = ages, waits
 
@@ -275,6 +275,12 @@ def _coordinate(metres: Any) -> float:
     if not abs(metres) <= _FARTHEST:
         raise ValueError(f"no map reaches {metres} m")
     return float(metres)
+
+
+def _wait(seconds: Any) -> float:
+    if not abs(seconds) <= _LONGEST_WAIT:
+        raise ValueError(f"{seconds} s is no wait")
+    return float(seconds)
 
 
 def _vertex(log: RunLog, value: Any) -> int:

@@ -53,7 +53,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     if log is None and (arguments.gif or arguments.csv):
         raise InputError("no log has any of this span, for --gif or --csv: give another span")
     report, page = report_on(shelf, span), arguments.output or first.with_suffix(".html")
-    write_page(report, log and shelf.read(log), page, arguments.time_limit)
+    write_page(report, shelf.read(log) if log else None, page, arguments.time_limit)
     print(f"{printable(report.headline)}\nreport: {page}")
     written = {"report": str(page), "gif": arguments.gif and str(arguments.gif)}
     if arguments.shift_csv:

@@ -49,7 +49,7 @@ def make_report(job: ReportJob, form: ReportForm) -> bytes:
         text = shift_as_csv(report)
     else:
         log = shelf.most_of(job.span)
-        text = report_page(report, log and shelf.read(log), _PLAN_SECONDS)
+        text = report_page(report, shelf.read(log) if log else None, _PLAN_SECONDS)
     return text.encode(errors="replace")
 
 
@@ -58,7 +58,7 @@ def _callers_tasks(job: ReportJob) -> dict[str, CallersTask]:
 
     There may be a great many, so they are read here, where that holds up no other request.
     """
-    tasks = {}
+    tasks: dict[str, CallersTask] = {}
     with closing(sqlite3.connect(f"{job.database.resolve().as_uri()}?mode=ro", uri=True)) as sql:
         for task in map(task_in, sql.execute("SELECT serial, data FROM tasks")):
             earlier = (task_number(task.id, k) for k in range(task.first_attempt, task.attempt))

@@ -78,7 +78,7 @@ def report_on(
         name=next((each.name for each in reversed([*shelf.logs, *shelf.seconds_of(span)])), ""),
         start=span.start,
         end=span.end,
-        time_zone=start and (zone_name(start) or start.strftime("UTC%z")),
+        time_zone=(zone_name(start) or start.strftime("UTC%z")) if start else None,
         utc_offsets=[(span.start + t, ahead) for t, ahead in offsets],
         outcome="unknown",
         headline="There is no record of this time.",

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -63,22 +63,21 @@ class ExceptionList:
     ) -> None:
         """Of the log's time, if the part holds any. With no `end`, it outlasts the log."""
         if window := part.cut(start, end):
-            times = Window(*map(part.time, window))
-            self.add(kind, times, ongoing=end is None or end > part.end, **words)
+            ongoing = end is None or end > part.end
+            self.add(kind, Window(*map(part.time, window)), words, ongoing=ongoing)
 
     def add(
         self,
         kind: str,
         times: Window,
+        words: Mapping[str, str],
         *,
-        name: str = "",
-        place: str = "",
-        by: str = "",
-        detail: str = "",
         count: int = 1,
         excused: float = 0.0,
         ongoing: bool = False,
     ) -> None:
+        """The `words` are any of `name`, `place`, `by` and `detail`."""
+        name, place, by, detail = (words.get(key, "") for key in ("name", "place", "by", "detail"))
         detail, seconds = _plain(detail), max(times.end - times.start - excused, 0.0)
         reason = _without_figures(detail) if kind in _BY_REASON else ""
         key = "" if _KINDS[kind].counts == "tasks" else name, place, reason

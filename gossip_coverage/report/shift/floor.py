@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gossip_coverage_core.scenario.hours import Window
 from gossip_coverage_core.storage.runlog import RunLog
 from gossip_coverage_core.storage.runlog.logged_scenario import LoggedScenario
 from gossip_coverage_core.storage.runlog.run_calendar import gaps_between
@@ -55,7 +54,7 @@ class ShiftFloor:
         self._draw(log, log.calendar.at(part.end), longest)
         self._find_uncovered(part, history)
         if patrols(log):
-            self._find_neglected(part, idleness.ages(part.end), longest)
+            self._find_neglected(part, longest)
         else:
             self.notes.append("This fleet is not set to patrol, so some floor may wait for long.")
 
@@ -88,8 +87,9 @@ class ShiftFloor:
         )
 
     def _row(self, name: str, sums: _Sums, responses: Sequence[float]) -> CoverageRow:
-        waits = (sums.waited / sums.exposure, sums.longest) if sums.exposure else (None, None)
-        return CoverageRow(name, name in self._zones, *waits, response_times(responses))
+        was_open = sums.exposure > 0
+        mean, longest = (sums.waited / sums.exposure, sums.longest) if was_open else (None, None)
+        return CoverageRow(name, name in self._zones, mean, longest, response_times(responses))
 
     def _draw(self, log: RunLog, scenario: LoggedScenario, waits: Floats) -> None:
         canvas = Canvas.of(log.graph, log.image, _MAP_SIDE)
@@ -118,15 +118,10 @@ class ShiftFloor:
                         part, "uncovered", start, until, place=place, detail=detail
                     )
 
-    def _find_neglected(self, part: LogPart, ages: Floats, longest: Floats) -> None:
+    def _find_neglected(self, part: LogPart, longest: Floats) -> None:
         """Where floor waited for longer than any patrol that works would let it."""
         (names, index), limit = part.places.wards(part.end), longest_round_of(part.log)
         for ward in np.unique(index[longest > limit]).tolist():
             wait = duration_in_words(np.nanmax(longest[index == ward]))
-            self._exceptions.add(
-                "neglected",
-                Window(*part.window),
-                place=names[ward] or "The floor",
-                detail=f"some of it waited {wait} for a patrol",
-                ongoing=bool(ages[index == ward].max() > limit),
-            )
+            words = {"place": names[ward] or "The floor", "detail": f"some of it waited {wait}"}
+            self._exceptions.add("neglected", part.window, words)

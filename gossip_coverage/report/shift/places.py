@@ -18,7 +18,7 @@ from .words import listed
 class Wards(NamedTuple):
     names: list[str]
     """The first is empty, for floor with no named place in reach."""
-    index: Vertices
+    indices: Vertices
     """Into those, for each vertex."""
 
 

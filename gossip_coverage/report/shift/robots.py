@@ -120,7 +120,11 @@ class ShiftRobots:
 
 
 def _there_at_start(log: RunLog) -> list[int]:
-    told = {each.robot for each in (*log.claims, *log.faults) if log.continues and each.t == 0}
+    events = [
+        *((each.t, each.robot) for each in log.claims),
+        *((each.t, each.robot) for each in log.faults),
+    ]
+    told = {robot for t, robot in events if log.continues and t == 0}
     return [r for r in log.names if r in told or r in log.calendar.periods[0].scenario.robots]
 
 

@@ -78,9 +78,9 @@ class ShiftTasks:
             self._counts["open" if is_known else "unknown"] += 1
             self._counts["unanswered"] += is_known and status == "requested"
             if status == "requested" and waited >= _ANSWER_WITHIN:
-                self._add("unanswered", times, words, ongoing=True)
+                self._exceptions.add("unanswered", times, words, ongoing=True)
             elif waited >= _KEPT_WAITING:
-                self._add("waiting", times, words, ongoing=True)
+                self._exceptions.add("waiting", times, words, ongoing=True)
         return TaskCounts(**self._counts)
 
     def _count(self, part: LogPart, task: str, story: TaskStory, first: TaskEvent) -> None:
@@ -103,22 +103,14 @@ class ShiftTasks:
         self._counts[story.status] += 1
         words, ended = self._words(part, task, story), part.time(story.closed)
         if story.status in ("failed", "refused"):
-            self._add(story.status, Window(ended, ended), words)
+            self._exceptions.add(story.status, Window(ended, ended), words)
         elif story.status == "done":
             self.by_robot[words["by"]] += 1
             if known.requested is not None:
                 seconds = part.origin + story.closed - known.requested
                 self.responses[part.places.ward(story.closed, story.vertex)].append(seconds)
                 if seconds >= _KEPT_WAITING:
-                    self._add("waiting", Window(ended - seconds, ended), words)
-
-    def _add(
-        self, kind: str, times: Window, words: Mapping[str, str], *, ongoing: bool = False
-    ) -> None:
-        name, place, by, detail = (words[key] for key in ("name", "place", "by", "detail"))
-        self._exceptions.add(
-            kind, times, name=name, place=place, by=by, detail=detail, ongoing=ongoing
-        )
+                    self._exceptions.add("waiting", Window(ended - seconds, ended), words)
 
     def _words(self, part: LogPart, task: str, story: TaskStory) -> dict[str, str]:
         return {

@@ -99,13 +99,11 @@ class ShiftVisits:
             return
         row = self._row(part, window.start, wait.name)
         setattr(row.visits, kind, getattr(row.visits, kind) + count)
+        place = part.places.of_checkpoint(window.start, row.name)
         self._exceptions.add(
             kind,
             Window(*map(part.time, window)),
-            name=row.name,
-            place=part.places.of_checkpoint(window.start, row.name),
-            by=by,
-            detail=detail,
+            {"name": row.name, "place": place, "by": by, "detail": detail},
             count=count,
             excused=excused,
             ongoing=wait.t > part.end or (wait.robot is None and wait.t == part.log.duration),

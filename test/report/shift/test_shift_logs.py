@@ -23,6 +23,7 @@ from gossip_coverage_core.features.tasks import Task
 from gossip_coverage_core.scenario import Checkpoint, Dock
 from gossip_coverage_core.scenario.hours import Window, read_date
 from gossip_coverage_core.storage.runlog import RunLogWriter
+from gossip_coverage_core.storage.runlog.changes import LoggedEdition
 from gossip_coverage_core.support.errors import InputError
 
 FRIDGE = Checkpoint("fridge", 4, 2.4, 0.0, every=1000.0)
@@ -216,6 +217,23 @@ def test_a_problem_is_told_once_while_its_figures_change(tmp_path):
     assert [(row.name, row.count, row.seconds) for row in rows] == [("robot0", 1, 200)]
 
 
+def test_floor_that_a_patrol_leaves_out_is_named_and_renamed_by_a_change(tmp_path):
+    site = replace(SITE, checkpoints=(), settled="patrol")
+    with RunLogWriter(tmp_path / "run.jsonl", site, "simulate") as log:
+        for t in range(1000):
+            log.visit(t, 0, (0, 1, 2, 3, 5)[t % 5])
+        log.task(1000, 1, 1, 4, "failed")
+        renamed = replace(site, zones={"Ward C": WARD})
+        log.edition(LoggedEdition(1001, 1, "", "Ann", None, ["a zone is renamed"], None), renamed)
+        log.task(1002, 2, 1, 4, "failed")
+        log.end(1003, True)
+    report = shift_report([tmp_path])
+    (neglected,), (change,) = rows_of(report, "neglected"), rows_of(report, "change")
+    assert (neglected.place, neglected.detail) == ("Ward C", "some of it waited 17 min")
+    assert [row.place for row in rows_of(report, "failed")] == ["Ward B", "Ward C"]
+    assert (change.by, change.detail) == ("Ann", "a zone is renamed")
+
+
 def test_of_logs_that_overlap_the_last_written_counts(night):
     whole = figures_of(shift_report([night]))
     (copy := night / "monitor.jsonl").write_bytes((night / "run.jsonl").read_bytes())
@@ -265,7 +283,9 @@ def test_clock_times_mean_the_latest_span_that_the_logs_have(until, given, expec
     assert span == tuple(date(f"2027-01-{each}") for each in expected)
 
 
-@pytest.mark.parametrize("given", [("soon", None), ("12", None), ("2027-01-06", "2027-01-05")])
+@pytest.mark.parametrize(
+    "given", [("soon", None), ("12", None), ("22:00", "2001-01-01"), ("2027-01-06", "2027-01-05")]
+)
 def test_a_span_that_makes_no_sense_is_refused(night, given):
     with pytest.raises(InputError, match=r"not a time|no date|is empty"):
         shift_report([night], *given)

@@ -10,6 +10,7 @@ import { lengthOf } from "./times.js";
 
 const NEVER_OPEN = [200, 203, 209];
 const MOST_LABELS = 16;
+const MOST_CHECKPOINTS = 40;
 
 function drawPlaces(view, { zones, checkpoints, docks }) {
   for (const [name, polygon] of Object.entries(zones)) {
@@ -27,10 +28,16 @@ function drawPlaces(view, { zones, checkpoints, docks }) {
   }
 }
 
+/** The wait that is drawn darkest. Floor that was covered evenly stays light. */
+function darkestWait(waits) {
+  const sorted = Float64Array.from(waits.filter((wait) => wait != null)).sort();
+  return Math.max(sorted.at(-1) ?? 0, 3 * (sorted[sorted.length >> 1] ?? 0), 1);
+}
+
 function waitMap(map) {
-  const longest = map.waits.reduce((most, wait) => Math.max(most, wait ?? 0), 1);
+  const darkest = darkestWait(map.waits);
   const picture = new FloorPicture(map.image);
-  const fills = map.waits.map((wait) => pixel(wait == null ? NEVER_OPEN : heat(wait / longest)));
+  const fills = map.waits.map((wait) => pixel(wait == null ? NEVER_OPEN : heat(wait / darkest)));
   picture.paint(new Int8Array(fills.length), fills);
   const label = "The map, darker where the floor waited longer. The table gives it by area.";
   const canvas = element("canvas", { role: "img", "aria-label": label });
@@ -43,7 +50,7 @@ function waitMap(map) {
   };
   const ramp = sample(`linear-gradient(90deg, ${rgb(heat(0))}, ${rgb(heat(1))})`, "ramp");
   const legend = [
-    ["Longest wait: 0", ramp, lengthOf(longest)],
+    ["Scale of longest waits: 0", ramp, lengthOf(darkest)],
     map.waits.includes(null) && [sample(rgb(NEVER_OPEN)), "closed throughout, or a dock"],
     Object.keys(map.checkpoints).length > 0 && "▲ checkpoint",
   ];
@@ -53,6 +60,8 @@ function waitMap(map) {
 
 /** One ward alone would only repeat the whole. */
 const areasOf = ({ coverage, wards }) => [coverage, ...(wards.length > 1 ? wards : [])];
+/** No zone is folded away. */
+const areasShown = ({ wards }) => Math.max(12, 1 + wards.filter((ward) => ward.is_zone).length);
 const areaName = ({ name, is_zone }) => (is_zone ? name : upperFirst(name));
 
 export function coverageSection(report) {
@@ -76,9 +85,9 @@ export function coverageSection(report) {
       "div",
       { className: "pair" },
       waitMap(report.map),
-      element("div", {}, table(waits, areasOf(report)), aside(meaning)),
+      element("div", {}, table(waits, areasOf(report), areasShown(report)), aside(meaning)),
     ),
-    report.checkpoints.length > 0 && table(visits, report.checkpoints),
+    report.checkpoints.length > 0 && table(visits, report.checkpoints, MOST_CHECKPOINTS),
   );
 }
 
@@ -107,6 +116,6 @@ export function responseSection(report) {
     "responses",
     "Response times",
     aside(`Tasks: ${counts.join(", ")}.`, rows.length > 0 && " Times are from request to done."),
-    rows.length > 0 && table(columns, rows),
+    rows.length > 0 && table(columns, rows, areasShown(report)),
   );
 }

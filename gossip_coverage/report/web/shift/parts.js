@@ -28,7 +28,7 @@ export function firstOf(items, most, show, wrap) {
 }
 
 /** `columns` has for each heading how to make a cell. One that is empty throughout is left out. */
-export function table(columns, rows, most = 14) {
+export function table(columns, rows, most = Infinity) {
   const used = Object.entries(columns).filter(([, cell]) => rows.some((row) => cell(row) != null));
   const line = (row) =>
     element(

@@ -13,7 +13,6 @@ const LOOKS = [
   ["out", "silent, lost or flat", ["silent", "lost", "flat"]],
   ["unknown", "no record", ["no record"]],
 ];
-const EVERY_ROBOT = 200;
 
 const lookOf = (state) => LOOKS.find(([, , states]) => states.includes(state))?.[0];
 
@@ -78,6 +77,6 @@ export function robotSection(report, clock) {
     "Lowest charge": ({ lowest_charge: level }) =>
       level == null ? null : `${Math.round(100 * level)}%`,
   };
-  const figures = table(columns, report.robots, EVERY_ROBOT);
+  const figures = table(columns, report.robots);
   return section("robots", "Each robot's shift", timeline(report, clock), figures);
 }

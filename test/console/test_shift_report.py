@@ -46,8 +46,9 @@ def shift(tmp_path_factory):
         console.start()
         back = date_of(console)
         console.post("/api/tasks", {"id": "WMS-2", "at": [0.3, 1.5]})
-        assert ended(console, "WMS-2")["status"] == "done"
-        yield console, start, back, date_of(console)
+        assert (last := ended(console, "WMS-2"))["status"] == "done"
+        until(lambda: date_of(console) > last["ended"] + 1, "a moment more")
+        yield console, start, back, last["ended"] + 1
 
 
 def test_the_report_goes_across_the_restart_and_adds_up(shift):

@@ -46,7 +46,8 @@ def shift(tmp_path_factory):
         console.start()
         back = date_of(console)
         console.post("/api/tasks", {"id": "WMS-2", "at": [0.3, 1.5]})
-        assert (last := ended(console, "WMS-2"))["status"] == "done"
+        last = ended(console, "WMS-2")
+        assert last["status"] == "done"
         until(lambda: date_of(console) > last["ended"] + 1, "a moment more")
         yield console, start, back, last["ended"] + 1
 

@@ -1,5 +1,6 @@
 """A site is set up in Chromium, from a bare map until real nodes run it."""
 
+import itertools
 import math
 
 import pytest
@@ -9,6 +10,7 @@ from map_files import drawn, write_map, write_yaml
 
 from gossip_coverage.bringup.supervisor import Supervisor
 from gossip_coverage_core.inputs import load_scenario
+from gossip_coverage_core.scenario.hours import Span
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 pytest.importorskip("selenium", reason="selenium is not installed")
@@ -39,6 +41,10 @@ window.fetch = async (address, options) => {
   if (address.pathname.endsWith("/check") && held++ === 0) await released;
   return answer;
 };
+"""
+READ_AND_WRITE = """
+return import("/static/console/web/site/forms/spans.js").then(({ readSpan, writeSpan }) =>
+  arguments[0].map(readSpan).map((span) => [span.days, writeSpan(span)]));
 """
 
 
@@ -85,6 +91,7 @@ def test_a_site_is_set_up_from_a_bare_map_and_applied(tmp_path):
         assert live["zones"][0]["polygon"][0] == pytest.approx([5.4, 1.2], abs=0.05)
 
         only_look(page, console)
+        check_that_hours_are_spelt_as_in_python(page)
         errors = [each for each in browser.get_log("browser") if each["source"] != "network"]
         assert errors == []
 
@@ -132,6 +139,8 @@ def place_robots(page, drawn_robots):
 def place_a_dock_and_turn_it(page):
     page.click("Add a dock", ".guide")
     page.drag([1.2, 3.6])
+    page.press(Keys.BACKSPACE)
+    page.shows("A dock has no name.", ".item-form")
     page.press("West")
     page.shows("faces left", ".side")
     x, y = page.point_of([1.2, 3.6])
@@ -267,6 +276,7 @@ def apply(page):
     page.click("Save and go on")
     page.shows("What will change", ".pane")
     assert "The dock West is added" in page.text(".changes")
+    assert "a battery lasts changes from none to 120 min" in page.text(".changes")
     assert "not applied" in page.text(".standing")
     page.click("Apply", ".pane")
     page.shows("Applied: 2 of 3 robots confirmed", ".pane")
@@ -285,3 +295,11 @@ def only_look(page, console):
     assert page.browser.find_elements("css selector", ".view :is(input, select)") == []
     assert not any(page.button(name, ".view") for name in ("Save", "Apply", "Add", "Delete"))
     page.shows("Saved and running", ".standing")
+
+
+def check_that_hours_are_spelt_as_in_python(page):
+    weeks = (days for count in range(7) for days in itertools.combinations(range(7), count + 1))
+    times = [(0, 1440), (0, 30), (1320, 1440), (1320, 1800)]
+    spans = [Span(frozenset(days), *each) for days in weeks for each in times]
+    expected = [[sorted(span.days), str(span)] for span in spans]
+    assert page.run(READ_AND_WRITE, [*map(str, spans)]) == expected

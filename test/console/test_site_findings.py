@@ -117,6 +117,11 @@ def test_the_place_that_is_offered_mends_the_mistake(page):
     assert not found(page, "mistake")
 
 
+def test_hours_with_no_length_are_a_mistake_that_names_no_syntax(page):
+    page.draft |= {"time_zone": "UTC", "working_hours": ["06:00-06:00"]}
+    assert found(page, "mistake") == {"The working hours end as they begin.": ([], "working_hours")}
+
+
 def test_a_fleet_needs_a_robot_that_fits(page):
     page.draft["robots"] = []
     assert found(page, "mistake") == {"There is no robot.": ([], "robots")}

@@ -157,6 +157,9 @@ def wrong_value(message: str, field: str, item: str = "") -> Wording:
     label = " of ".join(filter(None, (_OTHER_FIELDS.get(key) or FIELDS.get(field, field), item)))
     if rest.startswith(("must be a ROS name", "must be the name of a ROS")):
         return Wording(f"{sentence(label)[:-1]} will not do.", _use(field), field)
+    if ": it ends as it begins;" in rest:
+        fix = "Choose another time, or all day."
+        return Wording(sentence(f"{label} end as they begin"), fix, field)
     if hours := re.fullmatch(r"is ('.*'|\".*\"): (.*)", rest):
         return Wording(sentence(f"{label} cannot be {hours[1]}"), sentence(hours[2]), field)
     rest = rest.replace(" [x, y]", "").replace("at least 1e-06", "more than 0")
@@ -181,7 +184,15 @@ def change_in_words(difference: Difference) -> str:
         return sentence(f"{_items(section, difference.names)} {verb} {how}")
     label = {**FIELDS, **_OTHER_FIELDS}.get(field, field)
     text = difference.text.replace(f"{field} changes", f"{label} changes", 1)
+    if field in ("every", "battery.runtime", "battery.charge_time"):
+        text = re.sub(r"(?<= )(\d+) s(?= to |$)", _in_minutes, text)
     return sentence(re.sub(r"(hours) changes", r"\1 change", text))
+
+
+def _in_minutes(seconds: re.Match[str]) -> str:
+    """As the page has them, where they are whole."""
+    minutes, rest = divmod(int(seconds[1]), 60)
+    return seconds[0] if rest else f"{minutes} min"
 
 
 def sentence(text: str) -> str:

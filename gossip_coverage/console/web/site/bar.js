@@ -41,7 +41,7 @@ export function bar(editor) {
         "p",
         { role: "status" },
         element("strong", {}, title),
-        element("span", {}, site.file.file),
+        element("span", {}, ` ${site.file.file}`),
         element("small", {}, text),
       ),
       site.draft.isChanged && button("Discard", () => discard(editor), { className: "quiet" }),

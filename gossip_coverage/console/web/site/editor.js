@@ -190,8 +190,7 @@ export class Editor {
   use(tool) {
     const { site, tools } = this;
     if (tool in KINDS && !site.canEdit(tool)) return;
-    if (tool === "robots" && !site.hasPositions)
-      return tools.add(tool, { heading: null }, { by: this.#by });
+
     tools.use(tool);
     this.focusMap();
   }
@@ -209,8 +208,7 @@ export class Editor {
     const id = this.site.draft.selected[ID];
     this.tools.use(null);
     this.site.select(null);
-    if (this.#by === "keyboard")
-      this.focus(this.#tab === "places" ? `[data-id="${id}"]` : ".tabs button");
+    if (this.#by === "keyboard") this.focus(`[data-id="${id}"]`);
   }
 
   showSetting(key) {

@@ -8,7 +8,7 @@ export const SECTION = Symbol("section");
 
 /** By a draft's lists. A noun is also the name of its icon. */
 export const KINDS = {
-  robots: { noun: "robot", stem: "robot", fresh: { at: null, heading: 0, speed: null } },
+  robots: { noun: "robot", stem: "robot", fresh: { heading: 0, speed: null } },
   docks: { noun: "dock", stem: "D", fresh: { robot: null } },
   checkpoints: {
     noun: "checkpoint",
@@ -31,7 +31,7 @@ export function withIds(draft) {
 export const itemsOf = (draft) => SECTIONS.flatMap((section) => draft[section]);
 export const nounOf = (item) => KINDS[item[SECTION]].noun;
 
-/** Null on a graph with no positions. */
+/** Null where the file gives none that can be shown. */
 export const positionOf = (item) => (item.polygon ? heartOf(item.polygon) : item.at);
 
 export function newItem(draft, section, values) {

@@ -6,6 +6,9 @@ import { signOf } from "./findings.js";
 import { hoursInWords } from "./forms/spans.js";
 import { ID, KINDS, SECTIONS } from "./items.js";
 
+/** A longer list begins folded, so that it does not bury the next. */
+const LONGEST_UNFOLDED = 15;
+
 const NOTES = {
   robots: ({ speed }) => speed && `${speed} m/s`,
   docks: ({ robot }) => robot && `only for ${robot}`,
@@ -39,10 +42,9 @@ function list(editor, section, worst) {
       button(content, () => editor.showItem(item), properties),
     );
   }
-  return element(
-    "section",
-    { "aria-label": section },
-    element("h3", {}, capitalised(section), element("small", {}, ` ${items.length || "none"}`)),
-    items.length > 0 && element("ul", {}, items.map(row)),
-  );
+  const title = [capitalised(section), element("small", {}, ` ${items.length || "none"}`)];
+  const rows = items.length > 0 && element("ul", {}, items.map(row));
+  return items.length > LONGEST_UNFOLDED
+    ? element("details", { "data-key": section }, element("summary", {}, title), rows)
+    : element("section", { "data-key": section }, element("h3", {}, title), rows);
 }

@@ -63,10 +63,6 @@ export class Site {
     return !this.file.is_new && contentOf(this.file.draft) !== contentOf(this.draft.base);
   }
 
-  get hasPositions() {
-    return !this.file.locked.zones;
-  }
-
   /** As the console takes it. */
   get edit() {
     return { base: this.draft.base, draft: this.draft.now, overrules: this.overrules };

@@ -31,7 +31,8 @@ export class Form {
     const value = this.values[key];
     if (!this.canEdit(key)) return fact(label, value || none);
     const onValue = (text) => this.set(key, read(text), key);
-    return field(label, textInput(value, onValue, { ...this.#about(key), ...properties }), hint);
+    const input = textInput(value, onValue, { ...this.#about(key), ...properties });
+    return field(label, input, this.#mistake(key) ?? hint);
   }
 
   /** It is shown in `unit`s, each of which is `scale` of the draft's. `part` is a key within it. */
@@ -52,7 +53,11 @@ export class Form {
       ...limits,
       ...properties,
     });
-    return field(label, element("div", { className: "with-unit" }, input, unit), hint);
+    return field(
+      label,
+      element("div", { className: "with-unit" }, input, unit),
+      (!part && this.#mistake(key)) || hint,
+    );
   }
 
   choice(key, label, options, hint) {
@@ -60,7 +65,11 @@ export class Form {
     const all = [...new Map([...options, [value, new Map(options).get(value) ?? value]])];
     if (!this.canEdit(key)) return fact(label, new Map(all).get(value));
     const onValue = (chosen) => this.set(key, chosen || null);
-    return field(label, choiceInput(value, all, onValue, this.#about(key)), hint);
+    return field(
+      label,
+      choiceInput(value, all, onValue, this.#about(key)),
+      this.#mistake(key) ?? hint,
+    );
   }
 
   /** `none` says what no hours mean, and `adding` is for the button that sets the first. */
@@ -77,12 +86,20 @@ export class Form {
         label,
         spans.length > 0 && zone && element("small", {}, ` ${zone} time`),
       ),
+      this.#mistake(key),
       hoursInput(spans, (value, part) => this.set(key, value, part), { name: key, none, adding }),
     );
   }
 
   #about(key) {
-    const isWrong = ({ field, severity }) => field === key && severity === "mistake";
-    return { name: key, "aria-invalid": this.findings.some(isWrong) };
+    return { name: key, "aria-invalid": Boolean(this.#mistake(key)) };
+  }
+
+  /** It stands by its field too, as on a phone the list is out of view. */
+  #mistake(key) {
+    const found = this.findings.find(
+      ({ field, severity }) => field === key && severity === "mistake",
+    );
+    return found && element("small", { className: "wrong" }, `${found.text} ${found.fix}`);
   }
 }

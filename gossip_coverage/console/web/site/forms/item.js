@@ -124,7 +124,7 @@ function usualPeriods(form) {
 
 function outline(form, { site, tools }) {
   const { polygon } = form.item;
-  const size = `${polygon.length}, round ${Math.round(area(polygon)).toLocaleString("en")} m²`;
+  const size = `${polygon.length}, enclosing ${Math.round(area(polygon)).toLocaleString("en")} m²`;
   if (!form.canEdit()) return fact("Corners", size);
   const canRemove = site.draft.corner != null && polygon.length > CORNERS.fewest;
   const choice = (verb, isAvailable, act) =>
@@ -149,8 +149,8 @@ function actions(editor, item) {
   return element(
     "div",
     { className: "buttons" },
-    site.hasPositions &&
-      button(moves, () => editor.use("move"), { "aria-pressed": tools.tool === "move" }),
+
+    button(moves, () => editor.use("move"), { "aria-pressed": tools.tool === "move" }),
     button([icon("plus"), "Add another"], () => editor.use(item[SECTION])),
   );
 }

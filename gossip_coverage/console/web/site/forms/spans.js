@@ -45,6 +45,7 @@ export function spanInWords(text) {
   const { days, from, to } = span;
   const when = days.length === WEEK.length ? "every day" : listed(runsOf(days, " to "), 7);
   if (isAllDay(span)) return `${when}, all day`;
+  if (from === to) return `${when}, from ${from}, with no end yet`;
   if (to === MIDNIGHT) return `${when}, ${from} to midnight`;
   return `${when}, ${from} to ${to}${to < from ? " the next day" : ""}`;
 }

@@ -20,7 +20,8 @@ const SHORTEST_SIDE_TO_SPLIT = 64;
 const MOST_LABELS = 60;
 
 const MARKS = {
-  robots: (pen, at, { heading }) => marks.markRobot(pen, at, 9, ACCENT, { heading: heading ?? 0 }),
+  robots: (pen, at, { heading }, isSmall) =>
+    marks.markRobot(pen, at, isSmall ? 6 : 9, ACCENT, { heading: heading ?? 0 }),
   docks: (pen, at, { heading }) => marks.markDock(pen, at, 18, { heading: heading ?? 0 }),
   checkpoints: (pen, at) => marks.markCheckpoint(pen, at),
 };
@@ -64,8 +65,9 @@ export function drawSite(map, site, tools) {
     .filter(({ at }) => at)
     .map((each) => ({ ...each, point: map.toScreen(each.at) }))
     .filter(({ point }) => map.isInView(point, -MARK_RADIUS));
+  for (const { item, point } of shown)
+    MARKS[item[SECTION]]?.(pen, point, item, shown.length > MOST_LABELS);
   if (selected?.at) drawSelection(map, site, selected);
-  for (const { item, point } of shown) MARKS[item[SECTION]]?.(pen, point, item);
   for (const { item, point, finding } of shown) {
     if (finding) drawSign(pen, item.polygon ? point : plus(point, [12, -12]), finding);
   }
@@ -90,6 +92,7 @@ function drawSelection(map, site, item) {
     strokePath(map.pen, lineThrough([point, handle.point]), ACCENT, 2, [2, 5]);
   }
   marks.markSelection(map.pen, point, 18);
+  MARKS[item[SECTION]](map.pen, point, item);
 }
 
 function drawHandle(pen, { point, corner, side }, selectedCorner) {

@@ -49,8 +49,6 @@ function forPointer({ site, tools }, pick) {
     const turns = held[SECTION] !== "checkpoints" || held.heading != null;
     return `Drag the ${nounOf(held)} to move it${turns ? ", and its dot to turn it" : ""}.`;
   }
-  if (!site.hasPositions)
-    return "This site's graph has no positions, so nothing can be placed on it.";
   return `${pick} anything to ${site.canAct ? "edit it, or drag it" : "see its settings"}. Robots drive on the white floor.`;
 }
 

@@ -63,7 +63,7 @@ export class Tools {
     const at = rounded(spot.at);
     if (this.tool === "zones") return this.#pickCorner(spot);
     if (this.tool in KINDS) {
-      return this.add(
+      return this.#add(
         this.tool,
         { at, ...(this.tool === "docks" && { heading: this.#toWall(at) }) },
         spot,
@@ -140,7 +140,7 @@ export class Tools {
     if (!this.isDragging) this.site.update((draft) => draft.redo());
   }
 
-  add(section, values, spot) {
+  #add(section, values, spot) {
     const item = newItem(this.site.draft.now, section, values);
     Object.assign(this, { tool: null, corners: [] });
     this.site.update((draft) => {
@@ -157,7 +157,7 @@ export class Tools {
   }
 
   finishZone(spot) {
-    if (this.corners.length >= CORNERS.fewest) this.add("zones", { polygon: this.corners }, spot);
+    if (this.corners.length >= CORNERS.fewest) this.#add("zones", { polygon: this.corners }, spot);
   }
 
   #takeBackCorner() {

@@ -15,7 +15,7 @@ from gossip_coverage_core.support.errors import InputError
 from ...report.page import report_page
 from ...report.shift import LogShelf, report_on, shift_as_csv
 from ...report.shift.tasks import CallersTask
-from ..tasks.kept import task_in
+from ..tasks.kept import KeptTask, task_in
 
 MAX_LOG_BYTES = 4 * 10**9
 """Of the logs that a span touches. A day of 100 robots takes about a quarter."""
@@ -53,16 +53,25 @@ def make_report(job: ReportJob, form: ReportForm) -> bytes:
     return text.encode(errors="replace")
 
 
-def _callers_tasks(job: ReportJob) -> dict[str, CallersTask]:
+def _callers_tasks(job: ReportJob) -> dict[str, CallersTask | str]:
     """By the numbers that logs know, of which each attempt at a task has its own.
 
     There may be a great many, so they are read here, where that holds up no other request.
     """
-    tasks: dict[str, CallersTask] = {}
+    tasks: dict[str, CallersTask | str] = {}
     with closing(sqlite3.connect(f"{job.database.resolve().as_uri()}?mode=ro", uri=True)) as sql:
         for task in map(task_in, sql.execute("SELECT serial, data FROM tasks")):
             earlier = (task_number(task.id, k) for k in range(task.first_attempt, task.attempt))
-            requested = max(task.created, task.start or 0.0) if task.is_own else None
-            known = CallersTask(task.id, requested)
-            tasks |= {str(number): known for number in (*earlier, task.number)}
+            if task.is_own or task.id != str(task.number):
+                known = _as_callers(task) if task.is_own else task.id
+                tasks |= {str(number): known for number in (*earlier, task.number)}
     return tasks
+
+
+def _as_callers(task: KeptTask) -> CallersTask:
+    times = (
+        max(task.created, task.start or 0.0),
+        task.accepted,
+        None if task.is_open else task.ended,
+    )
+    return CallersTask(task.id, (task.x, task.y), *times, task.status, task.robot, task.reason)

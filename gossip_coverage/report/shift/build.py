@@ -49,7 +49,7 @@ def report_on(
     span: Window,
     *,
     zone: tzinfo | None = None,
-    callers: Mapping[str, CallersTask] | None = None,
+    callers: Mapping[str, CallersTask | str] | None = None,
 ) -> ShiftReport:
     """`zone` is the site's, by default that of the last log."""
     exceptions, notes, recorded = ExceptionList(), list(shelf.notes), []
@@ -69,9 +69,9 @@ def report_on(
         notes += _notes_on(part)
     if shelf.overlaps(span):
         notes.append("Some logs tell of the same time. The one that was written last counts.")
+    task_counts, zone = tasks.close(span), zone or shelf.zone
     for name, row in robots.rows.items():
         row.visits, row.tasks_done = visits.by_robot[name], tasks.by_robot[name]
-    task_counts, zone = tasks.close(span), zone or shelf.zone
     start = datetime.fromtimestamp(span.start, zone) if zone else None
     offsets = utc_offsets(start, span.end - span.start) if start else []
     report = ShiftReport(
@@ -95,7 +95,7 @@ def report_on(
         mean_robots_at_work=robots.mean_at_work,
         robots=list(robots.rows.values()),
     )
-    if recorded:
+    if recorded or report.exceptions:
         _sum_up(report)
     return report
 

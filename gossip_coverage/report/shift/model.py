@@ -161,7 +161,7 @@ class ShiftReport(_Described):
     """It is `unknown` where nothing went wrong on record, but some of the span has no record."""
     headline: str
     recorded: float
-    """Seconds of the span. All figures are of this time alone."""
+    """Seconds of the span. All figures are of this time alone, but for a console's own tasks."""
     unknown: list[tuple[float, float]]
     """From when to when there is no record."""
     notes: list[str]

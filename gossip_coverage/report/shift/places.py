@@ -1,10 +1,12 @@
 """What people call a place: the zone that holds it, or else the nearest place with a name."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import KDTree
 
 from gossip_coverage_core.graphs.graph import Graph
 from gossip_coverage_core.site.areas import area_of
@@ -29,6 +31,10 @@ class WardNames:
         self._log = log
         self._wards: dict[LoggedScenario, Wards] = {}
 
+    @cached_property
+    def _tree(self) -> KDTree:
+        return KDTree(self._log.graph.xy)
+
     def wards(self, t: float) -> Wards:
         scenario = self._log.calendar.at(t)
         if scenario not in self._wards:
@@ -39,9 +45,13 @@ class WardNames:
         names, index = self.wards(t)
         return names[int(index[vertex])]
 
+    def ward_at(self, t: float, position: Iterable[float]) -> str:
+        xy = self._log.graph.xy
+        return "" if xy is None else self.ward(t, int(self._tree.query(position)[1]))
+
     def of(self, t: float, vertex: int) -> str:
         xy = self._log.graph.xy
-        position = f"place {vertex}" if xy is None else "at ({:.0f}, {:.0f}) m".format(*xy[vertex])
+        position = f"place {vertex}" if xy is None else position_in_words(xy[vertex])
         return self.ward(t, vertex) or position
 
     def of_checkpoint(self, t: float, name: str) -> str:
@@ -66,6 +76,10 @@ class WardNames:
         place = self.of_floor(t, (inside if inside.size else graph.edges[edges].ravel()).tolist())
         is_part = place in zones and not np.isin(area_of(graph, zones[place][0])[0], inside).all()
         return f"part of {place}" if is_part else place
+
+
+def position_in_words(position: Iterable[float]) -> str:
+    return "at ({:.0f}, {:.0f}) m".format(*position)
 
 
 def _wards(graph: Graph, scenario: LoggedScenario) -> Wards:

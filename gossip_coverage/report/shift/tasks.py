@@ -2,8 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean, median
 from typing import NamedTuple
 
@@ -15,17 +14,24 @@ from ..tasks import TaskStory, stories_by_id
 from .exceptions import ExceptionList
 from .logs import LogPart
 from .model import ResponseTimes, TaskCounts
+from .places import position_in_words
 
 _ANSWER_WITHIN = 30.0  # s
 _KEPT_WAITING = 900.0  # s
 
 
 class CallersTask(NamedTuple):
-    """What a console knows of a task, and no log does."""
+    """One that a console has seen through. It knows of more than its logs do: of the wait for a
+    robot to come in reach, and of an end while nothing was recording."""
 
     id: str
-    requested: float | None = None
-    """It may have had to keep the task until a robot was in reach."""
+    at: tuple[float, float]
+    requested: float
+    accepted: float | None = None
+    ended: float | None = None
+    status: str = ""
+    robot: str = ""
+    reason: str = ""
 
 
 class _Known(NamedTuple):
@@ -42,11 +48,10 @@ class _Open(NamedTuple):
 
 
 class ShiftTasks:
-    def __init__(self, exceptions: ExceptionList, callers: Mapping[str, CallersTask]) -> None:
-        """`callers` go by the ids in the logs."""
-        self._exceptions = exceptions
-        self._names = {task: each.id for task, each in callers.items()}
-        self._requested = {each.id: each.requested for each in callers.values()}
+    def __init__(self, exceptions: ExceptionList, callers: Mapping[str, CallersTask | str]) -> None:
+        """`callers` has by the ids in the logs a console's own tasks, and the ids of others."""
+        self._exceptions, self._callers = exceptions, callers
+        self._last: LogPart | None = None
         self._known: dict[str, _Known] = {}
         self._open: dict[str, _Open] = {}
         self._counts: Counter[str] = Counter()
@@ -55,17 +60,10 @@ class ShiftTasks:
         """By ward."""
 
     def read(self, part: LogPart) -> None:
-        # A task that a console has had to send again has several ids in the log.
-        names, origins = self._names, part.log.task_origins
-        events = [
-            event._replace(task=names.get(event.task, event.task)) for event in part.log.tasks
-        ]
-        origins = {names.get(task, task): origin for task, origin in reversed(origins.items())}
-        log = replace(part.log, tasks=events, task_origins=origins)
-        firsts = {event.task: event for event in reversed(events)}
-        for task, story in stories_by_id(log).items():
+        self._last, firsts = part, {event.task: event for event in reversed(part.log.tasks)}
+        for task, story in self._stories(part, math.inf):
             self._count(part, task, story, firsts[task])
-        for task, story in stories_by_id(log, part.until).items():
+        for task, story in self._stories(part, part.until):
             self._open.pop(task, None)
             if story.status not in OUTCOMES:
                 since = self._known[task].requested or part.origin + story.requested
@@ -73,6 +71,9 @@ class ShiftTasks:
                 self._open[task] = _Open(story.status, times, self._words(part, task, story))
 
     def close(self, span: Window) -> TaskCounts:
+        for task in dict.fromkeys(self._callers.values()):
+            if isinstance(task, CallersTask):
+                self._count_callers(task, span)
         for status, times, words in self._open.values():
             is_known, waited = times.end == span.end, times.end - times.start
             self._counts["open" if is_known else "unknown"] += 1
@@ -83,6 +84,10 @@ class ShiftTasks:
                 self._exceptions.add("waiting", times, words, ongoing=True)
         return TaskCounts(**self._counts)
 
+    def _stories(self, part: LogPart, until: float) -> Iterator[tuple[str, TaskStory]]:
+        stories = stories_by_id(part.log, until).items()
+        return (each for each in stories if not isinstance(self._callers.get(each[0]), CallersTask))
+
     def _count(self, part: LogPart, task: str, story: TaskStory, first: TaskEvent) -> None:
         log = part.log
         is_carried = bool(log.continues) and first.t == 0
@@ -90,8 +95,6 @@ class ShiftTasks:
         is_only_end = log.source != "simulate" and first.status in ("done", "failed", "cancelled")
         began_unseen = is_only_end and not (story.name and story.requested >= 0)
         requested = None if began_unseen and not story.name else part.origin + story.requested
-        if (asked := self._requested.get(task)) is not None:
-            requested = min(asked, part.origin + story.requested)
         known = self._known.get(task, _Known(part.origin, requested, ""))
         self._known[task] = known._replace(status=story.status)
         is_new = known.origin == part.origin
@@ -100,21 +103,46 @@ class ShiftTasks:
         is_repeat = not is_new and known.status == story.status
         if story.closed is None or is_repeat or not part.holds(story.closed):
             return
-        self._counts[story.status] += 1
-        words, ended = self._words(part, task, story), part.time(story.closed)
-        if story.status in ("failed", "refused"):
-            self._exceptions.add(story.status, Window(ended, ended), words)
-        elif story.status == "done":
-            self.by_robot[words["by"]] += 1
-            if known.requested is not None:
-                seconds = part.origin + story.closed - known.requested
-                self.responses[part.places.ward(story.closed, story.vertex)].append(seconds)
-                if seconds >= _KEPT_WAITING:
-                    self._exceptions.add("waiting", Window(ended - seconds, ended), words)
+        ward, ended = part.places.ward(story.closed, story.vertex), part.time(story.closed)
+        self._end(story.status, known.requested, ended, ward, self._words(part, task, story))
+
+    def _count_callers(self, task: CallersTask, span: Window) -> None:
+        ended = math.inf if task.ended is None else task.ended
+        if min(task.requested, ended) >= span.end or ended < span.start:
+            return
+        self._counts["requested"] += min(task.requested, ended) >= span.start
+        part = self._last
+        ward = part.places.ward_at(part.end, task.at) if part else ""
+        place = ward or position_in_words(task.at)
+        words = {"name": task.id, "place": place, "by": task.robot, "detail": task.reason}
+        if ended < span.end:
+            self._end(task.status, task.requested, ended, ward, words)
+            return
+        # While robots are heard, a task may well wait its turn in the console.
+        times, is_heard = Window(task.requested, span.end), part and part.window.end == span.end
+        has_its_turn = is_heard and span.end - task.requested < _KEPT_WAITING
+        is_answered = has_its_turn or (task.accepted or math.inf) < span.end
+        if task.ended is not None:  # Its robot and its reason came later.
+            words |= {"by": "", "detail": ""}
+        self._open[f"of {task.id}"] = _Open(
+            "accepted" if is_answered else "requested", times, words
+        )
+
+    def _end(
+        self, status: str, requested: float | None, ended: float, ward: str, words: dict[str, str]
+    ) -> None:
+        self._counts[status] += 1
+        if status in ("failed", "refused"):
+            self._exceptions.add(status, Window(ended, ended), words)
+        self.by_robot[words["by"]] += status == "done"
+        if status == "done" and requested is not None:
+            self.responses[ward].append(max(ended - requested, 0.0))
+            if ended - requested >= _KEPT_WAITING:
+                self._exceptions.add("waiting", Window(requested, ended), words)
 
     def _words(self, part: LogPart, task: str, story: TaskStory) -> dict[str, str]:
         return {
-            "name": story.name or (f"task {task}" if task.isdigit() else task),
+            "name": story.name or str(self._callers.get(task, f"task {task}")),
             "place": part.places.of(story.closed or part.end, story.vertex),
             "by": "" if story.robot is None else part.log.names[story.robot],
             "detail": story.reason,

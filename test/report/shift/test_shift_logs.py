@@ -139,15 +139,34 @@ def test_only_the_logs_that_a_span_touches_are_read(night, monkeypatch):
 
 def test_tasks_go_by_their_callers_ids_and_the_table_runs_no_formula(night):
     shelf = LogShelf([night])
-    callers = {"4": CallersTask("=WMS-4"), "1": CallersTask("WMS-1", shelf.extent.start + 700)}
-    report = report_on(shelf, shelf.extent, callers=callers)
-    assert report.coverage.response.worst == 3000
+    report = report_on(shelf, shelf.extent, callers={"4": "=WMS-4"})
     (row,) = rows_of(report, "failed")
     assert (row.name, row.place, row.detail) == ("=WMS-4", "Ward B", "the door is shut")
     rows = list(csv.DictReader(io.StringIO(shift_as_csv(report).removeprefix("\ufeff"))))
     (failed,) = (each for each in rows if (each["section"], each["what"]) == ("serious", "failed"))
     assert (failed["name"], failed["start"]) == ("'=WMS-4", "2027-01-05 01:50:01+01:00")
     assert [each["seconds"] for each in rows if each["what"] == "no record"] == ["1800.0"]
+
+
+def test_a_console_knows_what_became_of_its_own_tasks_while_nothing_was_recording(night):
+    shelf, at = LogShelf([night]), (2.4, 0.0)
+    start, end = shelf.extent
+    callers = {
+        "1": CallersTask("WMS-1", at, start + 700, start + 3001, start + 3700, "done", "robot1"),
+        "3": CallersTask("WMS-3", at, start + 5300, start + 5301, start + 6000, "failed"),
+        "5": CallersTask("WMS-5", at, start + 5500, start + 7300, start + 7400, "cancelled"),
+    }
+    whole, *parts = (
+        report_on(shelf, Window(*span), callers=callers)
+        for span in ((start, end), (start, start + 6500), (start + 6500, end))
+    )
+    assert (whole.tasks.requested, whole.tasks.failed, whole.tasks.unknown) == (5, 2, 0)
+    assert whole.coverage.response.worst == 3000
+    assert added_up(parts) == pytest.approx(figures_of(whole))
+    named = [rows_of(parts[0], kind)[0] for kind in ("failed", "unanswered")]
+    assert [(row.name, row.place) for row in named] == [("WMS-3", "Ward B"), ("WMS-5", "Ward B")]
+    gap = report_on(shelf, Window(start + 5900, start + 6100), callers=callers)
+    assert gap.headline == "1 task failed, 1 task got no answer. There is no record of 3 min."
 
 
 def test_a_log_that_is_being_written_is_a_record_though_the_fleet_is_silent(tmp_path):

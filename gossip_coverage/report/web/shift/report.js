@@ -69,12 +69,16 @@ function figures({ visits, checkpoints, tasks, coverage, mean_robots_at_work: at
 export function showShiftReport(container, report) {
   const clock = new SiteClock(report);
   const body = report.recorded > 0 && [
-    exceptionSections(report, clock),
     figures(report),
     coverageSection(report),
     responseSection(report),
     robotSection(report, clock),
   ];
-  const parts = [heading(report, clock), verdict(report, clock), body];
+  const parts = [
+    heading(report, clock),
+    verdict(report, clock),
+    exceptionSections(report, clock),
+    body,
+  ];
   container.replaceChildren(element("article", { className: "shift-report" }, parts));
 }

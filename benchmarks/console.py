@@ -52,10 +52,12 @@ CanvasRenderingContext2D.prototype.drawImage = function (...given) {
 };
 """
 _FRAME_TIMES = """
-const [seconds, done] = arguments;
-const times = [];
+const [seconds, zooms, done] = arguments;
+const [times, canvas] = [[], document.querySelector("main canvas")];
 requestAnimationFrame(function note(time) {
   times.push(time);
+  const wheel = { deltaY: -12 * Math.sin((time - times[0]) / 500), clientX: 500, clientY: 500 };
+  if (zooms) canvas.dispatchEvent(new WheelEvent("wheel", wheel));
   if (time < times[0] + 1000 * seconds) requestAnimationFrame(note);
   else done(times);
 });
@@ -179,8 +181,8 @@ def milliseconds(seconds: list[float]) -> str:
 
 
 def measure(site: Site) -> dict[str, str]:
-    def frames() -> str:
-        gaps = np.diff(browser.execute_async_script(_FRAME_TIMES, SECONDS)) / 1000
+    def frames(*, zooms: bool = False) -> str:
+        gaps = np.diff(browser.execute_async_script(_FRAME_TIMES, SECONDS, zooms)) / 1000
         return f"{1 / gaps.mean():.0f} ({1000 * np.quantile(gaps, 0.99):.0f} ms)"
 
     with chromium() as browser, viewers(site) as polls, ThreadPoolExecutor(1) as pool:
@@ -192,6 +194,8 @@ def measure(site: Site) -> dict[str, str]:
         polls.clear()
         figures["Frames a second"], figures["The console's CPU"] = with_cpu(site, frames)
         figures["A viewer's request"] = milliseconds(polls)
+        figures["Frames a second, zooming"] = frames(zooms=True)
+        first_picture(browser, site)
 
         polls.clear()
         stream = pool.submit(send_tasks, site, int(RATE * (SECONDS + 5)), 1 / RATE)

@@ -33,6 +33,7 @@ class ReportingRobot:
     def __init__(self, scenario: Scenario, robot: Robot, key: bytes, places: Places) -> None:
         self._scenario, self._robot, self._places = scenario, robot, places
         self._mesh = Mesh(scenario, key, robot)
+        self._mesh._sockets.call_out(b"")  # This joins the group to which the console calls.
         self._mesh._sockets.call_out = lambda packet: None
         self._outlet = MeshOutlet(self._mesh, robot.name)
         self._digests = digests_of(scenario, key)

@@ -101,6 +101,7 @@ def heard(console):
 
 
 def open_the_editor(page):
+    page.note_maps()
     page.click("Set up", "nav")
     page.shows("Check", ".findings")
     page.click("Show the whole site")

@@ -85,8 +85,12 @@ class ConsolePage:
             self.press(Keys.TAB)
         raise AssertionError(f"the Tab key never reaches {name!r}")
 
-    def wait_for_map(self):
+    def note_maps(self):
+        """From their next drawing on."""
         self.run(f"return (async () => {{ {_NOTE_THE_MAP} }})()")
+
+    def wait_for_map(self):
+        self.note_maps()
         until(lambda: self.run("return window.map?.canvas.isConnected && !!map.picture"), "the map")
 
     def point_of(self, position):

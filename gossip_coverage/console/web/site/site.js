@@ -40,6 +40,8 @@ export class Site {
 
   constructor(canAct) {
     this.canAct = canAct;
+    // Also while another view is shown, or the next edit here would wipe out that tab's.
+    addEventListener("storage", ({ key }) => this.#followTab(key));
   }
 
   get mistakes() {
@@ -77,9 +79,8 @@ export class Site {
     return this.findings.filter(({ ids }) => ids.includes(item[ID]));
   }
 
-  /** Follows the file, and other tabs, until the signal. */
+  /** Follows the file until the signal. */
   async follow(signal) {
-    addEventListener("storage", ({ key }) => this.#followTab(key), { signal });
     document.addEventListener("visibilitychange", () => this.read(), { signal });
     while (!signal.aborted) {
       if (!document.hidden || !this.file) await this.read();

@@ -312,6 +312,8 @@ _FIELDS: dict[str, Reader] = {
             "patience": _positive,
             "deadline": _positive,
             "cancelled": _share,
+            "share": flag,
+            "learn": flag,
             "recurring": several(_recurring_task, "a list of up to 1,000 tasks", high=1000),
         }
     ),

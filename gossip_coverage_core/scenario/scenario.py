@@ -178,6 +178,10 @@ class Tasks:
     cancelled: float = 0.0
     """The share of its tasks that the simulator cancels."""
     recurring: tuple[RecurringTask, ...] = ()
+    share: bool = False
+    """Whether a task goes to the robot that can serve it soonest, and not just to its owner."""
+    learn: bool = False
+    """Whether territories follow where tasks come from."""
 
 
 @dataclass(frozen=True)

@@ -60,7 +60,7 @@ def scenario_keys(scenario: Scenario, name_of: _NameOf | None = None) -> dict[st
         "starts_at": _start_text(scenario),
         "working_hours": _texts(scenario.working_hours),
         "tasks": {
-            **vars(scenario.tasks),
+            **{key: value for key, value in vars(scenario.tasks).items() if key != "jobs"},
             "recurring": tuple(_task_keys(name_of, each) for each in scenario.tasks.recurring),
         },
         "closing": asdict(scenario.closing),

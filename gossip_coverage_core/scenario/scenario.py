@@ -163,6 +163,20 @@ class RecurringTask:
                 yield due
 
 
+@dataclass(frozen=True, slots=True)
+class Job:
+    """A task from the user's own history, which simulations replay."""
+
+    time: float
+    """Seconds from the start of the run."""
+    vertex: int
+    x: float = 0.0
+    y: float = 0.0
+    heading: float | None = None
+    action: str = ""
+    priority: int = 0
+
+
 @dataclass(frozen=True)
 class Tasks:
     rate: float = 0.0
@@ -178,6 +192,8 @@ class Tasks:
     cancelled: float = 0.0
     """The share of its tasks that the simulator cancels."""
     recurring: tuple[RecurringTask, ...] = ()
+    jobs: tuple[Job, ...] = ()
+    """In order of time. They come beside any that `rate` draws."""
     share: bool = False
     """Whether a task goes to the robot that can serve it soonest, and not just to its owner."""
     learn: bool = False
@@ -293,6 +309,12 @@ class Scenario:
         if self.time_zone is None or self.starts_at is not None:
             return self.starts_at
         return read_date(f"{FIRST_MONDAY}T12:00", self.time_zone, 0.0)
+
+    @property
+    def least_duration(self) -> float:
+        """Its `duration`, or with none, the time of its last job."""
+        jobs = self.tasks.jobs
+        return self.duration or (jobs[-1].time if jobs else 0.0)
 
     @property
     def pair_rule(self) -> Literal["pairwise", "gossip-lloyd"]:

@@ -20,7 +20,7 @@ def run_lloyd(scenario: Scenario, log: RunLogWriter | None) -> Result:
 
     In it, every adjacent pair meets, and a pair exchanges if a vertex passes between the two.
     """
-    if scenario.faults != Faults() or scenario.tasks.rate:
+    if scenario.faults != Faults() or scenario.tasks.rate or scenario.tasks.jobs:
         raise InputError(
             "rule lloyd is synchronous, and models no faults or tasks: "
             "remove them, or use rule gossip-lloyd"

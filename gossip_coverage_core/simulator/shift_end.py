@@ -23,7 +23,7 @@ class ShiftEnd:
         batteries = batteries_in(scenario)
         cycle = max((each.runtime + each.charge_time for each in batteries), default=math.inf)
         self._figures = figures
-        self._earliest = scenario.duration or cycle
+        self._earliest = scenario.least_duration or cycle
         self._charges_by_then: int | None = None
 
     def is_over(self, now: float) -> bool:

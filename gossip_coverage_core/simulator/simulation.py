@@ -53,7 +53,8 @@ class Simulation:
         """They are called after each step of an agent, before its actions are carried out."""
         self.has_done_its_work: Callable[[], bool] = lambda: True
         """Until it says so, the fleet has not converged."""
-        self._plays_until = max(scenario.duration, scenario.faults.end)
+        self._duration = scenario.least_duration
+        self._plays_until = max(self._duration, scenario.faults.end)
         self._woken: dict[Host, None] = {}
         may_rebalance = scenario.rebalances or scenario.faults.changes
         self._to_ask = deque(self._hosts.values() if may_rebalance else ())
@@ -65,13 +66,13 @@ class Simulation:
             fleet.boot(self._hosts[robot.id], with_state=False)
         self._script.schedule()
         timeline.at(self._plays_until, lambda: None)
-        timeline.at(self._scenario.duration, lambda: None)
+        timeline.at(self._duration, lambda: None)
         time_limit = self._plays_until + self._scenario.time_limit
         may_end = ends_shift and batteries_in(self._scenario)
         shift = ShiftEnd(self._scenario, self._tally.figures) if may_end else None
         self._ends_on_time = (
             ends_shift
-            and self._scenario.duration > 0
+            and self._duration > 0
             and any(map(keeps_hours, scenarios_in(self._scenario)))
         )
         while not (ending := self._ending(shift)):
@@ -109,7 +110,7 @@ class Simulation:
     def _ending(self, shift: ShiftEnd | None) -> Ending | None:
         """It is asked after every step, so the cheap tests come first."""
         now, tally, workload = self._timeline.now, self._tally, self._workload
-        if now < self._scenario.duration:
+        if now < self._duration:
             return None
         if tally.figures.attendance.is_down and self._script.nobody_will_return:
             return "fleet down"

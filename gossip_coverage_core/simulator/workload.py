@@ -1,4 +1,4 @@
-"""Tasks drawn from φ and those that recur, and what became of each."""
+"""Tasks that are drawn from φ, are replayed or recur, and what became of each."""
 
 import itertools
 import random
@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from ..agent.weighting import weighting_at
 from ..features.tasks import Task, TaskReport, date_of_occurrence
 from ..graphs.graph import Graph
-from ..scenario import Scenario
+from ..scenario import Job, Scenario
 from ..storage.runlog.figures import OUTCOMES, status_after
 
 _LEEWAY = 60.0
@@ -62,6 +62,10 @@ class Workload:
         (vertex,) = self.rng.choices(range(self._graph.n), cum_weights=self._cumulative_phi)
         x, y = (0.0, 0.0) if self._graph.xy is None else self._graph.xy[vertex].tolist()
         return self._add(Task(len(self.records), vertex, x, y), now)
+
+    def replay(self, job: Job) -> TaskRecord:
+        place = job.vertex, job.x, job.y, job.heading
+        return self._add(Task(len(self.records), *place, job.action, job.priority), job.time)
 
     def set_out(self, robot: int, task: Task, odometer: float) -> None:
         """One trip may serve an occurrence that took the place of the one that it was for."""

@@ -65,6 +65,7 @@ class Script:
         self.changes.schedule()
         if self.drawing_tasks:
             self._schedule_task()
+        self._schedule_job(0)
         if start_date(self._scenario) is not None:
             self._timeline.at(DATE_PERIOD, self._read_dates)
 
@@ -153,14 +154,25 @@ class Script:
 
     def _schedule_task(self) -> None:
         due = self._timeline.now + self._workload.rng.expovariate(self._scenario.tasks.rate)
-        if due < (self._scenario.duration or math.inf):
-            self._timeline.at(due, self._request_task)
+        if due < (self._scenario.least_duration or math.inf):
+            self._timeline.at(due, self._draw_task)
 
-    def _request_task(self) -> None:
-        if not self.drawing_tasks:
-            return
+    def _draw_task(self) -> None:
+        if self.drawing_tasks:
+            self._request(self._workload.draw(self._timeline.now))
+            self._schedule_task()
+
+    def _schedule_job(self, index: int) -> None:
+        jobs = self._scenario.tasks.jobs
+        if index < len(jobs) and jobs[index].time <= self._scenario.least_duration:
+            self._timeline.at(jobs[index].time, self._replay_job, index)
+
+    def _replay_job(self, index: int) -> None:
+        self._request(self._workload.replay(self._scenario.tasks.jobs[index]))
+        self._schedule_job(index + 1)
+
+    def _request(self, record: TaskRecord) -> None:
         now, rng = self._timeline.now, self._cancel_rng
-        record = self._workload.draw(now)
         self._tally.ordered(now, record)
         for host in self._hearing_a_broadcast():
             stays = host.agent and not (host.agent.status.told_to_leave or is_removed(host))
@@ -169,7 +181,6 @@ class Script:
             self._fleet.deliver(host, TaskHeard(record.task))
         if rng.random() < self._scenario.tasks.cancelled:
             self._timeline.at(now + rng.uniform(0, _MOST_SECONDS_TO_CANCEL), self._cancel, record)
-        self._schedule_task()
 
     def _cancel(self, record: TaskRecord) -> None:
         hosts = self._hearing_a_broadcast()

@@ -87,7 +87,7 @@ class ReportingRobot:
         self._mesh.send_to_all(Role.MONITOR, MessageKind.BEACON, pack_beacon(beacon))
 
     def _status(self) -> RobotStatus:
-        others = random.sample(self._scenario.robots, 6)
+        others = random.sample(self._scenario.robots, min(len(self._scenario.robots), 6))
         held = map(self._results.describe, self._tasks.values())
         return RobotStatus(
             robot=self._robot.name,

@@ -12,7 +12,8 @@ from gossip_coverage.bringup.nodes import node, shutdown_allowance
 from gossip_coverage.bringup.runs import scratch_folder
 from gossip_coverage.robot.scenario_reader import load_own
 from gossip_coverage.simulation.worlds import write_keep_out_mask, write_lidar_map
-from gossip_coverage_core.inputs import find_robot, load_scenario
+from gossip_coverage_core.inputs import find_robot
+from gossip_coverage_core.inputs.load import load_without_jobs
 from gossip_coverage_core.scenario import floor_of
 from gossip_coverage_core.support.errors import InputError
 
@@ -34,7 +35,7 @@ def build(arguments: Arguments) -> list[Action]:
     joining = {"key_file": str(arguments.file("key_file") or ""), "link": arguments.text("link")}
     scenario, folder = load_own(arguments.text("scenario"), **joining), scratch_folder()
     if "room" in scenario.site_keys:  # The rest of the map exists only in a simulator.
-        scenario = saved(load_scenario(arguments.text("scenario"), confine=True), folder)
+        scenario = saved(load_without_jobs(arguments.text("scenario"), confine=True), folder)
     robot, floor = find_robot(scenario, arguments.text("robot")), floor_of(scenario)
     namespace = f"/{arguments.text('namespace').strip('/')}".rstrip("/")
     use_sim_time = arguments.flag("use_sim_time")

@@ -10,9 +10,11 @@ from gossip_coverage_core.inputs.load import is_bare_map, load_with_profile
 from gossip_coverage_core.inputs.profiles import bundled_profiles, find_profile, read_profile
 from gossip_coverage_core.inputs.template import (
     FOR_REAL_ROBOTS,
+    PURPOSES,
     USUAL_WALL_GAP,
     commented_scenario,
     with_advised_settings,
+    with_example_work,
 )
 from gossip_coverage_core.scenario import Scenario, floor_of
 from gossip_coverage_core.support.errors import InputError
@@ -26,6 +28,12 @@ from .outcome import Outcome
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_source(parser)
     options.add_fleet(parser)
+    parser.add_argument(
+        "--for",
+        dest="purpose",
+        choices=PURPOSES,
+        help="write the settings that suit this work: tasks, for a short wait on call-outs",
+    )
     parser.add_argument(
         "--real",
         action="store_true",
@@ -50,6 +58,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
     if path == key_file:
         raise InputError(f"{path} is for the fleet key; name another file with --output")
     scenario = _scenario(arguments, profile, key_file)
+    if arguments.purpose == "tasks":
+        scenario = with_example_work(scenario)
     text = commented_scenario(scenario, path)
     if os.path.lexists(path):
         raise InputError(f"{path} exists already; name a new file with --output")
@@ -62,6 +72,9 @@ def run(arguments: argparse.Namespace) -> Outcome:
     if about_key:
         print(about_key)
     print("Next:", *_next_steps(scenario, path, real=bool(key_file)), sep="\n  ")
+    if arguments.purpose == "tasks":
+        print("With your own tasks.service_time, and tasks.rate or tasks.file, size the fleet:")
+        print(f"  gossip-coverage size {shlex.quote(str(path))} --response SECONDS")
     return Outcome({"scenario": str(path), **({"key_file": str(key_file)} if key_file else {})})
 
 
@@ -69,6 +82,8 @@ def _scenario(
     arguments: argparse.Namespace, profile: Path | None, key_file: Path | None
 ) -> Scenario:
     source, overrides = arguments.source, options.overrides_from(arguments)
+    for key, value in PURPOSES.get(arguments.purpose, {}).items():
+        overrides[key] = overrides.get(key) or value
     if arguments.wall_gap is None and is_bare_map(source):
         overrides["wall_gap"] = USUAL_WALL_GAP
     if key_file:

@@ -61,7 +61,7 @@ def print_summary(scenario: Scenario, values: dict[str, Any]) -> None:
         line = "checkpoints: {done} visits in time, {late} late, {missed} missed"
         line += ", {excused} excused" * bool(values["checkpoints"].get("excused"))
         say(line + "; {failed} tries failed", values["checkpoints"])
-    if scenario.duration:
+    if scenario.least_duration:
         say("idleness: mean {mean_idleness:.0f} s, worst {worst_idleness:.0f} s")
         say("speed: mean {mean_speed:.2f} m/s, waits included")
     if (tasks := values.get("tasks", {})).get("requested"):
@@ -74,7 +74,7 @@ def print_summary(scenario: Scenario, values: dict[str, Any]) -> None:
         )
         say("distance to a task: mean {mean_distance:.2f} m", tasks)
     has_shifts = scenario.checkpoints or any(robot.battery for robot in scenario.robots)
-    if has_shifts and values["converged"] and not scenario.duration:
+    if has_shifts and values["converged"] and not scenario.least_duration:
         print("warning: with no `duration`, the run is too short to try batteries or checkpoints")
     _print_verdict(values)
 

@@ -111,9 +111,19 @@ class CoverageMonitor:
         finished &= self._record.is_up_to_date
         self._was_converged = converged
         if self._until_converged:
-            self._at_time_limit = now > max(scenario.time_limit, scenario.duration)
-            if finished or self._at_time_limit or self._record.is_over_unconverged(now):
+            last_job = 0.0 if scenario.duration else scenario.least_duration
+            self._at_time_limit = now > max(last_job + scenario.time_limit, scenario.duration)
+            is_over = finished or self._record.is_over_unconverged(now)
+            if self._at_time_limit or (is_over and self._has_done_the_jobs(now)):
                 raise SystemExit
+
+    def _has_done_the_jobs(self, now: float) -> bool:
+        """A replay with no `duration` lasts until its last job has been heard of, and has ended."""
+        scenario = self._context.scenario
+        if scenario.duration or not scenario.tasks.jobs:
+            return True
+        is_heard = now > scenario.least_duration + self._context.real_second
+        return is_heard and not any(task.open for task in self._record.tasks.values())
 
     def _has_played_out(self, now: float) -> bool:
         """The fleet must have found the blockages that are left at the end."""

@@ -61,7 +61,7 @@ class FleetRecord:
         self._figures = RunFigures(self.calendar)
         self._carried = CarryOver(self.calendar)
         self._shift = ShiftEnd(scenario, self._figures)
-        self._duration = scenario.duration
+        self._duration = scenario.least_duration
         self._flat: set[int] = set()
         self._pose_due: dict[int, float] = {}
         self.referee = Referee(scenario)

@@ -13,9 +13,8 @@ from functools import partial
 from logging.handlers import QueueHandler
 from queue import SimpleQueue
 
-from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.inputs.editions import with_edition
-from gossip_coverage_core.inputs.load import is_bare_map
+from gossip_coverage_core.inputs.load import is_bare_map, load_without_jobs
 from gossip_coverage_core.scenario import Edition, Scenario, is_newcomer
 from gossip_coverage_core.support.errors import InputError
 
@@ -29,13 +28,13 @@ _STAND_IN = "the_fleet"
 def load_own(source: str, key_file: str = "", link: str = "") -> Scenario:
     """A bare map with a key or a link is a newcomer's, whatever the robot is called."""
     if not (key_file or link):
-        return load_scenario(source)
+        return load_without_jobs(source)
     if not is_bare_map(source):
         raise InputError(
             f"key_file and link go with a bare map, and {source} is none: put them in that file"
         )
     keys = {"key_file": key_file or None, "link": link or "mesh", "robots": [{"name": _STAND_IN}]}
-    return replace(load_scenario(source, **keys), lists_robots=False)
+    return replace(load_without_jobs(source, **keys), lists_robots=False)
 
 
 def read_apart(source: str, key_file: str = "", link: str = "") -> Scenario:

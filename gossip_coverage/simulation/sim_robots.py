@@ -1,7 +1,9 @@
 """`sim_robots`: a world for machines with no simulator. It has robots, a clock and tasks."""
 
+import json
 import random
 import time
+from collections import deque
 from functools import partial
 
 import numpy as np
@@ -9,6 +11,7 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
+from std_msgs.msg import String
 
 from gossip_coverage_core.agent.weighting import weighting_at
 from gossip_coverage_core.inputs import find_robot
@@ -18,7 +21,7 @@ from gossip_coverage_core.site.pose import Pose
 from ..ros import topics
 from ..ros.context import Context
 from ..ros.edition_watch import follow_fleet
-from ..ros.messages import LATCHED, RELIABLE, pose_message, route_of, stamp
+from ..ros.messages import ANSWERS, LATCHED, RELIABLE, pose_message, route_of, stamp
 from ..ros.parameters import declare
 from ..ros.runtime.process import run_node
 from ..ros.timing import ros_time, wall_timer
@@ -96,6 +99,8 @@ class SimRobots:
             return
         self._clock = node.create_publisher(Clock, "/clock", 1)
         self._tasks = node.create_publisher(PoseStamped, topics.TASK, RELIABLE)
+        self._requests = node.create_publisher(String, topics.REQUEST, ANSWERS)
+        self._jobs = deque(enumerate(scenario.tasks.jobs))
         self._rng = np.random.default_rng(scenario.seed)
         self._started = self._last_missed_driver = time.monotonic()
         wall_timer(node, period, partial(self._step_clock, period * speedup))
@@ -143,6 +148,7 @@ class SimRobots:
         self._advance(self._now + step, self._now + step)
         self._clock.publish(Clock(clock=stamp(self._now)))
         self._draw_tasks(step)
+        self._replay_jobs()
 
     def _advance(self, now: float, clock: float) -> None:
         step, self._now = now - self._now, now
@@ -174,6 +180,15 @@ class SimRobots:
             x, y = self._context.places.xy[self._rng.choice(len(phi), p=phi / phi.sum())]
             # Tasks at one place differ by their stamps alone.
             self._tasks.publish(pose_message(Pose(x, y, 0.0), self._now + order * 1e-6))
+
+    def _replay_jobs(self) -> None:
+        while self._jobs and self._jobs[0][1].time <= self._now:
+            index, job = self._jobs.popleft()
+            place = [job.x, job.y] if job.heading is None else [job.x, job.y, job.heading]
+            request = {"task": place, "id": f"job {index}", "priority": job.priority}
+            self._requests.publish(
+                String(data=json.dumps({**request, "action": job.action or None}))
+            )
 
 
 def main() -> None:

@@ -58,7 +58,9 @@ def run_trials(
         check_rebalancing(replace(starts[0], rule="rebalance"))
     unused = [f"faults.{key}" for key in _OF_THE_FLEETS_SIZE if getattr(starts[0].faults, key)]
     warn_of_no_effect(
-        unused + ["duration"] * bool(starts[0].duration),
+        unused
+        + ["duration"] * bool(starts[0].duration)
+        + ["tasks.file"] * bool(starts[0].tasks.jobs),
         "a trial keeps its whole fleet, and ends when that has converged",
         "use `simulate`",
     )
@@ -75,7 +77,8 @@ def _variants(scenario: Scenario, rule: RuleName, count: int) -> list[Scenario]:
     # The map stays behind, as it is large and the simulator needs only the graph.
     none: dict[str, Any] = dict.fromkeys(_OF_THE_FLEETS_SIZE, ())
     radio_faults = replace(scenario.faults, **none)
-    scenario = replace(scenario, floor=None, duration=0.0, faults=radio_faults)
+    tasks = replace(scenario.tasks, jobs=())
+    scenario = replace(scenario, floor=None, duration=0.0, faults=radio_faults, tasks=tasks)
     if rule == "lloyd":
         return [replace(scenario, rule=rule, faults=Faults(), tasks=Tasks())]
     return [replace(scenario, rule=rule, seed=scenario.seed + trial) for trial in range(count)]

@@ -30,6 +30,7 @@ from .fixtures import (
 from .fleet import place_fleet
 from .graph_files import GRAPH_SUFFIXES, is_nav_graph
 from .hours import hours_of, read_start, read_zone_hours
+from .jobs import with_jobs
 from .map_server import is_map
 from .marks import Mark, Outline, marks_of, outlines_of
 from .schema import FIELD_OF_KEY, SETTINGS, read_keys
@@ -51,16 +52,25 @@ def readable_files() -> Iterator[None]:
         ) from None
 
 
-@readable_files()
 def load_scenario(source: str | Path, **overrides: Any) -> Scenario:
     """Reads a bundled scenario's name, a scenario file, a map_server YAML or a graph file.
 
     Overrides are scenario keys, and `loss` for `faults.loss`. None means not given. A count in
     `robots` keeps the first of the robots that the file lists, or adds more beside them.
     """
+    return _load(source, overrides, reads_jobs=True)
+
+
+def load_without_jobs(source: str | Path, **overrides: Any) -> Scenario:
+    """For a real fleet's machines. They replay nothing, and so need no copy of `tasks.file`."""
+    return _load(source, overrides, reads_jobs=False)
+
+
+@readable_files()
+def _load(source: str | Path, overrides: Keys, *, reads_jobs: bool) -> Scenario:
     with collected_warnings() as warnings:
         path = _find(source)
-        scenario = _scenario(path, _keys(path, overrides), overrides)
+        scenario = _scenario(path, _keys(path, overrides), overrides, reads_jobs=reads_jobs)
     return replace(scenario, warnings=tuple(dict.fromkeys(each.text for each in warnings)))
 
 
@@ -80,13 +90,17 @@ def _without_model(keys: Keys) -> Keys:
     return {k: v for k, v in keys.items() if k not in ("speed", "turn_rate", "battery", "ros")}
 
 
-def _scenario(path: Path, keys: Keys, overrides: Keys) -> Scenario:
-    return checked_scenario(path, read_site(keys), keys, overrides)
+def _scenario(path: Path, keys: Keys, overrides: Keys, *, reads_jobs: bool = True) -> Scenario:
+    return checked_scenario(path, read_site(keys), keys, overrides, reads_jobs=reads_jobs)
 
 
-def checked_scenario(path: Path, site: Site, keys: Keys, overrides: Keys) -> Scenario:
+def checked_scenario(
+    path: Path, site: Site, keys: Keys, overrides: Keys, *, reads_jobs: bool = True
+) -> Scenario:
     """All of loading that follows `read_site`."""
     scenario = scenario_on(site, keys, *place_fleet(site, keys))
+    if reads_jobs and scenario.tasks.file:
+        scenario = with_jobs(scenario, scenario.tasks.file)
     faults = keys.get("faults", {})
     changes = [_change(each, site, overrides) for each in faults.get("changes", ())]
     scenario = replace(
@@ -110,7 +124,8 @@ def _change(change: Keys, site: Site, overrides: Keys) -> ScenarioChange:
     """The other file's own faults play no part, so a file may name itself to undo a change."""
     path = _find(change["file"])
     with no_warnings():  # They would read as if they were about the first file.
-        scenario = _scenario(path, {**_keys(path, overrides), "faults": {}}, overrides)
+        keys = {**_keys(path, overrides), "faults": {}}
+        scenario = _scenario(path, keys, overrides, reads_jobs=False)
     if scenario.graph.fingerprint != site.graph.fingerprint:
         raise InputError(
             f"faults.changes names {path}, which has another graph; a running fleet cannot take "

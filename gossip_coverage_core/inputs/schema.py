@@ -307,6 +307,7 @@ _FIELDS: dict[str, Reader] = {
     "tasks": record(
         {
             "rate": number(0, 1e3),
+            "file": path,
             "service_time": _seconds,
             "queue_limit": integer(1),
             "patience": _positive,

@@ -16,6 +16,16 @@ USUAL_WALL_GAP = 0.1
 """m. A robot is to keep 5 cm from walls, and a stock controller strays by as much again."""
 FOR_REAL_ROBOTS = {"link": "mesh", "r_comm": "network"}
 """They also need a `key_file`."""
+PURPOSES: dict[str, dict[str, Any]] = {
+    "tasks": {
+        "r_comm": "network",
+        "rule": "rebalance",
+        "motion": "seek",
+        "settled": "station",
+        "tasks": {"share": True, "learn": True},
+    },
+}
+"""The keys that suit each kind of work, for `init --for`."""
 
 _NOTES = {
     "version": "Of this file's format.",
@@ -56,7 +66,18 @@ _NOTES = {
     "# mesh is for real fleets: it needs a key_file, and each robot keeps its ROS graph.",
     "key_file": "The fleet's secret. Every robot needs the same one.",
     "seed": "Replays a simulation.",
+    "duration": "Seconds that a simulation lasts at least. Remove it to replay a whole tasks.file.",
+    "tasks": "Call-outs. docs/tasks.md has the other keys.",
 }
+
+_TASK_NOTES = {
+    "share": "a task goes to the robot that can serve it soonest",
+    "learn": "robots find out where tasks come from, and wait there",
+    "service_time": "s that a robot stays at a task",
+    "rate": "tasks a second, drawn by the simulator",
+    "file": "your own history for simulations: time, x and y, in place of a rate",
+}
+_EXAMPLE_TASKS: dict[str, Any] = {"share": True, "learn": True, "service_time": 10, "rate": 0.02}
 
 _MAP_EXAMPLES = {
     "unexplored": "unexplored: cover  # take the map's grey for floor, where Nav2 does",
@@ -65,7 +86,6 @@ _MAP_EXAMPLES = {
     "#   - {polygon: [[0, 0], [5, 0], [5, 4], [0, 4]], priority: 3}",
 }
 _EXAMPLES = {
-    "tasks": "tasks: {rate: 0.02, service_time: 10}  # drawn by the simulator",
     "sight": "sight: 3.0  # m that a robot on patrol sees, so that it need not drive everywhere",
     "vary_rounds": "vary_rounds: true  # a patrol that is hard to predict, with longer waits",
     "faults": "faults:  # what the simulator does to the fleet\n"
@@ -100,7 +120,7 @@ _DEFAULTS: dict[str, Any] = {
     "time_limit": Scenario.time_limit,
     "confine": False,
     "vary_rounds": False,
-    "tasks": asdict(Tasks()),
+    "tasks": {},
     "closing": asdict(Closing()),
     "zones": [],
     "docks": [],
@@ -118,10 +138,21 @@ def with_advised_settings(scenario: Scenario) -> Scenario:
     return advised if is_of_use else replace(advised, rule="pairwise")
 
 
+def with_example_work(scenario: Scenario) -> Scenario:
+    """An hour of tasks for one that has none, so that a simulation shows something."""
+    tasks = scenario.tasks
+    if tasks.rate or tasks.file:
+        return scenario
+    service_time = tasks.service_time or _EXAMPLE_TASKS["service_time"]
+    tasks = replace(tasks, rate=_EXAMPLE_TASKS["rate"], service_time=service_time)
+    return replace(scenario, tasks=tasks, duration=scenario.duration or 3600.0)
+
+
 def commented_scenario(scenario: Scenario, path: Path) -> str:
     """The text of a file that is to have this path."""
     folder = path.parent
     keys = {**scenario_keys(scenario), "initial_partition": scenario.partition_file}
+    keys["tasks"] = {k: v for k, v in keys["tasks"].items() if v != getattr(Tasks, k)}
     keys = {k: v for k, v in keys.items() if v != _DEFAULTS.get(k)}
     robots = keys.pop("robots")
     keys["speed"], keys["tau"] = robots[0]["speed"], robots[0]["tau"]
@@ -141,6 +172,8 @@ def commented_scenario(scenario: Scenario, path: Path) -> str:
             blocks.append(f"# {note}\n{_entry(key, keys[key], folder)}")
     blocks += [_entry(key, value, folder) for key, value in keys.items() if key not in _NOTES]
     examples = {**(_MAP_EXAMPLES if scenario.floor else {}), **_EXAMPLES, **_places(scenario)}
+    tasks = _tasks_entry(_EXAMPLE_TASKS, folder).splitlines()
+    examples["tasks"] = "\n# ".join([*tasks, *_recurring_example(scenario)])
     faults = examples["faults"].replace("ROBOT", scenario.robots[0].name)
     examples["faults"] = faults.replace("FILE", json.dumps(path.name))
     blocks.append("".join(f"# {example}\n" for key, example in examples.items() if key not in keys))
@@ -161,19 +194,37 @@ def _places(scenario: Scenario) -> dict[str, str]:
     square = [[round(x + i / 2, 1), round(y + j / 2, 1)] for i, j in _CORNERS]
     docks = [f"{{name: dock{k}, at: {at(r.start)}}}" for k, r in enumerate((first, last))]
     gauge = f"{{name: gauge, at: {at(graph.n // 2)}, every: 600, action: take_photo}}"
-    post = f'{{name: post, at: {at(last.start)}, times: "Mon-Fri 07:30"}}'
     return {
         "turn_rate": f"turn_rate: {USUAL_TURN_RATE}  # rad/s, so that simulated turns take time",
         "docks": "docks:  # where a docked robot stands" + "".join(f"\n#   - {d}" for d in docks),
         "checkpoints": f"checkpoints:  # or a CSV file\n#   - {gauge}",
         "zones": 'zones:  # to close by name. With a time_zone, add `closed: ["22:00-06:00"]`\n'
         f"#   - {{name: spill, polygon: {square}}}",
-        "tasks": "tasks:\n#   rate: 0.02  # a second, drawn by the simulator\n"
-        f"#   service_time: 10\n#   recurring: [{post}]  # needs a time_zone",
     }
 
 
+def _recurring_example(scenario: Scenario) -> list[str]:
+    if (xy := scenario.graph.xy) is None:
+        return []
+    place = xy[scenario.robots[-1].start].round(3).tolist()
+    post = f'{{name: post, at: {place}, times: "Mon-Fri 07:30"}}'
+    return [f"  recurring: [{post}]  # needs a time_zone"]
+
+
 def _entry(key: str, value: Any, folder: Path) -> str:
+    if key == "tasks":
+        return _tasks_entry(value, folder)
     if isinstance(value, list) and value:
         return f"{key}:\n" + "".join(f"  - {to_yaml(v, flow=True, folder=folder)}" for v in value)
     return to_yaml({key: value}, folder=folder)
+
+
+def _tasks_entry(given: dict[str, Any], folder: Path) -> str:
+    """Of the keys that have notes, those that are not given stand as examples in comments."""
+    lines, values = ["tasks:"], {**_EXAMPLE_TASKS, "file": "jobs.csv", **given}
+    for key, note in _TASK_NOTES.items():
+        line = f"{to_yaml({key: values[key]}, folder=folder).rstrip()}  # {note}"
+        lines.append(line if key in given else f"# {line}")
+    if others := {key: value for key, value in given.items() if key not in _TASK_NOTES}:
+        lines += to_yaml(others).split("\n")[:-1]
+    return "\n  ".join(lines) + "\n"

@@ -192,6 +192,8 @@ class Tasks:
     cancelled: float = 0.0
     """The share of its tasks that the simulator cancels."""
     recurring: tuple[RecurringTask, ...] = ()
+    file: Path | None = None
+    """The table that `jobs` are read from."""
     jobs: tuple[Job, ...] = ()
     """In order of time. They come beside any that `rate` draws."""
     share: bool = False

@@ -119,7 +119,8 @@ class Simulation:
         may_converge = not (tally.referee.improvable or (workload.winding_up and workload.owed))
         if may_converge and self._has_converged() and self._winds_up_tasks():
             return "converged"
-        if self._ends_on_time and self._is_in_order():
+        has_length = self._scenario.duration > 0  # Else it is to see its last job done.
+        if self._ends_on_time and self._is_in_order() and (has_length or self._winds_up_tasks()):
             return "shift over"
         return "shift over" if shift and shift.is_over(now) and self._can_end_a_shift() else None
 

@@ -119,3 +119,15 @@ def test_without_ros_it_gives_the_install_command(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "rclpy", None)
     assert main(["demo", "square"]) == 2
     assert "pip install 'gossip_coverage[ros]'" in capsys.readouterr().err
+
+
+def test_built_in_robots_replay_a_history_and_see_its_last_job_done(tmp_path):
+    xy = small_scenario(tmp_path).graph.xy
+    vertices = {0: 0, 30: len(xy) - 1, 200: 3}
+    rows = [f"{time},{xy[v, 0]},{xy[v, 1]}" for time, v in vertices.items()]
+    (tmp_path / "jobs.csv").write_text("\n".join(["time,x,y", *rows]))
+    scenario = small_scenario(tmp_path, tasks={"file": tmp_path / "jobs.csv", "service_time": 60})
+    result, _ = run_demo(tmp_path, str(scenario.path))
+
+    assert result["tasks"]["requested"] == result["tasks"]["done"] == 3
+    assert result["duration"] >= 260

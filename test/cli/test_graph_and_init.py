@@ -104,3 +104,22 @@ def test_no_file_of_the_users_is_overwritten(command, tmp_path, capsys):
     assert main([command, "square", "-o", "mine"]) == 2
     assert "exists" in capsys.readouterr().err
     assert (tmp_path / "mine").read_text() == "my notes"
+
+
+def test_init_for_tasks_suits_call_outs_and_has_work_to_simulate(tmp_path):
+    assert main(["init", str(write_map(tmp_path, drawn("...... " * 6))), "--for", "tasks"]) == 0
+    scenario = load_scenario("floor.scenario.yaml")
+    assert (scenario.network, scenario.rule, scenario.settled) == (True, "rebalance", "station")
+    assert (scenario.tasks.share, scenario.tasks.learn) == (True, True)
+    assert scenario.tasks.rate * scenario.duration > 50
+    assert scenario.warnings == ()
+
+
+def test_init_for_tasks_keeps_a_history_and_a_range_that_is_asked_for(tmp_path):
+    (tmp_path / "my jobs #1.csv").write_text("time,x,y\n5,0.9,0.9")
+    path = write_scenario(tmp_path, tasks={"file": "my jobs #1.csv", "queue_limit": 3})
+    assert main(["init", str(path), "--for", "tasks", "--r-comm", "4", "-o", "new/a.yaml"]) == 0
+    scenario = load_scenario("new/a.yaml")
+    tasks = scenario.tasks
+    assert (scenario.network, scenario.comm_range, scenario.duration) == (False, 4, 0)
+    assert (tasks.share, tasks.rate, tasks.queue_limit, len(tasks.jobs)) == (True, 0, 3, 1)

@@ -3,7 +3,7 @@
 import argparse
 import importlib.util
 
-from gossip_coverage_core.inputs import load_scenario
+from gossip_coverage_core.inputs.load import load_without_jobs
 from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.support.errors import InputError
 
@@ -36,7 +36,7 @@ def add_sender_arguments(parser: argparse.ArgumentParser) -> None:
 
 def scenario_from(arguments: argparse.Namespace, *, needs_ros: bool = False) -> Scenario:
     """A fleet on a mesh is reached without ROS."""
-    scenario = load_scenario(arguments.source)
+    scenario = load_without_jobs(arguments.source)
     check_drivable(scenario)
     if (needs_ros or scenario.link != "mesh") and importlib.util.find_spec("rclpy") is None:
         raise InputError("this command needs ROS 2: source your installation")

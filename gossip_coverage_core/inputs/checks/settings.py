@@ -179,12 +179,13 @@ def _check_charging(scenario: Scenario, chosen: _Chosen) -> None:
 
 
 def _check_work(scenario: Scenario, chosen: _Chosen) -> None:
+    tasks = scenario.tasks
     if not scenario.time_zone:
         chosen.warn(("faults.wrong_clocks",), "nothing goes by the time of day", "set time_zone")
-    if not scenario.tasks.rate:
+    if not (tasks.rate or tasks.file):
         chosen.warn(("tasks.cancelled",), "the simulator makes no tasks", "set tasks.rate")
-    actions = [each.action for each in scenario.checkpoints]
-    if not any(actions + [each.action for each in scenario.tasks.recurring]):
+    places = scenario.checkpoints, tasks.recurring, tasks.jobs
+    if not any(each.action for listed in places for each in listed):
         chosen.warn(
             ("faults.failed_actions", "faults.unanswered_actions", "faults.action_time"),
             "no checkpoint has an action",

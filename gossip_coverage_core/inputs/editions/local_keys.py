@@ -8,7 +8,7 @@ _OF_THE_LINK = "link", "key_file"
 
 LOCAL_SETTINGS = (*_OWN, *_FOR_SIMULATIONS, *_OF_THE_LINK)
 """Each is a field of `Scenario`."""
-LOCAL_OF_TASKS = "rate", "cancelled", "jobs"
+LOCAL_OF_TASKS = "rate", "cancelled", "file", "jobs"
 
 MAY_DIFFER = {
     *(*_OWN, *_FOR_SIMULATIONS, "ros", "physical"),

@@ -25,6 +25,9 @@ _TOTAL = re.compile(
 )
 
 Cells = dict[str, str]
+OtherNames = Mapping[str, Sequence[str]]
+"""For a column that a file may lack, those that can stand for it, the best first."""
+_NO_OTHERS: OtherNames = {}
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,14 +75,20 @@ class Table:
     columns: tuple[str, ...]
     """Those asked for that the file has."""
     rows: list[Row]
+    units: Mapping[str, str]
+    """By column, what its brackets or the row of units say, in lower case."""
 
 
 def read_table(
-    path: Path, required: Sequence[str], optional: Sequence[str], numeric: Mapping[str, Units]
+    path: Path,
+    required: Sequence[str],
+    optional: Sequence[str],
+    numeric: Mapping[str, Units],
+    other_names: OtherNames = _NO_OTHERS,
 ) -> Table:
     """Columns are named in lower case, with `_` for spaces. `numeric` gives some their units."""
     text = read_text(path, GRAPH_BYTES, code_pages=True)
-    return parse_table(path, text, required, optional, numeric)
+    return parse_table(path, text, required, optional, numeric, other_names)
 
 
 def parse_table(
@@ -88,10 +97,11 @@ def parse_table(
     required: Sequence[str],
     optional: Sequence[str],
     numeric: Mapping[str, Units],
+    other_names: OtherNames = _NO_OTHERS,
 ) -> Table:
     """As `read_table`, for a file that has been read."""
     lines = text.split("\n")
-    first, delimiter, titles = _find_header(path, lines, required)
+    first, delimiter, titles = _find_header(path, lines, required, other_names)
     header = [name for name, _ in titles]
     columns = _columns(path, header, (*required, *optional))
     rows = list(_rows(path, lines, first + 1, delimiter, header))
@@ -105,11 +115,12 @@ def parse_table(
     if len(rows) > 1 and _is_total([cells for _, cells in rows], words, numeric, mark):
         log.warning("%s, line %d: ignoring the row of totals", path, rows.pop()[0])
     scales = {column: _scale(path, column, stated[column], numeric[column]) for column in numeric}
-    return Table(columns, [Row(path, line, cells, mark, scales) for line, cells in rows])
+    units = {column: _unit(stated[column]) for column in columns}
+    return Table(columns, [Row(path, line, cells, mark, scales) for line, cells in rows], units)
 
 
 def _find_header(
-    path: Path, lines: Sequence[str], required: Sequence[str]
+    path: Path, lines: Sequence[str], required: Sequence[str], other_names: OtherNames
 ) -> tuple[int, str, list[tuple[str, str]]]:
     """The header's index and delimiter, and each column's name and unit."""
     candidates = []
@@ -118,7 +129,7 @@ def _find_header(
             reader = csv.reader(
                 [line[:10_000].replace("\0", "")], delimiter=delimiter, skipinitialspace=True
             )
-            titles = [_title(cell) for cell in next(reader, [])]
+            titles = _renamed([_title(cell) for cell in next(reader, [])], other_names)
             candidates.append({name for name, _ in titles})
             if candidates[-1].issuperset(required):
                 return index, delimiter, titles
@@ -135,6 +146,15 @@ def _title(cell: str) -> tuple[str, str]:
     match = _BRACKETED.fullmatch(cell[:200])
     name, unit = match.groups() if match else (cell, "")
     return re.sub(r"[\s-]+", "_", name), unit
+
+
+def _renamed(titles: list[tuple[str, str]], other_names: OtherNames) -> list[tuple[str, str]]:
+    names = dict(titles)
+    meant = {
+        next((name for name in (column, *others) if name in names), column): column
+        for column, others in other_names.items()
+    }
+    return [(meant.get(name, name), unit) for name, unit in titles]
 
 
 def _columns(path: Path, header: Sequence[str], known: Sequence[str]) -> tuple[str, ...]:

@@ -11,6 +11,7 @@ import numpy as np
 from gossip_coverage_core.agent.protocol.frames import Beacon
 from gossip_coverage_core.agent.weighting import next_change
 from gossip_coverage_core.features.charging.events import ChargingState
+from gossip_coverage_core.features.demand import Demand
 from gossip_coverage_core.features.patrol.tours import sight_of
 from gossip_coverage_core.features.tasks import Task, occurrence_of
 from gossip_coverage_core.graphs import partition
@@ -164,7 +165,7 @@ class FleetRecord:
 
     def status(self, t: float, robot: int, status: RobotStatus) -> None:
         if robot in self.on_other_map:
-            status = replace(status, findings={})
+            status = replace(status, findings={}, demand=Demand())
         if robot not in self.statuses:
             self._catch_up(t, robot, status)
         self.statuses[robot] = status
@@ -172,6 +173,7 @@ class FleetRecord:
         self._unreported.discard(robot)
         self._follow_charge(t, robot, status.charge)
         self._report_beliefs(t, robot)
+        self._report_demand(t, robot)
         self._follow_closures(t)
 
     def notice(self, t: float, robot: int | None, kind: str, values: Mapping[str, Any]) -> None:
@@ -283,8 +285,21 @@ class FleetRecord:
         self._priorities_change = math.inf
         if date is not None:
             self._priorities_change = t + next_change(self.scenario, date) - date
-        if self.idleness.weigh(t, referee.weighting.phi):
-            self.log.priorities(t, referee.weighting.changed, referee.weighting.phi)
+        stated = referee.weighting.stated
+        if self.idleness.weigh(t, stated.phi):
+            self.log.priorities(t, stated.changed, stated.phi)
+        self._follow_weighting(t)
+
+    def _report_demand(self, t: float, robot: int) -> None:
+        status, n = self.statuses.get(robot), self.scenario.graph.n
+        if status is None or max(status.demand.places, default=0) >= n:
+            return
+        if self.referee.report_demand(robot, status.demand):
+            self._follow_weighting(t)
+
+    def _follow_weighting(self, t: float) -> None:
+        referee = self.referee
+        self.log.demand(t, self.scenario, referee.demand.places)
         self.cost = referee.cost
         self.revision += 1
 
@@ -297,8 +312,9 @@ class FleetRecord:
                 log.territory(t, robot, referee.claims.get(robot, _NOTHING))
         if self.closures["closures"]:
             self._log_closures(t)
-        if referee.weighting.changed.size:
-            log.priorities(t, referee.weighting.changed, referee.weighting.phi)
+        if (stated := referee.weighting.stated).changed.size:
+            log.priorities(t, stated.changed, stated.phi)
+        log.demand(t, self.scenario, referee.demand.places)
         self._carried.write(t, log, self.idleness.ages(t), gone=self._silent.keys() - listed.keys())
         self.tasks.carry_over(t, log)
 
@@ -340,6 +356,7 @@ class FleetRecord:
         if territory.size:
             self.referee.update(robot, territory)
             self._report_beliefs(t, robot)
+            self._report_demand(t, robot)
         else:
             self.referee.remove(robot)
             self._surveyed.pop(robot, None)

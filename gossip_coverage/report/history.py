@@ -67,9 +67,10 @@ class History:
         claims = _Claims(log.graph)
         holdings: dict[int, list[Holding]] = {robot: [] for robot in log.names}
         handovers, totals = [], []
-        reweighted = {each.t for each in log.priorities if each.t}
+        weightings = log.weightings
+        reweighted = {each.t for each in weightings if each.t}
         initial = [Claim(0.0, *claim) for claim in territories(log.initial_owner).items()]
-        events: list[Claim | ClosedFloor | Priorities] = [*log.claims, *log.closed, *log.priorities]
+        events: list[Claim | ClosedFloor | Priorities] = [*log.claims, *log.closed, *weightings]
         events.sort(key=lambda event: event.t)
         # A log may begin by saying how things stand, which is no change.
         first = [e for e in events if e.t == 0 and (log.continues or isinstance(e, Priorities))]

@@ -49,9 +49,8 @@ def _describe(log: RunLog, plan_seconds: float) -> dict[str, Any]:
     colours = history.colours()
     shifts, (closures, in_force) = shifts_of(log), closure_stories(log)
     count, lost = history.final_count, lost_spells(log)
-    graph = (
-        Weighting(log.graph, log.priorities[-1].phi).on(log.graph) if log.priorities else log.graph
-    )
+    weightings = log.weightings
+    graph = Weighting(log.graph, weightings[-1].phi).on(log.graph) if weightings else log.graph
     plan = plan_partition(graph, count, seconds=plan_seconds) if count else None
     facts = facts_of(log, history, final_idleness(log, tracks))
     figures, calendar = facts.figures, log.calendar
@@ -66,7 +65,7 @@ def _describe(log: RunLog, plan_seconds: float) -> dict[str, Any]:
         "dates": describe_dates(log),
         "continues": log.continues,
         "carriedAges": log.carried_ages,
-        "reweighted": bool(log.priorities),
+        "reweighted": bool(weightings),
         "offDuty": calendar.off_duty(0.0, log.duration),
         "workingHours": str(calendar.scenario.working_hours or ""),
         "schedules": [lane._asdict() for lane in schedule_lanes(log)],

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from gossip_coverage_core.features.closures import Observation
+from gossip_coverage_core.features.demand import Demand
 from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.simulator.convergence import Referee
 from gossip_coverage_core.storage.runlog import RunLog
@@ -29,6 +30,8 @@ def run_result(scenario: Scenario, log: RunLog) -> dict[str, Any]:
             referee.update(robot, territory)
         else:
             referee.remove(robot)
+    for robot in referee.claims if log.demands else ():
+        referee.report_demand(robot, Demand(places=log.demands[-1].places))
     if log.closed:
         _agree_on(referee, log.closed[-1].edges.tolist())
     xy = np.zeros((log.graph.n, 2)) if log.graph.xy is None else log.graph.xy

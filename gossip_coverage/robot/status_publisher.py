@@ -11,6 +11,7 @@ from gossip_coverage_core.agent import Status
 from gossip_coverage_core.agent.events import Notice, Report
 from gossip_coverage_core.features.charging import ChargingFeature
 from gossip_coverage_core.features.closures import ClosuresFeature
+from gossip_coverage_core.features.demand import Demand, DemandFeature
 from gossip_coverage_core.features.localisation import LocalisationFeature
 from gossip_coverage_core.features.rebalancing import RebalancingFeature
 from gossip_coverage_core.features.reconfiguration import ReconfigurationFeature
@@ -153,4 +154,5 @@ class StatusPublisher:
             lost=bool(agent.of(LocalisationFeature)),
             off_duty=rest is not None,
             on_duty_at=rest.until if rest else None,
+            demand=agent.of(DemandFeature) or Demand(),
         )

@@ -8,15 +8,19 @@ import numpy as np
 from gossip_coverage_core.agent.events import LinkUp, Solve, Solved
 from gossip_coverage_core.agent.protocol.frames import Codec, FrameError
 from gossip_coverage_core.rules import Split
+from gossip_coverage_core.site.demand import MOST_PLACES
 from gossip_coverage_core.support.arrays import Vertices
 
 # Each starts with a letter for its kind. Two regions follow a request or a split: the first one's
 # size is the last field, and every vertex takes four bytes. A request's closed edges come first.
 _LINK_UP = struct.Struct("<cI")  # L, peer
 _REQUEST = struct.Struct("<cIQddII")  # R, robot, request, speeds, closed edges
-_WEIGHTED = struct.Struct("<cH")  # W, priorities in force. Their indices follow, then a request.
 _SPLIT = struct.Struct("<cQiid?I")  # S, request, centres, cost, exact
 _FAILED = struct.Struct("<cQ")  # F, request
+
+# What sets φ may come before a request, in lists: W, the priorities in force, and D, the demand.
+_LIST = struct.Struct("<cH")  # The letter, and how many values follow.
+_LISTED = {b"W": np.dtype("<u2"), b"D": np.dtype("<u4")}
 
 
 class BrokerCodec:
@@ -30,12 +34,14 @@ class BrokerCodec:
         sizes = len(solve.closed), len(solve.regions[0])
         fields = _REQUEST.pack(b"R", robot, solve.request, *solve.speeds, *sizes)
         closed = np.array(solve.closed, "<u4").tobytes()
-        return self._codec.seal(
-            _pack_in_force(solve.in_force) + fields + closed + _pack_regions(solve.regions)
-        )
+        phi = _pack_list(b"W", solve.in_force) + _pack_list(b"D", solve.demand)
+        return self._codec.seal(phi + fields + closed + _pack_regions(solve.regions))
 
     def decode_request(self, frame: bytes) -> tuple[int, Solve]:
-        in_force, body = _unpack_in_force(self._codec.unseal(frame))
+        in_force, body = _unpack_list(b"W", self._codec.unseal(frame))
+        demand, body = _unpack_list(b"D", body)
+        if len(demand) > MOST_PLACES or max(demand, default=0) >= self._n:
+            raise FrameError("malformed")
         if body[:1] != b"R" or len(body) < _REQUEST.size:
             raise FrameError("malformed")
         _, robot, request, speed_i, speed_j, edges, first_size = _REQUEST.unpack_from(body)
@@ -46,7 +52,7 @@ class BrokerCodec:
         if max(closed, default=0) >= 2**31:
             raise FrameError("malformed")
         regions = self._unpack_regions(body[start:], first_size)
-        return robot, Solve(request, regions, (speed_i, speed_j), closed, in_force)
+        return robot, Solve(request, regions, (speed_i, speed_j), closed, in_force, demand)
 
     def encode_event(self, event: LinkUp | Solved) -> bytes:
         if isinstance(event, LinkUp):
@@ -81,20 +87,20 @@ class BrokerCodec:
         return np.sort(signed[:first_size]), np.sort(signed[first_size:])
 
 
-def _pack_in_force(in_force: tuple[int, ...]) -> bytes:
-    if not in_force:
+def _pack_list(letter: bytes, values: tuple[int, ...]) -> bytes:
+    if not values:
         return b""
-    return _WEIGHTED.pack(b"W", len(in_force)) + np.array(in_force, "<u2").tobytes()
+    return _LIST.pack(letter, len(values)) + np.array(values, _LISTED[letter]).tobytes()
 
 
-def _unpack_in_force(body: bytes) -> tuple[tuple[int, ...], bytes]:
+def _unpack_list(letter: bytes, body: bytes) -> tuple[tuple[int, ...], bytes]:
     """With the rest of the body."""
-    if body[:1] != b"W" or len(body) < _WEIGHTED.size:
+    if body[:1] != letter or len(body) < _LIST.size:
         return (), body
-    end = _WEIGHTED.size + 2 * _WEIGHTED.unpack_from(body)[1]
+    end = _LIST.size + _LISTED[letter].itemsize * _LIST.unpack_from(body)[1]
     if len(body) < end:
         raise FrameError("malformed")
-    return tuple(np.frombuffer(body[_WEIGHTED.size : end], "<u2").tolist()), body[end:]
+    return tuple(np.frombuffer(body[_LIST.size : end], _LISTED[letter]).tolist()), body[end:]
 
 
 def _pack_regions(regions: tuple[Vertices, Vertices]) -> bytes:

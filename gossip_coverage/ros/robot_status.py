@@ -16,8 +16,10 @@ from gossip_coverage_core.features.closures import (
     Observations,
     TimedClosure,
 )
+from gossip_coverage_core.features.demand import Demand
 from gossip_coverage_core.graphs.graph import Graph
 from gossip_coverage_core.scenario import Edition
+from gossip_coverage_core.site.demand import MOST_PLACES
 from gossip_coverage_core.support.arrays import Vertices
 from gossip_coverage_core.support.terminal import printable
 
@@ -134,6 +136,8 @@ class RobotStatus:
     """It rests outside the working hours."""
     on_duty_at: float | None = None
     """The date at which it then begins work."""
+    demand: Demand = field(default_factory=Demand)
+    """What it has learnt of where tasks come from."""
 
     def is_on(self, graph: Graph) -> bool:
         """Its vertices mean what those of this graph do."""
@@ -145,6 +149,7 @@ class RobotStatus:
         timed = [{k: _finite(value) for k, value in each._asdict().items()} for each in self.timed]
         values = {**_fields(self), "findings": findings, "orders": orders, "timed": timed}
         values["results"] = self.results and self.results._asdict()
+        values["demand"] = self.demand._asdict() if self.demand.until else None
         return json.dumps(values, default=asdict)
 
     @classmethod
@@ -295,6 +300,13 @@ def _label(values: Mapping[str, Any]) -> EditionLabel:
     return label
 
 
+def _demand(values: Mapping[str, Any]) -> Demand:
+    read = _record(until=(_index, 0), since=(_index, 0), places=(_list_of(_index), ()))
+    if len((demand := Demand(**read(values))).places) > MOST_PLACES:
+        raise ValueError("a demand has too many places")
+    return demand
+
+
 _findings = _list_of(_row(_index, _index, _index, _number))
 _runs = _list_of(_row(_index, _index))
 
@@ -314,6 +326,7 @@ _READERS: dict[str, Reader] = {
     "findings": lambda rows: {edge: Observation(*rest) for edge, *rest in _findings(rows)},
     "orders": _orders,
     "timed": _timed,
+    "demand": _demand,
     "counts": counts_in,
     **dict.fromkeys(("rebalancing", "keeps_state", "simulated", "off_duty", "is_newcomer"), bool),
     "lost": bool,

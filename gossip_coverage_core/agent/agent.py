@@ -19,6 +19,7 @@ from .motion.duties import basic_duties
 from .motion.motion import Motion
 from .ownership.failure_detector import FailureDetector
 from .ownership.floor_changes import FloorChanges
+from .ownership.phi_digest import PhiDigest
 from .protocol.frames import Codec, FrameError, MeetingFrame
 from .protocol.gossip import Gossip
 from .snapshot import Snapshot, Succession
@@ -65,7 +66,8 @@ class Agent:
         hooks.connect(memory.tell, features)
         hooks.connect(memory.ask, features)
         parts = [part for feature in features for part in feature.parts]
-        self._gossip = Gossip(scenario.graph.n, [memory.ledger, memory.takeover_flag, *parts])
+        own = memory.ledger, memory.takeover_flag, PhiDigest(robot.id, memory.floor)
+        self._gossip = Gossip(scenario.graph.n, [*own, *parts])
         memory.agreements.depend_on(self._gossip.sections)
         duties = [*basic_duties(destinations), *(duty for f in features for duty in f.duties)]
         self._meetings = Meetings(memory, self._gossip, detector, self._codec, rng, retry)

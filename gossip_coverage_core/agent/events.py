@@ -161,7 +161,8 @@ class Solve(Action):
     closed: tuple[int, ...] = ()
     """The closed edges within their union, as rows of `graph.edges`."""
     in_force: tuple[int, ...] = ()
-    """What sets φ there, as in `Weighting`. Nothing where it is the graph's own."""
+    demand: tuple[int, ...] = ()
+    """These two set φ there, as in `Weighting`. Nothing where it is the graph's own."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)

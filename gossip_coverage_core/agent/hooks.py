@@ -82,6 +82,9 @@ class Notifications:
     def took_over(self, now: float, peer: int) -> None:
         """The robot has taken the floor of a neighbour that is dead or gone."""
 
+    def task_requested(self, now: float, task_id: int, vertex: int) -> None:
+        """The robot has heard a sound request, or a recurring task has fallen due."""
+
     def date_changed(self, now: float) -> None:
         """`dates` has changed by more than the time that has passed: set alarms by it afresh."""
 

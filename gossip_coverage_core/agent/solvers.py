@@ -5,6 +5,7 @@ from functools import lru_cache
 from ..graphs.open_floor import open_floor
 from ..rules import RULES, Rule, Split
 from ..scenario import Scenario
+from ..site.demand import Places
 from .events import Solve
 from .weighting import weighting_of
 
@@ -16,11 +17,13 @@ class Solvers:
 
     def __init__(self, scenario: Scenario, *, count_work: bool = False) -> None:
         @lru_cache(_FLOORS)
-        def rule(closed: tuple[int, ...], in_force: tuple[int, ...]) -> Rule:
-            graph = weighting_of(scenario, in_force).on(open_floor(scenario.graph, closed).graph)
+        def rule(closed: tuple[int, ...], in_force: tuple[int, ...], demand: Places) -> Rule:
+            weighting = weighting_of(scenario, in_force, demand)
+            graph = weighting.on(open_floor(scenario.graph, closed).graph)
             return RULES[scenario.pair_rule](graph, scenario.budget, count_work=count_work)
 
         self._rule = rule
 
     def solve(self, request: Solve) -> Split:
-        return self._rule(request.closed, request.in_force).divide(request.regions, request.speeds)
+        rule = self._rule(request.closed, request.in_force, request.demand)
+        return rule.divide(request.regions, request.speeds)

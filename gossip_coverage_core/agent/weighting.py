@@ -1,10 +1,11 @@
-"""Which of a scenario's timed priorities are in force at a date, and the φ that they make."""
+"""The φ in force: that of the timed priorities which hold at a date, times the learnt demand."""
 
 import math
 from functools import lru_cache
 
 from ..graphs.weighting import Weighting
 from ..scenario import Scenario
+from ..site.demand import Places, multipliers_of
 from ..site.floor import Polygon, Priority
 from ..site.repaint import repaint
 
@@ -26,8 +27,17 @@ def weighting_at(scenario: Scenario, date: float | None) -> Weighting:
 
 
 @lru_cache(8)
-def weighting_of(scenario: Scenario, in_force: tuple[int, ...]) -> Weighting:
+def weighting_of(scenario: Scenario, in_force: tuple[int, ...], demand: Places = ()) -> Weighting:
     """Raises IndexError where the scenario has no such priority."""
+    stated = _by_priorities(scenario, in_force)
+    if not demand:
+        return stated
+    phi = stated.phi * multipliers_of(scenario.graph, scenario.floor, demand)
+    return Weighting(scenario.graph, phi, in_force, demand, stated)
+
+
+@lru_cache(8)
+def _by_priorities(scenario: Scenario, in_force: tuple[int, ...]) -> Weighting:
     graph, painted, added = scenario.graph, list(scenario.priorities), []
     for index in sorted(set(in_force), reverse=True):
         timed = scenario.timed_priorities[index]

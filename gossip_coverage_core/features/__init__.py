@@ -22,6 +22,7 @@ from .closures.evacuate import Evacuate
 from .closures.inspection import Inspect
 from .closures.recheck import Recheck, RecheckAtRest
 from .closures.watch import Watch
+from .demand import DemandFeature
 from .localisation import LocalisationFeature
 from .localisation.stand_still import StandStill
 from .patrol import PatrolFeature
@@ -72,6 +73,7 @@ FEATURES = FeatureSet(
         TimekeepingFeature,
         WorkingHoursFeature,
         PrioritiesFeature,
+        DemandFeature,
         TasksFeature,
         ClosuresFeature,
         ChargingFeature,

@@ -15,7 +15,16 @@ class Weighting:
     whole: Graph
     phi: Floats
     in_force: tuple[int, ...] = ()
-    """What gives this φ to any robot of the fleet: indices of the scenario's timed priorities."""
+    """Indices of the scenario's timed priorities."""
+    demand: tuple[int, ...] = ()
+    """The places of the tasks that the fleet has learnt from. These two give any robot this φ."""
+    base: "Weighting | None" = None
+    """The same with no demand, where there is any."""
+
+    @property
+    def stated(self) -> "Weighting":
+        """By the user's priorities alone. Patrols go by it, so that quiet floor is still seen."""
+        return self.base or self
 
     @cached_property
     def changed(self) -> Vertices:

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from ..agent.ownership import trade
-from ..agent.weighting import weighting_at
+from ..agent.weighting import weighting_at, weighting_of
+from ..features.demand import Demand
 from ..graphs import partition, paths
 from ..graphs.open_floor import NO_SIDE, OpenFloor, open_floor
 from ..inputs import guest_robot
-from ..rules import RULES
+from ..rules import RULES, Rule
 from ..scenario import Scenario
 from ..support.arrays import Mask, Owners, Vertices
 from .fleet_closures import FleetClosures
@@ -36,6 +37,9 @@ class Referee:
         self._costs: dict[int, float] = {}
         self._broken: set[int] = set()  # Robots whose claim is empty or in pieces.
         self._unchecked: dict[int, set[int]] = {}  # Changed robots, and peers checked since.
+        self._demands: dict[int, Demand] = {}
+        self.demand = Demand()
+        """The latest estimate that any robot goes by. Costs go by it too."""
         self.improvable: Pair | None = None
         """A pair that the rule is known to change."""
         self.beliefs = FleetClosures(graph)
@@ -50,12 +54,27 @@ class Referee:
 
     def follow(self, scenario: Scenario, date: float | None) -> None:
         """Judges from now on by this scenario's rule and speeds, and by its φ at this date."""
-        self._rule_kind = RULES[scenario.pair_rule]
+        self._scenario, self._rule_kind = scenario, RULES[scenario.pair_rule]
         self._speeds = {robot.id: robot.speed for robot in (*scenario.robots, *scenario.removed)}
         self._guest_speed = guest_robot(scenario, "guest", 0).speed
-        self.weighting = weighting_at(scenario, date)
-        self._judge_afresh()
-        self._sum_phi()
+        if not scenario.tasks.learn:
+            self.demand = Demand()
+        self._weigh(weighting_at(scenario, date).in_force)
+
+    def report_demand(self, robot: int, demand: Demand) -> bool:
+        """A robot with a claim goes by this estimate. Returns whether `weighting` has changed."""
+        if robot not in self.claims or demand == self._demands.get(robot):
+            return False
+        self._demands[robot], self._unchecked[robot], self.improvable = demand, set(), None
+        before = self.demand
+        self.demand = max(self._demands.values()) if self._scenario.tasks.learn else Demand()
+        if self.demand.places == before.places:
+            return False
+        self._weigh(self.weighting.in_force)
+        return True
+
+    def goes_by_the_latest_demand(self, robot: int) -> bool:
+        return self._places_of(robot) == self.demand.places
 
     def update(self, robot: int, territory: Vertices, anchor: int | None = None) -> None:
         """An empty territory is a robot that still wants its share, on the side of `anchor`."""
@@ -76,6 +95,7 @@ class Referee:
     def remove(self, robot: int) -> None:
         """The robot is dead or has left."""
         self._withdraw(robot)
+        self._demands.pop(robot, None)
         self.beliefs.forget(robot)
         self._follow_beliefs()
 
@@ -194,6 +214,11 @@ class Referee:
         self.closed = np.flatnonzero(self._cut_off(floor)).astype(np.int32)
         self._sum_phi()
 
+    def _weigh(self, in_force: tuple[int, ...]) -> None:
+        self.weighting = weighting_of(self._scenario, in_force, self.demand.places)
+        self._judge_afresh()
+        self._sum_phi()
+
     def _judge_afresh(self) -> None:
         self._graph, self.improvable = self.weighting.on(self.floor.graph), None
         self._rule = self._rule_kind(self._graph)
@@ -233,9 +258,21 @@ class Referee:
             self.improvable = None
 
     def _can_improve(self, i: int, j: int) -> bool:
+        if self._places_of(i) != self._places_of(j):
+            return True
         regions = (self.claims[i], self.claims[j])
-        split = self._rule.divide(regions, (self._speed(i), self._speed(j)))
+        split = self._rule_of(i).divide(regions, (self._speed(i), self._speed(j)))
         return not trade.is_unchanged(regions, split)
+
+    def _rule_of(self, robot: int) -> Rule:
+        """Robots that closed floor shuts off may never hear of the latest demand."""
+        if self.goes_by_the_latest_demand(robot):
+            return self._rule
+        weighting = weighting_of(self._scenario, self.weighting.in_force, self._places_of(robot))
+        return self._rule_kind(weighting.on(self.floor.graph))
+
+    def _places_of(self, robot: int) -> tuple[int, ...]:
+        return self._demands.get(robot, Demand()).places
 
     def _speed(self, robot: int) -> float:
         return self._speeds.get(robot, self._guest_speed)

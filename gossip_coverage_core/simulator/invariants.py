@@ -34,7 +34,11 @@ class FaultFreeChecks:
         self._referee = referee
         self._strict = not RULES[scenario.pair_rule].allows_ties
         self._by_posts = scenario.rebalances
-        self._costs = {robot.id: referee.travel_time(robot.id) for robot in scenario.robots}
+        self.follow_demand()
+
+    def follow_demand(self) -> None:
+        """The theorem holds for one φ, so it starts afresh with each estimate of the demand."""
+        self._costs = {robot: self._referee.travel_time(robot) for robot in self._referee.claims}
 
     def after_exchange(self, i: int, j: int) -> None:
         if self._by_posts:  # A robot may be between two territories, and the cost may rise.
@@ -42,8 +46,9 @@ class FaultFreeChecks:
             return
         require(self._referee.is_connected_partition, "the claims are not a connected partition")
         before, after = self._costs[i] + self._costs[j], self._referee.travel_time(i, j)
-        require(not partition.is_lower(before, after), "an exchange raised the cost")
-        require(after < before or not self._strict, "an exchange did not lower the cost")
+        if all(map(self._referee.goes_by_the_latest_demand, (i, j))):
+            require(not partition.is_lower(before, after), "an exchange raised the cost")
+            require(after < before or not self._strict, "an exchange did not lower the cost")
         self._costs.update({robot: self._referee.travel_time(robot) for robot in (i, j)})
 
     def after_report(self, record: TaskRecord) -> None:

@@ -249,6 +249,7 @@ class Simulation:
                 self._tally.closures(now, robot, host.status)
             case events.Notice():
                 self._tally.notice(now, robot, action)
+                self._tally.demand(now, robot, host.status)
             case events.TookOver(peer):
                 self._tally.took_over(now, robot, self._name_of(host, peer))
             case Adopt(edition):

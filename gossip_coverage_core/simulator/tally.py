@@ -7,6 +7,7 @@ import numpy as np
 from ..agent import Status
 from ..agent.events import Met, Notice
 from ..features.closures import ClosuresFeature
+from ..features.demand import Demand, DemandFeature
 from ..features.patrol.tours import sight_of
 from ..features.tasks import TaskReport
 from ..graphs.open_floor import OpenFloor
@@ -75,9 +76,22 @@ class Tally:
 
     def priorities_changed(self, now: float) -> None:
         """The referee may have been given other timed priorities."""
-        weighting = self.referee.weighting
+        weighting = self.referee.weighting.stated
         if self._idleness.weigh(now, weighting.phi) and self._log:
             self._log.priorities(now, weighting.changed, weighting.phi)
+        self._log_demand(now)
+
+    def demand(self, now: float, robot: int, status: Status | None) -> None:
+        """The robot may go by another estimate of the demand."""
+        if status and self.referee.report_demand(robot, status.of(DemandFeature) or Demand()):
+            self._log_demand(now)
+            self._unchecked_pairs.clear()
+            if self._checks:
+                self._checks.follow_demand()
+
+    def _log_demand(self, now: float) -> None:
+        if self._log:
+            self._log.demand(now, self._scenario, self.referee.demand.places)
 
     def visit(self, now: float, robot: int, vertex: int) -> None:
         self._idleness.visit(now, vertex)
@@ -94,6 +108,7 @@ class Tally:
             if robot not in self.referee.claims:
                 self._report_beliefs(now, robot, status)
             self.referee.update(robot, status.territory, status.anchor)
+            self.demand(now, robot, status)
             if status.mode == "leaving":
                 self._leaving.add(robot)
         territory = status.territory if status else np.empty(0, np.int32)

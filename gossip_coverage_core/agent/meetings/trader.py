@@ -47,8 +47,11 @@ class Trader:
         if step == "solve":
             speeds = self._robot.speed, answer.speed
             closed, weighting = self._closed_within(regions), floor.weighting
-            in_force = weighting.in_force if any(map(weighting.digest, regions)) else ()
-            return Solve(answer.meeting, regions, speeds, closed, in_force)
+            if not any(map(weighting.digest, regions)):
+                return Solve(answer.meeting, regions, speeds, closed)
+            return Solve(
+                answer.meeting, regions, speeds, closed, weighting.in_force, weighting.demand
+            )
         if step == "keep":
             return Decision(settled=True)
         return Decision(

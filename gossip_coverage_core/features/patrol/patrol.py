@@ -96,11 +96,11 @@ class Patrol(Duty):
             return False
         bypass, self._ordered = self._memory.bypass, self._state.revision
         seed = self._rng.getrandbits(32) if scenario.vary_rounds else None
-        model = self._memory.travel.model
+        model, stated = self._memory.travel.model, self._memory.floor.weighting.stated
 
         def plan() -> Tour:
             graph = bypass.graph_joining(territory)
-            priorities = priorities_of(graph, scenario.floor)
+            priorities = priorities_of(stated.on(scenario.graph), scenario.floor)
             return plan_tour(graph, territory, sight, priorities, seed, model)
 
         def adopt(now: float, tour: Tour) -> None:

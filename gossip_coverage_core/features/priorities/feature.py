@@ -2,11 +2,7 @@
 
 import math
 
-from ...agent.contact import Contact
 from ...agent.feature import Feature
-from ...agent.memory import Memory
-from ...agent.motion.destinations import Destinations
-from ...agent.ownership.phi_digest import PhiDigest
 from ...agent.weighting import in_force_at, next_change, weighting_of
 from ...scenario import Robot, Scenario
 
@@ -18,12 +14,6 @@ class PrioritiesFeature(Feature[tuple[int, ...]]):
 
     One that is unsure of the date goes by those that hold whichever clock is right.
     """
-
-    part_kinds = (PhiDigest,)
-
-    def __init__(self, memory: Memory, contact: Contact, destinations: Destinations) -> None:
-        super().__init__(memory, contact, destinations)
-        self.parts = [PhiDigest(memory.robot.id, memory.floor)]
 
     @classmethod
     def applies(cls, scenario: Scenario, robot: Robot) -> bool:
@@ -40,7 +30,7 @@ class PrioritiesFeature(Feature[tuple[int, ...]]):
         memory, scenario = self._memory, self._memory.scenario
         dates = memory.ask.dates(now)
         if (in_force := in_force_at(scenario, *dates)) != self.status(now):
-            memory.floor.weigh(weighting_of(scenario, in_force))
+            memory.floor.weigh(weighting_of(scenario, in_force, memory.floor.weighting.demand))
             memory.notice("priority", in_force=list(in_force))
         to_go = min((next_change(scenario, date) - date for date in dates), default=math.inf)
         memory.alarms.set(now + to_go + _PAST_ROUNDING, self._weigh)

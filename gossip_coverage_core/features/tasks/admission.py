@@ -51,6 +51,8 @@ class Admission:
                 self._report(TaskReport(task, "refused", problem))
         elif not is_finished and first in (None, task):
             known.hear(request)
+            if first is None:
+                self._memory.tell.task_requested(now, task.id, task.vertex)
         elif self._answers_for(request, task):
             self._decline(task.id, f"the id {task.id} has been used: a new task needs its own")
         if len(known.heard) > MAX_OPEN_TASKS:

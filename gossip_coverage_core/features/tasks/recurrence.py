@@ -64,5 +64,7 @@ class Recurrence:
         seconds = range(int(first), int(date) + 1)
         latest = first_from(seconds[bisect.bisect(seconds, date, key=first_from) - 1])
         if entry.hours is None or entry.hours.holds(date):
-            self._known.add(now, task_of(entry, occurrence_id(entry.name, latest)), 0.0)
+            task = task_of(entry, occurrence_id(entry.name, latest))
+            self._known.add(now, task, 0.0)
+            self._memory.tell.task_requested(now, task.id, task.vertex)
         return first_from(int(latest) + 1)

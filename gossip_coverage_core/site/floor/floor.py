@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -12,7 +13,7 @@ from ...support.arrays import Floats, Mask, Vertices
 from .clearance import Room, least_room
 from .detour import detour
 from .explored import Reasons
-from .raster import FREE, SIDES, UNKNOWN, Labels, Raster, spots_of, window
+from .raster import FREE, SIDES, UNKNOWN, Labels, Raster, bands, spots_of, window
 from .way_out import way_out
 
 _SEARCH_PIXELS = 10_000
@@ -37,6 +38,15 @@ class Floor(Raster):
     no_floor: Reasons
     """A `NoFloor` for each pixel that reads as free and was not taken for floor, and else 0."""
     _turns: dict[tuple[int, int], Floats] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def pixel_counts(self) -> Floats:
+        """How many pixels each vertex stands for, and at least one."""
+        pixels = np.zeros(len(self.spots))
+        for rows in bands(self.vertex_of_pixel.shape):
+            band = self.vertex_of_pixel[rows]
+            pixels += np.bincount(band[band >= 0], minlength=pixels.size)
+        return np.maximum(pixels, 1)
 
     @property
     def keep_out(self) -> Mask:

@@ -115,6 +115,14 @@ class Priorities(NamedTuple):
     phi: Floats
 
 
+class LoggedDemand(NamedTuple):
+    """What the fleet has learnt of where tasks come from, as it holds from `t` on."""
+
+    t: float
+    places: tuple[int, ...]
+    multipliers: Floats
+
+
 class LoggedPoses:
     """A robot's. A day's log of a large fleet has millions, too many to keep as tuples."""
 
@@ -162,6 +170,7 @@ class RunLog:
     """All of them. The fields down to `missed` hold what some kinds say, checked."""
     editions: list[LoggedEdition] = field(default_factory=list)
     priorities: list[Priorities] = field(default_factory=list)
+    demands: list[LoggedDemand] = field(default_factory=list)
     carried_waits: dict[str, OpenWait] = field(default_factory=dict)
     carried_ages: Floats | None = None
     relocations: list[Relocation] = field(default_factory=list)
@@ -193,6 +202,19 @@ class RunLog:
     def docks(self) -> tuple[LoggedDock, ...]:
         """At the end."""
         return self.calendar.scenario.docks
+
+    @property
+    def weightings(self) -> list[Priorities]:
+        """Each φ that territories went by: the priorities in force, times the learnt demand."""
+        stated, multipliers, weightings = self.graph.phi, np.ones(self.graph.n), []
+        changes: list[Priorities | LoggedDemand] = [*self.priorities, *self.demands]
+        for change in sorted(changes, key=lambda change: change.t):
+            if isinstance(change, Priorities):
+                stated = change.phi
+            else:
+                multipliers = change.multipliers
+            weightings.append(Priorities(change.t, stated * multipliers))
+        return weightings
 
     @property
     def periods(self) -> dict[str, float]:

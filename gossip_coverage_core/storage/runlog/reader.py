@@ -30,6 +30,7 @@ from .contents import (
     Claim,
     ClosedFloor,
     LoggedClosure,
+    LoggedDemand,
     LoggedFault,
     LoggedNotice,
     Meeting,
@@ -221,6 +222,14 @@ def _add_notice(log: RunLog, notice: LoggedNotice) -> None:
     log.notices.append(notice)
 
 
+def _demand(log: RunLog, t: float, values: dict[str, Any]) -> LoggedDemand:
+    places, n = tuple(_vertex(log, vertex) for vertex in values["places"]), log.graph.n
+    multipliers = np.array(values["multipliers"], float).reshape(n) if places else np.ones(n)
+    if not (multipliers.min() > 0 and multipliers.max() < 1e18):
+        raise ValueError("a multiplier is out of range")
+    return LoggedDemand(t, places, multipliers)
+
+
 def _add_notice_of_the_fleet(log: RunLog, t: float, kind: str, values: dict[str, Any]) -> None:
     if kind == "missed":
         log.missed = Counter({key: int(count) for key, count in values.items()})
@@ -238,6 +247,8 @@ def _add_notice_of_the_fleet(log: RunLog, t: float, kind: str, values: dict[str,
         if not (np.isfinite(phi).all() and phi.min() > 0):
             raise ValueError("a priority is not positive")
         log.priorities.append(Priorities(t, phi))
+    elif kind == "demand":
+        log.demands.append(_demand(log, t, values))
     elif kind == "waits":
         ages = np.array([_wait(age) for age in values["vertices"]]).reshape(log.graph.n)
         waits = {str(name): OpenWait.from_json(w) for name, w in values["checkpoints"].items()}

@@ -18,6 +18,7 @@ import numpy as np
 from ...features.patrol.tours import sight_of
 from ...scenario import FIRST_GUEST_ID, Robot, Scenario, guest_id
 from ...scenario.hours import local_time
+from ...site.demand import Places, multipliers_of
 from ...support.arrays import Floats, Vertices
 from ...support.outputs import prepare_output
 from .changes import LoggedEdition
@@ -73,6 +74,7 @@ class RunLogWriter:
         self.path, self.start = Path(path), start or LogStart.of(scenario)
         self._ids = {robot.id: index for index, robot in enumerate(scenario.robots)}
         self._marks: dict[str, bool] = {}
+        self._demand: Places = ()
         header = _header(scenario, source, self.start, self._id_of)
         prepare_output(self.path, FORMAT.encode(), "run log")
         _set_aside(self.path)
@@ -120,6 +122,13 @@ class RunLogWriter:
         self.notice(
             t, None, "priorities", {"vertices": vertices.tolist(), "phi": phi[vertices].tolist()}
         )
+
+    def demand(self, t: float, scenario: Scenario, places: Places) -> None:
+        """From now on the fleet goes by the tasks at these places. Only a change is written."""
+        if places != self._demand:
+            self._demand = places
+            each = multipliers_of(scenario.graph, scenario.floor, places).tolist() if places else []
+            self.notice(t, None, "demand", {"places": places, "multipliers": each})
 
     def waits(self, t: float, ages: Floats, checkpoints: Mapping[str, OpenWait]) -> None:
         """For how long each vertex and each checkpoint has waited for a visit."""

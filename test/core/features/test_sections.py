@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 from gossip_coverage_core.agent import Agent
 from gossip_coverage_core.agent.ownership.ledger import Page
+from gossip_coverage_core.agent.ownership.phi_digest import PhiDigest
 from gossip_coverage_core.agent.protocol.frames import Codec
 from gossip_coverage_core.agent.protocol.section import Section
 from gossip_coverage_core.features import FEATURES
@@ -20,13 +21,14 @@ from gossip_coverage_core.features.charging.reservations import Phase, Reservati
 from gossip_coverage_core.features.checkpoints.last_visits import Visit, key_of
 from gossip_coverage_core.features.closures import ClosureOrder, Observation
 from gossip_coverage_core.features.closures.dated import DatedOrder
+from gossip_coverage_core.features.demand.known_demand import Call, Demand, DemandNews
 from gossip_coverage_core.features.rebalancing.record_table import RecordNews
 from gossip_coverage_core.features.rebalancing.sections import Bid, Post
 from gossip_coverage_core.features.reconfiguration.section import RunningEdition
 from gossip_coverage_core.features.tasks import Task
 from gossip_coverage_core.features.tasks.known_tasks import TaskNews
 from gossip_coverage_core.features.timekeeping.last_date import Remembered
-from gossip_coverage_core.scenario import Checkpoint, Dock, Edition, Hours, TimedPriority
+from gossip_coverage_core.scenario import Checkpoint, Dock, Edition, Hours, Tasks, TimedPriority
 
 POINTS = tuple(Checkpoint(f"point{vertex}", vertex, 0.0, 0.0, 60.0) for vertex in (0, 11))
 SCENARIO = grid_scenario(
@@ -37,6 +39,7 @@ SCENARIO = grid_scenario(
     checkpoints=POINTS,
     settled="patrol",
     rule="rebalance",
+    tasks=Tasks(learn=True),
     time_zone="UTC",
     timed_priorities=(TimedPriority(((0, 0), (1, 0), (1, 1)), 2, Hours.read("Sat", "UTC")),),
 )
@@ -66,6 +69,11 @@ NEWS = {
     "ledger": st.dictionaries(st.integers(0, N - 1), ENTRY).map(page),
     "tasks": st.builds(TaskNews, st.lists(SMALL.map(lambda i: Task(i, i))), st.lists(SMALL)),
     "edition": st.builds(Edition, st.integers(1, 3), st.just(bytes(8)), st.binary(max_size=1)),
+    "demand": st.builds(
+        DemandNews,
+        st.builds(Demand, SMALL, SMALL, st.lists(SMALL, max_size=2).map(tuple)),
+        st.lists(st.builds(Call, SMALL, SMALL, SMALL), max_size=4),
+    ),
     "wary": st.booleans(),
     "findings": st.dictionaries(SMALL, st.builds(Observation, st.integers(1, 4), SMALL, AGO)),
     "orders": st.lists(
@@ -104,7 +112,7 @@ NEWS = {
 }
 
 SECTIONS = FEATURES.sections
-PARTS = {*SECTIONS, *(kind for feature in FEATURES.features for kind in feature.part_kinds)}
+PARTS = {*SECTIONS, PhiDigest, *(kind for each in FEATURES.features for kind in each.part_kinds)}
 """With the hints, whose merges have no laws to keep."""
 every_section = pytest.mark.parametrize("kind", SECTIONS, ids=lambda kind: kind.name)
 

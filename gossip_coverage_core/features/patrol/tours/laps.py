@@ -6,13 +6,10 @@ A round is several laps. The floor with the highest priority is in each, and the
 lowest in just one, so that no wait is longer than a round.
 """
 
-from functools import lru_cache
-
 import numpy as np
 
 from ....graphs.graph import Graph
 from ....site.floor import Floor
-from ....site.floor.raster import bands
 from ....support.arrays import Floats, Vertices
 
 _MOST_LAPS = 8
@@ -22,16 +19,7 @@ _WORTH_A_SECOND_VISIT = 1.2
 
 def priorities_of(graph: Graph, floor: Floor | None) -> Floats:
     """φ for a unit of floor. On a map φ is also an area, and a small cell needs watching too."""
-    return graph.phi if floor is None else graph.phi / _pixels(floor, graph.n)
-
-
-@lru_cache(1)
-def _pixels(floor: Floor, n: int) -> Floats:
-    pixels = np.zeros(n)
-    for rows in bands(floor.vertex_of_pixel.shape):
-        band = floor.vertex_of_pixel[rows]
-        pixels += np.bincount(band[band >= 0], minlength=n)
-    return np.maximum(pixels, 1)
+    return graph.phi if floor is None else graph.phi / floor.pixel_counts
 
 
 def visits_per_round(priorities: Floats) -> Floats:

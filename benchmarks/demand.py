@@ -4,7 +4,6 @@ All is in simulated time, so it is the same on any machine.
 """
 
 import random
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
@@ -20,7 +19,6 @@ from gossip_coverage_core.simulator import simulate
 from gossip_coverage_core.support.arrays import Floats
 
 from .dispatchers import Bids, Pool
-from .manual import Part, Table, run_parts
 from .measure import PUBLIC_MAPS, public_file
 
 FILES = {**PUBLIC_MAPS, "store": "maps/aws_small_warehouse/map.yaml"}

@@ -16,6 +16,7 @@ from gossip_coverage_core.storage.runlog.verdict import verdict_on
 
 from ..drawing.canvas import Canvas
 from ..drawing.colours import to_bytes
+from ..drawing.demand import demand_steps
 from .changes import change_stories, seconds_there, tenures
 from .checkpoints import visits_as_csv
 from .clocks import clocks_as_faults, wrong_clock_spells
@@ -117,6 +118,10 @@ def _describe(log: RunLog, plan_seconds: float) -> dict[str, Any]:
         ],
         "docks": _docks(log, shifts, figures),
         "relocations": describe_relocations(log, history),
+        "demands": [
+            {"t": each.t, "tasks": len(each.places), "steps": demand_steps(each.multipliers)}
+            for each in log.demands
+        ],
         "tasks": [dataclasses.asdict(story) for story in task_stories(log)],
         "taskTotals": facts.tasks,
         "idleness": dataclasses.asdict(idleness_curve(log, tracks)) if tracks else None,

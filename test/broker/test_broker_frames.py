@@ -24,6 +24,7 @@ CODEC = BrokerCodec(ENVELOPE, SCENARIO.graph.n)
 REGIONS = np.arange(5, dtype=np.int32), np.arange(5, SCENARIO.graph.n, dtype=np.int32)
 REQUEST = CODEC.encode_request(70000, Solve(2**32 - 1, REGIONS, (0.4, 0.8)))
 WEIGHTED = CODEC.encode_request(70000, Solve(1, REGIONS, (0.4, 0.8), in_force=(0,)))
+LEARNT = CODEC.encode_request(70000, Solve(1, REGIONS, (0.4, 0.8), demand=(0, 0, 1, 2)))
 ANSWER = CODEC.encode_event(Solved(7, Split(REGIONS, (2, 60), 12.5, True)))
 
 
@@ -45,7 +46,16 @@ def test_the_broker_divides_by_the_priorities_that_a_request_names():
     assert weighted.cost > 2 * plain.cost
 
 
-@pytest.mark.parametrize("request_", [REQUEST, WEIGHTED], ids=["plain", "weighted"])
+def test_the_broker_divides_by_the_demand_that_a_request_carries():
+    solvers = Solvers(SCENARIO)
+    plain, learnt = (solvers.solve(CODEC.decode_request(each)[1]) for each in (REQUEST, LEARNT))
+    assert min(learnt.centers) <= 2 < min(plain.centers)
+    for demand in (SCENARIO.graph.n,), (0,) * 101:
+        with pytest.raises(FrameError):
+            CODEC.decode_request(CODEC.encode_request(0, Solve(1, REGIONS, (1, 1), demand=demand)))
+
+
+@pytest.mark.parametrize("request_", [REQUEST, WEIGHTED, LEARNT], ids=["plain", "hours", "demand"])
 @given(st.integers(0, 60), st.integers(0, 8), st.binary(max_size=8))
 def test_the_solver_only_ever_gets_disjoint_regions_of_the_graph(request_, at, cut, patch):
     def damaged(frame):

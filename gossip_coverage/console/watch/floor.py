@@ -10,13 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from gossip_coverage_core.graphs.partition import adjacent_pairs
+from gossip_coverage_core.graphs.paths import as_vertices
+from gossip_coverage_core.site.demand import multipliers_of
 from gossip_coverage_core.support.arrays import Vertices
 
 from ...drawing.barriers import barriers
 from ...drawing.colours import Colour, territory_colours
+from ...drawing.demand import demand_steps
 from ...ros.robot_status import to_runs
 from ..link import FleetLink
-from .models import ShownFloor, ShownTerritory, ShownWaits
+from .models import ShownDemand, ShownFloor, ShownTerritory, ShownWaits
 
 _BETWEEN_WAITS = 2.0  # s
 
@@ -74,7 +77,18 @@ class FloorLayers:
             territories=[ShownTerritory(robot=n, runs=to_runs(c)) for n, c in claims.items()],
             closed=to_runs(referee.closed),
             barriers=barriers(graph, link.places.xy, edges, referee.closed).round(2).tolist(),
+            demand=self._shown_demand() if link.scenario.tasks.learn else None,
         )
+
+    def _shown_demand(self) -> list[ShownDemand]:
+        scenario, places = self._link.record.scenario, self._link.record.referee.demand.places
+        if not places:
+            return []
+        steps = demand_steps(multipliers_of(scenario.graph, scenario.floor, places))
+        return [
+            ShownDemand(times=times, runs=to_runs(as_vertices(np.flatnonzero(steps == times))))
+            for times in np.unique(steps).tolist()
+        ]
 
     def _colour(self, names: Sequence[str], claims: dict[str, Vertices]) -> None:
         graph = self._link.scenario.graph

@@ -137,6 +137,12 @@ class ShownTerritory(Model):
     """Of the map's points: the first and the count of each run."""
 
 
+class ShownDemand(Model):
+    times: float
+    """The multiple of the mean demand: a power of two from 0.25 to 16."""
+    runs: list[Run]
+
+
 class ShownFloor(Model):
     version: str
     territories: list[ShownTerritory]
@@ -145,6 +151,9 @@ class ShownFloor(Model):
     """The points that are closed, or cut off from every robot."""
     barriers: list[tuple[Position, Position]]
     """Bars across the ways that are shut."""
+    demand: list[ShownDemand] | None = None
+    """Where the fleet has learnt that tasks come from. It is empty while the fleet goes by its
+    priorities alone, and None without `tasks.learn`."""
 
 
 class ShownWaits(Model):

@@ -8,6 +8,8 @@ export const CHARGING = [46, 158, 91];
 
 const FRESH = [255, 243, 205];
 const STALE = [143, 29, 63];
+const QUIET = [240, 247, 244];
+const BUSY = [0, 109, 119];
 
 export const rgb = (colour, opacity = 1) => `rgb(${colour.join(" ")} / ${opacity})`;
 
@@ -18,3 +20,7 @@ export const blend = (from, to, share) => from.map((value, k) => value + share *
 
 /** From light for a place just visited (0), to dark for one that has waited long (1). */
 export const heat = (share) => blend(FRESH, STALE, Math.min(1, share));
+
+/** For so many times the mean demand, from a quarter to 16. */
+export const demandColour = (times) => blend(QUIET, BUSY, (Math.log2(times) + 2) / 6);
+export const DEMAND_RAMP = `linear-gradient(90deg, ${rgb(QUIET)}, ${rgb(BUSY)})`;

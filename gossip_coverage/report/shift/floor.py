@@ -12,6 +12,7 @@ from gossip_coverage_core.storage.runlog.run_calendar import gaps_between
 from gossip_coverage_core.support.arrays import Floats
 
 from ...drawing.canvas import Canvas
+from ...drawing.demand import demand_steps
 from ..facts import longest_round_of, patrols
 from ..history import UNCLAIMED, History
 from ..tracks import Track, idleness_between
@@ -38,6 +39,7 @@ class ShiftFloor:
         self._sums: dict[str, _Sums] = defaultdict(_Sums)
         self._zones: set[str] = set()
         self._drawn: tuple[Canvas, LoggedScenario, Floats] | None = None
+        self._demand: list[float] | None = None
         self.notes: list[str] = []
 
     def read(self, part: LogPart, history: History, tracks: dict[int, Track]) -> None:
@@ -52,6 +54,10 @@ class ShiftFloor:
             sums.exposure += float(exposure[held].sum())
             sums.longest = max(sums.longest, float(np.nan_to_num(longest[held]).max()))
         self._draw(log, log.calendar.at(part.end), longest)
+        learnt = next((each for each in reversed(log.demands) if each.t <= part.end), None)
+        self._demand = (
+            demand_steps(learnt.multipliers).tolist() if learnt and learnt.places else None
+        )
         self._find_uncovered(part, history)
         if patrols(log):
             self._find_neglected(part, longest)
@@ -84,6 +90,7 @@ class ShiftFloor:
             zones={name: list(zone.polygon) for name, zone in scenario.zones.items()},
             checkpoints={name: tuple(xy[c.vertex]) for name, c in scenario.checkpoints.items()},
             docks={dock.name: tuple(xy[dock.vertex]) for dock in scenario.docks},
+            demand=self._demand,
         )
 
     def _row(self, name: str, sums: _Sums, responses: Sequence[float]) -> CoverageRow:

@@ -145,6 +145,8 @@ class WaitMap(_Described):
     zones: dict[str, list[tuple[float, float]]]
     checkpoints: dict[str, tuple[float, float]]
     docks: dict[str, tuple[float, float]]
+    demand: list[float] | None = None
+    """What the fleet had learnt by the end, as multiples of the mean. Null for nothing."""
 
 
 @dataclass

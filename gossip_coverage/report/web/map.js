@@ -16,6 +16,7 @@ import {
   run,
   within,
 } from "./common.js";
+import { demandFills } from "./demand.js";
 import { FloorState } from "./floor_state.js";
 import { drawTours } from "./patrol.js";
 import { drawRelocations } from "./relocations.js";
@@ -44,10 +45,14 @@ export class ReplayMap extends MapView {
     const { t, layer, focus } = view;
     this.view = view;
     this.state.moveTo(t);
-    const look = layer === "idleness" ? `at ${t}` : `${this.state.applied} ${focus?.id}`;
+    const [depends, fills] = {
+      territories: [focus?.id, () => this.territoryFills(focus)],
+      idleness: [t, () => this.idlenessFills(t)],
+      demand: [countUntil(run.demands, t), () => demandFills(t)],
+    }[layer];
+    const look = `${layer} ${this.state.applied} ${depends}`;
     if (look !== this.painted) {
-      const fills = layer === "idleness" ? this.idlenessFills(t) : this.territoryFills(focus);
-      this.picture.paint(this.state.owner, fills);
+      this.picture.paint(this.state.owner, fills());
       this.painted = look;
     }
     this.drawNow();

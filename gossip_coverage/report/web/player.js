@@ -7,6 +7,7 @@ import { showCheckpoints } from "./checkpoints.js";
 import { showClosures } from "./closures.js";
 import { duration, find, run } from "./common.js";
 import { elapsed, fullDate, repeatedHour } from "./dates.js";
+import { showDemands } from "./demand.js";
 import { ReplayMap } from "./map.js";
 import { showPatrol } from "./patrol.js";
 import { showRelocations } from "./relocations.js";
@@ -49,6 +50,12 @@ function change(changes) {
 const seek = (t) => change({ t: Math.max(0, Math.min(duration, t)) });
 const focusOn = (focus) => focus !== view.focus && change({ focus });
 
+function showLayer(layer) {
+  find("#layer").value = layer;
+  showMapLegend(layer);
+  change({ layer });
+}
+
 function advance(before) {
   frameRequest = requestAnimationFrame(() => {
     const now = performance.now();
@@ -71,11 +78,10 @@ function connectControls() {
   find("#speed").append(...SPEEDS.map((speed) => new Option(`${speed}×`, speed)));
   find("#speed").value = view.speed;
   find("#speed").onchange = ({ target }) => change({ speed: Number(target.value) });
-  find("#layer").hidden = !run.idleness || run.thinned;
-  find("#layer").onchange = ({ target }) => {
-    showMapLegend(target.value);
-    change({ layer: target.value });
-  };
+  if (!run.idleness || run.thinned) find("#layer [value=idleness]").remove();
+  if (!run.demands.length) find("#layer [value=demand]").remove();
+  find("#layer").hidden = find("#layer").length < 2;
+  find("#layer").onchange = ({ target }) => showLayer(target.value);
   const onHover = (spot) => focusOn(spot ? mapView.robotAt(spot.at) : undefined);
   addGestures(mapView, { onHover, inPage: true });
 }
@@ -94,6 +100,10 @@ showRobots(focusOn);
 showIncidents(seek);
 showClosures(seek);
 showRelocations(seek);
+showDemands((t) => {
+  showLayer("demand");
+  seek(t);
+});
 showShifts();
 showPatrol();
 showCheckpoints(seek);

@@ -181,7 +181,8 @@ export function showChartLegends() {
     anyIrregular && ["irregular", "claims overlap, leave gaps or are split"],
     run.reweighted && [
       null,
-      "It goes by the priorities in force. The plan is for those at the end.",
+      `It goes by the priorities ${run.demands.length ? "and the learnt demand " : ""}in force. ` +
+        "The plan is for those at the end.",
     ],
     speedsDiffer && [null, "Speeds differ: the robots minimise travel time, not this distance."],
   ]);
@@ -192,6 +193,7 @@ export function showMapLegend(layer) {
   const size = `${number(width * resolution)} × ${number(height * resolution)} m`;
   fillLegend(find("#map-legend"), [
     layer === "idleness" && ["heat", `0 to ${timeSpan(run.idleness.worst)} since ${sinceWhat}`],
+    layer === "demand" && ["demand", "¼ to 16 times the mean demand"],
     [null, "● robot"],
     [null, "✕ centroid"],
     [null, "┄ meeting"],
@@ -202,7 +204,7 @@ export function showMapLegend(layer) {
     run.docks.length && [null, "□ dock"],
     run.checkpoints.tallies.some(({ places }) => places.length) && [null, "▲ checkpoint"],
     run.closures.length && ["closed", "closed"],
-    anyIrregular && layer !== "idleness" && ["unclaimed", "unclaimed"],
+    anyIrregular && layer === "territories" && ["unclaimed", "unclaimed"],
     anyIrregular && ["contested", "claimed twice"],
     [null, run.toScale ? size : "laid out from distances, as the graph has no positions"],
   ]);

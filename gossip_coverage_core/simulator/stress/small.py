@@ -10,6 +10,7 @@ from ...graphs.graph import Graph
 from ...scenario import Faults, Join, Leave, Outage, RadioPartition, Robot, Scenario, Tasks
 from .additions import stream, with_some
 from .changes import with_changes
+from .demand import with_moving_demand
 from .fleet import with_fleet
 from .robots import with_real_robots
 from .schedules import with_schedules, with_wrong_clocks
@@ -34,7 +35,8 @@ def random_scenario(seed: int) -> Scenario:
     else:
         scenario = with_some(scenario, [("_wrong_clocks", 0.5, with_wrong_clocks)])
     share = 0.3 if scenario.time_zone else 0.08
-    return with_some(scenario, [("_changes", share, with_changes)], least / 3)
+    scenario = with_some(scenario, [("_changes", share, with_changes)], least / 3)
+    return with_some(scenario, [("_learning", 0.08, with_moving_demand)], least / 2)
 
 
 def _without_faults(scenario: Scenario) -> Scenario:

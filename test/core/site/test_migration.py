@@ -178,6 +178,20 @@ def busy():
     return replace(snapshot, sections={**snapshot.sections, "findings": door}), scenario
 
 
+def test_what_was_learnt_of_the_demand_stays_where_it_was(folder):
+    before = load_scenario("fleet.yaml", tasks={"learn": True})
+    bench = Bench(before)
+    for number in range(30):
+        bench.tell(0, TaskHeard(Task(number, before.floor.locate(2.1, 4.5), 2.1, 4.5)))
+    edit_map(folder, "a crate")
+    after = load_scenario("fleet.yaml", cell_size=0.4)
+    stored = encode_state(bench.agents[0].snapshot(), before.graph)
+    demand, calls = decode_state(stored, after, after.robots[0]).sections["demand"]
+    assert (len(demand.places), len(calls)) == (25, 30)
+    places = [*demand.places, *(call.vertex for call in calls)]
+    assert np.abs(after.graph.xy[places] - (2.1, 4.5)).max() < 0.6
+
+
 @pytest.mark.parametrize("cell_size", [0.6, 0.4])
 def test_closures_and_whole_tasks_stay_where_they_were(cell_size, busy, folder):
     snapshot, before = busy

@@ -1,6 +1,6 @@
-// Keeps the floor's picture painted, by territory or by how long each place has waited.
+// Keeps the floor's picture painted, by territory, by how long each place has waited, or by demand.
 
-import { blend, heat, pixel, WHITE } from "../../../drawing/web/colours.js";
+import { blend, demandColour, heat, pixel, WHITE } from "../../../drawing/web/colours.js";
 import { CLOSED, FloorPicture, UNCLAIMED, UNOWNED_FILLS } from "../../../drawing/web/floor.js";
 
 const BORDER = [132, 141, 157];
@@ -34,6 +34,7 @@ export class FloorPaint {
     if (look === this.look) return;
     this.look = look;
     if (byWait) this.picture.paint(this.owner, this.#waitFills());
+    else if (layer === "demand") this.picture.paint(this.owner, this.#demandFills());
     else if (layer === "waits" || !colours.length) {
       this.picture.paint(this.owner, new Int32Array(this.owner.length).fill(pixel(PLAIN)));
     } else {
@@ -63,6 +64,15 @@ export class FloorPaint {
     give(closed, CLOSED);
     this.floor = floor;
     this.names = territories.map(({ robot }) => robot);
+  }
+
+  #demandFills() {
+    const fills = new Int32Array(this.owner.length).fill(pixel(PLAIN));
+    for (const { times, runs } of this.floor?.demand ?? []) {
+      const fill = pixel(demandColour(times));
+      for (const [first, count] of runs) fills.fill(fill, first, first + count);
+    }
+    return fills;
   }
 
   #waitFills() {

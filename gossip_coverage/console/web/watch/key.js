@@ -1,6 +1,6 @@
 // The key to the map's marks and colours.
 
-import { ALARM, heat, INK, rgb } from "../../../drawing/web/colours.js";
+import { ALARM, DEMAND_RAMP, heat, INK, rgb } from "../../../drawing/web/colours.js";
 import {
   circleAt,
   fillPath,
@@ -93,6 +93,14 @@ export function showKey(keys) {
       button("Done", () => dialog.close()),
     ),
   );
+}
+
+export function demandScale({ floor }) {
+  if (!floor?.demand?.length) return element("small", {}, "No place has proved busier so far");
+  return [
+    element("div", {}, "Quiet", element("i", { style: `background: ${DEMAND_RAMP}` }), "Busy"),
+    element("small", {}, "Where the fleet has learnt that tasks come from"),
+  ];
 }
 
 export function waitScale({ darkest, longest, waits, since }, fleet) {

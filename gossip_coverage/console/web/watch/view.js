@@ -7,14 +7,15 @@ import { capitalised } from "../words.js";
 import { zoomButtons } from "../zoom_buttons.js";
 import { CARDS, floorInWords } from "./cards.js";
 import { areaChoice, ClosingTool } from "./closing.js";
-import { showKey, waitScale } from "./key.js";
+import { demandScale, showKey, waitScale } from "./key.js";
 import { tabbedLists } from "./lists.js";
 import { LiveMap } from "./live_map.js";
 import { placeInWords } from "./places.js";
 import { problemList } from "./problems.js";
 import { RecentTasks } from "./recent_tasks.js";
 
-const LAYERS = { territories: "Territories", waits: "Waiting time" };
+const LAYERS = { territories: "Territories", waits: "Waiting time", demand: "Demand" };
+const SCALES = { waits: waitScale, demand: demandScale };
 
 export function show(container, context) {
   const watch = new Watch(container, context);
@@ -143,6 +144,7 @@ class Watch {
   #render() {
     const { feed, map, parts } = this;
     this.container.dataset.state = feed.state;
+    if (this.layer === "demand" && !feed.floor?.demand) this.layer = "territories";
     map.show(feed, this.layer, this.choice);
     const isOld = feed.state !== "live" && feed.live?.robots.some(({ at }) => at);
     const stamp = isOld && element("strong", { className: "stamp" }, icon("offline"), "Not live");
@@ -154,7 +156,7 @@ class Watch {
     if (!map.picture) return;
     this.#renderBar();
     this.#renderCard();
-    update(parts.scale, this.layer === "waits" && waitScale(map.paint, feed.live.fleet));
+    update(parts.scale, SCALES[this.layer]?.(map.paint, feed.live.fleet));
     if (this.hover?.by === "mouse") this.#readOut(this.hover);
   }
 
@@ -175,7 +177,8 @@ class Watch {
     const layerButton = ([layer, text]) =>
       button(text, () => this.change({ layer }), { "aria-pressed": layer === this.layer });
     update(this.parts.tools, this.canAct && tools);
-    update(this.parts.layers, Object.entries(LAYERS).map(layerButton));
+    const isOffered = ([layer]) => layer !== "demand" || this.feed.floor?.demand;
+    update(this.parts.layers, Object.entries(LAYERS).filter(isOffered).map(layerButton));
     this.container.classList.toggle("picking", ["sending", "area"].includes(this.choice?.kind));
   }
 

@@ -1,6 +1,6 @@
 // How long the floor waited, as a map and by ward, and how long tasks took.
 
-import { heat, pixel, rgb } from "../../../drawing/web/colours.js";
+import { DEMAND_RAMP, demandColour, heat, pixel, rgb } from "../../../drawing/web/colours.js";
 import { element } from "../../../drawing/web/element.js";
 import { FloorPicture } from "../../../drawing/web/floor.js";
 import { MapView } from "../../../drawing/web/map_view.js";
@@ -34,28 +34,39 @@ function darkestWait(waits) {
   return Math.max(sorted.at(-1) ?? 0, 3 * (sorted[sorted.length >> 1] ?? 0), 1);
 }
 
-function waitMap(map) {
-  const darkest = darkestWait(map.waits);
+function sample(background, className) {
+  const node = element("i", { className });
+  node.style.background = background;
+  return node;
+}
+
+function mapFigure(map, colours, label, legend) {
   const picture = new FloorPicture(map.image);
-  const fills = map.waits.map((wait) => pixel(wait == null ? NEVER_OPEN : heat(wait / darkest)));
-  picture.paint(new Int8Array(fills.length), fills);
-  const label = "The map, darker where the floor waited longer. The table gives it by area.";
+  picture.paint(new Int8Array(colours.length), colours.map(pixel));
   const canvas = element("canvas", { role: "img", "aria-label": label });
   canvas.style.aspectRatio = Math.min(Math.max(picture.width / picture.height, 1.1), 3);
   new MapView(canvas, { draw: (view) => drawPlaces(view, map), margin: 4 }).setPicture(picture);
-  const sample = (background, className) => {
-    const node = element("i", { className });
-    node.style.background = background;
-    return node;
-  };
+  const items = legend.filter(Boolean).map((each) => element("span", {}, each));
+  return element("figure", {}, canvas, element("figcaption", { className: "key" }, items));
+}
+
+function waitMap(map) {
+  const darkest = darkestWait(map.waits);
+  const colours = map.waits.map((wait) => (wait == null ? NEVER_OPEN : heat(wait / darkest)));
+  const label = "The map, darker where the floor waited longer. The table gives it by area.";
   const ramp = sample(`linear-gradient(90deg, ${rgb(heat(0))}, ${rgb(heat(1))})`, "ramp");
-  const legend = [
+  return mapFigure(map, colours, label, [
     ["Scale of longest waits: 0", ramp, lengthOf(darkest)],
     map.waits.includes(null) && [sample(rgb(NEVER_OPEN)), "closed throughout, or a dock"],
     Object.keys(map.checkpoints).length > 0 && "▲ checkpoint",
-  ];
-  const items = legend.filter(Boolean).map((each) => element("span", {}, each));
-  return element("figure", {}, canvas, element("figcaption", { className: "key" }, items));
+  ]);
+}
+
+function demandMap(map) {
+  const label = "The map, darker where the fleet has learnt that more tasks come from.";
+  return mapFigure(map, map.demand.map(demandColour), label, [
+    ["Learnt demand: ¼", sample(DEMAND_RAMP, "ramp"), "16 times the mean"],
+  ]);
 }
 
 /** One ward alone would only repeat the whole. */
@@ -112,10 +123,13 @@ export function responseSection(report) {
     Slowest: ({ response }) => lengthOf(response.worst),
   };
   const rows = areasOf(report).filter(({ response }) => response);
+  const times = rows.length > 0 && table(columns, rows, areasShown(report));
   return section(
     "responses",
     "Response times",
     aside(`Tasks: ${counts.join(", ")}.`, rows.length > 0 && " Times are from request to done."),
-    rows.length > 0 && table(columns, rows, areasShown(report)),
+    report.map?.demand
+      ? element("div", { className: "pair" }, demandMap(report.map), element("div", {}, times))
+      : times,
   );
 }

@@ -45,9 +45,12 @@ def estimates(places, phi=EVEN):
 def test_a_move_is_noticed_within_40_tasks_and_the_estimate_stands_from_120(seed):
     made = estimates(draw(seed, (WEST, 150), (EAST, 400)))
     after = [number - 150 for number in made if number > 150]
-    assert after[0] <= 40 and after[-1] <= 120 and len(after) <= 3
+    assert after[0] <= 40
+    assert after[-1] <= 120
+    assert len(after) <= 3
     learnt = multipliers_of(GRAPH, None, made[max(made)])
-    assert learnt[EAST > WEST].mean() > 4 and learnt[WEST > EAST].mean() < 1
+    assert learnt[EAST > WEST].mean() > 4
+    assert learnt[WEST > EAST].mean() < 1
 
 
 @pytest.mark.parametrize(("demand", "phi"), [(EVEN, EVEN), (EVEN, WEST), (WEST, WEST)])
@@ -58,7 +61,8 @@ def test_nothing_is_learnt_from_tasks_that_come_evenly_or_as_the_priorities_say(
 @pytest.mark.parametrize("seed", SEEDS)
 def test_an_estimate_is_dropped_when_tasks_come_evenly_again(seed):
     first, *_, last = estimates(draw(seed, (WEST, 120), (EVEN, 200))).values()
-    assert first and last == ()
+    assert first
+    assert last == ()
 
 
 def test_a_short_burst_at_one_place_is_no_change():
@@ -67,25 +71,30 @@ def test_a_short_burst_at_one_place_is_no_change():
 
 def test_a_request_that_is_sent_again_counts_once():
     known = KnownDemand(lambda: None)
-    assert known.hear(7, 3) and not known.hear(7, 3)
+    assert known.hear(7, 3)
+    assert not known.hear(7, 3)
     assert len(known.calls) == 1
 
 
 def test_tasks_at_one_place_are_not_spread_and_quiet_floor_still_counts():
     learnt = multipliers_of(GRAPH, None, (45,) * MOST_PLACES)
-    assert learnt.argmax() == 45 and np.unique(np.delete(learnt, 45)).size == 1
-    assert learnt.min() > 0 and learnt.mean() == pytest.approx(1, abs=0.01)
+    assert learnt.argmax() == 45
+    assert np.unique(np.delete(learnt, 45)).size == 1
+    assert learnt.min() > 0
+    assert learnt.mean() == pytest.approx(1, abs=0.01)
 
 
 def test_demand_does_not_leak_through_a_wall():
     scenario, at = drawn_scenario("abcdefgh.... ###########. z..........0")
     learnt = multipliers_of(scenario.graph, None, tuple(at[mark] for mark in "abcdefgh"))
-    assert learnt[at["a"]] > 1 and learnt[at["z"]] == learnt.min()
+    assert learnt[at["a"]] > 1
+    assert learnt[at["z"]] == learnt.min()
 
 
 def test_on_a_map_it_goes_by_area():
-    lab = load_scenario("lab")
+    lab = load_scenario("lab", cell_size=0.5)
     areas = areas_of(lab.graph, lab.floor)
     places = tuple(random.Random(0).choices(range(60), k=50))
     learnt = multipliers_of(lab.graph, lab.floor, places)
-    assert np.ptp(areas) > 0 and np.average(learnt, weights=areas) == pytest.approx(1, abs=0.01)
+    assert np.ptp(areas) > 0
+    assert np.average(learnt, weights=areas) == pytest.approx(1, abs=0.01)

@@ -26,6 +26,7 @@ COMMANDS = {
     "demo": "run a fleet as ROS 2 processes on this machine",
     "plan": "compute a partition centrally, with a lower bound on the best one",
     "compare": "run Monte Carlo trials of every partitioning rule",
+    "size": "find how many robots and docks meet a target for the wait",
     "report": "turn a run log into an HTML page or a GIF",
     "world": "make the Stage world and the Gazebo SDF of a map",
     "stress": "run seeded fault scenarios and check the guarantees",

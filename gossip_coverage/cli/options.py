@@ -31,6 +31,10 @@ def add_fleet(parser: ArgumentParser) -> None:
         "of robots with no start (bunched; over 100 robots, scattered)",
         choices=get_args(Placement),
     )
+    add_radio_and_seed(parser)
+
+
+def add_radio_and_seed(parser: ArgumentParser) -> None:
     _add(parser, "--r-comm", "the radio's range, or `network` for Wi-Fi (2.5)", metavar="METRES")
     _add(parser, "--seed", "seed of every random draw, starts included (0)", metavar="N")
 

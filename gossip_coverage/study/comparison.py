@@ -26,6 +26,11 @@ class Estimate:
     bounds: tuple[float, float] | None
     """The confidence interval. None from a single trial."""
 
+    @property
+    def margin(self) -> float:
+        """From the value to the upper bound."""
+        return self.bounds[1] - self.value if self.bounds else 0.0
+
 
 @dataclass(frozen=True)
 class Summary:
@@ -83,12 +88,12 @@ def _summarise(trials: list[Trial], threshold: float) -> Summary:
     )
 
 
-def estimate_mean(values: Sequence[float]) -> Estimate:
+def estimate_mean(values: Sequence[float], confidence: float = CONFIDENCE) -> Estimate:
     """With Student's t interval."""
     mean = fmean(values)
     if len(values) == 1:
         return Estimate(mean, None)
-    quantile = float(stats.t.ppf((1 + CONFIDENCE) / 2, len(values) - 1))
+    quantile = float(stats.t.ppf((1 + confidence) / 2, len(values) - 1))
     margin = quantile * stdev(values) / math.sqrt(len(values))
     return Estimate(mean, (mean - margin, mean + margin))
 

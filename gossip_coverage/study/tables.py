@@ -48,19 +48,19 @@ def _row(summary: Summary) -> list[str]:
         str(summary.start),
         summary.rule,
         f"{summary.converged}/{summary.trials}",
-        _mean(summary.cost, 3) if summary.cost else "no partition",
+        mean_in_words(summary.cost, 3) if summary.cost else "no partition",
         str(summary.near_best) + ("" if share is None else " ({:.0%} to {:.0%})".format(*share)),
-        _mean(summary.meetings, 0),
-        _mean(summary.exchanges, 0),
-        _mean(summary.sim_time, 1, unit=60),
+        mean_in_words(summary.meetings, 0),
+        mean_in_words(summary.exchanges, 0),
+        mean_in_words(summary.sim_time, 1, unit=60),
     ]
 
 
-def _mean(estimate: Estimate, digits: int, unit: float = 1) -> str:
+def mean_in_words(estimate: Estimate, digits: int, unit: float = 1) -> str:
     text = f"{estimate.value / unit:.{digits}f}"
     if estimate.bounds is None:
         return text
-    return f"{text} ± {(estimate.bounds[1] - estimate.value) / unit:.{digits}f}"
+    return f"{text} ± {estimate.margin / unit:.{digits}f}"
 
 
 def write_csv(comparison: Comparison, path: Path) -> None:

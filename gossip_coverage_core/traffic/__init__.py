@@ -10,7 +10,7 @@ from .driver import DriveResult
 from .errands import Errand, Errands
 from .obstacle_tracker import Costmap
 from .peer import Peer
-from .pilot import Ending, Job, Pilot
+from .pilot import Ending, Nav2Job, Pilot
 from .pose_check import PoseCheck, Scan
 from .terrain import Terrain
 
@@ -20,7 +20,7 @@ __all__ = [
     "Ending",
     "Errand",
     "Errands",
-    "Job",
+    "Nav2Job",
     "Peer",
     "Pilot",
     "PoseCheck",

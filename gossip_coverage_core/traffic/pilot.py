@@ -43,7 +43,7 @@ class Ending(NamedTuple):
 
 
 @dataclass(eq=False)
-class Job:
+class Nav2Job:
     action: str
     """By Nav2's name for it."""
     goal: Any
@@ -73,7 +73,7 @@ class Pilot:
         self._terrain = terrain
         self.driver, self.tracker = Driver(terrain, robot), ObstacleTracker(terrain)
         self.pose_check = PoseCheck(terrain.floor)
-        self.job: Job | None = None
+        self.job: Nav2Job | None = None
         self.tolerance = 0.25
         """Metres short of a goal at which the controller stops."""
         self.actions: Collection[str] = ()
@@ -203,7 +203,7 @@ class Pilot:
         self._steering.piece_done(self._pose)
         return None
 
-    def _check_progress(self, job: Job) -> DriveResult | None:
+    def _check_progress(self, job: Nav2Job) -> DriveResult | None:
         if math.dist(self._pose[:2], self._progress[:2]) > _PROGRESS:
             self._progress, self._progressed_at = self._pose, self._now
         patience = _STALLED if job.action == "follow_path" else _ACTION_STALLED
@@ -217,7 +217,7 @@ class Pilot:
     def _steer(self, claim: PathClaim) -> DriveResult | None:
         manoeuvre = self._manoeuvre
         if manoeuvre and manoeuvre.action:
-            self.job = self.job or Job(manoeuvre.action, self._for_nav2(manoeuvre.goal))
+            self.job = self.job or Nav2Job(manoeuvre.action, self._for_nav2(manoeuvre.goal))
             return None
         if (
             not (self.job or manoeuvre)
@@ -234,7 +234,7 @@ class Pilot:
             return self._hold()
         goal = self._for_nav2(piece)
         if self.job is None or self._needs_new_job(self.job.goal, piece):
-            self.job = Job("follow_path", goal)
+            self.job = Nav2Job("follow_path", goal)
         elif piece is not self._piece or _has_moved(goal, self.job.goal):
             self.job.goal = goal
         self._piece = piece

@@ -25,7 +25,7 @@ from gossip_coverage.robot.navigators.nav2.jobs import Jobs
 from gossip_coverage.robot.navigators.nav2.settings import Settings
 from gossip_coverage.robot.navigators.nav2.transforms import Transforms
 from gossip_coverage_core.scenario import Dock
-from gossip_coverage_core.traffic import Ending, Job
+from gossip_coverage_core.traffic import Ending, Nav2Job
 
 PIECE = SimpleNamespace(poses=np.array([[0.0, 0.0, 0.0], [0.05, 0.0, 0.0]]))
 _NUMBERS = itertools.count()
@@ -97,7 +97,7 @@ def until(condition):
 
 
 def ending_of(jobs, action, goal):
-    jobs.run(job := Job(action, goal))
+    jobs.run(job := Nav2Job(action, goal))
     until(lambda: job.ending)
     return job.ending
 
@@ -143,7 +143,7 @@ def test_a_controller_that_takes_no_goal_is_outlived(monkeypatch, mood, words):
 def test_a_goal_is_cancelled(action, goal):
     with serving(action) as (jobs, servers):
         servers[action].mood = "busy"
-        jobs.run(Job(action, goal))
+        jobs.run(Nav2Job(action, goal))
         until(lambda: servers[action].goals)
         jobs.run(None)
         until(lambda: servers[action].cancelled)

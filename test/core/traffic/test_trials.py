@@ -12,7 +12,7 @@ from kinematic_base import Base
 from kinematic_fleet import SEEDS, Fleet
 from traffic_trial import CONTROLLERS, SITES, Trial
 
-from gossip_coverage_core.traffic import Ending, Job
+from gossip_coverage_core.traffic import Ending, Nav2Job
 from gossip_coverage_core.traffic.polyline import SPACING, resample
 from gossip_coverage_core.traffic.steering import Steering
 
@@ -45,7 +45,7 @@ def test_a_path_that_doubles_back_beside_the_robot_is_driven(controller):
         path = path[np.linalg.norm(path - base.pose[:2], axis=1).argmin() :]
         if (piece := steering.update(tick / 10, base.located, path, np.empty((0, 2)))) is None:
             break
-        base.run(job := Job("follow_path", piece), np.zeros(3))
+        base.run(job := Nav2Job("follow_path", piece), np.zeros(3))
         if job.ending == Ending("reached"):
             steering.piece_done(base.located)
     assert math.dist(base.pose[:2], path[-1]) < 0.3

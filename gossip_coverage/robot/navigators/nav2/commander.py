@@ -14,7 +14,7 @@ from typing import Any
 from action_msgs.msg import GoalStatus
 from rclpy.node import Node
 
-from gossip_coverage_core.traffic import Ending, Job
+from gossip_coverage_core.traffic import Ending, Nav2Job
 
 from .actions import GLANCE, ActionClients, Channel
 from .basic_navigator import PathFollower
@@ -61,7 +61,7 @@ class Commander:
         actions = {*_MOVES, *docking_actions}
         self._clients = ActionClients(namespace, actions, self._check_deadline)
         self._others = actions - {"follow_path"}
-        self._job: Job | None = None
+        self._job: Nav2Job | None = None
         self._goal: object = None
         self._fault: str | None = None
         self._actions: frozenset[str] = frozenset()
@@ -81,7 +81,7 @@ class Commander:
         fault = _ABSENT if self._is_held_up else self._fault
         return fault and f"Nav2's controller ({self._name}) {fault}"
 
-    def run(self, job: Job | None) -> None:
+    def run(self, job: Nav2Job | None) -> None:
         """Cancels the job before, if any. The thread sends each new goal, and sets the ending."""
         goal = job and job.goal
         if job is not self._job or goal is not self._goal:
@@ -116,7 +116,7 @@ class Commander:
         self._follower.close()
         self._clients.close()
 
-    def _serve_once(self, job: Job | None) -> None:
+    def _serve_once(self, job: Nav2Job | None) -> None:
         others = self._clients.connect(self._others)
         self._actions = others | {"follow_path"} if self._follower.is_ready else others
         if "follow_path" not in self._actions:
@@ -133,7 +133,7 @@ class Commander:
             return self._follower
         return self._clients.channel(action)
 
-    def _recover(self, job: Job | None, fault: str) -> None:
+    def _recover(self, job: Nav2Job | None, fault: str) -> None:
         action = job.action if job else "follow_path"
         self._clients.disconnect(action)
         if job and action != "follow_path":
@@ -147,7 +147,7 @@ class Commander:
             self._clients.cancel_all(action)
             self._closing.wait(RETRY_PAUSE / 2)
 
-    def _attempt(self, job: Job, channel: Channel) -> None:
+    def _attempt(self, job: Nav2Job, channel: Channel) -> None:
         sent, sent_at, heard_at = None, 0.0, time.monotonic()
         while job is self._job:
             feedback, now = channel.feedback, time.monotonic()

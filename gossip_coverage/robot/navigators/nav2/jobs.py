@@ -13,7 +13,7 @@ from std_srvs.srv import Trigger
 
 from gossip_coverage_core.scenario import DOCKING_ACTIONS
 from gossip_coverage_core.site.pose import Pose
-from gossip_coverage_core.traffic import Ending, Job
+from gossip_coverage_core.traffic import Ending, Nav2Job
 
 from ....ros.messages import pose_message
 from . import inquiry
@@ -38,8 +38,8 @@ class Jobs:
         hooks = {"dock_service": settings.dock_service, "undock_service": settings.undock_service}
         used = [action for pair in DOCKING_ACTIONS[settings.docking] for action in pair]
         self._hooks = {action: hooks[action] for action in used if hooks.get(action)}
-        self._hook: tuple[Job, Iterator[None]] | None = None
-        self._job: Job | None = None
+        self._hook: tuple[Nav2Job, Iterator[None]] | None = None
+        self._job: Nav2Job | None = None
         self._commander = Commander(node, set(used) - hooks.keys(), self._fields_for)
 
     @property
@@ -66,7 +66,7 @@ class Jobs:
         ready = "follow_path" in actions and self._plugins.asked and not self._lacks_its_base
         return actions.union(self._hooks) if ready else frozenset()
 
-    def run(self, job: Job | None) -> None:
+    def run(self, job: Nav2Job | None) -> None:
         """To be called on each tick. It cancels the job before, unless that is a service's."""
         if job and job is not self._job and self._sensor.finds_needless(job.action):
             job.ending = Ending("reached")
@@ -89,7 +89,7 @@ class Jobs:
         is_heard = "undock" in self._commander.actions and self._sensor.is_docked is not None
         return self._settings.docking == "create3" and not is_heard
 
-    def _call_hook(self, job: Job) -> Iterator[None]:
+    def _call_hook(self, job: Nav2Job) -> Iterator[None]:
         service = self._node.resolve_service_name(self._hooks[job.action])
         answer = yield from inquiry.call(
             self._node, Trigger, service, Trigger.Request(), _HOOK_PATIENCE, tries=1

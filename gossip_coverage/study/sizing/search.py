@@ -1,0 +1,150 @@
+"""Which fleets to try, and what they show together."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from gossip_coverage_core.scenario import Scenario
+from gossip_coverage_core.simulator.footprint import check_memory
+from gossip_coverage_core.support.progress import doing
+
+from ..comparison import Estimate, estimate_mean
+from ..workers import run_all
+from .fleets import Fleets
+from .runs import ShiftOutcome, WaitTarget, measure_shift
+
+CONFIDENCE = 0.95
+LOWER, UPPER = -1, 1
+
+
+@dataclass(frozen=True)
+class TriedFleet:
+    scenario: Scenario
+    targets: Sequence[WaitTarget]
+    runs: Sequence[ShiftOutcome]
+
+    @property
+    def robots(self) -> int:
+        return len(self.scenario.robots)
+
+    @property
+    def docks(self) -> int:
+        return len(self.scenario.docks)
+
+    @property
+    def estimates(self) -> list[Estimate | None]:
+        """For each target, over the runs that have a figure."""
+        columns = zip(*(run.figures for run in self.runs), strict=True)
+        known = ([figure for figure in column if figure is not None] for column in columns)
+        return [estimate_mean(figures, CONFIDENCE) if figures else None for figures in known]
+
+    def total(self, count: str) -> int:
+        return sum(getattr(run, count) for run in self.runs)
+
+    @property
+    def keeps_up(self) -> bool:
+        """A fleet must not shorten its waits by dropping work."""
+        return not any(map(self.total, ("refused", "open", "flat_batteries")))
+
+    def excess(self, bound: int = 0) -> float:
+        """The worst figure over its target. Either the means, or their LOWER or UPPER bounds."""
+        return max(
+            (estimate.value + bound * estimate.margin) / target.seconds if estimate else math.inf
+            for estimate, target in zip(self.estimates, self.targets, strict=True)
+        )
+
+    def meets(self, bound: int = 0) -> bool:
+        return self.keeps_up and self.excess(bound) <= 1
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        """Lower is better."""
+        return not self.keeps_up, self.excess()
+
+
+@dataclass(frozen=True)
+class Sizing:
+    fleets: Fleets
+    targets: Sequence[WaitTarget]
+    tried: Sequence[TriedFleet] = ()
+    """By robots, and then by docks."""
+    chosen: TriedFleet | None = None
+    robot_bounds: tuple[int, int | None] | None = None
+    """The fewest robots that may meet the targets, and the fewest that surely do, if any do."""
+
+
+class FleetSearch:
+    """Takes more robots to be no worse. All fleets get the same seeds, and so the same tasks."""
+
+    def __init__(self, fleets: Fleets, targets: list[WaitTarget], seeds: int, jobs: int) -> None:
+        self._fleets, self._targets, self._jobs = fleets, targets, jobs
+        self._seeds = range(fleets.scenario.seed, fleets.scenario.seed + seeds)
+        self._tried: dict[tuple[int, int], TriedFleet] = {}
+
+    def run(self, most: int) -> Sizing:
+        sizing, scenario = Sizing(self._fleets, self._targets), self._fleets.scenario
+        if is_below_service_time(scenario, self._targets):
+            return sizing
+        guess = max(len(scenario.robots), math.ceil(robots_in_service(scenario)))
+        if robots := smallest(lambda n: self._best(n).meets(), min(guess, most), most):
+            fewest = smallest(lambda n: self._best(n).meets(LOWER), robots, robots)
+            sure = smallest(lambda n: self._best(n).meets(UPPER), robots, min(2 * robots, most))
+            bounds = fewest or robots, sure
+            sizing = replace(sizing, chosen=self._best(robots), robot_bounds=bounds)
+        return replace(sizing, tried=[self._tried[size] for size in sorted(self._tried)])
+
+    def _best(self, robots: int) -> TriedFleet:
+        """With the fewest docks that meet the targets. If none do, the better of few and many."""
+        counts = self._fleets.dock_counts(robots)
+        if not any(self._try(robots, docks).meets() for docks in (counts[0], counts[-1])):
+            ends = self._try(robots, counts[0]), self._try(robots, counts[-1])
+            return min(ends, key=lambda fleet: fleet.rank)
+        return next(fleet for docks in counts if (fleet := self._try(robots, docks)).meets())
+
+    def _try(self, robots: int, docks: int) -> TriedFleet:
+        if (robots, docks) not in self._tried:
+            scenario = self._fleets.of(robots, docks)
+            check_memory(scenario)
+            # The map is large, and the simulator needs it only to tell what robots see.
+            light = scenario if scenario.sight else replace(scenario, floor=None)
+            cases = [(light, self._targets, seed) for seed in self._seeds]
+            with doing(f"fleet {len(self._tried) + 1}: {fleet_in_words(scenario)}"):
+                runs = run_all(measure_shift, cases, self._jobs, "runs")
+            self._tried[robots, docks] = TriedFleet(scenario, self._targets, runs)
+        return self._tried[robots, docks]
+
+
+def smallest(holds: Callable[[int], bool], guess: int, most: int) -> int | None:
+    """From 1 to `most`. Steps away from `guess` double until they pass it, and then halve."""
+    fails, works, step, count = 0, most + 1, 1, guess
+    while fails + 1 < works:
+        if holds(count):
+            works, count = count, count - step
+        else:
+            fails, count = count, min(count + step, most)
+        step *= 2
+        if not fails < count < works:
+            count = (fails + works) // 2
+    return works if works <= most else None
+
+
+def is_below_service_time(scenario: Scenario, targets: Sequence[WaitTarget]) -> bool:
+    service_time = scenario.tasks.service_time
+    return any(each.measure == "response_time" and each.seconds <= service_time for each in targets)
+
+
+def robots_in_service(scenario: Scenario) -> float:
+    """How many stand at a task, on average."""
+    tasks = scenario.tasks
+    return (
+        tasks.rate + len(tasks.jobs) / (scenario.least_duration or math.inf)
+    ) * tasks.service_time
+
+
+def fleet_in_words(scenario: Scenario) -> str:
+    robots, docks = counted(len(scenario.robots), "robot"), counted(len(scenario.docks), "dock")
+    return f"{robots} and {docks}" if scenario.docks else robots
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -4,6 +4,7 @@ import math
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import cycle
 from pathlib import Path
 from statistics import fmean
 from unittest import mock
@@ -17,6 +18,7 @@ from gossip_coverage_core import Graph
 from gossip_coverage_core.agent.travel import crossing_time
 from gossip_coverage_core.features.rebalancing import known_posts
 from gossip_coverage_core.graphs import paths
+from gossip_coverage_core.graphs.partition import travel_time
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.plan import Plan, plan_partition
 from gossip_coverage_core.scenario import Battery, Dock, Scenario
@@ -34,6 +36,9 @@ FILES = {
     **PUBLIC_MAPS,
     "house": "maps/aws_small_house/map.yaml",
     "store": "maps/aws_small_warehouse/map.yaml",
+    "hotel": "maps/sparo_hotel/hotel_L1.yaml",
+    "stata": "maps/mit_stata_basement/basement_fixed.map.yaml",
+    "ctcv": "maps/patrol_ctcv/ctcv.yaml",
 }
 FLEETS = (
     ("lab", 9),
@@ -45,6 +50,17 @@ FLEETS = (
     ("campus", 30),
 )
 SHIFTS = ("lab", 9, 20), ("lab", 9, 50), ("cumberland", 16, 20), ("campus", 30, 20)
+MIXED_FLEETS = (
+    ("store", 9, (1, 2)),
+    ("house", 12, (1, 1.5, 3)),
+    ("depot", 9, (3, *[1] * 8)),
+    ("cumberland", 16, (1, 2)),
+    ("willow", 20, (1, 1.5, 3)),
+    ("hotel", 10, tuple(1 + k / 6 for k in range(10))),
+    ("stata", 12, (1, 1, 2)),
+    ("ctcv", 14, (1, 3)),
+)
+"""Robots take these multiples of the usual speed in turn."""
 RULES = "pairwise", "rebalance"
 MARKS = {
     "Lloyd": ("#c0362c", "x"),
@@ -218,6 +234,38 @@ def network() -> Table:
     return table
 
 
+def with_speeds(scenario: Scenario, factors: Sequence[float]) -> Scenario:
+    robots = (replace(r, speed=r.speed * f) for r, f in zip(scenario.robots, cycle(factors)))
+    return replace(scenario, robots=tuple(robots))
+
+
+def mixed() -> Table:
+    """Mixed speeds: travel time above that of a plan that knows them (target: 2%)"""
+    table = Table(
+        "Map",
+        "Robots",
+        "Speeds",
+        "pairwise",
+        "rebalance",
+        "Worst run",
+        "Last change",
+        "Lower bound",
+    )
+    for name, count, factors in MIXED_FLEETS:
+        starts = [*starts_of(name, count)[:1], starts_of(name, count, r_comm="network")[1]]
+        starts = [with_speeds(start, factors) for start in starts]
+        graph, speeds = starts[0].graph, [robot.speed for robot in starts[0].robots]
+        plan = plan_partition(graph, count, speeds=speeds)
+        old, new = ([simulate(replace(start, rule=rule)) for start in starts] for rule in RULES)
+        assert all(run.converged for run in old + new)
+        before, after = ([travel_time(graph, r.owner, speeds) for r in runs] for runs in (old, new))
+        shown = fmean(before), fmean(after), max(after), plan.travel_time_bound or math.nan
+        *excesses, bound = (percent(time / plan.travel_time - 1, 2) for time in shown)
+        kinds = f"{len(set(factors))}, up to {max(factors):g}:1"
+        table.add(name, count, kinds, *excesses, f"{max(r.sim_time for r in new):,.0f} s", bound)
+    return table
+
+
 def with_batteries(scenario: Scenario, crossings: float) -> Scenario:
     """Three batteries' time, with a dock at a random vertex for every third robot."""
     runtime, xy = crossings * crossing_time(scenario), scenario.graph.xy
@@ -266,6 +314,7 @@ def pmed() -> Table:
 PARTS = [
     Part("rebalance", maps, "rebalance.md"),
     Part("rebalance", network, "rebalance.md"),
+    Part("rebalance", mixed, "rebalance.md"),
     Part("rebalance", batteries, "rebalance.md"),
     Part("rebalance", pmed, "rebalance.md"),
 ]

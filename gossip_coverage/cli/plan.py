@@ -2,14 +2,14 @@
 
 import argparse
 import dataclasses
-import logging
 from pathlib import Path
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from gossip_coverage_core.graphs.partition import expected_cost
+from gossip_coverage_core.agent.working_speed import working_speed
+from gossip_coverage_core.graphs.partition import expected_cost, travel_time
 from gossip_coverage_core.inputs.checks.warning_list import warn_of_no_effect
 from gossip_coverage_core.plan import Plan, plan_partition
 from gossip_coverage_core.plan.file import prepare_plan, save_partition
@@ -43,18 +43,24 @@ def run(arguments: argparse.Namespace) -> Outcome:
         warn_of_no_effect(["--r-comm"], "a plan is made centrally, with no radio", "remove it")
     if arguments.output:
         prepare_plan(arguments.output)
-    if len({robot.speed for robot in scenario.robots}) > 1:
-        logging.getLogger(__name__).warning("speeds differ, but a plan minimises distance alone")
+    speeds = [working_speed(scenario, robot.speed) for robot in scenario.robots]
     plan = plan_partition(
         scenario.graph,
         len(scenario.robots),
+        speeds=speeds,
         seconds=arguments.time_limit,
         megabytes=arguments.memory_limit,
         seed=scenario.seed,
     )
     plan = _matched_to_starts(plan, scenario)
-    _describe(plan, scenario)
-    values = {"cost": plan.cost, "lower_bound": plan.lower_bound}
+    _describe(plan, scenario, speeds)
+    values = {
+        "cost": plan.cost,
+        "lower_bound": plan.lower_bound,
+        "speeds": speeds,
+        "travel_time": plan.travel_time,
+        "travel_time_bound": plan.travel_time_bound,
+    }
     centroids = plan.centroids.tolist()
     if arguments.output:
         save_partition(arguments.output, scenario.graph, plan.owner, **values, centroids=centroids)
@@ -65,26 +71,37 @@ def run(arguments: argparse.Namespace) -> Outcome:
 
 
 def _matched_to_starts(plan: Plan, scenario: Scenario) -> Plan:
-    """Numbers the territories so that each robot gets one near its start."""
+    """Of the territories that are for its speed, each robot gets one near its start."""
     xy = scenario.graph.xy
     if xy is None or len(scenario.robots) > MAX_MATCHED_ROBOTS:
         return plan
     starts = xy[[robot.start for robot in scenario.robots]]
-    _, territory = linear_sum_assignment(cdist(starts, xy[plan.centroids], "sqeuclidean"))
+    ways = cdist(starts, xy[plan.centroids], "sqeuclidean")
+    speeds = [robot.speed for robot in scenario.robots]
+    ways[np.not_equal.outer(speeds, speeds)] = np.inf
+    _, territory = linear_sum_assignment(ways)
     robot = np.argsort(territory).astype(np.int32)
     return dataclasses.replace(plan, owner=robot[plan.owner], centroids=plan.centroids[territory])
 
 
-def _describe(plan: Plan, scenario: Scenario) -> None:
-    print(f"{scenario.name}: {len(scenario.robots)} robots on {scenario.graph.n} vertices")
-    costs = {
-        "initial partition": expected_cost(scenario.graph, scenario.initial_owner),
-        "plan": plan.cost,
-    }
-    bound = plan.lower_bound
-    for name, cost in costs.items():
+def _describe(plan: Plan, scenario: Scenario, speeds: list[float]) -> None:
+    graph, owner = scenario.graph, scenario.initial_owner
+    print(f"{scenario.name}: {len(scenario.robots)} robots on {graph.n} vertices")
+    if len(set(speeds)) == 1:
+        unit, first, best, bound = "m", expected_cost(graph, owner), plan.cost, plan.lower_bound
+    else:
+        unit, best, bound = "s", plan.travel_time, plan.travel_time_bound
+        first = travel_time(graph, owner, speeds)
+        print("speeds differ, so the cost is the mean travel time" + _at(speeds, scenario))
+    for name, cost in {"initial partition": first, "plan": best}.items():
         gap = f"   at most {cost / bound - 1:.2%} above the best possible" if bound else ""
-        print(f"{name:18}{cost:9.3f} m{gap}")
-    print(f"{'lower bound':18}" + ("     none" if bound is None else f"{bound:9.3f} m"))
+        print(f"{name:18}{cost:9.3f} {unit}{gap}")
+    print(f"{'lower bound':18}" + ("     none" if bound is None else f"{bound:9.3f} {unit}"))
     if plan.limited:
         print("A higher --time-limit or --memory-limit may give a better plan or bound.")
+
+
+def _at(speeds: list[float], scenario: Scenario) -> str:
+    if speeds == [robot.speed for robot in scenario.robots]:
+        return ""
+    return f", at working speeds of {min(speeds):.3g} to {max(speeds):.3g} m/s, which count stays"

@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..graphs import paths
+from ..graphs.graph import Graph
 from ..scenario import Robot, Scenario
 from .driving import driving_model
 from .ownership.known_floor import KnownFloor
@@ -21,13 +22,19 @@ def drive_time(scenario: Scenario, robot: Robot, metres: float) -> float:
 
 
 @lru_cache(1)
+def map_length(graph: Graph) -> float:
+    """Metres from one far end of the map to the other."""
+    far_end = int(paths.distances(graph, np.zeros(1, np.int32)).argmax())
+    return float(paths.distances(graph, np.array([far_end], np.int32)).max())
+
+
+@lru_cache(1)
 def crossing_time(scenario: Scenario) -> float:
     """Seconds for the slowest robot to cross the map, wait there and get a link: one *crossing*.
 
     Most of the agent's waits are multiples of it, so that they suit a map of any size.
     """
-    far_end = int(paths.distances(scenario.graph, np.zeros(1, np.int32)).argmax())
-    length = float(paths.distances(scenario.graph, np.array([far_end], np.int32)).max())
+    length = map_length(scenario.graph)
     trip = max(drive_time(scenario, robot, length) + robot.wait for robot in scenario.robots)
     return trip + 1 / scenario.comm_rate
 

@@ -7,6 +7,7 @@ come as a sequence, they are in the order of the owners' ids.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -65,6 +66,12 @@ def expected_cost(graph: Graph, owner: Owners) -> float:
     """H_expected: H_multicenter with each robot at its centroid."""
     costs = [centroid(graph, region)[1] for region in territories(owner).values()]
     return math.fsum(costs) / math.fsum(graph.phi)
+
+
+def travel_time(graph: Graph, owner: Owners, speeds: Sequence[float]) -> float:
+    """H_expected in seconds, with each distance over its owner's speed."""
+    times = [centroid(graph, region)[1] / speeds[r] for r, region in territories(owner).items()]
+    return math.fsum(times) / math.fsum(graph.phi)
 
 
 def voronoi(graph: Graph, centers: ArrayLike) -> Owners:

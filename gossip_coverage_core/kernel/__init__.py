@@ -5,6 +5,7 @@ centroid   the best centre of a region, by branch and bound
 pairs      the best two centres of a union, likewise. Start here
 bounds/    lower bounds on what the centres in a cluster cost, for both
 pairing/   the same for two clusters at once, for `pairs`
+medians    a few good centres for a region, by local search
 tour       a short closed tour, by 2-opt and 3-opt moves
 points     distances between sets of points in the plane
 driving    lines, and the room around them, for steering

@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from ..support.arrays import Floats, Vertices
+from ..support.arrays import Floats, Owners, Vertices
 from .network import Network
 from .support import Budget
 
@@ -9,3 +9,11 @@ class MedianSearch:
     def improve(
         self, centers: Sequence[int], kicks: int, budget: Budget
     ) -> tuple[Vertices, float]: ...
+
+class PacedSearch(MedianSearch):
+    def __init__(
+        self, network: Network, entry_times: Floats, entry_paces: Floats, most: int, seed: int
+    ) -> None: ...
+    def set_paces(self, paces: Sequence[float]) -> None: ...
+
+def race(network: Network, centers: Vertices, paces: Floats) -> tuple[Owners, Floats]: ...

@@ -8,9 +8,14 @@ those worth most, and
 
 is at most the optimum, whatever the prices. The search for good prices decides only how tight the
 bound is, never whether it holds.
+
+Where robots differ in speed, each kind picks its own best sites, at its own costs. That lets a fast
+robot drive through a slow one's territory, which no partition does, so the bound is less tight.
 """
 
 import time
+from collections import Counter
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -28,12 +33,13 @@ class Relaxation:
     Each step starts at the best prices so far, and goes along a running mean of subgradients.
     """
 
-    def __init__(self, table: CostTable, count: int) -> None:
+    def __init__(self, table: CostTable, paces: Floats) -> None:
+        """`paces` has a factor on the table's costs for each robot."""
         self._table = table
-        self._count = count
+        self._kinds = Counter(paces.tolist())
         # A price is about the cost of being served from halfway across a territory.
-        halfway = max(1, table.site_count // count // 2)
-        self._prices = table.costs[:, min(halfway, table.costs.shape[1] - 1)]
+        halfway = max(1, table.site_count // len(paces) // 2)
+        self._prices = paces.min() * table.costs[:, min(halfway, table.costs.shape[1] - 1)]
         self._direction = np.zeros(len(self._prices))
         self._pace = 0.1
         self.value = -np.inf
@@ -52,10 +58,10 @@ class Relaxation:
     def _round(self, upper_bound: float, deadline: float) -> None:
         """Steps that are sized by the gap to the cost of a known solution."""
         weights = self._table.weights
-        market = _Market(self._table, self._prices)
+        market = _Market(self._table, self._prices, self._kinds)
         prices = self._prices
         for _ in range(STEPS_PER_ROUND):
-            value, opened, unserved = market.clear(prices, self._count)
+            value, opened, unserved = market.clear(prices)
             if value > self.value:
                 self._pace = min(2.0, self._pace * 1.1)
                 self.value, self._prices = value, prices
@@ -74,28 +80,34 @@ class Relaxation:
 class _Market:
     """The few entries of the table that matter while prices stay near the given ones."""
 
-    def __init__(self, table: CostTable, prices: Floats) -> None:
+    def __init__(self, table: CostTable, prices: Floats, kinds: Mapping[float, int]) -> None:
+        """`kinds` has the number of robots of each pace."""
+        self._kinds, least = kinds, min(kinds)
         headroom = 0.15 * (prices + table.weights * prices.sum() / table.weights.sum())
         # Above its last listed cost, a customer would add to the worth of sites that it omits.
-        self.ceilings = np.minimum(prices + headroom, table.costs[:, -1])
-        matters = table.costs < self.ceilings[:, np.newaxis]
+        self.ceilings = np.minimum(prices + headroom, least * table.costs[:, -1])
+        matters = least * table.costs < self.ceilings[:, np.newaxis]
         self._lengths = matters.sum(axis=1)
         self._ends = np.cumsum(self._lengths)
         self._sites, self._costs = table.sites[matters].astype(np.intp), table.costs[matters]
         self._site_count = table.site_count
 
-    def clear(self, prices: Floats, count: int) -> tuple[float, Vertices, Floats]:
+    def clear(self, prices: Floats) -> tuple[float, Vertices, Floats]:
         """L(λ), the best sites, and the subgradient: 1 less the times each customer is served."""
-        profits = np.repeat(prices, self._lengths)
-        profits -= self._costs
-        np.maximum(profits, 0, out=profits)
-        worth = np.bincount(self._sites, profits, self._site_count)
-        opened = np.argsort(-worth, kind="stable")[:count].astype(np.int32)
-        is_open = np.zeros(self._site_count, bool)
-        is_open[opened] = True
-        offers = np.flatnonzero(is_open[self._sites])
-        served = np.searchsorted(self._ends, offers[profits[offers] > 0], side="right")
-        unserved = 1 - np.bincount(served, minlength=len(prices)).astype(float)
+        value, all_opened, unserved = float(prices.sum()), [], np.ones(len(prices))
+        for pace, count in self._kinds.items():
+            profits = np.repeat(prices, self._lengths)
+            profits -= self._costs if pace == 1 else pace * self._costs
+            np.maximum(profits, 0, out=profits)
+            worth = np.bincount(self._sites, profits, self._site_count)
+            opened = np.argsort(-worth, kind="stable")[:count].astype(np.int32)
+            is_open = np.zeros(self._site_count, bool)
+            is_open[opened] = True
+            offers = np.flatnonzero(is_open[self._sites])
+            served = np.searchsorted(self._ends, offers[profits[offers] > 0], side="right")
+            unserved -= np.bincount(served, minlength=len(prices))
+            value -= float(worth[opened].sum())
+            all_opened.append(opened)
         # A price at its ceiling cannot follow the subgradient upward.
         unserved[(prices >= self.ceilings) & (unserved > 0)] = 0
-        return float(prices.sum() - worth[opened].sum()), opened, unserved
+        return value, np.concatenate(all_opened), unserved

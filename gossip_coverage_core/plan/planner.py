@@ -2,22 +2,24 @@
 
 The best partition is the Voronoi partition of the best k centers, so this is the k-median problem.
 Swaps improve a solution, the relaxation bounds it from below and hints at better ones, and the
-pairwise rule has the last word, on the whole graph.
+pairwise rule has the last word, on the whole graph. Where speeds differ, `mixed` comes between.
 """
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..graphs.graph import Graph
+from ..graphs.graph import Graph, positive_numbers
 from ..graphs.partition import adjacent_pairs, centroid, territories, voronoi
 from ..graphs.paths import distances, pieces
 from ..rules import pairwise_partition
-from ..support.arrays import Owners, Vertices
+from ..support.arrays import Floats, Owners, Vertices
 from ..support.errors import InputError
 from ..support.progress import doing
 from .bound import Relaxation
+from .mixed import best_cells
 from .swaps import Solution, descend
 from .table import CostTable, build_table
 
@@ -25,6 +27,8 @@ BYTES_PER_ENTRY = 80
 """The most that an entry of the cost table takes, with its index and the swaps' work arrays."""
 ENTRIES_PER_SECOND = 150_000
 """A table larger than this, per second of the time limit, leaves too few steps to be of use."""
+SHARES, MIXED_SHARES = (0.6, 0.75, 0.75, 0.75, 0.9), (0.25, 0.3, 0.4, 0.8, 0.9)
+"""Of the time limit: the ends of the table, swaps, a mixed fleet's bound and search, and trades."""
 RESTARTS = 40
 ROUNDING = 1e-9
 """The share taken off the bound, which is far more than floating-point sums can add to it."""
@@ -40,13 +44,22 @@ class Plan:
     """No partition among as many robots has a lower H_expected. None where limits left none."""
     limited: bool
     """Whether more time or memory might give a better partition or bound."""
+    travel_time: float
+    """What the plan minimises: H_expected with each distance over its robot's speed, in seconds."""
+    travel_time_bound: float | None
 
 
 @doing("searching for the best partition and its bound")
 def plan_partition(
-    graph: Graph, count: int, *, seconds: float = 60.0, megabytes: float = 1000.0, seed: int = 0
+    graph: Graph,
+    count: int,
+    *,
+    speeds: Sequence[float] | None = None,
+    seconds: float = 60.0,
+    megabytes: float = 1000.0,
+    seed: int = 0,
 ) -> Plan:
-    """Divides a connected graph among `count` robots of equal speed.
+    """Divides a connected graph among `count` robots, which have these speeds or else 1 m/s.
 
     The same arguments give the same plan, unless time runs out. `megabytes` is on top of what the
     graph takes.
@@ -55,24 +68,51 @@ def plan_partition(
         raise InputError(f"cannot plan for {count} robots: use from 1 to {graph.n}, one per vertex")
     if len(pieces(graph, np.arange(graph.n, dtype=np.int32))) > 1:
         raise InputError("the graph is not connected: plan for one part of it at a time")
+    speed = positive_numbers(1.0 if speeds is None else speeds, count, "speeds")
+    slowest, total_phi = float(speed.min()), float(graph.phi.sum())
+    paces = slowest / speed
+    is_mixed = paces.min() < 1
     start = time.monotonic()
-    table_end, search_end, trade_end = (start + share * seconds for share in (0.6, 0.75, 0.9))
+    table_end, search_end, bound_end, mixed_end, trade_end = (
+        start + share * seconds for share in (MIXED_SHARES if is_mixed else SHARES)
+    )
     rng = np.random.default_rng(seed)
     centers = _spread(graph, count, rng, start + 0.1 * seconds)
     bound, limited = (0.0, False) if count == graph.n else (None, True)
     entries = min(megabytes * 1e6 / BYTES_PER_ENTRY, seconds * ENTRIES_PER_SECOND)
-    if count < graph.n and (table := _table(graph, count, entries, rng, table_end)):
+    table = _table(graph, paces, entries, rng, table_end) if count < graph.n else None
+    if table:
         found, value = _search(table, centers, rng, search_end)
         centers = min(found, centers, key=lambda sites: distances(graph, sites) @ graph.phi)
-        value = value * (1 - ROUNDING) - table.pooling_cost
-        bound = value / float(graph.phi.sum()) if value > 0 else None
+        bound = _proven(value, table, total_phi)
         limited = table.pooling_cost > 0 or time.monotonic() > search_end
-    owner = voronoi(graph, np.sort(centers))
-    _trade(graph, owner, trade_end)
+    owner, paced_bound = voronoi(graph, np.sort(centers)), bound
+    if is_mixed and count < graph.n:
+        if table:
+            relaxation = Relaxation(table, paces)
+            relaxation.improve(distances(graph, centers) @ graph.phi * paces.mean(), bound_end)
+            paced_bound = _proven(relaxation.value, table, total_phi)
+            limited = limited or time.monotonic() > bound_end
+        owner = best_cells(graph, centers, paces, rng, mixed_end).owner
+        limited = limited or time.monotonic() > mixed_end
+    _trade(graph, owner, speed if is_mixed else paces, trade_end)
     limited = limited or time.monotonic() > trade_end
     centroids, costs = zip(*(centroid(graph, r) for r in territories(owner).values()), strict=True)
-    cost = sum(costs) / float(graph.phi.sum())
-    return Plan(owner, np.array(centroids, np.int32), cost, bound, limited)
+    return Plan(
+        owner,
+        np.array(centroids, np.int32),
+        sum(costs) / total_phi,
+        bound,
+        limited,
+        float((costs / speed).sum()) / total_phi,
+        paced_bound and paced_bound / slowest,
+    )
+
+
+def _proven(value: float, table: CostTable, total_phi: float) -> float | None:
+    """A bound by the table, as one on the mean over the graph."""
+    value = value * (1 - ROUNDING) - table.pooling_cost
+    return value / total_phi if value > 0 else None
 
 
 def _spread(graph: Graph, count: int, rng: np.random.Generator, deadline: float) -> Vertices:
@@ -92,15 +132,17 @@ def _spread(graph: Graph, count: int, rng: np.random.Generator, deadline: float)
 
 
 def _table(
-    graph: Graph, count: int, entries: float, rng: np.random.Generator, deadline: float
+    graph: Graph, paces: Floats, entries: float, rng: np.random.Generator, deadline: float
 ) -> CostTable | None:
     """The most exact table with at most this many entries, if one is of any use."""
+    # So many territories of the fastest robot would fill the floor.
+    count = round(float(np.square(paces.min() / paces).sum()))
     # A customer is seldom served from beyond a few territories away. Small tables can afford more.
     width = min(graph.n, max(4 * graph.n // count, int(min(entries, 250_000)) // graph.n))
     customers = int(entries // width)
     if customers >= graph.n:
         return build_table(graph, np.arange(graph.n, dtype=np.int32), width, deadline)
-    if customers < 4 * count:
+    if customers < 4 * len(paces):
         return None
     return build_table(graph, _spread(graph, customers, rng, _halfway(deadline)), width, deadline)
 
@@ -114,7 +156,7 @@ def _search(
 ) -> tuple[Vertices, float]:
     """The best centers found, and a lower bound on any centers' cost by the table."""
     best = descend(table, centers, _halfway(deadline))
-    relaxation = Relaxation(table, len(centers))
+    relaxation = Relaxation(table, np.ones(len(centers)))
     for turn in range(RESTARTS):
         relaxation.improve(best.cost, deadline)
         if relaxation.value > best.cost * (1 - 1e-5) or time.monotonic() > deadline:
@@ -136,7 +178,7 @@ def _shaken(
     return np.concatenate([kept, drawn.astype(np.int32)])
 
 
-def _trade(graph: Graph, owner: Owners, deadline: float) -> None:
+def _trade(graph: Graph, owner: Owners, speeds: Floats, deadline: float) -> None:
     """Applies the pairwise rule until the partition is pairwise-optimal, or time runs out."""
     regions = territories(owner)
     changed = set(regions)
@@ -146,7 +188,8 @@ def _trade(graph: Graph, owner: Owners, deadline: float) -> None:
         for i, j in pairs:
             if (seconds := deadline - time.monotonic()) <= 0:
                 return
-            split = pairwise_partition(graph, regions[i], regions[j], seconds)
+            pair = float(speeds[i]), float(speeds[j])
+            split = pairwise_partition(graph, regions[i], regions[j], seconds, speeds=pair)
             if not np.array_equal(split.regions[0], regions[i]):
                 regions[i], regions[j] = split.regions
                 owner[regions[i]], owner[regions[j]] = i, j

@@ -324,23 +324,14 @@ class Scenario:
         return "gossip-lloyd" if self.rule in ("lloyd", "gossip-lloyd") else "pairwise"
 
     @cached_property
-    def unlike_robots(self) -> str | None:
-        """Why the robots cannot stand in for each other. None where they can."""
-        first = self.robots[0]
-        for robot in self.robots:
-            if robot.speed != first.speed:
-                return (
-                    f"speeds differ ({first.name} has {first.speed:g} m/s, "
-                    f"and {robot.name} {robot.speed:g} m/s)"
-                )
-            if robot.reach is not None:
-                return f"{robot.name} is confined to the room"
-        return None
+    def confined_robot(self) -> Robot | None:
+        """The first that may not go everywhere."""
+        return next((robot for robot in self.robots if robot.reach is not None), None)
 
     @cached_property
     def rebalances(self) -> bool:
-        """Posts are for robots that can stand in for each other. Others have the pairwise rule."""
-        return self.rule == "rebalance" and not self.unlike_robots
+        """Posts are for robots that may all go anywhere. Others have the pairwise rule."""
+        return self.rule == "rebalance" and not self.confined_robot
 
 
 def is_newcomer(scenario: Scenario, name: str) -> bool:

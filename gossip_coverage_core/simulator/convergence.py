@@ -8,6 +8,7 @@ import numpy as np
 
 from ..agent.ownership import trade
 from ..agent.weighting import weighting_at, weighting_of
+from ..agent.working_speed import working_speed
 from ..features.demand import Demand
 from ..graphs import partition, paths
 from ..graphs.open_floor import NO_SIDE, OpenFloor, open_floor
@@ -55,8 +56,9 @@ class Referee:
     def follow(self, scenario: Scenario, date: float | None) -> None:
         """Judges from now on by this scenario's rule and speeds, and by its φ at this date."""
         self._scenario, self._rule_kind = scenario, RULES[scenario.pair_rule]
-        self._speeds = {robot.id: robot.speed for robot in (*scenario.robots, *scenario.removed)}
-        self._guest_speed = guest_robot(scenario, "guest", 0).speed
+        robots = *scenario.robots, *scenario.removed
+        self._speeds = {robot.id: working_speed(scenario, robot.speed) for robot in robots}
+        self._guest_speed = working_speed(scenario, guest_robot(scenario, "guest", 0).speed)
         if not scenario.tasks.learn:
             self.demand = Demand()
         self._weigh(weighting_at(scenario, date).in_force)

@@ -110,7 +110,7 @@ _KINDS = {
         "every",
     ),
     "no rebalancing": Wording(
-        "Robots may share the floor less evenly, as their speeds differ or they charge often.", ""
+        "Robots may share the floor less evenly, as one keeps to a room or they charge often.", ""
     ),
     "floor cut off": Wording(
         "Robots cannot get to {figure:,.1f} m² of the floor, which is left out.",

@@ -255,7 +255,7 @@ class Meetings:
             step,
             False,
             self._memory.leaving,
-            robot.speed,
+            self._trader.speed,
             robot.start if anchor is None else anchor,
             gossip.tags,
             gossip.contents(peer),

@@ -13,6 +13,7 @@ from ..ownership import trade
 from ..ownership.ledger import Page
 from ..ownership.phi_digest import PhiDigest
 from ..protocol.frames import MeetingFrame
+from ..working_speed import working_speed
 
 
 class Decision(NamedTuple):
@@ -26,6 +27,8 @@ class Trader:
     def __init__(self, memory: Memory) -> None:
         self._rule = RULES[memory.scenario.pair_rule]
         self._robot = memory.robot
+        self.speed = working_speed(memory.scenario, memory.robot.speed)
+        """What the robot divides by, and tells its peers."""
         self._memory = memory
         self._ledger = memory.ledger
         self._phi = PhiDigest(memory.robot.id, memory.floor)
@@ -45,7 +48,7 @@ class Trader:
                 return Decision(settled=True)
             return Decision(divided, settled=self._are_whole(answer.sender, regions))
         if step == "solve":
-            speeds = self._robot.speed, answer.speed
+            speeds = self.speed, answer.speed
             closed, weighting = self._closed_within(regions), floor.weighting
             if not any(map(weighting.digest, regions)):
                 return Solve(answer.meeting, regions, speeds, closed)

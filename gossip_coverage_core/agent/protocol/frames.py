@@ -98,6 +98,7 @@ class MeetingFrame:
     """The rule has nothing to improve in the state that the digests stand for."""
     leaving: bool
     speed: float
+    """The sender's working speed."""
     anchor: int
     """A vertex that the sender can reach, which tells its side of any closures."""
     tags: int

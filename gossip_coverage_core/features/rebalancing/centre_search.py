@@ -13,6 +13,7 @@ import numpy as np
 from ...agent.contact import Contact
 from ...agent.memory import Memory
 from ...agent.ownership.floor_changes import FloorChanges
+from ...agent.working_speed import fleet_paces
 from ...graphs.paths import contains
 from ...support.arrays import Vertices
 from .auction import Auction
@@ -24,8 +25,12 @@ _RANDOM_STREAM = "mover"
 """Another name would give every seed another run."""
 
 # A link is the mean time between two meetings of a pair that is in contact.
-_LONGEST_PAUSE = 3  # links
-_AUTHORS_AT_ONCE = 2
+_TURNS, _MIXED_TURNS = (3, 2), (8, 1)
+"""The longest pause before a search, in links, and how many robots are to move posts within one.
+
+Robots of unlike speed swap posts. Half a swap, where another move has overwritten the rest, does
+much harm and calls for more moves. So they must seldom move at once.
+"""
 _STRANGERS_PER_LINK = 4
 
 _CHECKS_PER_PATIENCE = 8
@@ -36,6 +41,8 @@ class CentreSearch:
         robot = self._robot = memory.robot.id
         self._memory = memory
         self._rng = random.Random(f"{memory.scenario.seed} {_RANDOM_STREAM} {robot}")
+        self._paces = fleet_paces(memory.scenario)
+        self._longest_pause, self._authors_at_once = _MIXED_TURNS if self._paces.differ else _TURNS
         self._link_time = contact.meeting_interval
         self._next_stranger = -math.inf
         self._authors: deque[tuple[float, int]] = deque(maxlen=64)
@@ -160,7 +167,8 @@ class CentreSearch:
         An incoming robot that has not fetched its floor by now may be dead, and loses its post.
         """
         territory, view = self._memory.territory(self._robot), self._view
-        if not (self.posts.allowance and view and np.array_equal(view.own_cell, territory)):
+        is_checked = self.posts.allowance and view and np.array_equal(view.own_cell, territory)
+        if not is_checked or self._paces.differ:  # Then the rule may improve on any cells.
             self._memory.agreements.reopen()
         self.posts.move(dict.fromkeys(self.posts.incoming(), NO_VERTEX))
 
@@ -174,15 +182,15 @@ class CentreSearch:
         """A random pause lets one robot's move reach the others before they make theirs."""
         memory, now = self._memory, self._memory.clock.now
         if memory.alarms.time_of(self._review) == math.inf and not self.posts.is_over:
-            company = memory.neighbours.company(since=now - _LONGEST_PAUSE * self._link_time)
-            links = self._rng.random() * min(max(company, 1), _LONGEST_PAUSE)
+            company = memory.neighbours.company(since=now - self._longest_pause * self._link_time)
+            links = self._rng.random() * min(max(company, 1), self._longest_pause)
             memory.alarms.set(now + links * self._link_time, self._review)
 
     def _holds_back(self, now: float) -> bool:
         """The more robots are moving posts, the likelier that it sits a turn out."""
-        since = now - _LONGEST_PAUSE * self._link_time
+        since = now - self._longest_pause * self._link_time
         authors = {author for time, author in self._authors if time >= since}
-        return self._rng.random() * len(authors) > _AUTHORS_AT_ONCE
+        return self._rng.random() * len(authors) > self._authors_at_once
 
     def _review(self, now: float) -> None:
         if self._memory.leaving or self._searching or self.posts.is_over:
@@ -214,11 +222,12 @@ class CentreSearch:
 
     def _start_search(self) -> None:
         graph, robot, layout = self._memory.graph, self._robot, self.posts.layout
+        paces = self._paces.of(layout)
         last, advice, may_move = self._view, self._advice, self.posts.allowance > 0
         met, seed = frozenset(self.posts.section.lists), self._rng.getrandbits(64)
 
         def search() -> tuple[Neighbourhood, Advice | None]:
-            view = Neighbourhood(graph, layout, robot)
+            view = Neighbourhood(graph, layout, robot, paces)
             if last and advice and last.problem == view.problem:
                 return view, advice
             if met.isdisjoint(view.members):  # Then what it knows of these parts may be old.

@@ -4,6 +4,7 @@ from ...agent.contact import Contact
 from ...agent.feature import Feature
 from ...agent.memory import Memory
 from ...agent.motion.destinations import Destinations
+from ...agent.working_speed import fleet_paces
 from ...rules.split import Regions
 from ...scenario import Robot, Scenario
 from .centre_search import CentreSearch
@@ -44,8 +45,12 @@ class RebalancingFeature(Feature[bool]):
         return self._search.cares_to_meet(peer)
 
     def divide(self, peer: int, regions: Regions) -> Regions | None:
-        posts = self._search.posts.of_pair(peer)
-        return divide_by_posts(self._memory.graph, regions, posts) if posts else None
+        memory, posts = self._memory, self._search.posts.of_pair(peer)
+        # A peer that has shown no posts does not rebalance, and would not follow its own.
+        if not posts or peer not in self._search.met_at:
+            return None
+        paces = fleet_paces(memory.scenario).of([memory.robot.id, peer])
+        return divide_by_posts(memory.graph, regions, posts, tuple(paces.values()))
 
     def wanted_vertex(self) -> int | None:
         return self._search.posts.of(self._memory.robot.id)

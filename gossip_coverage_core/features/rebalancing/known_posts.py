@@ -11,10 +11,10 @@ from ...agent.memory import Memory
 from ...agent.ownership.ledger import owners_in
 from ...agent.turnover import robots_leave_too_often
 from ...graphs import partition, paths
+from ...graphs.cells import Layout
 from ...graphs.graph import Graph
 from ...scenario import FIRST_GUEST_ID, Scenario
 from ...support.arrays import Vertices
-from .neighbourhood import Layout
 from .sections import MAX_STAMP, NO_VERTEX, Post, Posts
 
 ALLOWANCE = 32

@@ -65,11 +65,11 @@ def check_settings(
 
 
 def check_rebalancing(scenario: Scenario) -> None:
-    if scenario.rule == "rebalance" and (unlike := scenario.unlike_robots):
+    if scenario.rule == "rebalance" and (confined := scenario.confined_robot):
         warn_of_no_effect(
             ["rule rebalance"],
-            f"{unlike}, so the fleet runs as with pairwise",
-            "it needs robots of one speed that may all go anywhere",
+            f"{confined.name} is confined to the room, so the fleet runs as with pairwise",
+            "it needs robots that may all go anywhere",
             About("no rebalancing"),
         )
     elif scenario.rebalances and robots_leave_too_often(scenario):

@@ -99,10 +99,7 @@ def _with_other_speeds(scenario: Scenario, rng: random.Random) -> Scenario:
 
 def _with_another_rule(scenario: Scenario, rng: random.Random) -> Scenario:
     rules: list[RuleName] = ["pairwise", "rebalance", "gossip-lloyd"]
-    rule, robots = rng.choice([each for each in rules if each != scenario.rule]), scenario.robots
-    if rule == "rebalance":
-        robots = tuple(replace(robot, speed=robots[0].speed) for robot in robots)
-    return replace(scenario, rule=rule, robots=robots)
+    return replace(scenario, rule=rng.choice([each for each in rules if each != scenario.rule]))
 
 
 def _with_other_behaviour(scenario: Scenario, rng: random.Random) -> Scenario:

@@ -24,11 +24,12 @@ def _with_gossip_lloyd(scenario: Scenario, _: random.Random) -> Scenario:
 
 def _with_rebalancing(scenario: Scenario, rng: random.Random) -> Scenario:
     """Some get more robots than a neighbourhood holds, or none would relocate."""
-    robots = scenario.robots
-    if rng.random() < 0.9:
-        robots = tuple(replace(robot, speed=robots[0].speed) for robot in robots)
-    scenario = replace(scenario, rule="rebalance", robots=robots)
-    return _with_more_robots(scenario, rng) if rng.random() < 0.4 else scenario
+    is_mixed = rng.random() >= 0.65
+    if rng.random() < 0.4:
+        scenario = _with_more_robots(scenario, rng)
+    speeds = [0.3, 0.4, 0.8] if is_mixed else [scenario.robots[0].speed]
+    robots = tuple(replace(robot, speed=rng.choice(speeds)) for robot in scenario.robots)
+    return replace(scenario, rule="rebalance", robots=robots)
 
 
 def _with_more_robots(scenario: Scenario, rng: random.Random) -> Scenario:

@@ -72,7 +72,8 @@ def _fleet(place: str | Path, seed: int) -> Scenario:
     rebalances = rng.random() < 0.7
     cell = float(np.median(graph.weights))
     scale = max(cell / Scenario.cell_size, 1.0)  # Coarse cells are for large, fast robots.
-    speeds = [scale * speed for speed in ([0.4] if rebalances else [0.3, 0.4, 0.8])]
+    is_mixed = not rebalances or random.Random(f"{seed} large fleet's speeds").random() < 0.3
+    speeds = [scale * speed for speed in ([0.3, 0.4, 0.8] if is_mixed else [0.4])]
     scenario = Scenario(
         name=f"stress-{Path(place).stem.removesuffix('.map')}-{seed}",
         graph=graph,

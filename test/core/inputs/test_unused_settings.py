@@ -46,8 +46,6 @@ def merged(keys, more):
 DEAD = {"faults": {"outages": [outage()]}, "time_limit": 60}
 # The words, the setting, a scenario in which it is unused, and what puts it to use.
 UNUSED = [
-    ("speeds differ (a has 0.8", {"rule": "rebalance"}, {"robots": fleet(speed=0.8)},
-     {"robots": PLACED}),
     ("a is confined", {"rule": "rebalance"},
      {"robots": fleet(physical=True), "room": WEST, "confine": True}, {"confine": False}),
     ("budget has", {"budget": 1e-9}, {"rule": "gossip-lloyd"}, {"rule": "pairwise"}),
@@ -136,10 +134,11 @@ def test_keys_of_the_other_kind_of_place(load, tmp_path):
 
 
 def test_the_warnings_follow_the_flags(load):
-    keys = {"rule": "rebalance", "robots": [*PLACED, {"name": "c", "speed": 1}]}
-    assert load(keys).warnings
-    assert load(keys, rule="pairwise").warnings == load(keys, robots=2).warnings == ()
-    assert "speeds differ" in load_scenario("warehouse", rule="rebalance").warnings[0]
+    keys = {"robots": fleet(physical=True), "room": WEST, "confine": True}
+    assert load(keys | {"rule": "rebalance"}).warnings
+    assert load(keys | {"rule": "rebalance"}, rule="pairwise").warnings == ()
+    assert "a is confined" in load(keys, rule="rebalance").warnings[0]
+    assert load_scenario("warehouse", rule="rebalance").warnings == ()
 
 
 @pytest.mark.parametrize("name", ["square", "lab", "campus", "warehouse"])
@@ -152,15 +151,9 @@ def test_a_bundled_scenario_and_its_copies_load_quietly(name, tmp_path, caplog):
     assert caplog.messages == []
 
 
-def test_init_for_one_model_says_nothing_of_the_speeds_that_it_replaces(load, tmp_path, caplog):
-    source = load({"robots": [PLACED[0] | {"speed": 1}, PLACED[1] | {"speed": 2}]}).path
-    source.write_text(source.read_text() + "rule: rebalance\n")
-    assert main(["init", str(source), "--robot", "rosbot", "-o", str(tmp_path / "new.yaml")]) == 0
-    assert caplog.messages == []
-
-
 def test_compare_says_what_its_trials_leave_out(load, tmp_path, caplog):
-    source = load({"robots": fleet(speed=1), "faults": {"leaves": [outage()]}}).path
+    keys = {"robots": fleet(physical=True), "room": WEST, "confine": True}
+    source = load(keys | {"faults": {"leaves": [outage()]}}).path
     words = [str(source), "--trials", "1", "--jobs", "1", "-o", str(tmp_path / "out")]
     main(["compare", *words])
     assert "rule rebalance has no effect" in caplog.text

@@ -1,6 +1,7 @@
 import itertools
 import json
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,14 +13,15 @@ from scipy.sparse.csgraph import shortest_path
 
 from gossip_coverage.cli import main
 from gossip_coverage_core.graphs.graph import Graph
-from gossip_coverage_core.graphs.partition import expected_cost, is_connected_partition
-from gossip_coverage_core.inputs import load_scenario
+from gossip_coverage_core.graphs.partition import expected_cost, is_connected_partition, travel_time
+from gossip_coverage_core.inputs import load_scenario, save_scenario
 from gossip_coverage_core.plan import plan_partition
 from gossip_coverage_core.plan.bound import Relaxation
 from gossip_coverage_core.plan.file import load_partition
 from gossip_coverage_core.plan.swaps import descend
 from gossip_coverage_core.plan.table import build_table
 from gossip_coverage_core.rules import is_pairwise_optimal
+from gossip_coverage_core.scenario import Tasks
 from gossip_coverage_core.support.errors import InputError
 
 SAMPLE = SAMPLES / "plan-v1.json"
@@ -61,9 +63,53 @@ def test_the_bound_holds_however_the_table_is_cut(seed, width, pools):
     graph = random_graph(seed, 12)
     table = build_table(graph, np.arange(pools, dtype=np.int32), width, math.inf)
     best = optimum(graph, 3)
-    relaxation = Relaxation(table, 3)
+    relaxation = Relaxation(table, np.ones(3))
     relaxation.improve(2 * best, math.inf)
     assert relaxation.value - table.pooling_cost <= best * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_with_speeds_the_best_of_all_connected_partitions_lies_between_bound_and_plan(seed):
+    graph, speeds = random_graph(seed, 6), [0.5, 2.0, 0.5 + seed % 2]
+    owners = (np.array(each, np.int32) for each in itertools.product(range(3), repeat=6))
+    owners = (o for o in owners if len(set(o)) == 3 and is_connected_partition(graph, o))
+    best = min(travel_time(graph, owner, speeds) for owner in owners)
+    plan = plan_partition(graph, 3, speeds=speeds, seconds=AMPLE)
+    assert is_pairwise_optimal(graph, plan.owner, dict(enumerate(speeds)))
+    assert plan.travel_time == pytest.approx(travel_time(graph, plan.owner, speeds))
+    assert 0.5 * best < plan.travel_time_bound <= best <= plan.travel_time * (1 + 1e-12)
+    assert plan.lower_bound <= plan.cost == pytest.approx(expected_cost(graph, plan.owner))
+
+
+def test_a_plan_for_a_mixed_fleet_is_near_its_bound():
+    graph = grid_graph(10, 14, phi=np.random.default_rng(0).uniform(0.2, 5, 140))
+    plan = plan_partition(graph, 12, speeds=[0.4, 0.8] * 6, seconds=AMPLE)
+    assert plan.travel_time_bound <= plan.travel_time <= 1.02 * plan.travel_time_bound
+
+
+@pytest.mark.parametrize("limit", [{"seconds": 1e-9}, {"megabytes": 0.001}])
+def test_a_mixed_fleet_with_no_time_or_memory_still_gets_a_partition(limit):
+    graph = grid_graph(12, 12)
+    plan = plan_partition(graph, 3, speeds=[1, 3, 1], **limit)
+    assert is_connected_partition(graph, plan.owner)
+    assert np.bincount(plan.owner).argmax() == 1
+    assert (plan.travel_time_bound, plan.limited) == (None, True)
+
+
+@pytest.mark.parametrize("service_time", [0, 30])
+def test_a_mixed_fleet_gets_a_plan_for_its_working_speeds(service_time, tmp_path, capsys):
+    scenario = load_scenario("square")
+    robots = (*scenario.robots[:2], replace(scenario.robots[2], speed=1.2), scenario.robots[3])
+    tasks, path = Tasks(service_time=service_time), tmp_path / "fleet.yaml"
+    scenario = replace(scenario, robots=robots, rule="rebalance", tasks=tasks)
+    save_scenario(scenario, path)
+    assert main(["plan", str(path), "-o", str(tmp_path / "plan.json"), "--json"]) == 0
+    output = capsys.readouterr()
+    plan, owner = json.loads(output.out), load_partition(tmp_path / "plan.json", scenario.graph)
+    assert ("working speeds" in output.err) == bool(service_time) == (plan["speeds"][0] > 0.4)
+    assert np.bincount(owner).argmax() == 2
+    assert plan["travel_time"] == pytest.approx(travel_time(scenario.graph, owner, plan["speeds"]))
+    assert is_pairwise_optimal(scenario.graph, owner, dict(enumerate(plan["speeds"])))
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -28,6 +28,7 @@ def features_of(scenario):
         "patrol": scenario.settled == "patrol",
         "rebalance": scenario.rule == "rebalance",
         "learning": scenario.tasks.learn,
+        "mixed speeds": len({robot.speed for robot in scenario.robots}) > 1,
         "turns": scenario.robots[0].turn_rate,
         "refusals": scenario.tasks.queue_limit < Tasks.queue_limit,
     }
@@ -39,7 +40,7 @@ def test_every_fault_is_drawn_and_every_pair_of_features():
     for field in fields(Faults):
         assert any(getattr(each.faults, field.name) for each in scenarios), field.name
     pairs = {(a, b) for has in map(features_of, scenarios) for a in has for b in has}
-    assert len(pairs) == 11**2
+    assert len(pairs) == 12**2
 
 
 def charging(**settings):

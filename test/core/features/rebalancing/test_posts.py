@@ -16,6 +16,7 @@ from gossip_coverage_core.features.rebalancing.neighbourhood import (
     _cheapest_choice,
 )
 from gossip_coverage_core.graphs import partition, paths
+from gossip_coverage_core.graphs.cells import RobotCells
 from gossip_coverage_core.rules import is_pairwise_optimal
 from gossip_coverage_core.simulator.stress import random_fleet
 
@@ -24,11 +25,13 @@ def cost_of(graph, posts):
     return float(graph.phi @ paths.distances(graph, list(posts)))
 
 
+@pytest.mark.parametrize("kinds", [[1.0], [1.0, 0.5, 0.3]], ids=["equal", "mixed"])
 @pytest.mark.parametrize("seed", range(40))
-def test_pairs_reach_the_cells_of_any_posts_through_connected_partitions(seed):
+def test_pairs_reach_the_cells_of_any_posts_through_connected_partitions(seed, kinds):
     scenario, rng = random_fleet(seed), random.Random(seed)
     graph, owner = scenario.graph, scenario.initial_owner.copy()
     posts = rng.sample(range(graph.n), len(scenario.robots))
+    paces = [rng.choice(kinds) for _ in posts]
     pairs, quiet = list(itertools.combinations(range(len(posts)), 2)), False
     for _ in range(50):
         before = owner.copy()
@@ -36,13 +39,16 @@ def test_pairs_reach_the_cells_of_any_posts_through_connected_partitions(seed):
             regions = tuple(np.flatnonzero(owner == r).astype(np.int32) for r in (i, j))
             union = np.union1d(*regions)
             if union.size and len(paths.pieces(graph, union)) == 1:
-                mine, theirs = divide_by_posts(graph, regions, (posts[i], posts[j]))
+                mine, theirs = divide_by_posts(
+                    graph, regions, (posts[i], posts[j]), (paces[i], paces[j])
+                )
                 owner[mine], owner[theirs] = i, j
                 assert partition.is_connected_partition(graph, owner)
         if quiet := np.array_equal(owner, before):
             break
     assert quiet
-    assert owner.tolist() == np.argsort(posts)[partition.voronoi(graph, sorted(posts))].tolist()
+    cells = RobotCells(graph, dict(enumerate(posts)), dict(enumerate(paces)))
+    assert owner.tolist() == cells.owner.tolist()
 
 
 @pytest.mark.parametrize("seed", range(10))

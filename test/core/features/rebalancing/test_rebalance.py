@@ -133,9 +133,12 @@ def test_posts_keep_to_the_open_floor():
     assert result.cost <= 1.005 * best(grid_graph(5, 10), 5)
 
 
-def test_mixed_speeds_get_just_what_pairwise_gives():
+def test_a_fleet_with_a_confined_robot_gets_just_what_pairwise_gives():
     scenario = grid_scenario(starts=range(4))
-    robots = (replace(scenario.robots[0], speed=0.8), *scenario.robots[1:])
+    robots = (
+        replace(scenario.robots[0], reach=np.arange(30, dtype=np.int32)),
+        *scenario.robots[1:],
+    )
     runs = [simulate(replace(scenario, robots=robots, rule=r)) for r in ("pairwise", "rebalance")]
     assert len({(run.sim_time, run.owner.tobytes()) for run in runs}) == 1
 

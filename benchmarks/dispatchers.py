@@ -32,7 +32,7 @@ class Dispatcher(ABC):
         return paths.distances(self._graph, [vertex])
 
     def _whereabouts(self, robot: int, now: float) -> tuple[int, float]:
-        """From where and when it could set out. Between two vertices, that is from the one ahead."""
+        """From where and when it could set out. Between two vertices, from the one ahead."""
         place, time = self._places[robot], self._free_at[robot]
         if time >= now:
             return place, time

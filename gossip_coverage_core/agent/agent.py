@@ -257,7 +257,11 @@ class Agent:
 
     def _take_over_unattended_floor(self, now: float) -> None:
         memory, dead = self._memory, self._detector.presumed_dead(now)
-        if dead is not None and self._contact.can_judge(now, dead) and self._wants_dead_floor:
+        if (
+            dead is not None
+            and self._contact.can_judge(now, dead, self._detector.heard[dead])
+            and self._wants_dead_floor
+        ):
             self._detector.give_up_on(now, dead)
             self._take_over(now, dead)
         elif self._territory.size and not memory.leaving:

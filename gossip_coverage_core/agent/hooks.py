@@ -31,6 +31,15 @@ class Barrier(NamedTuple):
     """Whether it is one of the scenario's zones, whoever has closed it."""
 
 
+class Departure(NamedTuple):
+    """Where a robot must be by when, which ends its work for a while."""
+
+    vertex: int
+    time: float
+    pace: float
+    """Seconds that it allows for each metre of the way there."""
+
+
 def _combined_by(combine: Combine) -> Callable[[Method], Method]:
     """Says how the answers become one, where several features answer a question."""
 
@@ -192,6 +201,11 @@ class Questions:
     def has_work_waiting(self, now: float) -> bool:
         """Whether somebody is waiting for this robot, so that it should not linger."""
         return False
+
+    @_combined_by(_first)
+    def next_departure(self) -> Departure | None:
+        """What it has to break off its work for next, such as a charge."""
+        return None
 
     @_combined_by(any)
     def is_in_a_hurry(self) -> bool:

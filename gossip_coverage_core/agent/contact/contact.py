@@ -85,8 +85,12 @@ class Contact(ABC):
             self._detector.discount(now, now - self._resting_since)
         self._resting_since = now if resting else None
 
-    def can_judge(self, now: float, peer: int) -> bool:
-        """Whether this neighbour's silence can be trusted to be the neighbour's fault."""
+    def call(self, peer: int) -> None:
+        """Asks any robot for a word. At short range, only one that has just spoken is in reach."""
+        self._ping(peer)
+
+    def can_judge(self, now: float, peer: int, silent_since: float) -> bool:
+        """Whether this robot's silence can be trusted to be its own fault."""
         return not self._memory.ask.may_be_resting(peer)
 
     def problem(self, now: float) -> str | None:

@@ -86,15 +86,15 @@ class NetworkContact(Contact):
         self.signal.patience = 2 * self._heartbeat
         self.follow(now)
 
-    def can_judge(self, now: float, peer: int) -> bool:
-        """The radio must have worked for all of this neighbour's timeout.
+    def can_judge(self, now: float, peer: int, silent_since: float) -> bool:
+        """The radio must have worked for all of this robot's timeout.
 
         A paused robot goes on pinging, but could not cover the floor that it would take.
         """
         alone = now >= self.signal.heard_at + _SECONDS_ALONE
-        timed_out_at = self._detector.heard[peer] + self.timeout
-        radio_worked = alone or self.signal.heard_at >= timed_out_at
-        return radio_worked and not self._memory.paused and super().can_judge(now, peer)
+        radio_worked = alone or self.signal.heard_at >= silent_since + self.timeout
+        can_act = radio_worked and not self._memory.paused
+        return can_act and super().can_judge(now, peer, silent_since)
 
     def problem(self, now: float) -> str | None:
         alone = "it hears nothing on the network, and works on alone: check its Wi-Fi"

@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -48,6 +49,8 @@ class Destinations:
         """The mean time that a link takes to come up."""
         self.last_trip: Trip | None = None
         """The one that the robot is on, or has just ended."""
+        self.above: Sequence[object] = ()
+        """The duties that come before that trip's."""
         self._robot = memory.robot
         self._reaches = _reaches(memory.scenario)
         scenario = memory.scenario

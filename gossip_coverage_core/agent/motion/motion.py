@@ -171,7 +171,7 @@ class Motion:
         for rank, duty in enumerate(self._duties):
             if trip := duty.trip(now, here):
                 self._duty, self._above = duty, self._duties[:rank]
-                self._destinations.last_trip = trip
+                self._destinations.last_trip, self._destinations.above = trip, self._above
                 return trip
         raise AssertionError("the last duty never declines")
 

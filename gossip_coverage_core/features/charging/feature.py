@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ...agent.contact import Contact
 from ...agent.events import Event
 from ...agent.feature import Feature
+from ...agent.hooks import Departure
 from ...agent.memory import Memory
 from ...agent.motion.destinations import Destinations
 from ...scenario import Robot, Scenario
@@ -113,6 +114,10 @@ class ChargingFeature(Feature[ChargingStatus]):
 
     def places_to_keep_clear(self) -> Collection[int]:
         return {dock.vertex for dock in self._memory.scenario.docks}
+
+    def next_departure(self) -> Departure | None:
+        search = self._states.last_search if self._states else None
+        return self._states.scheduler.departure(search) if self._states and search else None
 
     def is_in_a_hurry(self) -> bool:
         return self._states is not None

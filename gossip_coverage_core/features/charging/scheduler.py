@@ -4,6 +4,7 @@ import math
 from collections.abc import Container
 
 from ...agent.contact import Contact
+from ...agent.hooks import Departure
 from ...agent.memory import Memory
 from .estimate import ChargeEstimate
 from .reservations import Phase, Reservation, ReservationKey, Reservations, dock_key
@@ -13,6 +14,7 @@ _MARGIN = 1.3  # times the time at full speed, for turns and traffic
 _LEAST_RESERVE, _MOST_RESERVE = 0.08, 0.6
 _QUEUE = 0.2  # of a whole charge, which is the longest that an empty robot is kept waiting
 _SECONDS_TO_DOCK = 30.0
+_LONG_DRIVE = 100.0  # m
 _CHANGEOVERS_AT_A_BAD_DOCK = 4.0
 _UNRESERVED = Reservation(0, Phase.NONE, 0, 100, 0.0, 0.0)
 
@@ -109,6 +111,21 @@ class Scheduler:
         elif self.reservation.phase is not Phase.RESERVED or not self._holds(search):
             others = list(self.others(search.now).values())
             self.reserve_slot(Phase.RESERVED, search, search.best(others))
+
+    def departure(self, search: SlotSearch) -> Departure:
+        """For its slot. One that has none, or works on past it, goes by its charge alone."""
+        travel, reservation = self._travel, self.reservation
+        if not search.drives:
+            return Departure(self._robot.start, search.deadline, 0.0)
+        dock, time = min(search.drives, key=search.drives.__getitem__), search.deadline
+        if reservation.phase is Phase.RESERVED and reservation.dock in search.drives:
+            dock = reservation.dock
+            if search.now + search.drives[dock] + self.handover < reservation.start:
+                time = min(time, reservation.start)
+        to_start = travel.planned(0.0, _MARGIN)
+        pace = (travel.planned(_LONG_DRIVE, _MARGIN) - to_start) / _LONG_DRIVE
+        time -= self.handover + self.changeover / 2 + to_start
+        return Departure(self.docks[dock].vertex, time, pace)
 
     def reserve_slot(self, phase: Phase, search: SlotSearch, slot: Slot) -> None:
         percent = round(100 * min(search.level_at(slot.start), 1.0))  # The start may be long past.

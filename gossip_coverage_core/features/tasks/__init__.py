@@ -5,9 +5,11 @@ ids          the number for a caller's own id
 occurrences  that section where tasks recur, with the id of each occurrence
 recurrence   makes the occurrences
 admission    the answer to each request
-queue        those of them that lie in its own territory, and its reports on them
+loans        the section: who holds the tasks that are not with the owner of their place
+queue        the tasks that the robot holds, and its reports on them
 waits        which of them have to wait, and for how long
 serve        the duty that drives to them
+sharing/     passes them to the robot that can serve them soonest
 """
 
 from .events import Task, TaskCancelled, TaskHeard, TaskReport

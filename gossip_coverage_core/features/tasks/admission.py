@@ -30,7 +30,6 @@ class HeldRequests(NamedTuple):
 class Admission:
     def __init__(self, memory: Memory, known: KnownTasks, queue: TaskQueue) -> None:
         self._memory, self._known, self._queue = memory, known, queue
-        self._limit = memory.scenario.tasks.queue_limit
         self._followed = -1
         self._copies: dict[int, tuple[Task, float]] = {}
         """Those that wait for room among the known tasks, each with its start."""
@@ -107,11 +106,11 @@ class Admission:
         known, queue, task = self._known, self._queue, request.task
         if task.id in known.finished:
             return
-        if not queue.owns(task):
+        if not queue.holds(task):
             self._keep_copy(now, request)
         elif task.id in known.open:
             queue.report_again(task)
-        elif (owned := queue.count(now)) >= self._limit and queue.counts(task):
+        elif (owned := queue.count(now)) >= self._limit(owned) and queue.counts(task):
             queue.finish(task, "refused", _queue_is_full(owned))
         elif len(known.open) >= MAX_OPEN_TASKS:
             queue.finish(task, "refused", _TOO_MANY)
@@ -133,33 +132,41 @@ class Admission:
 
     def _learn(self, task: Task) -> None:
         """Tasks come before their floor does, so one that is handed over is not among these."""
-        if self._queue.owns(task):
+        if self._queue.holds(task):
             self._second_hand.append(task)
 
     def _refuse_past_the_limit(self) -> None:
         """In a burst, the others' copies overtake the requests that the owner has yet to read."""
         queue, tasks, self._second_hand = self._queue, self._second_hand, []
         owned = {
-            task for task in self._known.open.values() if queue.owns(task) and queue.counts(task)
+            task for task in self._known.open.values() if queue.holds(task) and queue.counts(task)
         }
         new = [task for task in tasks if task in owned and not queue.has_reported(task)]
-        held = len(owned) - len(new)
-        for task in new[max(self._limit - held, 0) :]:
+        held, limit = len(owned) - len(new), self._limit(len(owned))
+        for task in new[max(limit - held, 0) :]:
             self._known.heard.pop(task.id, None)
-            queue.finish(task, "refused", _queue_is_full(max(self._limit, held)))
+            queue.finish(task, "refused", _queue_is_full(max(limit, held)))
 
     def _refuse_own_copies(self) -> None:
         """Their places have come to this robot, and the last owner may have refused them."""
         known, self._followed = self._known, self._memory.ledger.revision
         for task, _ in list(self._copies.values()):
-            if self._queue.owns(task):
+            if self._queue.holds(task):
                 del self._copies[task.id]
                 if task.id not in known.open and task.id not in known.finished:
                     self._queue.finish(task, "refused", _TOO_MANY)
 
     def _answers_for(self, request: TaskHeard | TaskCancelled, task: Task) -> bool:
-        owner = self._memory.ledger.owner(task.vertex)
-        return owner == self._memory.robot.id or owner in (request.deputy_for or ())
+        holder = self._queue.holder(task)
+        return holder == self._memory.robot.id or holder in (request.deputy_for or ())
+
+    def _limit(self, held: int) -> int:
+        """For a robot that holds so many. One that shares may also use the others' room."""
+        scenario = self._memory.scenario
+        limit = scenario.tasks.queue_limit
+        if not scenario.tasks.share:
+            return limit
+        return max(limit, limit * len(scenario.robots) - (len(self._known.open) - held))
 
     def _decline(self, task_id: int, reason: str) -> None:
         """Not in a report, which would overrule what became of the task that has this id."""

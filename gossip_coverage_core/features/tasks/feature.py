@@ -11,10 +11,12 @@ from ...agent.motion.destinations import Destinations
 from .admission import Admission, HeldRequests
 from .events import TaskCancelled, TaskHeard
 from .known_tasks import KnownTasks
+from .loans import Loans
 from .occurrences import KnownOccurrences
 from .queue import OpenTask, QueueHistory, TaskQueue
 from .recurrence import Recurrence
 from .serve import Serve
+from .sharing import RouteBoard, Sharing
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,7 +26,7 @@ class _HandedOver(Event):
 
 
 class TasksFeature(Feature[list[OpenTask]]):
-    part_kinds = (KnownTasks,)
+    part_kinds = KnownTasks, Loans, RouteBoard
 
     def __init__(self, memory: Memory, contact: Contact, destinations: Destinations) -> None:
         super().__init__(memory, contact, destinations)
@@ -32,10 +34,14 @@ class TasksFeature(Feature[list[OpenTask]]):
         if recurring := memory.scenario.tasks.recurring:
             known = KnownOccurrences(memory.clock, recurring)
             self._recurrence = Recurrence(memory, known)
-        queue = self._queue = TaskQueue(memory, known)
+        loans = Loans(memory.clock, known)
+        queue = self._queue = TaskQueue(memory, known, loans)
         admission = self._admission = Admission(memory, known, queue)
         self._serve = Serve(destinations, queue)
-        self.parts = [known]
+        self.parts, self._sharing = [known], None
+        if memory.scenario.tasks.share:
+            self._sharing = Sharing(destinations, known, loans, queue, self._serve)
+            self.parts += loans, self._sharing.board
         self.duties = [self._serve]
         self.handlers = {
             TaskHeard: admission.hear,
@@ -53,10 +59,14 @@ class TasksFeature(Feature[list[OpenTask]]):
 
     def rest_changed(self, now: float) -> None:
         self._queue.outdate()
+        if self._sharing:
+            self._sharing.borrowers.rest_changed(now)
 
     def review(self, now: float) -> None:
         self._admission.review(now)
         self._queue.review(now)
+        if self._sharing:
+            self._sharing.review(now)
 
     def has_work_waiting(self, now: float) -> bool:
         return self._serve.is_due(now)

@@ -1,9 +1,9 @@
 """The tasks that a robot knows of.
 
 Every robot that hears of a task keeps it until it learns that the task is finished, and two robots
-that meet pool what they know. Whoever owns the task's vertex does it. So a task follows its vertex
-through exchanges and takeovers, and needs no hand-over of its own. To cancel is to finish, and a
-finished task's id is remembered, so that no stale frame brings it back.
+that meet pool what they know. Whoever owns the task's vertex does it, unless it is on loan. So a
+task follows its vertex through exchanges and takeovers, and needs no hand-over of its own. To
+cancel is to finish, and a finished task's id is remembered, so that no stale frame brings it back.
 """
 
 import hashlib
@@ -49,10 +49,13 @@ class KnownTasks(Section[TaskNews]):
         """By id, oldest first."""
         self.starts: dict[int, float] = {}
         """For the open tasks that were given a time."""
+        self.since: dict[int, float] = {}
+        """For each open task, from when on this robot knows it to have waited."""
         self.finished: dict[int, None] = {}
         """The latest ids, oldest first."""
         self.on_learnt: Callable[[Task], None] = lambda task: None
         """Gets each task that is new to the robot, and that another has told it of."""
+        self.on_closed: Callable[[int], None] = lambda task_id: None
 
     def hear(self, request: TaskHeard) -> None:
         self.heard.setdefault(request.task.id, request)
@@ -61,7 +64,7 @@ class KnownTasks(Section[TaskNews]):
     def add(self, now: float, task: Task, delay: float) -> None:
         if task.id in self.open or task.id in self.finished or len(self.open) >= MAX_OPEN_TASKS:
             return
-        self.open[task.id] = task
+        self.open[task.id], self.since[task.id] = task, now + max(delay, 0.0)
         if delay > 0:
             self.starts[task.id] = now + delay
         self._digest ^= _scramble(task.id)
@@ -163,6 +166,8 @@ class KnownTasks(Section[TaskNews]):
         if self.open.pop(task_id, None) is not None:
             self._digest ^= _scramble(task_id)
             self.open_revision += 1
+            del self.since[task_id]
+            self.on_closed(task_id)
         self.starts.pop(task_id, None)
         self.revision += 1
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ...agent.memory import Memory
 from .events import Task, TaskReport, TaskStatus
 from .known_tasks import KnownTasks
+from .loans import THE_OWNER, Loans
 from .waits import Waits
 
 _ATTEMPTS = 3
@@ -28,26 +29,31 @@ class QueueHistory(NamedTuple):
 
 
 class TaskQueue:
-    def __init__(self, memory: Memory, known: KnownTasks) -> None:
+    def __init__(self, memory: Memory, known: KnownTasks, loans: Loans) -> None:
         self._memory = memory
         self._waits = Waits(memory, known)
         self._robot = memory.robot.id
-        self._known = known
+        self._known, self._loans = known, loans
         self._ledger = memory.ledger
         self._floor = memory.floor
         self._alarms = memory.alarms
         self._out = memory.actions
         self._failures: Counter[int] = Counter()
         self._reviewed = -1
+        self.revision = 0
+        """Rises whenever `ready` is made anew."""
         self._is_in_touch = False
         """Until it has met a neighbour, one may have done an occurrence in its place."""
         self._statuses: dict[Task, TaskStatus] = {}
-        """Of the open tasks that it owns, oldest first, as it last reported them."""
+        """Of the open tasks that it holds, oldest first, as it last reported them."""
         self.ready: list[Task] = []
-        """Those that it can set out for: the highest priority first, and then the oldest."""
+        """Those that it can set out for: the highest priority first, and then the oldest.
+
+        With sharing, they are then put in the order of the robot's route.
+        """
 
     def open_tasks(self, now: float) -> list[OpenTask]:
-        """Those that the robot owns, oldest first."""
+        """Those that the robot holds, oldest first."""
         starts = self._known.starts
         return [
             OpenTask(task, status, max(starts.get(task.id, now) - now, 0.0))
@@ -75,8 +81,16 @@ class TaskQueue:
         if task in self._statuses:
             self._report(task)
 
-    def owns(self, task: Task) -> bool:
-        return self._ledger.owner(task.vertex) == self._robot
+    def is_waiting(self, task: Task) -> bool:
+        """For an opening, or behind closed floor."""
+        return self._statuses.get(task) == "waiting"
+
+    def holder(self, task: Task) -> int:
+        holder = self._loans.holder(task.id)
+        return self._ledger.owner(task.vertex) if holder == THE_OWNER else holder
+
+    def holds(self, task: Task) -> bool:
+        return self.holder(task) == self._robot
 
     def review(self, now: float) -> None:
         """Brings the queue in line with the known tasks and the territory."""
@@ -86,7 +100,7 @@ class TaskQueue:
         ):
             self._is_in_touch = True
             self.outdate()
-        if self._reviewed != self._revision:
+        if self._reviewed != self._sources:
             self._update(now)
 
     def outdate(self) -> None:
@@ -111,8 +125,10 @@ class TaskQueue:
             self.finish(task, "failed", reason)
 
     @property
-    def _revision(self) -> int:
-        return self._known.open_revision + self._ledger.revision + self._floor.revision
+    def _sources(self) -> int:
+        """Changes with anything that the queue follows."""
+        tasks = self._known.open_revision + self._loans.revision
+        return tasks + self._ledger.revision + self._floor.revision
 
     def _update(self, now: float) -> None:
         known, waits, before = self._known, self._waits, self._statuses
@@ -120,13 +136,13 @@ class TaskQueue:
         waits.follow(now)
         for task, reason in waits.to_give_up(now):
             self.finish(task, "failed", reason)
-        self._reviewed, next_time = self._revision, waits.next_end(now)
+        self._reviewed, next_time = self._sources, waits.next_end(now)
         self._statuses = {
             task: "waiting" if waits.reason_for(task) else "accepted"
             for task in known.open.values()
-            if self.owns(task)
+            if self.holds(task)
         }
-        self.ready = []
+        self.ready, self.revision = [], self.revision + 1
         for task, status in self._statuses.items():
             if before.get(task) != status:
                 self._report(task)

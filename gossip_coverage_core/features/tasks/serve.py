@@ -13,34 +13,78 @@ class Serve(Duty):
     def __init__(self, destinations: Destinations, queue: TaskQueue) -> None:
         super().__init__(destinations)
         self._queue = queue
+        self._shares = self._scenario.tasks.share
+        self._trip: Trip | None = None
+        """Its latest, until that is over."""
+        self._set_out_at = 0.0
+        self._has_arrived = False
+        self.done_at = 0.0
+        """When the service that it is at should end."""
+
+    @property
+    def serving(self) -> Task | None:
+        """The task at which the robot has arrived."""
+        return self._current if self._has_arrived else None
+
+    @property
+    def driving_to(self) -> Task | None:
+        """Only once the robot has got going."""
+        has_moved = self._memory.moved_at > self._set_out_at
+        return self._current if has_moved and not self._has_arrived else None
+
+    @property
+    def may_set_out(self) -> bool:
+        """Whether no duty that comes first keeps the robot."""
+        trip = self._destinations.last_trip
+        return trip is None or isinstance(trip.target, Task) or self in self._destinations.above
+
+    @property
+    def _current(self) -> Task | None:
+        trip = self._trip
+        is_on_it = trip is self._destinations.last_trip and not self._memory.paused
+        return self._task_of(trip) if trip and is_on_it else None
 
     def trip(self, now: float, here: int) -> Trip | None:
         task = self._next_task(now)
         if task is None:
             return None
         wait = self._scenario.tasks.service_time
-        return Trip(
+        trip = self._trip = Trip(
             "task", task.vertex, wait, target=task, heading=task.heading, action=task.action
         )
+        if self._shares:  # Routes are timed by the shortest ways, whoever's floor they cross.
+            trip.path = self._memory.bypass.path(here, task.vertex)
+        self._set_out_at, self._has_arrived = now, False
+        return trip
+
+    def arrive(self, now: float, trip: Trip) -> None:
+        self._has_arrived, self.done_at = True, now + trip.wait
 
     def is_due(self, now: float) -> bool:
         return bool(self._queue.ready and self._next_task(now))
 
     def is_outdated(self, now: float, trip: Trip) -> bool:
-        """A task of higher priority takes over, unless the robot has got to this one."""
+        """Until the robot has got to this task, one of higher priority takes over.
+
+        With sharing, so does any that its route puts first.
+        """
         if (task := self._task_of(trip)) not in self._queue.ready:
             return True
         first = self._next_task(now)
         on_the_way = self._memory.floor.here != trip.destination
-        return on_the_way and first is not None and first.priority > task.priority
+        if not on_the_way or first is None:
+            return False
+        return first != task if self._shares else first.priority > task.priority
 
     def complete(self, now: float, trip: Trip, *, reached: bool) -> None:
+        self._trip = None
         if reached:
             self._queue.finish(self._task_of(trip), "done")
         else:
             self.fail(now, trip, "it lies outside the robot's reach", for_good=False)
 
     def fail(self, now: float, trip: Trip, reason: str, *, for_good: bool) -> None:
+        self._trip = None
         if (task := self._task_of(trip)) not in self._queue.ready:
             return
         if for_good:

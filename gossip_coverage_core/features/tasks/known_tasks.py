@@ -49,7 +49,7 @@ class KnownTasks(Section[TaskNews]):
         """By id, oldest first."""
         self.starts: dict[int, float] = {}
         """For the open tasks that were given a time."""
-        self.since: dict[int, float] = {}
+        self.waits_since: dict[int, float] = {}
         """For each open task, from when on this robot knows it to have waited."""
         self.finished: dict[int, None] = {}
         """The latest ids, oldest first."""
@@ -64,7 +64,7 @@ class KnownTasks(Section[TaskNews]):
     def add(self, now: float, task: Task, delay: float) -> None:
         if task.id in self.open or task.id in self.finished or len(self.open) >= MAX_OPEN_TASKS:
             return
-        self.open[task.id], self.since[task.id] = task, now + max(delay, 0.0)
+        self.open[task.id], self.waits_since[task.id] = task, now + max(delay, 0.0)
         if delay > 0:
             self.starts[task.id] = now + delay
         self._digest ^= _scramble(task.id)
@@ -166,7 +166,7 @@ class KnownTasks(Section[TaskNews]):
         if self.open.pop(task_id, None) is not None:
             self._digest ^= _scramble(task_id)
             self.open_revision += 1
-            del self.since[task_id]
+            del self.waits_since[task_id]
             self.on_closed(task_id)
         self.starts.pop(task_id, None)
         self.revision += 1

@@ -59,7 +59,7 @@ class Loans(VersionedMap[int, Loan]):
 
     def waits_since(self, task_id: int) -> float:
         loan = self.records.get(task_id)
-        return min(self._known.since[task_id], loan.waits_since if loan else math.inf)
+        return min(self._known.waits_since[task_id], loan.waits_since if loan else math.inf)
 
     def pass_to(self, holder: int, task_id: int) -> None:
         last = self.records.get(task_id)

@@ -23,7 +23,7 @@ from .additions import stream, with_some
 from .bounds import BUSY_SHARE, bounds_of, longest_runtime, robots_at_work
 from .demand import with_learning
 from .robots import with_turn_rates
-from .site import dock_on, with_early_power_downs, with_patrol_options
+from .site import dock_on, with_early_power_downs, with_patrol_options, with_sharing
 from .storm import with_a_storm
 
 _FEWEST_ROBOTS, _MOST_ROBOTS = 10, 30
@@ -41,6 +41,7 @@ def large_scenario(place: str | Path, seed: int) -> Scenario:
         scenario = add(scenario, stream(scenario, name))
     # Its tasks come evenly, so it must go on serving as the bounds say.
     scenario = with_some(scenario, [("_learning", 0.3, with_learning)])
+    scenario = with_some(scenario, [("_sharing", 0.4, with_sharing)])
     bounds = bounds_of(scenario)
     # Every robot charges while it is judged, and a wait that never ends outlasts its bound.
     longest = max(bounds.task, bounds.unseen if scenario.settled == "patrol" else 0.0)

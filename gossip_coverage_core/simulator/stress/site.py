@@ -163,6 +163,17 @@ def _with_cancelled_tasks(scenario: Scenario, rng: random.Random) -> Scenario:
     return replace(scenario, tasks=replace(scenario.tasks, cancelled=rng.uniform(0.2, 0.8)))
 
 
+def with_sharing(scenario: Scenario, rng: random.Random) -> Scenario:
+    return replace(scenario, tasks=replace(scenario.tasks, share=True))
+
+
+def with_busy_sharing(scenario: Scenario, rng: random.Random) -> Scenario:
+    """Tasks are lent only where they come while a robot is busy, or far away."""
+    rate = max(scenario.tasks.rate, 0.05 if scenario.docks else rng.choice([0.05, 0.2]))
+    tasks = replace(scenario.tasks, rate=rate, service_time=rng.choice([0, 2, 10]))
+    return with_sharing(replace(scenario, tasks=tasks), rng)
+
+
 def _with_short_queues(scenario: Scenario, rng: random.Random) -> Scenario:
     """Tasks come in a rush, and some are refused."""
     rate = 0.05 if scenario.docks else 0.5

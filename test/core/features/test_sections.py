@@ -26,7 +26,8 @@ from gossip_coverage_core.features.rebalancing.record_table import RecordNews
 from gossip_coverage_core.features.rebalancing.sections import Bid, Post
 from gossip_coverage_core.features.reconfiguration.section import RunningEdition
 from gossip_coverage_core.features.tasks import Task
-from gossip_coverage_core.features.tasks.known_tasks import TaskNews
+from gossip_coverage_core.features.tasks.known_tasks import KnownTasks, TaskNews
+from gossip_coverage_core.features.tasks.loans import Loan, Loans
 from gossip_coverage_core.features.timekeeping.last_date import Remembered
 from gossip_coverage_core.scenario import Checkpoint, Dock, Edition, Hours, Tasks, TimedPriority
 
@@ -39,7 +40,7 @@ SCENARIO = grid_scenario(
     checkpoints=POINTS,
     settled="patrol",
     rule="rebalance",
-    tasks=Tasks(learn=True),
+    tasks=Tasks(share=True, learn=True),
     time_zone="UTC",
     timed_priorities=(TimedPriority(((0, 0), (1, 0), (1, 1)), 2, Hours.read("Sat", "UTC")),),
 )
@@ -68,6 +69,9 @@ NEWS = {
     "offers": record_news(st.builds(Bid, st.integers(2, 4), SMALL, SMALL, SMALL, VERTEX)),
     "ledger": st.dictionaries(st.integers(0, N - 1), ENTRY).map(page),
     "tasks": st.builds(TaskNews, st.lists(SMALL.map(lambda i: Task(i, i))), st.lists(SMALL)),
+    "loans": st.dictionaries(
+        SMALL, st.builds(Loan, st.integers(1, 2), st.integers(-1, 1), AGO, AGO)
+    ),
     "edition": st.builds(Edition, st.integers(1, 3), st.just(bytes(8)), st.binary(max_size=1)),
     "demand": st.builds(
         DemandNews,
@@ -122,7 +126,10 @@ def parts_of(robot):
 
 
 def section_after(kind, history, robot=0):
-    section = parts_of(robot)[kind.tag]
+    parts = parts_of(robot)
+    section = parts[kind.tag]
+    if kind is Loans:  # Only an open task has one.
+        parts[KnownTasks.tag].merge(0.0, TaskNews([Task(i, i) for i in range(5)], []))
     for news in history:
         section.merge(0.0, news)
     return section

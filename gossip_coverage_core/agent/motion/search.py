@@ -16,6 +16,7 @@ _LINKS_TO_CALL = 2.0
 
 _SHARE_OF_CALLS = 2 / 3
 """The other searches stay at the meeting point, for the neighbour's calls to find."""
+_LAST_CHANCE = 2 / 3  # of the timeout
 
 
 class Search(Duty):
@@ -23,7 +24,10 @@ class Search(Duty):
         destinations, memory = self._destinations, self._memory
         silence, last = destinations.silence, destinations.last_trip
         overdue = silence.overdue(now)
-        if not overdue or (last and last.is_search and memory.ask.has_work_waiting(now)):
+        if not overdue:
+            return None
+        is_urgent = any(self._is_last_chance(now, peer) for peer in overdue)
+        if last and last.is_search and not is_urgent and memory.ask.has_work_waiting(now):
             return None
         for peer in overdue:
             if not silence.tries[peer]:
@@ -38,6 +42,11 @@ class Search(Duty):
             border = paths.common(paths.ring(memory.graph, theirs), destinations.territory)
             return destinations.search(peer, destinations.draw(border), _LINKS_TO_WAIT)
         return self._wait_for(peer, here)
+
+    def _is_last_chance(self, now: float, peer: int) -> bool:
+        """Two busy robots that take turns with their work may keep missing each other."""
+        silent_for = now - self._destinations.silence.heard[peer]
+        return _LAST_CHANCE <= silent_for / self._contact.timeout < 1
 
     def _far_side(self, theirs: Vertices) -> Vertices:
         """Just across the border. Where docks line all of it, nobody waits there, so further on."""

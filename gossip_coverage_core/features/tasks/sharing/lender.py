@@ -8,8 +8,7 @@ import math
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from ....agent.contact import Contact
-from ....agent.memory import Memory
+from ....agent.motion.destinations import Destinations
 from ....graphs import paths
 from ..events import Task
 from ..loans import Loans
@@ -36,15 +35,16 @@ class _Handover(NamedTuple):
 class Lender:
     def __init__(
         self,
-        memory: Memory,
-        contact: Contact,
+        destinations: Destinations,
         loans: Loans,
         queue: TaskQueue,
         own: OwnRoute,
         board: RouteBoard,
         calls: Calls,
     ) -> None:
-        self._memory, self._contact, self._loans, self._queue = memory, contact, loans, queue
+        memory = self._memory = destinations.memory
+        self._destinations, self._contact = destinations, destinations.contact
+        self._loans, self._queue = loans, queue
         self._own, self._board, self._calls = own, board, calls
         self._reaches = {r.id: r.reach for r in memory.scenario.robots if r.reach is not None}
         self._lent: dict[tuple[int, int], float] = {}
@@ -99,8 +99,16 @@ class Lender:
             stop = self._own.stop_for(now, task)
             for route in routes:
                 theirs, place = router.best_insertion(now, route, stop)
+                theirs += self._cost_of_absence(route, task)
                 if theirs < cost and self._may_borrow(now, route.robot, task):
                     yield _Handover(min(cost, _PROHIBITIVE) - theirs, task, route, place)
+
+    def _cost_of_absence(self, route: Route, task: Task) -> float:
+        """At short range nobody stands in for a borrower, so its drive out and back counts."""
+        if not self._contact.needs_driving or not self._memory.territory(route.robot).size:
+            return 0.0
+        station = self._destinations.station(route.robot)
+        return 2 * route.drive(self._memory.travel.metres(station, task.vertex))
 
     def _costs_of_keeping(self, now: float, route: Route) -> Iterator[tuple[Task, float]]:
         own, router = self._own, self._own.router

@@ -28,7 +28,7 @@ class Sharing:
         board = self.board = RouteBoard(destinations, own.as_it_stands)
         board.on_heard = self._hear
         self._own = own
-        self._lender = Lender(memory, contact, loans, queue, own, board, calls)
+        self._lender = Lender(destinations, loans, queue, own, board, calls)
         self.borrowers = Borrowers(memory, contact, known, loans, queue, own, calls)
         self._speakers: set[int] = set()
         """Since the last review."""

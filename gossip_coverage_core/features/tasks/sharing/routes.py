@@ -1,7 +1,7 @@
 """A robot's next tasks, and what one more would cost.
 
-The cost of a route is the sum of its tasks' waits, plus its driving, which keeps the robot from
-tasks that are yet to come. A wait counts for more the longer it is, so no task is put off for ever.
+The cost of a route is the sum of its tasks' waits. A wait counts for more the longer it is, so no
+task is put off for ever.
 """
 
 import math
@@ -82,7 +82,7 @@ class Router(NamedTuple):
                 if after:
                     onward = route.drive(metres.item(after.vertex))
                     delay = arrival + self.service_time + onward - after.arrival
-                cost = _cost_of(stop.waited + arrival - elapsed) + delay - self.service_time
+                cost = _cost_of(stop.waited + arrival - elapsed)
                 cost += _cost_of_delay(route, place, stop.priority, delay)
                 if cost < best.cost:
                     best = Insertion(cost, place)
@@ -93,9 +93,8 @@ class Router(NamedTuple):
 
     def cost(self, route: Route) -> float:
         """For comparing two orders of the same stops."""
-        end = route.stops[-1].arrival
         waits = sum(_cost_of(stop.waited + stop.arrival) for stop in route.stops)
-        return waits + end + route.backlog * _cost_of(end)
+        return waits + route.backlog * _cost_of(route.stops[-1].arrival)
 
     def ends_in_time(self, route: Route) -> bool:
         """Whether the robot can serve all its stops before it has to go and charge."""

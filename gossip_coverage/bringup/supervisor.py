@@ -20,7 +20,7 @@ from ..ros.limits import MAX_SPEEDUP, check_drivable
 from .fleet import NodeSpec
 from .loopback import MAX_PROCESSES
 
-_MAX_ROBOTS = MAX_PROCESSES - 4  # The monitor, the broker, sim_robots and this process.
+MAX_ROBOTS = MAX_PROCESSES - 4  # The monitor, the broker, sim_robots and this process.
 _STOP_TIMEOUT = 10.0  # s
 _PR_SET_PDEATHSIG = 1
 _PACKAGES = {"coverage_node": "robot", "gossip_broker": "broker", "coverage_monitor": "monitor"}
@@ -88,8 +88,8 @@ def check_demo(scenario: Scenario, speedup: float) -> None:
         install = f"{shlex.quote(sys.executable)} -m pip install 'gossip_coverage[ros]'"
         raise InputError(f"the demo needs ROS 2: source your installation, or run {install}")
     check_drivable(scenario)
-    if len(scenario.robots) > _MAX_ROBOTS:
-        raise InputError(f"the demo runs up to {_MAX_ROBOTS} robots: use `simulate` for more")
+    if len(scenario.robots) > MAX_ROBOTS:
+        raise InputError(f"the demo runs up to {MAX_ROBOTS} robots: use `simulate` for more")
     if not 1 <= speedup <= MAX_SPEEDUP:
         raise InputError(f"--speedup must be from 1 to {MAX_SPEEDUP:g}, not {speedup:g}")
 

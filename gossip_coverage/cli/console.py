@@ -75,6 +75,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
         services = stack.enter_context(server.open_services(settings, own))
         if fleet:
             services.on_upkeep(fleet.check)
+            services.link.on_tick(lambda: fleet.follow(services.link.scenario))
 
         def announce() -> None:
             stack.enter_context(doing(NO_END))

@@ -31,6 +31,13 @@ def in_words(date: float, time_zone: str | None, today: float | None = None) -> 
     return date_in_words(date + time.localtime(date).tm_gmtoff, "UTC", today)
 
 
+def briefly(date: float, time_zone: str | None, today: float) -> str:
+    """As "22:00" on the day of `today`."""
+    day, _, time_of_day = in_words(date, time_zone).rpartition(" ")
+    is_today = in_words(today, time_zone).startswith(day)
+    return time_of_day if is_today else in_words(date, time_zone, today)
+
+
 def to_the_minute(date: float, time_zone: str | None, today: float) -> str:
     """For what robots tell, as they give most times as seconds to go."""
     return in_words(60 * round(date / 60), time_zone, today)

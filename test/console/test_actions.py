@@ -257,3 +257,15 @@ def test_a_bad_action_is_refused_and_not_sent(link, path, body, cause):
     answer = link.ask("POST", path, body)
     assert (answer.status_code, link.sent, link.get("/actions")) == (422, [], [])
     assert cause in answer.json()["detail"]
+
+
+@pytest.mark.parametrize(
+    ("times", "words"),
+    [
+        ({"start": "22:00", "until": "06:00"}, "from 22:00 until Tue 06:00"),
+        ({"until": "2027-01-11T13:00"}, "until Mon 2027-01-11 13:00"),
+    ],
+)
+def test_an_orders_text_has_no_more_of_a_date_than_it_needs(link, times, words):
+    action = link.post("/closures", zone="ward", **times)
+    assert link.get(f"/actions/{action}")["text"] == f"closed ward {words}"

@@ -293,10 +293,38 @@ def test_a_page_that_wakes_to_a_console_that_hangs_shows_nothing_as_live(console
     assert not is_grey(page)
 
 
+def test_a_picture_that_was_old_when_it_came_is_not_shown_as_live(page):
+    page.run("""
+        window.plainFetch = fetch;
+        window.fetch = async (address, options) => {
+          const answer = await plainFetch(address, options);
+          if (address.pathname !== "/api/live") return answer;
+          return Response.json({ ...(await answer.json()), age: 120 });
+        };
+    """)
+    page.shows("Delayed", "#connection")
+    page.shows("What you see is 2 min old", "#banners")
+    assert is_grey(page)
+    assert "No problems" not in page.text()
+    page.run("window.fetch = plainFetch")
+    page.shows("Live", "#connection")
+
+
+def test_the_header_is_whole_at_every_width(page):
+    clipped = """return [...document.querySelectorAll("#top, #site > *, #account span")]
+        .filter((each) => each.scrollWidth > each.clientWidth).map((each) => each.innerText)"""
+    for width in (390, 761, 820, 900, 1024):
+        page.resize(width, 800)
+        assert page.run(clipped) == [], width
+
+
 def test_a_silent_robot_and_a_stop_outlast_a_killed_console(console, nodes, page):
     nodes.signal(signal.SIGSTOP, "bo.coverage_node")
     page.shows("bo does not answer", ".problems")
     assert "check that it is on" in page.text(".problems")
+    assert "ROS_DOMAIN_ID" not in page.text(".problems")
+    page.find(".problem.bad summary").click()
+    page.shows("ROS_DOMAIN_ID", ".problems")
     assert "problem" in page.browser.title
     page.click("Acknowledge", ".problem.bad")
     page.shows("Acknowledged by Ann")

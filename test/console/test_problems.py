@@ -60,6 +60,27 @@ def test_problems_name_places_and_the_worst_come_first(link):
     assert floor.at == (2.0, 5.8)
 
 
+@pytest.mark.parametrize(
+    "problem",
+    [
+        Problem("silent", ("bo",), "no answer", "check that the node runs, with ROS_DOMAIN_ID"),
+        Problem("robot", ("ada",), "it is lost", "give its localiser the true pose, in RViz"),
+        Problem("clock", ("ada",), "its clock is wrong", "set it, best from a time server"),
+        Problem("robot", ("ada",), "a fault of a later release", "raise some_parameter"),
+    ],
+)
+def test_an_installers_words_are_kept_out_of_the_fix(link, problem):
+    link.silence("bo")
+    [found] = shown(link, problem)
+    assert found.fix.endswith("tell whoever looks after the robots")
+    assert found.detail == problem.fix
+
+
+def test_a_fix_that_needs_no_installer_stands_as_it_is(link):
+    [found] = shown(link, overdue(3, 5))
+    assert (found.fix, found.detail) == ("resume it", "")
+
+
 def test_an_acknowledgement_outlasts_a_restart_and_ends_with_the_problem(link):
     link.silence("bo")
     twice = Problem("floor", ("ada",), "1.0% of the floor is claimed twice", "wait")
@@ -146,6 +167,7 @@ def test_a_robots_state_is_in_plain_words(link, values, state, doing):
 
 def test_a_place_is_named_by_its_zone_a_landmark_or_its_part_of_the_map(link):
     names = PlaceNames(link.scenario)
+    assert names.of_point(6.9, 3.3) == "at the dock east"
     assert names.of_point(6.9, 3.0) == "near the dock east"
     assert names.of_point(2.8, 6.3) == f"near {WARD['name']}"
     assert PlaceNames(load_scenario("square")).of_point(0.3, 6.9) == "at the top left of the map"

@@ -17,6 +17,7 @@ from console_rig import OPERATOR, WATCHER, httpx, running_console, until
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
+from processes import PATIENCE
 from prometheus_client.parser import text_string_to_metric_families
 
 from gossip_coverage.bringup.loopback import private_domain
@@ -229,7 +230,7 @@ def is_gone(pid):
         return True
 
 
-def test_a_demo_over_tls_prints_a_link_does_a_task_and_leaves_no_process(tmp_path):
+def test_a_demo_over_tls_does_a_task_starts_an_added_robot_and_leaves_no_process(tmp_path):
     pytest.importorskip("rclpy", reason="ROS 2 is not installed")
     certificate, key = self_signed(tmp_path / "console.pem")
     flags = "--demo", "--speedup", 10, "--tls-cert", certificate, "--tls-key", key
@@ -243,6 +244,16 @@ def test_a_demo_over_tls_prints_a_link_does_a_task_and_leaves_no_process(tmp_pat
             socket.create_connection(("127.0.0.2", api.base_url.port))
         assert api.post("/api/tasks", json={"id": "WMS-1", "at": PLACE}).status_code == 201
         until(lambda: api.get("/api/tasks/WMS-1").json()["status"] == "done", "the task")
+        site = api.get("/api/site", timeout=PATIENCE).json()
+        robots = [*site["draft"]["robots"], {"name": "cy", "at": [6.3, 6.3]}]
+        edit = {"base": site["draft"], "draft": {**site["draft"], "robots": robots}}
+        order = {"version": api.put("/api/site", json=edit, timeout=PATIENCE).json()["version"]}
+        assert api.post("/api/site/apply", json=order, timeout=PATIENCE).json()["applied"]
+
+        def shares():
+            return {robot["name"]: robot["share"] for robot in api.get("/api/robots").json()}
+
+        until(lambda: shares().get("cy"), "the added robot to cover floor")
         children = children_of(process)
         assert len(children) >= len(api.get("/api/robots").json()) > 0
         with api.stream("GET", "/api/events") as stream:

@@ -5,7 +5,7 @@ from map_files import drawn, write_map
 from site_files import WARD, Page, write_site
 
 from gossip_coverage.console.site import editing, floors
-from gossip_coverage.console.site.wording import change_in_words
+from gossip_coverage.report.shift.change_words import change_in_words
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.inputs.editions.differences import differences
 from gossip_coverage_core.support.errors import InputError
@@ -171,17 +171,33 @@ def test_a_file_that_was_broken_by_hand_gives_its_error(text, cause, page):
 
 def test_changes_are_told_without_coordinates_or_keys(page):
     page.draft |= {"time_zone": "UTC", "zones": [{"name": "room", "polygon": ROOM}]}
+    page.draft["checkpoints"] = [
+        {"name": name, "at": [x, 2.1], "every": 1800} for name, x in (("A: 1", 1.5), ("B", 2.1))
+    ]
     before = load_scenario(page.save().path)
     page = Page(page.source.path)
     page.item("robots", "ada")["at"] = [3, 3]
     page.item("robots", "bo")["heading"] = 1.57
     page.item("zones", "room").update(polygon=ROOM[:3], closed=["22:00-06:00"])
+    page.item("checkpoints", "A: 1")["every"] = 600
+    page.item("checkpoints", "B")["at"] = [2.7, 2.1]
     page.draft["docks"] = [{"name": "west", "at": [0.9, 3.3]}]
     after = load_scenario(page.save().path)
-    assert [*map(change_in_words, differences(before, after))] == [
-        "The robot ada is moved.",
-        "The robot bo is turned.",
-        "The dock west is added.",
-        "The zone room is redrawn.",
-        "The zone room: the closed hours change from none to 22:00-06:00.",
+    assert [change_in_words(each.text) for each in differences(before, after)] == [
+        "the robot ada is moved",
+        "the robot bo is turned",
+        "the dock west is added",
+        "the checkpoint A: 1: the time between visits changes from 30 min to 10 min",
+        "the checkpoint B is moved",
+        "the zone room is redrawn",
+        "the zone room: the closed hours change from none to 22:00-06:00",
     ]
+
+
+def test_a_placement_goes_once_every_robot_has_a_start(tmp_path):
+    page = Page(write_site(tmp_path, "map: floor.yaml\nrobots: 2\nplacement: scattered\n"))
+    other = page.item("robots", "robot1")["at"]
+    page.item("robots", "robot0")["at"] = [3, 3]
+    assert not [each for each in page.check().findings if "placement" in each.text.lower()]
+    assert "placement" not in page.save().path.read_text()
+    assert Page(page.source.path).item("robots", "robot1")["at"] == other

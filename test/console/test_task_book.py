@@ -45,7 +45,9 @@ def test_a_task_goes_to_the_owner_and_each_change_is_one_event(site):
     assert (task.status, task.robot, task.by) == ("done", "robot1", "Ann")
     assert task.created < task.accepted < task.ended
     assert events_of(site, task.id) == ["queued", "accepted", "done"]
-    assert [line.by for line in site.events.log(99, 99)] == ["Ann"]
+    [line] = site.events.log(99, 99)
+    assert (line.by, line.text) == ("Ann", f"sent a task {task.place} (order/17 ü)")
+    assert task.place == "at the right of the map"
     assert [each.id for each in site.book.current()] == [task.id]
     assert site.metrics.get_sample_value("gossip_tasks_ended_total", {"status": "done"}) == 1
     assert site.metrics.get_sample_value("gossip_tasks_open", {"status": "accepted"}) == 0

@@ -55,7 +55,7 @@ def closure_from(asked: NewClosure, by: str, fleet: Moment) -> GivenOrder:
     text = f"closed {place_names(fleet.scenario).of_area(polygon)}"
     for word, date in ("from", start), ("until", end):
         if date:
-            text += f" {word} {times.in_words(date, fleet.time_zone)}"
+            text += f" {word} {times.briefly(date, fleet.time_zone, fleet.date)}"
     return _order(asked, by, fleet, kind="close", text=text, polygon=polygon, start=start, end=end)
 
 

@@ -9,11 +9,12 @@ from gossip_coverage_core.support.errors import InputError
 
 from ...client.change import Change
 from ...client.fleet import NoAnswer, live_fleet
+from ...report.shift.change_words import change_in_words
 from ...ros.checks.scenarios import name_and_date, name_of
 from ...ros.limits import check_drivable
 from .models import ApplyOrder, ApplyResult, RobotUptake
 from .opened import OpenedFile, SiteConflict, SiteSource, reading_files
-from .wording import change_in_words, sentence
+from .wording import sentence
 
 _WAIT = 5.0  # s for robots to answer, and then to confirm
 
@@ -57,7 +58,7 @@ def apply(
     applied = not order.dry_run and change.is_taken and not change.lost_to
     result = ApplyResult(
         runs=change.before.digest,
-        changes=[*map(change_in_words, change.differences)],
+        changes=[sentence(change_in_words(each.text)) for each in change.differences],
         warnings=[*map(sentence, warnings)],
         applied=applied,
         summary=sentence(_summary(change, own, is_dry=order.dry_run)),

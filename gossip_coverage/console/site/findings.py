@@ -75,6 +75,7 @@ class _Inspection:
 
     def _read_values(self, document: Keys) -> None:
         """Those that are as in the file have been read."""
+        self._keys = {key: value for key, value in self._keys.items() if key in document}
         for key in SiteDraft.model_fields:
             if (value := document.get(key)) is self._file.document.get(key):
                 continue

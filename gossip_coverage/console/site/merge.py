@@ -8,12 +8,14 @@ from gossip_coverage_core.inputs.checks.warning_list import in_words
 from gossip_coverage_core.scenario.hours import Span
 from gossip_coverage_core.support.errors import InputError
 
+from ...report.shift.change_words import FIELDS
 from .models import DraftItem, Section, SiteDraft, SiteEdit
 from .opened import OpenedFile
-from .wording import FIELDS, item_in_words
+from .wording import item_in_words
 from .yaml_edit import TracedList
 
 SECTIONS: tuple[Section, ...] = get_args(Section)
+_STARTS = "start", "vertex"
 
 _Id = tuple[str, int]
 """A name, and how many before it have that too, as they may in a file with a mistake."""
@@ -124,6 +126,8 @@ class _Merge:
             entries.append(entry := {})
             origins.append(None)
             _fill(entry, section, item, _fields(item))
+        if is_redrawn and all(isinstance(e, dict) and e.keys() & _STARTS for e in entries):
+            self.document.pop("placement", None)
         is_listed = isinstance(self.document.get(section), list)
         self.document[section] = TracedList(entries, origins) if is_listed else entries
 

@@ -5,36 +5,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from gossip_coverage_core.inputs.checks.warning_list import in_words
-from gossip_coverage_core.inputs.editions.differences import Difference
 from gossip_coverage_core.support.errors import About
 from gossip_coverage_core.support.terminal import printable
 
-FIELDS = {
-    "name": "the name",
-    "at": "the place",
-    "heading": "the direction",
-    "speed": "the speed",
-    "robot": "the robot",
-    "every": "the time between visits",
-    "hours": "the hours",
-    "action": "the action",
-    "polygon": "the outline",
-    "closed": "the closed hours",
-    "robot_radius": "the robots' radius",
-    "battery": "the battery",
-    "settled": "what robots do when idle",
-    "time_zone": "the time zone",
-    "working_hours": "the working hours",
-    "robots": "the list of robots",
-}
-_OTHER_FIELDS = {
-    "battery.runtime": "the time that a battery lasts",
-    "battery.charge_time": "the time to charge",
-    "battery.empty": "the level of a flat battery",
-    "turn_rate": "the speed of turning",
-    "tau": "the wait at each stop",
-    "rule": "the rule for sharing the floor",
-}
+from ...report.shift.change_words import FIELDS
 
 
 class Wording(NamedTuple):
@@ -154,7 +128,7 @@ def as_it_stands(message: str, field: str | None = None) -> Wording:
 def wrong_value(message: str, field: str, item: str = "") -> Wording:
     """The message begins with the key's place in the file, which means nothing on the page."""
     key, _, rest = message.partition(" ")
-    label = " of ".join(filter(None, (_OTHER_FIELDS.get(key) or FIELDS.get(field, field), item)))
+    label = " of ".join(filter(None, (FIELDS.get(key) or FIELDS.get(field, field), item)))
     if rest.startswith(("must be a ROS name", "must be the name of a ROS")):
         return Wording(f"{sentence(label)[:-1]} will not do.", _use(field), field)
     if ": it ends as it begins;" in rest:
@@ -164,35 +138,6 @@ def wrong_value(message: str, field: str, item: str = "") -> Wording:
         return Wording(sentence(f"{label} cannot be {hours[1]}"), sentence(hours[2]), field)
     rest = rest.replace(" [x, y]", "").replace("at least 1e-06", "more than 0")
     return as_it_stands(f"{label} {rest.removesuffix('.0')}", field)
-
-
-def change_in_words(difference: Difference) -> str:
-    """With no coordinates, and with plain words for the keys that a draft has."""
-    section, _, field = difference.key.partition(".")
-    field = field if difference.names else difference.key
-    if difference.kind == "added" and "." not in difference.key:
-        return sentence(f"{_items(section, difference.names)} is added")
-    if field in ("at", "start", "polygon"):
-        verb = "is" if len(difference.names) == 1 else "are"
-        how = (
-            "redrawn"
-            if field == "polygon"
-            else "moved"
-            if " moves " in difference.text
-            else "turned"
-        )
-        return sentence(f"{_items(section, difference.names)} {verb} {how}")
-    label = {**FIELDS, **_OTHER_FIELDS}.get(field, field)
-    text = difference.text.replace(f"{field} changes", f"{label} changes", 1)
-    if field in ("every", "battery.runtime", "battery.charge_time"):
-        text = re.sub(r"(?<= )(\d+) s(?= to |$)", _in_minutes, text)
-    return sentence(re.sub(r"(hours) changes", r"\1 change", text))
-
-
-def _in_minutes(seconds: re.Match[str]) -> str:
-    """As the page has them, where they are whole."""
-    minutes, rest = divmod(int(seconds[1]), 60)
-    return seconds[0] if rest else f"{minutes} min"
 
 
 def sentence(text: str) -> str:

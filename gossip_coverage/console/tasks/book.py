@@ -78,9 +78,10 @@ class TaskBook:
         with tasks.transaction():
             known = tasks.with_id(spec.id) if spec.id else None
             task = self._repeat(known, spec, start) if known else self._new(spec, start)
-            text = f"sent a robot to ({task.x:.1f}, {task.y:.1f}), as task {task.id}"
             if not known:
                 checked(task.request({}), link.scenario, link.places)
+                task = replace(task, place=tasks.place_of(task))
+            text = f"sent a task {task.place} ({task.id})"
             task = tasks.save(known, task, None if known else spec.by, text)
         return self._shown([task])[0], not known
 
@@ -88,9 +89,8 @@ class TaskBook:
         with self._tasks.transaction():
             task = self._tasks.with_id(task_id)
             if task and task.status not in ("cancelling", "cancelled"):
-                task = self._tasks.save(
-                    task, self._cancelled(task, by), by, f"cancelled task {task.id}"
-                )
+                text = f"cancelled the task {task.place} ({task.id})"
+                task = self._tasks.save(task, self._cancelled(task, by), by, text)
         return self._shown([task])[0] if task else None
 
     def find(self, task_id: str) -> ShownTask | None:

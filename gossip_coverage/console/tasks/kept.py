@@ -11,6 +11,7 @@ from typing import Any
 
 from gossip_coverage_core.features.tasks import task_number
 
+from ...client.place_names import place_names
 from ...client.tasks import TaskSpec
 from ..services import Services
 from ..store import Sql
@@ -37,6 +38,7 @@ class KeptTask(TaskSpec):
     """A robot may have the present attempt. That is on the disk before it can be true."""
     start: float | None = None
     name: str = ""
+    place: str = ""
     status: TaskStage = "queued"
     robot: str = ""
     reason: str = ""
@@ -67,7 +69,7 @@ class KeptTask(TaskSpec):
         cancel = None
         if by := self.cancelled_by:
             cancel = ShownCancel(by=by, date=self.cancelled_at, confirmed=list(self.confirmed))
-        plain = "id", "status", "heading", "priority", "start", "reason"
+        plain = "id", "status", "place", "heading", "priority", "start", "reason"
         values = {key: getattr(self, key) for key in (*plain, "created", "accepted", "ended")}
         for key in "action", "name", "robot", "by":
             values[key] = getattr(self, key) or None
@@ -81,7 +83,7 @@ class KeptTasks:
     """Use it only within `transaction`."""
 
     def __init__(self, services: Services) -> None:
-        self._database, self._events = services.database, services.events
+        self._database, self._events, self._link = services.database, services.events, services.link
         self.keep_seconds = services.settings.keep_days * _DAY
         self.open: dict[int, KeptTask] = {}
         """By serial."""
@@ -128,6 +130,9 @@ class KeptTasks:
         among = f"status IN ({', '.join('?' * len(statuses))}) AND " * bool(statuses)
         query = f"SELECT serial, data FROM tasks WHERE {among}serial < ? ORDER BY 1 DESC LIMIT ?"
         return self._sql.execute(query, (*statuses, before or 2**63 - 1, count)).fetchall()
+
+    def place_of(self, spec: TaskSpec) -> str:
+        return place_names(self._link.scenario).of_point(spec.x, spec.y)
 
     def expired_attempts(self, task_id: str) -> int:
         query = "SELECT coalesce(max(attempts), 0) FROM expired_tasks WHERE id = ?"

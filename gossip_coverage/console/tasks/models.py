@@ -54,6 +54,8 @@ class ShownTask(Model):
     open or the like, or `cancelling` until a robot confirms. Ended: `done`, `failed`, `refused`,
     `cancelled`, or `unknown` where no robot in reach can say what became of it."""
     at: Position
+    place: str
+    """Such as "in Ward 3", by the names that places had when the task came."""
     heading: float | None
     action: str | None
     priority: int

@@ -132,8 +132,10 @@ class Tracker:
         if seen.is_open:
             expired = min(expired, seen.attempt)
         if seen.is_whole and seen.attempt >= expired and not self._is_old(seen):
-            created = self._date - seen.ago
-            task = KeptTask(**visit_of(seen), id=seen.id, number=seen.number, created=created)
+            created, place = self._date - seen.ago, self._tasks.place_of(seen)
+            task = KeptTask(
+                **visit_of(seen), id=seen.id, number=seen.number, created=created, place=place
+            )
             task = replace(task, attempt=seen.attempt, first_attempt=expired, is_sent=True)
             task = replace(task, start=self._date + seen.delay if seen.delay else None)
             self._tasks.save(None, self._after(task, seen))

@@ -15,10 +15,10 @@ from ..models import errors
 from ..services import Services
 from ..tasks import TaskBook
 from .fleet_watch import FleetWatch
-from .floor_map import shown_map
+from .floor_map import shown_map, shown_places
 from .live import LivePictures
 from .metrics import FleetMetrics
-from .models import LivePicture, ShownMap, ShownProblem, ShownRobot
+from .models import LivePicture, ShownMap, ShownPlaces, ShownProblem, ShownRobot
 
 _JSON = "application/json"
 _ENDED = "no problem has this id, as it may have ended"
@@ -46,6 +46,7 @@ def routes(
 
     def draw_ahead() -> None:
         map_json()
+        shown_places(link.scenario)
 
     services.on_upkeep(draw_ahead)  # So the first viewer does not wait for it.
 
@@ -53,6 +54,11 @@ def routes(
     def read_map() -> Response:
         """The floor that the fleet runs on. It changes only with its `version`."""
         return Response(map_json(), media_type=_JSON)
+
+    @router.get("/places")
+    def read_places() -> ShownPlaces:
+        """What people call each part of the map. It changes only with its `version`."""
+        return shown_places(link.scenario)
 
     @router.get("/live", response_model=LivePicture)
     async def read_live_picture(floor: _Floor = None, waits: _Waits = None) -> Response:

@@ -13,7 +13,7 @@ from ..tasks import TaskBook
 from .checkpoints import shown_checkpoints
 from .fleet_watch import FleetWatch
 from .floor import FloorLayers, VersionedJson
-from .floor_map import map_version
+from .floor_map import map_version, places_version
 from .models import LivePicture, ShownDock, ShownZone
 
 # Seconds of real time.
@@ -87,6 +87,7 @@ class LivePictures:
         scenario, watch = self._link.scenario, self._watch
         return LivePicture(
             map=map_version(scenario.graph),
+            places=places_version(scenario),
             fleet=watch.fleet(),
             stop=self._actions.stop,
             robots=watch.robots.shown(self._layers.colours),

@@ -36,6 +36,16 @@ class ShownMap(Model):
     """The graph's vertices."""
 
 
+class ShownPlaces(Model):
+    version: str
+    names: list[str]
+    """Such as "in Ward 3" or "near the dock east"."""
+    of_points: list[int]
+    """For each of the map's points, an index into `names`."""
+    spots: list[tuple[Position, str]]
+    """The docks and the checkpoints, which may lie between those."""
+
+
 class ShownRobot(Model):
     name: str
     state: RobotState
@@ -81,6 +91,9 @@ class ShownProblem(Model):
     robots: list[str]
     cause: str
     fix: str
+    """What someone on the site can do."""
+    detail: str = ""
+    """For whoever looks after the robots. It may be empty."""
     at: Position | None
     """Where to look."""
     since: Date
@@ -174,6 +187,8 @@ class LivePicture(Model):
     """None unless you have asked, and where you have them already."""
     map: str
     """The version of /api/map that it goes with."""
+    places: str
+    """Likewise of /api/places."""
     fleet: ShownFleet
     stop: ShownStop | None
     robots: list[ShownRobot]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from gossip_coverage_core.scenario import Scenario
 
 from ...client.place_names import place_names
+from ...report.shift.change_words import FIELDS
 from ...ros.checks.finding import Problem, cause_and_fix
 from .models import Severity
 from .robots import RobotList
@@ -22,9 +23,18 @@ _OF_ONE_ROBOT = "silent", "robot", "clock", "dock"
 """Each robot's is a problem of its own, so that to acknowledge one hides no other."""
 _ALARMS = "silent", "robot"
 _INSTALLER = "tell whoever looks after the robots"
-_SET_UP = "scenario", "edition", "clock"
-"""These are mended at a keyboard."""
-_NOT_APPLIED = "apply it under Site, if the robots are to follow it"
+_ON_THE_SITE = re.compile(
+    "the checkpoint |it needs to charge|its battery is nearly flat|it waits to charge|its drives "
+    "|it gave up on the dock|it can reach no dock|it cannot leave its place|it hears nothing on"
+    "|no progress|.* is claimed by no robot"
+)
+"""The causes whose fixes need no keyboard. Any other fix is for the installer."""
+_NOT_APPLIED = "apply it under Set up, if the robots are to follow it"
+_SILENT = "go to it, and check that it is on, charged and in reach of the Wi-Fi"
+_UNHEARD = (
+    "check that the robots are on, and that the console's machine is on their network. They may "
+    f"well be working on. If it lasts, {_INSTALLER}"
+)
 
 
 class WordedProblem(NamedTuple):
@@ -35,15 +45,14 @@ class WordedProblem(NamedTuple):
     robots: list[str]
     cause: str
     fix: str
+    detail: str
     at: tuple[float, float] | None
 
 
 def lost_fleet(trouble: str) -> WordedProblem:
-    cause, fix = cause_and_fix(trouble)
-    if cause == "no robot answers":
-        first = "check that the robots are on, and that the console's machine is on their network"
-        fix = f"{first}. They may well be working on. If it lasts, {_INSTALLER}: {fix}"
-    return WordedProblem("fleet", "fleet", "alarm", [], cause, fix or _INSTALLER, None)
+    cause, detail = cause_and_fix(trouble)
+    fix = _UNHEARD if cause == "no robot answers" else _INSTALLER
+    return WordedProblem("fleet", "fleet", "alarm", [], cause, fix, detail, None)
 
 
 def worded(
@@ -57,7 +66,7 @@ def worded(
     robot = problem.robots[0] if problem.check in _OF_ONE_ROBOT and problem.robots else ""
     pose, mentioned = robots.last_poses.get(robot), _POSITION.search(problem.cause)
     where = pose and place_names(scenario).of_point(pose.x, pose.y)
-    cause, fix = _plainly(problem.named_cause, scenario), _plainly(_fix(problem), scenario)
+    cause, fix, detail = (_plainly(text, scenario) for text in _parts_of(problem))
     if problem.check == "silent":
         cause = _silence(robot, where, robots)
     elif where and problem.check != "clock" and not is_advice:
@@ -70,7 +79,7 @@ def worded(
     severity: Severity = "alarm" if problem.check in _ALARMS else "warning"
     kind = f"{problem.check} {robot} {_without_figures(problem.cause, scenario)}"
     check, severity = ("advice", "advice") if is_advice else (problem.check, severity)
-    yield WordedProblem(kind, check, severity, [*problem.robots], cause, fix, at)
+    yield WordedProblem(kind, check, severity, [*problem.robots], cause, fix, detail, at)
 
 
 def _silence(robot: str, where: str | None, robots: RobotList) -> str:
@@ -82,16 +91,18 @@ def _silence(robot: str, where: str | None, robots: RobotList) -> str:
     return cause
 
 
-def _fix(problem: Problem) -> str:
+def _parts_of(problem: Problem) -> tuple[str, str, str]:
+    """The cause, what someone on the site can do, and what the installer needs besides."""
+    cause, fix = problem.named_cause, problem.fix
     if problem.check == "silent":
-        first = "go to it, and check that it is on, charged and in reach of the Wi-Fi"
-        return f"{first}. If it is, {_INSTALLER}: {problem.fix}"
-    if problem.check == "file" and problem.fix.startswith("`apply`"):
-        return _NOT_APPLIED
-    is_set_up = problem.check in _SET_UP or (problem.check == "floor" and problem.robots)
-    if is_set_up and not problem.fix.startswith("it takes that up"):
-        return f"{_INSTALLER}: {problem.fix}"
-    return problem.fix or f"look at the robot, and if it lasts, {_INSTALLER}"
+        return cause, f"{_SILENT}. If it is, {_INSTALLER}", fix
+    if problem.check == "file" and fix.startswith("`apply`"):
+        return "the saved site differs from what the robots run", _NOT_APPLIED, cause
+    if fix.startswith("it takes that up"):
+        return cause, "wait until it meets another robot, or apply the site again under Set up", ""
+    if fix and _ON_THE_SITE.match(problem.cause):
+        return cause, fix.replace("`every`", FIELDS["every"]), ""
+    return cause, _INSTALLER, fix
 
 
 def _plainly(text: str, scenario: Scenario) -> str:

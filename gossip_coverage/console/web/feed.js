@@ -12,9 +12,10 @@ const moment = () => [Date.now(), performance.now()];
 const secondsSince = (then) => Math.max(...moment().map((now, k) => now - then[k])) / 1000;
 
 export class Feed {
-  /** The latest answers of /api/live and /api/map. `floor` and `waits` always go with `map`. */
+  /** The latest answers of /api/live and /api/map. The other three always go with `map`. */
   live = null;
   map = null;
+  places = null;
   floor = null;
   waits = null;
   /** "starting", "live", "no console", "console behind", "finding fleet" or "no fleet". */
@@ -81,15 +82,19 @@ export class Feed {
       waits: wants.waits ? (this.waits?.version ?? "") : null,
     };
     const askForMap = () => get("/api/map", { signal, timeout: 60 });
-    let [live, map] = await Promise.all([
+    const askForPlaces = () => get("/api/places", { signal, timeout: 60 });
+    let [live, map, places] = await Promise.all([
       get("/api/live", { query, signal, timeout: PATIENCE }),
       wants.floor && !this.map ? askForMap() : this.map,
+      wants.floor && !this.places ? askForPlaces() : this.places,
     ]);
     if (map?.version !== live.map) map = wants.floor ? await askForMap() : null;
+    if (places?.version !== live.places) places = wants.floor ? await askForPlaces() : null;
     signal.throwIfAborted();
     if (map !== this.map) Object.assign(this, { map, floor: null, waits: null });
     const fits = map?.version === live.map;
     this.live = live;
+    this.places = fits && places?.version === live.places ? places : null;
     this.floor = fits && wants.floor ? (live.floor ?? this.floor) : null;
     this.waits = fits && wants.waits ? (live.waits ?? this.waits) : null;
   }

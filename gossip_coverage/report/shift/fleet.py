@@ -7,6 +7,7 @@ from collections.abc import Container
 from ..clocks import wrong_clock_spells
 from ..closures import closure_stories
 from ..schedules import schedule_lanes
+from .change_words import change_in_words
 from .exceptions import ExceptionList
 from .logs import LogPart
 
@@ -93,6 +94,5 @@ def _read_plans(part: LogPart, exceptions: ExceptionList) -> None:
             detail=f"the fleet works {log.calendar.at(window.start).working_hours}",
         )
     for each in log.editions:
-        exceptions.add_spell(
-            part, "change", each.t, each.t, by=each.by, detail="; ".join(each.changes)
-        )
+        detail = "; ".join(map(change_in_words, each.changes))
+        exceptions.add_spell(part, "change", each.t, each.t, by=each.by, detail=detail)

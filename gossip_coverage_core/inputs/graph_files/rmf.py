@@ -60,7 +60,7 @@ def _choose_level(path: Path, levels: Mapping[str, Any], wanted: str | None) -> 
     problem = "several levels" if wanted is None else f"no lanes on a level {shown(wanted)}"
     raise InputError(
         f"{path} has {problem}; choose one of {', '.join(map(shown, usable[:20]))} "
-        "with --level, or `level:` in a scenario"
+        "with `level:` in a scenario, such as `init --level NAME` writes"
     )
 
 

@@ -92,7 +92,7 @@ def test_the_user_names_one_of_several_levels(tmp_path):
     path = nav_graph(tmp_path, L1=GROUND, L2=UPSTAIRS)
     assert weights(read_site({"graph": path, "level": "l2"})) == {("0", "1"): 2}
     for keys in ({}, {"level": "L3"}):
-        with pytest.raises(InputError, match="choose one of 'L1', 'L2' with --level"):
+        with pytest.raises(InputError, match="choose one of 'L1', 'L2' with `level:`"):
             read_site({"graph": path, **keys})
 
 

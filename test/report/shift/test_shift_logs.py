@@ -243,14 +243,16 @@ def test_floor_that_a_patrol_leaves_out_is_named_and_renamed_by_a_change(tmp_pat
             log.visit(t, 0, (0, 1, 2, 3, 5)[t % 5])
         log.task(1000, 1, 1, 4, "failed")
         renamed = replace(site, zones={"Ward C": WARD})
-        log.edition(LoggedEdition(1001, 1, "", "Ann", None, ["a zone is renamed"], None), renamed)
+        changes = ["a zone is renamed", "the checkpoint door: every changes from 1800 s to 600 s"]
+        log.edition(LoggedEdition(1001, 1, "", "Ann", None, changes, None), renamed)
         log.task(1002, 2, 1, 4, "failed")
         log.end(1003, True)
     report = shift_report([tmp_path])
     (neglected,), (change,) = rows_of(report, "neglected"), rows_of(report, "change")
     assert (neglected.place, neglected.detail) == ("Ward C", "some of it waited 17 min")
     assert [row.place for row in rows_of(report, "failed")] == ["Ward B", "Ward C"]
-    assert (change.by, change.detail) == ("Ann", "a zone is renamed")
+    oftener = "the checkpoint door: the time between visits changes from 30 min to 10 min"
+    assert (change.by, change.detail) == ("Ann", f"a zone is renamed; {oftener}")
 
 
 def test_of_logs_that_overlap_the_last_written_counts(night):

@@ -59,7 +59,7 @@ function taskCard(watch, live, { id }) {
   const task = watch.tasks.all.find((each) => each.id === id);
   return (
     task && {
-      title: [taskTitle(watch.feed, task), badge(TASK_STATES[task.status])],
+      title: [taskTitle(task), badge(TASK_STATES[task.status])],
       body: taskDetails(live, task),
       controls: cancelButton(watch, task, "Cancel the task"),
     }

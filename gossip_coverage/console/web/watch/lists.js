@@ -6,7 +6,6 @@ import { resumeAll } from "../header.js";
 import { outcomeOf, whoConfirmed } from "../orders.js";
 import { capitalised, clockTime, counted, timeSpan } from "../words.js";
 import { badge, battery, details, limitedList, swatch } from "./parts.js";
-import { placeInWords } from "./places.js";
 import { cancelTask, commandRobot, openArea } from "./requests.js";
 import { isOpen, ROBOT_STATES, TASK_STATES } from "./states.js";
 
@@ -119,7 +118,7 @@ function robotList(watch, { robots, stop }, matches) {
   );
 }
 
-export const taskTitle = (feed, { name, at }) => name ?? capitalised(placeInWords(feed, at));
+export const taskTitle = ({ name, place }) => name ?? capitalised(place);
 
 export function taskDetails({ fleet }, task) {
   const { id, robot, by, created, ended, start, priority, reason, cancel } = task;
@@ -147,14 +146,12 @@ function taskList(watch, live, matches) {
     return emptyState("No tasks", watch.canAct && "Pick a place on the map to send a robot there.");
   }
   const found = tasks
-    .filter(
-      (task) =>
-        matches(task.id, task.robot, task.by, TASK_STATES[task.status].word) ||
-        matches(taskTitle(watch.feed, task)),
+    .filter(({ id, name, place, robot, by, status }) =>
+      matches(id, name, place, robot, by, TASK_STATES[status].word),
     )
     .sort((a, b) => isOpen(b) - isOpen(a) || (b.ended ?? b.created) - (a.ended ?? a.created));
   function taskRow(task) {
-    const title = [named(taskTitle(watch.feed, task)), badge(TASK_STATES[task.status])];
+    const title = [named(taskTitle(task)), badge(TASK_STATES[task.status])];
     const choice = { kind: "task", id: task.id, at: task.at };
     return row(watch, choice, title, taskDetails(live, task), cancelButton(watch, task, "Cancel"));
   }

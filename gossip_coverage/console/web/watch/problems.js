@@ -43,7 +43,7 @@ export function problemList(watch) {
 }
 
 function problemCard(watch, problem) {
-  const { id, severity, cause, fix, since, acknowledged, at, robots } = problem;
+  const { id, severity, cause, fix, detail, since, acknowledged, at, robots } = problem;
   const { word, tone } = SEVERITIES[severity];
   const { fleet } = watch.feed.live;
   const robotAt = robots.length === 1 && watch.map.glides.get(robots[0])?.robot.at;
@@ -64,6 +64,13 @@ function problemCard(watch, problem) {
     element("span", { className: "unseen" }, word),
     element("strong", {}, withCode(title)),
     fix && element("p", {}, withCode(sentence(fix))),
+    detail &&
+      element(
+        "details",
+        {},
+        element("summary", {}, "For whoever looks after the robots"),
+        element("p", {}, withCode(sentence(detail))),
+      ),
     element(
       "div",
       { className: "buttons" },

@@ -39,7 +39,7 @@ export async function sendTask(feed, at, isUrgent) {
 }
 
 export async function cancelTask(feed, task) {
-  const title = `Cancel the task ${placeInWords(feed, task.at)}`;
+  const title = `Cancel the task ${task.place}`;
   const sent = await attempt(title, () => request("DELETE", pathOf(task)));
   follow(feed, sent, pathOf(task), ({ status, cancel, robot }) => {
     if (status === "cancelling") return [`Not yet confirmed by ${robot ?? "any robot"}.`, "busy"];

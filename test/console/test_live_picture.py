@@ -78,11 +78,10 @@ def viewed(link, pictures, viewers=1, **wishes):
     return asyncio.run(view())
 
 
-def test_one_small_picture_serves_all_viewers_and_none_is_made_for_nobody(console, monkeypatch):
+def test_one_small_picture_serves_all_viewers_and_none_is_made_for_nobody(console):
     link, pictures = console
     link.tick()
     assert pictures._latest is None
-    monkeypatch.setattr(live, "_WATCHED_FOR", 600.0)
     first, *others = viewed(link, pictures, viewers=10, with_waits=True)
     assert all(other is first for other in others)
     whole = LivePicture.model_validate_json(first.for_viewer(None, ""))
@@ -105,6 +104,19 @@ def test_only_robots_that_are_heard_have_floor(console):
     [picture] = viewed(link, pictures)
     holders = {each["robot"] for each in json.loads(picture.floor.json)["territories"]}
     assert holders == link.statuses.keys()
+
+
+def test_a_slow_tick_still_answers_those_who_wait_and_gives_its_age(console, monkeypatch):
+    link, pictures = console
+    clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
+    monkeypatch.setattr(live, "time", clock)
+
+    def stall():
+        clock.now += 30
+
+    link._on_tick[:] = [stall, *link._on_tick, stall]
+    [picture] = viewed(link, pictures)
+    assert json.loads(picture.for_viewer(None, None))["age"] == 30
 
 
 def test_a_link_that_has_stalled_gives_an_error_and_no_old_picture(console, monkeypatch):

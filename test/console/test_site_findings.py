@@ -201,3 +201,9 @@ def test_a_placement_goes_once_every_robot_has_a_start(tmp_path):
     assert not [each for each in page.check().findings if "placement" in each.text.lower()]
     assert "placement" not in page.save().path.read_text()
     assert Page(page.source.path).item("robots", "robot1")["at"] == other
+
+
+def test_a_mistake_that_all_items_of_one_name_share_is_found_once(page):
+    page.draft["zones"] = [{"name": "twin", "polygon": []}] * 1000
+    [mistake] = [each for each in page.check().findings if each.severity == "mistake"]
+    assert [item.index for item in mistake.items] == [*range(1000)]

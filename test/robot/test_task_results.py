@@ -1,6 +1,9 @@
 """What a robot remembers of its tasks, and the ids that callers give them."""
 
+import shutil
+
 import pytest
+from sample_files import SAMPLES
 
 from gossip_coverage.client.tasks import ResultReader
 from gossip_coverage.robot import task_results
@@ -89,3 +92,18 @@ def test_results_that_cannot_be_written_are_still_remembered(tmp_path, caplog):
     end(results, "b")
     assert len(read_all(results)) == 2
     assert caplog.text.count("cannot write") == 1
+
+
+def test_the_sample_of_version_1_opens_whole(tmp_path):
+    shutil.copy(SAMPLES / "results-v1.jsonl", tmp_path / "ada.state.results")
+    results = TaskResults(lambda: 1799060500.0, None, tmp_path / "ada.state")
+    read = read_all(results)
+    assert [(each.id, each.status, each.by, each.ago) for each in read] == [
+        ("WMS-1 ü", "done", "Ann", 41),
+        ("WMS-2", "cancelled", "Ann", 36),
+    ]
+    assert [(each.x, each.y, each.heading, each.priority, each.action) for each in read] == [
+        (0.9, 0.9, 1.5, 2, ""),
+        (1.5, 0.9, None, 0, "ring"),
+    ]
+    assert results.label_of(task_number("WMS-3")) == TaskLabel("WMS-3", by="Ann")

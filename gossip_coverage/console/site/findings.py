@@ -5,6 +5,7 @@ check alone, and one that fails is set aside. What is left is loaded whole, for 
 between items, and for the warnings. A draft with no mistake has thus been loaded as it stands.
 """
 
+import itertools
 import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -34,6 +35,8 @@ from .opened import OpenedFile
 from .wording import Wording, as_it_stands, item_in_words, worded, wrong_value
 
 _Severity = Literal["mistake", "warning"]
+_Items = tuple[tuple[Section, int], ...]
+"""Each with its index in that section of the draft."""
 _MOST_LOADS = 20
 _ANY_ZONE = "UTC"
 
@@ -41,8 +44,7 @@ _ANY_ZONE = "UTC"
 def findings_of(file: OpenedFile, document: Keys, draft: SiteDraft) -> list[SiteFinding]:
     """Mistakes come first. `draft` has the items that they point to."""
     found = _Inspection(file, draft).findings(document)
-    unique = {each.model_dump_json(): each for each in found}
-    return sorted(unique.values(), key=lambda each: each.severity != "mistake")
+    return sorted(found, key=lambda each: each.severity != "mistake")
 
 
 class _Inspection:
@@ -50,12 +52,16 @@ class _Inspection:
         self._file, self._draft, self._site = file, draft, file.site
         self._keys = dict(file.keys)
         """The draft's, without what has been set aside."""
-        self._found: list[SiteFinding] = []
+        self._found: dict[object, SiteFinding] = {}
+        """Each once, though all the items of one name may give rise to it."""
         self._incomplete: set[str] = set()
-        self._indices: dict[tuple[str, str], list[int]] = {}
+        self._named: dict[tuple[object, ...], _Items] = {}
+        """By section and name, and by those and a place."""
         for section in SECTIONS:
             for index, item in enumerate(getattr(draft, section)):
-                self._indices.setdefault((section, item.name.strip()), []).append(index)
+                name = item.name.strip()
+                for key in (section, name), (section, name, getattr(item, "at", None)):
+                    self._named[key] = (*self._named.get(key, ()), (section, index))
 
     def findings(self, document: Keys) -> list[SiteFinding]:
         self._read_values(document)
@@ -63,7 +69,7 @@ class _Inspection:
             self._site, warnings, *_ = site_for(self._keys)
         except InputError as error:
             self._add("mistake", error)
-            return self._found
+            return [*self._found.values()]
         for section in SECTIONS:
             self._check_places(section)
         for warning in (*self._load(), *warnings):
@@ -71,7 +77,7 @@ class _Inspection:
             if not (is_explained and "docks" in self._incomplete):
                 self._add("warning", warning)
         self._check_spacing()
-        return self._found
+        return [*self._found.values()]
 
     def _read_values(self, document: Keys) -> None:
         """Those that are as in the file have been read."""
@@ -110,7 +116,7 @@ class _Inspection:
                     self._add_about("mistake", About("no name", **{section: [name]}))
                 elif field or not attempt:
                     wording = wrong_value(str(error), field, item_in_words(section, name))
-                    self._record("mistake", wording, self._items(section, [name]))
+                    self._record("mistake", wording, self._items(section, name))
                 if field in ("", "name"):
                     break
                 del entry[field]
@@ -138,13 +144,13 @@ class _Inspection:
     def _knows_its_robot(self, dock: Keys) -> bool:
         if "robot" not in dock or dock["robot"] in self._robot_names():
             return True
-        items = self._items("docks", [dock["name"]], dock.get("at"))
+        items = self._items("docks", dock["name"], dock.get("at"))
         self._record("mistake", worded(About("unknown robot", docks=[dock["name"]])), items)
         return False
 
     def _is_placed(self, section: Section, name: str, entry: Keys) -> bool:
         site, at = self._site, entry.get("start", entry.get("at"))
-        items = self._items(section, [name], at)
+        items = self._items(section, name, at)
         try:
             with collected_warnings() as warnings:
                 _place(site, section, name, entry)
@@ -215,38 +221,36 @@ class _Inspection:
             self._record(severity, as_it_stands(text.replace(folder, "")))
 
     def _add_about(self, severity: _Severity, about: About) -> None:
-        items = [ref for key in SECTIONS for ref in self._items(key, about.named.get(key, ()))]
-        first = next(iter(about.named), None)
-        self._record(severity, worded(about), sorted(items, key=lambda ref: ref.section != first))
+        named = (self._items(key, name) for key, names in about.named.items() for name in names)
+        self._record(severity, worded(about), tuple(itertools.chain(*named)))
 
-    def _items(
-        self, section: Section, names: Sequence[str], at: Sequence[float] | None = None
-    ) -> list[ItemRef]:
+    def _items(self, section: str, name: str, at: Sequence[float] | None = None) -> _Items:
         """`at` tells apart those of one name."""
-        indices = [index for name in names for index in self._indices.get((section, name), ())]
-        listed = getattr(self._draft, section)
-        there = [index for index in indices if at and tuple(at[:2]) == listed[index].at]
-        return [ItemRef(section=section, index=index) for index in there or indices]
+        there = self._named.get((section, name, tuple(at[:2]))) if at else None
+        return there or self._named.get((section, name), ())
 
     def _record(
         self,
         severity: _Severity,
         wording: Wording,
-        items: Sequence[ItemRef] = (),
+        items: _Items = (),
         misplaced: Sequence[float] | None = None,
     ) -> None:
+        if (key := (severity, wording, items)) in self._found:
+            return
         xy, move_to = self._site.graph.xy, None
         if misplaced and xy is not None:
             move_to = xy[nearest_vertex(xy, *misplaced[:2])].round(2).tolist()
-        at = next(self._places(items), None)
-        self._found.append(
-            SiteFinding(
-                severity=severity, **wording._asdict(), items=[*items], at=at, move_to=move_to
-            )
+        self._found[key] = SiteFinding(
+            severity=severity,
+            **wording._asdict(),
+            items=[ItemRef(section=section, index=index) for section, index in items],
+            at=next(self._places(items), None),
+            move_to=move_to,
         )
 
-    def _places(self, items: Sequence[ItemRef]) -> Iterator[tuple[float, float]]:
-        for item in (getattr(self._draft, ref.section)[ref.index] for ref in items):
+    def _places(self, items: _Items) -> Iterator[tuple[float, float]]:
+        for item in (getattr(self._draft, section)[index] for section, index in items):
             if isinstance(item, DraftZone):
                 yield from [tuple(np.mean(item.polygon, axis=0))] if item.polygon else []
             elif item.at:

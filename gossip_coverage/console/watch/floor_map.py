@@ -12,7 +12,7 @@ from gossip_coverage_core.storage.runlog.floor_image import FloorImage
 
 from ...client.place_names import place_names
 from ...drawing.canvas import Canvas
-from .models import ShownImage, ShownMap, ShownPlaces
+from .models import ShownImage, ShownMap, ShownPlaces, ShownSpot
 
 _SIDE = 1200  # pixels
 
@@ -37,9 +37,10 @@ def shown_places(scenario: Scenario) -> ShownPlaces:
     assert scenario.graph.xy is not None, "see check_drivable"
     places, names = place_names(scenario), dict[str, int]()
     indices = [names.setdefault(name, len(names)) for name in places.of_points(scenario.graph.xy)]
-    spots = zip(places.spots, places.of_points(np.reshape(places.spots, (-1, 2))), strict=True)
+    of_spots = places.of_points(np.reshape(places.spots, (-1, 2)))
+    spots = [ShownSpot(at=at, name=name) for at, name in zip(places.spots, of_spots, strict=True)]
     return ShownPlaces(
-        version=places_version(scenario), names=[*names], of_points=indices, spots=[*spots]
+        version=places_version(scenario), names=[*names], of_points=indices, spots=spots
     )
 
 

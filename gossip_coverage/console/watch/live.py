@@ -3,6 +3,8 @@
 import asyncio
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from typing import NamedTuple
 
 from fastapi import HTTPException
@@ -46,6 +48,26 @@ class MadePicture(NamedTuple):
         )
 
 
+class _Audience:
+    """It wants a thing for as long as a request waits for that, and a little longer."""
+
+    def __init__(self) -> None:
+        self._waiting, self._until = 0, -math.inf
+
+    @property
+    def is_wanted(self) -> bool:
+        return self._waiting > 0 or time.monotonic() < self._until
+
+    @contextmanager
+    def wanted(self) -> Iterator[None]:
+        self._waiting += 1
+        try:
+            yield
+        finally:
+            self._until = time.monotonic() + _WATCHED_FOR
+            self._waiting -= 1
+
+
 class LivePictures:
     def __init__(
         self,
@@ -59,26 +81,25 @@ class LivePictures:
         self._actions, self._closures = actions, closures
         self._layers = FloorLayers(link)
         self._latest: MadePicture | None = None
-        self._wanted_until = self._waits_wanted_until = -math.inf
+        self._pictures, self._waits = _Audience(), _Audience()
         link.on_tick(self._tick)
 
     async def latest(self, *, with_waits: bool = False) -> MadePicture:
         """Where nobody has been watching, this takes until the link's next tick."""
         asked = time.monotonic()
-        while (now := time.monotonic()) < asked + _PATIENCE:
-            self._wanted_until = now + _WATCHED_FOR
-            if with_waits:
-                self._waits_wanted_until = self._wanted_until
-            picture = self._latest
-            if picture and picture.made >= asked - _FRESH and (picture.waits or not with_waits):
-                return picture
-            await asyncio.sleep(_POLL)
-        raise HTTPException(503, _STALLED)
+        with self._pictures.wanted(), self._waits.wanted() if with_waits else nullcontext():
+            while True:
+                picture = self._latest
+                if picture and picture.made >= asked - _FRESH and (picture.waits or not with_waits):
+                    return picture
+                if time.monotonic() >= asked + _PATIENCE:
+                    raise HTTPException(503, _STALLED)
+                await asyncio.sleep(_POLL)
 
     def _tick(self) -> None:
-        if (now := time.monotonic()) < self._wanted_until:
-            floor = self._layers.floor(self._watch.robots.names)
-            waits = self._layers.waits() if now < self._waits_wanted_until else None
+        if self._pictures.is_wanted:
+            now, floor = time.monotonic(), self._layers.floor(self._watch.robots.names)
+            waits = self._layers.waits() if self._waits.is_wanted else None
             shown = self._picture()
             json = shown.model_dump_json(exclude=_OF_EACH_VIEWER).encode()
             self._latest = MadePicture(now, shown, json, floor, waits)

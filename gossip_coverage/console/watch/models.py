@@ -36,13 +36,18 @@ class ShownMap(Model):
     """The graph's vertices."""
 
 
+class ShownSpot(Model):
+    at: Position
+    name: str
+
+
 class ShownPlaces(Model):
     version: str
     names: list[str]
     """Such as "in Ward 3" or "near the dock east"."""
     of_points: list[int]
     """For each of the map's points, an index into `names`."""
-    spots: list[tuple[Position, str]]
+    spots: list[ShownSpot]
     """The docks and the checkpoints, which may lie between those."""
 
 

@@ -42,10 +42,13 @@ function showSite({ live, state }) {
   if (!live) return;
   const { fleet, problems } = live;
   const weekday = dayOf(fleet.date, fleet).split(" ")[0];
-  const pace = fleet.speedup === 1 ? "" : ` · ${Number(fleet.speedup.toPrecision(2))}× speed`;
-  const time = `${weekday} ${timeOfDay(fleet.date, fleet, { seconds: true })}${pace}`;
+  const pace = fleet.speedup !== 1 && [
+    ` · ${Number(fleet.speedup.toPrecision(2))}×`,
+    element("span", {}, " speed"),
+  ];
+  const time = `${weekday} ${timeOfDay(fleet.date, fleet, { seconds: true })}`;
   update(find("h1"), fleet.name);
-  update(find("#clock"), state === "live" && time);
+  update(find("#clock"), state === "live" && [time, pace]);
   const unseen = problems.filter((each) => !each.acknowledged && each.severity !== "advice");
   const news = kind === "bad" ? text : unseen.length && counted(unseen.length, "problem");
   // On the link to the watch view, so that a problem is seen from any other.

@@ -28,6 +28,6 @@ function nearestPoint({ points }, [x, y]) {
 /** As in "at the dock east", "in Ward 3" or "near the checkpoint pharmacy". */
 export function placeInWords({ map, places }, at) {
   if (!map || !places) return "on the map";
-  const spot = places.spots.find(([position]) => `${position}` === `${at}`);
-  return spot?.[1] ?? places.names[places.of_points[nearestPoint(map, at)]];
+  const spot = places.spots.find((each) => `${each.at}` === `${at}`);
+  return spot?.name ?? places.names[places.of_points[nearestPoint(map, at)]];
 }

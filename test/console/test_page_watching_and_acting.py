@@ -313,7 +313,7 @@ def test_a_picture_that_was_old_when_it_came_is_not_shown_as_live(page):
 def test_the_header_is_whole_at_every_width(page):
     clipped = """return [...document.querySelectorAll("#top, #site > *, #account span")]
         .filter((each) => each.scrollWidth > each.clientWidth).map((each) => each.innerText)"""
-    for width in (390, 761, 820, 900, 1024):
+    for width in (390, 761, 820, 1024, 1101):
         page.resize(width, 800)
         assert page.run(clipped) == [], width
 

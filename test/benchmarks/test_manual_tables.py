@@ -4,17 +4,13 @@ import importlib
 import platform
 import sys
 from collections import Counter
-from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).resolve().parents[2]
+from benchmarks import manual
 
-# The benchmarks are not installed, and after a colcon build their parent must stay off sys.path.
-_spec = spec_from_file_location("benchmarks", ROOT / "benchmarks" / "__init__.py")
-sys.modules["benchmarks"] = module_from_spec(_spec)
-manual = importlib.import_module("benchmarks.manual")
+ROOT = Path(__file__).resolve().parents[2]
 
 BEGIN = "<!-- begin: python -m benchmarks.toy waits --write -->\n"
 END = "<!-- end: python -m benchmarks.toy waits --write -->\n"

@@ -68,6 +68,17 @@ def test_direct_links_converge_and_serve_tasks_while_frames_are_lost(tmp_path):
     assert 0 < result["tasks"]["done"] <= result["tasks"]["requested"]
 
 
+def test_robots_share_the_tasks_that_come_in_one_corner(tmp_path):
+    (tmp_path / "jobs.csv").write_text("time,x,y\n" + "60,0.9,0.9\n" * 6)
+    tasks = {"share": True, "service_time": 60, "file": str(tmp_path / "jobs.csv")}
+    scenario = small_scenario(tmp_path, link="direct", r_comm="network", tasks=tasks, duration=260)
+    result, _ = run_demo(tmp_path, str(scenario.path))
+
+    done = [each for each in read_run_log(tmp_path / result["log"]).tasks if each.status == "done"]
+    assert len({each.task for each in done}) == len(done) == 6
+    assert {each.robot for each in done} == {robot.id for robot in scenario.robots}
+
+
 def running_in(folder):
     """The processes whose command line names the folder. A zombie has none."""
     found = []

@@ -107,7 +107,8 @@ class OwnRoute:
             if moved != place:
                 other = router.with_stop(rest, stop, moved)
                 needed = self.hysteresis(self.tasks[0]) if 0 in (place, moved) else LEAST_GAIN
-                if router.cost(other) + needed < router.cost(route):
+                is_overdue = any(map(stop.goes_before, route.stops[:place]))
+                if is_overdue or router.cost(other) + needed < router.cost(route):
                     self.tasks.insert(moved, self.tasks.pop(place))
                     route = other
         return route

@@ -1,7 +1,7 @@
 """A robot's next tasks, and what one more would cost.
 
-The cost of a route is the sum of its tasks' waits. A wait counts for more the longer it is, so no
-task is put off for ever.
+The cost of a route is the sum of its tasks' waits. A wait counts for more the longer it is, which
+keeps the longest short.
 """
 
 import math
@@ -15,6 +15,7 @@ from ....graphs.graph import Graph
 MAX_STOPS = 8
 _DOUBLING_TIME = 60.0
 """Once a task has waited for so many seconds, each further second counts twice."""
+_OVERDUE = 300.0  # s
 
 
 class Stop(NamedTuple):
@@ -23,6 +24,12 @@ class Stop(NamedTuple):
     waited: float
     """When the route was made."""
     arrival: float = 0.0
+
+    def goes_before(self, other: "Stop") -> bool:
+        """Whatever that costs. Or a far task could wait for as long as near ones keep coming."""
+        if self.priority != other.priority:
+            return self.priority > other.priority
+        return self.waited > 2 * max(other.waited, 0.0) + _OVERDUE
 
 
 class Route(NamedTuple):
@@ -69,26 +76,22 @@ class Router(NamedTuple):
         return self.through(route, (*route.stops[:place], stop, *route.stops[place:]))
 
     def best_insertion(self, now: float, route: Route, stop: Stop) -> Insertion:
-        """For a stop that has `waited` up to now. It goes before all of lower priority."""
+        """For a stop that has `waited` up to now."""
         metres, elapsed = paths.distances_to(self.graph, stop.vertex), now - route.made
         best, stops = Insertion(math.inf, len(route.stops)), route.stops
-        vertex, free = route.start, route.free_in
-        for place, after in enumerate((*stops, None)):
-            is_ahead = after is not None and after.arrival >= elapsed
-            if after is None or (is_ahead and after.priority <= stop.priority):
-                driving = route.drive(metres.item(vertex))
-                arrival = max(free, elapsed) + driving
-                delay = driving + self.service_time
-                if after:
-                    onward = route.drive(metres.item(after.vertex))
-                    delay = arrival + self.service_time + onward - after.arrival
-                cost = _cost_of(stop.waited + arrival - elapsed)
-                cost += _cost_of_delay(route, place, stop.priority, delay)
-                if cost < best.cost:
-                    best = Insertion(cost, place)
-            if after is None or (is_ahead and after.priority < stop.priority):
-                break
-            vertex, free = after.vertex, after.arrival + self.service_time
+        for place in _places_for(stop, route, elapsed):
+            vertex, free = route.start, route.free_in
+            if place:
+                vertex, free = stops[place - 1].vertex, stops[place - 1].arrival + self.service_time
+            driving = route.drive(metres.item(vertex))
+            arrival, delay = max(free, elapsed) + driving, driving + self.service_time
+            if place < len(stops):
+                onward = route.drive(metres.item(stops[place].vertex))
+                delay = arrival + self.service_time + onward - stops[place].arrival
+            cost = _cost_of(stop.waited + arrival - elapsed)
+            cost += _cost_of_delay(route, place, stop.priority, delay)
+            if cost < best.cost:
+                best = Insertion(cost, place)
         return best
 
     def cost(self, route: Route) -> float:
@@ -104,6 +107,18 @@ class Router(NamedTuple):
         last = route.stops[-1]
         metres = paths.distances_to(self.graph, last.vertex).item(departure.vertex)
         return last.arrival + self.service_time + departure.pace * metres <= departure.time
+
+
+def _places_for(stop: Stop, route: Route, elapsed: float) -> range:
+    """Not before a stop that the robot has come to since."""
+    first, last = 0, len(route.stops)
+    stop = Stop(stop.vertex, stop.priority, stop.waited - elapsed)
+    for place, other in enumerate(route.stops):
+        if other.arrival < elapsed or other.goes_before(stop):
+            first = place + 1
+        elif stop.goes_before(other):
+            last = min(last, place)
+    return range(first, max(first, last) + 1)
 
 
 def _cost_of(wait: float) -> float:

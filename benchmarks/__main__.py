@@ -19,6 +19,7 @@ OTHERS = {
     "driving": "patrols in Stage on a stock Nav2, and how well the simulator predicts them",
     "closures": "how the fleet follows a door, and one closure on a large graph",
     "shifts": "days on batteries, a network, and a week's memory",
+    "sharing": "shared tasks beside central dispatchers, at short range, and on Nav2",
     "mesh": "fleets on a bad Wi-Fi, with a network namespace for each robot",
     "requests": "floods of tasks on each link, and how many get an answer",
     "console": "the console, with 100 robots, ten viewers and a stream of tasks",

@@ -19,6 +19,8 @@ class TaskStory:
     reason: str = ""
     name: str = ""
     """Of one that recurs."""
+    passed_on: bool = False
+    """Whether it went from one robot's queue to another's, on loan or with its floor."""
 
     def outcome(self, end: float) -> tuple[str, float]:
         """Its status, and the seconds until it ended, or else until the run's `end`."""
@@ -36,7 +38,9 @@ def stories_by_id(log: RunLog, until: float = math.inf) -> dict[str, TaskStory]:
     for event in itertools.takewhile(lambda event: event.t < until, log.tasks):
         name, waited = log.task_origins.get(event.task, ("", 0.0))
         story = stories.setdefault(event.task, TaskStory(event.vertex, event.t - waited, name=name))
-        if status_after(story.status, event.status) != story.status:
+        if story.status == event.status == "accepted" and story.robot != event.robot:
+            story.robot, story.passed_on = event.robot, True
+        elif status_after(story.status, event.status) != story.status:
             story.status, story.robot, story.reason = event.status, event.robot, event.reason
             story.closed = event.t if event.status in OUTCOMES else None
     return stories

@@ -114,8 +114,9 @@ function gapFigure() {
 function taskFigures() {
   const totals = run.taskTotals;
   const carried = run.continues && run.tasks.filter(({ requested }) => requested <= 0).length;
-  const counts = { ...totals, "carried over": carried };
-  const detail = ["failed", "refused", "cancelled", "open", "carried over"]
+  const passedOn = run.tasks.filter((task) => task.passed_on).length;
+  const counts = { ...totals, "carried over": carried, "changed hands": passedOn };
+  const detail = ["failed", "refused", "cancelled", "open", "carried over", "changed hands"]
     .filter((status) => counts[status])
     .map((status) => `${number(counts[status])} ${status}`)
     .join(", ");

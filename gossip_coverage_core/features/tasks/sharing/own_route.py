@@ -62,7 +62,8 @@ class OwnRoute:
     def plan(self, now: float) -> Route:
         """Puts the queue's first tasks in the best order that moving one at a time finds."""
         served, rank = self._serve.serving, {task: k for k, task in enumerate(self.tasks)}
-        waiting, self.out_of_reach = [], []
+        waiting: list[Task] = []
+        self.out_of_reach = []
         for task in self._queue.ready:
             if task != served:
                 is_barred = self._destinations.is_set_aside(now, task.vertex)

@@ -63,6 +63,15 @@ def test_a_task_done_twice_counts_once(log):
     assert (refused.status, refused.reason) == ("refused", "flat battery")
 
 
+def test_a_task_that_changes_hands_is_with_the_robot_that_took_it_last(log):
+    accepted = log.tasks[1]
+    assert (accepted.status, accepted.robot) == ("accepted", 0)
+    log.tasks[2:] = [accepted._replace(t=14), accepted._replace(t=15, robot=1)]
+    assert [(story.robot, story.passed_on) for story in task_stories(log)] == [(1, True)]
+    log.tasks.pop()
+    assert [(story.robot, story.passed_on) for story in task_stories(log)] == [(0, False)]
+
+
 def test_a_replay_agrees_with_the_simulator(tmp_path):
     scenario = load_scenario("square", duration=600, tasks={"rate": 0.05})
     with RunLogWriter(tmp_path / "run.jsonl", scenario, "simulate") as writer:

@@ -18,6 +18,7 @@ KEYS = {
         {"name": "cy", "start": [4.5, 1.5]},
     ],
     "turn_rate": 0.7,
+    "tasks": {"share": True, "learn": True},
     "settled": "patrol",
     "battery": {"runtime": 7200, "charge_time": 600},
     "docks": [{"name": "west", "at": [0.9, 2.7, 1.5]}, {"name": "east", "at": [5.1, 2.7, 0.0]}],

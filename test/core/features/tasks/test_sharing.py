@@ -220,6 +220,15 @@ def test_a_loan_outlasts_the_restart_of_both_robots():
     assert held(bench) == [[1], [2]]
 
 
+@pytest.mark.parametrize(("share", "expected"), [(True, [[1], [2]]), (False, [[1, 2], []])])
+def test_a_loan_outlasts_a_change_of_scenario_unless_that_ends_sharing(share, expected):
+    bench = with_a_loan(site := corridor())
+    site = replace(site, tasks=replace(site.tasks, share=share))
+    for robot in site.robots:
+        bench.agents[robot.id], _ = bench.agents[robot.id].successor(bench.now, site, robot)
+    assert held(bench) == expected
+
+
 def test_a_loan_stands_when_its_place_changes_hands():
     bench = settled(corridor(3, network=False))
     announce(bench, Task(1, 31))

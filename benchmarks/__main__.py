@@ -15,6 +15,7 @@ PERFORMANCE = {
 }
 OTHERS = {
     "behaviour": "seeking, tasks, frame loss and traffic, in simulated time",
+    "demand": "tasks.learn, beside dispatchers that were told the demand",
     "patrol": "the longest waits on patrol, beside the limit and beside other methods",
     "driving": "patrols in Stage on a stock Nav2, and how well the simulator predicts them",
     "closures": "how the fleet follows a door, and one closure on a large graph",

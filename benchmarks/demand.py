@@ -4,8 +4,10 @@ All is in simulated time, so it is the same on any machine.
 """
 
 import random
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cache, cached_property
 from statistics import fmean
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,68 +21,88 @@ from gossip_coverage_core.simulator import simulate
 from gossip_coverage_core.support.arrays import Floats
 
 from .dispatchers import Bids, Pool
+from .manual import Part, Table, run_parts
 from .measure import PUBLIC_MAPS, public_file
 
 FILES = {**PUBLIC_MAPS, "store": "maps/aws_small_warehouse/map.yaml"}
-FLEETS = ("store", 6), ("depot", 9), ("cumberland", 12), ("willow", 20)
+FLEETS = ("store", 6), ("depot", 9), ("cumberland", 12), ("depot", 24)
 SEEDS = range(3)
 BEFORE, TO_FOLLOW, JUDGED = 120, 120, 200  # tasks
 BUSY_FLOOR, BUSY_TASKS = 1 / 10, 4 / 5
 SERVICE_TIME = 10.0
-PLAN_SECONDS = 2.0
+LOAD = 0.2
+PLAN_SECONDS = 30.0
+SETTINGS = {
+    "network": True,
+    "rule": "rebalance",
+    "motion": "seek",
+    "settled": "station",
+    "share": True,
+}
 
 
-@dataclass(frozen=True)
+class Run(NamedTuple):
+    wait: float
+    """The mean, from a request until a robot is there."""
+    still_after: int
+    """How many tasks had come since the demand moved, when floor last changed hands."""
+
+
 class Trial:
     """A fleet on even territories, and jobs whose demand moves after the first `BEFORE`."""
 
-    scenario: Scenario
-    told: Plan
-    """For the demand after the move."""
-
-    @classmethod
-    def of(cls, name: str, robots: int, seed: int, load: float) -> "Trial":
+    def __init__(self, name: str, robots: int, seed: int, load: float, **settings: Any) -> None:
         """`load` is the share of their time that robots on even territories need for the jobs."""
-        site = load_scenario(public_file(FILES[name]), robots=robots)
+        site, even = _site(name, robots)
         graph, rng = site.graph, random.Random(seed)
-        even = plan_partition(graph, robots, seconds=PLAN_SECONDS)
         rate = load * robots / (SERVICE_TIME + 2 * even.cost / site.robots[0].speed)
         first, second = two_demands(graph, rng)
         places = rng.choices(range(graph.n), first.tolist(), k=BEFORE)
         places += rng.choices(range(graph.n), second.tolist(), k=TO_FOLLOW + JUDGED)
         times = np.cumsum([rng.expovariate(rate) for _ in places]).tolist()
-        tasks = Tasks(service_time=SERVICE_TIME, jobs=tuple(map(Job, times, places)), learn=True)
-        scenario = replace(
-            with_starts(site, even.centroids.tolist()),
-            network=True,
-            rule="rebalance",
-            motion="seek",
-            settled="station",
-            tasks=tasks,
-            seed=seed,
-        )
-        weighted = Weighting(graph, second).on(graph)
-        return cls(scenario, plan_partition(weighted, robots, seconds=PLAN_SECONDS))
+        settings = {**SETTINGS, **settings}
+        jobs, share = tuple(map(Job, times, places)), settings.pop("share")
+        tasks = Tasks(service_time=SERVICE_TIME, jobs=jobs, share=share)
+        fleet = with_starts(site, even.centroids.tolist())
+        self._scenario = replace(fleet, tasks=tasks, seed=seed, **settings)
+        self._true_graph = Weighting(graph, second).on(graph)
+        best = plan_partition(self._true_graph, robots, seconds=PLAN_SECONDS)
+        self._stations = best.centroids.tolist()
 
+    @cached_property
     def dispatcher_wait(self) -> float:
-        """That of the better of the two, with its robots waiting where is best for the demand."""
-        stations, jobs = self.told.centroids.tolist(), self.scenario.tasks.jobs
-        each = (kind(self.scenario, stations).waits(jobs) for kind in (Bids, Pool))
+        """That of the better of the two, whose robots wait where it is best for the demand."""
+        jobs = self._scenario.tasks.jobs
+        each = (kind(self._scenario, self._stations).waits(jobs) for kind in (Bids, Pool))
         return min(fmean(waits[-JUDGED:]) for waits in each)
 
-    def run(self, *, learn: bool = True, share: bool = False, **settings: object) -> "Run":
-        tasks = replace(self.scenario.tasks, learn=learn, share=share)
-        result = simulate(replace(self.scenario, tasks=tasks, **settings))
-        assert result.converged
-        waits = [record.response_time - SERVICE_TIME for record in result.tasks[-JUDGED:]]
-        return Run(fmean(waits), sum(job.time < result.sim_time for job in tasks.jobs[BEFORE:]))
+    def even(self) -> Run:
+        return _run(self._scenario)
+
+    def learning(self) -> Run:
+        return _run(replace(self._scenario, tasks=replace(self._scenario.tasks, learn=True)))
+
+    def told(self) -> Run:
+        """The fleet has the later demand for its φ, and starts at the dispatcher's stations."""
+        return _run(with_starts(replace(self._scenario, graph=self._true_graph), self._stations))
+
+    def ratio(self, run: Run) -> float:
+        return run.wait / self.dispatcher_wait
 
 
-@dataclass(frozen=True)
-class Run:
-    wait: float
-    still_after: int
-    """How many tasks had come since the demand moved, when floor last changed hands."""
+@cache
+def _site(name: str, robots: int) -> tuple[Scenario, Plan]:
+    site = load_scenario(public_file(FILES[name]), robots=robots)
+    return site, plan_partition(site.graph, robots, seconds=PLAN_SECONDS)
+
+
+def _run(scenario: Scenario) -> Run:
+    result = simulate(scenario)
+    assert result.converged
+    assert all(record.times_done == 1 for record in result.tasks)
+    waits = [(record.response_time or 0.0) - SERVICE_TIME for record in result.tasks[-JUDGED:]]
+    later = scenario.tasks.jobs[BEFORE:]
+    return Run(fmean(waits), sum(job.time < result.sim_time for job in later))
 
 
 def two_demands(graph: Graph, rng: random.Random) -> tuple[Floats, Floats]:
@@ -101,3 +123,46 @@ def _busy_part(graph: Graph, centre: int) -> Floats:
     nearest = paths.distances(graph, [centre]).argsort(kind="stable")
     inside = nearest[graph.phi[nearest].cumsum() <= BUSY_FLOOR * graph.phi.sum()]
     return np.where(np.isin(np.arange(graph.n), inside), graph.phi, 0.0)
+
+
+def follow() -> Table:
+    """The wait from 120 tasks after the demand has moved. Target: 1.2 times the dispatcher's."""
+    table = Table(
+        "Map", "Robots", "Dispatcher", "Even centres", "`learn`", "Worst seed", "Still after"
+    )
+    for name, robots in FLEETS:
+        trials = [Trial(name, robots, seed, LOAD) for seed in SEEDS]
+        runs = [trial.learning() for trial in trials]
+        ratios = list(map(Trial.ratio, trials, runs))
+        table.add(
+            name,
+            robots,
+            f"{fmean(trial.dispatcher_wait for trial in trials):.1f} s",
+            f"{fmean(trial.ratio(trial.even()) for trial in trials):.2f}×",
+            f"{fmean(ratios):.2f}×",
+            f"{max(ratios):.2f}×",
+            f"{max(run.still_after for run in runs)} tasks",
+        )
+    return table
+
+
+def settings() -> Table:
+    """The same in the store, with one setting changed, and beside a fleet that was told the demand."""
+    table = Table("With", "Load", "Even centres", "`learn`", "The fleet, if told")
+    for words, load, change in (
+        ("no `share`", LOAD / 4, {"share": False}),
+        ("no `share`", LOAD, {"share": False}),
+        ("`rule: pairwise`", LOAD, {"rule": "pairwise"}),
+        ("short range", LOAD, {"network": False}),
+    ):
+        trials = [Trial(*FLEETS[0], seed, load, **change) for seed in SEEDS]
+        fleets = Trial.even, Trial.learning, Trial.told
+        means = (fmean(trial.ratio(run(trial)) for trial in trials) for run in fleets)
+        table.add(words, load, *(f"{mean:.2f}×" for mean in means))
+    return table
+
+
+PARTS = [Part("demand", follow, "demand.md"), Part("demand", settings, "demand.md")]
+
+if __name__ == "__main__":
+    run_parts(__doc__, PARTS)

@@ -20,7 +20,7 @@ _FAILED = struct.Struct("<cQ")  # F, request
 
 # What sets φ may come before a request, in lists: W, the priorities in force, and D, the demand.
 _LIST = struct.Struct("<cH")  # The letter, and how many values follow.
-_LISTED = {b"W": np.dtype("<u2"), b"D": np.dtype("<u4")}
+_LISTED = {b"W": "<u2", b"D": "<u4"}
 
 
 class BrokerCodec:
@@ -97,7 +97,7 @@ def _unpack_list(letter: bytes, body: bytes) -> tuple[tuple[int, ...], bytes]:
     """With the rest of the body."""
     if body[:1] != letter or len(body) < _LIST.size:
         return (), body
-    end = _LIST.size + _LISTED[letter].itemsize * _LIST.unpack_from(body)[1]
+    end = _LIST.size + np.dtype(_LISTED[letter]).itemsize * _LIST.unpack_from(body)[1]
     if len(body) < end:
         raise FrameError("malformed")
     return tuple(np.frombuffer(body[_LIST.size : end], _LISTED[letter]).tolist()), body[end:]

@@ -39,7 +39,8 @@ def multipliers_of(graph: Graph, floor: Floor | None, places: Places) -> Floats:
     for vertex, count in sorted(Counter(places).items()):
         around = _floor_around(graph, vertex, tasks)
         density[around] += count * total / areas[around].sum()
-    return (density / (len(places) + _EVEN_TASKS)).round(2)
+    multipliers: Floats = (density / (len(places) + _EVEN_TASKS)).round(2)
+    return multipliers
 
 
 def _floor_around(graph: Graph, vertex: int, tasks: Vertices) -> Vertices:
@@ -51,4 +52,4 @@ def _floor_around(graph: Graph, vertex: int, tasks: Vertices) -> Vertices:
             return ball
         ball = paths.ball(graph, vertex, radius := 2 * radius)
     away = paths.distances(graph, [vertex], ball)
-    return ball[away <= np.sort(away[ball.searchsorted(within)])[wanted - 1]]
+    return paths.as_vertices(ball[away <= np.sort(away[ball.searchsorted(within)])[wanted - 1]])

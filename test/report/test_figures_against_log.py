@@ -21,8 +21,8 @@ from gossip_coverage_core.scenario import Checkpoint, Outage, Tasks
 from gossip_coverage_core.simulator.stress import random_scenario
 
 DRAWN = map(random_scenario, range(int(os.environ.get("GOSSIP_COVERAGE_RECOUNT_SEEDS", "8"))))
-SEEDS = [each.seed for each in DRAWN if not (each.time_zone or each.faults.changes)]
-"""The count knows no hours and no changes, which test_dates_and_changes.py covers."""
+SEEDS = [s.seed for s in DRAWN if not (s.time_zone or s.faults.changes or s.tasks.learn)]
+"""The count knows no hours, changes or demand, which other files here cover."""
 
 
 def close_to(value):

@@ -63,13 +63,12 @@ class ChangeDetector:
         """
         ways = _districts(self._graph)
         if before:
-            return np.max([self._against_tasks(way, places, before) for way in ways], axis=0)
-        against_each = [
-            np.max([self._against_weights(way, places, weights) for way in ways], axis=0)
+            return _strongest([self._against_tasks(way, places, before) for way in ways])
+        not_even, not_by_phi = (
+            _strongest([self._against_weights(way, places, weights) for way in ways])
             for weights in (self._areas, phi)
-        ]
-        evidence: Floats = np.min(against_each, axis=0)
-        return evidence
+        )
+        return np.minimum(not_even, not_by_phi)
 
     def _against_tasks(self, way: Owners, places: Sequence[int], before: Sequence[int]) -> Floats:
         latest_first = way[places[::-1]]
@@ -94,6 +93,11 @@ class ChangeDetector:
 def _shares(way: Owners, weights: Floats) -> Floats:
     shares: Floats = np.bincount(way, weights) / weights.sum()
     return shares
+
+
+def _strongest(evidence: list[Floats]) -> Floats:
+    strongest: Floats = np.max(evidence, axis=0)
+    return strongest
 
 
 def _add_up(ratios: Floats) -> Floats:

@@ -40,13 +40,14 @@ def seeds():
     request = fleet.requests[0]
     events = LinkUp(1), Solved(1, None), Solved(1, Solvers(fleet.scenario).solve(request))
     frames = [broker.encode_request(0, replace(request, closed=edges)) for edges in ((), (3, 9))]
+    frames.append(broker.encode_request(0, replace(request, demand=(0, 0, 3))))
     return [codec.unseal(frame) for frame in (*frames, *map(broker.encode_event, events))]
 
 
 def run(data):
     codec, broker = _codecs()
     try:
-        if data[:1] == b"R":
+        if data[:1] in (b"R", b"W", b"D"):
             _solve(*broker.decode_request(codec.seal(data)))
             return True
         event = broker.decode_event(codec.seal(data))

@@ -17,6 +17,7 @@ from gossip_coverage.ros.messages import frame_message
 from gossip_coverage.ros.robot_status import EditionLabel, RobotStatus
 from gossip_coverage_core.agent.protocol.frames import Beacon, Codec
 from gossip_coverage_core.features.closures import ClosureOrder, Observation, TimedClosure
+from gossip_coverage_core.features.demand import Demand
 from gossip_coverage_core.support.terminal import printable
 
 from . import site
@@ -55,6 +56,7 @@ def seeds():
         date=1.8e9,
         simulated=True,
         off_duty=True,
+        demand=Demand(30, 6, (0, 0, 3)),
         on_duty_at=1.9e9,
     )
     return [status.to_json().encode()]

@@ -147,7 +147,7 @@ def follow() -> Table:
 
 
 def settings() -> Table:
-    """The same in the store, with one setting changed, and beside a fleet that was told the demand."""
+    """The same in the store with one setting changed, beside a fleet that was told the demand."""
     table = Table("With", "Load", "Even centres", "`learn`", "The fleet, if told")
     for words, load, change in (
         ("no `share`", LOAD / 4, {"share": False}),

@@ -3,7 +3,7 @@
 import logging
 import re
 from collections.abc import Sequence
-from datetime import datetime, timedelta, timezone
+from datetime import date, datetime, timedelta, timezone
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -104,6 +104,10 @@ def _written(rows: Sequence[Row], stated: str, scenario: Scenario) -> list[datet
     if not whole:
         unread = rows[max(each.index(None) for each in readings)]
         raise _unreadable(unread, f"write all dates alike, as in {_EXAMPLE}")
+    day = _first_day(scenario)
+    on_the_day = [each for each in whole if any(moment.date() == day for moment in each)]
+    if scenario.starts_at and len(on_the_day) == 1:
+        return on_the_day[0]
     # Jobs of one day are as far apart in both readings, which then matter only to a calendar.
     if whole[0] != whole[-1] and (scenario.time_zone or len({time.day for time in times}) > 1):
         row, first, second = next(row for row in zip(rows, *whole, strict=True) if row[1] != row[2])
@@ -120,8 +124,8 @@ def _cell(row: Row) -> str:
     has_day = (written := split_time(time)) and written.day
     if has_day or not row.has("date"):
         return time
-    date = split_time(row.text("date"))  # A spreadsheet may add a midnight to it.
-    return f"{date.day if date else row.text('date')} {time}"
+    dated = split_time(row.text("date"))  # A spreadsheet may add a midnight to it.
+    return f"{dated.day if dated else row.text('date')} {time}"
 
 
 def _split(row: Row) -> WrittenTime:
@@ -137,13 +141,17 @@ def _moment(time: WrittenTime, *, day_first: bool) -> datetime | None:
     return day.replace(tzinfo=time.offset) + (time.clock or timedelta())
 
 
+def _first_day(scenario: Scenario) -> date:
+    if scenario.time_zone and scenario.starts_at:
+        return local_time(scenario.starts_at, scenario.time_zone).date()
+    return date.fromisoformat(FIRST_MONDAY)
+
+
 def _on_the_first_day(
     rows: Sequence[Row], times: Sequence[WrittenTime], scenario: Scenario
 ) -> list[datetime]:
     """For times of day with no date."""
-    day = datetime.fromisoformat(FIRST_MONDAY)
-    if scenario.time_zone and scenario.starts_at:
-        day = datetime(*local_time(scenario.starts_at, scenario.time_zone).timetuple()[:3])
+    day = datetime.combine(_first_day(scenario), datetime.min.time())
     clocks = [time.clock or timedelta() for time in times]
     for row, (before, clock) in zip(rows[1:], pairwise(clocks), strict=True):
         if abs(clock - before) > timedelta(hours=12):

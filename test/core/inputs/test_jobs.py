@@ -93,6 +93,7 @@ def test_an_export_with_its_own_columns_units_and_encoding_is_read_in_order_of_t
         (at(46391.5, 46400.5, title="time (days)"), {}, [0, 9 * 86400]),
         (at("8:00", "1:30 PM", title="timestamp"), {}, [0, 19800]),
         (at("08:00"), {**BERLIN, "starts_at": "2027-06-01T07:00"}, [3600]),
+        (at("6/1/27 8:00", "6/2/27 8:00"), {**BERLIN, "starts_at": "2027-06-01T08:00"}, [0, 86400]),
         (at("04/01/2027 08:00", "04/01/2027 09:00"), {}, [0, 3600]),
         (at("04/01/2027 08:00", "05/01/2027 08:00", title="time (dd/mm/yyyy)"), {}, [0, 86400]),
         (at("1/4/2027 8:00", "1/5/2027", title="time (mm/dd/yyyy)"), {}, [0, 57600]),

@@ -5,13 +5,13 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
+from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
 from ...drawing.figures import TITLE, add_title, save_figure
-from .search import CONFIDENCE, Sizing, TriedFleet, counted, fleet_in_words
+from .search import CONFIDENCE, Sizing, TriedFleet, fleet_in_words
 from .wording import measure_in_words
 
-_MEETS, _MISSES, _DROPS = "meets the target", "misses it", "drops tasks or runs flat"
+_MEETS, _MISSES, _DROPS = "meets the target", "misses the target", "drops tasks or runs flat"
 _STYLES: dict[str, dict[str, Any]] = {
     _MEETS: {"color": "#2563eb", "marker": "o"},
     _MISSES: {"color": "#5b6475", "marker": "o", "markerfacecolor": "white"},
@@ -29,7 +29,11 @@ def save_plot(sizing: Sizing, path: Path) -> None:
     panels = figure.subplots(len(sizing.targets), sharex=True, squeeze=False).ravel()
     for index, axes in enumerate(panels):
         _draw(axes, sizing, index)
-    panels[-1].set_xlabel("robots")
+    fleets = _best_of_each_size(sizing)
+    has_docks = any(fleet.docks for fleet in fleets)
+    labels = [f"{fleet.robots}" + f"\n({fleet.docks})" * has_docks for fleet in fleets]
+    panels[-1].set_xticks([fleet.robots for fleet in fleets], labels)
+    panels[-1].set_xlabel("robots (docks)" if has_docks else "robots")
     handles = dict(zip(*reversed(panels[0].get_legend_handles_labels()), strict=True))
     figure.legend(handles.values(), handles, loc="lower center", ncol=5, frameon=False, fontsize=8)
     save_figure(figure, path, TITLE, _LEGEND)
@@ -55,9 +59,6 @@ def _draw(axes: Axes, sizing: Sizing, index: int) -> None:
         kind = _MEETS if fleet.meets() else _MISSES if fleet.keeps_up else _DROPS
         place, margin = (fleet.robots, estimate.value), estimate.margin
         axes.errorbar(*place, margin, linestyle="", capsize=3, label=kind, **_STYLES[kind])
-        if fleet.docks:
-            docks = counted(fleet.docks, "dock")
-            axes.annotate(docks, place, (6, 4), textcoords="offset points", fontsize=7)
     low, high = min([target.seconds, *values]), max([target.seconds, *values])
     if high > _WIDEST_LINEAR * low > 0:
         axes.set_yscale("log")
@@ -69,5 +70,4 @@ def _draw(axes: Axes, sizing: Sizing, index: int) -> None:
         axes.set_ylim(bottom=0)
     axes.set_xlim(sizing.tried[0].robots - 0.7, sizing.tried[-1].robots + 0.7)
     axes.set_ylabel(f"{measure_in_words(target)} (s)")
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.spines[["top", "right"]].set_visible(False)

@@ -86,12 +86,19 @@ class FleetSearch:
         if is_below_service_time(scenario, self._targets):
             return sizing
         guess = max(len(scenario.robots), math.ceil(robots_in_service(scenario)))
-        if robots := smallest(lambda n: self._best(n).meets(), min(guess, most), most):
-            fewest = smallest(lambda n: self._best(n).meets(LOWER), robots, robots)
-            sure = smallest(lambda n: self._best(n).meets(UPPER), robots, min(2 * robots, most))
+        near = smallest(self._suffice, min(guess, most), most) or most
+        if robots := smallest(lambda n: self._best(n).meets(), near, near):
+            fewest = smallest(lambda n: self._suffice(n, LOWER), robots, robots)
+            sure = smallest(lambda n: self._suffice(n, UPPER), robots, min(2 * robots, most))
             bounds = fewest or robots, sure
             sizing = replace(sizing, chosen=self._best(robots), robot_bounds=bounds)
         return replace(sizing, tried=[self._tried[size] for size in sorted(self._tried)])
+
+    def _suffice(self, robots: int, bound: int = 0) -> bool:
+        """More docks seldom save a robot, so it tries those only against flat batteries."""
+        if self._try(robots, self._fleets.dock_counts(robots)[0]).total("flat_batteries"):
+            self._best(robots)
+        return any(each.meets(bound) for each in self._tried.values() if each.robots == robots)
 
     def _best(self, robots: int) -> TriedFleet:
         """With the fewest docks that meet the targets. If none do, the better of few and many."""
@@ -108,7 +115,9 @@ class FleetSearch:
             # The map is large, and the simulator needs it only to tell what robots see.
             light = scenario if scenario.sight else replace(scenario, floor=None)
             cases = [(light, self._targets, seed) for seed in self._seeds]
-            with doing(f"fleet {len(self._tried) + 1}: {fleet_in_words(scenario)}"):
+            enough = min((each.robots for each in self._tried.values() if each.meets()), default=0)
+            so_far = f" ({counted(enough, 'robot')} will do)" * bool(enough)
+            with doing(f"fleet {len(self._tried) + 1}: {fleet_in_words(scenario)}{so_far}"):
                 runs = run_all(measure_shift, cases, self._jobs, "runs")
             self._tried[robots, docks] = TriedFleet(scenario, self._targets, runs)
         return self._tried[robots, docks]

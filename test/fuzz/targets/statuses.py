@@ -89,7 +89,7 @@ def _ask(machines, scenario, words, status):
     line = SimpleNamespace(listen=listen, editions=dict, advice="", speakers=0)
     out, err = io.StringIO(), io.StringIO()
     with (
-        mock.patch("gossip_coverage.cli.live.fleet.load_scenario", return_value=scenario),
+        mock.patch("gossip_coverage.cli.live.fleet.load_without_jobs", return_value=scenario),
         mock.patch.object(fleet, "open_line", return_value=contextlib.nullcontext(line)),
         contextlib.redirect_stdout(out),
         contextlib.redirect_stderr(err),

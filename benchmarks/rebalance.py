@@ -21,7 +21,7 @@ from gossip_coverage_core.graphs import paths
 from gossip_coverage_core.graphs.partition import travel_time
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.plan import Plan, plan_partition
-from gossip_coverage_core.scenario import Battery, Dock, Scenario
+from gossip_coverage_core.scenario import Battery, Dock, Scenario, Tasks
 from gossip_coverage_core.simulator import simulate
 from gossip_coverage_core.simulator.simulation import Simulation
 
@@ -30,15 +30,15 @@ from .measure import PUBLIC_MAPS, percent, public_file, require_kmedoids
 from .pmed import load_problem
 
 SEEDS = range(4)
-PLAN_SECONDS = 30.0
+PLAN_SECONDS, MIXED_PLAN_SECONDS = 30.0, 300.0
 CHART = Path("runs/rebalance.png")
 FILES = {
     **PUBLIC_MAPS,
     "house": "maps/aws_small_house/map.yaml",
     "store": "maps/aws_small_warehouse/map.yaml",
-    "hotel": "maps/sparo_hotel/hotel_L1.yaml",
+    "eng2": "maps/jsk_eng2/eng2-7f.yaml",
     "stata": "maps/mit_stata_basement/basement_fixed.map.yaml",
-    "ctcv": "maps/patrol_ctcv/ctcv.yaml",
+    "go2": "maps/go2_building/floor_1.yaml",
 }
 FLEETS = (
     ("lab", 9),
@@ -51,14 +51,13 @@ FLEETS = (
 )
 SHIFTS = ("lab", 9, 20), ("lab", 9, 50), ("cumberland", 16, 20), ("campus", 30, 20)
 MIXED_FLEETS = (
-    ("store", 9, (1, 2)),
     ("house", 12, (1, 1.5, 3)),
-    ("depot", 9, (3, *[1] * 8)),
-    ("cumberland", 16, (1, 2)),
+    ("depot", 9, (1, 2)),
+    ("cumberland", 16, (3, *[1] * 15)),
     ("willow", 20, (1, 1.5, 3)),
-    ("hotel", 10, tuple(1 + k / 6 for k in range(10))),
+    ("eng2", 10, tuple(1 + k / 6 for k in range(10))),
     ("stata", 12, (1, 1, 2)),
-    ("ctcv", 14, (1, 3)),
+    ("go2", 14, (1, 3)),
 )
 """Robots take these multiples of the usual speed in turn."""
 RULES = "pairwise", "rebalance"
@@ -255,7 +254,7 @@ def mixed() -> Table:
         starts = [*starts_of(name, count)[:1], starts_of(name, count, r_comm="network")[1]]
         starts = [with_speeds(start, factors) for start in starts]
         graph, speeds = starts[0].graph, [robot.speed for robot in starts[0].robots]
-        plan = plan_partition(graph, count, speeds=speeds)
+        plan = plan_partition(graph, count, speeds=speeds, seconds=MIXED_PLAN_SECONDS)
         old, new = ([simulate(replace(start, rule=rule)) for start in starts] for rule in RULES)
         assert all(run.converged for run in old + new)
         before, after = ([travel_time(graph, r.owner, speeds) for r in runs] for runs in (old, new))
@@ -264,6 +263,27 @@ def mixed() -> Table:
         kinds = f"{len(set(factors))}, up to {max(factors):g}:1"
         table.add(name, count, kinds, *excesses, f"{max(r.sim_time for r in new):,.0f} s", bound)
     return table
+
+
+def faster() -> Table:
+    """Mean response to tasks, as robots are made twice as fast (target: never longer)"""
+    table = Table("Map", "Robots", "None faster", "One", "Half", "Half, with pairwise")
+    for name, count in (("house", 6), ("depot", 8), ("eng2", 10)):
+        work = {"tasks": Tasks(count / 100, service_time=30.0), "duration": 3600.0}
+        starts = starts_of(name, count, r_comm="network", rule="rebalance")
+        starts = [replace(start, settled="station", **work) for start in starts]
+        fleets = [
+            [with_speeds(start, factors) for start in starts]
+            for factors in ([1], [2, *[1] * count], [2, 1])
+        ]
+        fleets.append([replace(start, rule="pairwise") for start in fleets[-1]])
+        table.add(name, count, *(f"{fmean(map(_response, fleet)):.1f} s" for fleet in fleets))
+    return table
+
+
+def _response(scenario: Scenario) -> float:
+    times = (record.response_time for record in simulate(scenario).tasks)
+    return fmean(time for time in times if time is not None)
 
 
 def with_batteries(scenario: Scenario, crossings: float) -> Scenario:
@@ -315,6 +335,7 @@ PARTS = [
     Part("rebalance", maps, "rebalance.md"),
     Part("rebalance", network, "rebalance.md"),
     Part("rebalance", mixed, "rebalance.md"),
+    Part("rebalance", faster, "rebalance.md"),
     Part("rebalance", batteries, "rebalance.md"),
     Part("rebalance", pmed, "rebalance.md"),
 ]

@@ -281,6 +281,13 @@ cdef class PacedSearch(MedianSearch):
                     return True
         return False
 
+    cdef int32_t gather(self, int32_t center, int32_t width) nogil:
+        """Adds random places. A swap leaves slow centres crowded, and they must get far away."""
+        cdef int32_t i, count = MedianSearch.gather(self, center, width)
+        for i in range(count, count + DRAWS):
+            self.nearby[i] = self.draw(self.network.size)
+        return count + DRAWS
+
     cdef bint attempt(self, int32_t index, int32_t vertex) nogil:
         """Moves the centre there, if that lowers the cost."""
         cdef int32_t center = self.centers[index]

@@ -1,5 +1,6 @@
 """Better posts for a few robots that stand near each other, while all other posts stay put."""
 
+import heapq
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -16,7 +17,11 @@ from ...rules.union_search import UnionSearch
 from ...support.arrays import Vertices
 
 SIZE = 7
-"""Robots in a neighbourhood."""
+"""Robots in the neighbourhood of the slowest."""
+MOST = 16
+"""And in any. A faster robot has the floor of several, and all of those must move when it does."""
+_CHOICES = 200
+"""Kept at each step of an assignment. For a neighbourhood of `SIZE`, that is all of them."""
 _KICKS = 12
 _KICKS_FOR_A_PRICE = 3
 _SECONDS = 0.25
@@ -57,7 +62,8 @@ class Neighbourhood:
         """The members', with the robot's own first."""
         self.around = [robot]
         """The robots whose cells touch the members', the nearest first."""
-        while self.around and len(self.cells) < SIZE:
+        size = min(round(SIZE / self._paces[robot] ** 2), MOST)
+        while self.around and len(self.cells) < size:
             member = self.around[0]
             cell = self.cells[member] = self._all_cells.of(member)
             touching = {*self.around, *owner[ring(graph, cell)].tolist()} - self.cells.keys()
@@ -144,6 +150,8 @@ def _cheapest_choice(costs: list[list[float]]) -> tuple[int, ...]:
                 more = taken | 1 << column
                 if more != taken and (more not in best or total + cost < best[more][0]):
                     best[more] = total + cost, (*choice, column)
+        if len(best) > _CHOICES:
+            best = dict(heapq.nsmallest(_CHOICES, best.items(), lambda item: item[1]))
     return min(best.values())[1]
 
 

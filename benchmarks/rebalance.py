@@ -269,9 +269,9 @@ def faster() -> Table:
     """Mean response to tasks, as robots are made twice as fast (target: never longer)"""
     table = Table("Map", "Robots", "None faster", "One", "Half", "Half, with pairwise")
     for name, count in (("house", 6), ("depot", 8), ("eng2", 10)):
-        work = {"tasks": Tasks(count / 100, service_time=30.0), "duration": 3600.0}
+        tasks = Tasks(count / 100, service_time=30.0)
         starts = starts_of(name, count, r_comm="network", rule="rebalance")
-        starts = [replace(start, settled="station", **work) for start in starts]
+        starts = [replace(each, settled="station", tasks=tasks, duration=3600.0) for each in starts]
         fleets = [
             [with_speeds(start, factors) for start in starts]
             for factors in ([1], [2, *[1] * count], [2, 1])

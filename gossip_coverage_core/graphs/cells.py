@@ -25,9 +25,10 @@ Paces = Mapping[int, float]
 def race(network: Network, layout: Layout, paces: Paces) -> tuple[Owners, Floats]:
     """For each vertex, the robot that gets there first, or -1, and what that costs it.
 
-    The faster robot wins a tie, and then the lower centre.
+    The faster robot wins a tie, and then the lower centre. Of two on one centre, the lower id runs.
     """
-    robots = sorted(layout, key=lambda robot: (paces[robot], layout[robot], robot))
+    holders = {layout[robot]: robot for robot in sorted(layout, reverse=True)}
+    robots = sorted(holders.values(), key=lambda robot: (paces[robot], layout[robot]))
     centers = as_vertices([layout[robot] for robot in robots])
     if all(paces[robot] == 1 for robot in robots):
         first, times = network.voronoi(centers), network.distances(centers)

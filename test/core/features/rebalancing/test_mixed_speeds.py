@@ -33,6 +33,12 @@ def test_a_slow_robot_in_a_corridor_keeps_the_floor_behind_it():
     assert cells.cost == 0.25 * sum(range(4)) + sum(range(8))
 
 
+def test_of_two_posts_on_one_vertex_the_lower_id_keeps_it_however_slow():
+    view = Neighbourhood(grid_graph(1, 12), {0: 2, 1: 2, 2: 9}, 0, {0: 1.0, 1: 0.5, 2: 1.0})
+    assert view.members == [0, 2]
+    assert view.own_cell.tolist() == list(range(6))
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_three_robots_find_the_posts_and_the_order_that_trying_all_would(seed):
     graph = grid_graph(2, 7, phi=10 ** np.random.default_rng(seed).uniform(-1, 1, 14))

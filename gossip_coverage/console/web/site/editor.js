@@ -24,6 +24,8 @@ const TABS = { places: "On the map", settings: "Hours and robots" };
 
 const PARTS = ["bar", "news", "tools", "hint", "side", "findings", "pane", "beneath"];
 
+const topOf = (node) => node.getBoundingClientRect().top;
+
 export class Editor {
   /** The name of the pane that is shown in place of the map, if any is. */
   pane = null;
@@ -168,6 +170,9 @@ export class Editor {
   #showTab(name) {
     this.#tab = name;
     this.site.select(null);
+    // The guide above the tabs may leave no room for what is under them.
+    const tabs = this.container.querySelector(".side .tabs");
+    this.#parts.side.scrollTop += tabs ? topOf(tabs) - topOf(this.#parts.side) : 0;
   }
 
   focus(selector) {

@@ -96,7 +96,7 @@ _KINDS = {
     ),
 }
 _NAMES_OF_ROS = {
-    "name": "a letter from A to Z, and then such letters, digits or single underscores, such as ward_2",
+    "name": "a letter, A to Z, and then such letters, digits or single underscores, as in ward_2",
     "action": "the name of a service on the robots, such as take_photo",
 }
 

@@ -228,6 +228,8 @@ class CheckpointJudge:
                 del self._waits[name]
             for name in (name for name in after if name not in kept):
                 self._begin(since, name, after[name].every)
+                if name in before:  # Robots go on counting the old wait, and do not know better.
+                    self._waits[name] = OpenWait.begin(since, earlier_visits=0)
             self._listed = after
 
     def _begin(self, t: float, name: str, every: float) -> None:

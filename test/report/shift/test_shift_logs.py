@@ -255,6 +255,16 @@ def test_floor_that_a_patrol_leaves_out_is_named_and_renamed_by_a_change(tmp_pat
     assert (change.by, change.detail) == ("Ann", f"a zone is renamed; {oftener}")
 
 
+def test_a_shorter_period_does_not_make_the_wait_before_it_late(tmp_path):
+    oftener = replace(SITE, checkpoints=(replace(FRIDGE, every=300.0),))
+    told = {"name": "fridge", "status": "done", "waited": 910.0, "reason": ""}
+    with RunLogWriter(tmp_path / "run.jsonl", SITE, "ros") as log:
+        log.edition(LoggedEdition(900, 1, "", "Ann", None, [], None), oftener)
+        log.notice(910, 1, "checkpoint", told)
+        log.end(1000, True)
+    assert vars(shift_report([tmp_path]).visits) == {"done": 1, "late": 0, "missed": 0, "failed": 0}
+
+
 def test_of_logs_that_overlap_the_last_written_counts(night):
     whole = figures_of(shift_report([night]))
     (copy := night / "monitor.jsonl").write_bytes((night / "run.jsonl").read_bytes())

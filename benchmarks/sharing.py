@@ -23,7 +23,7 @@ from gossip_coverage_core.simulator.simulation import Simulation
 
 from .dispatchers import Bids, Pool
 from .manual import Part, Table, run_parts
-from .measure import PUBLIC_MAPS, percent, public_file
+from .measure import PUBLIC_MAPS, public_file
 
 FILES = {
     **PUBLIC_MAPS,
@@ -159,15 +159,14 @@ def stage() -> Table:
     on_nav2 = replace(run, tasks=replace(run.tasks, jobs=()))
     with tempfile.TemporaryDirectory() as folder:
         real = run_in_stage(on_nav2, "dwb", result.duration + 120, Path(folder), result.tasks)
-    table = Table("", "Done", "Mean wait / 95th percentile", "Mean, beside Stage's")
+    table = Table("", "Done", "Mean wait / 95th percentile")
     in_stage = [each - STAGE_SERVICE_TIME for each in real.response_times.values()]
     for name, waits in (
         ("Stage, sharing", in_stage),
         ("Simulator, sharing", waits_in(result, STAGE_SERVICE_TIME)),
         ("Simulator, no sharing", waits_in(simulate(unshared(run)), STAGE_SERVICE_TIME)),
     ):
-        done, off = f"{len(waits)} of {STAGE_TASKS}", fmean(waits) / fmean(in_stage) - 1
-        table.add(name, done, seconds(mean_and_p95([waits])), percent(off, 0, "+"))
+        table.add(name, f"{len(waits)} of {STAGE_TASKS}", seconds(mean_and_p95([waits])))
     return table
 
 

@@ -15,7 +15,7 @@ from ..bringup.fleet import new_run_folder
 from ..drawing.figures import prepare_picture
 from ..study.sizing.fleets import Fleets
 from ..study.sizing.plot import save_plot
-from ..study.sizing.runs import WaitTarget, usual_duration
+from ..study.sizing.runs import WaitTarget, length_of_a_run, usual_duration
 from ..study.sizing.search import CONFIDENCE, FleetSearch, Sizing, TriedFleet, robots_in_service
 from ..study.sizing.wording import TITLE, answer_in_words, remarks_on, sizing_text
 from ..study.workers import cluster
@@ -50,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add = parser.add_argument
     add("--like", metavar="NAME", help="add robots like this one (the fleet's most common kind)")
-    add("--max-robots", type=count, metavar="N", help="the largest fleet to try (30 or more)")
+    add("--max-robots", type=count, metavar="N", help="the largest fleet to try (usually 30)")
     add("--seeds", type=count, default=5, metavar="N", help="runs of each fleet (5)")
     options.add_radio_and_seed(parser)
     options.add_run(parser)
@@ -113,9 +113,11 @@ def _targets(arguments: argparse.Namespace, scenario: Scenario) -> list[WaitTarg
 
 
 def _most_robots(arguments: argparse.Namespace, scenario: Scenario) -> int:
-    """Half of the vertices stay free, for docks and for getting about."""
+    """By default half of the vertices stay free, for docks and for getting about."""
+    if arguments.max_robots:
+        return min(int(arguments.max_robots), scenario.graph.n)
     busy = max(len(scenario.robots), math.ceil(robots_in_service(scenario)))
-    most = arguments.max_robots or max(_USUAL_MOST_ROBOTS, 3 * busy)
+    most = max(_USUAL_MOST_ROBOTS, 3 * busy)
     return min(most, max(scenario.graph.n // 2, len(scenario.robots)))
 
 
@@ -134,7 +136,7 @@ def _values_of(sizing: Sizing) -> dict[str, Any]:
             "turn_rate": model.turn_rate,
             "battery": model.battery and asdict(model.battery),
         },
-        "duration": sizing.fleets.scenario.least_duration,
+        "duration": length_of_a_run(sizing.fleets.scenario),
         "targets": [asdict(target) for target in sizing.targets],
         "fleets": [_fleet_values(fleet) for fleet in sizing.tried],
     }

@@ -164,7 +164,8 @@ def test_two_calls_at_once_need_two_robots_and_the_fleet_is_written_out(tmp_path
     assert [(each["robots"], each["meets"]) for each in values["fleets"]] == [(1, False), (2, True)]
     assert "added like robot0: 0.4 m/s, turning at 0.7 rad/s" in text
     assert Image.open(values["plot"]).width == 800
-    assert len(load_scenario(values["scenario"]).robots) == 2
+    found = load_scenario(values["scenario"])
+    assert (len(found.robots), len(found.tasks.jobs), found.duration) == (2, 2, 0)
 
     (tmp_path / "out" / "fleet.yaml").write_text("my notes")
     assert size(capsys, "--longest-wait", "50", "-o", "out")[0] == 2

@@ -24,7 +24,7 @@ _WIDEST_LINEAR = 5
 
 def save_plot(sizing: Sizing, path: Path) -> None:
     figure = Figure(figsize=(8, 1.5 + 3 * len(sizing.targets)), dpi=100)
-    answer = fleet_in_words(sizing.chosen.scenario) if sizing.chosen else "no fleet is enough"
+    answer = fleet_in_words(sizing.chosen.scenario) if sizing.chosen else "none tried is enough"
     add_title(figure, sizing.fleets.scenario.name, f": {answer}")
     panels = figure.subplots(len(sizing.targets), sharex=True, squeeze=False).ravel()
     for index, axes in enumerate(panels):

@@ -47,19 +47,24 @@ class ShiftOutcome:
 def usual_duration(scenario: Scenario, targets: list[WaitTarget]) -> float:
     """Long enough to try the batteries and the queues. A history has a length of its own."""
     if scenario.tasks.jobs:
-        return scenario.least_duration
+        return scenario.duration
     cycle = max((each.runtime + each.charge_time for each in batteries_in(scenario)), default=0.0)
     seconds = max(
         _TASKS_IN_A_RUN / (scenario.tasks.rate or math.inf),
         _BATTERY_CYCLES_IN_A_RUN * cycle,
         _TARGETS_IN_A_RUN * max(target.seconds for target in targets),
     )
-    return max(scenario.duration, math.ceil(_after_working(scenario, 0.0, seconds)))
+    a_day = 86400.0 * any(task.times or task.hours for task in scenario.tasks.recurring)
+    return max(scenario.duration, a_day, math.ceil(_after_working(scenario, 0.0, seconds)))
+
+
+def length_of_a_run(fleet: Scenario) -> float:
+    return max(fleet.least_duration, fleet.faults.end)
 
 
 def measure_shift(fleet: Scenario, targets: list[WaitTarget], seed: int) -> ShiftOutcome:
     """After its `duration`, the fleet gets some time to finish the tasks that it has."""
-    end = max(fleet.least_duration, fleet.faults.end)
+    end = length_of_a_run(fleet)
     to_finish = max(_LEAST_TIME_TO_FINISH, 2 * max(target.seconds for target in targets))
     time_limit = _after_working(fleet, end, to_finish) - end
     shift = replace(_settled(replace(fleet, seed=seed)), time_limit=time_limit)

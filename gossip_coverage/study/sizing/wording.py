@@ -8,7 +8,7 @@ from gossip_coverage_core.scenario import Robot
 from gossip_coverage_core.simulator.shift_end import batteries_in
 
 from ..tables import markdown_table, mean_in_words
-from .runs import WaitTarget
+from .runs import WaitTarget, length_of_a_run
 from .search import CONFIDENCE, LOWER, UPPER, Sizing, TriedFleet, counted, fleet_in_words
 
 TITLE = "Size of the fleet for"
@@ -56,7 +56,7 @@ def remarks_on(sizing: Sizing) -> Iterator[str]:
         yield f"Robots with no turn_rate are taken to turn at {USUAL_TURN_RATE} rad/s."
     if not (batteries := batteries_in(scenario)):
         yield "No robot has a `battery`, so none stops to charge."
-    elif scenario.least_duration < max(battery.runtime for battery in batteries):
+    elif length_of_a_run(scenario) < max(battery.runtime for battery in batteries):
         yield (
             "A run is over before a full battery is empty, so the figures hardly allow for "
             "charging. The docks are those that a longer shift needs."
@@ -90,7 +90,7 @@ def _time(seconds: float) -> str:
 
 
 def _method(sizing: Sizing) -> str:
-    first, length = sizing.tried[0], _time(sizing.fleets.scenario.least_duration)
+    first, length = sizing.tried[0], _time(length_of_a_run(sizing.fleets.scenario))
     tasks = round(first.total("tasks") / len(first.runs))
     return (
         f"Each fleet ran {len(first.runs)} seeds of {length}"
@@ -139,11 +139,14 @@ def _why_none(sizing: Sizing) -> str:
             f"{service_time:g} s, and the drive. Allow more than that."
         )
     best = min(sizing.tried, key=lambda fleet: fleet.rank)
-    cause = (
-        f"took {best.excess():.2f} times as long" if best.keeps_up else f"had {_shortfalls(best)}"
-    )
+    if not best.keeps_up:
+        cause, fix = f"had {_shortfalls(best)}", "Raise --max-robots"
+    elif None in best.estimates:
+        cause, fix = "served no task", "See why with `simulate`"
+    else:
+        cause = f"took {best.excess():.2f} times as long"
+        fix = "Allow more time, or raise --max-robots"
     return (
         f"No fleet of up to {counted(sizing.tried[-1].robots, 'robot')} meets the target. "
-        f"The best, of {fleet_in_words(best.scenario)}, {cause}. "
-        "Allow more time, or raise --max-robots."
+        f"The best, of {fleet_in_words(best.scenario)}, {cause}. {fix}."
     )

@@ -89,8 +89,8 @@ class Neighbourhood:
             move = self._assign(members, better)
             if self._pays(move, _PRICE_OF_A_HAND_OVER):
                 return Advice(move)
-        if (move := self._improve_a_pair()) or not self.around:
-            return Advice(move)
+        if (pair := self._improve_a_pair()) or not self.around:
+            return Advice(pair)
 
         budget = _budget()
         fewer, higher = search.improve(posts[1:], paces[1:], _KICKS_FOR_A_PRICE, budget)

@@ -147,18 +147,20 @@ def follow() -> Table:
 
 
 def settings() -> Table:
-    """The same in the store with one setting changed, beside a fleet that was told the demand."""
-    table = Table("With", "Load", "Even centres", "`learn`", "The fleet, if told")
-    for words, load, change in (
-        ("no `share`", LOAD / 4, {"share": False}),
-        ("no `share`", LOAD, {"share": False}),
-        ("`rule: pairwise`", LOAD, {"rule": "pairwise"}),
-        ("short range", LOAD, {"network": False}),
+    """The same with one setting changed, beside a fleet that was told the demand."""
+    table = Table("Map", "With", "Load", "Even centres", "`learn`", "The fleet, if told")
+    store, _, cumberland, _ = FLEETS
+    for (name, robots), words, load, change in (
+        (store, "no `share`", LOAD / 4, {"share": False}),
+        (store, "no `share`", LOAD, {"share": False}),
+        (store, "`rule: pairwise`", LOAD, {"rule": "pairwise"}),
+        (cumberland, "`rule: pairwise`", LOAD, {"rule": "pairwise"}),
+        (store, "short range", LOAD, {"network": False}),
     ):
-        trials = [Trial(*FLEETS[0], seed, load, **change) for seed in SEEDS]
+        trials = [Trial(name, robots, seed, load, **change) for seed in SEEDS]
         fleets = Trial.even, Trial.learning, Trial.told
         means = (fmean(trial.ratio(run(trial)) for trial in trials) for run in fleets)
-        table.add(words, load, *(f"{mean:.2f}×" for mean in means))
+        table.add(name, words, load, *(f"{mean:.2f}×" for mean in means))
     return table
 
 

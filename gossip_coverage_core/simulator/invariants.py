@@ -40,16 +40,18 @@ class FaultFreeChecks:
         """The theorem holds for one φ, so it starts afresh with each estimate of the demand."""
         self._costs = {robot: self._referee.travel_time(robot) for robot in self._referee.claims}
 
-    def after_exchange(self, i: int, j: int) -> None:
+    def after_exchanges(self, robots: Sequence[int]) -> None:
+        """Those of one instant are judged together, as a robot may have made several in it."""
         if self._by_posts:  # A robot may be between two territories, and the cost may rise.
             require(self._referee.covers_once, "the claims are not a connected partition")
             return
         require(self._referee.is_connected_partition, "the claims are not a connected partition")
-        before, after = self._costs[i] + self._costs[j], self._referee.travel_time(i, j)
-        if all(map(self._referee.goes_by_the_latest_demand, (i, j))):
+        before = sum(self._costs[robot] for robot in robots)
+        after = self._referee.travel_time(*robots)
+        if all(map(self._referee.goes_by_the_latest_demand, robots)):
             require(not partition.is_lower(before, after), "an exchange raised the cost")
             require(after < before or not self._strict, "an exchange did not lower the cost")
-        self._costs.update({robot: self._referee.travel_time(robot) for robot in (i, j)})
+        self._costs.update({robot: self._referee.travel_time(robot) for robot in robots})
 
     def after_report(self, record: TaskRecord) -> None:
         require(record.times_done <= 1, "a task was done twice")

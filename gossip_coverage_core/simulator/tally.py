@@ -53,7 +53,8 @@ class Tally:
             scenario.zone_hours or scenario.timed_priorities or scenario.working_hours
         )
         self._checks = FaultFreeChecks(scenario, self.referee) if fault_free else None
-        self._unchecked_pairs: list[tuple[int, int]] = []
+        self._traders: set[int] = set()
+        """The robots that have exchanged floor in this instant."""
         self._leaving: set[int] = set()
         self._meetings = self._exchanges = self._takeovers = 0
         self._changed_at, self._meetings_by_then = 0.0, 0
@@ -85,7 +86,7 @@ class Tally:
         """The robot may go by another estimate of the demand."""
         if status and self.referee.report_demand(robot, status.of(DemandFeature) or Demand()):
             self._log_demand(now)
-            self._unchecked_pairs.clear()
+            self._traders.clear()
             if self._checks:
                 self._checks.follow_demand()
 
@@ -162,7 +163,7 @@ class Tally:
         self._meetings += 1
         if meeting.exchanged:
             self._exchanges += 1
-            self._unchecked_pairs.append((robot, meeting.peer))
+            self._traders |= {robot, meeting.peer}
         if self._log:
             self._log.meeting(now, robot, meeting.peer, meeting.exchanged)
 
@@ -216,10 +217,9 @@ class Tally:
         """All that happens at this time has happened, so a fault-free exchange is complete."""
         if self._changed:
             self._changed, self._meetings_by_then = False, self._meetings
-        while self._unchecked_pairs:
-            pair = self._unchecked_pairs.pop()
-            if self._checks:
-                self._checks.after_exchange(*pair)
+        if self._traders and self._checks:
+            self._checks.after_exchanges(sorted(self._traders))
+        self._traders.clear()
 
     def describe(self) -> str:
         return f"{self._meetings:,} meetings, {self._exchanges:,} exchanges"

@@ -10,7 +10,9 @@ from fleets import grid_scenario
 from gossip_coverage_core.graphs import partition
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.rules import is_pairwise_optimal, lloyd_step
-from gossip_coverage_core.simulator import simulate
+from gossip_coverage_core.simulator import InvariantError, simulate
+from gossip_coverage_core.simulator.convergence import Referee
+from gossip_coverage_core.simulator.invariants import FaultFreeChecks
 
 
 def partitions_of(scenario):
@@ -95,3 +97,15 @@ def test_a_faster_robot_gets_more_floor():
     assert result.converged
     assert partition.is_connected_partition(scenario.graph, result.owner)
     assert np.count_nonzero(result.owner == 1) > 1.5 * np.count_nonzero(result.owner == 0)
+
+
+def test_exchanges_of_one_instant_are_judged_together():
+    """The last robot's cost has risen, and the middle one has traded with both of the others."""
+    scenario = grid_scenario(1, 30, (0, 26, 29))
+    referee = Referee(scenario)
+    checks = FaultFreeChecks(scenario, referee)
+    for robot, territory in enumerate(np.arange(30, dtype=np.int32).reshape(3, 10)):
+        referee.update(robot, territory)
+    checks.after_exchanges([0, 1, 2])
+    with pytest.raises(InvariantError, match="did not lower"):
+        checks.after_exchanges([0, 1, 2])

@@ -31,6 +31,9 @@ class Duty(ABC):
     def arrive(self, now: float, trip: Trip) -> None:  # noqa: B027
         """The drive is over, and the wait begins."""
 
+    def acted(self, now: float, trip: Trip) -> None:  # noqa: B027
+        """The trip's action has succeeded."""
+
     def is_outdated(self, now: float, trip: Trip) -> bool:
         """Whether its own trip has lost its reason."""
         return False

@@ -99,7 +99,9 @@ class Motion:
         if not (trip and self._phase == "acting" and event.goal == self._goal):
             return
         self._phase, self.wakeup = "waiting", max(now, self._arrived_at + trip.wait)
-        if event.failure is not None:
+        if event.failure is None:
+            self._duty.acted(now, trip)
+        else:
             self._trip, self.wakeup = None, now
             self._duty.fail(now, trip, f"{trip.action}: {event.failure}", for_good=True)
 
@@ -186,9 +188,10 @@ class Motion:
         return bool(self._path[-1] == trip.destination)
 
     def _is_outdated(self, now: float, trip: Trip) -> bool:
-        if self._is_disturbed() and (self._phase == "driving" or not trip.target):
+        is_at_target = self._phase != "driving" and trip.target
+        if (self._is_disturbed() or self._has_lost_ground(trip)) and not is_at_target:
             return True
-        if self._has_lost_ground(trip) or self._duty.is_outdated(now, trip):
+        if self._duty.is_outdated(now, trip):
             return True
         if trip.peer is not None and self._detector.heard.get(trip.peer, math.inf) > self._began:
             return True

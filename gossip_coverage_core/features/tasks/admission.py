@@ -161,12 +161,16 @@ class Admission:
         return holder == self._memory.robot.id or holder in (request.deputy_for or ())
 
     def _limit(self, held: int) -> int:
-        """For a robot that holds so many. One that shares may also use the others' room."""
+        """For a robot that holds so many. One that shares may also use the others' room.
+
+        That is one more for each robot, which may be idle and its last task not known to be over.
+        """
         scenario = self._memory.scenario
         limit = scenario.tasks.queue_limit
         if not scenario.tasks.share:
             return limit
-        return max(limit, limit * len(scenario.robots) - (len(self._known.open) - held))
+        others = sum(map(self._queue.counts, self._known.open.values())) - held
+        return max(limit, (limit + 1) * len(scenario.robots) - others)
 
     def _decline(self, task_id: int, reason: str) -> None:
         """Not in a report, which would overrule what became of the task that has this id."""

@@ -1,10 +1,16 @@
 """Drives to the tasks in the robot's queue, and does them."""
 
+from collections.abc import Callable
+from itertools import islice
+
 from ...agent.motion.destinations import Destinations
 from ...agent.motion.duty import Duty
 from ...agent.motion.trip import Trip
 from .events import Task
 from .queue import TaskQueue
+
+_TRIED_FOR_THE_BATTERY = 8
+"""Tasks. Each takes a search of the map."""
 
 
 class Serve(Duty):
@@ -20,6 +26,10 @@ class Serve(Duty):
         self._has_arrived = False
         self.done_at = 0.0
         """When the service that it is at should end."""
+        self.acted_for: set[Task] = set()
+        """With sharing, a robot that is called away after a task's action does not repeat it."""
+        self.can_finish: Callable[[float, Task], bool] = lambda now, task: True
+        self.on_arrived: Callable[[Task], None] = lambda task: None
 
     @property
     def serving(self) -> Task | None:
@@ -49,8 +59,9 @@ class Serve(Duty):
         if task is None:
             return None
         wait = self._scenario.tasks.service_time
+        action = "" if task in self.acted_for else task.action
         trip = self._trip = Trip(
-            "task", task.vertex, wait, target=task, heading=task.heading, action=task.action
+            "task", task.vertex, wait, target=task, heading=task.heading, action=action
         )
         if self._shares:  # Routes are timed by the shortest ways, whoever's floor they cross.
             trip.path = self._memory.bypass.path(here, task.vertex)
@@ -59,6 +70,12 @@ class Serve(Duty):
 
     def arrive(self, now: float, trip: Trip) -> None:
         self._has_arrived, self.done_at = True, now + trip.wait
+        self.on_arrived(self._task_of(trip))
+
+    def acted(self, now: float, trip: Trip) -> None:
+        if self._shares:
+            self.acted_for = set(filter(self._queue.has_reported, self.acted_for))
+            self.acted_for.add(self._task_of(trip))
 
     def is_due(self, now: float) -> bool:
         return bool(self._queue.ready and self._next_task(now))
@@ -93,8 +110,10 @@ class Serve(Duty):
             self._queue.attempt_failed(task, reason)
 
     def _next_task(self, now: float) -> Task | None:
-        for task in self._queue.ready:
-            if not self._destinations.is_set_aside(now, task.vertex):
+        is_set_aside = self._destinations.is_set_aside
+        tasks = (task for task in self._queue.ready if not is_set_aside(now, task.vertex))
+        for task in islice(tasks, _TRIED_FOR_THE_BATTERY):
+            if task == self._current or self.can_finish(now, task):
                 return task
         return None
 

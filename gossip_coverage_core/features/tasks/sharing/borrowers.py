@@ -38,9 +38,9 @@ class Borrowers:
     def review(self, now: float) -> None:
         memory, own, takes_tasks = self._memory, self._own, self._own.takes_tasks
         for task_id, loan in list(self._loans.records.items()):
-            if loan.holder != memory.robot.id:
-                continue
             task = self._known.open[task_id]
+            if loan.holder != memory.robot.id or own.must_keep(task):
+                continue
             if not (takes_tasks and own.can_go_to(task.vertex)) or self._queue.is_waiting(task):
                 self._loans.pass_to(THE_OWNER, task_id)
                 self._contact.spread_news(now)

@@ -95,9 +95,14 @@ class Lender:
 
     def _handovers(self, now: float, own: Route, routes: list[Route]) -> Iterator[_Handover]:
         router = self._own.router
-        for task, cost in self._costs_of_keeping(now, own) if routes else ():
-            stop = self._own.stop_for(now, task)
-            for route in routes:
+        in_time = own.free_in < math.inf and router.ends_in_time(own)
+        for task in (*self._own.tasks, *self._own.out_of_reach[:MAX_STOPS]):
+            stop, can_serve = self._own.stop_for(now, task), in_time and task in self._own.tasks
+            takers = [route for route in routes if route.has_room_for(stop) or not can_serve]
+            if not takers or self._own.must_keep(task):
+                continue
+            cost = self._cost_of_keeping(now, own, task) if can_serve else math.inf
+            for route in takers:
                 theirs, place = router.best_insertion(now, route, stop)
                 theirs += self._cost_of_absence(route, task)
                 if theirs < cost and self._may_borrow(now, route.robot, task):
@@ -110,17 +115,10 @@ class Lender:
         station = self._destinations.station(route.robot)
         return 2 * route.drive(self._memory.travel.metres(station, task.vertex))
 
-    def _costs_of_keeping(self, now: float, route: Route) -> Iterator[tuple[Task, float]]:
-        own, router = self._own, self._own.router
-        can_serve = route.free_in < math.inf and router.ends_in_time(route)
-        for place, task in enumerate(own.tasks):
-            cost = math.inf
-            if can_serve:
-                rest = own.without(route, place)
-                cost = router.best_insertion(now, rest, route.stops[place]).cost
-            yield task, cost - own.hysteresis(task)
-        for task in own.out_of_reach[:MAX_STOPS]:
-            yield task, math.inf
+    def _cost_of_keeping(self, now: float, route: Route, task: Task) -> float:
+        own, place = self._own, self._own.tasks.index(task)
+        insertion = own.router.best_insertion(now, own.without(route, place), route.stops[place])
+        return insertion.cost - own.hysteresis(task)
 
     def _may_borrow(self, now: float, peer: int, task: Task) -> bool:
         reach = self._reaches.get(peer)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from ....agent.hooks import Departure
+from ....agent.memory import TOLD_TO_LEAVE
 from ....agent.motion.destinations import Destinations
 from ....graphs import paths
 from ..events import Task
@@ -50,6 +51,20 @@ class OwnRoute:
         reach = self._memory.robot.reach
         return reach is None or paths.contains(reach, vertex)
 
+    def can_finish(self, now: float, task: Task) -> bool:
+        """Before the robot has to go and charge, if it sets out now."""
+        here = self._memory.floor.here
+        route = self._through(now, [], 0)._replace(start=here or 0, free_in=0.0)
+        return self.router.ends_in_time(self.router.through(route, [self.stop_for(now, task)]))
+
+    def must_keep(self, task: Task) -> bool:
+        """Another robot would do again what this one has begun."""
+        memory, serve = self._memory, self._serve
+        if TOLD_TO_LEAVE in memory.absences:  # That order ends a service at once.
+            return False
+        comes_back = not (memory.paused or memory.leaving or memory.ask.is_lost())
+        return task == serve.serving or (comes_back and task in serve.acted_for)
+
     def stop_for(self, now: float, task: Task) -> Stop:
         waited = max(now - self._loans.waits_since(task.id), 0.0)
         return Stop(task.vertex, task.priority, waited)
@@ -81,14 +96,14 @@ class OwnRoute:
     def as_it_stands(self, now: float) -> Route:
         """For a meeting, in which the queue is not reviewed, though loans may come."""
         held = [
-            task for task in chain(self.tasks, self._backlog, self._borrowed()) if self._holds(task)
+            task for task in chain(self.tasks, self._backlog, self._borrowed()) if self.holds(task)
         ]
         return self._through(now, held[:MAX_STOPS], len(held[MAX_STOPS:]))
 
     def without(self, route: Route, place: int) -> Route:
         return self.router.through(route, route.stops[:place] + route.stops[place + 1 :])
 
-    def _holds(self, task: Task) -> bool:
+    def holds(self, task: Task) -> bool:
         return task.id in self._known.open and self._queue.holds(task)
 
     def _borrowed(self) -> Iterator[Task]:

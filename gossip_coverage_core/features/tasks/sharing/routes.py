@@ -52,6 +52,10 @@ class Route(NamedTuple):
     def drive(self, metres: float) -> float:
         return self.overhead + self.pace * metres if metres else 0.0
 
+    def has_room_for(self, stop: Stop) -> bool:
+        """Little is won by passing tasks from one backlog to another, and in a burst much spent."""
+        return not (self.backlog and self.stops) or stop.goes_before(self.stops[-1])
+
 
 class Insertion(NamedTuple):
     cost: float

@@ -1,8 +1,9 @@
 """Joins the parts of sharing, and has them look again whenever something has changed."""
 
 from ....agent.motion.destinations import Destinations
+from ..events import Task
 from ..known_tasks import KnownTasks
-from ..loans import Loans
+from ..loans import THE_OWNER, Loans
 from ..queue import TaskQueue
 from ..serve import Serve
 from .borrowers import Borrowers
@@ -27,6 +28,7 @@ class Sharing:
         calls = self._calls = Calls(memory, contact)
         board = self.board = RouteBoard(destinations, own.as_it_stands)
         board.on_heard = self._hear
+        serve.can_finish, serve.on_arrived = own.can_finish, self._keep
         self._own = own
         self._lender = Lender(destinations, loans, queue, own, board, calls)
         self.borrowers = Borrowers(memory, contact, known, loans, queue, own, calls)
@@ -43,6 +45,11 @@ class Sharing:
         self.borrowers.review(now)
         self._lender.review(now, speakers)
         self._reviewed = self._state()
+
+    def _keep(self, task: Task) -> None:
+        """By a loan to itself, so that the task stays even if its place changes hands."""
+        if self._loans.holder(task.id) == THE_OWNER and self._own.holds(task):
+            self._loans.pass_to(self._memory.robot.id, task.id)
 
     def _hear(self, now: float, peer: int) -> None:
         self._calls.hear(now, peer)

@@ -15,7 +15,7 @@ from gossip_coverage_core.features.tasks import (
     TaskReport,
     TasksFeature,
 )
-from gossip_coverage_core.scenario import Battery, Dock, Faults, Job, Outage, Tasks
+from gossip_coverage_core.scenario import Battery, Checkpoint, Dock, Faults, Job, Outage, Tasks
 from gossip_coverage_core.simulator.simulation import Simulation
 
 SERVICE = 60.0
@@ -104,10 +104,10 @@ def test_a_far_task_is_served_though_near_ones_never_let_up(backlog):
 
 
 def test_a_task_is_refused_only_when_the_whole_fleet_is_full():
-    jobs = tuple(Job(30, vertex) for vertex in range(7))
+    jobs = tuple(Job(30, vertex) for vertex in range(10))
     site = corridor(3, queue_limit=2)
     records = Simulation(replace(site, tasks=replace(site.tasks, jobs=jobs))).run().tasks
-    assert [record.status for record in records] == [*["done"] * 6, "refused"]
+    assert [record.status for record in records] == [*["done"] * 9, "refused"]
 
 
 def test_the_owner_takes_a_task_back_from_a_borrower_that_dies():
@@ -115,6 +115,20 @@ def test_the_owner_takes_a_task_back_from_a_borrower_that_dies():
     served_by, (_, wait) = play(site, Job(30, 10), Job(31, 18))
     assert served_by == [0, 0]
     assert 40 < wait < 55 + 4 + 12  # The timeout, the calls, and the drive.
+
+
+def test_a_robot_that_a_checkpoint_calls_away_comes_back_and_does_not_repeat_the_action():
+    site = corridor(service_time=100.0, checkpoints=(Checkpoint("gauge", 0, 0.0, 0.0, every=300),))
+    site = replace(site, tasks=replace(site.tasks, jobs=(Job(200, 18, action="ring"),)))
+    simulation, seen = Simulation(site), []
+
+    def watch(host, event):
+        if type(event) in (events.Arrived, events.Acted) and host.body.vertex == 18:
+            seen.append((host.id, type(event)))
+
+    simulation.watchers.append(watch)
+    assert [record.times_done for record in simulation.run().tasks] == [1]
+    assert seen == [(0, events.Arrived), (0, events.Acted), (0, events.Arrived)]
 
 
 # With a radio that is worked by hand. Robots stay where they are.
@@ -241,6 +255,55 @@ def test_a_loan_stands_when_its_place_changes_hands():
     assert held(bench) == [[2], [], [1]]
 
 
+@pytest.mark.parametrize("network", [True, False])
+def test_a_robot_finishes_the_task_at_which_it_stands_though_it_hands_the_place_over(network):
+    uneven = np.repeat(np.array([0, 1], np.int32), [30, 12])
+    bench = Bench(replace(corridor(network=network), initial_owner=uneven))
+    bench.tell(0, TaskHeard(Task(1, 28, action="ring")))
+    bench.tell(0, events.Acted(bench.finish_drive(0).goal, None))
+    bench.wait(10, radio=False)
+    bench.meet(0, 1)
+    assert 28 in bench.claims()[1]
+    bench.wait(SERVICE - 9)
+    assert reports(bench, 1) == [(0, "accepted"), (0, "done")]
+    assert len(bench.actions(0, events.Act)) == 1
+
+
+def test_a_robot_may_arrive_in_a_meeting_at_a_task_that_has_just_been_cancelled():
+    bench = Bench(corridor(network=False))
+    bench.tell(1, TaskHeard(Task(1, 25)))
+    bench.tell(0, events.LinkUp(1))
+    bench.deliver(1)
+    bench.tell(1, TaskCancelled(1))
+    bench.finish_drive(1)
+    bench.deliver()
+    assert reports(bench, 1) == [(1, "accepted"), (1, "cancelled")]
+
+
+def test_no_task_is_refused_for_the_copies_of_those_that_idle_robots_have_finished():
+    bench = settled(corridor(queue_limit=1, timeout=1e4))
+    announce(bench, Task(1, 31))
+    bench.finish_drive(1)
+    bench.wait(SERVICE + 1, radio=False)
+    for task in (Task(2, 10), Task(3, 11)):
+        bench.tell(0, TaskHeard(task))
+    assert held(bench) == [[2, 3], []]
+
+
+@pytest.mark.parametrize(("priority", "is_lent"), [(0, False), (1, True)])
+def test_a_robot_with_a_backlog_borrows_only_what_goes_before_it(priority, is_lent):
+    bench = settled(corridor(queue_limit=50))
+    for robot, vertex, count in ((0, 15, 30), (1, 21, 10)):
+        for k in range(count):
+            bench.tell(robot, TaskHeard(Task(100 * robot + k, vertex)))
+        bench.finish_drive(robot)
+    bench.wait(5, radio=False)
+    bench.wait(15)
+    announce(bench, Task(200, 20, priority=priority))
+    assert len(held(bench)[1]) == 10 + is_lent
+    assert (200 in held(bench)[1]) == is_lent
+
+
 def test_at_short_range_a_loan_lapses_only_if_it_is_not_renewed():
     site = corridor(network=False, service_time=1e5, timeout=1000.0)
     bench = with_a_loan(site)
@@ -267,6 +330,29 @@ def test_a_robot_borrows_only_what_it_can_finish_before_it_must_charge(level, ex
     bench.wait(15)
     assert bench.claims()[1]
     assert held(bench) == expected
+
+
+@pytest.mark.parametrize(("level", "sets_out"), [(0.9, True), (0.2, False)])
+def test_an_owner_begins_no_task_that_it_would_have_to_break_off_to_charge(level, sets_out):
+    site = corridor(1, service_time=600.0, docks=(Dock("dock", 0, (0.0, 0.0, 0.0)),))
+    robot = replace(site.robots[0], battery=Battery(runtime=6000.0, charge_time=300.0))
+    bench = Bench(replace(site, robots=(robot,)))
+    bench.tell(0, BatteryReading(level, charging=False))
+    bench.wait(5)
+    announce(bench, Task(1, 18))
+    assert held(bench) == [[1]]
+    assert bench.agents[0].status.purpose == ("task" if sets_out else "station")
+
+
+def test_a_task_that_is_too_far_for_the_battery_holds_no_other_up():
+    dock = Dock("dock", 0, (0.0, 0.0, 0.0))
+    site = grid_scenario(1, 1000, [5], tasks=Tasks(share=True), docks=(dock,))
+    robot = replace(site.robots[0], battery=Battery(runtime=2000.0, charge_time=300.0))
+    bench = Bench(replace(site, robots=(robot,)))
+    bench.tell(0, BatteryReading(1.0, charging=False))
+    bench.wait(5)
+    announce(bench, Task(1, 999, priority=1), Task(2, 20))
+    assert bench.finish_drive(0).target == Task(2, 20)
 
 
 def test_a_confined_robot_borrows_nothing_outside_its_room():

@@ -87,11 +87,10 @@ class Serve(Duty):
         """
         if (task := self._task_of(trip)) not in self._queue.ready:
             return True
-        first = self._next_task(now)
-        on_the_way = self._memory.floor.here != trip.destination
-        if not on_the_way or first is None:
+        if self._memory.floor.here == trip.destination:
             return False
-        return first != task if self._shares else first.priority > task.priority
+        first = self._next_task(now)
+        return first != task if self._shares else bool(first and first.priority > task.priority)
 
     def complete(self, now: float, trip: Trip, *, reached: bool) -> None:
         self._trip = None
@@ -113,7 +112,7 @@ class Serve(Duty):
         is_set_aside = self._destinations.is_set_aside
         tasks = (task for task in self._queue.ready if not is_set_aside(now, task.vertex))
         for task in islice(tasks, _TRIED_FOR_THE_BATTERY):
-            if task == self._current or self.can_finish(now, task):
+            if task == self.serving or self.can_finish(now, task):
                 return task
         return None
 

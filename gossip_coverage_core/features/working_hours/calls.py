@@ -24,6 +24,9 @@ class CallAtRestingPlaces(Duty):
         self._place = -1
 
     def places_left(self, peer: int) -> list[int]:
+        """It calls on none but its neighbours, though any robot may have borrowed a task."""
+        if peer not in self._destinations.silence.heard:
+            return []
         scenario, since = self._scenario, self._begins(peer)
         robot = next((r for r in (*scenario.robots, *scenario.removed) if r.id == peer), None)
         places = [resting_places(scenario).of(peer)]

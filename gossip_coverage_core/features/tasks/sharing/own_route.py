@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from ....agent.hooks import Departure
-from ....agent.memory import TOLD_TO_LEAVE
 from ....agent.motion.destinations import Destinations
 from ....graphs import paths
 from ..events import Task
@@ -58,12 +57,11 @@ class OwnRoute:
         return self.router.ends_in_time(self.router.through(route, [self.stop_for(now, task)]))
 
     def must_keep(self, task: Task) -> bool:
-        """Another robot would do again what this one has begun."""
+        """Another would do again what this robot has begun. It comes back even from a charge."""
         memory, serve = self._memory, self._serve
-        if TOLD_TO_LEAVE in memory.absences:  # That order ends a service at once.
-            return False
-        comes_back = not (memory.paused or memory.leaving or memory.ask.is_lost())
-        return task == serve.serving or (comes_back and task in serve.acted_for)
+        is_sent_off = any(absence.can_wait for absence in memory.absences)
+        comes_back = not (is_sent_off or memory.paused or memory.ask.is_lost())
+        return comes_back and (task == serve.serving or task in serve.acted_for)
 
     def stop_for(self, now: float, task: Task) -> Stop:
         waited = max(now - self._loans.waits_since(task.id), 0.0)

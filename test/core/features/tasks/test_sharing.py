@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from fleets import Bench, grid_scenario
+from working_days import ZONE, date, hours
 
 from gossip_coverage_core.agent import events
-from gossip_coverage_core.features.charging import BatteryReading
+from gossip_coverage_core.features.charging import BatteryReading, ChargeNow
 from gossip_coverage_core.features.tasks import (
     Task,
     TaskCancelled,
@@ -15,6 +16,7 @@ from gossip_coverage_core.features.tasks import (
     TaskReport,
     TasksFeature,
 )
+from gossip_coverage_core.features.timekeeping import DateRead
 from gossip_coverage_core.scenario import Battery, Checkpoint, Dock, Faults, Job, Outage, Tasks
 from gossip_coverage_core.simulator.simulation import Simulation
 
@@ -318,6 +320,22 @@ def test_at_short_range_a_loan_lapses_only_if_it_is_not_renewed():
     assert held(bench) == [[1, 2]]
 
 
+def test_with_working_hours_a_task_is_taken_back_from_a_borrower_that_is_no_neighbour():
+    site = corridor(3, network=False, service_time=1e5, timeout=1000.0)
+    bench = Bench(replace(site, time_zone=ZONE, working_hours=hours("06:00-22:00")))
+    for robot in bench.agents:
+        bench.tell(robot, DateRead(date("12:00")))
+    bench.meet(0, 1)
+    announce(bench, Task(1, 10))
+    bench.finish_drive(0)
+    announce(bench, Task(2, 18))
+    bench.meet(0, 2)
+    assert held(bench) == [[1], [], [2]]
+    del bench.agents[2]
+    bench.wait(3200, radio=False)
+    assert held(bench) == [[1, 2], []]
+
+
 @pytest.mark.parametrize(("level", "expected"), [(0.9, [[1], [2]]), (0.2, [[1, 2], []])])
 def test_a_robot_borrows_only_what_it_can_finish_before_it_must_charge(level, expected):
     site = corridor(service_time=600.0, docks=(Dock("dock", 41, (24.6, 0.0, 0.0)),))
@@ -342,6 +360,20 @@ def test_an_owner_begins_no_task_that_it_would_have_to_break_off_to_charge(level
     announce(bench, Task(1, 18))
     assert held(bench) == [[1]]
     assert bench.agents[0].status.purpose == ("task" if sets_out else "station")
+
+
+@pytest.mark.parametrize(("action", "expected"), [("ring", [[1], []]), ("", [[], [1]])])
+def test_a_robot_that_must_charge_in_a_service_keeps_it_only_if_it_has_acted(action, expected):
+    site = corridor(docks=(Dock("dock", 0, (0.0, 0.0, 0.0)),))
+    robot = replace(site.robots[0], battery=Battery(runtime=6000.0, charge_time=300.0))
+    bench = settled(replace(site, robots=(robot, site.robots[1])))
+    bench.tell(0, BatteryReading(0.9, charging=False))
+    announce(bench, Task(1, 10, action=action))
+    bench.tell(0, events.Acted(bench.finish_drive(0).goal, None))
+    bench.tell(0, ChargeNow())
+    bench.wait(30)
+    assert bench.agents[0].status.purpose == "to dock"
+    assert held(bench) == expected
 
 
 def test_a_task_that_is_too_far_for_the_battery_holds_no_other_up():

@@ -14,7 +14,7 @@ from statistics import fmean
 
 import numpy as np
 
-from gossip_coverage_core.agent.events import Received
+from gossip_coverage_core.agent.events import Event, Received
 from gossip_coverage_core.inputs import load_scenario, with_starts
 from gossip_coverage_core.scenario import Job, Scenario, Tasks
 from gossip_coverage_core.simulator import simulate
@@ -130,20 +130,25 @@ def short_range() -> Table:
     return table
 
 
-def frames_for_a_task(scenario: Scenario) -> float:
-    simulation, frames = Simulation(scenario), []
-    simulation.watchers.append(lambda _, event: frames.append(type(event) is Received))
-    tasks = simulation.run().tasks
-    return sum(frames) / len(tasks)
+def traffic_for_a_task(scenario: Scenario) -> str:
+    sizes = []
+
+    def note(_: object, event: Event) -> None:
+        if isinstance(event, Received):
+            sizes.append(len(event.frame))
+
+    simulation = Simulation(scenario)
+    simulation.watchers.append(note)
+    tasks = len(simulation.run().tasks)
+    return f"{len(sizes) / tasks:.0f} frames, {sum(sizes) / tasks / 1000:.0f} kB"
 
 
 def frames() -> Table:
-    """All frames over all tasks, on willow at a load of 0.5, as the fleet grows"""
-    table = Table("Robots", "No sharing", "Sharing", "Added")
+    """All traffic over all tasks, on willow at a load of 0.5, as the fleet grows"""
+    table = Table("Robots", "No sharing", "Sharing")
     for robots in (6, 15, 30, 60):
         run = fleet_on("willow", robots).at_load(0.5, seed=0)
-        alone, shared = frames_for_a_task(unshared(run)), frames_for_a_task(run)
-        table.add(robots, f"{alone:.0f}", f"{shared:.0f}", f"{shared - alone:.0f}")
+        table.add(robots, traffic_for_a_task(unshared(run)), traffic_for_a_task(run))
     return table
 
 

@@ -110,7 +110,7 @@ class Simulation:
     def _ending(self, shift: ShiftEnd | None) -> Ending | None:
         """It is asked after every step, so the cheap tests come first."""
         now, tally, workload = self._timeline.now, self._tally, self._workload
-        if now < self._duration:
+        if now < self._duration or self._script.has_jobs_to_come:
             return None
         if tally.figures.attendance.is_down and self._script.nobody_will_return:
             return "fleet down"

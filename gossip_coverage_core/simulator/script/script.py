@@ -49,6 +49,7 @@ class Script:
             scenario, timeline, fleet, injector, self.operator, tally, stream("additions")
         )
         self.drawing_tasks = scenario.tasks.rate > 0
+        self.has_jobs_to_come = False
 
     @property
     def nobody_will_return(self) -> bool:
@@ -163,8 +164,9 @@ class Script:
             self._schedule_task()
 
     def _schedule_job(self, index: int) -> None:
-        jobs = self._scenario.tasks.jobs
-        if index < len(jobs) and jobs[index].time <= self._scenario.least_duration:
+        jobs, end = self._scenario.tasks.jobs, self._scenario.least_duration
+        self.has_jobs_to_come = index < len(jobs) and jobs[index].time <= end
+        if self.has_jobs_to_come:
             self._timeline.at(jobs[index].time, self._replay_job, index)
 
     def _replay_job(self, index: int) -> None:

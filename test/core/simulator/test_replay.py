@@ -22,3 +22,9 @@ def test_each_job_is_requested_at_its_time_and_done_once_though_the_fleet_settle
 
 def test_a_duration_leaves_out_later_jobs():
     assert [each.requested for each in replayed(duration=40.0)] == [0.0, 40.0, 40.0]
+
+
+def test_a_fleet_that_starts_settled_does_a_batch_that_all_comes_at_the_start():
+    tasks = Tasks(jobs=(Job(0.0, 3), Job(0.0, 5)))
+    result = simulate(grid_scenario(3, 3, starts=(4,), network=True, tasks=tasks))
+    assert [each.status for each in result.tasks] == ["done", "done"]

@@ -12,17 +12,23 @@ from ...scenario.hours import FIRST_DATE, LAST_DATE, local_time, time_zones
 from ...scenario.scenario import FIRST_MONDAY
 from ...support.errors import InputError
 from ..tables import SECONDS, Row, Table
-from ..tables.dates import WrittenTime, read_day, split_time
+from ..tables.dates import ORDERS, WrittenTime, read_day, split_time
 from ..tables.numbers import read_number
 from ..text import shown
 
 log = logging.getLogger(__name__)
 
 _UNITS = {**SECONDS, "ms": 1e-3}
+_DAYS = "d", "day", "days"
 _SERIAL_ZERO = datetime(1899, 12, 30)
 _FIRST_SERIAL, _LAST_SERIAL = 36892, 73051
 """The years 2001 to 2099, as a spreadsheet counts days."""
 _EXAMPLE = "2027-01-04 18:30:00"
+_FORMAT = re.compile(r"(?:[dtjymhsa]+[\W_]+)+[dtjymhsa]+|local(?: time)?")
+"""In a title, such as `tt.mm.jjjj hh:mm`."""
+_DIGITS_OF_A_DATE = re.compile(r"20\d\d(0[1-9]|1[0-2])[0-3]\d{7}")
+_DIGITS_OF_A_TIME = re.compile(r"\A(\d\d)(\d\d)(\d\d)\Z")
+_YEAR = timedelta(days=365)
 
 
 class JobTimes(NamedTuple):
@@ -35,15 +41,37 @@ class JobTimes(NamedTuple):
 def read_times(table: Table, scenario: Scenario) -> JobTimes:
     """The brackets in the column's title may give a unit, a time zone or the order of a date."""
     rows, stated = table.rows, table.units["time"]
-    if read_number(rows[0].text("time"), rows[0].mark) is None:
+    zones = {name.lower(): name for name in time_zones()}
+    if _is_written(rows, stated):
+        if stated and not (stated in zones or _FORMAT.fullmatch(stated)):
+            raise InputError(
+                f"{rows[0].path}: the time is in {shown(stated)}, which is unknown here; name the "
+                "column `time`, or as in `time (Europe/Berlin)` or `time (dd/mm/yyyy)`"
+            )
         moments = _written(rows, stated, scenario)
     else:
         numbers = [row.number("time") for row in rows]
         if not _are_serials(rows, numbers, stated):
             return _counted(rows, numbers, stated)
         moments = [_from_serial(row, number) for row, number in zip(rows, numbers, strict=True)]
-    zones = {name.lower(): name for name in time_zones() if "/" in name or name == "UTC"}
     return JobTimes(_dates(rows, moments, zones.get(stated, scenario.time_zone)), are_dates=True)
+
+
+def _is_written(rows: Sequence[Row], stated: str) -> bool:
+    """Whether the times are dates or times of day, and not counts of seconds or days."""
+    row = rows[0]
+    number = read_number(row.text("time"), row.mark)
+    if number is None or _DIGITS_OF_A_DATE.fullmatch(row.text("time")):
+        return True
+    if not row.has("date") or stated in (*_UNITS, *_DAYS) or number >= FIRST_DATE:
+        return False
+    if not _DIGITS_OF_A_TIME.fullmatch(row.text("time")):
+        raise _unreadable(
+            row,
+            "write the time of day as in 18:30:00, or if it counts from the start of the run, "
+            "name the column `time (s)`",
+        )
+    return True
 
 
 def _counted(rows: Sequence[Row], numbers: list[float], stated: str) -> JobTimes:
@@ -65,7 +93,7 @@ def _counted(rows: Sequence[Row], numbers: list[float], stated: str) -> JobTimes
 
 def _are_serials(rows: Sequence[Row], numbers: Sequence[float], stated: str) -> bool:
     """46391.5 is noon on 4 January 2027 to a spreadsheet, and a fair number of seconds too."""
-    if stated in ("d", "day", "days"):
+    if stated in _DAYS:
         return True
     if stated in _UNITS or not all(_FIRST_SERIAL <= each < _LAST_SERIAL for each in numbers):
         return False
@@ -98,32 +126,59 @@ def _written(rows: Sequence[Row], stated: str, scenario: Scenario) -> list[datet
         return _on_the_first_day(rows, times, scenario)
     if all(time.clock is None for time in times):
         raise _unreadable(rows[0], f"write seconds, or a date with its time, as in {_EXAMPLE}")
-    orders = [stated[0] in "dt"] if re.match("[dt]+[/-]m|m+[/-]d", stated) else [True, False]
-    readings = [[_moment(time, day_first=order) for time in times] for order in orders]
-    whole = [list(filter(None, each)) for each in readings if None not in each]
-    if not whole:
-        unread = rows[max(each.index(None) for each in readings)]
-        raise _unreadable(unread, f"write all dates alike, as in {_EXAMPLE}")
+    readings = _readings(rows, times, stated)
     day = _first_day(scenario)
-    on_the_day = [each for each in whole if any(moment.date() == day for moment in each)]
+    on_the_day = [each for each in readings.values() if any(m.date() == day for m in each)]
     if scenario.starts_at and len(on_the_day) == 1:
         return on_the_day[0]
-    # Jobs of one day are as far apart in both readings, which then matter only to a calendar.
-    if whole[0] != whole[-1] and (scenario.time_zone or len({time.day for time in times}) > 1):
-        row, first, second = next(row for row in zip(rows, *whole, strict=True) if row[1] != row[2])
+    (order, moments), *others = readings.items()
+    # Jobs of one day are as far apart in any reading, which then matters only to a calendar.
+    if others and (scenario.time_zone or len({time.day for time in times}) > 1):
+        other_order, other = others[0]
+        row, first, second = next(r for r in zip(rows, moments, other, strict=True) if r[1] != r[2])
         raise InputError(
-            f"{row.where}: {shown(_cell(row))} may be {first.day} {first:%B} or {second.day} "
-            f"{second:%B}; name the column `time (dd/mm/yyyy)` or `time (mm/dd/yyyy)`"
+            f"{row.where}: {shown(_cell(row))} may be {first.day} {first:%B %Y} or {second.day} "
+            f"{second:%B %Y}; name the column `time ({order})` or `time ({other_order})`"
         )
-    return whole[0]
+    return moments
+
+
+def _readings(
+    rows: Sequence[Row], times: Sequence[WrittenTime], stated: str
+) -> dict[str, list[datetime]]:
+    """Those that differ, by their order of day, month and year. If one spans years, it is out."""
+    tried = {order: [_moment(t, order) for t in times] for order in _orders(times[0].day, stated)}
+    whole: dict[str, list[datetime]] = {}
+    for order, each in tried.items():
+        if None not in each and each not in whole.values():
+            whole[order] = list(filter(None, each))
+    if not whole:
+        unread = max(each.index(None) for each in tried.values())
+        fix = "write all dates alike" if unread else "write a real date, in digits or in English"
+        raise _unreadable(rows[unread], f"{fix}, as in {_EXAMPLE}")
+    return {order: each for order, each in whole.items() if _span(each) < _YEAR} or whole
+
+
+def _orders(day: str, stated: str) -> list[str]:
+    """With dots, the month is first only where the title says so."""
+    if named := re.match(r"([dtmyj])\1*[/.-][dtm]", stated):
+        first = {"t": "d", "j": "y"}.get(named[1], named[1])  # As in German.
+        return [order for order in ORDERS if order[0] == first]
+    return [order for order in ORDERS if not ("." in day and order[0] == "m")]
+
+
+def _span(moments: Sequence[datetime]) -> timedelta:
+    days = [moment.date() for moment in moments]
+    return max(days) - min(days)
 
 
 def _cell(row: Row) -> str:
     """The day may have a column of its own."""
     time = row.text("time")
-    has_day = (written := split_time(time)) and written.day
-    if has_day or not row.has("date"):
+    written = split_time(time)
+    if (written and written.day and written.clock is not None) or not row.has("date"):
         return time
+    time = _DIGITS_OF_A_TIME.sub(r"\1:\2:\3", time)
     dated = split_time(row.text("date"))  # A spreadsheet may add a midnight to it.
     return f"{dated.day if dated else row.text('date')} {time}"
 
@@ -134,8 +189,8 @@ def _split(row: Row) -> WrittenTime:
     raise _unreadable(row, f"write it as in {_EXAMPLE}, with any offset from UTC as in +01:00")
 
 
-def _moment(time: WrittenTime, *, day_first: bool) -> datetime | None:
-    day = read_day(time.day, day_first=day_first)
+def _moment(time: WrittenTime, order: str) -> datetime | None:
+    day = read_day(time.day, order)
     if day is None or not 2001 <= day.year < 2200:
         return None
     return day.replace(tzinfo=time.offset) + (time.clock or timedelta())

@@ -15,9 +15,22 @@ _CLOCK = re.compile(
     r" ?(?P<utc>Z|UTC|GMT)? ?(?:(?P<sign>[+-])(?P<ahead>[01]?\d)(?::?(?P<more>[0-5]\d))?)?$",
     re.ASCII,
 )
+_OTHER_CLOCKS = (
+    (re.compile(r"^(\d{8})[T _]?(\d\d)(\d\d)(\d\d)(?!\d)"), r"\1 \2:\3:\4"),  # ISO 8601, SAP
+    (re.compile(r"(?<=\d\d)[ -](\d\d?)\.(\d\d)\.(\d\d)(?!\d)"), r" \1:\2:\3"),  # Oracle, Db2
+    (re.compile(r"(?:上午|午前|오전) ?([\d:.]+)$"), r" \1 AM"),
+    (re.compile(r"(?:下午|午後|오후) ?([\d:.]+)$"), r" \1 PM"),
+)
+"""Each with its spelling for `_CLOCK`."""
+_WORDS = re.compile(r"\d+|[^\W\d_年月日년월일]+")
 _WEEKDAYS = "MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN"
 _PLAIN_FORMATS = "%Y %m %d", "%Y %b %d", "%d %b %Y", "%b %d %Y", "%d %b %y", "%b %d %y"
-_DAY_FIRST, _MONTH_FIRST = ("%d %m %Y", "%d %m %y"), ("%m %d %Y", "%m %d %y")
+ORDERS = {
+    "dd/mm/yyyy": ("%d %m %Y", "%d %m %y"),
+    "mm/dd/yyyy": ("%m %d %Y", "%m %d %y"),
+    "yy/mm/dd": ("%y %m %d",),
+}
+"""The ways to read a day such as 04/01/27."""
 
 
 class WrittenTime(NamedTuple):
@@ -31,6 +44,8 @@ class WrittenTime(NamedTuple):
 def split_time(cell: str) -> WrittenTime | None:
     """Takes the time of day off the end. None where that is in no known form."""
     text = " ".join(plain_digits(cell[:100]).upper().split())
+    for other, spelling in _OTHER_CLOCKS:
+        text = other.sub(spelling, text)
     if not (clock := _CLOCK.search(text)):
         return None if ":" in text else WrittenTime(text, None, None)
     day, hours = text[: clock.start()].strip(" ,"), int(clock["hours"])
@@ -49,12 +64,12 @@ def split_time(cell: str) -> WrittenTime | None:
 
 
 @lru_cache(1024)
-def read_day(text: str, *, day_first: bool) -> datetime | None:
-    """Its midnight. `day_first` says how to read 04/01/2027. With dots the day is always first."""
+def read_day(text: str, order: str) -> datetime | None:
+    """Its midnight. Where the text leaves the order open, it is this one of the `ORDERS`."""
     text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1 \2 \3", text)
-    words = re.findall(r"\d+|[A-Z]+", re.sub(r"(?<=\d)(ST|ND|RD|TH)\b", "", text))
+    words = _WORDS.findall(re.sub(r"(?<=\d)(ST|ND|RD|TH)\b|\(\D+\)|\bAT$", "", text))
     parts = [word if word.isdecimal() else word[:3] for word in words if word[:3] not in _WEEKDAYS]
-    for form in (*_PLAIN_FORMATS, *(_DAY_FIRST if day_first or "." in text else _MONTH_FIRST)):
+    for form in (*_PLAIN_FORMATS, *ORDERS[order]):
         with contextlib.suppress(ValueError):
             return datetime.strptime(" ".join(parts), form)
     return None

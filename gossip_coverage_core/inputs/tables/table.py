@@ -227,5 +227,5 @@ def _is_total(
 
     has_gaps = not all(last[column] for column in words)
     if _TOTAL.fullmatch(next(filter(None, last.values()), "")):
-        return has_gaps or any(map(adds_up, numeric))
+        return has_gaps or not words or any(map(adds_up, numeric))
     return has_gaps and len(data) > 1 and any(map(adds_up, numeric))

@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.inputs.template import commented_scenario
 from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.support.errors import InputError
@@ -14,6 +15,7 @@ from gossip_coverage_core.support.outputs import prepare_output
 from ..bringup.fleet import new_run_folder
 from ..drawing.figures import prepare_picture
 from ..study.sizing.fleets import Fleets
+from ..study.sizing.history import busiest_stretch, warn_of_a_long_history
 from ..study.sizing.plot import save_plot
 from ..study.sizing.runs import WaitTarget, length_of_a_run, usual_duration
 from ..study.sizing.search import CONFIDENCE, FleetSearch, Sizing, TriedFleet, robots_in_service
@@ -52,6 +54,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--like", metavar="NAME", help="add robots like this one (the fleet's most common kind)")
     add("--max-robots", type=count, metavar="N", help="the largest fleet to try (usually 30)")
     add("--seeds", type=count, default=5, metavar="N", help="runs of each fleet (5)")
+    add(
+        "--busiest",
+        type=positive,
+        metavar="SECONDS",
+        help="replay only the stretch of tasks.file with the most jobs, such as 86400 for a day",
+    )
     options.add_radio_and_seed(parser)
     options.add_run(parser)
     options.add_workers(parser)
@@ -59,12 +67,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    scenario = options.scenario_from(arguments)
+    scenario = _scenario(arguments)
     targets = _targets(arguments, scenario)
     if arguments.seeds < 2:
         raise InputError("one run says nothing of the uncertainty; give --seeds 2 or more")
     if arguments.duration is None or not scenario.duration:
         scenario = replace(scenario, duration=usual_duration(scenario, targets))
+    starts_at, busiest_from = scenario.starts_at, None
+    if arguments.busiest:
+        scenario, busiest_from = busiest_stretch(scenario, arguments.busiest)
+    else:
+        warn_of_a_long_history(scenario)
     search = FleetSearch(Fleets(scenario, arguments.like), targets, arguments.seeds, arguments.jobs)
 
     folder = arguments.output or new_run_folder(scenario)
@@ -74,7 +87,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     prepare_output(found, _HEADING.encode(), "scenario from `size`")
     prepare_picture(plot)
     with cluster(arguments.scheduler):
-        sizing = search.run(_most_robots(arguments, scenario))
+        sizing = replace(search.run(_most_robots(arguments, scenario)), busiest_from=busiest_from)
 
     summary.write_text(text := sizing_text(sizing), encoding="utf-8")
     print(text)
@@ -83,12 +96,26 @@ def run(arguments: argparse.Namespace) -> Outcome:
         save_plot(sizing, plot)
         files["plot"] = str(plot)
     if sizing.chosen:
-        found.write_text(_HEADING + commented_scenario(sizing.chosen.scenario, found), "utf-8")
+        fleet = replace(sizing.chosen.scenario, starts_at=starts_at)  # For the whole history.
+        found.write_text(_HEADING + commented_scenario(fleet, found), "utf-8")
         files["scenario"] = str(found)
     for kind, path in files.items():
         print(f"{kind}: {path}")
     values = {**_values_of(sizing), "folder": str(folder), "plot": None, "scenario": None, **files}
     return Outcome(values, succeeded=sizing.chosen is not None)
+
+
+def _scenario(arguments: argparse.Namespace) -> Scenario:
+    if not arguments.busiest:
+        return options.scenario_from(arguments)
+    if arguments.duration:
+        raise InputError("--busiest and --duration both give the length of a run; remove one")
+    scenario = load_scenario(
+        arguments.source, **options.overrides_from(arguments) | {"duration": 0}
+    )
+    if not scenario.tasks.jobs:
+        raise InputError(f"--busiest is for a history, and {scenario.name} has no tasks.file")
+    return scenario
 
 
 def _targets(arguments: argparse.Namespace, scenario: Scenario) -> list[WaitTarget]:

@@ -18,14 +18,32 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 
-def run_all(run: Callable[..., T], cases: Sequence[Any], jobs: int, noun: str) -> list[T]:
-    """Each case is a tuple of arguments. `jobs` is -1 for all the workers there are."""
+def run_all(
+    run: Callable[..., T],
+    cases: Sequence[Any],
+    jobs: int,
+    noun: str,
+    until: Callable[[list[T]], bool] | None = None,
+) -> list[T]:
+    """Each case is a tuple of arguments. `jobs` is -1 for all the workers there are.
+
+    It stops at the fewest first results for which `until` holds, however many workers there are.
+    """
     # After Ctrl-C, joblib's helper process may report a semaphore as leaked that is already gone.
     os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker:UserWarning")
+    results: list[T] = []
+    at_a_time = joblib.effective_n_jobs(jobs) if until else len(cases)
     with joblib.Parallel(jobs if len(cases) > 1 else 1) as parallel:
         _start_workers(parallel)
-        with doing(lambda: f"{parallel.n_completed_tasks:,} of {len(cases):,} {noun}"):
-            results: list[T] = parallel(joblib.delayed(run)(*case) for case in cases)
+        while batch := cases[len(results) :][:at_a_time]:
+            with doing(
+                lambda: f"{len(results) + parallel.n_completed_tasks:,} of {len(cases):,} {noun}"
+            ):
+                finished = parallel(joblib.delayed(run)(*case) for case in batch)
+            for result in finished:
+                results.append(result)
+                if until and until(results):
+                    return results
     return results
 
 

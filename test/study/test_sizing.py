@@ -18,6 +18,7 @@ from gossip_coverage.study.sizing.runs import (
     usual_duration,
 )
 from gossip_coverage.study.sizing.wording import sizing_text
+from gossip_coverage.study.workers import run_all
 from gossip_coverage_core.inputs import load_scenario
 from gossip_coverage_core.inputs.capacity import check_capacity
 from gossip_coverage_core.scenario import Battery, Hours, Job, Tasks
@@ -68,6 +69,30 @@ def test_the_bounds_span_the_fleets_that_the_seeds_cannot_tell_apart(sized):
 def test_a_quick_fleet_that_drops_work_in_one_run_does_not_count(sized, count):
     sizing = sized(lambda robots, _, seed: (1.0, {count: int(robots < 7 and seed == 2)}), 20)
     assert (sizing.chosen.robots, sizing.robot_bounds) == (7, (7, 7))
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_runs_stop_at_the_same_one_with_any_number_of_workers(jobs):
+    cases = [(-k,) for k in range(7)]
+    assert run_all(abs, cases, jobs, "runs", lambda done: done[-1] >= 2) == [0, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("figures", "counts", "runs"),
+    [
+        ((1, 1, 1), {"refused": 1}, 1),
+        ((35, 90, 1), {}, 2),
+        ((22, 22.01, 1), {}, 2),
+        ((22, 23, 24), {}, 3),
+    ],
+)
+def test_a_fleet_that_plainly_misses_gets_no_more_runs(sized, figures, counts, runs):
+    sizing = sized(lambda robots, _, seed: (figures[seed], counts) if robots < 5 else (1, {}), 20)
+    assert sizing.robot_bounds == (5, 5)
+    assert {(each.robots < 5, len(each.runs)) for each in sizing.tried} == {
+        (True, runs),
+        (False, 3),
+    }
 
 
 def test_docks_are_added_before_robots_and_only_as_many_as_it_takes(sized):
@@ -172,6 +197,21 @@ def test_two_calls_at_once_need_two_robots_and_the_fleet_is_written_out(tmp_path
     assert (tmp_path / "out" / "fleet.yaml").read_text() == "my notes"
 
 
+def test_the_busiest_stretch_of_a_long_history_sizes_the_fleet(tmp_path, capsys, caplog):
+    """The scenario's `duration` ends days before the two calls that come at once."""
+    rows = ["2027-01-04 08:00,0.3", "2027-01-20 09:00,0.3", "2027-01-20 09:00,5.7"]
+    (tmp_path / "jobs.csv").write_text("y,time,x\n" + "".join(f"0.3,{row}\n" for row in rows))
+    tasks = {"file": "jobs.csv", "service_time": 100}
+    keys = {"r_comm": "network", "settled": "station", "time_zone": "UTC", "duration": 3600}
+    write_scenario(tmp_path, "." * 10, robots=1, tasks=tasks, **keys)
+    _, values, text = size(capsys, "--longest-wait", "50", "--busiest", "3600", "-o", "out")
+    assert values["robots"] == 2
+    assert "busiest stretch of tasks.file, from Wed 2027-01-20 09:00" in text
+    assert len(load_scenario(values["scenario"]).tasks.jobs) == 3
+    size(capsys, "--response", "50", "--duration", "0")
+    assert caplog.text.count("each run replays 16 days") == 1
+
+
 def test_a_patrol_is_sized_by_the_wait_of_its_floor(tmp_path, capsys):
     """There and back along 20 cells takes one robot over 57 s."""
     write_scenario(tmp_path, "." * 20, robots=1, r_comm="network", settled="patrol")
@@ -194,6 +234,8 @@ def test_a_target_below_the_service_time_is_answered_at_once(tmp_path, capsys):
         (0, "--longest-wait 9", "`settled: patrol`"),
         (1, "--response 9 --percentile 0.95", "from 1 to 100"),
         (1, "--response 9 --seeds 1", "2 or more"),
+        (1, "--response 9 --busiest 60", "has no tasks.file"),
+        (1, "--response 9 --busiest 60 --duration 60", "remove one"),
         (1, "--response 9 --like robt0", "did you mean robot0?"),
     ],
 )

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from gossip_coverage_core.scenario import Scenario
 from gossip_coverage_core.simulator.footprint import check_memory
@@ -15,6 +16,10 @@ from .runs import ShiftOutcome, WaitTarget, measure_shift
 
 CONFIDENCE = 0.95
 LOWER, UPPER = -1, 1
+_CONFIDENCE_TO_GIVE_UP = 0.99
+"""Higher, as the question is asked after each run."""
+_FAR_OFF = 1.5
+"""Times the target."""
 
 
 @dataclass(frozen=True)
@@ -34,9 +39,12 @@ class TriedFleet:
     @property
     def estimates(self) -> list[Estimate | None]:
         """For each target, over the runs that have a figure."""
+        return [estimate_mean(each, CONFIDENCE) if each else None for each in self._figures]
+
+    @property
+    def _figures(self) -> list[list[float]]:
         columns = zip(*(run.figures for run in self.runs), strict=True)
-        known = ([figure for figure in column if figure is not None] for column in columns)
-        return [estimate_mean(figures, CONFIDENCE) if figures else None for figures in known]
+        return [[figure for figure in column if figure is not None] for column in columns]
 
     def total(self, count: str) -> int:
         return sum(getattr(run, count) for run in self.runs)
@@ -46,6 +54,11 @@ class TriedFleet:
         """A fleet must not shorten its waits by dropping work."""
         return not any(map(self.total, ("refused", "open", "flat_batteries")))
 
+    @property
+    def is_hopeless(self) -> bool:
+        """More runs would be wasted on it."""
+        return not self.keeps_up or any(map(_plainly_miss, self._figures, self.targets))
+
     def excess(self, bound: int = 0) -> float:
         """The worst figure over its target. Either the means, or their LOWER or UPPER bounds."""
         return max(
@@ -54,12 +67,19 @@ class TriedFleet:
         )
 
     def meets(self, bound: int = 0) -> bool:
-        return self.keeps_up and self.excess(bound) <= 1
+        return not self.is_hopeless and self.excess(bound) <= 1
 
     @property
     def rank(self) -> tuple[bool, float]:
         """Lower is better."""
         return not self.keeps_up, self.excess()
+
+
+def _plainly_miss(figures: list[float], target: WaitTarget) -> bool:
+    if len(figures) < 2:
+        return False
+    mean = estimate_mean(figures, _CONFIDENCE_TO_GIVE_UP)
+    return max(mean.value - mean.margin, min(figures) / _FAR_OFF) > target.seconds
 
 
 @dataclass(frozen=True)
@@ -71,6 +91,8 @@ class Sizing:
     chosen: TriedFleet | None = None
     robot_bounds: tuple[int, int | None] | None = None
     """The fewest robots that may meet the targets, and the fewest that surely do, if any do."""
+    busiest_from: float | None = None
+    """Seconds into the history, where the runs replay only its busiest stretch."""
 
 
 class FleetSearch:
@@ -117,9 +139,12 @@ class FleetSearch:
             cases = [(light, self._targets, seed) for seed in self._seeds]
             enough = min((each.robots for each in self._tried.values() if each.meets()), default=0)
             so_far = f" ({counted(enough, 'robot')} will do)" * bool(enough)
+            tried = partial(TriedFleet, scenario, self._targets)
             with doing(f"fleet {len(self._tried) + 1}: {fleet_in_words(scenario)}{so_far}"):
-                runs = run_all(measure_shift, cases, self._jobs, "runs")
-            self._tried[robots, docks] = TriedFleet(scenario, self._targets, runs)
+                runs = run_all(
+                    measure_shift, cases, self._jobs, "runs", lambda r: tried(r).is_hopeless
+                )
+            self._tried[robots, docks] = tried(runs)
         return self._tried[robots, docks]
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from gossip_coverage_core.inputs.checks.warning_list import in_words
 from gossip_coverage_core.inputs.template import USUAL_TURN_RATE
 from gossip_coverage_core.scenario import Robot
+from gossip_coverage_core.scenario.hours import date_in_words
 from gossip_coverage_core.simulator.shift_end import batteries_in
 
 from ..tables import markdown_table, mean_in_words
@@ -61,8 +62,14 @@ def remarks_on(sizing: Sizing) -> Iterator[str]:
             "A run is over before a full battery is empty, so the figures hardly allow for "
             "charging. The docks are those that a longer shift needs."
         )
+    if sizing.busiest_from is not None:
+        zone, date = scenario.time_zone, scenario.starts_at
+        start = date_in_words(date, zone) if date and zone else f"{_time(sizing.busiest_from)} in"
+        yield f"The runs replay the busiest stretch of tasks.file, from {start}."
     if scenario.tasks.jobs and not scenario.tasks.rate:
         yield "Every seed replays the same jobs, so the bounds do not allow for a busier day."
+    elif scenario.tasks.jobs:
+        yield "The tasks of tasks.rate come on top of those in tasks.file."
 
 
 def _changes(sizing: Sizing, chosen: TriedFleet) -> Iterator[str]:
@@ -90,12 +97,12 @@ def _time(seconds: float) -> str:
 
 
 def _method(sizing: Sizing) -> str:
-    first, length = sizing.tried[0], _time(length_of_a_run(sizing.fleets.scenario))
-    tasks = round(first.total("tasks") / len(first.runs))
+    fleet = max(sizing.tried, key=lambda each: len(each.runs))
+    tasks = round(fleet.total("tasks") / len(fleet.runs))
     return (
-        f"Each fleet ran {len(first.runs)} seeds of {length}"
+        f"A run lasts {_time(length_of_a_run(fleet.scenario))}"
         + f", with {counted(tasks, 'task')} on average" * bool(tasks)
-        + f". Figures are means over the seeds, with {CONFIDENCE:.0%} confidence bounds."
+        + f". Figures are means over the runs, with {CONFIDENCE:.0%} confidence bounds."
     )
 
 
@@ -105,12 +112,13 @@ def _table(sizing: Sizing) -> str:
         [
             str(fleet.robots),
             str(fleet.docks),
+            str(len(fleet.runs)),
             *(mean_in_words(each, 1) if each else "none served" for each in fleet.estimates),
             _verdict(fleet),
         ]
         for fleet in sizing.tried
     ]
-    return markdown_table([["Robots", "Docks", *measures, "Meets the target"], *rows])
+    return markdown_table([["Robots", "Docks", "Runs", *measures, "Meets the target"], *rows])
 
 
 def _verdict(fleet: TriedFleet) -> str:

@@ -47,6 +47,8 @@ class Summary:
     sim_time: Estimate
     meetings: Estimate
     exchanges: Estimate
+    travel_time: Estimate | None
+    """Where speeds differ, of the trials that converged."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,8 @@ class Comparison:
     plan: Plan
     trials: list[Trial]
     """Grouped by start, and then by rule."""
+    plan_for_speeds: Plan | None = None
+    """Where they differ. `plan` goes by distance."""
 
     @property
     def best_known(self) -> float:
@@ -74,6 +78,7 @@ def costs_of(trials: Iterable[Trial]) -> list[float]:
 def _summarise(trials: list[Trial], threshold: float) -> Summary:
     near_best = sum(cost <= threshold for cost in costs_of(t for t in trials if t.converged))
     costs = costs_of(trials)
+    times = [trial.travel_time for trial in trials if trial.travel_time is not None]
     return Summary(
         start=trials[0].start,
         rule=trials[0].rule,
@@ -85,6 +90,7 @@ def _summarise(trials: list[Trial], threshold: float) -> Summary:
         sim_time=estimate_mean([trial.sim_time for trial in trials]),
         meetings=estimate_mean([trial.meetings for trial in trials]),
         exchanges=estimate_mean([trial.exchanges for trial in trials]),
+        travel_time=estimate_mean(times) if times else None,
     )
 
 

@@ -11,7 +11,7 @@ from ..drawing.figures import prepare_picture
 from .comparison import Comparison
 from .histograms import save_histograms
 from .tables import CSV_HEADER, TITLE, summary_text, write_csv
-from .trials import RULES, run_trials
+from .trials import RULES, mixed_speeds, run_trials
 
 
 def compare_into(
@@ -28,8 +28,9 @@ def compare_into(
     prepare_output(rows, ",".join(CSV_HEADER).encode(), "table of trials")
     prepare_picture(picture)
     trials = run_trials(starts, count, jobs, rules)
-    plan = plan_partition(starts[0].graph, len(starts[0].robots))
-    comparison = Comparison(starts[0].name, plan, trials)
+    graph, robots, speeds = starts[0].graph, len(starts[0].robots), mixed_speeds(starts[0])
+    plan_for_speeds = plan_partition(graph, robots, speeds=speeds) if speeds else None
+    comparison = Comparison(starts[0].name, plan_partition(graph, robots), trials, plan_for_speeds)
     table.write_text(summary_text(comparison), encoding="utf-8")
     write_csv(comparison, rows)
     save_histograms(comparison, picture)

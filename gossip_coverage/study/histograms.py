@@ -40,8 +40,9 @@ def save_histograms(comparison: Comparison, path: Path) -> None:
         axes.set_title(f"{label}trials from {trials[0].initial_cost:.2f} m", fontsize=9, loc="left")
     for axes in panels[count:]:
         axes.remove()
+    aim = "robots minimise travel time instead" if comparison.plan_for_speeds else "lower is better"
     for axes in panels[count - columns : count]:
-        axes.set_xlabel("final cost (m); lower is better")
+        axes.set_xlabel(f"final cost (m); {aim}")
         axes.tick_params(labelbottom=True)
     handles, labels = panels[0].get_legend_handles_labels()
     figure.legend(handles, labels, loc="lower center", ncol=3, frameon=False, fontsize=8)

@@ -8,7 +8,8 @@ from .comparison import CONFIDENCE, NEAR, Comparison, Estimate, Summary
 from .trials import Trial
 
 TITLE = "Comparison of rules on"
-CSV_HEADER = ("scenario", *(field.name for field in fields(Trial)))
+CSV_HEADER = ("scenario", *(field.name for field in fields(Trial)[:-1]))
+"""Where speeds differ, `travel_time` follows."""
 
 
 def summary_text(comparison: Comparison) -> str:
@@ -25,12 +26,22 @@ def summary_text(comparison: Comparison) -> str:
         "Exchanges",
         "Minutes",
     ]
-    rows = [header, *map(_row, comparison.summaries())]
+    summaries = comparison.summaries()
+    rows, about_speeds = [header, *map(_row, summaries)], ""
+    if plan := comparison.plan_for_speeds:
+        about_speeds = (
+            "Speeds differ, so judge the rules by travel time, and not by the cost in metres. "
+            f"The plan's is {plan.travel_time:.3f} s.\n"
+        )
+        column = header.index(near)  # It is by distance, and would favour the wrong rule.
+        times = (mean_in_words(s.travel_time, 3) if s.travel_time else "-" for s in summaries)
+        for row, cell in zip(rows, ["Travel time (s)", *times], strict=True):
+            row[column] = cell
     return (
         f"{TITLE} {comparison.name}, with {len(comparison.plan.centroids)} robots\n"
         f"Best known cost {comparison.best_known:.3f} m, "
         + ("no lower bound" if bound is None else f"lower bound {bound:.3f} m")
-        + f". Means and shares have {CONFIDENCE:.0%} confidence bounds.\n\n"
+        + f". Means and shares have {CONFIDENCE:.0%} confidence bounds.\n{about_speeds}\n"
         + markdown_table(rows if comparison.trials[-1].start else [row[1:] for row in rows])
     )
 
@@ -68,5 +79,7 @@ def write_csv(comparison: Comparison, path: Path) -> None:
     name = comparison.name
     if name.lstrip().startswith(("=", "+", "-", "@")):
         name = f"'{name}"  # A spreadsheet would run it as a formula.
+    header = (*CSV_HEADER, "travel_time") if comparison.plan_for_speeds else CSV_HEADER
+    rows = [(name, *astuple(trial))[: len(header)] for trial in comparison.trials]
     with path.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows([CSV_HEADER, *((name, *astuple(t)) for t in comparison.trials)])
+        csv.writer(file).writerows([header, *rows])

@@ -1,11 +1,11 @@
 """Runs the trials. Each is a seeded simulation, so it does not matter which worker takes it."""
 
-import logging
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from gossip_coverage_core.graphs.partition import travel_time
 from gossip_coverage_core.inputs import with_starts
 from gossip_coverage_core.inputs.checks.settings import check_rebalancing
 from gossip_coverage_core.inputs.checks.warning_list import warn_of_no_effect
@@ -34,6 +34,8 @@ class Trial:
     sim_time: float
     meetings: int
     exchanges: int
+    travel_time: float | None = None
+    """What a fleet of mixed speeds minimises, in seconds. Only for one that has converged."""
 
 
 def random_starts(scenario: Scenario, count: int) -> list[Scenario]:
@@ -43,6 +45,12 @@ def random_starts(scenario: Scenario, count: int) -> list[Scenario]:
     return [with_starts(scenario, rng.sample(vertices, robots)) for _ in range(count)]
 
 
+def mixed_speeds(scenario: Scenario) -> list[float] | None:
+    """Each robot's, or None where all are equal."""
+    speeds = [robot.speed for robot in scenario.robots]
+    return speeds if len(set(speeds)) > 1 else None
+
+
 def run_trials(
     starts: Sequence[Scenario], count: int, jobs: int = -1, rules: Sequence[RuleName] = RULES
 ) -> list[Trial]:
@@ -50,10 +58,6 @@ def run_trials(
 
     Workers come from the active joblib back end. `jobs` is -1 for all of them.
     """
-    if len({robot.speed for robot in starts[0].robots}) > 1:
-        logging.getLogger(__name__).warning(
-            "speeds differ, so the pairwise rule minimises travel time, not the distance compared"
-        )
     if "rebalance" in rules:
         check_rebalancing(replace(starts[0], rule="rebalance"))
     unused = [f"faults.{key}" for key in _OF_THE_FLEETS_SIZE if getattr(starts[0].faults, key)]
@@ -86,14 +90,17 @@ def _variants(scenario: Scenario, rule: RuleName, count: int) -> list[Scenario]:
 
 def _run(start: int, scenario: Scenario) -> Trial:
     result = simulate(scenario, ends_shift=False)
+    is_partition = (result.owner >= 0).all()
+    speeds = mixed_speeds(scenario) if result.converged and is_partition else None
     return Trial(
         start,
         scenario.rule,
         scenario.seed,
         result.initial_cost,
-        result.cost if result.converged or (result.owner >= 0).all() else None,
+        result.cost if result.converged or is_partition else None,
         result.converged,
         result.sim_time,
         result.meetings,
         result.exchanges,
+        travel_time(scenario.graph, result.owner, speeds) if speeds else None,
     )

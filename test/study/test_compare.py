@@ -80,6 +80,23 @@ def test_the_command_writes_a_table_a_csv_and_histograms(tmp_path, capsys):
     assert (tmp_path / "histograms.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_a_mixed_fleet_is_compared_by_travel_time(tmp_path):
+    scenario = grid_scenario(starts=(0, 59), network=True)
+    slow, fast = scenario.robots
+    scenario = replace(scenario, robots=(slow, replace(fast, speed=3 * slow.speed)))
+    comparison = compare_into(tmp_path, [scenario], 1, jobs=1)
+    lloyd, rebalance = comparison.summaries()[-2:]
+    assert rebalance.cost.value > lloyd.cost.value
+    assert rebalance.travel_time.value < lloyd.travel_time.value
+    planned = comparison.plan_for_speeds.travel_time
+    assert rebalance.travel_time.value == pytest.approx(planned, rel=0.02)
+    text = (tmp_path / "summary.md").read_text()
+    assert f"| {rebalance.travel_time.value:.3f} " in text
+    assert "Within 4%" not in text
+    *_, last = csv.DictReader((tmp_path / "trials.csv").read_text().splitlines())
+    assert float(last["travel_time"]) == rebalance.travel_time.value
+
+
 def test_a_name_stays_text(tmp_path):
     name = '=SUM(A1,"$x^$")[/bold]'
     compare_into(tmp_path, [replace(grid_scenario(), name=name)], 1, jobs=1)

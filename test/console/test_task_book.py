@@ -153,6 +153,17 @@ def test_a_result_that_old_robots_have_forgotten_is_unknown(make_site):
     assert [task.status for task in tasks] == ["unknown"] * 4 + ["done"] * 16
 
 
+@pytest.mark.parametrize(("share", "given"), [(False, 1), (True, 2)])
+def test_a_robot_that_shares_is_given_a_task_to_lend_however_short_its_queue(
+    make_site, share, given
+):
+    site = make_site(queue_limit=1, share=share)
+    for number in range(4):
+        site.add(str(number))
+    site.run(5)
+    assert len(site.held(0)) == given
+
+
 def test_a_burst_waits_in_the_console_and_an_urgent_task_goes_first(site):
     for number in range(60):
         site.add(str(number))

@@ -37,8 +37,8 @@ class TaskBench:
 
     speedup = 1.0
 
-    def __init__(self, folder, queue_limit=8, *, is_old=False):
-        tasks = Tasks(queue_limit=queue_limit, service_time=0.0)
+    def __init__(self, folder, queue_limit=8, *, is_old=False, share=False):
+        tasks = Tasks(queue_limit=queue_limit, service_time=0.0, share=share)
         self.scenario = grid_scenario(1, 20, starts=(0, 19), tasks=tasks, timeout=1e9)
         self.places, self.agents = Places(self.scenario), Bench(self.scenario)
         self.date, self.statuses, self.reach, self.is_old = 1.8e9, {}, {0, 1}, is_old

@@ -90,6 +90,10 @@ class Feeder:
             limit = min(limit, _FOR_NO_OWNER)
         # Every robot keeps a copy of every open task, and has room for only so many.
         share = max(min(limit * 3 // 4, MAX_OPEN_TASKS // 2 // robots), 1)
+        if (
+            scenario.tasks.share
+        ):  # A robot can lend only a task that it has besides the one in hand.
+            limit, share = max(limit, 2), max(share, 2)
         while task := self._backlog.first_on(floor.vertices):
             if floor.is_closed_off:
                 if queue.waiting >= limit // 4 or not queue.has_room(task.priority, share, share):

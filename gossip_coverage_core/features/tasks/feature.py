@@ -62,6 +62,10 @@ class TasksFeature(Feature[list[OpenTask]]):
         if self._sharing:
             self._sharing.borrowers.rest_changed(now)
 
+    def took_over(self, now: float, peer: int) -> None:
+        if self._sharing:
+            self._sharing.borrowers.took_over(peer)
+
     def review(self, now: float) -> None:
         self._admission.review(now)
         self._queue.review(now)

@@ -51,6 +51,13 @@ class Borrowers:
     def rest_changed(self, now: float) -> None:
         self._at_work_since = now
 
+    def took_over(self, peer: int) -> None:
+        """With its floor go its tasks there, unless it has only gone to charge."""
+        if not self._memory.ask.is_off_work(peer):
+            for task_id, loan in list(self._loans.records.items()):
+                if loan.holder == peer and self._owns_the_place(task_id):
+                    self._loans.pass_to(THE_OWNER, task_id)
+
     def _check(self, now: float) -> None:
         memory, contact = self._memory, self._contact
         if memory.paused:

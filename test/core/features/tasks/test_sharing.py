@@ -306,6 +306,17 @@ def test_a_robot_with_a_backlog_borrows_only_what_goes_before_it(priority, is_le
     assert (200 in held(bench)[1]) == is_lent
 
 
+def test_a_takeover_ends_the_loans_of_the_dead_robot():
+    bench = with_a_loan(corridor(network=False, service_time=5e2, timeout=1000.0))
+    del bench.agents[1]
+    while not bench.actions(0, events.TookOver):
+        assert 2 not in held(bench)[0]
+        bench.finish_drive(0)
+        bench.wait(bench.agents[0].wakeup - bench.now + 1e-6, radio=False)
+    assert bench.now < 1500
+    assert held(bench) == [[2]]
+
+
 def test_at_short_range_a_loan_lapses_only_if_it_is_not_renewed():
     site = corridor(network=False, service_time=1e5, timeout=1000.0)
     bench = with_a_loan(site)

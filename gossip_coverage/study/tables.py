@@ -30,8 +30,8 @@ def summary_text(comparison: Comparison) -> str:
     rows, about_speeds = [header, *map(_row, summaries)], ""
     if plan := comparison.plan_for_speeds:
         about_speeds = (
-            "Speeds differ, so judge the rules by travel time, and not by the cost in metres. "
-            f"The plan's is {plan.travel_time:.3f} s.\n"
+            "Speeds differ, so judge the rules by travel time at the working speeds, and not by "
+            f"the cost in metres. The plan's is {plan.travel_time:.3f} s.\n"
         )
         column = header.index(near)  # It is by distance, and would favour the wrong rule.
         times = (mean_in_words(s.travel_time, 3) if s.travel_time else "-" for s in summaries)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from gossip_coverage_core.agent.working_speed import working_speed
 from gossip_coverage_core.graphs.partition import travel_time
 from gossip_coverage_core.inputs import with_starts
 from gossip_coverage_core.inputs.checks.settings import check_rebalancing
@@ -46,8 +47,9 @@ def random_starts(scenario: Scenario, count: int) -> list[Scenario]:
 
 
 def mixed_speeds(scenario: Scenario) -> list[float] | None:
-    """Each robot's, or None where all are equal."""
-    speeds = [robot.speed for robot in scenario.robots]
+    """The working speeds, which judge every rule alike. None where all are equal."""
+    fleet = replace(scenario, rule="rebalance")
+    speeds = [working_speed(fleet, robot.speed) for robot in fleet.robots]
     return speeds if len(set(speeds)) > 1 else None
 
 
@@ -69,7 +71,7 @@ def run_trials(
         "use `simulate`",
     )
     work = [
-        (start, variant)
+        (start, variant, mixed_speeds(scenario))
         for start, scenario in enumerate(starts)
         for rule in rules
         for variant in _variants(scenario, rule, count)
@@ -88,10 +90,10 @@ def _variants(scenario: Scenario, rule: RuleName, count: int) -> list[Scenario]:
     return [replace(scenario, rule=rule, seed=scenario.seed + trial) for trial in range(count)]
 
 
-def _run(start: int, scenario: Scenario) -> Trial:
+def _run(start: int, scenario: Scenario, speeds: list[float] | None) -> Trial:
     result = simulate(scenario, ends_shift=False)
     is_partition = (result.owner >= 0).all()
-    speeds = mixed_speeds(scenario) if result.converged and is_partition else None
+    is_final = result.converged and is_partition
     return Trial(
         start,
         scenario.rule,
@@ -102,5 +104,5 @@ def _run(start: int, scenario: Scenario) -> Trial:
         result.sim_time,
         result.meetings,
         result.exchanges,
-        travel_time(scenario.graph, result.owner, speeds) if speeds else None,
+        travel_time(scenario.graph, result.owner, speeds) if speeds and is_final else None,
     )

@@ -97,6 +97,15 @@ def test_a_mixed_fleet_is_compared_by_travel_time(tmp_path):
     assert float(last["travel_time"]) == rebalance.travel_time.value
 
 
+def test_a_stay_at_each_task_makes_every_rule_count_at_the_working_speeds():
+    scenario = grid_scenario(starts=(0, 59), network=True, tasks=Tasks(service_time=600.0))
+    slow, fast = scenario.robots
+    scenario = replace(scenario, robots=(slow, replace(fast, speed=3 * slow.speed)))
+    pairwise, _, lloyd, rebalance = run_trials([scenario], 1, jobs=1)
+    assert rebalance.travel_time < pairwise.travel_time
+    assert lloyd.travel_time == pytest.approx(lloyd.cost / (3 * slow.speed), rel=0.02)
+
+
 def test_a_name_stays_text(tmp_path):
     name = '=SUM(A1,"$x^$")[/bold]'
     compare_into(tmp_path, [replace(grid_scenario(), name=name)], 1, jobs=1)

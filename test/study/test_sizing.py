@@ -14,6 +14,7 @@ from gossip_coverage.study.sizing.fleets import Fleets
 from gossip_coverage.study.sizing.runs import (
     ShiftOutcome,
     WaitTarget,
+    _settled,
     measure_shift,
     usual_duration,
 )
@@ -157,6 +158,15 @@ def test_a_run_measures_each_target_from_a_settled_start():
         one_robot(*[Job(100.0, 4)] * 3), [*targets, WaitTarget("task_wait", 60.0)], 0
     )
     assert outcome.figures == pytest.approx((20, 30, 20), abs=0.1)
+
+
+def test_a_mixed_fleet_starts_from_the_floor_that_its_working_speeds_give_it():
+    """By travel time alone, the fast robot would have three quarters of the corridor."""
+    tasks = Tasks(service_time=600.0)
+    fleet = grid_scenario(1, 40, starts=(0, 39), network=True, rule="rebalance", tasks=tasks)
+    slow, fast = fleet.robots
+    fleet = replace(fleet, robots=(slow, replace(fast, speed=3 * slow.speed)))
+    assert 20 <= (_settled(fleet).initial_owner == 1).sum() <= 22
 
 
 def test_the_night_does_not_count_as_a_wait_nor_end_a_run():

@@ -80,17 +80,20 @@ def measure_shift(fleet: Scenario, targets: list[WaitTarget], seed: int) -> Shif
         seed,
         tuple(_figure(target, responses, fleet.tasks.service_time, result) for target in targets),
         len(records),
-        *(statuses[status] for status in ("refused", "open", "failed")),
+        statuses["refused"],
+        statuses["open"],
+        statuses["failed"],
         result.flat_batteries,
     )
 
 
 def _settled(fleet: Scenario) -> Scenario:
     """As it stands once it has divided the floor by its own rule. It does that once in its life."""
-    scattered = np.random.default_rng(fleet.seed).choice(fleet.graph.n, len(fleet.robots), False)
+    rng = np.random.default_rng(fleet.seed)
+    scattered = rng.choice(fleet.graph.n, len(fleet.robots), replace=False).tolist()
     idle = replace(
         with_starts(fleet, scattered),
-        tasks=Tasks(),
+        tasks=Tasks(service_time=fleet.tasks.service_time),  # Working speeds go by that.
         faults=Faults(),
         duration=0.0,
         settled="station",

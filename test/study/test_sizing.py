@@ -9,7 +9,7 @@ from map_files import write_scenario
 from PIL import Image
 
 from gossip_coverage.cli import main
-from gossip_coverage.study.sizing import search
+from gossip_coverage.study.sizing import plot, search
 from gossip_coverage.study.sizing.fleets import Fleets
 from gossip_coverage.study.sizing.runs import (
     ShiftOutcome,
@@ -94,6 +94,20 @@ def test_a_fleet_that_plainly_misses_gets_no_more_runs(sized, figures, counts, r
         (True, runs),
         (False, 3),
     }
+
+
+def test_the_wide_interval_of_two_runs_does_not_flatten_the_plot(sized, monkeypatch):
+    sizing = sized(lambda robots, _, seed: (35 + 30 * seed if robots < 5 else 18, {}), 20)
+    saved = []
+    monkeypatch.setattr(plot, "save_figure", lambda figure, *_: saved.append(figure))
+    plot.save_plot(sizing, None)
+    assert 50 < saved[0].axes[0].get_ylim()[1] < 100
+
+
+def test_a_noisy_small_fleet_does_not_widen_the_bounds_past_one_that_surely_misses(sized):
+    figures = {4: (21, 29, 40), 5: (22, 23, 24), 6: (19, 21, 23)}
+    sizing = sized(lambda robots, _, seed: (figures.get(robots, (1, 1, 1))[seed], {}), 20, robots=4)
+    assert sizing.robot_bounds == (6, 7)
 
 
 def test_docks_are_added_before_robots_and_only_as_many_as_it_takes(sized):

@@ -67,7 +67,7 @@ def _draw(axes: Axes, sizing: Sizing, index: int) -> None:
         axes.yaxis.set_major_formatter(ScalarFormatter())
         axes.yaxis.set_minor_formatter(NullFormatter())
     else:
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(0, 1.25 * high)  # The interval of two runs can be far wider.
     axes.set_xlim(sizing.tried[0].robots - 0.7, sizing.tried[-1].robots + 0.7)
     axes.set_ylabel(f"{measure_in_words(target)} (s)")
     axes.spines[["top", "right"]].set_visible(False)

@@ -110,11 +110,17 @@ class FleetSearch:
         guess = max(len(scenario.robots), math.ceil(robots_in_service(scenario)))
         near = smallest(self._suffice, min(guess, most), most) or most
         if robots := smallest(lambda n: self._best(n).meets(), near, near):
-            fewest = smallest(lambda n: self._suffice(n, LOWER), robots, robots)
+            fewest = self._fewest_that_may_do(robots)
             sure = smallest(lambda n: self._suffice(n, UPPER), robots, min(2 * robots, most))
-            bounds = fewest or robots, sure
+            bounds = fewest, sure
             sizing = replace(sizing, chosen=self._best(robots), robot_bounds=bounds)
         return replace(sizing, tried=[self._tried[size] for size in sorted(self._tried)])
+
+    def _fewest_that_may_do(self, enough: int) -> int:
+        """None that is smaller than a fleet that surely misses, however wide its own interval."""
+        smaller = sorted({robots for robots, _ in self._tried if robots < enough}, reverse=True)
+        too_few = next((robots for robots in smaller if not self._suffice(robots, LOWER)), 0)
+        return smallest(lambda n: n > too_few and self._suffice(n, LOWER), enough, enough) or enough
 
     def _suffice(self, robots: int, bound: int = 0) -> bool:
         """More docks seldom save a robot, so it tries those only against flat batteries."""

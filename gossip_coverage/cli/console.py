@@ -79,7 +79,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
 
         def announce() -> None:
             stack.enter_context(doing(NO_END))
-            print(f"{own.name}: the console is at {listener.link()}, and keeps its data in {data}")
+            print(f"{own.name}: the console keeps its data in {data}, and is at {listener.link()}")
             if tokens.is_new or not arguments.token_file:
                 for token, caller in tokens.callers.items():
                     print(f"  {caller.name}: {listener.link(token)}")

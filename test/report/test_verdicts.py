@@ -60,9 +60,10 @@ def test_a_dead_fleet_ends_at_its_duration_and_names_the_cause(command, keys, ca
 
 
 def test_the_page_begins_with_what_went_wrong_and_what_loading_warned_of(command, tmp_path):
-    mixed = {"robots": [{"speed": 0.3}, {"speed": 0.5}], "rule": "rebalance"}
-    _, values, _ = command(duration=2000, checkpoints=[GAUGE], **mixed, **DEAD_DOCK)
-    (warning,) = (each for each in read_run_log(tmp_path / "run.jsonl").warnings if "rebal" in each)
+    no_effect = {"robots": 2, "tasks": {"cancelled": 0.5}}
+    _, values, _ = command(duration=2000, checkpoints=[GAUGE], **no_effect, **DEAD_DOCK)
+    warnings = read_run_log(tmp_path / "run.jsonl").warnings
+    (warning,) = (each for each in warnings if "tasks.cancelled" in each)
     write_report(tmp_path / "run.jsonl", tmp_path / "run.html")
     with chromium() as browser:
         open_research(browser, tmp_path / "run.html")

@@ -23,7 +23,8 @@ def working_speed(scenario: Scenario, speed: float) -> float:
     the others' rise, so a peer that goes by its own speed gets no more floor than it would anyway.
     """
     _, fastest = _range_of_speeds(scenario)
-    if not (scenario.tasks.service_time and scenario.rebalances) or speed == fastest:
+    # Not by `rebalances`, as a robot that came with only the map cannot know who is confined.
+    if not (scenario.tasks.service_time and scenario.rule == "rebalance") or speed == fastest:
         return speed
     return fastest * _width(scenario, speed) / _width(scenario, fastest)
 

@@ -83,6 +83,14 @@ def test_working_speeds_differ_less_the_longer_the_stay_and_none_is_below_the_tr
     assert ratio(1.6, 0) == ratio(1.6, 30, "pairwise") == 4
 
 
+def test_robots_agree_on_working_speeds_whether_or_not_they_know_who_is_confined():
+    site = grid_scenario(starts=(0, 59), rule="rebalance", tasks=Tasks(service_time=10.0))
+    slow, fast = site.robots[0], replace(site.robots[1], speed=0.8)
+    confined = replace(slow, reach=np.arange(30, dtype=np.int32))
+    speeds = [working_speed(replace(site, robots=(r, fast)), 0.4) for r in (slow, confined)]
+    assert 0.4 < speeds[0] == speeds[1] < 0.8
+
+
 def test_a_robot_that_does_not_rebalance_gets_the_pairwise_rule():
     """As one of an earlier release does in a mixed fleet. It would never follow its post."""
     bench = Bench(fleet([0.8, 0.4]))

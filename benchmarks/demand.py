@@ -20,7 +20,7 @@ from gossip_coverage_core.scenario import Job, Scenario, Tasks
 from gossip_coverage_core.simulator import simulate
 from gossip_coverage_core.support.arrays import Floats
 
-from .dispatchers import Bids, Pool
+from .dispatchers import Bids, Pool, waits_in
 from .manual import Part, Table, run_parts
 from .measure import PUBLIC_MAPS, public_file
 
@@ -99,8 +99,7 @@ def _site(name: str, robots: int) -> tuple[Scenario, Plan]:
 def _run(scenario: Scenario) -> Run:
     result = simulate(scenario)
     assert result.converged
-    assert all(record.times_done == 1 for record in result.tasks)
-    waits = [(record.response_time or 0.0) - SERVICE_TIME for record in result.tasks[-JUDGED:]]
+    waits = waits_in(result, SERVICE_TIME)[-JUDGED:]
     later = scenario.tasks.jobs[BEFORE:]
     return Run(fmean(waits), sum(job.time < result.sim_time for job in later))
 

@@ -11,7 +11,14 @@ from functools import cache
 
 from gossip_coverage_core.graphs import paths
 from gossip_coverage_core.scenario import Job, Scenario
+from gossip_coverage_core.simulator import Result
 from gossip_coverage_core.support.arrays import Floats
+
+
+def waits_in(result: Result, service_time: float) -> list[float]:
+    """A fleet's, as `Dispatcher.waits` gives its own. Each task must have been done once."""
+    assert all(record.times_done == 1 for record in result.tasks)
+    return [(record.response_time or 0.0) - service_time for record in result.tasks]
 
 
 class Dispatcher(ABC):

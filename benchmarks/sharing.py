@@ -18,10 +18,9 @@ from gossip_coverage_core.agent.events import Event, Received
 from gossip_coverage_core.inputs import load_scenario, with_starts
 from gossip_coverage_core.scenario import Job, Scenario, Tasks
 from gossip_coverage_core.simulator import simulate
-from gossip_coverage_core.simulator.result import Result
 from gossip_coverage_core.simulator.simulation import Simulation
 
-from .dispatchers import Bids, Pool
+from .dispatchers import Bids, Pool, waits_in
 from .manual import Part, Table, run_parts
 from .measure import PUBLIC_MAPS, public_file
 
@@ -77,18 +76,13 @@ def unshared(scenario: Scenario) -> Scenario:
     return replace(scenario, tasks=replace(scenario.tasks, share=False, queue_limit=TASKS))
 
 
-def waits_in(result: Result, service_time: float = SERVICE_TIME) -> list[float]:
-    assert all(record.times_done == 1 for record in result.tasks)
-    return [(record.response_time or 0.0) - service_time for record in result.tasks]
-
-
 def mean_and_p95(runs: Iterable[list[float]]) -> tuple[float, float]:
     waits = list(chain.from_iterable(runs))
     return fmean(waits), float(np.quantile(waits, 0.95))
 
 
 def of_the_fleet(runs: Iterable[Scenario]) -> tuple[float, float]:
-    return mean_and_p95(waits_in(simulate(run)) for run in runs)
+    return mean_and_p95(waits_in(simulate(run), SERVICE_TIME) for run in runs)
 
 
 def seconds(figures: tuple[float, float]) -> str:
